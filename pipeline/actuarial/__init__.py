@@ -1,0 +1,1 @@
+"""Pure calculation: no files, database or orchestration."""

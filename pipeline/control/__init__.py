@@ -1,0 +1,1 @@
+"""Fingerprints, sign-off, closing and the audit log."""

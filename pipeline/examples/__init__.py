@@ -1,0 +1,1 @@
+"""Worked examples with known answers, run through the production calculations."""

@@ -1,0 +1,1 @@
+"""Files as they arrive, turned into typed tables."""

@@ -1,0 +1,1 @@
+"""An office folder and its settings."""

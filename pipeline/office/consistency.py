@@ -1,0 +1,176 @@
+"""Checks that settings files agree with each other: every name refers to something."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from pipeline.actuarial.assumptions import Decrement
+from pipeline.actuarial.terms import (
+    Account,
+    Annuity,
+    DisabilityIncome,
+    GroupRisk,
+    LumpSum,
+    Product,
+    Supplied,
+)
+from pipeline.errors import LifecloseError, suggest
+from pipeline.office.basis import Basis
+from pipeline.office.extract_settings import ExtractName
+from pipeline.office.position import Position
+from pipeline.office.settings import Method, OfficeSettings
+from pipeline.office.yaml_files import KeyPath, settings_error
+
+Faults = Iterator[tuple[KeyPath, str, str]]
+
+_PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = ("ledger", "policy_cash", "investments")
+
+
+def check_settings(path: Path, settings: OfficeSettings) -> None:
+    _report(path, _product_faults(settings))
+    _report(path, _group_faults(settings))
+
+
+def check_basis(path: Path, basis: Basis, settings: OfficeSettings) -> None:
+    _report(path, _basis_faults(basis, settings))
+
+
+def check_position(path: Path, position: Position, settings: OfficeSettings) -> None:
+    _report(path, _position_faults(position, settings))
+
+
+def _report(path: Path, faults: Faults) -> None:
+    if errors := [settings_error(path, *fault) for fault in faults]:
+        raise errors[0] if len(errors) == 1 else LifecloseError("\n".join(map(str, errors)))
+
+
+def _known(keys: KeyPath, name: str | None, choices: Collection[str], what: str) -> Faults:
+    if name is not None and name not in choices:
+        yield keys, f"office.yaml has no {what} '{name}'", suggest(name, choices)
+
+
+def _method_of(terms: Product) -> Method:
+    match terms:
+        case LumpSum() if terms.bonus:
+            return "participating"
+        case GroupRisk() | Account(crediting="discretionary"):
+            return "accumulation"
+        case Account() | Annuity(lifetime=False):
+            return "investment_contract"
+        case _:
+            return "projection"
+
+
+def _product_faults(settings: OfficeSettings) -> Faults:
+    if "policies" not in settings.extracts:
+        yield ["extracts"], "the policies extract is not declared", "Add `policies: {}`."
+    for name, treaty in settings.treaties.items():
+        keys = ["treaties", name, "premium_rates"]
+        yield from _known(keys, treaty.premium_rates, settings.tables, "table")
+    for name, terms in settings.products.items():
+        keys = ["products", name]
+        yield from _known([*keys, "group"], terms.group, settings.product_groups, "product group")
+        yield from _known([*keys, "treaty"], terms.treaty, settings.treaties, "treaty")
+        if isinstance(terms, LumpSum | DisabilityIncome):
+            rates = terms.premium_rates
+            yield from _known([*keys, "premium_rates"], rates, settings.tables, "table")
+        elif terms.treaty:
+            problem = "only lump sum and disability income products can be reinsured"
+            yield [*keys, "treaty"], problem, "Remove the treaty."
+        if isinstance(terms, LumpSum) and terms.surrender:
+            table = terms.surrender.mortality
+            yield from _known([*keys, "surrender", "mortality"], table, settings.tables, "table")
+        if isinstance(terms, Supplied) and "supplied_cash_flows" not in settings.extracts:
+            yield keys, "its cash flows have no extract", "Declare supplied_cash_flows in extracts."
+        group = settings.product_groups.get(terms.group)
+        if group and group.method != _method_of(terms):
+            problem = f"it is valued by {_method_of(terms)}, but its group by {group.method}"
+            yield [*keys, "group"], problem, "Move it to a group with that method."
+
+
+def _group_faults(settings: OfficeSettings) -> Faults:
+    if "total" in settings.funds:
+        yield ["funds", "total"], "statements keep this name for all funds", "Rename the fund."
+    for name, group in settings.product_groups.items():
+        keys, products = ["product_groups", name], list(settings.products_of(name).values())
+        yield from _known([*keys, "fund"], group.fund, settings.funds, "fund")
+        if not products:
+            yield keys, "no product belongs to this group", "Add one, or remove the group."
+            continue
+        if group.method != "projection" and len({terms.kind for terms in products}) > 1:
+            yield keys, "its products are of different kinds", "Give each kind its own group."
+        has_margins = group.method == "projection" or isinstance(products[0], Annuity)
+        if has_margins and not group.profit_carriers:
+            yield keys, "it has no profit carrier", "Add, say, `profit_carriers: {claims: 1}`."
+        if group.profit_carriers and not has_margins:
+            yield [*keys, "profit_carriers"], "its method fixes the carrier", "Remove this."
+        is_discretionary = group.method == "accumulation" and isinstance(products[0], Account)
+        if group.method == "participating" or is_discretionary:
+            if group.asset_pool is None:
+                yield keys, "its benefits depend on assets", "Name its asset_pool."
+            if missing := [e for e in _PARTICIPATING_EXTRACTS if e not in settings.extracts]:
+                yield keys, f"it needs the extracts {', '.join(missing)}", "Declare them."
+        if len({terms.bonus for terms in products if isinstance(terms, LumpSum)}) > 1:
+            yield keys, "its products have different bonus terms", "Give each its own group."
+
+
+def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
+    """The decrements and ratios that a product must have, and those that it may."""
+    match terms:
+        case LumpSum():
+            covers = ["mortality" if cover == "death" else cover for cover in terms.covers]
+            return [*covers, "lapses"], ["mortality", "tpd", "trauma"]
+        case DisabilityIncome():
+            recovery = ["recovery_share"] if terms.model == "multi_state" else []
+            return ["incidence", "termination", "lapses", *recovery], ["mortality"]
+        case Annuity():
+            return ["mortality"] if terms.lifetime else [], []
+        case Account():
+            return ["lapses"], ["mortality"]
+        case GroupRisk():
+            return ["loss_ratio"], ["lapses", "termination"]
+        case _:
+            return [], []
+
+
+def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
+    for name in basis.impairment:
+        yield from _known(["impairment", name], name, settings.treaties, "treaty")
+    for name, assumed in basis.products.items():
+        keys = ["products", name]
+        yield from _known(keys, name, settings.products, "product")
+        if name not in settings.products:
+            continue
+        needed, optional = _assumptions_needed(settings.products[name])
+        for item, value in assumed:
+            if value is None and item in needed:
+                yield keys, f"'{item}' is missing", "Add it; nothing is assumed to be zero."
+            elif isinstance(value, Decrement | float) and item not in needed + optional:
+                yield [*keys, item], "this product does not use it", "Remove it."
+            elif isinstance(value, Decrement):
+                yield from _known([*keys, item, "table"], value.table, settings.tables, "table")
+    for name, assumed_group in basis.product_groups.items():
+        keys = ["product_groups", name]
+        yield from _known(keys, name, settings.product_groups, "product group")
+        group = settings.product_groups.get(name)
+        if group and assumed_group.bonuses and group.method != "participating":
+            yield [*keys, "bonuses"], "the group does not participate", "Remove this."
+    for name, group in settings.product_groups.items():
+        is_taxed = "ledger" in settings.extracts
+        if is_taxed and (basis.tax is None or group.business_class not in basis.tax.rates):
+            problem = f"{name} needs a tax rate for the {group.business_class} class"
+            yield ["tax", "rates"], problem, "Add it under tax.rates."
+
+
+def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
+    for name in position.funds:
+        yield from _known(["funds", name], name, settings.funds, "fund")
+    for name, held in position.product_groups.items():
+        keys = ["product_groups", name]
+        yield from _known(keys, name, settings.product_groups, "product group")
+        sides = [held, held.reinsured] if held.reinsured else [held]
+        if "ledger" in settings.extracts and any(s.policy_liability is None for s in sides):
+            yield keys, "statements need its opening policy_liability", "Add it."
+        runs_off = held.deferred_acquisition_costs or held.deferred_entry_fees
+        if (runs_off or any(s.cumulative_losses for s in sides)) and not held.carrier_values:
+            problem = "its losses or deferred amounts run off with a carrier whose value is missing"
+            yield keys, problem, "Add carrier_values."

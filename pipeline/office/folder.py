@@ -1,0 +1,125 @@
+"""An office folder: where its files are, and the settings in force at a date."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from pipeline.errors import InputError, UsageError
+from pipeline.office import consistency
+from pipeline.office.accounts import LedgerAccount
+from pipeline.office.basis import Basis
+from pipeline.office.extract_settings import ExtractName
+from pipeline.office.position import Position
+from pipeline.office.settings import OfficeSettings
+from pipeline.office.yaml_files import read_settings
+
+
+@dataclass(frozen=True)
+class Office:
+    """Each file is read when first needed, and once."""
+
+    root: Path
+    settings: OfficeSettings
+    _bases: dict[Path, Basis] = field(default_factory=dict, repr=False, compare=False)
+
+    @classmethod
+    def open(cls, root: Path) -> "Office":
+        path = root / "office.yaml"
+        if not path.is_file():
+            raise UsageError(
+                f"{root} is not an office: it has no office.yaml. `lifeclose init DIR` makes one."
+            )
+        settings = read_settings(path, OfficeSettings)
+        consistency.check_settings(path, settings)
+        return cls(root, settings)
+
+    def declares(self, extract: ExtractName) -> bool:
+        return extract in self.settings.extracts
+
+    def dates(self) -> list[date]:
+        """The dates that have an extract folder, oldest first."""
+        return sorted(_dated(self.root / "extracts"))
+
+    def choose_date(self, day: date | None) -> date:
+        """The date asked for, or else the newest."""
+        dates = self.dates()
+        if not dates:
+            remedy = "Add extracts/YYYY-MM-DD/policies.csv."
+            raise InputError(self.root / "extracts", "", "there is no dated folder", remedy)
+        if day is not None and day not in dates:
+            known = ", ".join(map(str, dates))
+            raise UsageError(f"{self.root} has no extracts for {day}. It has: {known}.")
+        day = day or dates[-1]
+        if day <= self.settings.take_on_date:
+            problem = f"the date is not after the take-on date, {self.settings.take_on_date}"
+            remedy = "Put take-on files in opening/, or set an earlier take_on_date."
+            raise InputError(self.extract_folder(day), "", problem, remedy)
+        return day
+
+    def extract_folder(self, day: date) -> Path:
+        return self.root / "extracts" / day.isoformat()
+
+    def warehouse_folder(self, day: date) -> Path:
+        return self.root / "warehouse" / day.isoformat()
+
+    def report_folder(self, day: date) -> Path:
+        return self.root / "reports" / day.isoformat()
+
+    def basis_file(self, day: date) -> tuple[date, Path]:
+        """The latest basis dated on or before `day`."""
+        return _latest(self.root / "basis", day, f"basis/{day}.yaml")
+
+    def market_folder(self, day: date) -> tuple[date, Path]:
+        """The latest market data dated on or before `day`."""
+        return _latest(self.root / "market", day, f"market/{day}/ with its yield curves")
+
+    def basis(self, day: date) -> Basis:
+        _, path = self.basis_file(day)
+        if path not in self._bases:
+            basis = read_settings(path, Basis)
+            consistency.check_basis(path, basis, self.settings)
+            self._bases[path] = basis
+        return self._bases[path]
+
+    @property
+    def position_file(self) -> Path:
+        return self.root / "opening" / "position.yaml"
+
+    @cached_property
+    def take_on(self) -> Position:
+        position = read_settings(self.position_file, Position)
+        consistency.check_position(self.position_file, position, self.settings)
+        return position
+
+    @cached_property
+    def accounts(self) -> dict[str, LedgerAccount]:
+        if not self.declares("ledger"):
+            return {}
+        mapping = read_settings(self.root / "accounts.yaml", dict[str | int, LedgerAccount])
+        return {str(account): entry for account, entry in mapping.items()}
+
+
+def _dated(folder: Path) -> dict[date, Path]:
+    """Entries named for a date. One that only starts like a date is a slip, so it is refused."""
+    found: dict[date, Path] = {}
+    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+        if not path.name[0].isdigit() or not (path.is_dir() or path.suffix in (".yaml", ".yml")):
+            continue
+        name = path.name if path.is_dir() else path.stem
+        try:
+            day = date.fromisoformat(name)
+        except ValueError:
+            day = None
+        if day is None or name != day.isoformat() or day in found:
+            remedy = "Name it YYYY-MM-DD, once for each date, or move it elsewhere."
+            raise InputError(path, "", "the name is not a date of its own", remedy)
+        found[day] = path
+    return found
+
+
+def _latest(folder: Path, day: date, wanted: str) -> tuple[date, Path]:
+    earlier = [entry for entry in _dated(folder).items() if entry[0] <= day]
+    if not earlier:
+        raise InputError(folder, "", f"nothing is dated on or before {day}", f"Add {wanted}.")
+    return max(earlier)

@@ -1,0 +1,156 @@
+"""Reads a YAML settings file into its model, and says where it is wrong."""
+
+import codecs
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from pipeline.errors import InputError, LifecloseError, suggest
+
+MAX_BYTES = 5_000_000
+MAX_DEPTH = 40
+MAX_VALUES = 500_000
+"""Counted with aliases expanded."""
+
+T = TypeVar("T")
+KeyPath = Sequence[str | int]
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML without its surprises: 010 is not eight, NO is not false and 1:30 is not ninety."""
+
+    depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise yaml.MarkedYAMLError(
+                problem=f"nested more than {MAX_DEPTH} deep", problem_mark=self.get_mark()
+            )
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
+
+_Loader.yaml_implicit_resolvers = {}
+for _tag, _pattern in {
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "null": r"~|null|",
+    "int": r"[-+]?(0|[1-9][0-9]*)",
+    "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?[0-9]+[eE][-+]?[0-9]+",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"({_pattern})$"), None)
+
+
+def read_settings(path: Path, model: type[T]) -> T:
+    """The file as `model`, or an error that lists every fault with its line."""
+    root, values = _parse(path)
+    adapter = TypeAdapter(model)
+    try:
+        return adapter.validate_python(values)
+    except ValidationError as error:
+        known = set(_keys_of(adapter.json_schema()))
+        faults = [_fault(path, root, detail, known) for detail in error.errors()]
+        if len(faults) == 1:
+            raise faults[0] from None
+        raise LifecloseError("\n".join(map(str, faults))) from None
+
+
+def settings_error(path: Path, keys: KeyPath, problem: str, remedy: str) -> InputError:
+    """An error at the line of a file where the nested `keys` stand."""
+    return InputError(path, _place(_parse(path)[0], keys), problem, remedy)
+
+
+def _parse(path: Path) -> tuple[yaml.Node, Any]:
+    if not path.is_file():
+        raise InputError(path, "", "the file is missing", "Create it; `lifeclose init` shows how.")
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(path, "", f"it is over {MAX_BYTES:,} bytes", "Move data into tables.")
+    try:
+        loader = _Loader(_decode(path.read_bytes()))
+        root = loader.get_single_node()
+        if root is None:
+            raise InputError(path, "", "the file is empty", "Fill it in or restore it.")
+        _check_structure(path, root)
+        return root, loader.construct_document(root)
+    except (yaml.YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        place = f"line {mark.line + 1}" if mark else ""
+        remedy = "Check the indentation (spaces, not tabs), brackets and quotes."
+        raise InputError(path, place, f"this is not valid YAML: {problem}", remedy) from None
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252")
+
+
+def _check_structure(path: Path, root: yaml.Node) -> None:
+    """Refuse repeated keys, and aliases that multiply or nest a small file into a huge one."""
+    pending, count = [(root, 1)], 0
+    while pending:
+        node, depth = pending.pop()
+        count += 1
+        if count > MAX_VALUES or depth > MAX_DEPTH:
+            problem = f"its aliases expand past {MAX_VALUES:,} values or {MAX_DEPTH} levels"
+            raise InputError(path, "", problem, "Write the values out.")
+        if isinstance(node, yaml.SequenceNode):
+            pending += [(item, depth + 1) for item in node.value]
+        elif isinstance(node, yaml.MappingNode):
+            lines: dict[str, int] = {}
+            for key, value in node.value:
+                name, line = str(key.value), key.start_mark.line + 1
+                if name in lines:
+                    problem = f"'{name}' is already set on line {lines[name]}"
+                    raise InputError(path, f"line {line}", problem, "Keep one of them.")
+                lines[name] = line
+                pending.append((value, depth + 1))
+
+
+def _place(root: yaml.Node, keys: KeyPath) -> str:
+    node, line, found = root, root.start_mark.line, []
+    for key in keys:
+        if isinstance(node, yaml.MappingNode):
+            pair = next((pair for pair in node.value if pair[0].value == str(key)), None)
+            if pair is None:
+                continue
+            line, node = pair[0].start_mark.line, pair[1]
+        elif isinstance(node, yaml.SequenceNode) and isinstance(key, int) and key < len(node.value):
+            node = node.value[key]
+            line = node.start_mark.line
+        else:
+            continue
+        found.append(str(key))
+    return f"line {line + 1}" + (f" ({'.'.join(found)})" if found else "")
+
+
+def _keys_of(schema: Any) -> Iterator[str]:
+    for model in (schema, *schema.get("$defs", {}).values()):
+        yield from model.get("properties", ())
+
+
+def _fault(path: Path, root: yaml.Node, detail: ErrorDetails, known: set[str]) -> InputError:
+    key = str(detail["loc"][-1]) if detail["loc"] else ""
+    problem, remedy = detail["msg"].removeprefix("Value error, "), "Correct the value."
+    if detail["type"] == "extra_forbidden":
+        problem, remedy = f"'{key}' is not a setting here", suggest(key, known - {key})
+        if not remedy.startswith("Did you mean"):
+            remedy = "Remove it, or see the office reference for where it belongs."
+    elif detail["type"] == "missing":
+        problem, remedy = f"'{key}' is missing", "Add it."
+    elif detail["type"] != "value_error" and not isinstance(detail["input"], dict | list):
+        problem = f"'{detail['input']}' is not allowed ({problem[0].lower()}{problem[1:]})"
+    return InputError(path, _place(root, detail["loc"]), problem, remedy)

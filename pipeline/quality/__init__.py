@@ -1,0 +1,1 @@
+"""The rules that extracts must meet, and the evidence of checking them."""

@@ -1,0 +1,1 @@
+"""Pages and workbooks, drawn from a valuation's tables."""

@@ -1,0 +1,1 @@
+"""The office simulator. Nothing in the valuation imports it."""

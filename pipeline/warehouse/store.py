@@ -1,0 +1,92 @@
+"""A DuckDB database, read and written a table at a time."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from pipeline.bundled import bundled
+
+FORMAT_VERSION = 1
+MONEY = "decimal(18, 2)"
+Columns = Mapping[str, str]
+"""A table's column names and DuckDB types, in order."""
+
+OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_STORAGE = {"storage_compatibility_version": "v1.0.0"}
+"""So that the DuckDB inside a user's own tools can open our files."""
+
+
+def quoted(name: str) -> str:
+    """`name` as an SQL identifier, whatever it contains."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    """An SQL string, for the few places (such as `attach`) that take no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def table_sql(name: str) -> str:
+    return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+class Store:
+    def __init__(self, path: Path | None = None, read_only: bool = False) -> None:
+        """Open the file at `path`, or a database in memory."""
+        config: dict[str, Any] = {**OFFLINE, **_STORAGE}
+        self.connection = duckdb.connect(path or ":memory:", read_only=read_only, config=config)
+        self.connection.execute("set enable_progress_bar = false")
+
+    def __enter__(self) -> "Store":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.close()
+
+    def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
+        """Decimals arrive as floats; use `rows` to keep them exact."""
+        return self.connection.execute(sql, parameters).df()
+
+    def rows(self, sql: str, *parameters: object) -> list[dict[str, Any]]:
+        cursor = self.connection.execute(sql, parameters)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        row = self.connection.execute(sql, parameters).fetchone()
+        return None if row is None else row[0]
+
+    def has(self, table: str) -> bool:
+        sql = "select 1 from duckdb_tables() where database_name = current_database()"
+        return bool(self.value(f"{sql} and table_name = ?", table))
+
+    def build(self, table: str, empty: bool = False) -> None:
+        """Make `table` from the select in the SQL file of the same name."""
+        select = f"select * from (\n{table_sql(table)}\n){' limit 0' if empty else ''}"
+        self.connection.execute(f"create or replace table {quoted(table)} as {select}")
+
+    def write(
+        self, table: str, columns: Columns, data: pd.DataFrame | Sequence[Mapping[str, Any]]
+    ) -> None:
+        """Replace `table`. Columns that the data lacks are null; extra ones are an error."""
+        layout = ", ".join(f"{quoted(name)} {kind}" for name, kind in columns.items())
+        self.connection.execute(f"create or replace table {quoted(table)} ({layout})")
+        self.append(table, data)
+
+    def append(self, table: str, data: pd.DataFrame | Sequence[Mapping[str, Any]]) -> None:
+        if not len(data):
+            return
+        if isinstance(data, pd.DataFrame):
+            incoming = pa.Table.from_pandas(data, preserve_index=False)
+        else:
+            names = dict.fromkeys(name for row in data for name in row)
+            incoming = pa.table({name: [row.get(name) for row in data] for name in names})
+        self.connection.register("_incoming", incoming)
+        try:
+            self.connection.execute(f"insert into {quoted(table)} by name from _incoming")
+        finally:
+            self.connection.unregister("_incoming")
