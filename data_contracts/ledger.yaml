@@ -1,0 +1,34 @@
+apiVersion: v3.2.0
+kind: DataContract
+id: ledger
+version: 1.0.0
+status: active
+schema:
+  - name: ledger
+    description: >-
+      The trial balance, with closing balances and year-to-date flows. Debits are positive, and each
+      fund balances.
+    dataGranularityDescription: One or more rows per account and fund.
+    customProperties:
+      - {property: identifiedBy, value: [account, fund, product_group]}
+    properties:
+      - name: account
+        description: An account in accounts.yaml.
+        logicalType: string
+        required: true
+      - name: fund
+        description: A fund in office.yaml.
+        logicalType: string
+        required: true
+      - name: amount
+        description: Debits are positive.
+        logicalType: number
+        physicalType: decimal(18, 2)
+        required: true
+      - name: class
+        description: The class of business, where the ledger has it.
+        logicalType: string
+        enum: [{value: ordinary}, {value: superannuation}, {value: overseas}]
+      - name: product_group
+        description: A product group in office.yaml, where the ledger has it.
+        logicalType: string
