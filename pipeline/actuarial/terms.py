@@ -75,7 +75,7 @@ class _RegularPremium(Terms):
 
 
 class SurrenderBasis(Settings):
-    """Surrender value = assurance factor x (paid-up sum insured + bonuses)."""
+    """A surrender pays the net premium policy value and the value of attached bonuses."""
 
     mortality: str
     interest_rate: Rate
