@@ -22,7 +22,7 @@ def write_market(folder: Path, scenario: Scenario) -> None:
     for day in (TAKE_ON, *scenario.dates):
         terms, rates = _spot_rates(day, scenario)
         (folder / str(day)).mkdir(parents=True)
-        curve = pd.DataFrame({"term": terms, "rate": rates})
+        curve = pd.DataFrame({"term_years": terms, "spot_rate": rates})
         curve.to_csv(folder / str(day) / "risk_free.csv", index=False, lineterminator="\n")
 
 
