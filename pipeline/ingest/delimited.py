@@ -1,0 +1,182 @@
+"""Reads CSV and its relatives, a block at a time.
+
+A block of regular rows is parsed by Arrow. Any other goes through Python's strict reader, which
+can say which line is at fault.
+"""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from pipeline.errors import InputError
+from pipeline.ingest import limits, sheets
+from pipeline.ingest.encodings import text_encoding
+from pipeline.ingest.sheets import Batch, Recogniser, Row, Sheet, Source
+from pipeline.ingest.trailers import is_trailer_label
+
+DELIMITERS = ",;\t|"
+BLOCK_CHARACTERS = 8_000_000
+_END_OF_FILE = "\x1a"
+"""Mainframe transfers and `copy` on Windows append this."""
+
+
+def read_delimited(source: Source, recognise: Recogniser) -> Sheet:
+    encoding = text_encoding(source)
+    with source.content.open(encoding=encoding) as stream:
+        top = list(islice(_lines(source, stream, 1), limits.HEADING_LINE))
+        if not "".join(top).strip(sheets.PADDING + DELIMITERS) and not stream.read(1):
+            return sheets.empty_sheet(source)
+    found = {mark: sheets.heading_row(_loose_rows(top, mark), recognise) for mark in DELIMITERS}
+    delimiter = max(found, key=lambda mark: found[mark][0])
+    known, (line, headings) = found[delimiter]
+    if not known:
+        raise sheets.no_headings(source)
+    sheets.check_width(source, line, len(headings))
+    last_line = line + sum(heading.count("\n") for heading in headings)
+    body = _Body(source, encoding, delimiter, last_line, headings)
+    mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
+    return Sheet(source, headings, line, body.batches, mark, is_delimited=True)
+
+
+def _loose_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """Each of the top lines read as the start of a row, so that a title's quotes do no harm."""
+    for skipped in range(len(lines)):
+        reader = csv.reader(
+            lines[skipped:], delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+        try:
+            yield skipped + 1, next(reader)
+        except csv.Error:
+            continue
+
+
+def _lines(source: Source, stream: TextIO, first: int) -> Iterator[str]:
+    for line, text in enumerate(iter(lambda: stream.readline(limits.LINE_CHARACTERS), ""), first):
+        if len(text) == limits.LINE_CHARACTERS and not text.endswith("\n"):
+            problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters"
+            raise source.error(line, problem, "Export it again with one row to a line.")
+        yield text
+
+
+@dataclass(frozen=True)
+class _Body:
+    source: Source
+    encoding: str
+    delimiter: str
+    heading_line: int
+    headings: list[str]
+
+    def batches(self) -> Iterator[Batch]:
+        first = self._first_row()
+        if first is None:
+            return
+        # Rows may all have more or fewer empty fields at the end than the headings do. But one
+        # row that differs from the others has slipped, even if its last field is empty.
+        width = len(first[1])
+        if width < sheets.named_width(self.headings):
+            width = len(self.headings)
+        sheets.check_width(self.source, first[0], width)
+        with self._open() as stream:
+            line = self.heading_line + 1
+            while block := stream.read(BLOCK_CHARACTERS):
+                count = block.count("\n")
+                block += next(_lines(self.source, stream, line + count), "")
+                block = block.removesuffix(_END_OF_FILE).removesuffix("\n") + "\n"
+                count = block.count("\n")
+                batch = self._regular(block, line, count, width)
+                if batch is None:
+                    lines = chain(io.StringIO(block), _lines(self.source, stream, line + count))
+                    rows = []
+                    for row, end in self._strict_rows(lines, line):
+                        self._check_fields(row, width, first[0])
+                        rows.append(row)
+                        if end >= line + count:
+                            count = end - line
+                            break
+                    batch = Batch.of(rows, max(width, len(self.headings)))
+                yield batch
+                line += count
+
+    def _open(self) -> TextIO:
+        stream = self.source.content.open(encoding=self.encoding)
+        for _ in range(self.heading_line):
+            stream.readline()
+        return stream
+
+    def _first_row(self) -> Row | None:
+        line = self.heading_line + 1
+        with self._open() as stream:
+            rows = (row for row, _ in self._strict_rows(_lines(self.source, stream, line), line))
+            return next((row for row in rows if sheets.named_width(row[1])), None)
+
+    def _regular(self, block: str, line: int, count: int, width: int) -> Batch | None:
+        """The block, if its quotes are in order and each row is blank or of the usual width."""
+        data = block.encode()
+        # Arrow would join two rows across a pair of stray quotes, so check the grammar first.
+        mark = rf"\x{ord(self.delimiter):02x}"
+        field = rf'"([^"]|"")*"| *([^" \n{mark}][^\n{mark}]*)?'
+        if b'"' in data:
+            text = pa.array([data], pa.binary())
+            if not pc.match_substring_regex(text, rf"^(({field})[\n{mark}])*$")[0].as_py():
+                return None
+        names = [str(place) for place in range(width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(data),
+                pyarrow.csv.ReadOptions(column_names=names, block_size=len(data) + 1),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self.delimiter, newlines_in_values=True, ignore_empty_lines=False
+                ),
+                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except pa.ArrowInvalid:
+            return None
+        columns = [column.combine_chunks() for column in table.columns]
+        spans = np.ones(table.num_rows, np.int64)
+        if table.num_rows != count:
+            spans += sum(pc.count_substring(column, "\n").to_numpy() for column in columns)
+        return Batch(line + np.cumsum(spans) - spans, columns) if spans.sum() == count else None
+
+    def _strict_rows(self, lines: Iterator[str], first: int) -> Iterator[tuple[Row, int]]:
+        """Each row, with the line on which the next one starts."""
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        line = first
+        try:
+            for cells in reader:
+                end = first + reader.line_num
+                yield (line, cells), end
+                line = end
+        except csv.Error as error:
+            if "field limit" in str(error):
+                raise sheets.field_too_long(self.source, line) from None
+            problem = "a quoted field is not closed properly, or the file is cut off"
+            remedy = 'Close the quote just before the separator, and write a quote inside as "".'
+            raise self.source.error(line, problem, remedy) from None
+
+    def _check_fields(self, row: Row, width: int, first_line: int) -> None:
+        line, cells = row
+        if len(cells) == width:
+            return
+        filled, named = sheets.named_width(cells), sheets.named_width(self.headings)
+        if filled > named:
+            raise sheets.too_many_fields(self.source, line)
+        if not filled or is_trailer_label(next(c for c in cells if c.strip(sheets.PADDING))):
+            return
+        raise self._uneven(line, len(cells), width, first_line)
+
+    def _uneven(self, line: int, fields: int, width: int, first_line: int) -> InputError:
+        if fields > width:
+            return sheets.too_many_fields(self.source, line)
+        if fields == len(self.headings):
+            return sheets.too_many_fields(self.source, first_line)
+        problem = f"the row has {fields} of the {width} fields"
+        remedy = "If the file is cut off, ask for it again; if this is a note, remove it."
+        return self.source.error(line, problem, remedy)

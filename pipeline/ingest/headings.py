@@ -1,0 +1,77 @@
+"""Matches a file's headings to the columns that we need."""
+
+import difflib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pipeline.errors import InputError
+from pipeline.ingest.sheets import PADDING, Sheet, named_width, plain
+
+NEAR_MISS = 0.85
+"""The likeness at which an unused heading is taken for a slip: `polcy_count`, `loadings`."""
+
+
+@dataclass(frozen=True)
+class Headings:
+    names: Sequence[str]
+    required: Collection[str] = ()
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    """The office's heading for some of our names. It comes before our own name."""
+    ignored: Collection[str] = ()
+
+    def recognise(self, cells: Sequence[str]) -> int:
+        wanted = {plain(name) for name in (*self.names, *self.mapped.values())}
+        return len(wanted & {plain(cell) for cell in cells if len(cell) < 200})
+
+    def places(self, sheet: Sheet) -> dict[str, int]:
+        """Where each of our columns is in the sheet, if it is there."""
+        found = [plain(heading) for heading in sheet.headings]
+        taken = {plain(heading) for heading in (*self.mapped.values(), *self.ignored)}
+        places = {}
+        for name in self.names:
+            theirs = self.mapped.get(name)
+            matches = [n for n, h in enumerate(sheet.headings) if h.strip(PADDING) == theirs]
+            if not matches and theirs:
+                matches = [n for n, heading in enumerate(found) if heading == plain(theirs)]
+            if not matches and plain(name) not in taken:
+                matches = [n for n, heading in enumerate(found) if heading == plain(name)]
+            if len(matches) > 1:
+                problem = f"columns {matches[0] + 1} and {matches[1] + 1} could both be {name}"
+                raise _error(sheet, problem, "Remove or rename one of them.")
+            if matches:
+                places[name] = matches[0]
+        self._check_absent(sheet, places)
+        return places
+
+    def _check_absent(self, sheet: Sheet, places: Mapping[str, int]) -> None:
+        spare = {plain(heading): heading for heading in unused(sheet, places.values())}
+        for heading in self.ignored:
+            spare.pop(plain(heading), None)
+        absent = [name for name in self.names if name not in places]
+        if needed := [name for name in absent if name in self.required or name in self.mapped]:
+            wanted = [self.mapped.get(name, name) for name in needed]
+            remedy = "Add it, or map the file's own heading under `columns` in office.yaml."
+            if near := difflib.get_close_matches(plain(wanted[0]), spare, n=1):
+                remedy = f"Is '{spare[near[0]]}' meant for {needed[0]}? {remedy}"
+            raise _error(sheet, f"there is no column for {', '.join(wanted)}", remedy)
+        for name in absent:
+            if near := difflib.get_close_matches(plain(name), spare, n=1, cutoff=NEAR_MISS):
+                problem = f"'{spare[near[0]]}' is not a column of ours, but it is very like {name}"
+                remedy = (
+                    "Rename it, or map it under `columns` in office.yaml. If it is something else,"
+                    " remove it or list it under the extract's `ignored_columns`."
+                )
+                raise _error(sheet, problem, remedy)
+
+
+def unused(sheet: Sheet, used: Collection[int]) -> list[str]:
+    headings = sheet.headings[: named_width(sheet.headings)]
+    return [
+        heading.strip(PADDING) or f"(column {place + 1})"
+        for place, heading in enumerate(headings)
+        if place not in used
+    ]
+
+
+def _error(sheet: Sheet, problem: str, remedy: str) -> InputError:
+    return sheet.source.error(sheet.heading_line, problem, remedy)

@@ -1,0 +1,66 @@
+"""Opens a file in whichever format its content shows it to be."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.errors import InputError
+from pipeline.ingest import archives, limits, sheets
+from pipeline.ingest.delimited import read_delimited
+from pipeline.ingest.sheets import Batch, Recogniser, Sheet, Source
+from pipeline.ingest.workbooks import XLS, read_workbook
+
+
+def read_sheet(source: Source, recognise: Recogniser, sheet: str | None = None) -> Sheet:
+    start = archives.first_bytes(source.content)
+    if start.startswith((archives.ZIP, XLS)):
+        return read_workbook(source, recognise, sheet)
+    if start.startswith(b"PAR1\x15"):
+        return _read_parquet(source)
+    return read_delimited(source, recognise)
+
+
+def small_source(path: Path) -> Iterator[Source]:
+    """A table, curve or corrections file: yields once, while its content is unpacked."""
+    for source in archives.sources(path, limits.TABLE_BYTES):
+        if source.name != path:
+            raise InputError(path, "", "the archive holds several files", "Pack just the one.")
+        yield source
+
+
+def _read_parquet(source: Source) -> Sheet:
+    """Parquet has no lines, so its rows are numbered from 1."""
+    try:
+        with pq.ParquetFile(source.content) as file:
+            headings, details = file.schema_arrow.names, file.metadata
+    except (pa.ArrowException, OSError):
+        raise archives.damaged(source.name) from None
+    sheets.check_width(source, None, len(headings))
+    groups = map(details.row_group, range(details.num_row_groups))
+    unpacked = max(details.num_rows, sum(group.total_byte_size for group in groups))
+    if unpacked > archives.unpacked_limit(source.content.stat().st_size, limits.FILE_BYTES):
+        raise archives.expands_too_far(source.name)
+
+    def batches() -> Iterator[Batch]:
+        line = 1
+        try:
+            with pq.ParquetFile(source.content) as file:
+                for batch in file.iter_batches():
+                    lines = np.arange(line, line + batch.num_rows)
+                    yield Batch(lines, [_as_text(column) for column in batch.columns])
+                    line += batch.num_rows
+        except (pa.ArrowException, OSError):
+            raise archives.damaged(source.name) from None
+
+    return Sheet(source, headings, None, batches)
+
+
+def _as_text(column: pa.Array) -> pa.Array:
+    try:
+        return column.cast(pa.string()).fill_null("")
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        # Lists and raw bytes are harmless in a column that we do not use.
+        return pa.repeat(sheets.FAILED_CELL, len(column))
