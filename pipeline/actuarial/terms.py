@@ -59,6 +59,12 @@ class Terms(Settings):
     """Whether policies that commence after the valuation date are valued rather than refused."""
     timing: Timing = Timing()
 
+    @model_validator(mode="after")
+    def _timing_suits_the_kind(self) -> Self:
+        if self.timing != Timing() and not isinstance(self, LumpSum):
+            raise ValueError("only a lump sum product can have its own timing")
+        return self
+
 
 class _RegularPremium(Terms):
     premiums: Literal["level", "stepped"] = "level"

@@ -1,0 +1,127 @@
+"""The value of bonuses at a rate, and the rate that the supporting assets can pay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from pipeline.actuarial.cash_flows import OUTGO, CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import BonusTerms
+
+HIGHEST_RATE = 10.0
+"""If even this leaves assets over, there are in effect no policies left to give them to."""
+
+
+@dataclass(frozen=True)
+class BonusValues:
+    rate: float
+    bel: float
+    """Of the benefits guaranteed today."""
+    cost_of_bonus: float
+    """This year's, so far as it has accrued."""
+    shareholder_profit: float
+    future_bonuses: float
+    future_profits: float
+
+    @property
+    def policy_liability(self) -> float:
+        return self.bel + self.future_bonuses + self.future_profits
+
+    @property
+    def total(self) -> float:
+        return self.policy_liability + self.cost_of_bonus + self.shareholder_profit
+
+
+@dataclass(frozen=True)
+class Participation:
+    """A block of participating policies, projected on today's benefits."""
+
+    flows: CashFlows
+    curve: Curve
+    terms: BonusTerms
+    shareholder_share: float
+    terminal_rate: float
+    months_to_declaration: int
+    """0 at a year end before its bonus is declared, and 12 just after."""
+    interim_rate: float = 0.0
+    """Until that declaration. After it, interim bonuses are at the rate being valued."""
+
+    @property
+    def shareholder_multiple(self) -> float:
+        """Shareholders get s / (1 - s) of the cost of each bonus."""
+        return self.shareholder_share / (1 - self.shareholder_share)
+
+    def _growth(self, rate: float, declarations: Floats) -> Floats:
+        """The base on which the next bonus is declared, per dollar of today's."""
+        if self.terms.style == "compound":
+            return (1 + rate) ** declarations
+        return np.ones_like(declarations)
+
+    def benefits(self, rate: float) -> tuple[Floats, Floats]:
+        """By month: reversionary bonuses paid out, and interim and terminal bonuses."""
+        years, month = np.divmod(np.arange(self.flows.months) - self.months_to_declaration, 12)
+        declared = years + 1.0
+        growth = self._growth(rate, declared)
+        added = growth - 1 if self.terms.style == "compound" else rate * declared
+        base = self.flows.vector("bonus_base_claims")
+        reversionary = added * (base + self.flows.vector("bonus_base_surrenders"))
+        guaranteed = self.flows.vector({"claims": 1, "maturities": 1})
+        on_exit = self.terminal_rate * (guaranteed + added * base)
+        if self.terms.interim:
+            accrued = np.where(declared > 0, rate, self.interim_rate) * (month + 1) / 12
+            on_exit = on_exit + accrued * growth * base
+        return reversionary, on_exit
+
+    def declaration_costs(self, rate: float) -> Floats:
+        """The present value of each declaration's cost, which is its surrender value."""
+        months = np.arange(self.months_to_declaration, self.flows.months, 12)
+        base = self.flows.vector("bonus_cost_base")[0, months]
+        growth = self._growth(rate, np.arange(len(months), dtype=float))
+        return np.asarray(rate * growth * base * self.curve.factors[months])
+
+    def at(self, rate: float) -> BonusValues:
+        discount = self.flows.discount(self.curve)
+        reversionary, on_exit = (float((each * discount).sum()) for each in self.benefits(rate))
+        costs = self.declaration_costs(rate)
+        this_year = float(costs[:1].sum()) * (1 - self.months_to_declaration / 12)
+        return BonusValues(
+            rate,
+            self.flows.value(OUTGO, self.curve),
+            this_year,
+            this_year * self.shareholder_multiple,
+            reversionary + on_exit - this_year,
+            (float(costs.sum()) + on_exit - this_year) * self.shareholder_multiple,
+        )
+
+    def supportable(self, assets: float) -> BonusValues:
+        """The level rate that uses up `assets`; nil if they fall short without any bonus."""
+        nil = self.at(0.0)
+        if nil.total >= assets or self.at(HIGHEST_RATE).total < assets:
+            return nil
+        rate = brentq(
+            lambda b: self.at(b).total - assets, 0.0, HIGHEST_RATE, xtol=1e-15, maxiter=500
+        )
+        return self.at(rate)
+
+
+@dataclass(frozen=True)
+class ParticipatingLiability:
+    values: BonusValues
+    adequacy_addition: float
+    """Held as future profits, to bring the liability up to the BEL at risk-free rates."""
+    loss: float
+    """Recognised in the period; negative when reversed."""
+    cumulative_losses: float
+
+
+def participating_liability(
+    block: Participation, vsa: float, cumulative_losses: float, risk_free_bel: float
+) -> ParticipatingLiability:
+    """Past losses are reversed before any bonus is supported."""
+    values = block.supportable(vsa - cumulative_losses)
+    addition = max(0.0, risk_free_bel - values.policy_liability)
+    loss = values.total + addition - vsa
+    carried = max(0.0, cumulative_losses + loss) if block.flows.total("policies") else 0.0
+    return ParticipatingLiability(values, addition, loss, carried)

@@ -1,0 +1,91 @@
+"""Projected cash flows of a group of policies, and their values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.streams import Flow
+from pipeline.actuarial.tables import Floats
+
+Signs = Mapping[Flow, int]
+"""A combination of flows."""
+
+BENEFITS: Signs = {"claims": 1, "surrenders": 1, "maturities": 1, "annuities": 1}
+COMMISSIONS: Signs = {"initial_commissions": 1, "renewal_commissions": 1}
+EXPENSES: Signs = {"acquisition_expenses": 1, "expenses": 1, "claim_expenses": 1}
+COSTS: Signs = {**COMMISSIONS, **EXPENSES}
+OUTGO: Signs = {**BENEFITS, **COSTS, "premiums": -1}
+"""Its value is the best estimate liability."""
+REINSURED: Signs = {
+    "reinsurance_recoveries": 1,
+    "reinsurance_commissions": 1,
+    "reinsurance_premiums": -1,
+}
+"""Gross outgo less net outgo."""
+CARRIERS: Mapping[str, Signs] = {
+    "claims": {"claims": 1},
+    "premiums": {"premiums": 1},
+    "benefits": BENEFITS,
+    "expenses": {"expenses": 1},
+    "policies": {"policies": 1},
+    "earned_premiums": {"earned_premiums": 1},
+    "fees": {"fees": 1},
+}
+
+
+@dataclass(frozen=True)
+class CashFlows:
+    """Each flow by [start or end of the month, month]. A flow that is absent is nil."""
+
+    flows: Mapping[Flow, Floats]
+    months: int
+
+    def vector(self, which: Flow | Signs) -> Floats:
+        signs: Signs = {which: 1} if isinstance(which, str) else which
+        parts = (sign * self.flows[flow] for flow, sign in signs.items() if flow in self.flows)
+        return sum(parts, np.zeros((2, self.months)))
+
+    @property
+    def times(self) -> Floats:
+        """Months from time 0 to each payment."""
+        return np.arange(self.months) + np.array([[0.0], [1.0]])
+
+    def discount(self, curve: Curve) -> Floats:
+        return np.stack([curve.factors[: self.months], curve.factors[1 : self.months + 1]])
+
+    def value(self, which: Flow | Signs, curve: Curve) -> float:
+        return float((self.vector(which) * self.discount(curve)).sum())
+
+    def total(self, which: Flow | Signs) -> float:
+        return float(self.vector(which).sum())
+
+    def elapsed(self, months: float) -> Floats:
+        """The part of each month that falls in the first `months`."""
+        return np.clip(months - np.arange(self.months), 0.0, 1.0)
+
+    def until(self, months: float) -> "CashFlows":
+        part = self.elapsed(months)
+        return CashFlows({flow: each * part for flow, each in self.flows.items()}, self.months)
+
+    def after(self, months: int) -> "CashFlows":
+        """What is still to come after `months`, timed from then."""
+        later = {flow: each[:, months:] for flow, each in self.flows.items()}
+        return CashFlows(later, max(self.months - months, 0))
+
+    def net_of_relief(self, tax_rate: float) -> "CashFlows":
+        """With expenses and commission reduced by the tax that they save."""
+        net = {
+            flow: each * (1 - tax_rate) if flow in COSTS else each
+            for flow, each in self.flows.items()
+        }
+        return CashFlows(net, self.months)
+
+    def __add__(self, other: "CashFlows") -> "CashFlows":
+        months = max(self.months, other.months)
+        flows = {flow: np.zeros((2, months)) for flow in (*self.flows, *other.flows)}
+        for part in (self, other):
+            for flow, each in part.flows.items():
+                flows[flow][:, : part.months] += each
+        return CashFlows(flows, months)

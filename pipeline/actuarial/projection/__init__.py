@@ -1,0 +1,10 @@
+"""Monthly projection of every policy.
+
+A product is a set of streams. A stream's cash flow in a month is
+
+    policies in force x the policy's amount x a factor for its policy year
+        x a pattern within the year x an index of time.
+
+`products` describes each kind of product in those terms, and `kernel` does the arithmetic without
+knowing any product. `run.project` is the way in.
+"""

@@ -1,0 +1,97 @@
+"""The policies of one product, as columns."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipeline.actuarial.tables import Floats, Ints
+
+THROUGHOUT = 9999
+"""For `premium_years` and `benefit_months`: until the policy expires."""
+NOT_ON_CLAIM = -9999
+
+
+@dataclass(frozen=True)
+class Book:
+    """One element per benefit. Amounts are today's, for one policy."""
+
+    cell: Ints
+    """Which total the policy's cash flows go to, from 0."""
+    policy_count: Floats
+    duration: Ints
+    """Completed months at time 0; negative for business yet to commence."""
+    is_part_month: NDArray[np.bool_]
+    """The current policy month began before time 0, so what was due at its start has been paid."""
+    term_months: Ints
+    commencement_year: Ints
+    payments_per_year: Ints
+    premium_years: Ints
+    entry_half_years: Ints
+    sex: pd.Categorical
+    smoker: pd.Categorical
+    occupation: pd.Categorical
+    loading: Floats
+    sum_insured: Floats
+    annual_premium: Floats
+    single_premium: Floats
+    bonuses: Floats
+    account_balance: Floats
+    ceded_share: Floats
+    guarantee_years: Ints
+    reversion_share: Floats
+    second_entry_half_years: Ints
+    second_sex: pd.Categorical
+    waiting_months: Ints
+    benefit_months: Ints
+    claim_months: Ints
+    """For a policy on claim, months since its benefit started; negative while it waits."""
+    claim_year: Ints
+    """The policy year, from 0, in which that claim began."""
+
+    @classmethod
+    def of(cls, size: int, **columns: Any) -> "Book":
+        """From columns or single values. One left out is nil, or has no limit."""
+        defaults = {
+            "policy_count": 1,
+            "payments_per_year": 12,
+            "premium_years": THROUGHOUT,
+            "benefit_months": THROUGHOUT,
+            "claim_months": NOT_ON_CLAIM,
+        }
+        if unknown := columns.keys() - {field.name for field in fields(cls)}:
+            raise TypeError(f"a book has no {', '.join(sorted(unknown))}")
+        made: dict[str, Any] = {}
+        for field in fields(cls):
+            is_text = field.type is pd.Categorical
+            given = columns.get(field.name, "" if is_text else defaults.get(field.name, 0))
+            if is_text and isinstance(given, str):
+                made[field.name] = pd.Categorical.from_codes([0], pd.Index([given])).repeat(size)
+            elif is_text:
+                made[field.name] = pd.Categorical(given)
+            else:
+                kind = {Floats: np.float64, Ints: np.int64}.get(field.type, np.bool_)
+                made[field.name] = np.array(np.broadcast_to(given, size), dtype=kind)
+        return cls(**made)
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    def take(self, rows: slice | Ints) -> "Book":
+        return Book(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
+
+    @property
+    def remaining_months(self) -> Ints:
+        return np.maximum(self.term_months - self.duration, 0)
+
+    @property
+    def term_years(self) -> Ints:
+        return -(-self.term_months // 12)
+
+    @property
+    def current_year(self) -> Ints:
+        """The policy year, from 0, of today's amounts: an anniversary at time 0 is yet to come."""
+        year = (self.duration - ~self.is_part_month) // 12
+        return np.maximum(np.minimum(year, self.term_years - 1), 0)

@@ -1,0 +1,279 @@
+"""Each kind of product as streams.
+
+The order of events in a month: premiums, commission, expenses and annuity payments at its start;
+then death, TPD, trauma or disability, each among the survivors of the one before; then lapses;
+then, in the last month, maturity.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pipeline.actuarial.assumptions import Decrement, ProductBasis
+from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.kernel import AT_END, AT_EXPIRY, AT_START, IN_ADVANCE, ON_CLAIM
+from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.streams import (
+    Flow,
+    IncomeClaims,
+    Leg,
+    Pattern,
+    ProjectionBasis,
+    Stream,
+)
+from pipeline.actuarial.surrender import surrender_factors
+from pipeline.actuarial.tables import Floats, Keys, monthly_rate
+from pipeline.actuarial.terms import (
+    Account,
+    Annuity,
+    DisabilityIncome,
+    GroupRisk,
+    LumpSum,
+    Terms,
+    Treaty,
+)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The pieces that products share, for one book on one set of assumptions."""
+
+    profiles: Profiles
+    terms: Terms
+    treaty: Treaty | None
+    assumed: ProductBasis
+    basis: ProjectionBasis
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.terms.timing.decrements == "yearly"
+
+    def chance(
+        self, decrement: Decrement | None, is_loaded: bool = False, keys: Keys | None = None
+    ) -> Floats:
+        """Of the event in one step."""
+        if decrement is None:
+            return np.zeros((1, 1))
+        rates = self.profiles.rates(decrement, keys)
+        if is_loaded:
+            rates = np.minimum(rates * (1 + self.profiles.column("loading")), 1.0)
+        return rates if self.is_yearly else monthly_rate(rates)
+
+    def leg(self, streams: list[Stream], survival: Floats | float) -> Leg:
+        return Leg(streams, 1.0, survival) if self.is_yearly else Leg(streams, survival)
+
+    @cached_property
+    def indexation(self) -> Floats:
+        return (1.0 + self.terms.indexation) ** self.profiles.years
+
+    @cached_property
+    def sum_insured(self) -> Floats:
+        """As at commencement, for use with `indexation`."""
+        return self.profiles.book.sum_insured / self.profiles.today(self.indexation)
+
+    def on_exit(self, flow: Flow, amount: Floats, factor: Floats) -> Stream:
+        if self.terms.timing.claims == "start":
+            pattern = Pattern.FIRST_MONTH if self.is_yearly else Pattern.EVERY_MONTH
+            return Stream(flow, AT_START, pattern, amount, factor)
+        pattern = Pattern.LAST_MONTH if self.is_yearly else Pattern.EVERY_MONTH
+        return Stream(flow, AT_END, pattern, amount, factor)
+
+    def renewal_cost(self, stream: Stream) -> Stream:
+        """Move a cost from the start of its step to the end, if the product's timing says so."""
+        if self.terms.timing.renewal_costs == "start":
+            return stream
+        pattern = Pattern.LAST_MONTH if self.is_yearly else stream.pattern
+        return replace(stream, timing=AT_END, pattern=pattern)
+
+    def upkeep(self, share: Floats | float = 1.0, factor: Floats | float = 1.0) -> list[Stream]:
+        """The count of policies, and the cost of maintaining them."""
+        steps, pattern = (1, Pattern.FIRST_MONTH) if self.is_yearly else (12, Pattern.EVERY_MONTH)
+        cost = factor * self.assumed.expenses.maintenance_per_policy / steps
+        maintenance = Stream("expenses", IN_ADVANCE, pattern, share, cost, self.basis.prices)
+        count = Stream("policies", AT_START, Pattern.EVERY_MONTH, share, factor)
+        return [count, self.renewal_cost(maintenance)]
+
+    def commencement(self) -> list[Stream]:
+        """Acquisition costs and any single premium, which only future business has to come."""
+        book, first_year = self.profiles.book, (self.profiles.years == 0) * 1.0
+        is_future = (book.duration + book.is_part_month <= 0) * 1.0
+        once: list[tuple[Flow, Floats, float]] = [
+            ("acquisition_expenses", is_future, self.assumed.expenses.acquisition_per_policy),
+            ("premiums", book.single_premium, 1.0),
+            ("initial_commissions", book.single_premium, self.assumed.commission.initial),
+        ]
+        return [
+            Stream(flow, IN_ADVANCE, Pattern.FIRST_MONTH, amount, rate * first_year)
+            for flow, amount, rate in once
+        ]
+
+    def regular_premiums(self, steps: str | None = None) -> list[Stream]:
+        """Premiums, with the commission, expenses and reinsurance that go with them."""
+        profiles, assumed = self.profiles, self.assumed
+        growth = self.indexation * (profiles.table(steps, is_divisor=True) if steps else 1.0)
+        amount = profiles.book.annual_premium / profiles.today(growth)
+        due = growth * (profiles.years < profiles.column("premium_years"))
+        is_first = profiles.years == 0
+        premiums = Stream("premiums", IN_ADVANCE, Pattern.INSTALMENTS, amount, due)
+
+        def part(flow: Flow, rate: Floats | float) -> Stream:
+            return replace(premiums, flow=flow, factor=due * rate)
+
+        return [
+            premiums,
+            part("initial_commissions", assumed.commission.initial * is_first),
+            self.renewal_cost(part("renewal_commissions", assumed.commission.renewal * ~is_first)),
+            self.renewal_cost(part("expenses", assumed.expenses.maintenance_premium_rate)),
+            *self._ceded_premiums(premiums),
+        ]
+
+    def _ceded_premiums(self, gross: Stream) -> list[Stream]:
+        treaty, profiles = self.treaty, self.profiles
+        if treaty is None:
+            return []
+        amount, factor = gross.amount, gross.factor
+        if treaty.premium_rates:
+            amount = self.sum_insured
+            factor = self.indexation * profiles.table(treaty.premium_rates)
+        amount, factor = amount * profiles.book.ceded_share, factor * treaty.premium_scale
+        rate = np.where(profiles.years == 0, treaty.initial_commission, treaty.renewal_commission)
+        return [
+            replace(gross, flow="reinsurance_premiums", amount=amount, factor=factor),
+            replace(gross, flow="reinsurance_commissions", amount=amount, factor=factor * rate),
+        ]
+
+    def with_handling(self, claims: Stream) -> list[Stream]:
+        """Claims, the cost of handling them, and the reinsurer's share."""
+        cost = claims.factor * self.assumed.expenses.claim_rate
+        streams = [claims, replace(claims, flow="claim_expenses", factor=cost)]
+        if self.treaty:
+            ceded = claims.amount * self.profiles.book.ceded_share
+            streams.append(replace(claims, flow="reinsurance_recoveries", amount=ceded))
+        return streams
+
+
+def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
+    profiles, assumed, book = parts.profiles, parts.assumed, parts.profiles.book
+    survives, claims = np.ones((1, 1)), np.zeros((1, 1))
+    events = {"death": assumed.mortality, "tpd": assumed.tpd, "trauma": assumed.trauma}
+    for event, decrement in events.items():
+        is_covered = event in terms.covers
+        happens = survives * parts.chance(decrement, is_loaded=is_covered)
+        survives, claims = survives - happens, claims + happens * is_covered
+    lapses = survives * parts.chance(assumed.lapses)
+    benefit = parts.sum_insured + book.bonuses / profiles.today(parts.indexation)
+    streams = [
+        *parts.commencement(),
+        *parts.regular_premiums(terms.premium_rates),
+        *parts.upkeep(),
+        *parts.with_handling(parts.on_exit("claims", benefit, claims * parts.indexation)),
+    ]
+    if terms.matures:
+        streams.append(
+            Stream("maturities", AT_EXPIRY, Pattern.EVERY_MONTH, benefit, parts.indexation)
+        )
+    if terms.surrender:
+        value = surrender_factors(
+            terms.surrender,
+            profiles.table(terms.surrender.mortality, first_year=0),
+            profiles.column("term_years")[:, 0],
+            profiles.column("premium_years")[:, 0],
+        )
+        on_sum_insured = lapses * value.on_sum_insured * parts.indexation
+        streams += [
+            parts.on_exit("surrenders", parts.sum_insured, on_sum_insured),
+            parts.on_exit("surrenders", book.bonuses, lapses * value.on_bonuses),
+        ]
+        if terms.bonus:
+            base = benefit if terms.bonus.style == "compound" else parts.sum_insured
+            streams += [
+                parts.on_exit("bonus_base_claims", base, claims),
+                Stream("bonus_base_claims", AT_EXPIRY, Pattern.EVERY_MONTH, base),
+                parts.on_exit("bonus_base_surrenders", base, lapses * value.on_bonuses),
+                Stream("bonus_cost_base", AT_START, Pattern.EVERY_MONTH, base, value.assurance),
+            ]
+    return [parts.leg(streams, survives - lapses)]
+
+
+def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Continuance) -> list[Leg]:
+    assumed = parts.assumed
+    alive = 1 - parts.chance(assumed.mortality)
+    incidence = alive * parts.chance(assumed.incidence, is_loaded=True)
+    survival = (alive - incidence) * (1 - parts.chance(assumed.lapses))
+    streams = [
+        *parts.commencement(),
+        *parts.regular_premiums(terms.premium_rates),
+        *parts.upkeep(),
+        *parts.with_handling(
+            Stream("claims", ON_CLAIM, Pattern.EVERY_MONTH, parts.sum_insured / 12)
+        ),
+    ]
+    income = IncomeClaims(
+        incidence,
+        parts.indexation,
+        continuance.row,
+        continuance.persistence,
+        terms.claim_indexation,
+        assumed.recovery_share or 0.0,
+    )
+    return [Leg(streams, survival, income=income)]
+
+
+def annuity(parts: Parts, terms: Annuity) -> list[Leg]:
+    """Certain for the guarantee; then x + r (y - xy), for lives x and y and reversion r."""
+    profiles, book = parts.profiles, parts.profiles.book
+    is_certain = (profiles.years < profiles.column("guarantee_years")) | (not terms.lifetime)
+
+    def paying(when: Floats, share: Floats | float, policies: Floats | float) -> list[Stream]:
+        amount, factor = parts.sum_insured * share, parts.indexation * when
+        payments = Stream("annuities", IN_ADVANCE, Pattern.INSTALMENTS, amount, factor)
+        return [payments, *parts.upkeep(policies, when)]
+
+    legs = [Leg([*parts.commencement(), *paying(is_certain * 1.0, 1.0, 1.0)])]
+    if terms.lifetime:
+        mortality, after = parts.assumed.mortality, ~is_certain * 1.0
+        first = 1 - parts.chance(mortality, is_loaded=True)
+        second = 1 - parts.chance(mortality, keys=profiles.second_life_keys)
+        share, is_joint = book.reversion_share, (book.reversion_share > 0) * 1.0
+        legs += [
+            parts.leg(paying(after, 1.0, 1.0), first),
+            parts.leg(paying(after, share, is_joint), second),
+            parts.leg(paying(after, -share, -is_joint), first * second),
+        ]
+    return legs
+
+
+def account(parts: Parts, terms: Account) -> list[Leg]:
+    """The balance earns the forward rate and pays its fee, and then exits take it."""
+    assumed, book = parts.assumed, parts.profiles.book
+    earned, kept = parts.basis.discount.growth, 1 - terms.fee_rate / 12
+    closing = np.cumprod(earned * kept)
+    opening = np.concatenate([[1.0], closing[:-1]])
+    balance = book.account_balance / opening[np.maximum(-book.duration, 0)]
+    deaths = parts.chance(assumed.mortality)
+    lapses = (1 - deaths) * parts.chance(assumed.lapses)
+    every, cost = Pattern.EVERY_MONTH, assumed.expenses.maintenance_balance_rate / 12
+    streams = [
+        *parts.commencement(),
+        *parts.upkeep(),
+        Stream("expenses", IN_ADVANCE, every, balance, cost, opening),
+        Stream("fees", AT_END, every, balance, terms.fee_rate / 12, opening * earned),
+        Stream("claims", AT_END, every, balance, deaths, closing),
+        Stream("surrenders", AT_END, every, balance, lapses, closing),
+        Stream("maturities", AT_EXPIRY, every, balance, 1.0, closing),
+    ]
+    return [parts.leg(streams, 1 - deaths - lapses)]
+
+
+def group_risk(parts: Parts, _: GroupRisk) -> list[Leg]:
+    """Claims are a loss ratio of the premium as it is earned."""
+    premiums = parts.regular_premiums()
+    earned = Stream(
+        "earned_premiums", AT_END, Pattern.EVERY_MONTH, premiums[0].amount, parts.indexation / 12
+    )
+    claims = replace(earned, flow="claims", factor=earned.factor * (parts.assumed.loss_ratio or 0))
+    streams = [*parts.commencement(), *premiums, *parts.upkeep(), earned]
+    return [
+        parts.leg(streams + parts.with_handling(claims), 1 - parts.chance(parts.assumed.lapses))
+    ]

@@ -1,0 +1,115 @@
+"""The building blocks that products are described in."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal, get_args
+
+import numpy as np
+
+from pipeline.actuarial.assumptions import ProductBasis
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.tables import Floats, Ints
+
+Flow = Literal[
+    "premiums",
+    "claims",
+    "surrenders",
+    "maturities",
+    "annuities",
+    "initial_commissions",
+    "renewal_commissions",
+    "acquisition_expenses",
+    "expenses",
+    "claim_expenses",
+    "reinsurance_premiums",
+    "reinsurance_recoveries",
+    "reinsurance_commissions",
+    # Not cash, but needed to measure it.
+    "policies",
+    "earned_premiums",
+    "fees",
+    "bonus_base_claims",
+    "bonus_base_surrenders",
+    "bonus_cost_base",
+]
+FLOWS: tuple[Flow, ...] = get_args(Flow)
+
+FREQUENCIES = (1, 2, 4, 12)
+_MONTH = np.arange(12)
+
+
+class Pattern(Enum):
+    """How a factor is spread over the months of a policy year."""
+
+    EVERY_MONTH = 0
+    FIRST_MONTH = 1
+    LAST_MONTH = 2
+    INSTALMENTS = 3
+
+
+PATTERNS = np.array(
+    [
+        [
+            np.ones(12),
+            _MONTH == 0,
+            _MONTH == 11,
+            (_MONTH % (12 // frequency) == 0) / frequency,
+        ]
+        for frequency in FREQUENCIES
+    ]
+)
+"""By [frequency, pattern, month of the policy year]."""
+
+
+@dataclass(frozen=True)
+class Stream:
+    flow: Flow
+    timing: int
+    """One of the kernel's timings."""
+    pattern: Pattern
+    amount: Floats | float
+    """By policy. It holds no assumption, so that a first period can share it."""
+    factor: Floats | float = 1.0
+    """By [profile, policy year]."""
+    index: Floats | None = None
+    """By month from time 0."""
+
+
+@dataclass(frozen=True)
+class IncomeClaims:
+    """Claims that are paid monthly, for as long as the claimant stays disabled."""
+
+    incidence: Floats
+    """By [profile, policy year]: the active lives that claim in a month."""
+    benefit_growth: Floats
+    row: Ints
+    """By [profile, policy year]: the row of `persistence` for a claim that starts then."""
+    persistence: Floats
+    """By [row, claim year]: the chance of staying disabled for a month."""
+    escalation: float
+    recovery_share: float
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Streams that depend on the same lives. Most products have one leg."""
+
+    streams: list[Stream]
+    survival: Floats | float = 1.0
+    """By [profile, policy year]: the chance of staying in force for a month."""
+    anniversary_survival: Floats | float = 1.0
+    """The chance of staying in force past the policy year's end."""
+    income: IncomeClaims | None = None
+
+
+@dataclass(frozen=True)
+class ProjectionBasis:
+    """One basis to project on."""
+
+    assumed: ProductBasis
+    discount: Curve
+    prices: Floats
+    """The level of unit costs in each month, as a multiple of those in `assumed`."""
+    first_period: ProductBasis | None = None
+    """Assumptions that replace `assumed` for the first `first_months`."""
+    first_months: int = 0

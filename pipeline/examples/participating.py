@@ -1,0 +1,104 @@
+"""Cases of participating business."""
+
+from dataclasses import asdict
+from decimal import Decimal
+
+from pipeline.actuarial import allocation, supporting_assets
+from pipeline.actuarial.bonuses import Participation
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.terms import BonusTerms
+from pipeline.examples.case import Figures, Runner
+from pipeline.examples.yearly import yearly_flows
+
+
+def vsa(
+    opening_liability: float,
+    expected_cash_flow: float,
+    actual_cash_flow: float,
+    closing_liability_old_basis: float,
+    expected_return: float,
+    actual_return: float,
+    shareholder_profit_on_bonuses_paid: float,
+) -> Figures:
+    expected = supporting_assets.Expected(
+        opening_liability, expected_cash_flow, expected_return, shareholder_profit_on_bonuses_paid
+    )
+    experience = supporting_assets.experience_profit(
+        expected, actual_cash_flow, closing_liability_old_basis, actual_return
+    )
+    income = expected.mean_assets(actual_cash_flow) * actual_return
+    return {
+        "experience_profit": experience,
+        "vsa_by_roll_forward": supporting_assets.vsa_by_roll_forward(
+            expected, actual_cash_flow, income, experience
+        ),
+        "vsa_by_formula": supporting_assets.vsa_by_formula(
+            expected, closing_liability_old_basis, actual_return
+        ),
+    }
+
+
+def supportable_bonus(
+    vsa: float,
+    earning_rate: float,
+    shareholder_share: float,
+    terminal_bonus_rate: float,
+    premiums: list[float],
+    expenses: list[float],
+    benefits: list[float],
+    terminal_bonus_base: list[float],
+    bonus_cost_base: list[float],
+) -> Figures:
+    # The valuation pays terminal bonuses on claims and maturities, and none on surrenders.
+    others = [every - base for every, base in zip(benefits, terminal_bonus_base, strict=True)]
+    flows = yearly_flows(
+        {"premiums": premiums, "expenses": expenses, "bonus_cost_base": bonus_cost_base},
+        {
+            "maturities": terminal_bonus_base,
+            "bonus_base_claims": terminal_bonus_base,
+            "surrenders": others,
+            "bonus_base_surrenders": others,
+        },
+    )
+    curve = Curve.flat(earning_rate)
+    block = Participation(flows, curve, BonusTerms(), shareholder_share, terminal_bonus_rate, 0)
+    values = block.supportable(vsa)
+    return {
+        **asdict(values),
+        "bonus_rate": values.rate,
+        "policy_liability": values.policy_liability,
+    }
+
+
+def profit_allocation(
+    profit: Decimal,
+    shareholder_transfer: Decimal,
+    shareholder_share: Decimal,
+    opening_policy_owner_retained: Decimal,
+    opening_shareholder_retained: Decimal,
+    cost_of_declared_bonus: Decimal,
+    interim_and_terminal_bonuses_paid: Decimal,
+) -> Figures:
+    shares = allocation.allocate_profit(profit, shareholder_share)
+    bonuses = cost_of_declared_bonus + interim_and_terminal_bonuses_paid
+    owners = allocation.RetainedAccount(
+        opening_policy_owner_retained, shares.policy_owners, bonuses
+    ).closing
+    shareholders = allocation.RetainedAccount(
+        opening_shareholder_retained, shares.shareholders, shareholder_transfer
+    ).closing
+    return {
+        "policy_owner_retained": float(owners),
+        "shareholder_retained": float(shareholders),
+        "unvested_policy_benefits": float(allocation.unvested_benefits(owners)),
+        "shareholder_retained_aasb_1038": float(
+            allocation.shareholder_equity(shareholders, owners)
+        ),
+    }
+
+
+RUNNERS: dict[str, Runner] = {
+    "supporting_assets": vsa,
+    "supportable_bonus": supportable_bonus,
+    "profit_allocation": profit_allocation,
+}
