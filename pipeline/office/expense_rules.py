@@ -40,12 +40,14 @@ class CostCentre(Settings):
     """Used where a driver totals zero, as new business may early in a year."""
     funds: tuple[str, ...] = ()
     product_groups: tuple[str, ...] = ()
-    """With `funds`, who shares the cost. By default, everyone."""
+    """This or `funds` says who shares the cost. By default, everyone does."""
 
     @model_validator(mode="after")
     def _splits_everything(self) -> Self:
         if abs(sum(self.split.values()) - 1) > 1e-9:
             raise ValueError("the shares in the split must add up to 1")
+        if self.funds and self.product_groups:
+            raise ValueError("give either funds or product_groups")
         return self
 
 
@@ -72,6 +74,7 @@ def _faults(rules: ExpenseRules, settings: OfficeSettings) -> Iterator[tuple[Key
     groups = list(settings.product_groups)
     shareholders = [name for name, fund in settings.funds.items() if fund.kind == "shareholders"]
     drivers = [*COMPUTED_DRIVERS, *rules.weights]
+    funds = sorted({group.fund for group in settings.product_groups.values()} | {*shareholders})
     names: list[tuple[KeyPath, str, str, list[str]]] = []
     for driver, weights in rules.weights.items():
         if driver in (*COMPUTED_DRIVERS, DIRECT):
@@ -84,7 +87,7 @@ def _faults(rules: ExpenseRules, settings: OfficeSettings) -> Iterator[tuple[Key
     for code, centre in rules.cost_centres.items():
         keys = ["cost_centres", code]
         names += [([*keys, "drivers", c], d, "driver", drivers) for c, d in centre.drivers.items()]
-        names += [([*keys, "funds"], name, "fund", list(settings.funds)) for name in centre.funds]
+        names += [([*keys, "funds"], name, "fund with business", funds) for name in centre.funds]
         names += [
             ([*keys, "product_groups"], name, "product group", groups)
             for name in centre.product_groups

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pipeline.actuarial.ibnr import TriangleMethod
 from pipeline.strict import Multiple, Number, Settings, Share, Source
 
-TriangleMethod = Literal["chain_ladder", "bornhuetter_ferguson", "expected_loss_ratio"]
 Periods = Annotated[int, Field(ge=1, le=600)]
 Lag = Annotated[int, Field(ge=0)]
 """Periods from incidence to report. A factor is known by the lag that it develops from."""

@@ -1,0 +1,91 @@
+"""The claims reserves stage: IBNR, RBNA and claims in course of payment."""
+
+from pipeline.office.folder import Office
+from pipeline.stages.ibnr import value_ibnr
+from pipeline.stages.open_claims import value_open_claims
+from pipeline.stages.reserve_cash_flows import RESERVE_CASH_FLOWS
+from pipeline.stages.stage import Check, Outcome, Stage, Valuation
+from pipeline.warehouse.store import Store
+
+_TRIANGLES_TIE = Check(
+    "triangles_hold_every_claim",
+    "claims_triangles",
+    "Each triangle counts all the extract's claims incurred since its first origin.",
+)
+_IBNR_IS_NOT_NEGATIVE = Check(
+    "ibnr_is_not_negative",
+    "ibnr_by_origin",
+    "No origin's ultimate is below the claims that it has already reported.",
+    is_error=False,
+)
+
+
+def value_claims_reserves(valuation: Valuation) -> list[Outcome]:
+    store = valuation.store
+    bases = [
+        {"product_group": name, **assumed.model_dump(include={"source", "admission_rate"})}
+        for name, group in sorted(valuation.office.basis(valuation.date).product_groups.items())
+        if (assumed := group.claims_reserves)
+    ]
+    columns = {"product_group": "varchar", "source": "varchar", "admission_rate": "double"}
+    store.write("reserve_bases", columns, bases)
+    store.build("claim_costs")
+    store.write("reserve_cash_flows", RESERVE_CASH_FLOWS, [])
+    value_open_claims(valuation)
+    value_ibnr(valuation)
+    store.build("claims_reserves")
+    return [_triangles_tie(store), _ibnr_is_not_negative(store)]
+
+
+def _triangles_tie(store: Store) -> Outcome:
+    counts = store.rows("""
+        with triangles as (
+            select product_group, min(origin_start) as first_day, sum(claims) as held
+            from claims_triangles group by product_group
+        )
+        select product_group, held, count(*) as delivered
+        from claims join products using (product) join triangles using (product_group)
+        where incidence_date >= first_day
+        group by product_group, held having held <> count(*) order by product_group
+    """)
+    misses = [f"{row['product_group']} holds {row['held']} of {row['delivered']}" for row in counts]
+    remedy = "; look for claims reported before their incidence or after the valuation date"
+    return Outcome(_TRIANGLES_TIE.name, not misses, ", ".join(misses) + remedy * bool(misses))
+
+
+def _ibnr_is_not_negative(store: Store) -> Outcome:
+    origins = store.rows(
+        "select product_group, origin_end, ibnr from ibnr_by_origin where ibnr < -0.005"
+        " order by product_group, origin_end"
+    )
+    summary = "; ".join(
+        f"{row['product_group']} to {row['origin_end']}: {row['ibnr']:,.2f}" for row in origins
+    )
+    return Outcome(_IBNR_IS_NOT_NEGATIVE.name, not origins, summary)
+
+
+def _has_claims(office: Office) -> bool:
+    return office.declares("claims")
+
+
+STAGES = (
+    Stage(
+        "claims_reserves",
+        {
+            "claims_reserves": "IBNR, RBNA and claims in course of payment, by group and side.",
+            "reserve_bases": "Each product group's reserving source and admission rate.",
+            "claim_costs": "What each reported claim is expected to cost.",
+            "origin_periods": "The periods of each product group's triangle.",
+            "claims_triangles": "Reported claims by product group, origin and lag.",
+            "development_factors": "Averaged and selected factors by product group and lag.",
+            "ibnr_by_origin": "Undiscounted IBNR and Mack's standard error, by origin.",
+            "ibnr_totals": "Each group's IBNR, its standard error and its discounted value.",
+            "open_claim_values": "The reserve for each pending claim and claim in payment.",
+            "reserve_cash_flows": "The undiscounted payments behind each reserve, by month.",
+        },
+        ("claims", "earned_premiums", "policies", "product_groups", "products"),
+        value_claims_reserves,
+        _has_claims,
+        lambda _: (_TRIANGLES_TIE, _IBNR_IS_NOT_NEGATIVE),
+    ),
+)

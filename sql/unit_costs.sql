@@ -1,0 +1,79 @@
+-- Allocated expenses, and what they come to for each policy and each dollar of premium. The two
+-- are alternatives, not parts. Maintenance includes investment management, and its rates are
+-- yearly. One row per source and product group.
+with costs as (
+    select
+        source,
+        product_group,
+        coalesce(sum(amount) filter (where category = 'acquisition'), 0) as acquisition,
+        coalesce(sum(amount) filter (where category in ('maintenance', 'investment')), 0)
+            as maintenance,
+        coalesce(sum(amount) filter (where category = 'one_off'), 0) as one_off
+    from expense_allocation
+    where product_group is not null
+    group by source, product_group
+),
+
+opening as (
+    select
+        products.product_group,
+        sum(held.policy_count::decimal(24, 6)) as policies,
+        sum((held.policy_count * held.annual_premium)::decimal(24, 6)) as premium
+    from opening_policies as held
+    inner join products on held.product = products.product
+    cross join valuation_dates as dates
+    where
+        held.commencement_date <= dates.opening_date
+        and coalesce(held.expiry_date > dates.opening_date, true)
+    group by products.product_group
+),
+
+-- Actual costs are over the mean of the opening and closing books, where the opening one is known.
+-- The budget is over the closing book, and has no sales to set its acquisition costs against.
+periods as (
+    select
+        'actual' as source,
+        months_elapsed / 12 as years,
+        case when exists (select 1 from opening_policies) then 0.5 else 0 end as opening_weight
+    from valuation_dates
+    union all
+    select
+        'budget' as source,
+        1 as years,
+        0 as opening_weight
+),
+
+volumes as (
+    select
+        periods.source,
+        drivers.product_group,
+        case when periods.source = 'actual' then drivers.new_policies::double end as new_policies,
+        case when periods.source = 'actual' then drivers.new_premium::double end as new_premium,
+        periods.years * (
+            periods.opening_weight * coalesce(opening.policies, 0)
+            + (1 - periods.opening_weight) * drivers.policies_in_force
+        ) as policy_years,
+        periods.years * (
+            periods.opening_weight * coalesce(opening.premium, 0)
+            + (1 - periods.opening_weight) * drivers.premium_in_force
+        ) as premium
+    from periods
+    cross join expense_drivers as drivers
+    left join opening on drivers.product_group = opening.product_group
+)
+
+select
+    costs.source,
+    costs.product_group,
+    costs.acquisition::decimal(18, 2) as acquisition,
+    costs.maintenance::decimal(18, 2) as maintenance,
+    costs.one_off::decimal(18, 2) as one_off,
+    volumes.new_policies,
+    volumes.policy_years,
+    costs.acquisition / nullif(volumes.new_policies, 0) as acquisition_per_policy,
+    costs.acquisition / nullif(volumes.new_premium, 0) as acquisition_premium_rate,
+    costs.maintenance / nullif(volumes.policy_years, 0) as maintenance_per_policy,
+    costs.maintenance / nullif(volumes.premium, 0) as maintenance_premium_rate
+from costs
+inner join volumes on costs.source = volumes.source and costs.product_group = volumes.product_group
+order by costs.source, costs.product_group
