@@ -13,6 +13,15 @@ with cells as (
         on incurred.product_group = reported.product_group and incurred.origin <= reported.origin
 ),
 
+-- Joining on the day is many times quicker than joining on a range of dates.
+calendar as (
+    select
+        product_group,
+        origin_start,
+        origin_start + unnest(range(origin_end - origin_start + 1))::int as day
+    from origin_periods
+),
+
 placed as (
     select
         claim_costs.product_group,
@@ -21,14 +30,14 @@ placed as (
         count(*) as claims,
         sum(claim_costs.cost) as cost
     from claim_costs
-    inner join origin_periods as incurred
+    inner join calendar as incurred
         on
             claim_costs.product_group = incurred.product_group
-            and claim_costs.incidence_date between incurred.origin_start and incurred.origin_end
-    inner join origin_periods as reported
+            and claim_costs.incidence_date = incurred.day
+    inner join calendar as reported
         on
             claim_costs.product_group = reported.product_group
-            and claim_costs.reported_date between reported.origin_start and reported.origin_end
+            and claim_costs.reported_date = reported.day
     group by claim_costs.product_group, incurred.origin_start, reported.origin_start
 )
 

@@ -99,8 +99,9 @@ def _payments(valuation: Valuation, product: str, chunk: pd.DataFrame) -> Floats
         problem = f"is in payment, but {product} has no termination rates"
         raise _error(chunk.iloc[0], problem, "Add them to the basis, or correct the claim.")
     for column in _NEEDED_IN_PAYMENT:
-        if len(blank := chunk[chunk[column].isna()]):
-            raise _error(blank.iloc[0], f"is in payment, but has no {column}", "Fill it in.")
+        if (is_blank := chunk[column].isna()).any():
+            problem = f"is in payment, but has no {column}"
+            raise _error(chunk[is_blank].iloc[0], problem, "Fill it in.")
     claims = _open_claims(valuation, chunk, terms.claim_indexation)
     keys = _keys(chunk, claims)
     first_year = chunk["benefit_start_date"].dt.year.to_numpy(np.int64)[:, None]
