@@ -102,6 +102,8 @@ class _Body:
                             count = end - line
                             break
                     batch = Batch.of(rows, max(width, len(self.headings)))
+                if len(batch.lines) != count:
+                    self._check_quoted_lines(batch, width)
                 yield batch
                 line += count
 
@@ -160,6 +162,18 @@ class _Body:
             problem = "a quoted field is not closed properly, or the file is cut off"
             remedy = 'Close the quote just before the separator, and write a quote inside as "".'
             raise self.source.error(line, problem, remedy) from None
+
+    def _check_quoted_lines(self, batch: Batch, width: int) -> None:
+        """Stray quotes in the same column of two rows are valid CSV, but swallow a row."""
+        for column in batch.columns:
+            is_row = pc.and_(
+                pc.match_substring(column, "\n"),
+                pc.greater_equal(pc.count_substring(column, self.delimiter), max(width - 1, 3)),
+            )
+            if (place := pc.index(is_row, True).as_py()) >= 0:
+                problem = "a quoted field holds what look like whole rows"
+                remedy = "Remove the stray quotes, or the line breaks within the field."
+                raise self.source.error(int(batch.lines[place]), problem, remedy)
 
     def _check_fields(self, row: Row, width: int, first_line: int) -> None:
         line, cells = row

@@ -54,7 +54,7 @@ def ingest_extract(
     load = _Load(store, office, extract, load_contract(extract), table or extract, as_at)
     load.check_settings()
     paths = delivered_files(office, extract, folder)
-    store.connection.begin()
+    store.connection.execute("begin")
     try:
         create_empty(store, extract, table)
         load.read(paths)
@@ -66,9 +66,9 @@ def ingest_extract(
         if strict:
             load.refuse_rejected_values()
     except BaseException:
-        store.connection.rollback()
+        store.connection.execute("rollback")
         raise
-    store.connection.commit()
+    store.connection.execute("commit")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pipeline.actuarial.tables import CLASS_KEYS, NUMBER_KEYS
 from pipeline.errors import InputError
-from pipeline.ingest.headings import Headings
+from pipeline.ingest.headings import Headings, unused
 from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.sheets import DecimalMark, Sheet, Source, plain
 
@@ -65,7 +65,17 @@ class Layout:
             if word in found and plain(name) not in found
         }
         mapped = {**synonyms, **self.mapped}
-        places = Headings(COLUMNS, mapped=mapped).places(sheet)
+        of_rates = [h for h in sheet.headings if _wide_keys(h) and plain(h) != "smoker"]
+        places = Headings(COLUMNS, mapped=mapped, ignored=of_rates).places(sheet)
+        if (
+            "duration" in found
+            and "duration" not in map(plain, mapped.values())
+            and "year" not in places
+        ):
+            remedy = "Head it `year` and count from 1, or map it under `columns` if it does."
+            raise sheet.source.error(
+                sheet.heading_line, "'duration' could count from 0 or 1", remedy
+            )
         if "rate" in places:
             wide: dict[int, dict[str, str]] = {places.pop("rate"): {}}
         else:
@@ -121,6 +131,10 @@ def _wide_columns(
     if not wide:
         remedy = "Head it `rate`, map it under `columns`, or head one column for each sex or year."
         raise error("there is no column of rates", remedy)
+    # Leaving out a last year unseen would shorten the select period.
+    for heading in unused(sheet, {*places.values(), *wide}):
+        if re.match(r"\d|ult", plain(heading)):
+            raise error(f"'{heading}' is not a class or a year", "Head it like 6, 6+ or ultimate.")
     for name in {name for keys in wide.values() for name in keys} & set(places):
         raise error(f"{name} is both a column and in the headings", "Give it in one way.")
     years = [keys["year"] for keys in wide.values() if "year" in keys]

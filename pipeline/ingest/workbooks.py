@@ -3,8 +3,9 @@
 import re
 import struct
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from html import unescape
 from itertools import islice
 
@@ -22,6 +23,10 @@ _ERROR_OR_FORMULA = re.compile(
     rb'|<(?:\w+:)?c ((?:(?!t="str")[^>])*)(?<!/)>\s*<f\b[^>]*(?:/>|>[^<]*</f>)\s*'
     rb"(?:<v ?/>|<v></v>)?\s*</c>"
 )
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(...\x00)...\x01|\x06\x00..(...\x00)..\x02.....\xff\xff", re.DOTALL
+)
+"""The row and column of a BoolErr or Formula record that holds an error."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class _Details:
     """What calamine does not tell us."""
 
     date_epoch: int | None
-    failed_cells: dict[str, dict[int, list[int]]] = field(default_factory=dict)
+    failed_cells: dict[str, dict[int, list[int]]]
     """By sheet and row: errors such as #N/A, and formulas with no result. Both read as blank."""
 
 
@@ -76,12 +81,12 @@ def _rows(book: CalamineWorkbook, name: str, details: _Details) -> Iterator[Row]
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None:
         return
-    failed, margin = details.failed_cells.get(name, {}), sheet.start[1]
+    failed, margin = details.failed_cells[name], sheet.start[1]
     # calamine yields the empty rows above the first cell, but not the columns to its left.
     for line, values in enumerate(sheet.iter_rows(), 1):
         cells = [_text(value) for value in values]
         for column in failed.get(line, ()):
-            if 0 <= column - margin < len(cells):
+            if 0 <= column - margin < len(cells) and not cells[column - margin]:
                 cells[column - margin] = sheets.FAILED_CELL
         yield line, cells
 
@@ -142,16 +147,25 @@ def _column_number(letters: bytes) -> int:
 
 
 def _xls_details(source: Source) -> _Details:
-    """Walks the records from the workbook's BOF to its Date1904 record (type 0x22)."""
     if source.content.stat().st_size > limits.WORKBOOK_BYTES:
         raise archives.expands_too_far(source.name)
     data = source.content.read_bytes()
+    failed: dict[int, list[int]] = {}
+    for record in _XLS_ERROR.finditer(data):
+        row, column = struct.unpack("<HH", record[1] or record[2])
+        failed.setdefault(row + 1, []).append(column)
+    # The records do not say which sheet they are on, so a blank at that place on any is suspect.
+    return _Details(_xls_epoch(data), defaultdict(lambda: failed))
+
+
+def _xls_epoch(data: bytes) -> int | None:
+    """Walks the records from the workbook's BOF to its Date1904 record (type 0x22)."""
     place = data.find(b"\x09\x08\x10\x00\x00\x06\x05\x00")
     for _ in range(100):
         if not 0 <= place <= len(data) - 6:
             break
         kind, size, value = struct.unpack_from("<HHH", data, place)
         if (kind, size) == (0x22, 2):
-            return _Details(1904 if value else 1900)
+            return 1904 if value else 1900
         place += 4 + size
-    return _Details(None)
+    return None
