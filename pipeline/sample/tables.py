@@ -88,7 +88,8 @@ def _incidence() -> pd.DataFrame:
 
 def _termination() -> pd.DataFrame:
     rows = _grid(entry_age=WORKING_AGES, year=range(1, 7))
-    return _with_force(rows, (0.08 + 1.3 / rows.year**1.5) * 0.985 ** (rows.entry_age - 40))
+    table = _with_force(rows, (0.08 + 1.3 / rows.year**1.5) * 0.985 ** (rows.entry_age - 40))
+    return table.assign(year=table.year.astype(str).replace("6", "6+"))
 
 
 _TABLES: dict[str, Callable[[], pd.DataFrame]] = {

@@ -1,0 +1,82 @@
+"""Writes an office's settings, from the sample office's own."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pipeline.bundled import bundled
+from pipeline.errors import UsageError, suggest
+from pipeline.office.folder import Office
+from pipeline.sample.market import write_market
+from pipeline.sample.scenario import TAKE_ON, Scenario
+from pipeline.sample.tables import write_tables
+
+Document = dict[str, Any]
+
+
+def write_settings(folder: Path, scenario: Scenario) -> Office:
+    """Copy the templates as they are, or else cut them down to the scenario."""
+    template = bundled("fixtures") / "sample_office"
+    settings = _read(template / "office.yaml")
+    is_changed = scenario.expected_values or scenario.products is not None
+    if is_changed:
+        _choose_products(settings, scenario.products or tuple(settings["products"]))
+    bases = sorted(
+        (template / "basis").glob(f"{TAKE_ON if scenario.expected_values else '*'}.yaml")
+    )
+    (folder / "basis").mkdir(parents=True)
+    for path in (*bases, *template.glob("*.yaml")):
+        shutil.copyfile(path, folder / path.relative_to(template))
+    if is_changed:
+        write_yaml(folder / "office.yaml", settings)
+        for path in bases:
+            write_yaml(folder / "basis" / path.name, _basis_for(_read(path), settings, scenario))
+    write_tables(folder / "tables", settings["tables"])
+    write_market(folder / "market", scenario)
+    return Office.open(folder)
+
+
+def write_yaml(path: Path, document: Document, heading: str = "Simulated, and synthetic.") -> None:
+    text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, width=100)
+    path.write_text(f"# {heading}\n{text}", encoding="utf-8", newline="\n")
+
+
+def _read(path: Path) -> Document:
+    return dict(yaml.safe_load(path.read_text(encoding="utf-8")))
+
+
+def _only(entries: Document, names: Any) -> Document:
+    return {name: entry for name, entry in entries.items() if name in names}
+
+
+def _choose_products(settings: Document, chosen: tuple[str, ...]) -> None:
+    for name in chosen:
+        if name not in settings["products"]:
+            remedy = suggest(name, settings["products"])
+            raise UsageError(f"The sample office has no product '{name}'. {remedy}")
+    products = settings["products"] = _only(settings["products"], chosen)
+    for section, key in (("product_groups", "group"), ("treaties", "treaty")):
+        settings[section] = _only(settings[section], [p.get(key) for p in products.values()])
+    funds = [group["fund"] for group in settings["product_groups"].values()]
+    funds += [
+        name for name, fund in settings["funds"].items() if fund.get("kind") == "shareholders"
+    ]
+    settings["funds"] = _only(settings["funds"], funds)
+    # A small book, or one that has run off, may have nothing to put in a file.
+    settings["extracts"] = {name: {"may_be_empty": True} for name in settings["extracts"]}
+    if all(product["kind"] != "supplied" for product in products.values()):
+        del settings["extracts"]["supplied_cash_flows"]
+
+
+def _basis_for(basis: Document, settings: Document, scenario: Scenario) -> Document:
+    for section in ("products", "product_groups"):
+        basis[section] = _only(basis[section], settings[section])
+    basis["impairment"] = _only(basis["impairment"], settings["treaties"])
+    if scenario.expected_values:
+        # Every claim is reported at once, and every reinsurer pays.
+        del basis["impairment"]
+        for group in basis["product_groups"].values():
+            group.pop("claims_reserves", None)
+    return basis
