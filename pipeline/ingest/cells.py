@@ -1,6 +1,7 @@
 """Types a column of text cells as its contract says."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from pipeline.ingest.dates import OPEN_ENDED, DateStyle, parse_date
 from pipeline.ingest.numbers import parse_money, parse_number, parse_whole
-from pipeline.ingest.sheets import FAILED_CELL, DecimalMark
+from pipeline.ingest.sheets import FAILED_CELL, DecimalMark, tidy
 from pipeline.office.contracts import Column
 
 ARROW_TYPES = {
@@ -30,16 +31,20 @@ _BOOLEANS = {
 _SPOILT = r"^(\d(\.\d+)?[eE]\+\d+|#(ERROR!|N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+))$"
 """What a spreadsheet leaves of a long id or a failed formula."""
 _FRACTIONS = {"integer": "", "number": r"({}\d+)?", "money": r"({}\d\d?)?"}
+_ISO_DATE = r"^(19|20)\d\d-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30))$"
+"""Only the days that are sure to exist."""
 _REMEMBERED = 200_000
+_SAMPLE = 1_000
+"""Cells looked at to see whether a column mostly repeats itself."""
 
 
 def folded(code: str) -> str:
-    return " ".join(code.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", code).casefold().split())
 
 
 @dataclass(frozen=True)
 class CellReader:
-    """Each distinct spelling is parsed once; ids and ordinary numbers never leave Arrow."""
+    """Each distinct spelling is parsed once; ordinary ids, dates and numbers never leave Arrow."""
 
     column: Column
     dates: DateStyle
@@ -84,6 +89,13 @@ class CellReader:
 
     def read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         """The values, null where rejected; and each cell's problem, if any cell has one."""
+        if len(cells) > _SAMPLE and len(cells[:_SAMPLE].unique()) < _SAMPLE / 10:
+            distinct = cells.dictionary_encode()
+            values, problems = self._read(distinct.dictionary)
+            return values.take(distinct.indices), problems and problems.take(distinct.indices)
+        return self._read(cells)
+
+    def _read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         kind = ARROW_TYPES[self.column.type]
         is_ordinary, ordinary = self._ordinary(cells)
         if is_ordinary.all():
@@ -108,7 +120,9 @@ class CellReader:
         if self.translations or self.codes or self.column.name == "occupation":
             return np.zeros(len(cells), bool), cells
         if kind == "text":
-            return ~_matches(cells, f"^$|{_SPOILT}"), cells
+            return ~_matches(cells, f"^$|[^ -~]|{_SPOILT}"), cells
+        if kind == "date":
+            return _matches(cells, _ISO_DATE), cells
         if not self.column.is_numeric:
             return np.zeros(len(cells), bool), cells
         mark, group = (",", r"[. ]") if self.decimal_mark == "comma" else (r"\.", "[, ]")
@@ -141,6 +155,7 @@ class CellReader:
     def _code(self, text: str) -> str:
         if re.match(_SPOILT, text):
             raise ValueError("a spreadsheet has spoilt this value; export the column as text")
+        text = tidy(text)
         if self.column.name == "occupation":
             # No list of occupations exists to match, so extracts and rate tables share one case.
             return text.upper()

@@ -21,12 +21,19 @@ def text_encoding(source: Source) -> str:
     candidates = [name for mark, name in _MARKS.items() if start.startswith(mark)][:1]
     if not candidates and re.match(rb"(\0[^\0]){2}|([^\0]\0){2}", start):
         candidates = ["utf-16-be" if start[0] == 0 else "utf-16-le"]
-    for encoding in candidates or ["utf-8", "cp1252"]:
+    encoding = candidates[0] if candidates else "utf-8"
+    if _decodes(source, encoding):
+        return encoding
+    remedy = "Export it again as UTF-8 CSV, xlsx or Parquet."
+    if line := _first_line_with(source, encoding, "\0"):
+        raise source.error(line, "this is not text: it has a NUL character", remedy)
+    # Western accents and punctuation that are valid UTF-8 show that two encodings are spliced.
+    if not candidates and not _first_line_with(source, encoding, "[\xa0-\xff\u2010-\u20ac]"):
+        encoding = "cp1252"
         if _decodes(source, encoding):
             return encoding
-    line = _first_bad_line(source, encoding)
-    problem = "this is not text in UTF-8, UTF-16 or Windows-1252, or it is cut off"
-    raise source.error(line, problem, "Export it again as UTF-8 CSV, xlsx or Parquet.")
+    problem = "this is not all in one of UTF-8, UTF-16 and Windows-1252, or it is cut off"
+    raise source.error(_first_line_with(source, encoding, "\ufffd"), problem, remedy)
 
 
 def _decodes(source: Source, encoding: str) -> bool:
@@ -42,11 +49,11 @@ def _decodes(source: Source, encoding: str) -> bool:
     return True
 
 
-def _first_bad_line(source: Source, encoding: str) -> int:
+def _first_line_with(source: Source, encoding: str, pattern: str) -> int | None:
     line = 1
     with source.content.open(encoding=encoding, errors="replace") as stream:
         while block := stream.read(1 << 20):
-            if bad := re.search("[\0\ufffd]", block):
+            if bad := re.search(pattern, block):
                 return line + block.count("\n", 0, bad.start())
             line += block.count("\n")
-    return line
+    return None

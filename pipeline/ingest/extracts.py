@@ -1,6 +1,7 @@
 """Loads an extract's files into its typed table, with the evidence of what was read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -140,7 +141,7 @@ class _Load:
         by_place = {place: readers[name] for name, place in places.items()}
         origin = {"extract": self.extract, "file": self._relative(source.name)}
         rows = 0
-        for batch in sheet.batches():
+        for batch in _read_ahead(sheet.batches()):
             data, totals = split_trailers(source, batch, by_place)
             self._record(
                 "trailer_totals",
@@ -239,6 +240,15 @@ class _Load:
                 raise InputError(
                     self.office.root / file, f"line {trailer['line']}", problem, remedy
                 )
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Parses the next batch while this one is typed and stored; Arrow releases the GIL."""
+    with ThreadPoolExecutor(1) as pool:
+        pending = pool.submit(next, batches, None)
+        while (batch := pending.result()) is not None:
+            pending = pool.submit(next, batches, None)
+            yield batch
 
 
 def _office_names(office: Office, column: str) -> Iterable[str]:

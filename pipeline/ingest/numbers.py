@@ -80,7 +80,7 @@ def parse_money(text: str, mark: DecimalMark | None = "point") -> Decimal:
 
 
 def decimal_mark(sheet: Sheet, places: Iterable[int]) -> DecimalMark | None:
-    """The format's mark, or else the one that the numbers in the columns at `places` show."""
+    """The format's mark, or else the one that the numbers in the columns at `places` agree on."""
     places = list(places)
     if sheet.decimal_mark or not places:
         return sheet.decimal_mark
@@ -90,6 +90,8 @@ def decimal_mark(sheet: Sheet, places: Iterable[int]) -> DecimalMark | None:
             pc.sum(pc.match_substring_regex(cells, _SHOWS_MARK.format(*marks))).as_py()
             for marks in ((r"\.", ","), (",", "."))
         )
+        if points and commas:
+            break
         if points or commas:
-            return "point" if points >= commas else "comma"
+            return "point" if points else "comma"
     return None

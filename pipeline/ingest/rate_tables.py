@@ -11,9 +11,10 @@ from pipeline.errors import InputError, suggest
 from pipeline.ingest import limits
 from pipeline.ingest.numbers import parse_number, parse_whole
 from pipeline.ingest.reading import read_sheet, small_source
-from pipeline.ingest.sheets import plain
+from pipeline.ingest.sheets import plain, tidy
 from pipeline.ingest.soa_tables import read_soa_table
 from pipeline.ingest.table_layouts import COLUMNS, SEXES, SMOKERS, Entry, Layout
+from pipeline.ingest.trailers import is_trailer_label
 from pipeline.office.folder import Office
 from pipeline.office.settings import TableSettings
 from pipeline.office.yaml_files import settings_error
@@ -84,13 +85,15 @@ def _with_classes(entry: Entry, settings: TableSettings) -> Entry:
 
 
 def _class_code(name: str, text: str) -> str:
-    return _CLASS_CODES.get(name, {}).get(plain(text), text.strip().upper())
+    return _CLASS_CODES.get(name, {}).get(plain(text), tidy(text).upper())
 
 
 def _rate(entry: Entry) -> _Rate:
     keys: dict[str, str | int] = {
         name: _class_code(name, entry.keys[name]) for name in CLASS_KEYS if name in entry.keys
     }
+    if any(is_trailer_label(str(code)) for code in keys.values()):
+        raise entry.error("a total is not a rate", "Remove the row.")
     numbers = {name: _whole(entry, name) for name in NUMBER_KEYS if name in entry.keys}
     if numbers.keys() >= {"entry_age", "age", "year"}:
         attained = numbers["entry_age"] + numbers["year"] - 1

@@ -31,6 +31,11 @@ def plain(name: str) -> str:
     return re.sub(r"[^\w%+]|_", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def tidy(text: str) -> str:
+    """So that text that looks the same is the same: accents composed, and spaces ordinary."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip(PADDING)
+
+
 @dataclass(frozen=True)
 class Source:
     """A delivered file, or one member of a delivered archive."""

@@ -44,6 +44,7 @@ SAME_AS_CLEAN = {
     "utf-16 be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-16 be unmarked": lambda text: text.encode("utf-16-be"),
     "windows-1252": lambda text: text.encode("cp1252"),
+    "accents apart": lambda text: text.replace("é", "e\u0301"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
     "no last newline": str.rstrip,
@@ -91,6 +92,11 @@ def test_an_ordinary_file_gives_the_same_as_a_clean_one(scratch, clean, change):
 )
 def test_a_broken_row_stops_at_its_line(scratch, ending, message):
     assert f"policies.csv, {message}" in scratch.refusal(scratch.policies + ending)
+
+
+def test_spliced_encodings_are_refused(scratch):
+    content = scratch.policies.encode() + f"é{ROW}".encode("cp1252")
+    assert "line 4: this is not all in one of" in scratch.refusal(content)
 
 
 def test_a_slipped_first_row_is_the_one_named(scratch):

@@ -134,6 +134,7 @@ def test_occupations_match_the_extract_in_any_case(read, scratch):
         ("age,duration,rate\n40,1,0.1\n41,2,0.1\n", "line 1: 'duration' could count from 0 or 1"),
         ("age,1,2,3+ years\n40,0.1,0.2,0.3\n", "line 1: '3+ years' is not a class or a year"),
         ("age,lx\n40,1000\n", "line 1: there is no column of rates"),
+        ("sex,rate\nM,0.1\nTotal,0.1\n", "line 3: a total is not a rate"),
         ("age,rate\n", "there are no rates"),
         (XTBML.replace("0.002", "2"), "line 5: the rate 2 is outside"),
         (XTBML.replace("Factor>0", "Factor>3"), "line 3: its scaling factor is 3"),
@@ -142,7 +143,7 @@ def test_occupations_match_the_extract_in_any_case(read, scratch):
         ('<!DOCTYPE x [<!ENTITY a "b">]><XTbML/>', "XTbML has no entities"),
         (EXPORT.replace("42,0.004,\n", ""), "line 12: the table says that it runs to 42"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_a_faulty_table_is_refused_at_its_line(read, content, message):
     with pytest.raises(InputError, match=r"t0\.csv") as caught:

@@ -108,8 +108,10 @@ def test_spellings_of_numbers(scratch):
 def test_a_semicolon_file_shows_its_own_decimal_mark(scratch):
     scratch.load(policies(";", sum_insured=["1 250,50", "1.250", "1,250"]))
     assert scratch.column("sum_insured") == [1250.5, 1250, 1.25]
-    scratch.load(policies(";", sum_insured=["0.045", "1.250", "1,250", "12,5"]))
-    assert scratch.column("sum_insured") == [0.045, 1.25, 1250, None]
+    scratch.load(policies(";", sum_insured=["0.045", "1.250", "1,250"]))
+    assert scratch.column("sum_insured") == [0.045, 1.25, 1250]
+    scratch.load(policies(";", sum_insured=["0.045", "1 250,50", "1,250"]))
+    assert scratch.column("sum_insured") == [0.045, 1250.5, None]
 
 
 def test_an_unclear_decimal_mark_needs_a_setting(scratch):
@@ -160,10 +162,11 @@ def test_a_written_amount_reads_back(amount, mark):
 @given(
     st.lists(
         st.text("0019.,$- e%", max_size=8).map(str.strip)
+        | st.from_regex(r"(19|20)[0-9]{2}-[01][0-9]-[0-3][0-9]", fullmatch=True)
         | st.from_regex(r"-?\$?[0-9]{1,3}([,. ][0-9]{3}){0,5}([.,][0-9]{1,3})?", fullmatch=True),
         min_size=1,
     ),
-    st.sampled_from(["integer", "number", "money", "text"]),
+    st.sampled_from(["integer", "number", "money", "text", "date"]),
     st.sampled_from(["point", "comma", None]),
 )
 def test_a_column_reads_as_its_cells_do_one_by_one(texts, kind, mark):
@@ -177,3 +180,9 @@ def test_a_column_reads_as_its_cells_do_one_by_one(texts, kind, mark):
     values, problems = reader.read(pa.array(texts))
     problems = problems.to_pylist() if problems else [None] * len(texts)
     assert list(zip(values.to_pylist(), problems, strict=True)) == expected
+
+
+def test_a_rare_fault_in_a_repetitive_column_keeps_its_line(scratch):
+    scratch.load(policies(loading=["0.5"] * 1500 + ["half", "0.25"]))
+    assert scratch.column("loading")[-3:] == [0.5, None, 0.25]
+    assert scratch.evidence("rejected_values", "line, value") == [(1502, "half")]
