@@ -28,8 +28,11 @@ class Block:
         self.terms = world.bases.office.settings.products[product]
         self.basis = world.bases.product(product, TAKE_ON)
         self.lives = Lives.of(issued)
-        self.start, self.end, self.day = (issued[c].to_numpy() for c in ("start", "end", "day"))
-        self.frequency = issued["payments_per_year"].to_numpy()
+        self.at_issue = {
+            str(name): x.to_numpy() for name, x in issued.select_dtypes("number").items()
+        }
+        self.start, self.end, self.day = (self.at_issue[name] for name in ("start", "end", "day"))
+        self.frequency = self.at_issue["payments_per_year"]
         self.is_issued: Floats = np.ones(len(issued))
         """0 for a row that only comes into force later, from another."""
         self.count, self.claiming = np.zeros((2, len(issued)))
@@ -42,7 +45,7 @@ class Block:
         self._clear_records()
 
     def _zeros(self) -> Floats:
-        return np.zeros(len(self.issued))
+        return np.zeros(len(self.start))
 
     @property
     def _running(self) -> Ints:
@@ -120,13 +123,15 @@ class Block:
 
     def _enter_year(self, rows: Ints, year: Ints) -> None:
         """Step the amounts and rates of `rows` to their policy `year`."""
+        if not len(rows):
+            return
         for name, amounts in self._amounts_in(rows, year).items():
             self.alter(name, rows, self.chance.rounded(amounts), self.monthly_date(rows))
         self._look_up_rates(rows, year)
 
     def _amounts_in(self, rows: Ints, year: Ints) -> dict[str, Floats]:
         index = (1 + self.terms.indexation) ** year
-        return {name: self.issued[name].to_numpy()[rows] * index for name in MOVING[:2]}
+        return {name: self.at_issue[name][rows] * index for name in MOVING[:2]}
 
     def _look_up_rates(self, rows: Ints, year: Ints) -> None:
         lives = self.lives[rows]
@@ -135,7 +140,7 @@ class Block:
             if decrement is not None:
                 yearly = lives.yearly_rates(self.world.bases, decrement, year)
                 if self._is_claim(name):
-                    yearly *= 1 + self.issued["loading"].to_numpy()[rows]
+                    yearly *= 1 + self.at_issue["loading"][rows]
                 yearly *= self.world.deviation(name)
                 self.rates[name][rows] = monthly_rate(np.minimum(yearly, 1))
 
@@ -152,7 +157,7 @@ class Block:
         if decrement not in self.rates:
             return np.zeros(0, np.int64), np.zeros(0)
         is_death = decrement == "mortality"
-        luck = self.world.luck[self.issued["life_id"].to_numpy()] if is_death else None
+        luck = self.world.luck[self.at_issue["life_id"]] if is_death else None
         struck = self.chance.among(self.active, self.rates[decrement], luck)
         rows = np.flatnonzero(struck)
         return rows, struck[rows]
@@ -205,7 +210,7 @@ class Block:
         if len(rows) and not self.world.is_history:
             moved = {name: count * amounts[rows] for name, amounts in self.held.items()}
             event = {"row": rows, "movement": movement, "movement_date": on, "policy_count": count}
-            self._movements.append(pd.DataFrame(event | moved))
+            self._movements.append(pd.DataFrame(event | moved, copy=False))
 
     def keys(self, rows: Ints) -> pd.DataFrame:
         keys = self.issued[["policy_id", "benefit_id"]].iloc[rows].reset_index(drop=True)

@@ -71,6 +71,8 @@ class Register:
 
     def add(self, claim_type: str, row: Ints, on: Days, **known: Any) -> None:
         """Register claims incurred `on` these days. `known` fills in other fields."""
+        if not len(row):
+            return
         new = np.zeros(len(row), _CLAIM)
         new["number"] = self._numbered + 1 + np.arange(len(row))
         new["row"], new["claim_type"], new["incidence_date"] = row, claim_type, on
@@ -90,7 +92,8 @@ class Register:
             new[name] = values
         new["amount"] = new["amount"].round(2)
         self._numbered += len(row)
-        self.claims = np.concatenate([self.claims, new])
+        # As bytes, since numpy would otherwise copy every claim a field at a time.
+        self.claims = np.concatenate([self.claims.view(np.uint8), new.view(np.uint8)]).view(_CLAIM)
 
     def admit_lump_sums(self) -> np.ndarray[Any, Any]:
         """Charge this month's admissions, and give them back."""

@@ -41,7 +41,7 @@ class Cover(Block):
         if steps := getattr(self.terms, "premium_rates", None):
             table, lives = self.world.bases.table(steps), self.lives[rows]
             amounts["annual_premium"] *= lives.look_up(table, year) / lives.look_up(table, 0 * year)
-        limit = self.issued["premium_years"].to_numpy()[rows]
+        limit = self.at_issue["premium_years"][rows]
         amounts["annual_premium"] *= (limit == 0) | (year < limit)
         return amounts
 
@@ -191,7 +191,7 @@ class Savings(LumpSums):
         basis = self.terms.surrender
         if basis is None or not len(rows):
             return
-        term, limit = (self.issued[c].to_numpy()[rows] for c in ("term", "premium_years"))
+        term, limit = (self.at_issue[c][rows] for c in ("term", "premium_years"))
         table, years = self.world.bases.table(basis.mortality), np.arange(term.max())[:, None]
         mortality = self.lives[rows].look_up(table, np.minimum(years, term - 1)).T
         factors = surrender_factors(basis, mortality, term, np.where(limit > 0, limit, term))
@@ -223,6 +223,8 @@ class Incomes(Cover):
 
     def _register(self, rows: Ints, count: Floats, **known: Any) -> None:
         assert self.basis.termination is not None
+        if not len(rows):
+            return
         policies = self.issued.iloc[rows].assign(incidence_date=self.event_date(rows))
         lives = Lives.of(policies, "incidence_date")
         start = self.world.month + 1 + policies["waiting_months"].to_numpy()

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from pipeline.sample.block import Flows
-from pipeline.sample.scenario import TAKE_ON
 from pipeline.sample.world import World
 
 AGE, FINAL_AGE = 76, 100
@@ -20,7 +19,7 @@ class Funeral:
         years = np.arange(12 * (FINAL_AGE - AGE)) / 12
         force = 1.1e-5 * 1.107 ** (AGE + years)
         alive = lives * np.exp(-(force - force[0]) / np.log(1.107))
-        inflation = world.bases.office.basis(TAKE_ON).expense_inflation.rate
+        inflation = world.basis.expense_inflation.rate
         self.projected = pd.DataFrame(
             {
                 "premiums": alive * ANNUAL_PREMIUM / 12,

@@ -80,9 +80,6 @@ class Ledger:
             else self.own.get(group, self.general[group])
         )
 
-    def _policy_tax_rate(self, group: str | None) -> float:
-        return self.world.bases.policy_tax_rate(group, TAKE_ON) if group else 0.0
-
     def _receipts(self, group: str, flows: Flows, costs: float) -> list[tuple[Pool, float]]:
         """What each pool gains from a group's cash flows."""
         fees, payer = _total(flows, *_FEES), self.payer(group)
@@ -111,12 +108,12 @@ class Ledger:
         for group, amounts in flows.items():
             for pool, amount in self._receipts(group, amounts, _total(amounts, *COSTS)):
                 pool.value += amount
-            relief = self._policy_tax_rate(group) * _total(amounts, *COSTS, *_COMMISSION)
+            relief = self.world.policy_tax_rates[group] * _total(amounts, *COSTS, *_COMMISSION)
             self.payer(group).value += relief
 
     def _income(self, pool: Pool) -> float:
         """Before tax."""
-        return round(pool.income / (1 - self._policy_tax_rate(pool.group)), 2)
+        return round(pool.income / (1 - self.world.policy_tax_rates[pool.group]), 2)
 
     def _taxable(self, group: str, flows: Flows) -> float:
         """The group's result on a cash basis."""
@@ -170,10 +167,10 @@ class Ledger:
             for pool, amount in self._receipts(group, flows, costs):
                 books.closing[pool.name] += amount
             tax = self.world.bases.tax_rate(group, TAKE_ON) * self._taxable(group, flows)
-            books.charge_tax(payer, tax, group, is_paid=self._policy_tax_rate(group) > 0)
+            books.charge_tax(payer, tax, group, is_paid=self.world.policy_tax_rates[group] > 0)
 
     def _post_pools(self, books: "_Books") -> None:
-        tax = self.world.bases.office.basis(TAKE_ON).tax
+        tax = self.world.basis.tax
         assert tax is not None
         books.spend("expenses", self.shareholders_pool, self.costs.paid_by_shareholders)
         for pool in self.pools:
@@ -193,7 +190,7 @@ class Ledger:
         books.spend("dividends", shareholders, round(DIVIDEND_RATE * shareholders.opening, -3))
 
     def _investment(self, pool: Pool, books: "_Books") -> dict[str, object]:
-        earned = (pool.growth - 1) / (1 - self._policy_tax_rate(pool.group))
+        earned = (pool.growth - 1) / (1 - self.world.policy_tax_rates[pool.group])
         return {
             "asset_pool": pool.name,
             "fund": pool.fund,

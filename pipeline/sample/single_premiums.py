@@ -18,7 +18,7 @@ SMOOTHING_MONTHS = 36
 
 class SinglePremiums(Block):
     def _take_premium(self, column: str, rows: Ints) -> Floats:
-        premiums = self.pay(column, rows, self.issued["single_premium"].to_numpy()[rows])
+        premiums = self.pay(column, rows, self.at_issue["single_premium"][rows])
         self.pay("initial_commission", rows, premiums * self.basis.commission.initial)
         return premiums
 

@@ -1,12 +1,13 @@
 """What every block of business shares: the basis that experience follows, markets and luck."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.tables import Floats
-from pipeline.office.basis import BonusRates
+from pipeline.office.basis import Basis, BonusRates
 from pipeline.sample.chance import Chance
 from pipeline.sample.market import forward_growth, revaluation
 from pipeline.sample.mix import GENERAL_PORTFOLIO, PORTFOLIOS
@@ -30,6 +31,17 @@ class World:
         self.month = month
         self.luck = self.chance.random.random(self.lives + 1)
 
+    @cached_property
+    def basis(self) -> Basis:
+        """The take-on basis. Experience follows it, whatever later bases assume."""
+        return self.bases.office.basis(TAKE_ON)
+
+    @cached_property
+    def policy_tax_rates(self) -> dict[str | None, float]:
+        """By group, and nil for none."""
+        groups = self.bases.office.settings.product_groups
+        return {None: 0.0, **{name: self.bases.policy_tax_rate(name, TAKE_ON) for name in groups}}
+
     @property
     def is_history(self) -> bool:
         return self.month < 0
@@ -37,8 +49,7 @@ class World:
     @property
     def prices(self) -> float:
         """Expense inflation from take-on to the start of this month."""
-        rate = self.bases.office.basis(TAKE_ON).expense_inflation.rate
-        return float((1 + rate) ** (self.month / 12))
+        return float((1 + self.basis.expense_inflation.rate) ** (self.month / 12))
 
     def deviation(self, decrement: str) -> float:
         """The scenario's multiple on one of a basis's decrements."""
@@ -69,7 +80,7 @@ class World:
         if group not in self._returns:
             pool = self.bases.office.settings.product_groups[group].asset_pool if group else None
             held = PORTFOLIOS[pool] if pool else GENERAL_PORTFOLIO
-            kept = 1 - self.bases.policy_tax_rate(group, TAKE_ON) if group else 1
+            kept = 1 - self.policy_tax_rates[group]
             curves = self.curves(group)
             yearly = forward_growth(curves) ** 12 + kept * self.scenario.extra_return
             noise = kept * self.chance.noise(held.volatility / np.sqrt(12), len(yearly))
