@@ -22,7 +22,12 @@ from pipeline.office.yaml_files import KeyPath, settings_error
 
 Faults = Iterator[tuple[KeyPath, str, str]]
 
-_PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = ("ledger", "policy_cash", "investments")
+_PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
+    "ledger",
+    "policy_cash",
+    "investments",
+    "expenses",
+)
 
 
 def check_settings(path: Path, settings: OfficeSettings) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 from pipeline.errors import InputError, UsageError
 from pipeline.office import consistency
@@ -66,13 +67,23 @@ class Office:
     def report_folder(self, day: date) -> Path:
         return self.root / "reports" / day.isoformat()
 
+    def latest(self, folder: Literal["basis", "market"], day: date) -> tuple[date, Path] | None:
+        """The folder's last entry dated on or before `day`."""
+        earlier = (entry for entry in _dated(self.root / folder).items() if entry[0] <= day)
+        return max(earlier, default=None)
+
     def basis_file(self, day: date) -> tuple[date, Path]:
-        """The latest basis dated on or before `day`."""
-        return _latest(self.root / "basis", day, f"basis/{day}.yaml")
+        return self._needed("basis", day, f"Add basis/{day}.yaml.")
 
     def market_folder(self, day: date) -> tuple[date, Path]:
-        """The latest market data dated on or before `day`."""
-        return _latest(self.root / "market", day, f"market/{day}/ with its yield curves")
+        return self._needed("market", day, f"Add market/{day}/ with its yield curves.")
+
+    def _needed(
+        self, folder: Literal["basis", "market"], day: date, remedy: str
+    ) -> tuple[date, Path]:
+        if entry := self.latest(folder, day):
+            return entry
+        raise InputError(self.root / folder, "", f"nothing is dated on or before {day}", remedy)
 
     def basis(self, day: date) -> Basis:
         _, path = self.basis_file(day)
@@ -116,10 +127,3 @@ def _dated(folder: Path) -> dict[date, Path]:
             raise InputError(path, "", "the name is not a date of its own", remedy)
         found[day] = path
     return found
-
-
-def _latest(folder: Path, day: date, wanted: str) -> tuple[date, Path]:
-    earlier = [entry for entry in _dated(folder).items() if entry[0] <= day]
-    if not earlier:
-        raise InputError(folder, "", f"nothing is dated on or before {day}", f"Add {wanted}.")
-    return max(earlier)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.actuarial.terms import Account, Annuity, GroupRisk, LumpSum, Product
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.stage import Stage, Valuation
 
@@ -48,6 +48,19 @@ def write_settings(valuation: Valuation) -> None:
         [{"product": name, **_product_row(terms)} for name, terms in settings.products.items()],
     )
     store.write(
+        "treaties",
+        {"treaty": _TEXT, "kind": _TEXT, "share": "double", "retention": "double"},
+        [
+            {"treaty": name, **treaty.model_dump(include={"kind", "share", "retention"})}
+            for name, treaty in settings.treaties.items()
+        ],
+    )
+    store.write(
+        "tolerances",
+        {"name": _TEXT, "tolerance": "double"},
+        [{"name": name, "tolerance": amount} for name, amount in settings.tolerances],
+    )
+    store.write(
         "accounts",
         dict.fromkeys(("account", "name", "role"), _TEXT),
         [{"account": code, **entry.model_dump()} for code, entry in office.accounts.items()],
@@ -63,7 +76,8 @@ def _category(group: ProductGroup) -> str:
 
 
 _PRODUCT_COLUMNS = {
-    **dict.fromkeys(("product", "product_group", "kind", "treaty", "crediting"), _TEXT),
+    **dict.fromkeys(("product", "product_group", "kind", "treaty"), _TEXT),
+    **dict.fromkeys(("crediting", "bonus_style", "income_model"), _TEXT),
     **dict.fromkeys(("payments_per_year", "final_age", "min_entry_age", "max_entry_age"), "int"),
     **dict.fromkeys(("min_premium_rate", "max_premium_rate"), "double"),
     **dict.fromkeys(("profit_share", "profit_share_premium"), "double"),
@@ -74,10 +88,13 @@ _PRODUCT_COLUMNS = {
 def _product_row(terms: Product) -> dict[str, Any]:
     ages, rates = terms.entry_ages or (None, None), terms.premium_range or (None, None)
     refund = terms.profit_share if isinstance(terms, GroupRisk) else None
+    bonus = terms.bonus if isinstance(terms, LumpSum) else None
     return {
         "product_group": terms.group,
         **terms.model_dump(include=set(_PRODUCT_COLUMNS)),
         "crediting": terms.crediting if isinstance(terms, Account) else None,
+        "bonus_style": bonus.style if bonus else None,
+        "income_model": terms.model if isinstance(terms, DisabilityIncome) else None,
         "min_entry_age": ages[0],
         "max_entry_age": ages[1],
         "min_premium_rate": rates[0],
@@ -85,7 +102,7 @@ def _product_row(terms: Product) -> dict[str, Any]:
         "profit_share": refund.share if refund else None,
         "profit_share_premium": refund.premium_share if refund else None,
         "is_lifetime": isinstance(terms, Annuity) and terms.lifetime,
-        "has_bonus": isinstance(terms, LumpSum) and terms.bonus is not None,
+        "has_bonus": bonus is not None,
     }
 
 
@@ -97,6 +114,8 @@ STAGES = (
             "funds": "The statutory funds and the shareholders' fund, from office.yaml.",
             "product_groups": "The related product groups, from office.yaml.",
             "products": "The products and their limits, from office.yaml.",
+            "treaties": "The reinsurance treaties, from office.yaml.",
+            "tolerances": "By how much each reconciliation may miss, from office.yaml.",
             "accounts": "The role of each ledger account, from accounts.yaml.",
         },
         (),

@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 
 from pipeline.actuarial.dates import months_elapsed
+from pipeline.control.fingerprints import Inputs, inputs_of
 from pipeline.office.folder import Office
 from pipeline.stages.bases import Bases
 from pipeline.warehouse.store import Store, table_sql
@@ -27,6 +28,11 @@ class Valuation:
     @property
     def months_elapsed(self) -> float:
         return months_elapsed(self.opening_date, self.date)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """As they were when first asked for, which a run does before it reads any."""
+        return inputs_of(self.office, self.date)
 
     @cached_property
     def bases(self) -> Bases:

@@ -1,6 +1,7 @@
 """A DuckDB database, read and written a table at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,10 @@ Columns = Mapping[str, str]
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
+_COMPLETED_MONTHS = """
+    create temp macro completed_months(since, until) as datediff('month', since, until)
+        - (since + to_months(datediff('month', since, until)) > until)::int
+"""
 
 
 def quoted(name: str) -> str:
@@ -37,9 +42,33 @@ def table_sql(name: str) -> str:
 class Store:
     def __init__(self, path: Path | None = None, read_only: bool = False) -> None:
         """Open the file at `path`, or a database in memory."""
+        self._path, self._read_only = path, read_only
+        self._connect()
+
+    def _connect(self) -> None:
         config: dict[str, Any] = {**OFFLINE, **_STORAGE}
-        self.connection = duckdb.connect(path or ":memory:", read_only=read_only, config=config)
+        self.connection = duckdb.connect(self._path or ":memory:", self._read_only, config)
         self.connection.execute("set enable_progress_bar = false")
+        self.connection.execute(_COMPLETED_MONTHS)
+
+    @contextmanager
+    def released(self) -> Iterator[None]:
+        """Close the file for a while, so that it is whole on disk and free to copy."""
+        self.connection.execute("checkpoint")
+        self.connection.close()
+        try:
+            yield
+        finally:
+            self._connect()
+
+    @contextmanager
+    def attached(self, path: Path, name: str, read_only: bool = True) -> Iterator[None]:
+        access = "read_only" if read_only else "read_write"
+        self.connection.execute(f"attach {literal(path)} as {quoted(name)} ({access})")
+        try:
+            yield
+        finally:
+            self.connection.execute(f"detach {quoted(name)}")
 
     def __enter__(self) -> "Store":
         return self
@@ -57,8 +86,8 @@ class Store:
         return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
     def value(self, sql: str, *parameters: object) -> Any:
-        row = self.connection.execute(sql, parameters).fetchone()
-        return None if row is None else row[0]
+        rows = self.connection.execute(sql, parameters).fetchall()
+        return rows[0][0] if rows else None
 
     def has(self, table: str) -> bool:
         sql = "select 1 from duckdb_tables() where database_name = current_database()"

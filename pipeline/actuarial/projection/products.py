@@ -232,16 +232,23 @@ def annuity(parts: Parts, terms: Annuity) -> list[Leg]:
 
     legs = [Leg([*parts.commencement(), *paying(is_certain * 1.0, 1.0, 1.0)])]
     if terms.lifetime:
-        mortality, after = parts.assumed.mortality, ~is_certain * 1.0
-        first = 1 - parts.chance(mortality, is_loaded=True)
-        second = 1 - parts.chance(mortality, keys=profiles.second_life_keys)
-        share, is_joint = book.reversion_share, (book.reversion_share > 0) * 1.0
+        first, first_lives = _annuitant(parts, profiles.keys, is_loaded=True)
+        second, second_lives = _annuitant(parts, profiles.second_life_keys, is_loaded=False)
+        after, share, is_joint = ~is_certain, book.reversion_share, (book.reversion_share > 0) * 1.0
         legs += [
-            parts.leg(paying(after, 1.0, 1.0), first),
-            parts.leg(paying(after, share, is_joint), second),
-            parts.leg(paying(after, -share, -is_joint), first * second),
+            Leg(paying(after * first_lives, 1.0, 1.0), first),
+            Leg(paying(after * second_lives, share, is_joint), second),
+            Leg(paying(after * first_lives * second_lives, -share, -is_joint), first * second),
         ]
     return legs
+
+
+def _annuitant(parts: Parts, keys: Keys, is_loaded: bool) -> tuple[Floats, Floats]:
+    """Monthly survival, and 1 for the years before the final age. The other life may outlast it."""
+    age = keys["entry_half_years"] // 2 + parts.profiles.years
+    is_living = age < (parts.terms.final_age or np.inf)
+    survival = 1 - parts.chance(parts.assumed.mortality, is_loaded, keys)
+    return np.where(is_living, survival, 0.0), is_living * 1.0
 
 
 def account(parts: Parts, terms: Account) -> list[Leg]:

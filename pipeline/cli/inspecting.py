@@ -1,0 +1,102 @@
+"""Commands that look at results and change nothing."""
+
+import csv
+import json
+import math
+import os
+import subprocess
+import sys
+from decimal import Decimal
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipeline.cli.options import OfficeFolder, OptionalDate
+from pipeline.errors import LifecloseError
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def query(
+    office: OfficeFolder,
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="One select statement.")],
+    date: OptionalDate = None,
+    format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.TABLE,
+) -> None:
+    """Run read-only SQL on a date's published tables."""
+    from pipeline.cli.display import show_table
+    from pipeline.office.folder import Office
+    from pipeline.warehouse import query as warehouse
+    from pipeline.warehouse.files import Warehouse
+
+    opened = Office.open(office)
+    answer = warehouse.query(Warehouse(opened, opened.choose_date(date)), sql)
+    if format == Format.TABLE:
+        show_table(answer.columns, answer.rows)
+    elif format == Format.CSV:
+        rows = ([spreadsheet_safe(cell) for cell in row] for row in (answer.columns, *answer.rows))
+        csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+    else:
+        records = [dict(zip(answer.columns, map(_finite, row), strict=True)) for row in answer.rows]
+        typer.echo(json.dumps(records, default=_as_json, indent=1))
+
+
+def spreadsheet_safe(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if is_formula else cell
+
+
+def _finite(cell: object) -> object:
+    return None if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def _as_json(value: object) -> float | str:
+    return float(value) if isinstance(value, Decimal) else str(value)
+
+
+def verify(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Worked examples. By default, the bundled ones."),
+    ] = None,
+) -> None:
+    """Run worked examples through the production calculations."""
+    from pipeline.cli.display import say
+    from pipeline.examples import verify as examples
+
+    ran = missed = 0
+    for verdict in examples.verify(files or examples.bundled_examples()):
+        ran, missed = ran + 1, missed + bool(verdict.misses)
+        say(f"{'MISS' if verdict.misses else 'ok  '} {verdict.case.kind}: {verdict.case.title}")
+        for miss in verdict.misses:
+            say(f"       {miss}")
+    say(f"{ran - missed} of {ran} cases match.")
+    if missed or not ran:
+        raise LifecloseError("Some cases miss their answers." if ran else "There were no cases.")
+
+
+def ui(
+    office: OfficeFolder,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port, on loopback.")] = 3000,
+) -> None:
+    """Open the office in the Dagster UI, on this machine only."""
+    from pipeline.office.folder import Office
+    from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home
+
+    root = Office.open(office).root.resolve()
+    environment = {
+        **os.environ,
+        "DAGSTER_HOME": str(dagster_home(root)),
+        OFFICE_VARIABLE: str(root),
+    }
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "pipeline.orchestration.workspace"]
+    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
+    typer.echo(f"The UI is starting at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
+    raise typer.Exit(subprocess.run(command, env=environment, check=False).returncode)

@@ -1,0 +1,70 @@
+"""Commands that write an office."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipeline.bundled import DEMO_FOLDER, bundled, copy_office
+from pipeline.errors import UsageError
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    policies: Annotated[
+        int | None, typer.Option(min=1, help="Simulate an office with this many policies.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="The simulation's random seed.")] = None,
+    minimal: Annotated[
+        bool, typer.Option("--minimal", help="Write the smallest office that values.")
+    ] = False,
+) -> None:
+    """Write a synthetic office, with nothing run."""
+    from pipeline.cli.display import console, say
+
+    simulation = {k: v for k, v in {"policies": policies, "seed": seed}.items() if v is not None}
+    if minimal and simulation:
+        raise UsageError("--minimal is not simulated, so it takes neither --policies nor --seed.")
+    _require_unused(folder)
+    if simulation:
+        with console(stderr=True).status("Simulating the office"):
+            from pipeline import sample
+
+            sample.write_office(
+                folder,
+                policies or sample.SAMPLE_POLICIES,
+                sample.SAMPLE_SEED if seed is None else seed,
+            )
+    else:
+        copy_office("minimal_office" if minimal else "sample_office", folder)
+    say(f"Wrote a synthetic office to {folder}.\nNext: lifeclose run {folder}")
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where to write the sample office.")
+    ] = DEMO_FOLDER,
+) -> None:
+    """Write the sample office and take it from extracts to statements."""
+    from pipeline.cli.summary import show_results
+    from pipeline.cli.valuing import value
+    from pipeline.office.folder import Office
+
+    if not _is_sample(folder):
+        _require_unused(folder)
+        copy_office("sample_office", folder)
+    office = Office.open(folder)
+    for day in office.dates():
+        value(office, day)
+    show_results(office, office.dates()[-1])
+
+
+def _is_sample(folder: Path) -> bool:
+    """An earlier demo, which can be carried on with."""
+    settings, sample = folder / "office.yaml", bundled("fixtures") / "sample_office" / "office.yaml"
+    return settings.is_file() and settings.read_bytes() == sample.read_bytes()
+
+
+def _require_unused(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise UsageError(f"{folder} is in use. Name a new or empty folder.")

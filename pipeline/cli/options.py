@@ -1,0 +1,26 @@
+"""Arguments that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a date written as YYYY-MM-DD") from None
+
+
+OfficeFolder = Annotated[Path, typer.Argument(metavar="OFFICE", help="The office folder.")]
+OptionalDate = Annotated[
+    date | None,
+    typer.Option(
+        "--date",
+        parser=parse_date,
+        metavar="YYYY-MM-DD",
+        help="The valuation date. By default, that of the newest extracts.",
+    ),
+]

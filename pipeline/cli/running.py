@@ -1,0 +1,31 @@
+"""Commands that run the pipeline."""
+
+from pipeline.cli.options import OfficeFolder, OptionalDate
+
+
+def check(office: OfficeFolder, date: OptionalDate = None) -> None:
+    """Ingest and validate the extracts, without valuing them."""
+    from pipeline.office.folder import Office
+
+    opened = Office.open(office)
+    day = opened.choose_date(date)
+    from pipeline.cli import summary, valuing
+
+    valuing.check(opened, day)
+    summary.show_check(opened, day)
+
+
+def run(office: OfficeFolder, date: OptionalDate = None) -> None:
+    """Run the whole pipeline and publish a provisional valuation.
+
+    Without --date, it first values any earlier year end that has not been valued.
+    """
+    from pipeline.office.folder import Office
+
+    opened = Office.open(office)
+    day = opened.choose_date(date)
+    from pipeline.cli import summary, valuing
+
+    for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
+        valuing.value(opened, each)
+    summary.show_results(opened, day)

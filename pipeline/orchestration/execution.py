@@ -1,0 +1,55 @@
+"""Runs a job to its end in this process, and says why if it stops."""
+
+import warnings
+from datetime import date
+from pathlib import Path
+
+import dagster as dg
+
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.orchestration.definitions import build_definitions
+from pipeline.orchestration.instance import dagster_home
+from pipeline.orchestration.resources import Progress
+from pipeline.warehouse.files import office_lock
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+class ChecksFailedError(LifecloseError):
+    """Blocking checks failed."""
+
+    def __init__(self, failed: dict[str, list[str]]) -> None:
+        super().__init__("\n".join(line for lines in failed.values() for line in lines))
+        self.tables = set(failed)
+
+
+def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None) -> None:
+    with office_lock(Office.open(root)), warnings.catch_warnings():
+        warnings.simplefilter("ignore", dg.PreviewWarning)
+        resolved = build_definitions(root, progress).resolve_job_def(job)
+        with dg.DagsterInstance.from_config(str(dagster_home(root))) as instance:
+            result = resolved.execute_in_process(
+                _QUIET, instance, partition_key=day.isoformat(), raise_on_error=False
+            )
+    if not result.success:
+        raise _reason(result)
+
+
+def _reason(result: dg.ExecuteInProcessResult) -> Exception:
+    messages: dict[str, None] = {}
+    for event in result.get_step_failure_events():
+        failure = event.step_failure_data
+        if failure.user_failure_data:
+            messages[str(failure.user_failure_data.description)] = None
+        elif failure.error and failure.error.cls_name != "DagsterAssetCheckFailedError":
+            cause = failure.error.cause or failure.error
+            return RuntimeError(f"{event.step_key} failed:\n{cause.to_string()}")
+    if messages:
+        return LifecloseError("\n".join(messages))
+    failed: dict[str, list[str]] = {}
+    for check in result.get_asset_check_evaluations():
+        if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR:
+            lines = failed.setdefault(check.asset_key.to_user_string(), [])
+            lines.append(f"The check {check.check_name} failed: {check.description}")
+    return ChecksFailedError(failed) if failed else RuntimeError("The run failed before any step.")

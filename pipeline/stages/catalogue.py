@@ -1,0 +1,73 @@
+"""Every stage, in an order that they can run in. A new stage is added here and nowhere else."""
+
+from dataclasses import replace
+
+from pipeline.stages import (
+    accumulation,
+    bonuses,
+    claims_reserves,
+    credit,
+    evidence,
+    expenses,
+    group_values,
+    ingest,
+    maintenance_cover,
+    margins,
+    opening,
+    profit_allocation,
+    projection,
+    reconciliations,
+    settings,
+    statements,
+    supporting_assets,
+)
+from pipeline.stages.publication import publication_stage
+from pipeline.stages.stage import Stage, sql_stage
+
+_GATE = "accepted_data"
+
+
+def _gated(earlier: tuple[Stage, ...], *stages: Stage) -> tuple[Stage, ...]:
+    """`earlier`, then `stages`, with each that is not already behind the quality gate put there."""
+    for stage in stages:
+        behind = {_GATE}
+        for each in earlier:
+            if behind.intersection(each.reads):
+                behind.update(each.tables)
+        is_behind = behind.intersection(stage.reads)
+        earlier += (stage if is_behind else replace(stage, reads=(*stage.reads, _GATE)),)
+    return earlier
+
+
+CHECK = _gated(
+    (*settings.STAGES, *ingest.STAGES, *opening.POLICY_STAGES, *evidence.CHECK_STAGES),
+    *expenses.STAGES,
+    *evidence.REPORT_STAGES,
+)
+"""What an approver signs off: the data, and the apportionment of expenses."""
+
+_VALUATION = _gated(
+    CHECK,
+    *opening.POSITION_STAGES,
+    *claims_reserves.STAGES,
+    *projection.STAGES,
+    *maintenance_cover.BUDGET_STAGES,
+    sql_stage("group_experience", "liabilities"),
+    *group_values.STAGES,
+    *margins.STAGES,
+    *accumulation.STAGES,
+    *credit.STAGES,
+    *supporting_assets.STAGES,
+    *bonuses.STAGES,
+    sql_stage("liability_components", "liabilities"),
+    sql_stage("policy_liabilities", "liabilities"),
+    *profit_allocation.STAGES,
+    *statements.STAGES,
+    *reconciliations.STAGES,
+)
+
+_READ = {table for stage in _VALUATION for table in stage.reads}
+STAGES = (
+    *_VALUATION,
+    publication_stage(tuple(s.name for s in _VALUATION if not _READ.intersection(s.tables))),
+)

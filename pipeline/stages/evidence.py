@@ -1,0 +1,70 @@
+"""Keeps the evidence of checking the data, and lets only accepted data through."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from pipeline.errors import LifecloseError
+from pipeline.quality.failures import failures
+from pipeline.reports.data_quality import write_quality_reports
+from pipeline.stages import quality
+from pipeline.stages.stage import Outcome, Stage, Valuation
+from pipeline.warehouse.files import Warehouse, export
+
+(_QUALITY,) = quality.STAGES
+_KEPT = (*_QUALITY.tables, "checked_data")
+
+
+def _waivers(valuation: Valuation) -> Mapping[str, str]:
+    return {}
+
+
+def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
+    """A blocking check ends the run here, so a failure's evidence is written first."""
+    store = valuation.store
+    outcomes = quality.check_quality(valuation)
+    checked = [{"data_fingerprint": valuation.inputs.data_fingerprint}]
+    store.write("checked_data", {"data_fingerprint": "varchar"}, checked)
+    export(store, _KEPT, Warehouse(valuation.office, valuation.date).last_check)
+    if _blocking(valuation):
+        store.connection.execute("drop table if exists expense_allocation")
+        report(valuation)
+    return outcomes
+
+
+def _blocking(valuation: Valuation) -> list[str]:
+    waivers = _waivers(valuation)
+    return [failure.summary for failure in failures(valuation.store) if failure.blocks(waivers)]
+
+
+def accept(valuation: Valuation) -> None:
+    """Dagster's blocking checks stop only their own run. This stops every later one too."""
+    if blocking := _blocking(valuation):
+        raise LifecloseError(f"The data has errors: {'; '.join(blocking)}.")
+    waived = [{"rule": rule, "reason": why} for rule, why in _waivers(valuation).items()]
+    valuation.store.write("accepted_data", {"rule": "varchar", "reason": "varchar"}, waived)
+
+
+def report(valuation: Valuation) -> None:
+    office, day, store = valuation.office, valuation.date, valuation.store
+    files = write_quality_reports(store, office, day, office.report_folder(day), None)
+    rows = [{"file": file.relative_to(office.root).as_posix()} for file in files]
+    store.write("quality_report", {"file": "varchar"}, rows)
+
+
+CHECK_STAGES = (
+    replace(_QUALITY, run=check_and_keep),
+    Stage(
+        "quality",
+        {"accepted_data": "Exists only when no error stands. It lists the rules that were waived."},
+        ("quality_results",),
+        accept,
+    ),
+)
+REPORT_STAGES = (
+    Stage(
+        "quality",
+        {"quality_report": "The data-quality report and the exceptions workbook."},
+        ("quality_results", "expense_allocation"),
+        report,
+    ),
+)

@@ -1,0 +1,54 @@
+"""Records what a valuation was made from, and publishes it."""
+
+from collections.abc import Iterator
+
+from pipeline import __version__
+from pipeline.control.fingerprints import inputs_of
+from pipeline.errors import LifecloseError
+from pipeline.stages.stage import Stage, Valuation
+from pipeline.warehouse.files import Warehouse
+
+_TEXT = "varchar"
+_COLUMNS = {
+    "company": _TEXT,
+    **dict.fromkeys(("valuation_date", "opening_date", "basis_date", "market_date"), "date"),
+    **dict.fromkeys(("fingerprint", "data_fingerprint", "opening_fingerprint"), _TEXT),
+    "program_version": _TEXT,
+}
+
+
+def publish(valuation: Valuation) -> None:
+    office, day, store, inputs = valuation.office, valuation.date, valuation.store, valuation.inputs
+    if inputs_of(office, day) != inputs:
+        raise LifecloseError(f"The inputs for {day} changed during the run. Run it again.")
+    market = office.latest("market", day)
+    record = {
+        "company": office.settings.company,
+        "valuation_date": day,
+        "opening_date": valuation.opening_date,
+        "basis_date": office.basis_file(day)[0],
+        "market_date": market[0] if market else None,
+        "fingerprint": inputs.fingerprint,
+        "data_fingerprint": inputs.data_fingerprint,
+        "opening_fingerprint": inputs.opening,
+        "program_version": __version__,
+    }
+    store.write("valuation", _COLUMNS, [record])
+    store.write(
+        "input_files", dict.fromkeys(("file", "kind", "sha256"), _TEXT), list(_files(valuation))
+    )
+    Warehouse(office, day).publish(store)
+
+
+def _files(valuation: Valuation) -> Iterator[dict[str, str]]:
+    inputs = valuation.inputs
+    for kind, hashes in (("data", inputs.data), ("assumptions", inputs.assumptions)):
+        yield from ({"file": file, "kind": kind, "sha256": each} for file, each in hashes.items())
+
+
+def publication_stage(reads: tuple[str, ...]) -> Stage:
+    tables = {
+        "valuation": "The published valuation: its dates, fingerprints and program version.",
+        "input_files": "The hash of every file that the valuation depends on.",
+    }
+    return Stage("publication", tables, reads, publish)

@@ -1,0 +1,50 @@
+"""Read-only SQL on a date's published tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+
+from pipeline.errors import LifecloseError, UsageError
+from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.store import Store, literal, quoted
+
+
+@dataclass(frozen=True)
+class Answer:
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+
+def query(warehouse: Warehouse, sql: str) -> Answer:
+    """One select. The quality tables are the latest attempt's, even if it did not publish."""
+    files = [path for path in (warehouse.published, warehouse.last_check) if path.exists()]
+    if not files:
+        raise LifecloseError(
+            f"Nothing has been run for {warehouse.date}. "
+            f"First run `lifeclose run {warehouse.office.root} --date {warehouse.date}`."
+        )
+    with Store() as store:
+        execute = store.connection.execute
+        for path in files:
+            open_checked(path).connection.close()
+            execute(f"attach {literal(path)} as {path.stem} (read_only)")
+            sql_tables = "select table_name from duckdb_tables() where database_name = ?"
+            for row in store.rows(f"{sql_tables} and not starts_with(table_name, '_')", path.stem):
+                table = quoted(row["table_name"])
+                execute(f"create or replace view {table} as from {path.stem}.main.{table}")
+        execute("set enable_external_access = false; set lock_configuration = true")
+        try:
+            kinds = [statement.type for statement in store.connection.extract_statements(sql)]
+            if kinds != [duckdb.StatementType.SELECT]:
+                raise UsageError("A query is one select statement; it cannot change anything.")
+            cursor = execute(sql)
+            return Answer([column[0] for column in cursor.description], cursor.fetchall())
+        except duckdb.CatalogException as error:
+            if warehouse.published.exists():
+                raise UsageError(f"{error}\n`show tables` lists the tables.") from None
+            raise LifecloseError(
+                f"No valuation is published for {warehouse.date}, so it has only quality tables."
+            ) from None
+        except duckdb.Error as error:
+            raise UsageError(str(error)) from None

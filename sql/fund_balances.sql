@@ -1,0 +1,38 @@
+-- The fund-wide balances that the valuation owns, as credits: deferred tax, the own credit reserve,
+-- and expenses that other funds have paid for this one. One row per fund and item.
+with movements as (
+    select
+        fund,
+        item,
+        amount
+    from opening_position
+    where item in ('deferred_tax', 'own_credit_reserve', 'recharges')
+    union all
+    select
+        fund,
+        unnest(['deferred_tax', 'own_credit_reserve']) as item,
+        unnest([deferred_tax_expense + own_credit_tax, own_credit_gain - own_credit_tax]) as amount
+    from liability_movements
+    union all
+    select
+        fund,
+        'recharges' as item,
+        amount
+    from operating_items
+    where item like '%expenses'
+    union all
+    select
+        fund,
+        'recharges' as item,
+        -amount as amount
+    from ledger_balances
+    where role in ('expenses', 'recharges_settled')
+)
+
+select
+    fund,
+    item,
+    cast(sum(amount) as decimal(18, 2)) as amount
+from movements
+group by fund, item
+order by fund, item

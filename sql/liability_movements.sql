@@ -1,0 +1,66 @@
+-- The year's change in each liability, and the deferred tax that it saves. Account balances and
+-- participating liabilities bring no deferred tax. One row per product group.
+with opening as (
+    select
+        product_group,
+        sum(amount) filter (where item = 'policy_liability' and side = 'gross') as gross,
+        sum(amount) filter (where item = 'policy_liability' and side = 'reinsured') as reinsured,
+        sum(amount) filter (where item = 'cost_of_declared_bonus') as declared_bonus,
+        sum(amount) filter (where item = 'claims_reserves') as claims_reserves,
+        sum(amount) filter (where item in ('account_balances', 'fluctuation_reserve')) as balances
+    from opening_position
+    group by product_group
+),
+
+closing as (
+    select
+        product_group,
+        sum(amount) filter (where side = 'gross') as gross,
+        sum(amount) filter (where side = 'reinsured') as reinsured,
+        sum(amount) filter (where side = 'gross' and component = 'claims_reserves') as claims_reserves,
+        sum(amount) filter (where component in ('account_balances', 'fluctuation_reserve')) as balances
+    from liability_components
+    group by product_group
+),
+
+movements as (
+    select
+        groups.fund,
+        groups.product_group,
+        groups.method,
+        groups.category,
+        if(groups.method = 'participating', 0, groups.tax_rate) as tax_rate,
+        coalesce(opening.gross, 0) + coalesce(opening.declared_bonus, 0) as opening_gross,
+        coalesce(closing.gross, 0) as closing_gross,
+        coalesce(opening.reinsured, 0) as opening_reinsured,
+        coalesce(closing.reinsured, 0) as closing_reinsured,
+        coalesce(closing.claims_reserves, 0) - coalesce(opening.claims_reserves, 0) as reserves_increase,
+        coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
+        coalesce(own_credit.gain, 0) as own_credit_gain
+    from product_groups as groups
+    left join opening on groups.product_group = opening.product_group
+    left join closing on groups.product_group = closing.product_group
+    left join own_credit on groups.product_group = own_credit.product_group
+)
+
+select
+    fund,
+    product_group,
+    method,
+    category,
+    opening_gross,
+    closing_gross,
+    opening_reinsured,
+    closing_reinsured,
+    reserves_increase,
+    balances_increase,
+    own_credit_gain,
+    cast(own_credit_gain * tax_rate as decimal(18, 2)) as own_credit_tax,
+    cast(
+        tax_rate * (
+            opening_gross - closing_gross + closing_reinsured - opening_reinsured
+            + balances_increase - own_credit_gain
+        ) as decimal(18, 2)
+    ) as deferred_tax_expense
+from movements
+order by fund, product_group

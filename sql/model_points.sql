@@ -1,0 +1,214 @@
+-- The benefits to be projected, with their durations, ceded shares and cash flow cells.
+-- One row per population (in force today, participating at the opening date, or new business as
+-- issued) and benefit, with a further row for each disability claim that the benefit is on.
+with new_benefits as (
+    select * from new_business
+    union all by name
+    select policies.*
+    from policies
+    cross join valuation_dates as dates
+    where policies.commencement_date > case
+        when exists (select 1 from new_business) then dates.valuation_date else dates.opening_date
+    end
+),
+
+declared_rates as (
+    select
+        product_group,
+        factor as rate
+    from opening_position
+    where item = 'declared_bonus_rate'
+),
+
+opening_benefits as (
+    -- The bonus declared at the opening date attaches the next day, so the extract lacks it.
+    select
+        opening_policies.* replace (
+            opening_policies.bonuses + coalesce(declared_rates.rate, 0) * (
+                opening_policies.sum_insured
+                + if(products.bonus_style = 'compound', opening_policies.bonuses, 0)
+            ) as bonuses
+        )
+    from opening_policies
+    inner join products on opening_policies.product = products.product
+    left join declared_rates on products.product_group = declared_rates.product_group
+    cross join valuation_dates as dates
+    where products.has_bonus and opening_policies.commencement_date <= dates.opening_date
+),
+
+benefits as (
+    select
+        *,
+        'in_force' as population
+    from policies
+    union all by name
+    select
+        *,
+        'opening' as population
+    from opening_benefits
+    union all by name
+    select
+        *,
+        'new_business' as population
+    from new_benefits
+),
+
+lives as (
+    -- Cover on each life under each treaty: today's, and with new business as it was issued.
+    select
+        populations.population,
+        benefits.life_id,
+        products.treaty,
+        sum(cast(benefits.sum_insured as decimal(18, 4))) as sum_insured
+    from benefits
+    inner join products on benefits.product = products.product
+    inner join treaties on products.treaty = treaties.treaty and treaties.kind = 'surplus'
+    cross join valuation_dates as dates
+    cross join (values ('in_force'), ('new_business')) as populations (population)
+    where
+        benefits.life_id is not null and (
+            benefits.population = populations.population
+            or benefits.population = 'in_force' and benefits.commencement_date <= dates.opening_date
+        )
+    group by populations.population, benefits.life_id, products.treaty
+),
+
+described as (
+    select
+        benefits.*,
+        products.product_group,
+        products.treaty,
+        products.final_age,
+        products.income_model,
+        treaties.share as treaty_share,
+        treaties.retention,
+        coalesce(lives.sum_insured, benefits.sum_insured) as life_sum_insured,
+        coalesce(benefits.payments_per_year, products.payments_per_year) as frequency,
+        if(benefits.population = 'in_force', dates.valuation_date, dates.opening_date)
+        + 1 as time_zero,
+        benefits.commencement_date > dates.opening_date as is_new,
+        year(benefits.commencement_date)
+        + if(month(benefits.commencement_date) > month(dates.opening_date), 1, 0) as cohort,
+        completed_months(benefits.date_of_birth, benefits.commencement_date) // 6 as half_years,
+        completed_months(benefits.second_date_of_birth, benefits.commencement_date)
+        // 6 as second_half_years,
+        row_number() over (
+            partition by benefits.population, benefits.product
+            order by benefits.policy_id, benefits.benefit_id
+        ) - 1 as benefit_number
+    from benefits
+    inner join products on benefits.product = products.product
+    left join treaties on products.treaty = treaties.treaty
+    left join lives
+        on
+            benefits.population = lives.population
+            and benefits.life_id = lives.life_id
+            and products.treaty = lives.treaty
+    cross join valuation_dates as dates
+),
+
+open_claims as (
+    select
+        claims.claim_id,
+        claims.policy_id,
+        claims.benefit_id,
+        claims.claim_count,
+        claims.incidence_date,
+        claims.benefit_start_date
+    from claims
+    inner join products on claims.product = products.product
+    where claims.status = 'in_payment' and products.kind = 'disability_income'
+),
+
+disabled as (
+    select
+        policy_id,
+        benefit_id,
+        'in_force' as population,
+        cast(sum(cast(claim_count as decimal(28, 18))) as double) as claim_count
+    from open_claims
+    group by policy_id, benefit_id
+),
+
+states as (
+    select
+        described.*,
+        greatest(described.policy_count - coalesce(disabled.claim_count, 0), 0) as lives_in_state
+    from described
+    left join disabled
+        on
+            described.population = disabled.population
+            and described.policy_id = disabled.policy_id
+            and described.benefit_id = disabled.benefit_id
+    union all by name
+    -- Only in the multi-state model does a claimant have cover to come back to.
+    select
+        described.*,
+        open_claims.claim_id,
+        open_claims.claim_count
+        * least(1, described.policy_count / disabled.claim_count) as lives_in_state,
+        completed_months(open_claims.benefit_start_date, described.time_zero) as claim_months,
+        completed_months(described.commencement_date, open_claims.incidence_date)
+        // 12 as claim_year
+    from described
+    inner join disabled
+        on
+            described.population = disabled.population
+            and described.policy_id = disabled.policy_id
+            and described.benefit_id = disabled.benefit_id
+    inner join open_claims
+        on described.policy_id = open_claims.policy_id and described.benefit_id = open_claims.benefit_id
+    where described.income_model = 'multi_state' and disabled.claim_count > 0
+)
+
+select
+    population,
+    product_group,
+    product,
+    benefit_number,
+    policy_id,
+    benefit_id,
+    claim_id,
+    cohort,
+    coalesce(contract_group, product_group || '_' || cohort) as contract_group,
+    is_new,
+    lives_in_state as policy_count,
+    completed_months(commencement_date, time_zero) as duration,
+    commencement_date + to_months(duration) != time_zero as is_part_month,
+    coalesce(
+        completed_months(commencement_date, expiry_date - 1) + 1,
+        12 * (
+            final_age - least(half_years, if(reversion_share > 0, second_half_years, null)) // 2
+        )
+    ) as term_months,
+    expiry_date is null as is_open_ended,
+    year(commencement_date) as commencement_year,
+    frequency as payments_per_year,
+    premium_years,
+    half_years as entry_half_years,
+    sex,
+    smoker,
+    occupation,
+    loading,
+    sum_insured,
+    annual_premium,
+    single_premium,
+    bonuses,
+    account_balance,
+    coalesce(treaty_share, 0) * case
+        when retention is null then 1
+        when life_sum_insured > retention then 1 - retention / life_sum_insured
+        else 0
+    end as ceded_share,
+    guarantee_years,
+    reversion_share,
+    if(reversion_share > 0, second_half_years, null) as second_entry_half_years,
+    if(reversion_share > 0, second_sex, null) as second_sex,
+    waiting_months,
+    benefit_months,
+    claim_months,
+    claim_year,
+    file,
+    line
+from states
+order by population, product, benefit_number, claim_id nulls first

@@ -1,0 +1,39 @@
+-- Policy liability = BEL + future profits + future bonuses. The BEL includes claims reserves; for
+-- an accumulated liability it is the whole amount. One row per product group and side.
+with totals as (
+    select
+        product_group,
+        side,
+        sum(amount) as policy_liability,
+        sum(if(component = 'future_profits', amount, 0)) as future_profits,
+        sum(if(component = 'future_bonuses', amount, 0)) as future_bonuses,
+        sum(if(component = 'claims_reserves', amount, 0)) as claims_reserves,
+        sum(if(component in ('premium_deficiency', 'onerous_provision'), amount, 0)) as provisions
+    from liability_components
+    group by product_group, side
+)
+
+select
+    groups.fund,
+    totals.product_group,
+    totals.side,
+    groups.method,
+    totals.policy_liability - totals.future_profits - totals.future_bonuses as bel,
+    totals.future_profits,
+    totals.future_bonuses,
+    totals.policy_liability,
+    totals.claims_reserves,
+    coalesce(margins.profit_margin, totals.future_profits / nullif(totals.future_bonuses, 0), 0)
+        as profit_margin,
+    cast(
+        coalesce(resets.cumulative_losses, bonuses.cumulative_losses, totals.provisions)
+        as decimal(18, 2)
+    ) as cumulative_losses
+from totals
+inner join product_groups as groups on totals.product_group = groups.product_group
+left join profit_margins as margins
+    on totals.product_group = margins.product_group and totals.side = margins.side and margins.is_main_carrier
+left join margin_resets as resets
+    on totals.product_group = resets.product_group and totals.side = resets.side
+left join bonuses on totals.product_group = bonuses.product_group and totals.side = 'gross'
+order by groups.fund, totals.product_group, totals.side
