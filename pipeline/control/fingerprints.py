@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -9,6 +10,8 @@ from pathlib import Path
 
 from pipeline import __version__
 from pipeline.bundled import bundled
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.events import Hashes
 from pipeline.ingest.corrections import corrections_file
 from pipeline.ingest.files import extract_files
 from pipeline.office.folder import Office
@@ -25,30 +28,27 @@ class Inputs:
     assumptions: Mapping[str, str]
     opening: str
     """The opening valuation's fingerprint; empty in the first year, or if there is none yet."""
+    opening_data: str
+    """That valuation's data fingerprint: the opening policies are read from it, if it exists."""
 
     @property
     def data_fingerprint(self) -> str:
         """What a sign-off is bound to."""
-        return _digest([self.data, _rules()])
+        return digest([self.data, self.opening_data, rule_hashes(), __version__])
 
     @property
     def fingerprint(self) -> str:
-        return _digest([self.data_fingerprint, self.assumptions, self.opening, __version__])
+        return digest([self.data_fingerprint, self.assumptions, self.opening])
 
 
 def inputs_of(office: Office, day: date) -> Inputs:
-    opened, folder = office.settings.opening_date(day), office.extract_folder(day)
+    opened = office.settings.opening_date(day)
     is_take_on = opened == office.settings.take_on_date
     opening_folder = office.root / "opening" if is_take_on else office.extract_folder(opened)
     data = [
         *(office.root / name for name in ("office.yaml", "accounts.yaml", "expenses.yaml")),
         quality_file(office),
-        *(
-            file
-            for name in office.settings.extracts
-            for file in extract_files(office, name, folder)
-        ),
-        corrections_file(folder),
+        *own_extracts(office, day),
     ]
     if opening_folder.is_dir():
         data += [
@@ -60,8 +60,15 @@ def inputs_of(office: Office, day: date) -> Inputs:
         *basis_files(office, opened),
         office.position_file if is_take_on else None,
     ]
-    opening = "" if is_take_on else published_fingerprint(Warehouse(office, opened))
-    return Inputs(_hashes(office.root, data), _hashes(office.root, assumptions), opening)
+    opening = ("", "") if is_take_on else _fingerprints(office, opened)
+    return Inputs(hashes(office.root, data), hashes(office.root, assumptions), *opening)
+
+
+def own_extracts(office: Office, day: date) -> list[Path]:
+    folder = office.extract_folder(day)
+    files = [f for name in office.settings.extracts for f in extract_files(office, name, folder)]
+    corrections = corrections_file(folder)
+    return [*files, *([corrections] if corrections else [])]
 
 
 def basis_files(office: Office, day: date) -> list[Path]:
@@ -73,14 +80,37 @@ def basis_files(office: Office, day: date) -> list[Path]:
     )
     market = office.latest("market", day)
     basis = office.latest("basis", day)
-    return [*([basis[1]] if basis else []), *(market[1].iterdir() if market else []), *tables]
+    return [*([basis[1]] if basis else []), *(market[1].glob("[!.~]*") if market else []), *tables]
 
 
-def published_fingerprint(warehouse: Warehouse) -> str:
-    if not warehouse.published.exists():
-        return ""
-    with open_checked(warehouse.published) as store:
-        return str(store.value("select fingerprint from valuation"))
+def _fingerprints(office: Office, day: date) -> tuple[str, str]:
+    """Of the date's valuation, and of its data."""
+    if close := AuditLog.read(office).closed(day):
+        return close.fingerprint, close.data_fingerprint
+    path = Warehouse(office, day).published
+    if not path.exists():
+        return "", ""
+    with open_checked(path) as store:
+        (record,) = store.rows("select fingerprint, data_fingerprint from valuation")
+    return record["fingerprint"], record["data_fingerprint"]
+
+
+def rule_files() -> dict[str, Path]:
+    """The contracts and the SQL of their rules, which ship with the program."""
+    folders = {
+        "data_contracts": bundled("data_contracts"),
+        "sql/quality": bundled("sql") / "quality",
+    }
+    return {
+        f"{name}/{path.name}": path
+        for name, folder in folders.items()
+        for path in sorted(folder.iterdir())
+        if path.suffix in (".yaml", ".sql")
+    }
+
+
+def rule_hashes() -> Hashes:
+    return {name: file_hash(path) for name, path in rule_files().items()}
 
 
 def file_hash(path: Path) -> str:
@@ -88,15 +118,15 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _hashes(root: Path, paths: Iterable[Path | None]) -> dict[str, str]:
+def hashes(root: Path, paths: Iterable[Path | None]) -> Hashes:
     files = sorted({path for path in paths if path and path.is_file()})
-    return {path.relative_to(root).as_posix(): file_hash(path) for path in files}
+    return {Path(os.path.relpath(path, root)).as_posix(): file_hash(path) for path in files}
 
 
-def _rules() -> list[dict[str, str]]:
-    folders = (bundled("data_contracts"), bundled("sql") / "quality")
-    return [_hashes(folder, folder.iterdir()) for folder in folders]
+def differences(before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
+    """The files that were changed, added or removed."""
+    return sorted(name for name in {*before, *after} if before.get(name) != after.get(name))
 
 
-def _digest(parts: object) -> str:
+def digest(parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

@@ -1,12 +1,16 @@
 """Keeps the evidence of checking the data, and lets only accepted data through."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.events import SignOff
+from pipeline.control.sign_off import valid_sign_off
 from pipeline.errors import LifecloseError
 from pipeline.quality.failures import failures
 from pipeline.reports.data_quality import write_quality_reports
 from pipeline.stages import quality
+from pipeline.stages.session import forget
 from pipeline.stages.stage import Outcome, Stage, Valuation
 from pipeline.warehouse.files import Warehouse, export
 
@@ -14,8 +18,13 @@ from pipeline.warehouse.files import Warehouse, export
 _KEPT = (*_QUALITY.tables, "checked_data")
 
 
-def _waivers(valuation: Valuation) -> Mapping[str, str]:
-    return {}
+def _sign_off(valuation: Valuation) -> SignOff | None:
+    return valid_sign_off(AuditLog.read(valuation.office), valuation.date, valuation.inputs)
+
+
+def _waivers(valuation: Valuation) -> dict[str, str]:
+    sign_off = _sign_off(valuation)
+    return sign_off.waivers if sign_off else {}
 
 
 def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
@@ -26,6 +35,7 @@ def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
     store.write("checked_data", {"data_fingerprint": "varchar"}, checked)
     export(store, _KEPT, Warehouse(valuation.office, valuation.date).last_check)
     if _blocking(valuation):
+        forget(store, ["accepted_data", "expense_allocation"])
         store.connection.execute("drop table if exists expense_allocation")
         report(valuation)
     return outcomes
@@ -44,15 +54,28 @@ def accept(valuation: Valuation) -> None:
     valuation.store.write("accepted_data", {"rule": "varchar", "reason": "varchar"}, waived)
 
 
+def require_accepted(valuation: Valuation) -> None:
+    """Waivers are no part of a fingerprint, so tables can outlive those they were built under."""
+    accepted = {row["rule"]: row["reason"] for row in valuation.store.rows("from accepted_data")}
+    if accepted != _waivers(valuation):
+        raise LifecloseError(
+            f"The waivers for {valuation.date} have changed since its data was accepted. "
+            "Run the whole valuation."
+        )
+
+
 def report(valuation: Valuation) -> None:
     office, day, store = valuation.office, valuation.date, valuation.store
-    files = write_quality_reports(store, office, day, office.report_folder(day), None)
+    files = write_quality_reports(
+        store, office, day, office.report_folder(day), _sign_off(valuation)
+    )
     rows = [{"file": file.relative_to(office.root).as_posix()} for file in files]
     store.write("quality_report", {"file": "varchar"}, rows)
 
 
+QUALITY_STAGE = replace(_QUALITY, run=check_and_keep)
 CHECK_STAGES = (
-    replace(_QUALITY, run=check_and_keep),
+    QUALITY_STAGE,
     Stage(
         "quality",
         {"accepted_data": "Exists only when no error stands. It lists the rules that were waived."},

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from pipeline import __version__
+from pipeline.control.assumptions import curves_used, require_opening_assumptions
+from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import inputs_of
 from pipeline.errors import LifecloseError
+from pipeline.stages.evidence import require_accepted
 from pipeline.stages.stage import Stage, Valuation
 from pipeline.warehouse.files import Warehouse
 
@@ -21,7 +24,9 @@ def publish(valuation: Valuation) -> None:
     office, day, store, inputs = valuation.office, valuation.date, valuation.store, valuation.inputs
     if inputs_of(office, day) != inputs:
         raise LifecloseError(f"The inputs for {day} changed during the run. Run it again.")
-    market = office.latest("market", day)
+    require_accepted(valuation)
+    require_opening_assumptions(AuditLog.read(office), day)
+    market = office.latest("market", day) if curves_used(office, day) else None
     record = {
         "company": office.settings.company,
         "valuation_date": day,

@@ -50,6 +50,9 @@ class Warehouse:
                 _remove(self.working)
         return create(self.working)
 
+    def discard_working(self) -> None:
+        _remove(self.working)
+
     def publish(self, working: Store) -> None:
         """Readers see the old valuation or the new one, never part of each."""
         with replacing(self.published) as draft, working.released():
@@ -90,16 +93,30 @@ def export(store: Store, tables: Sequence[str], path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` once it is safely on disk."""
+    """A path to write to, which takes the place of `path` once it is safely on disk.
+
+    Writers hold the office's lock, so a draft that is already there was left by a killed one.
+    """
     draft = path.with_name(f".draft-{path.name}")
-    _remove(draft)
     try:
-        yield draft
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
+        path.parent.mkdir(parents=True, exist_ok=True)
         _remove(draft)
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            _remove(draft)
+    except (OSError, duckdb.IOException) as error:
+        cause = getattr(error, "strerror", None) or error
+        remedy = "Close it if it is open, check that the folder has room, and run again."
+        raise InputError(path, "", f"it cannot be written ({cause})", remedy) from None
+
+
+def copy_file(source: Path, path: Path) -> None:
+    with source.open("rb") as original, replacing(path) as draft, draft.open("wb") as copy:
+        shutil.copyfileobj(original, copy)
 
 
 @contextmanager

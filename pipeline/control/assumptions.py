@@ -1,0 +1,80 @@
+"""Holds the next year to the assumptions that its closed opening valuation used.
+
+Basis 1 is read from the office's files as they are now. If those were edited in place, bases 1 and
+2 would move together, and the change would go to profit instead of resetting the margins.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+
+from pipeline.actuarial.assumptions import Decrement
+from pipeline.actuarial.terms import DisabilityIncome, LumpSum
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import INPUTS, version_folder
+from pipeline.control.events import Hashes
+from pipeline.control.fingerprints import differences, digest, hashes
+from pipeline.errors import LifecloseError
+from pipeline.ingest.files import files_named
+from pipeline.office.folder import Office
+
+
+def curves_used(office: Office, day: date) -> list[str]:
+    basis = office.basis(day)
+    discounts = (basis.risk_free, *(group.discount for group in basis.product_groups.values()))
+    return sorted({discount.curve for discount in discounts if discount and discount.curve})
+
+
+def assumptions_used(office: Office, day: date) -> dict[str, Hashes]:
+    """The files behind the date's basis, and behind each curve and table that is named."""
+    root, market = office.root, office.latest("market", day)
+    used = {"basis": hashes(root, [office.basis_file(day)[1]])}
+    for curve in curves_used(office, day):
+        used[f"curve {curve}"] = hashes(root, files_named(market[1], curve) if market else [])
+    for name in sorted(filter(None, set(_tables_named(office, day)))):
+        table = office.settings.tables[name]
+        parts = table if isinstance(table, tuple) else (table,)
+        settings = digest([part.model_dump(exclude_unset=True) for part in parts])
+        used[f"table {name}"] = {
+            **hashes(root, (root / "tables" / part.file for part in parts)),
+            f"tables.{name} in office.yaml": settings,
+        }
+    return used
+
+
+def _tables_named(office: Office, day: date) -> Iterator[str | None]:
+    for product, assumed in office.basis(day).products.items():
+        yield from (value.table for _, value in assumed if isinstance(value, Decrement))
+        terms = office.settings.products[product]
+        if isinstance(terms, LumpSum | DisabilityIncome):
+            yield terms.premium_rates
+        if isinstance(terms, LumpSum) and terms.surrender:
+            yield terms.surrender.mortality
+        if terms.treaty:
+            yield office.settings.treaties[terms.treaty].premium_rates
+
+
+def edited_opening_assumptions(log: AuditLog, day: date) -> str:
+    """What is wrong and how to mend it; empty if all is well, or the opening is not closed."""
+    office = log.office
+    opened = office.settings.opening_date(day)
+    close = log.closed(opened)
+    if close is None:
+        return ""
+    edited = {
+        name: None
+        for item, now in assumptions_used(office, opened).items()
+        for name in differences(close.assumptions.get(item, now), now)
+    }
+    if not edited:
+        return ""
+    return (
+        f"{day} opens from the closed valuation at {opened}, whose assumptions have since been "
+        f"edited: {', '.join(edited)}. The change would bypass the reset of profit margins. "
+        f"Restore them from {version_folder(office, close) / INPUTS}, and make the change in a "
+        f"basis dated after {opened}, under a new table name; or else reopen {opened}."
+    )
+
+
+def require_opening_assumptions(log: AuditLog, day: date) -> None:
+    if problem := edited_opening_assumptions(log, day):
+        raise LifecloseError(problem)

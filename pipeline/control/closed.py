@@ -1,0 +1,116 @@
+"""What is kept of each closed version, and the guards that stop it from changing."""
+
+from datetime import date
+from pathlib import Path
+
+from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
+from pipeline.control.events import Close
+from pipeline.control.fingerprints import differences, file_hash, hashes, own_extracts
+from pipeline.control.steps import command
+from pipeline.errors import InputError, LifecloseError
+from pipeline.office.folder import Office
+from pipeline.warehouse.files import Warehouse, copy_file
+
+DATABASE, INPUTS, REPORTS, RULES = "valuation.duckdb", "inputs", "reports", "rules"
+
+
+def version_folder(office: Office, close: Close) -> Path:
+    return closed_folder(office) / close.valuation_date.isoformat() / str(close.version)
+
+
+def kept_database(office: Office, close: Close) -> Path:
+    """The version's own copy of the published file, once its hash is checked."""
+    path = version_folder(office, close) / DATABASE
+    if not _matches(path, close.files[DATABASE]):
+        problem = "it is missing, or is not the file that was closed"
+        raise InputError(path, "", problem, "Restore it from a backup.")
+    return path
+
+
+def require_open(log: AuditLog, day: date) -> None:
+    if close := log.closed(day):
+        raise LifecloseError(
+            f"{day} was closed by {close.signature}, so it cannot change. "
+            f"To restate it: {command(log.office, 'reopen', day)}"
+        )
+
+
+def prepare_to_run(office: Office, day: date) -> None:
+    """Refuse a closed date, and see that a closed opening is in the warehouse as it was closed."""
+    log = AuditLog.read(office)
+    settle(log)
+    require_open(log, day)
+    if opening := log.closed(office.settings.opening_date(day)):
+        restore_published(office, opening)
+        if fault := _published_fault(office, opening):
+            raise LifecloseError(fault)
+
+
+def restore_published(office: Office, close: Close) -> None:
+    """The warehouse is a cache, so a closed file that has gone from it is put back."""
+    published = Warehouse(office, close.valuation_date).published
+    if not published.exists():
+        copy_file(kept_database(office, close), published)
+
+
+def settle(log: AuditLog) -> None:
+    """Finish each close that is in the log. The anchor comes last, so a killed one is resumed."""
+    office = log.office
+    for close in filter(None, map(log.closed, log.closed_dates())):
+        folder, day = version_folder(office, close), close.valuation_date
+        if folder.is_dir() and not (folder / ANCHOR).exists():
+            copy_folder(folder / REPORTS, office.report_folder(day))
+            Warehouse(office, day).discard_working()
+            log.anchor(folder / ANCHOR)
+
+
+def copy_folder(source: Path, folder: Path) -> None:
+    for path in sorted(source.rglob("[!.~]*")):
+        if path.is_file():
+            copy_file(path, folder / path.relative_to(source))
+
+
+def damage(log: AuditLog, day: date) -> list[str]:
+    """Where the date's closed versions, past or present, are no longer as they were closed."""
+    faults = []
+    for close in log.versions(day):
+        folder = version_folder(log.office, close)
+        if lost := [name for name, was in close.files.items() if not _matches(folder / name, was)]:
+            faults.append(
+                f"{folder} no longer matches what was closed: {listed(lost)}. "
+                "Restore it from a backup."
+            )
+    current = log.closed(day)
+    if current and (fault := _published_fault(log.office, current)):
+        faults.append(fault)
+    return faults
+
+
+def changed_extracts(office: Office, close: Close) -> list[str]:
+    day = close.valuation_date
+    kept = {
+        name.removeprefix(f"{INPUTS}/"): was
+        for name, was in close.files.items()
+        if name.startswith(f"{INPUTS}/extracts/{day}/")
+    }
+    paths = [*own_extracts(office, day), *(office.root / name for name in kept)]
+    return differences(kept, hashes(office.root, paths))
+
+
+def listed(names: list[str], limit: int = 4) -> str:
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(names[:limit]) + more
+
+
+def _published_fault(office: Office, close: Close) -> str:
+    path = Warehouse(office, close.valuation_date).published
+    if not path.exists() or _matches(path, close.files[DATABASE]):
+        return ""
+    return (
+        f"{path} no longer matches the file that was closed. "
+        f"Delete it; the copy in {version_folder(office, close)} will be used."
+    )
+
+
+def _matches(path: Path, sha256: str) -> bool:
+    return path.is_file() and file_hash(path) == sha256

@@ -1,0 +1,70 @@
+"""When an approver may sign off a date's data, and for how long it counts."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.events import SignOff
+from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.errors import LifecloseError, UsageError
+from pipeline.office.folder import Office
+from pipeline.quality.failures import Failure
+
+
+def valid_sign_off(log: AuditLog, day: date, inputs: Inputs) -> SignOff | None:
+    last = log.last_sign_off(day)
+    return last if last and last.fingerprint == inputs.data_fingerprint else None
+
+
+def waived_rules(office: Office, day: date) -> dict[str, str]:
+    """The reason for each rule that a sign-off of today's data waives."""
+    log = AuditLog.read(office)
+    last = log.last_sign_off(day)
+    if last and last.waivers and valid_sign_off(log, day, inputs_of(office, day)):
+        return dict(last.waivers)
+    return {}
+
+
+def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, str]:
+    if len(rules) != len(reasons) or not all(reason.strip() for reason in reasons):
+        raise UsageError("Each --waive RULE needs its own --reason TEXT.")
+    if len(set(rules)) < len(rules):
+        raise UsageError("Waive each rule once.")
+    return {rule: reason.strip() for rule, reason in zip(rules, reasons, strict=True)}
+
+
+def draft_sign_off(
+    day: date, by: str, inputs: Inputs, failed: Sequence[Failure], waivers: Mapping[str, str]
+) -> SignOff:
+    """The sign-off, not yet recorded. Every error must be waived, and every waiver needed."""
+    by_rule = {failure.rule: failure for failure in failed}
+    problems = [
+        f"{rule} {problem}."
+        for rule, reason in waivers.items()
+        if (problem := _waiver_problem(by_rule.get(rule), reason))
+    ]
+    problems += [
+        f"{failure.summary}. "
+        + ("Mend it, or waive it with --waive and --reason." if failure.is_waivable else "Mend it.")
+        for failure in failed
+        if failure.blocks(waivers)
+    ]
+    if problems:
+        raise LifecloseError("\n  ".join([f"The data for {day} is not signed off.", *problems]))
+    return SignOff(
+        valuation_date=day,
+        by=by,
+        fingerprint=inputs.data_fingerprint,
+        warnings={each.rule: each.failed_rows for each in failed if each.severity == "warning"},
+        waivers=dict(waivers),
+    )
+
+
+def _waiver_problem(failure: Failure | None, reason: str) -> str:
+    if failure is None:
+        return "is not a rule that failed, so there is nothing to waive"
+    if failure.severity != "error":
+        return "is a warning, which signing accepts without a waiver"
+    if not failure.is_waivable:
+        return "cannot be waived, because a row that fails it cannot be valued"
+    return "" if reason.strip() else "needs a reason"
