@@ -37,8 +37,10 @@ LINES = {
     "SUPER_RISK": Line(150, 180_000, expiry_age=65, sales=0.12, margin=0.14, reporting_days=60),
     "INCOME": Line(200, 54_000, expiry_age=65, sales=0.12, margin=0.12),
     "INCOME_OLD": Line(90, 36_000, (25, 40), (10, 22), expiry_age=65, margin=-0.1),
-    "GROUP_LIFE": Line(12, 380_000, terms=(1,), sales=0.08, reporting_days=120),
-    "GROUP_SC": Line(6, 250_000, terms=(1,), sales=0.08, reporting_days=60),
+    "GROUP_LIFE": Line(
+        12, 380_000, years_in_force=(4, 15), terms=(1,), sales=0.08, reporting_days=120
+    ),
+    "GROUP_SC": Line(6, 250_000, years_in_force=(4, 15), terms=(1,), sales=0.08, reporting_days=60),
     "ENDOW": Line(70, 50_000, (25, 50), (0, 25), terms=(15, 20, 25), sales=0.06, margin=0.08),
     "WHOLE": Line(62, 60_000, (25, 55), (0, 30), sales=0.04, margin=0.1),
     "PAR_ENDOW": Line(250, 60_000, (25, 50), (0, 25), terms=(15, 20, 25), sales=0.07),

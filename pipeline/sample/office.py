@@ -35,7 +35,7 @@ def write_office(
         raise UsageError("An office needs at least one policy, and a seed that is not negative.")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} is in use. Name a new or empty folder.")
-    office = write_settings(folder, scenario)
+    office = write_settings(folder, scenario, policies)
     bases = Bases(office)
     # The book has its own stream, so that scenarios with one seed and set of dates share it.
     for_book, for_events = np.random.default_rng(seed).spawn(2)

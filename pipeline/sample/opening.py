@@ -2,14 +2,39 @@
 
 from collections import defaultdict
 from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
-from pipeline.office.position import FundPosition, Position, RetainedAccount
+from pipeline.ingest.extracts import create_empty, ingest_extract
+from pipeline.office.extract_settings import ExtractName
+from pipeline.office.position import FundPosition, GroupPosition, Position, RetainedAccount
 from pipeline.sample.business import Business
 from pipeline.sample.extracts import write_extract
 from pipeline.sample.ledger import Ledger
-from pipeline.sample.opening_values import value_groups
+from pipeline.sample.scenario import TAKE_ON
 from pipeline.sample.settings import write_yaml
+from pipeline.sample.take_on import Target, take_on_position
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.store import Store
 
+TARGETS = {
+    "retail_lump_sum": Target(profit_margin=0.3, reinsured_margin=0.07),
+    "super_lump_sum": Target(profit_margin=0.25, reinsured_margin=0.07),
+    "income_protection": Target(profit_margin=0.11, reinsured_margin=0.03),
+    "legacy_income": Target(cumulative_losses=0.15),
+    "group_life": Target(deferred_costs=0.004),
+    "group_salary": Target(deferred_costs=0.004),
+    "non_par_savings": Target(profit_margin=0.08),
+    "par_endowment": Target(bonus_rate=0.021),
+    "par_whole_life": Target(bonus_rate=0.026),
+    "lifetime_annuities": Target(profit_margin=0.05),
+    "term_annuities": Target(profit_margin=3.0),
+    "market_accounts": Target(deferred_costs=0.18, deferred_fees=0.09),
+    "capital_stable": Target(deferred_costs=0.1, fluctuation_reserve=0.02),
+    "funeral": Target(profit_margin=0.1),
+    "investment_linked": Target(deferred_costs=0.16, deferred_fees=0.08),
+}
 CAPITAL_ON_LIABILITIES, CAPITAL_ON_PREMIUMS = 0.05, 0.6
 POLICY_OWNERS_RETAINED = 0.04
 """Of participating liabilities. The shareholders' account is in the fund's own proportion."""
@@ -23,21 +48,17 @@ def take_on(business: Business, ledger: Ledger) -> None:
     """Write the opening folder, and fill the ledger's pools."""
     office = business.world.bases.office
     write_extract(office.position_file.parent, "policies", business.extracts()["policies"])
-    groups = value_groups(business)
+    groups = _value_groups(business)
     retained: dict[str, dict[RetainedAccount, float]] = defaultdict(lambda: defaultdict(float))
     capital: dict[str, float] = defaultdict(float)
     for name, held in groups.items():
         fund = office.settings.product_groups[name].fund
         ceded = held.reinsured.policy_liability if held.reinsured else 0
         liability = float((held.policy_liability or 0) - (ceded or 0) + held.cost_of_declared_bonus)
-        if name in ledger.own:
-            backing = max(liability, 0)
-            if ledger.is_account(name):
-                backing = float(held.account_balances + held.fluctuation_reserve)
-            ledger.own[name].value += backing
-        else:
-            backing = max(liability, 0)
-            ledger.general[name].value += backing
+        backing = max(liability, 0)
+        if ledger.is_account(name):
+            backing = float(held.account_balances + held.fluctuation_reserve)
+        ledger.own.get(name, ledger.general[name]).value += backing
         # Costs that future premiums or fees will recover were paid for out of past profits.
         retained[fund]["shareholders_other"] += backing - liability
         if office.settings.product_groups[name].method == "participating":
@@ -69,9 +90,25 @@ def take_on(business: Business, ledger: Ledger) -> None:
     write_yaml(office.position_file, document, "The balances with which the office was taken on.")
 
 
-def _plain(entries: dict[str, object]) -> dict[str, object]:
-    """With decimals as YAML's own numbers."""
-    return {
-        name: _plain(x) if isinstance(x, dict) else float(x) if isinstance(x, Decimal) else x
-        for name, x in entries.items()
-    }
+def _value_groups(business: Business) -> dict[str, GroupPosition]:
+    """Value opening/policies.csv, with the take-on files that the office does not keep."""
+    office = business.world.bases.office
+    others: tuple[ExtractName, ...] = ("claims", "earned_premiums", "supplied_cash_flows")
+    with TemporaryDirectory(dir=office.root) as scratch, Store() as store:
+        ingest_extract(store, office, "policies", office.position_file.parent, TAKE_ON, strict=True)
+        create_empty(store, "new_business")
+        for name in others:
+            if write_extract(Path(scratch), name, business.extracts()[name])["rows"]:
+                ingest_extract(store, office, name, Path(scratch), TAKE_ON, strict=True)
+            else:
+                create_empty(store, name)
+        return take_on_position(Valuation(office, TAKE_ON, store), TARGETS)
+
+
+def _plain(entry: Any) -> Any:
+    """With decimals as YAML's own numbers, and floats without the noise in their last digits."""
+    if isinstance(entry, dict):
+        return {name: _plain(value) for name, value in entry.items()}
+    if isinstance(entry, float):
+        return float(f"{entry:.12g}")
+    return float(entry) if isinstance(entry, Decimal) else entry

@@ -15,8 +15,12 @@ from pipeline.sample.tables import write_tables
 
 Document = dict[str, Any]
 
+POLICIES_FOR_TRIANGLES = 2_000
+"""A smaller book, or one that is running off, has too few claims to give development factors."""
+_WITHOUT_TRIANGLE = {"method": "average_delay", "delay_months": 3, "loss_ratio": 0.7}
 
-def write_settings(folder: Path, scenario: Scenario) -> Office:
+
+def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     """Copy the templates as they are, or else cut them down to the scenario."""
     template = bundled("fixtures") / "sample_office"
     settings = _read(template / "office.yaml")
@@ -31,8 +35,10 @@ def write_settings(folder: Path, scenario: Scenario) -> Office:
         shutil.copyfile(path, folder / path.relative_to(template))
     if is_changed:
         write_yaml(folder / "office.yaml", settings)
-        for path in bases:
-            write_yaml(folder / "basis" / path.name, _basis_for(_read(path), settings, scenario))
+    has_triangles = policies >= POLICIES_FOR_TRIANGLES and scenario.sales
+    for path in bases if is_changed or not has_triangles else ():
+        basis = _basis_for(_read(path), settings, scenario, has_triangles)
+        write_yaml(folder / "basis" / path.name, basis)
     write_tables(folder / "tables", settings["tables"])
     write_market(folder / "market", scenario)
     return Office.open(folder)
@@ -70,10 +76,15 @@ def _choose_products(settings: Document, chosen: tuple[str, ...]) -> None:
         del settings["extracts"]["supplied_cash_flows"]
 
 
-def _basis_for(basis: Document, settings: Document, scenario: Scenario) -> Document:
+def _basis_for(
+    basis: Document, settings: Document, scenario: Scenario, has_triangles: bool
+) -> Document:
     for section in ("products", "product_groups"):
         basis[section] = _only(basis[section], settings[section])
     basis["impairment"] = _only(basis["impairment"], settings["treaties"])
+    for group in basis["product_groups"].values():
+        if "origins" in group.get("claims_reserves", {}).get("ibnr", {}) and not has_triangles:
+            group["claims_reserves"]["ibnr"] = dict(_WITHOUT_TRIANGLE)
     if scenario.expected_values:
         # Every claim is reported at once, and every reinsurer pays.
         del basis["impairment"]
