@@ -5,7 +5,7 @@ import sys
 import typer
 
 from pipeline import __version__
-from pipeline.cli import inspecting, offices, running
+from pipeline.cli import approving, inspecting, offices, running
 from pipeline.errors import LifecloseError, UsageError
 
 app = typer.Typer(
@@ -22,6 +22,10 @@ for command in (
     offices.init,
     running.check,
     running.run,
+    approving.sign_off,
+    approving.close,
+    approving.reopen,
+    approving.status,
     inspecting.query,
     inspecting.verify,
     inspecting.ui,

@@ -40,18 +40,22 @@ def _cell(value: object) -> str:
 
 
 @contextmanager
-def progress(title: str, groups: dict[str, str]) -> Iterator[Callable[[str], None]]:
-    """A bar over the stages in `groups`; where there is no terminal, a line for each group."""
-    errors, seen = console(stderr=True), set()
+def progress(title: str, phases: dict[str, str]) -> Iterator[Callable[[str], None]]:
+    """A bar over the stages, given each one's phase; with no terminal, a line for each phase.
+
+    Dagster chooses its own order among stages that are ready, so the phase only moves forward.
+    """
+    errors, ahead, current = console(stderr=True), list(dict.fromkeys(phases.values())), title
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
-        task = bar.add_task(title, total=len(groups))
+        task = bar.add_task(title, total=len(phases))
 
         def advance(stage: str) -> None:
-            description = f"{title}: {groups[stage].replace('_', ' ')}"
-            bar.update(task, advance=1, description=f"{description:<40}")
-            if not errors.is_terminal and description not in seen:
-                errors.print(description)
-            seen.add(description)
+            nonlocal current
+            while phases[stage] in ahead:
+                current = f"{title}: {ahead.pop(0)}"
+                if not errors.is_terminal:
+                    errors.print(current)
+            bar.update(task, advance=1, description=f"{current:<32}")
 
         yield advance

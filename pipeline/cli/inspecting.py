@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from pipeline.cli.options import OfficeFolder, OptionalDate
+from pipeline.cli.options import OfficeFolder, OptionalVersion
 from pipeline.errors import LifecloseError
 
 
@@ -26,17 +26,21 @@ class Format(StrEnum):
 def query(
     office: OfficeFolder,
     sql: Annotated[str, typer.Argument(metavar="SQL", help="One select statement.")],
-    date: OptionalDate = None,
+    date: OptionalVersion = None,
     format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.TABLE,
 ) -> None:
     """Run read-only SQL on a date's published tables."""
     from pipeline.cli.display import show_table
+    from pipeline.control.versions import Version, queryable
     from pipeline.office.folder import Office
     from pipeline.warehouse import query as warehouse
-    from pipeline.warehouse.files import Warehouse
 
     opened = Office.open(office)
-    answer = warehouse.query(Warehouse(opened, opened.choose_date(date)), sql)
+    version = Version(opened.choose_date(None)) if date is None else Version.parse(date)
+    files, cautions = queryable(opened, version)
+    for caution in cautions:
+        typer.echo(f"Warning: {caution}", err=True)
+    answer = warehouse.query(files, sql)
     if format == Format.TABLE:
         show_table(answer.columns, answer.rows)
     elif format == Format.CSV:

@@ -8,6 +8,8 @@ import typer
 from pipeline.bundled import DEMO_FOLDER, bundled, copy_office
 from pipeline.errors import UsageError
 
+DEMO_APPROVER = "Appointed Actuary"
+
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
@@ -45,18 +47,31 @@ def demo(
         Path, typer.Argument(metavar="[DIR]", help="Where to write the sample office.")
     ] = DEMO_FOLDER,
 ) -> None:
-    """Write the sample office and take it from extracts to statements."""
+    """Write the sample office, close its year ends and value its last date."""
+    from pipeline.cli.display import console
     from pipeline.cli.summary import show_results
     from pipeline.cli.valuing import value
+    from pipeline.control.standing import Standing
     from pipeline.office.folder import Office
+    from pipeline.stages import approval
 
     if not _is_sample(folder):
         _require_unused(folder)
         copy_office("sample_office", folder)
     office = Office.open(folder)
+    last = office.choose_date(None)
     for day in office.dates():
-        value(office, day)
-    show_results(office, office.dates()[-1])
+        standing = Standing.of(office, day)
+        if standing.close:
+            continue
+        if standing.published is None or standing.outdated:
+            value(office, day)
+        if day != last and day == office.settings.year_end(day.year):
+            if standing.sign_off is None:
+                approval.sign_off(folder, day, DEMO_APPROVER, {})
+            approval.close(folder, day, DEMO_APPROVER)
+            console(stderr=True).print(f"{day}: signed off and closed by {DEMO_APPROVER}")
+    show_results(office, last)
 
 
 def _is_sample(folder: Path) -> bool:

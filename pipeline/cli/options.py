@@ -24,3 +24,18 @@ OptionalDate = Annotated[
         help="The valuation date. By default, that of the newest extracts.",
     ),
 ]
+RequiredDate = Annotated[
+    date,
+    typer.Option("--date", parser=parse_date, metavar="YYYY-MM-DD", help="The valuation date."),
+]
+OptionalVersion = Annotated[
+    str | None,
+    typer.Option(
+        "--date",
+        metavar="YYYY-MM-DD[@N]",
+        help="The valuation date, with @N for its Nth closed version. By default, the newest date.",
+    ),
+]
+Approver = Annotated[
+    str, typer.Option("--by", metavar="NAME", help="One of the approvers in office.yaml.")
+]

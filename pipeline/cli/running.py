@@ -5,12 +5,11 @@ from pipeline.cli.options import OfficeFolder, OptionalDate
 
 def check(office: OfficeFolder, date: OptionalDate = None) -> None:
     """Ingest and validate the extracts, without valuing them."""
+    from pipeline.cli import summary, valuing
     from pipeline.office.folder import Office
 
     opened = Office.open(office)
     day = opened.choose_date(date)
-    from pipeline.cli import summary, valuing
-
     valuing.check(opened, day)
     summary.show_check(opened, day)
 
@@ -20,12 +19,11 @@ def run(office: OfficeFolder, date: OptionalDate = None) -> None:
 
     Without --date, it first values any earlier year end that has not been valued.
     """
+    from pipeline.cli import summary, valuing
     from pipeline.office.folder import Office
 
     opened = Office.open(office)
     day = opened.choose_date(date)
-    from pipeline.cli import summary, valuing
-
     for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
         valuing.value(opened, each)
     summary.show_results(opened, day)

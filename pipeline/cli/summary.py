@@ -3,8 +3,11 @@
 from datetime import date
 
 from pipeline.cli.display import say, show_table
+from pipeline.control.standing import Standing
+from pipeline.control.steps import command
+from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
-from pipeline.quality.failures import Failure, failures
+from pipeline.quality.failures import Failure
 from pipeline.reports.data_quality import PAGE, WORKBOOK
 from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
@@ -30,19 +33,23 @@ _STATEMENTS = """
 
 
 def show_results(office: Office, day: date) -> None:
-    with open_checked(Warehouse(office, day).published) as store:
-        say(f"\n{office.settings.company} at {day} (provisional)\n")
+    standing = Standing.of(office, day)
+    with open_checked(database_of(office, Version(day))) as store:
+        say(f"\n{office.settings.company} at {day} ({standing.label})\n")
         columns = ("Fund", "Product group", "Best estimate", "Margins", "Liability", "Reinsured")
         show_table(columns, store.connection.execute(_LIABILITIES).fetchall())
         if statements := store.connection.execute(_STATEMENTS).fetchall():
             say()
-            columns = ("AASB 1038", "Assets", "Liabilities", "Equity", "Profit, year to date")
-            show_table(columns, statements)
+            headings = ("AASB 1038", "Assets", "Liabilities", "Equity", "Profit, year to date")
+            show_table(headings, statements)
         say()
-        for note in _notes(office, day, store):
-            say(note)
-    say(f"Reports: {office.report_folder(day)}")
-    say(f"Next: lifeclose status {office.root}")
+        notes = _notes(office, day, store)
+    for note in (*notes, *standing.notes):
+        say(note)
+    say("Reports:")
+    for path in sorted(office.report_folder(day).glob("[!.~]*")):
+        say(f"  {path}")
+    say(f"Next: {standing.next_step or f'lifeclose status {office.root}'}")
 
 
 def _notes(office: Office, day: date, store: Store) -> list[str]:
@@ -52,11 +59,11 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
     notes = [f"{passed} of {count} reconciliations pass."]
     notes += [
         f"Warning: {row['name']}: {row['summary']}"
-        for row in store.rows("from check_results where not passed order by stage, name")
+        for row in store.rows(
+            """from check_results where not passed and stage != 'reconciliations'
+            order by stage, name"""
+        )
     ]
-    market = store.value("select market_date from valuation")
-    if market not in (None, day):
-        notes.append(f"Warning: there is no market/{day}, so the curves are those of {market}.")
     skipped = [stage for stage in catalogue.STAGES if not stage.applies(office)]
     if names := [stage.name for stage in skipped if stage.name in _HEADLINE_STAGES]:
         notes.append(
@@ -75,31 +82,35 @@ _HEADLINE_STAGES = {
 
 
 def show_check(office: Office, day: date) -> None:
+    standing = Standing.of(office, day)
     with open_checked(Warehouse(office, day).last_check) as store:
         rules = store.value("select count(*) from quality_results where is_applicable")
-        failed = failures(store)
+    failed = standing.failures or ()
     say(f"The extracts for {day} are accepted: {rules - len(failed)} of {rules} rules pass.")
     for failure in failed:
-        say(_describe(failure))
+        say(describe(failure))
+    for note in standing.notes:
+        say(note)
     say(f"Report: {office.report_folder(day) / PAGE}")
-    say(f"Next: lifeclose run {office.root} --date {day}")
+    say(f"Next: {standing.next_step}")
 
 
 def describe_failures(office: Office, day: date) -> str:
-    with open_checked(Warehouse(office, day).last_check) as store:
-        errors = [failure for failure in failures(store) if failure.severity == "error"]
-    folder = office.report_folder(day)
-    return "\n".join(
-        [
-            f"The extracts for {day} have errors.",
-            *map(_describe, errors),
-            f"Every failing row is in {folder / WORKBOOK}. Have the extracts mended, or list "
-            f"corrections in {office.extract_folder(day) / 'corrections.csv'}, and run again.",
-        ]
-    )
+    errors = Standing.of(office, day).blocking
+    lines = [
+        f"The extracts for {day} have errors.",
+        *map(describe, errors),
+        f"Every failing row is in {office.report_folder(day) / WORKBOOK}. Have the extracts "
+        f"mended, or list corrections in {office.extract_folder(day) / 'corrections.csv'}, "
+        "and run again.",
+    ]
+    if all(error.is_waivable for error in errors):
+        waive = command(office, "sign-off", day, (error.rule for error in errors))
+        lines.append(f"Or an approver can waive them: {waive}")
+    return "\n".join(lines)
 
 
-def _describe(failure: Failure) -> str:
+def describe(failure: Failure) -> str:
     rows = f"{failure.failed_rows:,} row{'s' * (failure.failed_rows != 1)}"
     places = (f"    {place}" + (f": {place.key}" if place.key else "") for place in failure.places)
     heading = f"  {failure.severity.capitalize()} {failure.rule}, {rows}. {failure.description}"

@@ -4,36 +4,49 @@ from datetime import date
 
 from pipeline.cli.display import progress
 from pipeline.cli.summary import describe_failures
+from pipeline.control.assumptions import require_opening_assumptions
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import require_open
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.orchestration.definitions import CHECK_JOB, VALUATION_JOB
-from pipeline.orchestration.execution import ChecksFailedError, execute
 from pipeline.stages import catalogue
-from pipeline.stages.stage import Stage
 from pipeline.warehouse.files import Warehouse
+
+CHECKING = {stage.name: "checking the data" for stage in catalogue.CHECK}
+_VALUING = {stage.name: CHECKING.get(stage.name, "valuing") for stage in catalogue.STAGES}
 
 
 def check(office: Office, day: date) -> None:
-    _execute(office, day, CHECK_JOB, catalogue.CHECK, f"Checking {day}")
+    _execute(office, day, is_valuation=False)
 
 
 def value(office: Office, day: date) -> None:
-    _execute(office, day, VALUATION_JOB, catalogue.STAGES, f"Valuing {day}")
+    _execute(office, day, is_valuation=True)
 
 
 def unvalued_year_ends(office: Office, day: date) -> list[date]:
     """The run of year ends before `day` that have extracts but no valuation, oldest first."""
-    opened = office.settings.opening_date(day)
+    opened, log = office.settings.opening_date(day), AuditLog.read(office)
     if opened not in office.dates() or opened == office.settings.take_on_date:
         return []
-    if Warehouse(office, opened).published.exists():
+    if log.closed(day) or log.closed(opened) or Warehouse(office, opened).published.exists():
         return []
     return [*unvalued_year_ends(office, opened), opened]
 
 
-def _execute(office: Office, day: date, job: str, stages: tuple[Stage, ...], title: str) -> None:
+def _execute(office: Office, day: date, is_valuation: bool) -> None:
+    # The stages enforce these too. Asking first saves the wait for Dagster, and for the run.
+    log = AuditLog.read(office)
+    require_open(log, day)
+    if is_valuation:
+        require_opening_assumptions(log, day)
+
+    from pipeline.orchestration.definitions import CHECK_JOB, VALUATION_JOB
+    from pipeline.orchestration.execution import ChecksFailedError, execute
+
+    job, phases = (VALUATION_JOB, _VALUING) if is_valuation else (CHECK_JOB, CHECKING)
     try:
-        with progress(title, {stage.name: stage.group for stage in stages}) as advance:
+        with progress(str(day), phases) as advance:
             execute(office.root, job, day, advance)
     except ChecksFailedError as error:
         reason = describe_failures(office, day) if "quality_results" in error.tables else error

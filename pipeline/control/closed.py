@@ -72,18 +72,15 @@ def copy_folder(source: Path, folder: Path) -> None:
 
 def damage(log: AuditLog, day: date) -> list[str]:
     """Where the date's closed versions, past or present, are no longer as they were closed."""
-    faults = []
-    for close in log.versions(day):
-        folder = version_folder(log.office, close)
-        if lost := [name for name, was in close.files.items() if not _matches(folder / name, was)]:
-            faults.append(
-                f"{folder} no longer matches what was closed: {listed(lost)}. "
-                "Restore it from a backup."
-            )
-    current = log.closed(day)
-    if current and (fault := _published_fault(log.office, current)):
-        faults.append(fault)
-    return faults
+    faults = [_kept_fault(log.office, close) for close in log.versions(day)]
+    if current := log.closed(day):
+        faults.append(_published_fault(log.office, current))
+    return [fault for fault in faults if fault]
+
+
+def require_whole(office: Office, close: Close) -> None:
+    if fault := _kept_fault(office, close) or _published_fault(office, close):
+        raise LifecloseError(fault)
 
 
 def changed_extracts(office: Office, close: Close) -> list[str]:
@@ -100,6 +97,14 @@ def changed_extracts(office: Office, close: Close) -> list[str]:
 def listed(names: list[str], limit: int = 4) -> str:
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + more
+
+
+def _kept_fault(office: Office, close: Close) -> str:
+    folder = version_folder(office, close)
+    lost = [name for name, was in close.files.items() if not _matches(folder / name, was)]
+    if not lost:
+        return ""
+    return f"{folder} no longer matches what was closed: {listed(lost)}. Restore it from a backup."
 
 
 def _published_fault(office: Office, close: Close) -> str:

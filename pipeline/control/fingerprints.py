@@ -12,11 +12,12 @@ from pipeline import __version__
 from pipeline.bundled import bundled
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Hashes
+from pipeline.control.records import read_published
 from pipeline.ingest.corrections import corrections_file
 from pipeline.ingest.files import extract_files
 from pipeline.office.folder import Office
 from pipeline.office.quality_settings import quality_file
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.files import Warehouse
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Inputs:
     opening: str
     """The opening valuation's fingerprint; empty in the first year, or if there is none yet."""
     opening_data: str
-    """That valuation's data fingerprint: the opening policies are read from it, if it exists."""
+    """The fingerprint of the data that the opening policies come from."""
 
     @property
     def data_fingerprint(self) -> str:
@@ -45,7 +46,7 @@ def inputs_of(office: Office, day: date) -> Inputs:
     opened = office.settings.opening_date(day)
     is_take_on = opened == office.settings.take_on_date
     opening_folder = office.root / "opening" if is_take_on else office.extract_folder(opened)
-    data = [
+    data: list[Path | None] = [
         *(office.root / name for name in ("office.yaml", "accounts.yaml", "expenses.yaml")),
         quality_file(office),
         *own_extracts(office, day),
@@ -87,12 +88,10 @@ def _fingerprints(office: Office, day: date) -> tuple[str, str]:
     """Of the date's valuation, and of its data."""
     if close := AuditLog.read(office).closed(day):
         return close.fingerprint, close.data_fingerprint
-    path = Warehouse(office, day).published
-    if not path.exists():
-        return "", ""
-    with open_checked(path) as store:
-        (record,) = store.rows("select fingerprint, data_fingerprint from valuation")
-    return record["fingerprint"], record["data_fingerprint"]
+    if published := read_published(Warehouse(office, day).published):
+        return published.fingerprint, published.data_fingerprint
+    # Its extract stands in, and a sign-off then survives the valuing of that same data.
+    return "", inputs_of(office, day).data_fingerprint if day in office.dates() else ""
 
 
 def rule_files() -> dict[str, Path]:

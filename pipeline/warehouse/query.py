@@ -1,12 +1,14 @@
 """Read-only SQL on a date's published tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from pipeline.errors import LifecloseError, UsageError
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.files import open_checked
 from pipeline.warehouse.store import Store, literal, quoted
 
 
@@ -16,14 +18,8 @@ class Answer:
     rows: list[tuple[Any, ...]]
 
 
-def query(warehouse: Warehouse, sql: str) -> Answer:
-    """One select. The quality tables are the latest attempt's, even if it did not publish."""
-    files = [path for path in (warehouse.published, warehouse.last_check) if path.exists()]
-    if not files:
-        raise LifecloseError(
-            f"Nothing has been run for {warehouse.date}. "
-            f"First run `lifeclose run {warehouse.office.root} --date {warehouse.date}`."
-        )
+def query(files: Sequence[Path], sql: str) -> Answer:
+    """One select on the tables of these databases. A later file's table hides an earlier one's."""
     with Store() as store:
         execute = store.connection.execute
         for path in files:
@@ -41,10 +37,10 @@ def query(warehouse: Warehouse, sql: str) -> Answer:
             cursor = execute(sql)
             return Answer([column[0] for column in cursor.description], cursor.fetchall())
         except duckdb.CatalogException as error:
-            if warehouse.published.exists():
+            if store.value("select 1 from duckdb_views() where view_name = 'valuation'"):
                 raise UsageError(f"{error}\n`show tables` lists the tables.") from None
             raise LifecloseError(
-                f"No valuation is published for {warehouse.date}, so it has only quality tables."
+                "No valuation is published for this date, so it has only quality tables."
             ) from None
         except duckdb.Error as error:
             raise UsageError(str(error)) from None

@@ -1,0 +1,106 @@
+"""Signing off, closing and reopening, with the stages and reports that each needs.
+
+The rules are in pipeline.control. A command or a job calls one of these and nothing else.
+"""
+
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+from pipeline.control import closing
+from pipeline.control.closed import copy_folder
+from pipeline.control.events import Close, Reopen, SignOff
+from pipeline.control.fingerprints import inputs_of
+from pipeline.control.sign_off import draft_sign_off
+from pipeline.control.standing import Standing
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.quality.failures import failures
+from pipeline.reports.data_quality import write_quality_reports
+from pipeline.stages import catalogue, evidence
+from pipeline.stages.session import built_tables, forget, open_valuation, run_stage
+from pipeline.stages.stage import Stage, Valuation
+from pipeline.warehouse.files import Warehouse, office_lock, open_checked
+
+Progress = Callable[[str], None]
+
+_GATE = catalogue.CHECK.index(evidence.QUALITY_STAGE) + 1
+_UP_TO_THE_RULES = catalogue.CHECK[:_GATE]
+_OWN = {stage.name for stage in (*evidence.CHECK_STAGES, *evidence.REPORT_STAGES)}
+_APPORTIONMENT = tuple(stage for stage in catalogue.CHECK[_GATE:] if stage.name not in _OWN)
+
+
+def sign_off(
+    root: Path, day: date, by: str, waivers: Mapping[str, str], progress: Progress = lambda _: None
+) -> SignOff:
+    """The rules, the apportionment and the report all come first, so a failure records nothing."""
+    with closing.approving(root, by) as log, open_valuation(root, day) as valuation:
+        office, store, inputs = valuation.office, valuation.store, valuation.inputs
+        for stage in _unbuilt(valuation, _UP_TO_THE_RULES):
+            progress(stage.name)
+            run_stage(valuation, stage)
+        event = draft_sign_off(day, by, inputs, failures(store), waivers)
+        for stage in _unbuilt(valuation, _APPORTIONMENT):
+            progress(stage.name)
+            _run_ahead_of_the_gate(valuation, stage)
+        drafts = Warehouse(office, day).folder / "signed_reports"
+        try:
+            write_quality_reports(store, office, day, drafts, event)
+            if inputs_of(office, day) != inputs:
+                raise LifecloseError(f"The inputs for {day} changed meanwhile. Sign off again.")
+            log.append(event)
+            with _already_recorded("sign-off"):
+                copy_folder(drafts, office.report_folder(day))
+        finally:
+            shutil.rmtree(drafts, ignore_errors=True)
+        return event
+
+
+def _unbuilt(valuation: Valuation, stages: tuple[Stage, ...]) -> list[Stage]:
+    built = built_tables(valuation)
+    return [stage for stage in stages if not built.issuperset(stage.tables)]
+
+
+def _run_ahead_of_the_gate(valuation: Valuation, stage: Stage) -> None:
+    """No waiver is in effect yet, so the tables are not recorded as fit to build on."""
+    forget(valuation.store, stage.tables)
+    errors = {check.name for check in stage.checks(valuation.office) if check.is_error}
+    for outcome in list(stage.run(valuation) or ()):
+        if not outcome.passed and outcome.check in errors:
+            raise LifecloseError(f"The check {outcome.check} failed: {outcome.summary}")
+
+
+@contextmanager
+def _already_recorded(what: str) -> Iterator[None]:
+    try:
+        yield
+    except LifecloseError as error:
+        raise LifecloseError(f"The {what} is recorded, but not in the report. {error}") from None
+
+
+class _ClosedSignOff(SignOff):
+    closed: str
+
+
+def close(root: Path, day: date, by: str) -> Close:
+    return closing.close(root, day, by, _write_closed_reports)
+
+
+def _write_closed_reports(standing: Standing, close: Close, folder: Path) -> None:
+    office, day = standing.office, standing.day
+    closed = f"{close.signature}, as version {close.version}"
+    signed = standing.sign_off and _ClosedSignOff(**dict(standing.sign_off), closed=closed)
+    with open_checked(Warehouse(office, day).published) as store:
+        write_quality_reports(store, office, day, folder, signed)
+
+
+def reopen(root: Path, day: date, by: str, reason: str) -> Reopen:
+    office = Office.open(root)
+    with office_lock(office):
+        event = closing.reopen(root, day, by, reason)
+        published = Warehouse(office, day).published
+        with _already_recorded("reopening"), open_checked(published) as store:
+            write_quality_reports(store, office, day, office.report_folder(day), None)
+        return event
