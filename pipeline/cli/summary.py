@@ -58,7 +58,7 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
     ].values()
     notes = [f"{passed} of {count} reconciliations pass."]
     notes += [
-        f"Warning: {row['name']}: {row['summary']}"
+        f"Warning: {row['name']}: {row['summary'].removeprefix(row['name'] + ': ')}"
         for row in store.rows(
             """from check_results where not passed and stage != 'reconciliations'
             order by stage, name"""
