@@ -9,6 +9,8 @@ schema:
       All the claims of recent years, as they stand at the valuation date. Amounts are totals for
       the row.
     dataGranularityDescription: One row per claim.
+    customProperties:
+      - {property: sumInsured, value: amount}
     properties:
       - name: claim_id
         description: The claim number, kept as text.
@@ -31,6 +33,7 @@ schema:
         description: A product in office.yaml.
         logicalType: string
         required: true
+        relationships: [{to: products.product}]
       - name: claim_type
         description: The event claimed for.
         logicalType: string
@@ -118,3 +121,89 @@ schema:
         description: The occupation class, as the tables name it.
         logicalType: string
         classification: personal
+    quality:
+      - name: dates_are_in_order
+        description: >-
+          A claim is incurred, then reported, by the valuation date. The life is born before it, and
+          benefits start after it and before they end.
+        severity: error
+        dimension: consistency
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            incidence_date > reported_date or reported_date > valuation_date or date_of_birth >
+            incidence_date or benefit_start_date < incidence_date or (status = 'in_payment' and
+            benefit_end_date < benefit_start_date)
+          shows: [date_of_birth, incidence_date, reported_date, benefit_start_date, benefit_end_date]
+      - name: payment_terms_are_given
+        description: >-
+          A claim in payment has a monthly benefit, benefit start and end dates, a date of birth and
+          a sex.
+        severity: error
+        dimension: completeness
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            status = 'in_payment' and (monthly_benefit is null or benefit_start_date is null or
+            benefit_end_date is null or date_of_birth is null or sex is null)
+          shows: [monthly_benefit, benefit_start_date, benefit_end_date, date_of_birth, sex]
+      - name: type_suits_product_and_status
+        description: >-
+          Disability income has only income claims, and group risk may have them. Only an income
+          claim is in_payment, and it is never admitted. A supplied product has no claims.
+        severity: error
+        dimension: consistency
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'supplied' or if(claim_type = 'income', status = 'admitted' or kind not in
+            ('disability_income', 'group_risk'), status = 'in_payment' or kind =
+            'disability_income')
+          shows: [product, claim_type, status]
+      - name: payment_has_not_ended
+        description: A claim in payment has not passed its benefit end date.
+        severity: warning
+        dimension: timeliness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: status = 'in_payment' and benefit_end_date < valuation_date
+          shows: [benefit_end_date]
+      - name: benefit_is_known
+        description: >-
+          Each claim incurred in the year to date belongs to a benefit of the same product that is
+          in force, was in force at the opening date, or is new.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            incidence_date > opening_date and not exists (select 1 from known_benefits as known
+            where known.policy_id = claims.policy_id and known.product = claims.product and
+            claims.benefit_id in ('', known.benefit_id))
+          shows: [policy_id, benefit_id, product]
+          needs: [opening_policies]
+      - name: agree_with_ledger
+        description: >-
+          Claims incurred in the year equal the ledger's claims, by product group where the ledger
+          has groups and otherwise by fund. Where there is profit share, they are no more than the
+          ledger's.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: cash_to_ledger
+          sides: [Claims, Ledger]
+          variables:
+            source: claims
+            roles: [claims]
+          tolerance: 1
+          needs: [ledger]

@@ -22,3 +22,16 @@ schema:
         description: The source system's figure.
         logicalType: number
         required: true
+    quality:
+      - name: agree_with_extracts
+        description: >-
+          Each control total names a declared extract and its rows or a numeric column, and equals
+          that total as delivered, before corrections.
+        severity: error
+        dimension: completeness
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: control_total_figures
+          sides: [Control total, Extract]
+          tolerance: 0.01

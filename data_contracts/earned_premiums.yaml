@@ -13,6 +13,7 @@ schema:
         logicalType: string
         required: true
         primaryKey: true
+        relationships: [{to: product_groups.product_group}]
       - name: period_start
         description: The first day of the period.
         logicalType: date
@@ -35,3 +36,18 @@ schema:
         logicalType: number
         logicalTypeOptions: {exclusiveMinimum: 0}
         customProperties: [{property: default, value: 1}]
+    quality:
+      - name: periods_are_in_order
+        description: >-
+          A period ends on or after its start, and overlaps no earlier period of its product group.
+        severity: error
+        dimension: consistency
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            period_end < period_start or exists (select 1 from earned_premiums as other where
+            other.product_group = earned_premiums.product_group and other.period_start <
+            earned_premiums.period_start and other.period_end >= earned_premiums.period_start)
+          shows: [period_start, period_end]

@@ -16,10 +16,12 @@ schema:
         description: An account in accounts.yaml.
         logicalType: string
         required: true
+        relationships: [{to: accounts.account}]
       - name: fund
         description: A fund in office.yaml.
         logicalType: string
         required: true
+        relationships: [{to: funds.fund}]
       - name: amount
         description: Debits are positive.
         logicalType: number
@@ -32,3 +34,26 @@ schema:
       - name: product_group
         description: A product group in office.yaml, where the ledger has it.
         logicalType: string
+        relationships: [{to: product_groups.product_group}]
+    quality:
+      - name: group_is_in_fund
+        description: A row's product group belongs to its fund and class.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            exists (select 1 from product_groups as owner where owner.product_group =
+            ledger.product_group and (owner.fund != ledger.fund or owner.class != ledger.class))
+          shows: [fund, class, product_group]
+      - name: balances
+        description: Debits equal credits in each fund.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: ledger_balance
+          sides: [Debits, Credits]
+          tolerance: 0

@@ -11,6 +11,7 @@ schema:
     dataGranularityDescription: One row per movement; a benefit may have several.
     customProperties:
       - {property: identifiedBy, value: [policy_id, benefit_id]}
+      - {property: sumInsured, value: abs(sum_insured)}
     properties:
       - name: policy_id
         description: The policy number, kept as text.
@@ -24,6 +25,7 @@ schema:
         description: A product in office.yaml.
         logicalType: string
         required: true
+        relationships: [{to: products.product}]
       - name: movement
         description: >-
           An alteration is indexation, a premium step, a bonus addition or a change in units.
@@ -65,3 +67,116 @@ schema:
         description: The units that moved.
         logicalType: number
         customProperties: [{property: default, value: 0}]
+    quality:
+      - name: date_is_in_year
+        description: >-
+          A movement is dated from the opening date to the day after the valuation date, as cover
+          that ends with the day expires the next morning.
+        severity: error
+        dimension: timeliness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: movement_date not between opening_date and valuation_date + 1
+          shows: [movement_date]
+      - name: amounts_are_positive
+        description: Only an alteration has negative amounts.
+        severity: error
+        dimension: conformity
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            movement != 'alteration' and least(policy_count, sum_insured, annual_premium, bonuses,
+            units) < 0
+          shows: [movement, policy_count, sum_insured, annual_premium, bonuses, units]
+      - name: benefit_is_known
+        description: >-
+          Each movement belongs to a benefit of the same product that is in force, was in force at
+          the opening date, or is new.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            not exists (select 1 from known_benefits as known where known.policy_id =
+            movements.policy_id and known.benefit_id = movements.benefit_id and known.product =
+            movements.product)
+          shows: [product, movement]
+          needs: [opening_policies]
+      - name: policy_count_rolls_forward
+        description: >-
+          For each benefit, opening count plus new business, less exits, plus alterations equals
+          closing.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: roll_forward_breaks
+          figures: roll_forward_totals
+          sides: [Opening and movements, Closing]
+          variables: {measure: policy_count}
+          tolerance: 0.000001
+          needs: [opening_policies]
+      - name: sum_insured_rolls_forward
+        description: >-
+          For each benefit, opening sum insured plus new business, less exits, plus alterations
+          equals closing.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: roll_forward_breaks
+          figures: roll_forward_totals
+          sides: [Opening and movements, Closing]
+          variables: {measure: sum_insured}
+          tolerance: 0.01
+          needs: [opening_policies]
+      - name: annual_premium_rolls_forward
+        description: >-
+          For each benefit, opening premium plus new business, less exits, plus alterations equals
+          closing.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: roll_forward_breaks
+          figures: roll_forward_totals
+          sides: [Opening and movements, Closing]
+          variables: {measure: annual_premium}
+          tolerance: 0.01
+          needs: [opening_policies]
+      - name: bonuses_roll_forward
+        description: >-
+          For each benefit, opening bonus plus new business, less exits, plus alterations equals
+          closing.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: roll_forward_breaks
+          figures: roll_forward_totals
+          sides: [Opening and movements, Closing]
+          variables: {measure: bonuses}
+          tolerance: 0.01
+          needs: [opening_policies]
+      - name: units_roll_forward
+        description: >-
+          For each benefit, opening unit holding plus new business, less exits, plus alterations
+          equals closing.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: roll_forward_breaks
+          figures: roll_forward_totals
+          sides: [Opening and movements, Closing]
+          variables: {measure: units}
+          tolerance: 0.01
+          needs: [opening_policies]

@@ -9,6 +9,8 @@ schema:
       The benefits in force at the valuation date, including those on disability claim. Amounts are
       per policy.
     dataGranularityDescription: One row per benefit.
+    customProperties:
+      - {property: sumInsured, value: sum_insured * policy_count}
     properties:
       - name: policy_id
         description: The policy number, kept as text.
@@ -28,6 +30,7 @@ schema:
         description: A product in office.yaml.
         logicalType: string
         required: true
+        relationships: [{to: products.product}]
       - name: date_of_birth
         description: Needed for lump sums, disability income, accounts and lifetime annuities.
         logicalType: date
@@ -51,7 +54,7 @@ schema:
         description: The first day of cover.
         logicalType: date
         required: true
-        customProperties: [{property: dateWindow, value: past}]
+        customProperties: [{property: dateWindow, value: near}]
       - name: expiry_date
         description: >-
           The day after the last day of cover. Blank or 9999-12-31 runs to the product's final_age.
@@ -91,7 +94,7 @@ schema:
         description: The extra claim rate, where 0.5 is 50% more.
         logicalType: number
         classification: personal
-        logicalTypeOptions: {minimum: -1, maximum: 20}
+        logicalTypeOptions: {minimum: -1}
         customProperties: [{property: default, value: 0}]
       - name: bonuses
         description: >-
@@ -140,3 +143,202 @@ schema:
       - name: contract_group
         description: The AASB 17 group of contracts.
         logicalType: string
+    quality:
+      - name: product_is_not_supplied
+        description: A product whose cash flows are supplied has no rows here.
+        severity: error
+        dimension: consistency
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: kind = 'supplied'
+          shows: [product]
+      - name: life_is_described
+        description: >-
+          Lump sums, disability income, accounts and lifetime annuities have a date of birth and a
+          sex.
+        severity: error
+        dimension: completeness
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            (kind in ('lump_sum', 'disability_income', 'account') or is_lifetime) and (date_of_birth
+            is null or sex is null)
+          shows: [date_of_birth, sex]
+      - name: end_is_known
+        description: >-
+          A benefit with no expiry date has a date of birth, and its product has a final_age.
+        severity: error
+        dimension: completeness
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind != 'supplied' and expiry_date is null and (final_age is null or date_of_birth is
+            null)
+          shows: [expiry_date, final_age]
+      - name: waiting_period_is_given
+        description: Disability income has a waiting period.
+        severity: error
+        dimension: completeness
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: kind = 'disability_income' and waiting_months is null
+          shows: [waiting_months]
+      - name: second_life_is_described
+        description: An annuity with a reversion has the second life's date of birth and sex.
+        severity: error
+        dimension: completeness
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: reversion_share > 0 and (second_date_of_birth is null or second_sex is null)
+          shows: [reversion_share, second_date_of_birth, second_sex]
+      - name: dates_are_in_order
+        description: Each life is born by the commencement date, which is before the expiry date.
+        severity: error
+        dimension: consistency
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            greatest(date_of_birth, second_date_of_birth) > commencement_date or expiry_date <=
+            commencement_date
+          shows: [date_of_birth, second_date_of_birth, commencement_date, expiry_date]
+      - name: cover_has_commenced
+        description: Cover commences by the valuation date, unless the product has future_business.
+        severity: error
+        dimension: timeliness
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: commencement_date > valuation_date and not future_business
+          shows: [commencement_date]
+      - name: cover_has_not_ended
+        description: >-
+          Cover has not passed its expiry date or final age. A benefit that has is valued at nil.
+        severity: warning
+        dimension: timeliness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            coalesce(expiry_date <= valuation_date, final_age <= date_sub('year', date_of_birth,
+            commencement_date + to_years(date_sub('year', commencement_date, valuation_date))))
+          shows: [expiry_date, date_of_birth, final_age]
+      - name: age_is_possible
+        description: No life is older than 120 at the valuation date.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: date_sub('year', date_of_birth, valuation_date) > 120
+          shows: [date_of_birth]
+      - name: entry_age_is_within_limits
+        description: Age last birthday at commencement is within the product's entry_ages.
+        severity: warning
+        dimension: accuracy
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            date_sub('year', date_of_birth, commencement_date) not between min_entry_age and
+            max_entry_age
+          shows: [date_of_birth, commencement_date, min_entry_age, max_entry_age]
+      - name: premium_is_plausible
+        description: >-
+          While premiums are payable, the premium per dollar of cover is within the product's
+          premium_range.
+        severity: warning
+        dimension: accuracy
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            sum_insured > 0 and not (annual_premium = 0 and (single_premium > 0 or
+            coalesce(commencement_date + to_years(premium_years) <= valuation_date + 1, false))) and
+            annual_premium not between min_premium_rate * sum_insured - 0.01 and max_premium_rate *
+            sum_insured + 0.01
+          shows: [annual_premium, sum_insured, min_premium_rate, max_premium_rate]
+      - name: benefit_is_not_nil
+        description: An account has a balance, and any other benefit a sum insured.
+        severity: warning
+        dimension: accuracy
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: if(kind = 'account', account_balance, sum_insured) = 0
+          shows: [sum_insured, account_balance]
+      - name: balances_suit_product
+        description: >-
+          Only products with bonus terms have bonuses, and only accounts have a balance. Others
+          would go unvalued.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: (bonuses > 0 and not has_bonus) or (account_balance > 0 and kind != 'account')
+          shows: [product, bonuses, account_balance]
+      - name: accounts_have_balances
+        description: >-
+          An account product has a balance on at least one row, so the column has not been left out.
+        severity: error
+        dimension: completeness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'account' and product not in (select product from policies where account_balance
+            > 0 and product is not null)
+          shows: [product, account_balance]
+      - name: static_fields_are_unchanged
+        description: >-
+          Product, date of birth, sex, smoker status, commencement and expiry are as they were at
+          the opening date. A group scheme may renew.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: static_changes
+          needs: [opening_policies]
+      - name: averages_are_steady
+        description: >-
+          For each product with 30 or more policies at both dates, the average sum insured, premium
+          and age are close to those at the opening date. The tolerance is a share of the opening
+          average.
+        severity: warning
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: average_drift
+          sides: [Opening, Closing]
+          tolerance: 0.25
+          needs: [opening_policies]
+      - name: new_benefits_are_in_new_business
+        description: >-
+          A benefit that commenced in the year to date is in new_business, with the same product,
+          commencement date, date of birth and sex.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: missing_new_business
+          needs: [new_business]

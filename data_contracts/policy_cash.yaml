@@ -24,6 +24,7 @@ schema:
         description: A product in office.yaml.
         logicalType: string
         required: true
+        relationships: [{to: products.product}]
       - name: premiums
         description: Premiums due, other than for accounts and investment contracts.
         logicalType: number
@@ -104,3 +105,92 @@ schema:
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
+    quality:
+      - name: flows_suit_product
+        description: >-
+          Accounts and investment contracts have deposits and withdrawals, other products have
+          premiums and benefits, and a supplied product has no rows.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'supplied' or if(kind = 'account' or method = 'investment_contract',
+            abs(premiums) + abs(claims) + abs(surrenders) + abs(maturities) + abs(annuities),
+            abs(deposits) + abs(withdrawals)) > 0
+          shows: [product, premiums, claims, surrenders, maturities, annuities, deposits, withdrawals]
+      - name: benefit_is_known
+        description: >-
+          Each row belongs to a benefit of the same product that is in force, was in force at the
+          opening date, is new, or has a claim.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            not exists (select 1 from known_benefits as known where known.policy_id =
+            policy_cash.policy_id and known.benefit_id = policy_cash.benefit_id and known.product =
+            policy_cash.product) and not exists (select 1 from claims as claim where claim.policy_id
+            = policy_cash.policy_id and claim.product = policy_cash.product)
+          shows: [product]
+          needs: [opening_policies]
+      - name: premiums_agree_with_ledger
+        description: >-
+          Premiums and deposits equal the ledger's, by product group where the ledger has groups and
+          otherwise by fund.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: cash_to_ledger
+          sides: [Policy cash, Ledger]
+          variables:
+            source: policy_cash
+            roles: [premiums, deposits]
+          tolerance: 1
+          needs: [ledger]
+      - name: claims_agree_with_ledger
+        description: >-
+          Claims equal the ledger's, by product group where the ledger has groups and otherwise by
+          fund.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: cash_to_ledger
+          sides: [Policy cash, Ledger]
+          variables:
+            source: policy_cash
+            roles: [claims]
+          tolerance: 1
+          needs: [ledger]
+      - name: other_flows_agree_with_ledger
+        description: >-
+          Commission, other benefits, withdrawals, fees and reinsurance each equal the ledger's, by
+          product group where the ledger has groups and otherwise by fund.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          figures: cash_to_ledger
+          sides: [Policy cash, Ledger]
+          variables:
+            source: policy_cash
+            roles:
+              - commission
+              - surrenders
+              - maturities
+              - annuities
+              - bonuses_paid
+              - withdrawals
+              - fee_revenue
+              - reinsurance_premiums
+              - reinsurance_recoveries
+              - reinsurance_commission
+          tolerance: 1
+          needs: [ledger]

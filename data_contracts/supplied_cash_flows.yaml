@@ -15,6 +15,7 @@ schema:
         logicalType: string
         required: true
         primaryKey: true
+        relationships: [{to: products.product}]
       - name: basis
         description: >-
           The commencement basis is the year's new business projected from the opening date, without
@@ -51,3 +52,14 @@ schema:
         description: Expected commissions.
         logicalType: number
         customProperties: [{property: default, value: 0}]
+    quality:
+      - name: match_supplied_products
+        description: >-
+          Every product of kind supplied has best estimate cash flows, and no other product has any.
+        severity: error
+        dimension: completeness
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: supplied_products

@@ -2,11 +2,14 @@
 
 What the standard has no field for goes in its customProperties. A column may have `default`,
 `dateWindow` and `openEnded`. An extract may have `identifiedBy` (what names a row, where there is
-no primary key) and `extends` (another extract, whose columns and shared rules it takes).
+no primary key), `sumInsured` (SQL for the cover that a row stands for) and `extends` (another
+extract, whose columns it takes, with its rules tagged `shared`).
 """
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
 from functools import cache
+from importlib.resources import files
 from typing import Any, Literal, get_args
 
 import yaml
@@ -47,6 +50,8 @@ class Column:
     minimum: float | None = None
     excludes_minimum: bool = False
     maximum: float | None = None
+    references: str | None = None
+    """The table.column of the settings in which each value must be."""
 
     @property
     def sql_type(self) -> str:
@@ -66,6 +71,8 @@ class Contract:
     """The columns that name a row in messages and corrections."""
     key_is_unique: bool
     columns: tuple[Column, ...]
+    sum_insured_sql: str = "null"
+    extends: str | None = None
     quality: tuple[Document, ...] = ()
     """The rules that go beyond one column, as the contract states them."""
 
@@ -93,23 +100,41 @@ def custom_properties(element: Document, *known: str) -> Document:
 @cache
 def load_contract(extract: str) -> Contract:
     (table,) = contract_document(extract)["schema"]
-    custom = custom_properties(table, "extends", "identifiedBy")
-    heading = (table["name"], table["description"], table["dataGranularityDescription"])
+    custom = custom_properties(table, "extends", "identifiedBy", "sumInsured")
+    heading = {
+        "name": table["name"],
+        "description": table["description"],
+        "grain": table["dataGranularityDescription"],
+    }
     rules = tuple(table.get("quality", ()))
     if "extends" in custom:
         base = load_contract(custom["extends"])
         shared = tuple(rule for rule in base.quality if "shared" in rule.get("tags", ()))
-        return Contract(*heading, base.key, base.key_is_unique, base.columns, shared + rules)
+        return replace(base, **heading, extends=base.name, quality=shared + rules)
     primary = tuple(entry["name"] for entry in table["properties"] if entry.get("primaryKey"))
-    columns = tuple(map(_column, table["properties"]))
-    key = primary or tuple(custom["identifiedBy"])
-    return Contract(*heading, key, bool(primary), columns, rules)
+    return Contract(
+        **heading,
+        key=primary or tuple(custom["identifiedBy"]),
+        key_is_unique=bool(primary),
+        columns=tuple(map(_column, table["properties"])),
+        sum_insured_sql=custom.get("sumInsured", "null"),
+        quality=rules,
+    )
+
+
+@cache
+def check_against_standard(extract: str) -> None:
+    """Raise unless the contract fits the standard's JSON Schema; too slow to do on every load."""
+    import jsonschema
+
+    schema = json.loads(files("open_data_contract_standard").joinpath("schema.json").read_bytes())
+    jsonschema.validators.validator_for(schema)(schema).validate(contract_document(extract))
 
 
 def _column(entry: Document) -> Column:
     custom = custom_properties(entry, "default", "dateWindow", "openEnded")
     limits = entry.get("logicalTypeOptions", {})
-    kind = "text" if entry["logicalType"] == "string" else entry["logicalType"]
+    kind: ColumnType = "text" if entry["logicalType"] == "string" else entry["logicalType"]
     return Column(
         name=entry["name"],
         description=entry["description"],
@@ -123,4 +148,5 @@ def _column(entry: Document) -> Column:
         minimum=limits.get("minimum", limits.get("exclusiveMinimum")),
         excludes_minimum="exclusiveMinimum" in limits,
         maximum=limits.get("maximum"),
+        references=next((link["to"] for link in entry.get("relationships", ())), None),
     )

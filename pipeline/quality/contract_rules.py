@@ -1,0 +1,125 @@
+"""Turns the contracts into rules: those that columns imply, and those that are written out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, partial
+
+from pipeline.office.contracts import EXTRACTS, Column, Document
+from pipeline.quality.rules import (
+    OPENING,
+    Expectation,
+    Readable,
+    Rule,
+    SqlTest,
+    UniqueKey,
+    contract_of,
+)
+
+
+@cache
+def contract_rules() -> tuple[Rule, ...]:
+    """Every rule, whether or not an office declares its extract."""
+    return (*(rule for extract in EXTRACTS for rule in _rules_of(extract)), *_opening_rules())
+
+
+def _rules_of(extract: str) -> Iterator[Rule]:
+    yield Rule(
+        f"{extract}_values_are_readable",
+        extract,
+        "Every cell can be read as its column's type.",
+        "conformity",
+        Readable(),
+        family=f"{extract}_columns_follow_contract",
+    )
+    yield from _row_rules(extract)
+    yield _trailer_rule(extract)
+    yield Rule(
+        f"{extract}_file_is_new",
+        extract,
+        "No file is a copy of one delivered for the opening date or the previous date.",
+        "timeliness",
+        SqlTest(exceptions="repeated_files"),
+        severity="warning",
+        is_waivable=True,
+        family="files_are_new",
+    )
+    for entry in contract_of(extract).quality:
+        rule = written_rule(extract, entry)
+        is_inherited = "shared" in entry.get("tags", ()) and contract_of(extract).extends
+        yield replace(rule, family=f"{extract}_rows_are_sound") if is_inherited else rule
+
+
+def _opening_rules() -> Iterator[Rule]:
+    """The opening in-force is projected too, and at take-on nothing else has checked it."""
+    shared = [entry for entry in contract_of(OPENING).quality if "shared" in entry.get("tags", ())]
+    written = [written_rule(OPENING, entry) for entry in shared if "unwaivable" in entry["tags"]]
+    for rule in (*_row_rules(OPENING), *written):
+        yield replace(rule, family=f"{OPENING}_follow_contract")
+
+
+def _trailer_rule(extract: str) -> Rule:
+    return Rule(
+        f"{extract}_trailer_agrees",
+        extract,
+        "A TOTAL row equals the rows of its file as delivered, before corrections.",
+        "completeness",
+        SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
+        is_waivable=True,
+        family="trailers_agree",
+    )
+
+
+def written_rule(extract: str, entry: Document) -> Rule:
+    return Rule(
+        f"{extract}_{entry['name']}",
+        extract,
+        entry["description"],
+        entry["dimension"],
+        SqlTest.model_validate(entry["implementation"]),
+        severity=entry["severity"],
+        is_waivable="unwaivable" not in entry.get("tags", ()),
+    )
+
+
+def _row_rules(extract: str) -> Iterator[Rule]:
+    """A row that fails one of these cannot be valued, so none can be waived."""
+    contract, family = contract_of(extract), f"{extract}_columns_follow_contract"
+    if contract.key_is_unique:
+        description = f"No two rows have the same {' and '.join(contract.key)}."
+        yield Rule(f"{extract}_key_is_unique", extract, description, "uniqueness", UniqueKey())
+    for column in contract.columns:
+        for rule in _column_rules(extract, column):
+            yield replace(rule, name=f"{extract}_{column.name}_{rule.name}", family=family)
+
+
+def _column_rules(extract: str, column: Column) -> Iterator[Rule]:
+    name, expect = column.name, partial(Expectation, column.name)
+    if column.required:
+        test = expect("ExpectColumnValuesToNotBeNull", {})
+        yield Rule("is_given", extract, f"{name} is not blank.", "completeness", test)
+    if column.codes:
+        codes = [float(code) if column.is_numeric else code for code in column.codes]
+        test = expect("ExpectColumnValuesToBeInSet", {"value_set": codes})
+        description = f"{name} is one of {', '.join(column.codes)}."
+        yield Rule("is_a_code", extract, description, "conformity", test)
+    if limits := range_in_words(column):
+        arguments = {
+            "min_value": column.minimum,
+            "max_value": column.maximum,
+            "strict_min": column.excludes_minimum,
+        }
+        test = expect("ExpectColumnValuesToBeBetween", arguments)
+        yield Rule("is_in_range", extract, f"{name} is {limits}.", "conformity", test)
+    if column.references:
+        table, target = column.references.split(".")
+        unknown = f"{name} not in (select known.{target} from {table} as known)"
+        source = "accounts.yaml" if table == "accounts" else "office.yaml"
+        lookup = SqlTest(fails_when=unknown, shows=(name,))
+        yield Rule("is_known", extract, f"{name} is in {source}.", "consistency", lookup)
+
+
+def range_in_words(column: Column) -> str:
+    """Such as "at least 0 and at most 1"; blank if the column has no limits."""
+    lower = "more than" if column.excludes_minimum else "at least"
+    limits = ((lower, column.minimum), ("at most", column.maximum))
+    return " and ".join(f"{words} {limit:g}" for words, limit in limits if limit is not None)

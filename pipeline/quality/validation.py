@@ -1,0 +1,118 @@
+"""Applies every rule to a date's extracts in one pass, and writes the quality tables."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+
+from pipeline.office.contracts import check_against_standard, load_contract
+from pipeline.office.folder import Office
+from pipeline.office.quality_settings import quality_file
+from pipeline.quality import sql_rules
+from pipeline.quality.expectations import run_expectations
+from pipeline.quality.findings import start_findings
+from pipeline.quality.office_conditions import run_condition
+from pipeline.quality.rules import OPENING, OfficeCondition, Readable, Rule, SqlTest, UniqueKey
+from pipeline.warehouse.store import Store, quoted
+
+_WORKING_TABLES = ("found_exceptions", "found_figures", "delivered_totals", "earlier_files")
+_RESULT_COLUMNS = {
+    **dict.fromkeys(("extract", "rule", "severity", "dimension", "description"), "varchar"),
+    **dict.fromkeys(("rows_checked", "failed_rows"), "bigint"),
+    "sum_insured_affected": "decimal(38, 2)",
+    **dict.fromkeys(("is_waivable", "is_applicable"), "boolean"),
+    "tolerance": "double",
+}
+
+
+def validate(store: Store, office: Office, day: date, rules: Sequence[Rule]) -> None:
+    """Write quality_results, quality_exceptions and quality_reconciliations."""
+    counts = {name: _count(store, name) for name in (*office.settings.extracts, OPENING)}
+    if not counts[OPENING]:
+        del counts[OPENING]
+    applicable = [rule for rule in rules if rule.needs <= counts.keys()]
+    sql_rules.drop_steps(store)
+    start_findings(store)
+    _list_earlier_files(store, office, day)
+    _total_extracts(store, office, applicable)
+    applicable.sort(key=lambda rule: rule.extract)
+    for _, group in groupby(applicable, key=lambda rule: rule.extract):
+        of_extract = list(group)
+        check_against_standard(of_extract[0].contract.name)
+        run_expectations(store, of_extract)
+        for rule in of_extract:
+            _run_sql(store, office, rule)
+    _write_tables(store, rules, counts)
+    sql_rules.drop_steps(store)
+    for table in _WORKING_TABLES:
+        store.connection.execute(f"drop table temp.{table}")
+
+
+def _count(store: Store, table: str) -> int:
+    return int(store.value(f"select count(*) from {quoted(table)}"))
+
+
+def _run_sql(store: Store, office: Office, rule: Rule) -> None:
+    match rule.test:
+        case SqlTest() as test:
+            sql_rules.run_sql_test(store, rule, test)
+        case OfficeCondition() as condition:
+            run_condition(store, rule, condition, quality_file(office))
+        case UniqueKey():
+            sql_rules.find_duplicates(store, rule)
+        case Readable():
+            sql_rules.find_unreadable(store, rule)
+
+
+def _total_extracts(store: Store, office: Office, rules: Sequence[Rule]) -> None:
+    layout = "extract varchar, file varchar, measure varchar, total double"
+    store.connection.execute(f"create or replace temp table delivered_totals ({layout})")
+    has_control_totals = any(rule.extract == "control_totals" for rule in rules)
+    with_trailers = {row["extract"] for row in store.rows("select extract from trailer_totals")}
+    for extract in office.settings.extracts:
+        if has_control_totals or extract in with_trailers:
+            sql_rules.total_as_delivered(store, load_contract(extract))
+
+
+def _list_earlier_files(store: Store, office: Office, day: date) -> None:
+    """The opening date's files, the take-on's and the previous date's."""
+    store.connection.execute(
+        "create or replace temp table earlier_files as select file, sha256 from opening_files"
+    )
+    previous = [office.extract_folder(other) for other in office.dates() if other < day][-1:]
+    sizes = {row["bytes"] for row in store.rows("select bytes from source_files")}
+    for folder in (office.position_file.parent, *previous):
+        for path in folder.rglob("*"):
+            # Only a file of the same size can be a copy, so most need no reading.
+            if path.is_file() and path.stat().st_size in sizes:
+                with path.open("rb") as file:
+                    digest = hashlib.file_digest(file, "sha256").hexdigest()
+                name = path.relative_to(office.root).as_posix()
+                store.connection.execute("insert into earlier_files values (?, ?)", [name, digest])
+
+
+def _write_tables(store: Store, rules: Sequence[Rule], counts: dict[str, int]) -> None:
+    totals = {row["rule"]: row for row in store.rows(sql_rules.quality_sql("rule_totals"))}
+    results = [
+        {
+            "extract": rule.extract,
+            "rule": rule.name,
+            "severity": rule.severity,
+            "dimension": rule.dimension,
+            "description": rule.description,
+            "rows_checked": counts[rule.extract] if rule.needs <= counts.keys() else 0,
+            "failed_rows": 0,
+            "is_waivable": rule.is_waivable,
+            "is_applicable": rule.needs <= counts.keys(),
+            "tolerance": rule.tolerance,
+            **totals.get(rule.name, {}),
+        }
+        for rule in rules
+    ]
+    store.write("quality_results", _RESULT_COLUMNS, results)
+    store.connection.execute(
+        f"""create or replace table quality_exceptions as from found_exceptions order by all;
+        create or replace table quality_reconciliations as
+        select * exclude (file, line), if(tolerance is null, null, {sql_rules.AGREES}) as passed
+        from found_figures order by all"""
+    )

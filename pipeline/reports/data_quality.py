@@ -1,0 +1,116 @@
+"""The evidence for a sign-off, and the exceptions to send back to the administration team."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Protocol
+
+from pipeline.office.folder import Office
+from pipeline.quality.failures import Failure, failures
+from pipeline.reports.pages import write_page
+from pipeline.reports.workbooks import Sheet, write_workbook
+from pipeline.warehouse.store import Store
+
+PAGE, WORKBOOK = "data_quality.html", "exceptions.xlsx"
+EXCEPTIONS_SHOWN = 20
+"""Of each rule, on the page."""
+CORRECTIONS_SHOWN = 200
+
+
+class SignOff(Protocol):
+    @property
+    def by(self) -> str: ...
+    @property
+    def os_user(self) -> str: ...
+    @property
+    def at(self) -> datetime | str: ...
+    @property
+    def fingerprint(self) -> str: ...
+    @property
+    def waivers(self) -> Mapping[str, str]: ...
+
+
+_CORRECTIONS = """select extract, file, line, key, column_name, old_text as delivered,
+    new_value as corrected, reason from corrections order by all"""
+_FILES = "from source_files order by extract, file"
+_RECONCILIATIONS = """select rule, item, expected_from, expected, actual_from, actual,
+    actual - expected as difference, tolerance, passed, workings
+    from quality_reconciliations order by extract, rule, item"""
+
+_SHEETS = (
+    Sheet(
+        "Failed rules",
+        "Each rule that failed. An error stops the valuation; a warning does not.",
+        """select rule, severity, failed_rows, sum_insured_affected, is_waivable, description
+        from quality_results where failed_rows > 0 order by severity, rule""",
+    ),
+    Sheet(
+        "Exceptions",
+        "Every failing row, errors first, with its file and line.",
+        """select severity, rule, file, line, key, value, sum_insured, description
+        from quality_exceptions inner join quality_results using (extract, rule) order by all""",
+    ),
+    Sheet("Reconciliations", "Both sides of each reconciliation.", _RECONCILIATIONS),
+    Sheet("Corrections", "Values that were corrected before the rules ran.", _CORRECTIONS),
+    Sheet("Files", "The files that were read, with their hashes.", _FILES),
+)
+
+
+def write_quality_reports(
+    store: Store, office: Office, day: date, folder: Path, sign_off: SignOff | None
+) -> tuple[Path, Path]:
+    """The page and the workbook. `sign_off` must be of this data, or None."""
+    company, failed = office.settings.company, failures(store, places=0)
+    waivers = sign_off.waivers if sign_off else {}
+    results = store.rows("from quality_results")
+    write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", _SHEETS, store)
+    write_page(
+        folder / PAGE,
+        PAGE,
+        title="Data quality",
+        subtitle=f"{company} at {day.day} {day:%B %Y}",
+        day=day,
+        workbook=WORKBOOK,
+        sign_off=sign_off,
+        waivers=waivers,
+        failed=failed,
+        blocking=[failure for failure in failed if failure.blocks(waivers)],
+        exceptions={failure.rule: _first_exceptions(store, failure) for failure in failed},
+        results=results,
+        descriptions={result["rule"]: result["description"] for result in results},
+        files=store.rows(_FILES),
+        reconciliations=store.rows(_RECONCILIATIONS),
+        corrections=store.rows(f"{_CORRECTIONS} limit {CORRECTIONS_SHOWN}"),
+        correction_count=store.value("select count(*) from corrections"),
+        apportionment=_apportionment(store),
+    )
+    return folder / PAGE, folder / WORKBOOK
+
+
+def _first_exceptions(store: Store, failure: Failure) -> list[dict[str, Any]]:
+    select = "select file, line, key, value, sum_insured from quality_exceptions where rule = ?"
+    return store.rows(f"{select} order by all limit {EXCEPTIONS_SHOWN}", failure.rule)
+
+
+def _apportionment(store: Store) -> dict[str, list[dict[str, Any]]]:
+    """Where each cost centre went and on what driver, and what each group bears."""
+    if not store.has("expense_allocation"):
+        return {"cost_centres": [], "groups": []}
+    categories = ", ".join(
+        f"sum(amount) filter (category = '{category}') as {category}"
+        for category in ("acquisition", "maintenance", "investment", "one_off")
+    )
+    amounts = f"{categories}, sum(amount) as total from expense_allocation"
+    return {
+        "cost_centres": store.rows(
+            f"""select source, cost_centre as name,
+                concat(string_agg(distinct driver, ', ' order by driver),
+                    if(bool_or(is_attributable), '', ' (not attributable)')) as detail, {amounts}
+            group by source, cost_centre order by source, cost_centre"""
+        ),
+        "groups": store.rows(
+            f"""select source, coalesce(product_group, 'no product group') as name,
+                fund as detail, {amounts}
+            group by source, fund, product_group order by source, fund, product_group"""
+        ),
+    }

@@ -1,0 +1,39 @@
+"""Renders a template in templates/ as one HTML file that needs no network."""
+
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from pipeline import __version__
+from pipeline.reports.files import replacing
+
+
+def amount(value: float | Decimal | None, places: int = 2) -> str:
+    """As accountants write it: 1,250.50 and (300.00)."""
+    if value is None:
+        return ""
+    text = f"{value:z,.{places}f}"
+    return f"({text[1:]})" if text.startswith("-") else text
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("pipeline.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: "" if value is None else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["amount"] = amount
+    environment.globals["version"] = __version__
+    return environment
+
+
+def write_page(path: Path, template: str, **values: object) -> None:
+    """`template` extends page.html, which needs a `title` and a `subtitle`."""
+    with replacing(path) as draft:
+        draft.write_text(_environment().get_template(template).render(values), encoding="utf-8")

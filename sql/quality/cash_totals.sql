@@ -1,0 +1,42 @@
+-- What the extracts say that each ledger role should hold. One row per source, product and role.
+with by_product as (
+    select
+        product,
+        min(file) as file,
+        sum(premiums) as premiums,
+        sum(deposits) as deposits,
+        sum(initial_commission) + sum(renewal_commission) as commission,
+        sum(claims) as claims,
+        sum(surrenders) as surrenders,
+        sum(maturities) as maturities,
+        sum(annuities) as annuities,
+        sum(bonuses_paid) as bonuses_paid,
+        sum(withdrawals) as withdrawals,
+        sum(fees) + sum(entry_fees) as fee_revenue,
+        sum(reinsurance_premiums) as reinsurance_premiums,
+        sum(reinsurance_recoveries) as reinsurance_recoveries,
+        sum(reinsurance_commission) as reinsurance_commission
+    from policy_cash
+    group by product
+)
+
+select
+    'policy_cash' as source,
+    product,
+    file,
+    role,
+    amount
+from by_product
+unpivot (amount for role in (
+    premiums, deposits, commission, claims, surrenders, maturities, annuities, bonuses_paid,
+    withdrawals, fee_revenue, reinsurance_premiums, reinsurance_recoveries, reinsurance_commission
+))
+union all
+select
+    'claims' as source,
+    product,
+    min(file) as file,
+    'claims' as role,
+    sum(incurred_in_year) as amount
+from claims
+group by product

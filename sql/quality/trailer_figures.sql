@@ -1,0 +1,15 @@
+-- Each figure of an extract's TOTAL rows beside its file's total as delivered. One row per figure.
+select
+    concat(trailers.file, ' / ', trailers.measure) as item,
+    trailers.total as expected,
+    delivered.total as actual,
+    if(trailers.measure = 'rows', 0, getvariable('tolerance')) as tolerance,
+    trailers.file,
+    trailers.line
+from trailer_totals as trailers
+left join delivered_totals as delivered
+    on
+        trailers.extract = delivered.extract
+        and trailers.file = delivered.file
+        and trailers.measure = delivered.measure
+where trailers.extract = getvariable('extract')

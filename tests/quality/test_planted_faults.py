@@ -1,0 +1,243 @@
+"""Every rule passes the small office, and catches a fault planted in it at the right line."""
+
+import pytest
+
+from pipeline.office.contracts import EXTRACTS
+from pipeline.quality.contract_rules import contract_rules
+from pipeline.quality.rules import OPENING, contract_of
+from pipeline.quality.validation import validate
+from tests.quality.small_office import DAY, found, load, write_office
+
+RULES = {rule.name: rule for rule in contract_rules()}
+
+
+def change(extract, line, assignment, at=None):
+    """SQL that plants a fault on a line, and the lines at which it should be reported."""
+    return f"update {extract} set {assignment} where line = {line}", at or [line]
+
+
+NOWHERE = [None]
+"""A total is out, and no one line is to blame."""
+
+UNVALUABLE_POLICIES = {
+    "product_is_not_supplied": "product = 'FUNERAL'",
+    "life_is_described": "sex = null",
+    "end_is_known": "expiry_date = null",
+    "waiting_period_is_given": "product = 'INCOME'",
+    "second_life_is_described": "reversion_share = 0.6, second_sex = 'F'",
+    "dates_are_in_order": "expiry_date = commencement_date",
+}
+DOUBTFUL_POLICIES = {
+    "entry_age_is_within_limits": "date_of_birth = commencement_date - interval 66 years",
+    "premium_is_plausible": "annual_premium = sum_insured * 0.0101",
+    "benefit_is_not_nil": "sum_insured = 0",
+    "balances_suit_product": "bonuses = 10",
+}
+CHANGES = {
+    "policies": {
+        "cover_has_commenced": (8, "commencement_date = '2025-07-01'"),
+        "cover_has_not_ended": (2, "expiry_date = '2025-06-30'"),
+        "age_is_possible": (4, "date_of_birth = '1900-01-01'"),
+        "accounts_have_balances": (5, "account_balance = 0"),
+        "static_fields_are_unchanged": (3, "smoker = 'S'"),
+        "averages_are_steady": (6, "sum_insured = 5000000", NOWHERE),
+        "new_benefits_are_in_new_business": (8, "policy_id = 'P9'"),
+    },
+    "new_business": {
+        "commenced_in_year": (2, "commencement_date = '2024-06-30'"),
+        "agrees_with_movements": (2, "annual_premium = 400.05"),
+    },
+    "movements": {
+        "date_is_in_year": (3, "movement_date = '2024-06-29'"),
+        "amounts_are_positive": (3, "sum_insured = -200000"),
+        "benefit_is_known": (3, "product = 'INCOME'"),
+        # A break is placed at the benefit's row in policies if it has one.
+        "policy_count_rolls_forward": (5, "policy_count = 2.4999", [6]),
+        "sum_insured_rolls_forward": (3, "sum_insured = 200000.05"),
+        "annual_premium_rolls_forward": (6, "annual_premium = 399", [8]),
+        "bonuses_roll_forward": (2, "bonuses = 5"),
+        "units_roll_forward": (4, "units = -100", [5]),
+    },
+    "claims": {
+        "dates_are_in_order": (2, "reported_date = '2024-11-19'"),
+        "payment_terms_are_given": (3, "monthly_benefit = null"),
+        "type_suits_product_and_status": (3, "status = 'admitted'"),
+        "payment_has_not_ended": (3, "benefit_end_date = '2025-05-01'"),
+        "benefit_is_known": (2, "policy_id = 'P99'"),
+        "agree_with_ledger": (3, "incurred_in_year = 9001.01", [5]),
+    },
+    "policy_cash": {
+        "flows_suit_product": (6, "premiums = 1000"),
+        "benefit_is_known": (2, "benefit_id = '2'"),
+        # A difference is placed at the ledger's row.
+        "premiums_agree_with_ledger": (6, "deposits = 900", [12]),
+        "claims_agree_with_ledger": (8, "claims = 0", [6]),
+        "other_flows_agree_with_ledger": (9, "initial_commission = 24", [7]),
+    },
+    "earned_premiums": {"periods_are_in_order": (3, "period_start = '2024-06-30'")},
+    "supplied_cash_flows": {"match_supplied_products": (3, "product = 'TERM'")},
+    "ledger": {
+        "group_is_in_fund": (12, "product_group = 'risk'"),
+        "balances": (10, "amount = 86989.01", NOWHERE),
+    },
+    "investments": {
+        "cover_asset_pools": (2, "fund = 'A'"),
+        "return_is_plausible": (2, "return_rate = 4.5"),
+        "agree_with_ledger": (2, "income = 802"),
+    },
+    "expenses": {
+        "group_is_in_fund": (2, "product_group = 'linked'"),
+        "agree_with_ledger": (3, "amount = 1100", NOWHERE),
+    },
+    "budget": {"group_is_in_fund": (2, "fund = 'B', product_group = 'risk'")},
+    "control_totals": {"agree_with_extracts": (3, "total = 1348000.02")},
+}
+
+
+def written_faults():
+    for extract, faults in CHANGES.items():
+        for name, fault in faults.items():
+            yield f"{extract}_{name}", change(extract, *fault)
+    for extract in ("policies", "new_business", OPENING):
+        faults = UNVALUABLE_POLICIES | ({} if extract == OPENING else DOUBTFUL_POLICIES)
+        for name, assignment in faults.items():
+            yield f"{extract}_{name}", change(extract, 2, assignment)
+
+
+def file_faults():
+    for extract in EXTRACTS:
+        file = f"'{extract}' as extract, 'extracts/{DAY}/{extract}.csv' as file"
+        cell = f"insert into rejected_values by name select {file}, 2 as line, 'x' as value"
+        yield f"{extract}_values_are_readable", (cell, [2])
+        trailer = f"select {file}, 99 as line, 'rows' as measure, 98 as total"
+        yield f"{extract}_trailer_agrees", (f"insert into trailer_totals by name {trailer}", [99])
+        again = f"insert into opening_files from source_files where extract = '{extract}'"
+        yield f"{extract}_file_is_new", (again, NOWHERE)
+    for extract in (*EXTRACTS, OPENING):
+        if contract_of(extract).key_is_unique:
+            copy = f"select * replace (99 as line) from {extract} where line = 2"
+            yield f"{extract}_key_is_unique", (f"insert into {extract} {copy}", [2, 99])
+
+
+def column_faults(extract):
+    """A bad value for each column rule."""
+    for column in contract_of(extract).columns:
+        low = None if column.minimum is None else column.minimum - (not column.excludes_minimum)
+        for rule, applies, value in (
+            ("is_given", column.required, "null"),
+            ("is_a_code", column.codes, "'3'"),
+            ("is_known", column.references, "'nonesuch'"),
+            ("is_in_range", low is not None, low),
+            ("is_in_range", column.maximum is not None, (column.maximum or 0) + 1),
+        ):
+            if applies:
+                yield f"{extract}_{column.name}_{rule}", f'{value} as "{column.name}"'
+
+
+FAULTS = dict((*written_faults(), *file_faults()))
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return load(write_office(tmp_path_factory.mktemp("office")))
+
+
+@pytest.fixture
+def caught(clean):
+    def run(sql, names):
+        clean.store.connection.execute(f"begin; {sql}")
+        try:
+            validate(clean.store, clean.office, DAY, [RULES[name] for name in names])
+            return found(clean.store)
+        finally:
+            clean.store.connection.execute("rollback")
+
+    return run
+
+
+def test_every_rule_applies_to_the_small_office_and_passes(clean):
+    validate(clean.store, clean.office, DAY, contract_rules())
+    assert clean.store.rows("from quality_exceptions") == []
+    passed = "select count(*) from quality_results where is_applicable and rows_checked > 0"
+    assert clean.store.value(passed) == len(RULES) == len(contract_rules())
+
+
+def test_no_rule_lacks_a_planted_fault():
+    of_columns = {name for extract in (*EXTRACTS, OPENING) for name, _ in column_faults(extract)}
+    assert FAULTS.keys() | of_columns == RULES.keys()
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_rule_catches_its_fault(caught, name):
+    sql, lines = FAULTS[name]
+    assert caught(sql, [name]) == {name: lines}
+
+
+@pytest.mark.parametrize("extract", [*EXTRACTS, OPENING])
+def test_each_column_rule_catches_its_own_fault_and_no_other(caught, extract):
+    expected, rows = {}, []
+    for line, (name, value) in enumerate(column_faults(extract), start=100):
+        expected.setdefault(name, []).append(line)
+        rows.append(f"select * replace ({line} as line, {value}) from {extract} where line = 2")
+    assert caught(f"insert into {extract} {' union all '.join(rows)}", expected) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "assignment", "fails"),
+    [
+        ("entry_age_is_within_limits", 2, "date_of_birth = '1954-01-16'", False),
+        ("entry_age_is_within_limits", 2, "date_of_birth = '2002-01-15'", False),
+        ("entry_age_is_within_limits", 2, "date_of_birth = '2002-01-16'", True),
+        ("cover_has_not_ended", 2, "expiry_date = '2025-07-01'", False),
+        ("cover_has_not_ended", 5, "date_of_birth = '1925-01-01'", True),
+        ("cover_has_not_ended", 5, "date_of_birth = '1925-01-02'", False),
+        ("premium_is_plausible", 2, "annual_premium = 0", True),
+        ("premium_is_plausible", 2, "annual_premium = 0, premium_years = 5", False),
+        ("dates_are_in_order", 2, "date_of_birth = '2020-01-16'", True),
+        ("end_is_known", 7, "expiry_date = null", True),
+        ("new_benefits_are_in_new_business", 8, "sex = 'M'", True),
+    ],
+)
+def test_edges_of_policy_rules(caught, name, line, assignment, fails):
+    sql, lines = change("policies", line, assignment)
+    assert caught(sql, [f"policies_{name}"]) == ({f"policies_{name}": lines} if fails else {})
+
+
+def test_a_benefit_that_vanishes_is_placed_at_its_opening_row(caught):
+    name = "movements_policy_count_rolls_forward"
+    assert caught("delete from policies where policy_id = 'P3'", [name]) == {name: [4]}
+
+
+def test_offsetting_breaks_are_both_caught(caught):
+    name = "movements_sum_insured_rolls_forward"
+    swap = "update policies set sum_insured = 136000 - sum_insured where line in (2, 3)"
+    assert caught(swap, [name]) == {name: [2, 3]}
+
+
+def test_rounding_to_cents_and_of_fractional_counts_is_tolerated(caught):
+    count, cover = 40 - 7 / 3, 50000 * 1.03 / 0.997
+    sql = f"""
+        update policies set policy_count = {count:.6f}, sum_insured = {cover:.2f} where line = 6;
+        update movements set policy_count = {7 / 3:.6f},
+            sum_insured = {40 * 50000 - count * cover:.2f} where line = 5"""
+    names = ["movements_policy_count_rolls_forward", "movements_sum_insured_rolls_forward"]
+    assert caught(sql, names) == {}
+
+
+def test_the_ledger_ties_by_group_only_where_it_has_groups(caught):
+    name = "policy_cash_premiums_agree_with_ledger"
+    misposted = "update ledger set amount = -12410 - amount where line in (2, 3)"
+    assert caught(misposted, [name]) == {name: [2, 3]}
+    ungrouped = f"{misposted}; update ledger set product_group = null where line = 2"
+    assert caught(ungrouped, [name]) == {}
+
+
+def test_profit_share_excuses_only_an_excess_in_the_ledger(caught):
+    name = "claims_agree_with_ledger"
+    sql, _ = change("claims", 4, "product = 'SCHEME', incurred_in_year = 1760")
+    assert caught(sql, [name]) == {name: [6]}
+
+
+def test_a_supplied_product_needs_a_best_estimate(caught):
+    name = "supplied_cash_flows_match_supplied_products"
+    assert caught("delete from supplied_cash_flows where line = 2", [name]) == {name: NOWHERE}
