@@ -37,7 +37,7 @@ class Block:
         """0 for a row that only comes into force later, from another."""
         self.count, self.claiming = np.zeros((2, len(issued)))
         """`claiming` is the part of the count that is disabled, or awaits a claim's admission."""
-        self.held = {name: np.zeros(len(issued)) for name in MOVING}
+        self.held: dict[str, Floats] = {name: np.zeros(len(issued)) for name in MOVING}
         """Per policy."""
         self.rates: dict[str, Floats] = defaultdict(self._zeros)
         """Monthly, for the current policy year."""
