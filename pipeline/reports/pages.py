@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 
 from pipeline import __version__
-from pipeline.reports.files import replacing
+from pipeline.warehouse.files import replacing
 
 
 def amount(value: float | Decimal | None, places: int = 2) -> str:

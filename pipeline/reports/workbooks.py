@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from pipeline.reports.files import replacing
+from pipeline.warehouse.files import replacing
 from pipeline.warehouse.store import Store
 
 SHEET_ROWS = 1_048_575

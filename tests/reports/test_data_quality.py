@@ -8,8 +8,8 @@ from python_calamine import CalamineWorkbook
 from pipeline.errors import InputError
 from pipeline.reports import workbooks
 from pipeline.reports.data_quality import write_quality_reports
-from pipeline.reports.files import replacing
 from pipeline.stages.quality import check_quality
+from pipeline.warehouse.files import replacing
 from tests.quality.small_office import DAY, load, write_office
 
 AWKWARD = ["=1+1", "<b>x</b>", "x'; drop table", "000123", "<r>&</r>", "{=1}"]
