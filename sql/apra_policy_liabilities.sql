@@ -7,7 +7,8 @@ with volumes as (
         'gross' as side,
         sum(cast(policies.policy_count as decimal(28, 8))) as policy_count,
         sum(cast(policies.policy_count * policies.sum_insured as decimal(28, 8))) as sum_insured,
-        sum(cast(policies.policy_count * policies.annual_premium as decimal(28, 8))) as annual_premium
+        sum(cast(policies.policy_count * policies.annual_premium as decimal(28, 8)))
+            as annual_premium
     from policies
     inner join products on policies.product = products.product
     group by products.product_group
@@ -15,10 +16,10 @@ with volumes as (
 
 by_group as (
     select
-        groups.fund,
-        groups.class,
-        groups.apra_group,
-        held.side,
+        product_groups.fund,
+        product_groups.class,
+        product_groups.apra_group,
+        held.side as source,
         coalesce(volumes.policy_count, 0) as policy_count,
         coalesce(volumes.sum_insured, 0) as sum_insured,
         coalesce(volumes.annual_premium, 0) as annual_premium,
@@ -32,15 +33,18 @@ by_group as (
         held.policy_liability,
         held.cumulative_losses
     from policy_liabilities as held
-    inner join product_groups as groups on held.product_group = groups.product_group
+    inner join product_groups on held.product_group = product_groups.product_group
     left join volumes on held.product_group = volumes.product_group and held.side = volumes.side
     left join group_values as valued
-        on held.product_group = valued.product_group and held.side = valued.side and valued.is_in_liability
+        on
+            held.product_group = valued.product_group
+            and held.side = valued.side
+            and valued.is_in_liability
 ),
 
 sides as (
     select
-        by_group.* exclude (side),
+        by_group.* exclude (source),
         signs.side,
         signs.sign
     from by_group
@@ -48,7 +52,7 @@ sides as (
         values
         ('gross', 'gross', 1), ('reinsured', 'reinsured', 1),
         ('gross', 'net', 1), ('reinsured', 'net', -1)
-    ) as signs (source, side, sign) on by_group.side = signs.source
+    ) as signs (source, side, sign) on by_group.source = signs.source
 )
 
 select

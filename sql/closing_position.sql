@@ -14,10 +14,14 @@ with by_group as (
         component as item,
         if(component = 'deferred_acquisition_costs', -amount, amount) as amount
     from liability_components
-    where side = 'gross' and component in (
-        'claims_reserves', 'account_balances', 'fluctuation_reserve', 'deferred_acquisition_costs',
-        'deferred_entry_fees'
-    )
+    where
+        side = 'gross' and component in (
+            'claims_reserves',
+            'account_balances',
+            'fluctuation_reserve',
+            'deferred_acquisition_costs',
+            'deferred_entry_fees'
+        )
     union all by name
     select
         product_group,
@@ -55,10 +59,10 @@ with by_group as (
 
 everything as (
     select
-        groups.fund,
+        product_groups.fund,
         by_group.*
     from by_group
-    inner join product_groups as groups on by_group.product_group = groups.product_group
+    inner join product_groups on by_group.product_group = product_groups.product_group
     union all by name
     select * from fund_balances
     union all by name

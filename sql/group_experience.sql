@@ -39,7 +39,7 @@ costs as (
 )
 
 select
-    groups.product_group,
+    product_groups.product_group,
     coalesce(cash.premiums, 0) as premiums,
     coalesce(cash.benefits, 0) as benefits,
     coalesce(cash.bonuses_paid, 0) as bonuses_paid,
@@ -50,7 +50,7 @@ select
     coalesce(cash.interest_credited, 0) as interest_credited,
     coalesce(costs.expenses, 0) as expenses,
     coalesce(costs.acquisition_expenses, 0) as acquisition_expenses
-from product_groups as groups
-left join cash on groups.product_group = cash.product_group
-left join costs on groups.product_group = costs.product_group
-order by groups.product_group
+from product_groups
+left join cash on product_groups.product_group = cash.product_group
+left join costs on product_groups.product_group = costs.product_group
+order by product_groups.product_group

@@ -1,6 +1,6 @@
 -- The ledger's policy cash flows, debits positive. Where the ledger does not name the product
--- group, a fund's total is shared among the groups that it does not name, as their policies' cash is.
--- One row per product group and role.
+-- group, a fund's total is shared among the groups that it does not name, as their policies' cash
+-- is. One row per product group and role.
 with posted as (
     select
         ledger.fund,
@@ -39,19 +39,19 @@ by_role as (
 
 shares as (
     select
-        groups.fund,
+        product_groups.fund,
         by_role.product_group,
         by_role.role,
         posted.amount as named,
         by_role.amount / nullif(
             sum(by_role.amount) filter (where posted.amount is null)
-                over (partition by groups.fund, by_role.role), 0
+                over (partition by product_groups.fund, by_role.role), 0
         ) as share
     from by_role
-    inner join product_groups as groups on by_role.product_group = groups.product_group
+    inner join product_groups on by_role.product_group = product_groups.product_group
     left join posted
         on
-            groups.fund = posted.fund
+            product_groups.fund = posted.fund
             and by_role.product_group = posted.product_group
             and by_role.role = posted.role
 )

@@ -24,11 +24,11 @@ parts as (
 )
 
 select
-    groups.fund,
+    product_groups.fund,
     parts.product_group,
     parts.side,
     parts.component,
     cast(parts.amount as decimal(18, 2)) as amount
 from parts
-inner join product_groups as groups on parts.product_group = groups.product_group
+inner join product_groups on parts.product_group = product_groups.product_group
 order by parts.product_group, parts.side, parts.component

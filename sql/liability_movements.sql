@@ -17,30 +17,33 @@ closing as (
         product_group,
         sum(amount) filter (where side = 'gross') as gross,
         sum(amount) filter (where side = 'reinsured') as reinsured,
-        sum(amount) filter (where side = 'gross' and component = 'claims_reserves') as claims_reserves,
-        sum(amount) filter (where component in ('account_balances', 'fluctuation_reserve')) as balances
+        sum(amount) filter (where side = 'gross' and component = 'claims_reserves')
+            as claims_reserves,
+        sum(amount) filter (where component in ('account_balances', 'fluctuation_reserve'))
+            as balances
     from liability_components
     group by product_group
 ),
 
 movements as (
     select
-        groups.fund,
-        groups.product_group,
-        groups.method,
-        groups.category,
-        if(groups.method = 'participating', 0, groups.tax_rate) as tax_rate,
+        product_groups.fund,
+        product_groups.product_group,
+        product_groups.method,
+        product_groups.category,
+        if(product_groups.method = 'participating', 0, product_groups.tax_rate) as tax_rate,
         coalesce(opening.gross, 0) + coalesce(opening.declared_bonus, 0) as opening_gross,
         coalesce(closing.gross, 0) as closing_gross,
         coalesce(opening.reinsured, 0) as opening_reinsured,
         coalesce(closing.reinsured, 0) as closing_reinsured,
-        coalesce(closing.claims_reserves, 0) - coalesce(opening.claims_reserves, 0) as reserves_increase,
+        coalesce(closing.claims_reserves, 0)
+        - coalesce(opening.claims_reserves, 0) as reserves_increase,
         coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
         coalesce(own_credit.gain, 0) as own_credit_gain
-    from product_groups as groups
-    left join opening on groups.product_group = opening.product_group
-    left join closing on groups.product_group = closing.product_group
-    left join own_credit on groups.product_group = own_credit.product_group
+    from product_groups
+    left join opening on product_groups.product_group = opening.product_group
+    left join closing on product_groups.product_group = closing.product_group
+    left join own_credit on product_groups.product_group = own_credit.product_group
 )
 
 select

@@ -9,14 +9,26 @@ with budgeted as (
     group by product_group
 ),
 
-projected as (
+first_year as (
     select
         product_group,
         sum(expenses::decimal(24, 6)) as assumed,
-        sum(claim_expenses::decimal(24, 6)) as claim_handling
-    from cash_flows
+        sum(claim_expenses::decimal(24, 6)) as claim_handling,
+        sum(earned_premiums::decimal(24, 6)) as earned_premiums
+    from group_cash_flows
     where basis = 'best_estimate' and month < 12
     group by product_group
+),
+
+-- Schemes are projected only to their renewal, but the budget is for a whole year of them.
+projected as (
+    select
+        first_year.product_group,
+        coalesce(drivers.premium_in_force / nullif(first_year.earned_premiums, 0), 1) as scale,
+        first_year.assumed * scale as assumed,
+        first_year.claim_handling * scale as claim_handling
+    from first_year
+    inner join expense_drivers as drivers on first_year.product_group = drivers.product_group
 ),
 
 -- The projection runs off, but the budget also looks after next year's sales. They are taken to

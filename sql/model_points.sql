@@ -94,7 +94,8 @@ described as (
         // 6 as second_half_years,
         row_number() over (
             partition by benefits.population, benefits.product
-            order by benefits.policy_id, benefits.benefit_id
+            -- Policies of one age step together in the kernel, so this keeps them near in memory.
+            order by benefits.commencement_date, benefits.policy_id, benefits.benefit_id
         ) - 1 as benefit_number
     from benefits
     inner join products on benefits.product = products.product
@@ -157,7 +158,9 @@ states as (
             and described.policy_id = disabled.policy_id
             and described.benefit_id = disabled.benefit_id
     inner join open_claims
-        on described.policy_id = open_claims.policy_id and described.benefit_id = open_claims.benefit_id
+        on
+            described.policy_id = open_claims.policy_id
+            and described.benefit_id = open_claims.benefit_id
     where described.income_model = 'multi_state' and disabled.claim_count > 0
 )
 

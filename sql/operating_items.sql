@@ -5,15 +5,17 @@ with posted as (
     select
         ledger.fund,
         case
-            when accounts.role not in ('deposits', 'withdrawals', 'fees_deducted') then accounts.role
+            when
+                accounts.role not in ('deposits', 'withdrawals', 'fees_deducted')
+                then accounts.role
             -- Discretionary accounts are insurance contracts, but their deposits are not revenue.
-            when groups.method = 'accumulation' then 'insurance_deposits'
+            when product_groups.method = 'accumulation' then 'insurance_deposits'
             else 'investment_deposits'
         end as item,
         ledger.amount
     from ledger
     inner join accounts on ledger.account = accounts.account
-    left join product_groups as groups on ledger.product_group = groups.product_group
+    left join product_groups on ledger.product_group = product_groups.product_group
     where accounts.role in (
         'premiums', 'claims', 'surrenders', 'maturities', 'annuities', 'deposits', 'withdrawals',
         'fees_deducted', 'fee_revenue', 'reinsurance_premiums', 'reinsurance_recoveries',
@@ -35,7 +37,11 @@ valued as (
     select
         fund,
         unnest([
-            if(method = 'investment_contract', 'investment_contract_increase', 'insurance_liability_increase'),
+            if(
+                method = 'investment_contract',
+                'investment_contract_increase',
+                'insurance_liability_increase'
+            ),
             'reinsurance_asset_decrease',
             'deferred_tax_expense'
         ]) as item,

@@ -14,10 +14,10 @@ with totals as (
 )
 
 select
-    groups.fund,
+    product_groups.fund,
     totals.product_group,
     totals.side,
-    groups.method,
+    product_groups.method,
     totals.policy_liability - totals.future_profits - totals.future_bonuses as bel,
     totals.future_profits,
     totals.future_bonuses,
@@ -30,10 +30,13 @@ select
         as decimal(18, 2)
     ) as cumulative_losses
 from totals
-inner join product_groups as groups on totals.product_group = groups.product_group
+inner join product_groups on totals.product_group = product_groups.product_group
 left join profit_margins as margins
-    on totals.product_group = margins.product_group and totals.side = margins.side and margins.is_main_carrier
+    on
+        totals.product_group = margins.product_group
+        and totals.side = margins.side
+        and margins.is_main_carrier
 left join margin_resets as resets
     on totals.product_group = resets.product_group and totals.side = resets.side
 left join bonuses on totals.product_group = bonuses.product_group and totals.side = 'gross'
-order by groups.fund, totals.product_group, totals.side
+order by product_groups.fund, totals.product_group, totals.side

@@ -53,12 +53,15 @@ by_policy as (
     group by product_group
 ),
 
-groups as (
+group_totals as (
     -- The kernel values each policy; the groups' monthly totals are discounted apart from it.
     select
         'policies_sum_to_group_' || by_policy.product_group as name,
         by_policy.bel as expected,
-        valued.pv_benefits + valued.pv_expenses - valued.pv_premiums - valued.supplied_bel as actual,
+        valued.pv_benefits
+        + valued.pv_expenses
+        - valued.pv_premiums
+        - valued.supplied_bel as actual,
         0.03 + abs(by_policy.size) * 1e-11 as tolerance
     from by_policy
     inner join group_values as valued
@@ -74,7 +77,7 @@ pairs as (
     union all by name
     select * from records
     union all by name
-    select * from groups
+    select * from group_totals
 )
 
 select

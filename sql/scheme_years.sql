@@ -50,7 +50,8 @@ select
     periods.annual_premium / periods.frequency as instalment,
     periods.earned_to - periods.paid_from as days_elapsed,
     periods.paid_to - periods.paid_from as days_covered,
-    (periods.earned_to - periods.year_start) / (periods.year_end - periods.year_start) as year_elapsed,
+    (periods.earned_to - periods.year_start)
+    / (periods.year_end - periods.year_start) as year_elapsed,
     cast(coalesce(reported.claims, 0) as double) as reported_claims,
     coalesce(periods.profit_share, 0) as profit_share,
     coalesce(periods.profit_share_premium, 0) as profit_share_premium

@@ -11,10 +11,11 @@ with items as (
         role as item,
         amount
     from ledger_balances
-    where role in (
-        'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
-        'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid'
-    )
+    where
+        role in (
+            'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
+            'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid'
+        )
     union all
     select
         fund,

@@ -47,5 +47,5 @@ def management_services(
 def fluctuation_reserve(
     opening: float, opening_balances: float, net_inflow: float, earned_rate: float, credited: float
 ) -> float:
-    """The reserve takes what the assets earned, with flows at mid-period, less what was credited."""
+    """It takes what the assets earned, with flows at mid-period, less what was credited."""
     return opening + earned_rate * (opening + opening_balances + net_inflow / 2) - credited

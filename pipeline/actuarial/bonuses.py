@@ -123,5 +123,5 @@ def participating_liability(
     values = block.supportable(vsa - cumulative_losses)
     addition = max(0.0, risk_free_bel - values.policy_liability)
     loss = values.total + addition - vsa
-    carried = max(0.0, cumulative_losses + loss) if block.flows.total("policies") else 0.0
+    carried = max(0.0, cumulative_losses + loss) if block.flows.total("bonus_cost_base") else 0.0
     return ParticipatingLiability(values, addition, loss, carried)

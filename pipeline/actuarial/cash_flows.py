@@ -63,7 +63,7 @@ class CashFlows:
 
     def elapsed(self, months: float) -> Floats:
         """The part of each month that falls in the first `months`."""
-        return np.clip(months - np.arange(self.months), 0.0, 1.0)
+        return np.asarray(np.clip(months - np.arange(self.months), 0.0, 1.0))
 
     def until(self, months: float) -> "CashFlows":
         part = self.elapsed(months)

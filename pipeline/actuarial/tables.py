@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 AgeBasis = Literal["last", "next", "nearest"]
 Keys = Mapping[str, NDArray[Any]]

@@ -141,7 +141,7 @@ class Account(Terms):
 
 
 class ProfitShare(Settings):
-    """Each scheme year refunds `share` x (`premium_share` x earned premium - claims), if positive."""
+    """A scheme year refunds `share` x (`premium_share` x earned premium - claims), if any."""
 
     share: Share
     premium_share: Share

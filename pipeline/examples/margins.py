@@ -25,7 +25,9 @@ def margin_on_services(
     )
     later = [flows.after(12 * year) for year in range(len(premiums) + 1)]
     bel = [each.value(OUTGO, curve) for each in later]
-    carriers = [{carrier: each.value(CARRIERS[carrier], curve)} for each in later]
+    carriers: list[margins.ByCarrier] = [
+        {carrier: each.value(CARRIERS[carrier], curve)} for each in later
+    ]
     held = margins.margins_at_commencement(bel[0], {carrier: 1.0}, carriers[0])
     future_profits = [held.future_profits(values) for values in carriers]
     liability = np.add(bel, future_profits).tolist()

@@ -10,15 +10,18 @@ from pydantic import ValidationError, validate_call
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.bundled import bundled
 from pipeline.errors import LifecloseError, suggest
-from pipeline.examples import claims, margins, participating, policies
+from pipeline.examples import aasb17, analysis, claims, margins, participating, policies, risk
 from pipeline.examples.case import Case, Figures, Runner
 from pipeline.office.yaml_files import read_settings
 
 RUNNERS: dict[str, Runner] = {
+    **aasb17.RUNNERS,
+    **analysis.RUNNERS,
     **claims.RUNNERS,
     **margins.RUNNERS,
     **participating.RUNNERS,
     **policies.RUNNERS,
+    **risk.RUNNERS,
 }
 
 

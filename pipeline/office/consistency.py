@@ -172,7 +172,7 @@ def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
     for name, held in position.product_groups.items():
         keys = ["product_groups", name]
         yield from _known(keys, name, settings.product_groups, "product group")
-        sides = [held, held.reinsured] if held.reinsured else [held]
+        sides = (held, held.reinsured or held)
         if "ledger" in settings.extracts and any(s.policy_liability is None for s in sides):
             yield keys, "statements need its opening policy_liability", "Add it."
         runs_off = held.deferred_acquisition_costs or held.deferred_entry_fees

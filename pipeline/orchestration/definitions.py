@@ -31,6 +31,6 @@ def build_definitions(root: Path, progress: Progress = lambda _: None) -> dg.Def
             dg.define_asset_job(VALUATION_JOB, description="Publish a provisional valuation."),
         ],
         resources={"office": office_resource(root, progress)},
-        # A process per step costs seconds each, and DuckDB allows one writer. The kernel has threads.
+        # A process per step costs seconds, and DuckDB allows one writer. The kernel has threads.
         executor=dg.in_process_executor,
     )

@@ -38,7 +38,7 @@ def accumulate(valuation: Valuation) -> Iterator[Outcome]:
             held = accounts(group, *_deferred_account_amounts(group), _fluctuation_reserve(group))
         else:
             continue
-        components += group.components(**held.components)
+        components += group.components("gross", **held.components)
         carriers.append(
             {
                 "product_group": group.name,

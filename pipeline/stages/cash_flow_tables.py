@@ -1,10 +1,11 @@
-"""Writes projected cash flows as tables, and reads a product group's back as vectors."""
+"""Writes projected cash flows as tables, and reads them back as vectors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.projection.streams import FLOWS, Flow
@@ -17,16 +18,20 @@ CELL_KEYS = ("cohort", "contract_group", "is_new")
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
 
-_TIMINGS = ["start", "end"]
-_VECTORS = {"month": "int", "timing": "varchar", **dict.fromkeys(FLOWS, "double")}
-_LABELS = ("basis", "fund", "class", "product_group", "product", "treaty")
+_BY_GROUP_ONLY = ("basis_1", "old_basis")
+"""These serve only to reset a whole group's margins and bonuses."""
+_TIMINGS = np.array(["start", "end"])
+_LABELS: tuple[str, ...] = ("basis", "fund", "class", "product_group", "product", "treaty")
 _CELL_COLUMNS = {
     **dict.fromkeys(_LABELS, "varchar"),
     **{"cohort": "int", "contract_group": "varchar", "is_new": "boolean"},
-    "is_within_boundary": "boolean",
-    **_VECTORS,
+    **{"is_within_boundary": "boolean", "flow": "varchar", "timing": "varchar"},
+    "amounts": "double[]",
 }
-_GROUP_COLUMNS = {"basis": "varchar", "product_group": "varchar", "is_new": "boolean", **_VECTORS}
+_GROUP_COLUMNS = {
+    **{"basis": "varchar", "product_group": "varchar", "is_new": "boolean"},
+    **{"month": "int", "timing": "varchar", **{str(flow): "double" for flow in FLOWS}},
+}
 _NO_FLOWS = CashFlows({}, 0)
 
 
@@ -36,7 +41,7 @@ class CashFlowTables:
     def __init__(self, valuation: Valuation) -> None:
         self._settings, self._store = valuation.office.settings, valuation.store
         self._groups: dict[tuple[str, str, bool], CashFlows] = {}
-        self._store.write("cash_flows", _CELL_COLUMNS, [])
+        self._cells: list[pa.Table] = []
 
     def add(self, basis: str, product: str, cells: pd.DataFrame, batches: Sequence[ByCell]) -> None:
         flows = _added(batches, len(cells))
@@ -44,14 +49,9 @@ class CashFlowTables:
             return
         terms = self._settings.products[product]
         group = self._settings.product_groups[terms.group]
-        (cell, boundary, *_), vectors = _rows(flows)
-        labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
-        constants = {
-            name: pd.Categorical([label], pd.Index([label or ""])).repeat(len(cell))
-            for name, label in zip(_LABELS, labels, strict=True)
-        }
-        frame = cells.iloc[cell].assign(is_within_boundary=boundary == 0, **constants, **vectors)
-        self._store.append("cash_flows", frame)
+        if basis not in _BY_GROUP_ONLY:
+            labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
+            self._cells.append(_cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
         months = next(iter(flows.values())).shape[-1]
         for is_new in (False, True):
             chosen = cells["is_new"].to_numpy() == is_new
@@ -60,13 +60,13 @@ class CashFlowTables:
             self._groups[key] = self._groups.get(key, _NO_FLOWS) + CashFlows(totals, months)
 
     def finish(self) -> None:
-        frames = [
-            pd.DataFrame(_rows(totals.flows)[1]).assign(
-                basis=basis, product_group=group, is_new=new
-            )
-            for (basis, group, new), totals in self._groups.items()
-        ]
-        self._store.write("group_cash_flows", _GROUP_COLUMNS, pd.concat(frames) if frames else [])
+        groups = [_group_rows(*key, totals) for key, totals in self._groups.items()]
+        for name, columns, parts in (
+            ("cash_flows", _CELL_COLUMNS, self._cells),
+            ("group_cash_flows", _GROUP_COLUMNS, groups),
+        ):
+            rows = pa.concat_tables(parts, promote_options="permissive") if parts else []
+            self._store.write(name, columns, rows)
 
 
 def _added(batches: Sequence[ByCell], cells: int) -> dict[Flow, Floats]:
@@ -78,15 +78,51 @@ def _added(batches: Sequence[ByCell], cells: int) -> dict[Flow, Floats]:
     return flows
 
 
-def _rows(flows: Mapping[Flow, Floats]) -> tuple[tuple[np.ndarray, ...], dict[str, object]]:
-    """The places at which anything is paid, and the columns for them."""
-    places = np.nonzero(np.logical_or.reduce([each != 0 for each in flows.values()]))
-    nil = np.zeros(len(places[-1]))
-    return places, {
-        "month": places[-1],
-        "timing": pd.Categorical.from_codes(places[-2], pd.Index(_TIMINGS)),
-        **{flow: flows[flow][places] if flow in flows else nil for flow in FLOWS},
-    }
+def _cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByCell) -> pa.Table:
+    """A row for each vector that pays anything, cut off after its last payment."""
+    vectors = np.stack(list(flows.values()))
+    flow, cell, boundary, timing = places = np.nonzero(vectors.any(axis=-1))
+    vectors = vectors[places]
+    lengths = vectors.shape[1] - np.argmax(vectors[:, ::-1] != 0, axis=1)
+    amounts = vectors[np.arange(vectors.shape[1]) < lengths[:, None]]
+    return pa.table(
+        {
+            **{
+                name: pa.repeat(pa.scalar(label, pa.string()), len(cell))
+                for name, label in labels.items()
+            },
+            **{name: cells[name].to_numpy()[cell] for name in cells.columns},
+            "is_within_boundary": boundary == 0,
+            "flow": np.array(list(flows))[flow],
+            "timing": _TIMINGS[timing],
+            "amounts": pa.LargeListArray.from_arrays(np.append(0, np.cumsum(lengths)), amounts),
+        }
+    )
+
+
+def _group_rows(basis: str, group: str, is_new: bool, totals: CashFlows) -> pa.Table:
+    vectors = np.stack([totals.vector(flow) for flow in FLOWS])
+    timing, month = np.nonzero(vectors.any(axis=0))
+    labels = {"basis": basis, "product_group": group, "is_new": is_new}
+    return pa.table(
+        {
+            **{name: pa.repeat(label, len(month)) for name, label in labels.items()},
+            "month": month,
+            "timing": _TIMINGS[timing],
+            **{str(flow): each[timing, month] for flow, each in zip(FLOWS, vectors, strict=True)},
+        }
+    )
+
+
+def cell_flows(store: Store, condition: str, *parameters: object) -> CashFlows:
+    """The total of the rows of `cash_flows` that meet an SQL condition."""
+    sql = f"select flow, timing, amounts from cash_flows where {condition} order by rowid"
+    rows = store.connection.sql(sql, params=list(parameters)).to_arrow_table().to_pandas()
+    months = max(map(len, rows["amounts"]), default=0)
+    flows = {flow: np.zeros((2, months)) for flow in rows["flow"].unique()}
+    for flow, timing, amounts in rows.itertuples(index=False):
+        flows[flow][int(timing == "end"), : len(amounts)] += amounts
+    return CashFlows(flows, months)
 
 
 @dataclass(frozen=True)
@@ -98,12 +134,13 @@ class GroupFlows:
     @classmethod
     def of(cls, store: Store, group: str) -> "GroupFlows":
         frame = store.frame("from group_cash_flows where product_group = ?", group)
+        amounts, months = frame[list(FLOWS)].to_numpy(), frame["month"].to_numpy()
+        moments = (frame["timing"] == "end").to_numpy(dtype=int)
         by_basis = {}
-        for (basis, is_new), rows in frame.groupby(["basis", "is_new"]):
-            vectors = np.zeros((len(FLOWS), 2, rows["month"].max() + 1))
-            vectors[:, (rows["timing"] == "end") * 1, rows["month"]] = (
-                rows[list(FLOWS)].to_numpy().T
-            )
+        for basis, is_new in frame[["basis", "is_new"]].drop_duplicates().to_numpy():
+            rows = ((frame["basis"] == basis) & (frame["is_new"] == is_new)).to_numpy()
+            vectors = np.zeros((len(FLOWS), 2, months[rows].max() + 1))
+            vectors[:, moments[rows], months[rows]] = amounts[rows].T
             flows = {flow: each for flow, each in zip(FLOWS, vectors, strict=True) if each.any()}
             by_basis[str(basis), bool(is_new)] = CashFlows(flows, vectors.shape[-1])
         return cls(by_basis)

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from pipeline.stages import (
+    aasb17,
     accumulation,
+    analysis,
     bonuses,
     claims_reserves,
     credit,
@@ -17,6 +19,8 @@ from pipeline.stages import (
     profit_allocation,
     projection,
     reconciliations,
+    reporting,
+    risk,
     settings,
     statements,
     supporting_assets,
@@ -62,8 +66,12 @@ _VALUATION = _gated(
     sql_stage("liability_components", "liabilities"),
     sql_stage("policy_liabilities", "liabilities"),
     *profit_allocation.STAGES,
+    *analysis.STAGES,
+    *risk.STAGES,
+    *aasb17.STAGES,
     *statements.STAGES,
     *reconciliations.STAGES,
+    *reporting.STAGES,
 )
 
 _READ = {table for stage in _VALUATION for table in stage.reads}

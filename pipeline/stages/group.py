@@ -11,7 +11,7 @@ from pipeline.actuarial.margins import acquisition_overrun
 from pipeline.actuarial.terms import Product
 from pipeline.errors import InputError
 from pipeline.office.settings import ProductGroup
-from pipeline.stages.cash_flow_tables import GroupFlows
+from pipeline.stages.cash_flow_tables import GroupFlows, cell_flows
 from pipeline.stages.opening import Opening
 from pipeline.stages.projection_bases import discount_curve
 from pipeline.stages.stage import Valuation
@@ -78,14 +78,8 @@ class Group:
 
     def value_where(self, which: Signs, column: str, names: list[str]) -> float:
         """The best estimate value of just the cells with these products or treaties."""
-        amount = " + ".join(f"{sign} * {flow}" for flow, sign in which.items())
-        sql = f"""
-            select month + (timing = 'end')::int as paid_at, {amount} as amount from cash_flows
-            where basis = 'best_estimate' and product_group = ? and list_contains(?, {column})
-            order by all
-        """
-        rows = self.valuation.store.frame(sql, self.name, names)
-        return float((rows["amount"].to_numpy() * self.curve().factors[rows["paid_at"]]).sum())
+        chosen = f"basis = 'best_estimate' and product_group = ? and list_contains(?, {column})"
+        return cell_flows(self.valuation.store, chosen, self.name, names).value(which, self.curve())
 
     def carriers(self, names: Iterable[str], flows: CashFlows, basis: str) -> dict[str, float]:
         curve = self.curve(basis)

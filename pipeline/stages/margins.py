@@ -85,7 +85,7 @@ def _measure(group: Group, carriers: Mapping[str, float], is_net: bool) -> _Meas
     )
     profits = losses = 0.0
     for held, flows in blocks:
-        values = group.carriers({*held.profit, *held.loss}, flows, "basis_1")
+        values = group.carriers([*held.profit, *held.loss], flows, "basis_1")
         profits += held.future_profits(values)
         losses += held.cumulative_losses(values)
 
@@ -98,8 +98,8 @@ def _measure(group: Group, carriers: Mapping[str, float], is_net: bool) -> _Meas
     if not any(value > 0 for value in carriers.values()):
         # With no service left to give, there is nothing to defer a profit to.
         reset = reset_margins(bel, 0.0, bel, 0.0, risk_free_bel)
-    steps = (new_business_bel, bel_basis_1, profits, losses, bel)
-    steps += (reset.future_profits, reset.cumulative_losses)
+    steps = [new_business_bel, bel_basis_1, profits, losses, bel]
+    steps += [reset.future_profits, reset.cumulative_losses]
     return _Measure(
         dict(zip(_STEPS, steps, strict=True)), spread(reset.future_profits, shares, carriers)
     )

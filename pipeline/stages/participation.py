@@ -30,10 +30,12 @@ def participation(group: Group, flows: CashFlows, basis: str) -> Participation:
     """`flows` on `basis`, net of tax relief, with that basis's earning and terminal bonus rates."""
     valuation, terms = group.valuation, group.products[0]
     day = valuation.date if basis == "best_estimate" else valuation.opening_date
+    if not group.opening.rows and not valuation.office.basis(day).group(group.name).bonuses:
+        day = valuation.date  # The group was launched this year.
     return Participation(
         flows.net_of_relief(valuation.bases.policy_tax_rate(group.name, day)),
         group.curve(basis),
-        isinstance(terms, LumpSum) and terms.bonus or BonusTerms(),
+        (isinstance(terms, LumpSum) and terms.bonus) or BonusTerms(),
         valuation.office.settings.funds[group.settings.fund].shareholder_share,
         bonus_rates(group, day).terminal_rate,
         12 if basis == "expected" else ceil(12 - valuation.months_elapsed),

@@ -19,7 +19,7 @@ _ACCOUNTS = {
     "australian_participating": ("australian_policy_owners", "shareholders_participating"),
     "overseas_participating": ("overseas_policy_owners", "shareholders_other"),
 }
-"""Where each category's profit goes (section 59): the policy owners' part, and the shareholders'."""
+"""Where each category's profit goes (section 59): policy owners' part, then shareholders'."""
 
 
 def has_ledger(office: Office) -> bool:

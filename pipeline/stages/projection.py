@@ -1,6 +1,6 @@
 """Projects every model point, and totals the cash flows by cell and by product group."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 
 import numpy as np
@@ -14,7 +14,7 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
-from pipeline.stages.cash_flow_tables import CELL_KEYS, CashFlowTables
+from pipeline.stages.cash_flow_tables import CELL_KEYS, ByCell, CashFlowTables
 from pipeline.stages.projection_bases import projection_bases, projection_basis
 from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.stages.supplied import supplied_cash_flows
@@ -56,50 +56,68 @@ def project_policies(valuation: Valuation) -> None:
 def _project_product(
     valuation: Valuation, population: str, product: str, tables: CashFlowTables
 ) -> None:
+    store, group = valuation.store, valuation.office.settings.products[product].group
+    bases = {
+        name: projection_basis(valuation, product, name)
+        for name in projection_bases(valuation, population, product)
+    }
+    cells = cells_of(store, population, product)
+    if not cells["is_new"].all() and len(bases) > 1:
+        valuation.bases.product(product, valuation.opening_date)  # Old business had an old basis.
+    batches: dict[str, list[ByCell]] = {name: [] for name in bases}
+    for numbers, results in project_batches(valuation, population, product, cells, bases):
+        for name, result in results.items():
+            batches[name].append(result.cash_flows)
+        if "best_estimate" in results:
+            tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
+            values = _values(product, numbers, results["best_estimate"], tax_rate)
+            store.append("benefit_values", values)
+    for name, flows in batches.items():
+        tables.add(name, product, cells, flows)
+
+
+def project_batches(
+    valuation: Valuation,
+    population: str,
+    product: str,
+    cells: pd.DataFrame,
+    bases: Mapping[str, ProjectionBasis],
+) -> Iterator[tuple[Ints, dict[str, Projection]]]:
+    """Each batch of a product's model points: their benefit numbers, and their projections."""
     settings, store = valuation.office.settings, valuation.store
     terms = settings.products[product]
     if isinstance(terms, Supplied):
         return
     treaty = settings.treaties[terms.treaty] if terms.treaty else None
-    bases = {
-        name: projection_basis(valuation, product, name)
-        for name in projection_bases(valuation, population, product)
-    }
-    # When the basis has not changed, one projection serves for both.
+    # Bases that are alike, as when nothing has changed since last year, share one projection.
     twin = {name: next(n for n in bases if _same(bases[n], basis)) for name, basis in bases.items()}
-    distinct = list(dict.fromkeys(twin.values()))
-    cells = store.frame(
-        f"select distinct {', '.join(CELL_KEYS)} from model_points"
-        " where population = ? and product = ? order by all",
-        population,
-        product,
-    )
-    batches: dict[str, list[Projection]] = {name: [] for name in distinct}
-    for numbers, book in _books(store, population, product, cells):
+    distinct = {name: bases[name] for name in twin.values()}
+    for numbers, book in books(store, population, product, cells):
         try:
-            results = project(
-                book, terms, treaty, [bases[name] for name in distinct], valuation.bases.table
-            )
+            results = project(book, terms, treaty, list(distinct.values()), valuation.bases.table)
         except ProjectionError as error:
             raise _explained(store, population, product, int(numbers[error.row]), error) from None
-        for name, result in zip(distinct, results, strict=True):
-            if name == "best_estimate":
-                tax_rate = valuation.bases.policy_tax_rate(terms.group, valuation.date)
-                store.append("benefit_values", _values(product, numbers, result, tax_rate))
-            batches[name].append(Projection({}, result.cash_flows))
-    for name in bases:
-        tables.add(name, product, cells, [each.cash_flows for each in batches[twin[name]]])
+        by_name = dict(zip(distinct, results, strict=True))
+        yield numbers, {name: by_name[twin[name]] for name in bases}
 
 
 def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:
     return (
-        one.assumed == other.assumed
+        (one.assumed, one.first_period, one.first_months)
+        == (other.assumed, other.first_period, other.first_months)
         and np.array_equal(one.discount.factors, other.discount.factors)
         and np.array_equal(one.prices, other.prices)
     )
 
 
-def _books(
+def cells_of(store: Store, population: str, product: str) -> pd.DataFrame:
+    keys, where = ", ".join(CELL_KEYS), "where population = ? and product = ?"
+    return store.frame(
+        f"select distinct {keys} from model_points {where} order by all", population, product
+    )
+
+
+def books(
     store: Store, population: str, product: str, cells: pd.DataFrame
 ) -> Iterator[tuple[Ints, Book]]:
     """The product's model points in batches, each with its benefit numbers."""
@@ -114,7 +132,7 @@ def _books(
             {where} and benefit_number >= ? and benefit_number < ?
             order by benefit_number, claim_id nulls first
         """
-        result = store.connection.execute(sql, [population, product, first, first + BATCH])
+        result = store.connection.sql(sql, params=[population, product, first, first + BATCH])
         frame = result.to_arrow_table().to_pandas(strings_to_categorical=True)
         numbers = frame.pop("benefit_number").to_numpy()
         yield numbers, Book.of(len(frame), **frame)
@@ -167,11 +185,11 @@ STAGES = (
     Stage(
         "projection",
         {
-            "cash_flows": "Projected cash flows by basis, cell, month, and start or end of month.",
+            "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
             "group_cash_flows": "Projected cash flows by basis, product group and month.",
             "benefit_values": "Each model point's best estimate present values.",
         },
-        ("model_points", "supplied_cash_flows"),
+        ("model_points", "supplied_cash_flows", "opening_position"),
         project_policies,
     ),
     sql_stage("policy_values", "projection"),

@@ -8,6 +8,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.dates import months_elapsed
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Floats
+from pipeline.stages.opening import Opening
 from pipeline.stages.stage import Valuation
 
 
@@ -42,14 +43,21 @@ def discount_curve(valuation: Valuation, group: str, basis: str) -> Curve:
 
 
 def projection_basis(valuation: Valuation, product: str, basis: str) -> ProjectionBasis:
-    today, opened = valuation.date, valuation.opening_date
+    settings, today, opened = valuation.office.settings, valuation.date, valuation.opening_date
     assumed_at = today if basis == "best_estimate" else opened
     time_zero = opened if basis in ("commencement", "expected") else today
     inflation_at = opened if basis in ("old_basis", "expected") else today
+    assumed_at, group = (
+        _first_basis(valuation, product, assumed_at),
+        settings.products[product].group,
+    )
+    opening_carriers = Opening.of(valuation.store, group).by_carrier("profit_margin")
     return ProjectionBasis(
-        valuation.bases.product(product, _first_basis(valuation, product, assumed_at)),
-        discount_curve(valuation, valuation.office.settings.products[product].group, basis),
-        _prices(valuation, _first_basis(valuation, product, assumed_at), inflation_at, time_zero),
+        valuation.bases.product(product, assumed_at),
+        discount_curve(valuation, group, basis),
+        _prices(valuation, assumed_at, inflation_at, time_zero),
+        counts_policies="policies"
+        in {*settings.product_groups[group].profit_carriers, *opening_carriers},
     )
 
 
@@ -59,10 +67,11 @@ def _first_basis(valuation: Valuation, product: str, day: date) -> date:
 
 
 def _prices(valuation: Valuation, assumed_at: date, inflation_at: date, time_zero: date) -> Floats:
-    """Unit costs grow from their basis's date: at its inflation until today, then at the other's."""
+    """Unit costs grow from their basis's date, at its inflation until today."""
     office = valuation.office
     priced_on = office.basis_file(assumed_at)[0]
     past, future = (office.basis(day).expense_inflation.rate for day in (assumed_at, inflation_at))
     since_today = np.arange(HORIZON) - months_elapsed(time_zero, valuation.date)
     until_today = months_elapsed(priced_on, valuation.date) + np.minimum(since_today, 0)
-    return (1 + past) ** (until_today / 12) * (1 + future) ** (np.maximum(since_today, 0) / 12)
+    level = (1 + past) ** (until_today / 12)
+    return np.asarray(level * (1 + future) ** (since_today.clip(min=0) / 12))

@@ -10,7 +10,7 @@ _FAMILIES = {
     "recharges_net_to_nil": "What funds owe each other for expenses adds up to nil.",
     "vsa_agrees_with_formula": "The VSA from the ledger equals the VSA from the policies.",
     "every_record_is_valued": "Every policy record that was read has a value.",
-    "policies_sum_to_group": "The policies' values add up to the value of their group's cash flows.",
+    "policies_sum_to_group": "Policies' values add up to the value of their group's cash flows.",
 }
 
 

@@ -1,9 +1,9 @@
 """What a stage is, and what it is given."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cached_property
 
 from pipeline.actuarial.dates import months_elapsed
@@ -18,11 +18,11 @@ class Valuation:
     """One office at one date, with the database that its tables are built in."""
 
     office: Office
-    date: date
+    date: datetime.date
     store: Store
 
     @property
-    def opening_date(self) -> date:
+    def opening_date(self) -> datetime.date:
         return self.office.settings.opening_date(self.date)
 
     @property

@@ -42,6 +42,6 @@ def supplied_cash_flows(
         flows = {}
         for column, (flow, moment) in _COLUMNS.items():
             flows[flow] = np.zeros((2, 2, 2, chosen["month"].max() + 1))
-            places = (chosen["is_new"].to_numpy(dtype=int), 0, moment, chosen["month"].to_numpy())
-            np.add.at(flows[flow], places, chosen[column].to_numpy(dtype=float))
+            places = (chosen["is_new"].to_numpy(dtype=int), chosen["month"].to_numpy())
+            np.add.at(flows[flow][:, 0, moment], places, chosen[column].to_numpy(dtype=float))
         yield basis, cells, flows

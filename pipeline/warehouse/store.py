@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import duckdb
 import pandas as pd
@@ -15,6 +15,7 @@ FORMAT_VERSION = 1
 MONEY = "decimal(18, 2)"
 Columns = Mapping[str, str]
 """A table's column names and DuckDB types, in order."""
+Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
@@ -98,18 +99,18 @@ class Store:
         select = f"select * from (\n{table_sql(table)}\n){' limit 0' if empty else ''}"
         self.connection.execute(f"create or replace table {quoted(table)} as {select}")
 
-    def write(
-        self, table: str, columns: Columns, data: pd.DataFrame | Sequence[Mapping[str, Any]]
-    ) -> None:
+    def write(self, table: str, columns: Columns, data: Data) -> None:
         """Replace `table`. Columns that the data lacks are null; extra ones are an error."""
         layout = ", ".join(f"{quoted(name)} {kind}" for name, kind in columns.items())
         self.connection.execute(f"create or replace table {quoted(table)} ({layout})")
         self.append(table, data)
 
-    def append(self, table: str, data: pd.DataFrame | Sequence[Mapping[str, Any]]) -> None:
+    def append(self, table: str, data: Data) -> None:
         if not len(data):
             return
-        if isinstance(data, pd.DataFrame):
+        if isinstance(data, pa.Table):
+            incoming = data
+        elif isinstance(data, pd.DataFrame):
             incoming = pa.Table.from_pandas(data, preserve_index=False)
         else:
             names = dict.fromkeys(name for row in data for name in row)

@@ -187,8 +187,9 @@ def test_maintenance_assumptions_against_the_budget(tmp_path, budget, summary):
     ]
     valuation = allocated(tmp_path, [], budget=rows)
     valuation.store.connection.execute("""
-        create table cash_flows as
-        select basis, 'death' as product_group, month, 10.0 as expenses, 1.0 as claim_expenses
+        create table group_cash_flows as
+        select basis, 'death' as product_group, month, 10.0 as expenses, 1.0 as claim_expenses,
+            0.0 as earned_premiums
         from range(24) as months(month), (values ('best_estimate'), ('basis_1')) as bases(basis)
     """)
     (outcome,) = BUDGET_STAGES[0].run(valuation)

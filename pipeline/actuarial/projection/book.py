@@ -1,6 +1,7 @@
 """The policies of one product, as columns."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pipeline.actuarial.tables import Floats, Ints
 THROUGHOUT = 9999
 """For `premium_years` and `benefit_months`: until the policy expires."""
 NOT_ON_CLAIM = -9999
+_STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Book:
             elif is_text:
                 made[field.name] = pd.Categorical(given)
             else:
-                kind = {Floats: np.float64, Ints: np.int64}.get(field.type, np.bool_)
+                kind = _STORED_AS.get(field.type, "bool")
                 made[field.name] = np.array(np.broadcast_to(given, size), dtype=kind)
         return cls(**made)
 
@@ -82,15 +84,15 @@ class Book:
     def take(self, rows: slice | Ints) -> "Book":
         return Book(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
-    @property
+    @cached_property
     def remaining_months(self) -> Ints:
-        return np.maximum(self.term_months - self.duration, 0)
+        return (self.term_months - self.duration).clip(min=0)
 
-    @property
+    @cached_property
     def term_years(self) -> Ints:
         return -(-self.term_months // 12)
 
-    @property
+    @cached_property
     def current_year(self) -> Ints:
         """The policy year, from 0, of today's amounts: an anniversary at time 0 is yet to come."""
         year = (self.duration - ~self.is_part_month) // 12

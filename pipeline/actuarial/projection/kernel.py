@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from pipeline.actuarial.tables import Floats, Ints
 
 IN_ADVANCE = 0
-"""Due as a policy month starts. For a policy part-way through a month, that is the end of a step."""
+"""Due as a policy month starts. For a policy part-way through a month, that is a step's end."""
 AT_START = 1
 AT_END = 2
 AT_EXPIRY = 3
@@ -27,21 +27,28 @@ AT_EXPIRY = 3
 ON_CLAIM = 4
 """In proportion to disability payments."""
 
-LANES = 256
+LANES = 248
 """Policies stepped together: enough to fill vector registers, few enough for the fastest cache."""
+_VECTOR = 8
 _SURVIVAL, _ANNIVERSARY = -1, -2
 
+Places = NDArray[np.uint64]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 def _compiled(function: _F) -> _F:
-    options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+    # Nothing here allocates, so numba's costly reference counting is off.
+    options: dict[str, Any] = {
+        "fastmath": {"reassoc", "contract"},
+        "error_model": "numpy",
+        "_nrt": False,
+    }
     return cast(_F, numba.njit(cache=True, nogil=True, **options)(function))
 
 
 class Policies(NamedTuple):
     cell: Ints
-    count: Floats
+    policy_count: Floats
     profile: Ints
     duration: Ints
     remaining: Ints
@@ -65,7 +72,7 @@ class Rates(NamedTuple):
     """By stream: the last policy year in which it pays."""
     patterns: Floats
     """[frequency, stream, month of the policy year]"""
-    index: Floats
+    indices: Floats
     """[stream, month]"""
     discount: Floats
 
@@ -92,96 +99,159 @@ class Claims(NamedTuple):
     """By period."""
 
 
-@_compiled
+class _Lanes(NamedTuple):
+    """Working space for one block."""
+
+    profile: Ints
+    year: Ints
+    place: Places
+    in_force: Floats
+    rung: Floats
+    """[each stream's factor then the two survivals, lane]"""
+    amounts: Floats
+    values: Floats
+    scales: Floats
+    """With the next two, by month of the year in hand."""
+    discounts: Floats
+    sums: Floats
+
+
 def project_lanes(
     rows: Ints, block: Ints, policies: Policies, rates: Rates, values: Floats, totals: Floats
 ) -> None:
     """Project `rows`, many at a time. Rows with the same `block` are alike in all but their
     amounts, rates and years, and come longest first."""
     streams = len(rates.timing)
-    work = np.zeros((3 * streams + 3, LANES))
-    places = np.zeros((2, LANES), dtype=np.int64)
+    lanes = _Lanes(
+        profile=np.zeros(LANES, dtype=np.int64),
+        year=np.zeros(LANES, dtype=np.int64),
+        place=np.zeros(LANES, dtype=np.uint64),
+        in_force=np.zeros(LANES),
+        rung=np.zeros((streams + 2, LANES)),
+        amounts=np.zeros((streams, LANES)),
+        values=np.zeros((streams, LANES)),
+        scales=np.zeros(12),
+        discounts=np.zeros(12),
+        sums=np.zeros(12),
+    )
+    _project_blocks(rows, block, policies, rates, lanes, values, totals)
+
+
+@_compiled
+def _project_blocks(
+    rows: Ints,
+    block: Ints,
+    policies: Policies,
+    rates: Rates,
+    lanes: _Lanes,
+    values: Floats,
+    totals: Floats,
+) -> None:
     first_cell, start = policies.cell[rows[0]], 0
     while start < len(rows):
         stop = start + 1
         while stop < min(len(rows), start + LANES) and block[stop] == block[start]:
             stop += 1
         cell_totals = totals[policies.cell[rows[start]] - first_cell]
-        _project_block(rows[start:stop], policies, rates, work, places, cell_totals)
-        for stream in range(streams):
+        _project_block(rows[start:stop], policies, rates, lanes, cell_totals)
+        for stream in range(len(rates.timing)):
             for lane in range(stop - start):
-                values[stream, rows[start + lane]] = work[2 * streams + stream, lane]
+                values[stream, rows[start + lane]] = lanes.values[stream, lane]
         start = stop
 
 
 @_compiled
 def _project_block(
-    rows: Ints, policies: Policies, rates: Rates, work: Floats, places: Ints, totals: Floats
+    rows: Ints, policies: Policies, rates: Rates, lanes: _Lanes, totals: Floats
 ) -> None:
-    streams, lanes, first = len(rates.timing), len(rows), rows[0]
-    amounts, weights = work[:streams], work[streams : 2 * streams]
-    values = work[2 * streams : 3 * streams]
-    in_force, survival, anniversary = work[-1], work[-2], work[-3]
-    profile, year = places[0], places[1]
-    youngest = 1000
-    for lane in range(lanes):
+    streams, live, first = len(rates.timing), len(rows), rows[0]
+    in_force, rung, scales, discounts = lanes.in_force, lanes.rung, lanes.scales, lanes.discounts
+    profile, youngest = lanes.profile, policies.duration[first] // 12
+    for lane in range(live):
         row = rows[lane]
-        in_force[lane], profile[lane] = policies.count[row], policies.profile[row]
-        year[lane] = policies.duration[row] // 12
-        youngest = min(youngest, year[lane])
+        in_force[lane], profile[lane] = policies.policy_count[row], policies.profile[row]
+        lanes.year[lane] = policies.duration[row] // 12
+        youngest = min(youngest, lanes.year[lane])
         for stream in range(streams):
-            amounts[stream, lane], values[stream, lane] = policies.amounts[stream, row], 0.0
+            lanes.amounts[stream, lane] = policies.amounts[stream, row]
+            lanes.values[stream, lane] = 0.0
     phase, inside = policies.duration[first] % 12, policies.inside[first]
     is_part_month, patterns = (
         policies.is_part_month[first],
         rates.patterns[policies.frequency[first]],
     )
-    scales, discounts, sums = np.zeros(12), np.zeros(12), np.zeros(12)
 
     month = 0
     while True:
-        while lanes and policies.remaining[rows[lanes - 1]] == month:
-            lanes -= 1
-            _expire(rows[lanes], in_force[lanes], policies, rates, values[:, lanes], totals)
-        if not lanes:
+        while live and policies.remaining[rows[live - 1]] == month:
+            live -= 1
+            for stream in range(streams):
+                if rates.timing[stream] == AT_EXPIRY:
+                    # At the end of the last month, or at once if that has passed.
+                    row, last = rows[live], max(month - 1, 0)
+                    factor = rates.ladders[-1, profile[live], policies.final_year[row] + 1, stream]
+                    flow = in_force[live] * lanes.amounts[stream, live] * factor
+                    flow *= rates.indices[stream, last] if month else 1.0
+                    lanes.values[stream, live] += flow * rates.discount[month]
+                    totals[int(last >= inside), int(month > 0), stream, last] += flow
+        if not live:
             return
         # Rates are constant until the next anniversary, expiry or change of period.
         years, month_of_year = divmod(phase + month, 12)
-        stop = min(month + 12 - month_of_year, policies.remaining[rows[lanes - 1]])
-        period = len(rates.ladders) - 1
+        stop = min(month + 12 - month_of_year, policies.remaining[rows[live - 1]])
+        ladders = rates.ladders[-1]
         if month < rates.switch:
-            period, stop = 0, min(stop, rates.switch)
+            ladders, stop = rates.ladders[0], min(stop, rates.switch)
         months = stop - month
-        for lane in range(lanes):
-            rung = rates.ladders[period, profile[lane], max(year[lane] + years, -1) + 1]
-            survival[lane], anniversary[lane] = rung[_SURVIVAL], rung[_ANNIVERSARY]
-            for stream in range(streams):
-                weights[stream, lane] = rung[stream]
+        _gather(live, years, ladders, profile, lanes.year, lanes.place, rung)
+        # Whole vectors are quicker than a ragged end, so the spare lanes run empty.
+        padded = -(-live // _VECTOR) * _VECTOR
+        for lane in range(live, padded):
+            in_force[lane] = 0.0
+            for place in range(streams + 2):
+                rung[place, lane] = 0.0
 
         for stream in range(streams):
             timing = rates.timing[stream]
             if timing == AT_EXPIRY or youngest + years > rates.last_year[stream]:
                 continue
             lag, is_shifted = int(timing == AT_END), timing == IN_ADVANCE and is_part_month
-            discounts[:] = 0.0
-            for k in range(months):
-                scales[k] = patterns[stream, month_of_year + k] * rates.index[stream, month + k]
-                discounts[k] = scales[k] * rates.discount[month + k + lag]
             is_paid = int(is_shifted and month == 0)
-            discounts[:is_paid] = 0.0
+            pattern, index = patterns[stream, month_of_year:], rates.indices[stream, month:]
+            discount = rates.discount[month + lag :]
+            for k in range(12):
+                is_due = is_paid <= k < months
+                scales[k] = pattern[k] * index[k] if is_due else 0.0
+                discounts[k] = scales[k] * discount[k] if is_due else 0.0
             _sum_year(
-                lanes, in_force, survival, amounts[stream], weights[stream], discounts,
-                values[stream], sums,
+                padded, in_force, rung[_SURVIVAL], lanes.amounts[stream], rung[stream], discounts,
+                lanes.values[stream], lanes.sums,
             )  # fmt: skip
-            out = totals[int(month >= inside), int(lag or is_shifted), stream]
-            for k in range(is_paid, months):
-                out[month + k - is_shifted] += sums[k] * scales[k]
+            side, moment = int(month >= inside), int(lag or is_shifted)
+            out = totals[side, moment, stream, month + is_paid - is_shifted :]
+            for k in range(months - is_paid):
+                out[k] += lanes.sums[k + is_paid] * scales[k + is_paid]
 
-        _survive(lanes, months, in_force, survival)
+        _survive(padded, months, in_force, rung[_SURVIVAL])
         if month_of_year + months == 12:
-            for lane in range(lanes):
-                in_force[lane] *= anniversary[lane]
+            for lane in range(padded):
+                in_force[lane] *= rung[_ANNIVERSARY, lane]
         month = stop
+
+
+@_compiled
+def _gather(
+    live: int, years: int, ladders: Floats, profile: Ints, year: Ints, places: Places, rung: Floats
+) -> None:
+    """Look up each lane's rates, `years` on. Unsigned places spare a test for a negative index."""
+    _, height, width = ladders.shape
+    flat = ladders.reshape(ladders.size)
+    for lane in range(live):
+        places[lane] = (profile[lane] * height + max(year[lane] + years, -1) + 1) * width
+    for column in range(width):
+        found, rates = flat[column:], rung[column]
+        for lane in range(live):
+            rates[lane] = found[places[lane]]
 
 
 @_compiled
@@ -234,29 +304,26 @@ def _survive(lanes: int, months: int, in_force: Floats, survival: Floats) -> Non
         )
 
 
-@_compiled
-def _expire(
-    row: int, in_force: float, policies: Policies, rates: Rates, values: Floats, totals: Floats
-) -> None:
-    """Pay maturities at the end of the last month, or at once if that has passed."""
-    remaining = policies.remaining[row]
-    last = max(remaining - 1, 0)
-    for stream in range(len(rates.timing)):
-        if rates.timing[stream] == AT_EXPIRY:
-            factor = rates.ladders[-1, policies.profile[row], policies.final_year[row] + 1, stream]
-            flow = in_force * policies.amounts[stream, row] * factor
-            flow *= rates.index[stream, last] if remaining else 1.0
-            values[stream] += flow * rates.discount[remaining]
-            totals[int(last >= policies.inside[row]), int(remaining > 0), stream, last] += flow
-
-
-@_compiled
 def project_income(
     rows: Ints, claims: Claims, policies: Policies, rates: Rates, values: Floats, totals: Floats
 ) -> None:
-    """Project disability income one policy at a time, following each month's claims to their end."""
-    horizon, first_cell = totals.shape[-1], policies.cell[rows[0]]
-    active, returning, payments = np.zeros(horizon), np.zeros(horizon + 1), np.zeros((2, horizon))
+    """Project disability income one policy at a time, following each claim to its end."""
+    _project_incomes(
+        rows, claims, policies, rates, np.zeros((4, totals.shape[-1] + 1)), values, totals
+    )
+
+
+@_compiled
+def _project_incomes(
+    rows: Ints,
+    claims: Claims,
+    policies: Policies,
+    rates: Rates,
+    work: Floats,
+    values: Floats,
+    totals: Floats,
+) -> None:
+    first_cell, active, returning, payments = policies.cell[rows[0]], work[0], work[1], work[2:]
     for row in rows:
         end = _follow_lives(row, claims, policies, rates, active, returning, payments)
         cell_totals, profile = totals[policies.cell[row] - first_cell], policies.profile[row]
@@ -284,7 +351,7 @@ def _pay_actives(
 ) -> float:
     timing, duration = rates.timing[stream], policies.duration[row]
     lag, is_shifted = int(timing == AT_END), timing == IN_ADVANCE and policies.is_part_month[row]
-    pattern, index = rates.patterns[policies.frequency[row], stream], rates.index[stream]
+    pattern, index = rates.patterns[policies.frequency[row], stream], rates.indices[stream]
     month, value = max(int(is_shifted), -duration), 0.0
     while month < policies.remaining[row]:
         year, month_of_year = divmod(duration + month, 12)
@@ -320,7 +387,7 @@ def _follow_lives(
     end = remaining if limit < 0 else remaining + waiting + limit
     returning[: end + 1] = 0.0
     payments[:, :end] = 0.0
-    lives = policies.count[row]
+    lives = policies.policy_count[row]
     if claims.claim_year[row] >= 0:
         # Today's claim is a claims reserve. All that belongs here is the cover after a recovery.
         start = -claims.claim_months[row]

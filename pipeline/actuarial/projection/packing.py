@@ -29,16 +29,26 @@ class Layout:
     def of(cls, profiles: Profiles, terms: Terms) -> "Layout":
         book = profiles.book
         remaining, size = book.remaining_months, len(book)
-        frequency = np.searchsorted(FREQUENCIES, book.payments_per_year)
+        frequency = np.minimum(book.payments_per_year // 2, len(FREQUENCIES) - 1)
         inside = np.full(size, HORIZON)
-        alike = [book.cell, book.duration % 12, book.is_part_month, frequency, remaining % 12]
+        alike = [book.cell, _month_of_year(book.duration), book.is_part_month, frequency]
+        alike.append(_month_of_year(remaining))
         if terms.contract_boundary == "anniversary":
             inside = np.maximum(12 * (book.current_year + 1) - book.duration, 0)
             alike.append(inside // 12)
-        places = [*alike, (HORIZON - remaining) // 12, np.arange(size)]
-        sizes = [int(place.max()) + 1 for place in places]
-        ranks = np.sort(np.ravel_multi_index(tuple(places), sizes))
-        return cls(ranks % size, ranks // (sizes[-2] * size), remaining, inside, frequency)
+        blocks = np.zeros(size, dtype=np.int64)
+        for place in alike:
+            blocks *= int(place.max()) + 1
+            blocks += place
+        # One sort of plain integers: the block, then the longest first, then the row.
+        row_bits, month_bits = size.bit_length(), HORIZON.bit_length()
+        ranks = np.sort((blocks << month_bits | HORIZON - remaining) << row_bits | np.arange(size))
+        order = ranks & ((1 << row_bits) - 1)
+        return cls(order, ranks >> (row_bits + month_bits), remaining, inside, frequency)
+
+
+def _month_of_year(months: Ints) -> Ints:
+    return months - months // 12 * 12  # NumPy vectorises division, but not the remainder.
 
 
 def pack(
@@ -104,7 +114,7 @@ def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> kernel.Claims | N
         np.ascontiguousarray(later.benefit_growth[0]),
         later.row,
         np.stack([income.persistence for income in incomes]),
-        np.cumprod(np.pad(monthly, ((0, 0), (1, 0)), constant_values=1.0), axis=1),
+        np.pad(monthly, ((0, 0), (1, 0)), constant_values=1.0).cumprod(axis=1),
         (1.0 + later.escalation) ** (np.arange(monthly.shape[1]) // 12),
         np.array([income.recovery_share for income in incomes]),
     )

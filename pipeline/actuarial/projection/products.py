@@ -87,12 +87,12 @@ class Parts:
         return replace(stream, timing=AT_END, pattern=pattern)
 
     def upkeep(self, share: Floats | float = 1.0, factor: Floats | float = 1.0) -> list[Stream]:
-        """The count of policies, and the cost of maintaining them."""
+        """The cost of maintaining policies and, if asked for, their count."""
         steps, pattern = (1, Pattern.FIRST_MONTH) if self.is_yearly else (12, Pattern.EVERY_MONTH)
         cost = factor * self.assumed.expenses.maintenance_per_policy / steps
         maintenance = Stream("expenses", IN_ADVANCE, pattern, share, cost, self.basis.prices)
         count = Stream("policies", AT_START, Pattern.EVERY_MONTH, share, factor)
-        return [count, self.renewal_cost(maintenance)]
+        return [self.renewal_cost(maintenance), *([count] if self.basis.counts_policies else [])]
 
     def commencement(self) -> list[Stream]:
         """Acquisition costs and any single premium, which only future business has to come."""

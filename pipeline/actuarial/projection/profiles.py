@@ -34,7 +34,7 @@ class _Lookup:
 
 @dataclass(frozen=True)
 class Profiles:
-    """The distinct combinations of the columns that rates depend on. Ladders are [profile, year]."""
+    """The distinct values of the columns that rates depend on. Ladders are [profile, year]."""
 
     book: Book
     tables: Tables
@@ -45,13 +45,16 @@ class Profiles:
 
     @classmethod
     def of(cls, book: Book, tables: Tables, columns: Collection[str]) -> "Profiles":
-        combined = np.zeros(len(book), dtype=np.int64)
+        combined = None
         for name in sorted(columns):
             values = getattr(book, name)
             values = values.codes if isinstance(values, pd.Categorical) else values
-            if values.min() != values.max():
+            if (values != values[0]).any():
                 codes, distinct = pd.factorize(values)
-                combined = pd.factorize(combined * len(distinct) + codes)[0]
+                combined = (
+                    codes if combined is None else pd.factorize(combined * len(distinct) + codes)[0]
+                )
+        combined = np.zeros(len(book), dtype=np.int64) if combined is None else combined
         examples = np.zeros(combined.max() + 1, dtype=np.int64)
         examples[combined] = np.arange(len(book))
         return cls(book, tables, combined, examples)
@@ -67,17 +70,18 @@ class Profiles:
 
     def column(self, name: str) -> NDArray[Any]:
         """A column of the book that the profiles were made on, as a column."""
-        values = getattr(self.book, name)[self.examples]
-        is_text = isinstance(values, pd.Categorical)
-        return np.asarray(values, dtype=str if is_text else None)[:, None]
+        values = getattr(self.book, name)
+        if isinstance(values, pd.Categorical):
+            return np.array(values.categories.tolist(), dtype=str)[
+                values.codes[self.examples], None
+            ]
+        return np.asarray(values[self.examples, None])
 
     def today(self, ladder: Floats) -> Floats:
         """Each policy's value in its current policy year."""
-        return np.broadcast_to(ladder, self.shape)[self.of_policy, self._current_year]
-
-    @cached_property
-    def _current_year(self) -> Ints:
-        return self.book.current_year
+        if len(ladder) == 1:
+            return np.asarray(ladder[0].take(self.book.current_year))
+        return ladder[self.of_policy, self.book.current_year]
 
     @cached_property
     def keys(self) -> Keys:
@@ -120,7 +124,7 @@ class Profiles:
         """The first rate that a policy needs and a table lacks."""
         profile, last = self.of_policy[row], self.book.term_years[row]
         for lookup in self._lookups:
-            first = self._current_year[row] if lookup.first_year is None else lookup.first_year
+            first = self.book.current_year[row] if lookup.first_year is None else lookup.first_year
             gaps = np.flatnonzero(np.isnan(lookup.rates[profile, first:last]))
             if len(gaps):
                 place = (profile, first + gaps[0])

@@ -1,9 +1,10 @@
 """Projects a book on any number of bases, in fixed chunks on a pool of threads."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,8 @@ class Projection:
     """Present values by policy."""
     cash_flows: dict[Flow, Floats]
     """By [cell, inside or outside the contract boundary, start or end of the month, month]."""
+    kernel_seconds: list[float] = field(default_factory=list)
+    """The processor time of each call to the kernel."""
 
 
 def project(
@@ -73,6 +76,8 @@ def project(
                     parts = batch.project(basis, pool.map if stop - start > CHUNK else map)
                 except ProjectionError as error:
                     raise ProjectionError(start + error.row, error.problem, error.table) from None
+                result.kernel_seconds.extend(batch.seconds)
+                batch.seconds.clear()
                 for flow, values, totals in parts:
                     if flow not in result.values:
                         result.values[flow] = np.zeros(len(book))
@@ -125,6 +130,7 @@ class _Batch:
     treaty: Treaty | None
     layout: packing.Layout
     months: int
+    seconds: list[float] = field(default_factory=list)
 
     def project(
         self, basis: ProjectionBasis, map_chunks: Callable[..., Any]
@@ -187,11 +193,13 @@ class _Batch:
             rows = layout.order[start : start + CHUNK]
             first, last = book.cell[rows[0]], book.cell[rows[-1]]
             totals = np.zeros((last - first + 1, 2, 2, len(flows), self.months))
+            began = time.thread_time()
             if claims is None:
                 blocks = layout.blocks[start : start + CHUNK]
                 kernel.project_lanes(rows, blocks, policies, rates, values, totals)
             else:
                 kernel.project_income(rows, claims, policies, rates, values, totals)
+            self.seconds.append(time.thread_time() - began)
             return first, totals
 
         totals = np.zeros((book.cell[layout.order[-1]] + 1, 2, 2, len(flows), self.months))

@@ -113,3 +113,5 @@ class ProjectionBasis:
     first_period: ProductBasis | None = None
     """Assumptions that replace `assumed` for the first `first_months`."""
     first_months: int = 0
+    counts_policies: bool = False
+    """Whether to project the `policies` flow, which only a profit carrier needs."""

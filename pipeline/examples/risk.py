@@ -1,0 +1,5 @@
+"""Cases."""
+
+from pipeline.examples.case import Runner
+
+RUNNERS: dict[str, Runner] = {}

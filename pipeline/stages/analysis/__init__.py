@@ -1,0 +1,5 @@
+"""The analysis of profit."""
+
+from pipeline.stages.stage import Stage
+
+STAGES: tuple[Stage, ...] = ()

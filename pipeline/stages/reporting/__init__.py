@@ -1,0 +1,5 @@
+"""The valuation's workbook, exports and report."""
+
+from pipeline.stages.stage import Stage
+
+STAGES: tuple[Stage, ...] = ()

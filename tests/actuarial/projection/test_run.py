@@ -1,0 +1,137 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pipeline.actuarial.assumptions import Decrement
+from pipeline.actuarial.projection import run
+from pipeline.actuarial.projection.profiles import ProjectionError
+from pipeline.actuarial.projection.run import project
+from pipeline.actuarial.terms import Treaty
+from tests.actuarial.projection import cases
+from tests.actuarial.projection.reference import project_one
+
+
+def projected(name, policies, bases=None, treaty=None, **options):
+    treaty = treaty or cases.TREATIES.get(name)
+    book, terms = cases.book_of(policies), cases.PRODUCTS[name]
+    return project(book, terms, treaty, bases or cases.bases(name), cases.tables, **options)
+
+
+@pytest.mark.parametrize("name", cases.PRODUCTS)
+def test_the_kernel_matches_the_plain_reference_on_random_policies(name):
+    policies = cases.random_policies(name, 48, seed=len(name))
+    terms, treaty = cases.PRODUCTS[name], cases.TREATIES.get(name)
+    for basis, result in zip(cases.bases(name), projected(name, policies), strict=True):
+        references = [project_one(p, terms, treaty, basis, cases.FORMULAS) for p in policies]
+        flows = {flow for each in references for flow, value in each.values.items() if value}
+        assert flows == {flow for flow, values in result.values.items() if values.any()}
+        totals = {flow: np.zeros_like(result.cash_flows[flow]) for flow in flows}
+        for policy, reference in zip(policies, references, strict=True):
+            for (flow, *place), amount in reference.cash.items():
+                if amount:
+                    totals[flow][policy["cell"], *place] += amount
+        for flow in flows:
+            wanted = [each.values[flow] for each in references]
+            np.testing.assert_allclose(result.values[flow], wanted, 1e-10, 1e-7, err_msg=flow)
+            np.testing.assert_allclose(
+                result.cash_flows[flow], totals[flow], 1e-10, 1e-7, err_msg=flow
+            )
+
+
+def test_many_alike_policies_in_one_block_match_the_reference():
+    name = "compound_bonus"
+    policies = [
+        policy
+        | {"cell": 0, "is_part_month": True, "payments_per_year": 4}
+        | {"duration": 12 * (i % 4) - 7, "term_months": 12 * (4 + i % 3)}
+        for i, policy in enumerate(cases.random_policies(name, 300, seed=1))
+    ]
+    basis = cases.bases(name)[1]
+    (result,) = projected(name, policies, [basis])
+    references = [
+        project_one(p, cases.PRODUCTS[name], None, basis, cases.FORMULAS) for p in policies
+    ]
+    for flow, values in result.values.items():
+        np.testing.assert_allclose(values, [each.values[flow] for each in references], 1e-10)
+
+
+@pytest.mark.parametrize("name", ["trauma", "multi_state"])
+def test_threads_change_no_bit_and_chunks_change_no_figure(name, monkeypatch):
+    policies = cases.random_policies(name, 300, seed=2)
+    (whole, _) = projected(name, policies)
+    monkeypatch.setattr(run, "CHUNK", 16)
+    monkeypatch.setattr(run, "MAX_RUNGS", 600)
+    (one, _), (four, _) = (projected(name, policies, threads=count) for count in (1, 4))
+    for flow in whole.values:
+        assert np.array_equal(one.values[flow], four.values[flow])
+        assert np.array_equal(one.cash_flows[flow], four.cash_flows[flow])
+        np.testing.assert_allclose(one.values[flow], whole.values[flow], 1e-12)
+        np.testing.assert_allclose(one.cash_flows[flow], whole.cash_flows[flow], 1e-11, 1e-9)
+
+
+@pytest.mark.parametrize("name", cases.PRODUCTS)
+def test_splitting_counts_and_shuffling_rows_changes_nothing(name):
+    policies = cases.random_policies(name, 30, seed=3)
+    parts = [
+        p | {"policy_count": p["policy_count"] * part} for p in policies for part in (0.3, 0.7)
+    ]
+    np.random.default_rng(3).shuffle(parts)
+    (whole, _), (split, _) = projected(name, policies), projected(name, parts)
+    for flow, totals in whole.cash_flows.items():
+        np.testing.assert_allclose(split.cash_flows[flow], totals, 1e-11, 1e-7)
+
+
+@pytest.mark.parametrize("name", ["trauma", "multi_state"])
+def test_a_full_quota_share_on_original_terms_leaves_no_net_claims_or_premiums(name):
+    policies = [
+        p | {"ceded_share": 1.0, "single_premium": 0} for p in cases.random_policies(name, 30, 4)
+    ]
+    result, _ = projected(name, policies, treaty=Treaty(kind="quota_share"))
+    assert result.values["claims"].sum() > 0
+    np.testing.assert_allclose(
+        result.cash_flows["reinsurance_recoveries"], result.cash_flows["claims"]
+    )
+    np.testing.assert_allclose(
+        result.cash_flows["reinsurance_premiums"], result.cash_flows["premiums"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("level_term", {"smoker": "P"}, "table mortality .* smoker P, year 2"),
+        ("level_term", {"smoker": ""}, r"smoker \(blank\)"),
+        ("level_term", {"entry_half_years": 28}, "table mortality .* entry_age 14"),
+        ("level_term", {"term_months": 400}, "year 31"),
+        ("incidence_annuity", {"entry_half_years": 178}, "table recovery .* entry_age 91"),
+        ("yearly", {"term_months": 61}, "whole years"),
+        ("term_annuity", {"term_months": 2000}, "over 140 years"),
+    ],
+)
+def test_a_policy_that_cannot_be_projected_is_named_with_the_table_and_key(name, change, message):
+    policies = cases.random_policies(name, 9, seed=5)
+    policies[6] |= {"duration": 14, "term_months": 60, **change}
+    with pytest.raises(ProjectionError, match=message) as caught:
+        projected(name, policies)
+    assert caught.value.row == 6
+
+
+def test_a_scale_on_a_table_survives_a_change_of_interest():
+    """One policy, one year, no lapses: deaths are 75% of the table's 0.2, whatever the curve."""
+    plain, other = cases.bases("level_term")
+    only_deaths = {"tpd": None, "trauma": None, "lapses": None}
+    assumed = plain.assumed.model_copy(
+        update={"mortality": Decrement(rates=(0.2,), scale=0.75), **only_deaths}
+    )
+    bases = [replace(plain, assumed=assumed, discount=each.discount) for each in (plain, other)]
+    (policy,) = cases.random_policies("level_term", 1, seed=6)
+    policy |= {
+        "duration": 0,
+        "term_months": 12,
+        "policy_count": 1,
+        "sum_insured": 1000,
+        "loading": 0,
+    }
+    for result in projected("level_term", [policy], bases):
+        assert result.cash_flows["claims"].sum() == pytest.approx(150)

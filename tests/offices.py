@@ -1,0 +1,55 @@
+"""Ways to value an office and read its tables."""
+
+import shutil
+
+import pytest
+
+from pipeline.cli import main
+from pipeline.office.folder import Office
+from pipeline.stages import catalogue
+from pipeline.stages.session import open_valuation, run_stage
+from pipeline.warehouse.files import Warehouse, open_checked
+
+
+def lifeclose(*arguments):
+    """Run a command in this process, and return its exit status."""
+    with pytest.raises(SystemExit) as ended:
+        main([str(argument) for argument in arguments])
+    return ended.value.code
+
+
+def value(root, *days):
+    """Run the catalogue's stages at each date (by default, all), without Dagster's overhead."""
+    for day in days or Office.open(root).dates():
+        with open_valuation(root, day) as valuation:
+            for stage in catalogue.STAGES:
+                run_stage(valuation, stage)
+    return root
+
+
+def published(root, day=None):
+    """The published Store of a date (by default, the newest), to use in a `with`."""
+    office = Office.open(root)
+    return open_checked(Warehouse(office, office.choose_date(day)).published)
+
+
+def rows(root, sql, day=None):
+    with published(root, day) as store:
+        return store.rows(sql)
+
+
+def by_key(root, sql, day=None):
+    """A two-column query as a dict of floats."""
+    return {key: float(figure) for key, figure in (row.values() for row in rows(root, sql, day))}
+
+
+def copy(root, folder):
+    return shutil.copytree(
+        root, folder, ignore=shutil.ignore_patterns("dagster"), dirs_exist_ok=True
+    )
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text, f"{path} has no {old!r}"
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
