@@ -1,0 +1,201 @@
+import shutil
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from pipeline.control.assumptions import edited_opening_assumptions
+from pipeline.control.closed import damage
+from pipeline.control.versions import Version, database_of
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.stages import approval, catalogue
+from pipeline.warehouse.query import query
+from tests.control.offices import (
+    BASIS,
+    BY,
+    FIRST,
+    POLICIES,
+    SECOND,
+    contents,
+    edit,
+    standing,
+    value,
+)
+
+PUBLISHED = f"warehouse/{FIRST}/valuation.duckdb"
+
+
+def liability(root, version):
+    path = database_of(Office.open(root), Version.parse(version))
+    return query([path], "select sum(policy_liability) from policy_liabilities").rows
+
+
+def refused(root, message, day=FIRST, by=BY):
+    with pytest.raises(LifecloseError, match=message):
+        approval.close(root, day, by)
+    assert standing(root, day).close is None
+
+
+def test_refused_with_no_sign_off(office):
+    refused(office("valued"), "no sign-off")
+
+
+def test_refused_for_an_unlisted_approver(office):
+    refused(office("signed"), "not an approver", by="Auditor")
+
+
+def test_refused_after_one_value_changes(office):
+    root = office("signed")
+    edit(root / POLICIES, "1250.00", "1250.01")
+    refused(root, "sign-off is void")
+
+
+def test_refused_for_a_valuation_of_another_basis(office):
+    root = office("signed")
+    edit(root / BASIS, "per_policy: 60", "per_policy: 70")
+    refused(root, f"stale: {BASIS} changed")
+
+
+def test_refused_with_nothing_published(office):
+    root = office("signed")
+    (root / PUBLISHED).unlink()
+    refused(root, "No valuation is published")
+
+
+def test_refused_for_a_failed_reconciliation(office):
+    root = office("signed")
+    with duckdb.connect(root / PUBLISHED) as published:
+        published.execute("update reconciliations set passed = name != 'every_record_is_valued'")
+    refused(root, "Reconciliations fail: every_record_is_valued")
+
+
+def test_refused_on_older_curves_or_a_provisional_opening(office):
+    root = office("valued")
+    shutil.rmtree(root / f"market/{SECOND}")
+    value(root, SECOND)
+    approval.sign_off(root, SECOND, BY, {})
+    refused(root, f"(?s)needs market/{SECOND}.*opening, {FIRST}, is not closed", SECOND)
+    assert f"Its opening, {FIRST}, is provisional." in standing(root, SECOND).notes
+
+
+def test_the_kept_inputs_give_the_same_valuation(office, tmp_path):
+    root = office("closed")
+    again = shutil.copytree(root / f"closed/{FIRST}/1/inputs", tmp_path / "again")
+    value(again, FIRST)
+    assert standing(again).published.fingerprint == standing(root).close.fingerprint
+    assert liability(again, str(FIRST)) == liability(root, f"{FIRST}@1")
+
+
+def test_no_stage_runs_on_a_closed_date(office):
+    root = office("closed")
+    before = contents(root)
+    with pytest.raises(LifecloseError, match="was closed by"):
+        value(root, FIRST)
+    assert contents(root) == before
+
+
+def test_later_edits_leave_a_closed_date_closed(office):
+    root = office("closed")
+    edit(root / "office.yaml", "Minimal Life", "Renamed Life")
+    edit(root / "tables/mortality.csv", "\n", "\r\n")
+    assert (standing(root).label, standing(root).next_step) == ("closed", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        (BASIS, "per_policy: 60", "per_policy: 70"),
+        ("tables/mortality.csv", "0.000", "0.001"),
+        (f"market/{FIRST}/risk_free.csv", "9,0.04", "9,0.05"),
+        ("office.yaml", "file: mortality.csv}", "file: mortality.csv, age_basis: nearest}"),
+    ],
+)
+def test_the_closed_openings_assumptions_cannot_be_edited(office, name, old, new):
+    root = office("closed")
+    edit(root / name, old, new)
+    assert name in edited_opening_assumptions(standing(root).log, SECOND)
+
+
+def test_a_backdated_basis_stops_publication_but_a_new_one_does_not(office):
+    root = office("closed")
+    backdated = shutil.copy(root / BASIS, root / f"basis/{FIRST}.yaml")
+    edit(backdated, "table: mortality", "table: spare")
+    edit(root / "tables/s.csv", "0.000", "0.001")
+    with pytest.raises(LifecloseError, match="bypass the reset"):
+        value(root, SECOND)
+    backdated.rename(root / f"basis/{SECOND}.yaml")
+    assert edited_opening_assumptions(standing(root).log, SECOND) == ""
+
+
+def test_a_deleted_warehouse_loses_nothing_closed(office):
+    root = office("closed")
+    closed = (root / PUBLISHED).read_bytes()
+    shutil.rmtree(root / "warehouse")
+    assert (standing(root).label, damage(standing(root).log, FIRST)) == ("closed", [])
+    value(root, SECOND, ())
+    assert (root / PUBLISHED).read_bytes() == closed
+
+
+def test_no_date_opens_from_a_closed_file_that_was_changed(office):
+    root = office("closed")
+    with duckdb.connect(root / PUBLISHED) as published:
+        published.execute("delete from closing_position")
+    with pytest.raises(LifecloseError, match="no longer matches"):
+        value(root, SECOND, catalogue.CHECK)
+
+
+def test_a_restatement_keeps_the_old_version_and_makes_the_next_close_stale(office):
+    root = office("both closed")
+    kept, was = contents(root / "closed"), liability(root, str(FIRST))
+    approval.reopen(root, FIRST, BY, "Wrong cover")
+    assert standing(root, SECOND).label == "closed, but stale"
+    refused(root, "no sign-off")
+
+    edit(root / POLICIES, "500000", "550000")
+    value(root, FIRST)
+    approval.sign_off(root, FIRST, BY, {})
+    assert approval.close(root, FIRST, BY).version == 2
+    assert liability(root, f"{FIRST}@1") == was != liability(root, f"{FIRST}@2")
+    assert kept.items() <= contents(root / "closed").items()
+    assert standing(root, SECOND).stale_reasons == [f"its opening, {FIRST}, has been restated"]
+    assert "reopen" in standing(root, SECOND).next_step
+
+    approval.reopen(root, SECOND, BY, "Restated opening")
+    refused(root, "its opening valuation has changed", SECOND)
+
+
+class Killed(BaseException):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("fatal", "is_closed"),
+    [
+        ("1/valuation.duckdb", False),
+        ("log.jsonl", False),
+        ("audit/anchor.txt", True),
+        (f"reports/{FIRST}/exceptions.xlsx", True),
+    ],
+)
+def test_a_killed_close_is_all_or_nothing(office, monkeypatch, fatal, is_closed):
+    root, replace = office("signed"), Path.replace
+
+    def kill(draft, path):
+        if path.as_posix().endswith(fatal):
+            raise Killed
+        return replace(draft, path)
+
+    with monkeypatch.context() as patched, pytest.raises(Killed):
+        patched.setattr(Path, "replace", kill)
+        patched.setattr(shutil, "rmtree", lambda *_, **__: None)
+        approval.close(root, FIRST, BY)
+    assert standing(root).label == ("closed" if is_closed else "signed off")
+
+    if is_closed:
+        value(root, SECOND, ())
+    else:
+        approval.close(root, FIRST, BY)
+    assert (standing(root).close.version, damage(standing(root).log, FIRST)) == (1, [])
+    kept = contents(root / f"closed/{FIRST}/1/reports")
+    assert sorted(contents(root / f"reports/{FIRST}").values()) == sorted(kept.values())
