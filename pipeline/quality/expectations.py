@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pipeline.office.contracts import Column
 from pipeline.quality.findings import batches, chosen_rows, failing_rows, record, shown
 from pipeline.quality.rules import Expectation, Rule
 from pipeline.warehouse.store import Store, literal, quoted
@@ -24,15 +25,13 @@ def run_expectations(store: Store, rules: Sequence[Rule]) -> None:
     tests = {rule.name: rule.test for rule in rules if isinstance(rule.test, Expectation)}
     if not tests:
         return
-    tested = {test.column for test in tests.values()}
     columns = ", ".join(
-        f"cast({quoted(column.name)} as {_FRAME_TYPES.get(column.type, column.sql_type)}) "
-        f"as {quoted(column.name)}"
+        f"{_frame_column(column, kinds)} as {quoted(column.name)}"
         for column in rules[0].contract.columns
-        if column.name in tested
+        if (kinds := {test.kind for test in tests.values() if test.column == column.name})
     )
     for rows in batches(store, rules[0], f"row_id, {columns}"):
-        batch = _batch_of(rows.to_pandas())
+        batch = _batch_of(rows.drop_columns("row_id").to_pandas())
         # Listing rows costs several times as much, so it is asked only of rules that fail.
         failed = {name: tests[name] for name in _failed(batch, tests, _PASS_OR_FAIL)}
         for name, result in _failed(batch, failed, _EVERY_ROW).items():
@@ -43,6 +42,13 @@ def run_expectations(store: Store, rules: Sequence[Rule]) -> None:
             with chosen_rows(store, rule, rows["row_id"].take(positions)) as source:
                 readable = f"{source} and {_was_readable(rule, column)}"
                 record(store, rule, failing_rows(rule, shown([column]), readable))
+
+
+def _frame_column(column: Column, kinds: set[str]) -> str:
+    """Great Expectations hashes each frame, and ids are slow to hash, so they go only if needed."""
+    if kinds == {"ExpectColumnValuesToNotBeNull"}:
+        return f"cast(if({quoted(column.name)} is null, null, 1) as double)"
+    return f"cast({quoted(column.name)} as {_FRAME_TYPES.get(column.type, column.sql_type)})"
 
 
 def _was_readable(rule: Rule, column: str) -> str:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pipeline.quality.rules import Rule
 from pipeline.warehouse.store import Store, literal, quoted
 
-BATCH_ROWS = 500_000
+BATCH_ROWS = 1_048_576
 """The most rows that leave the warehouse at once."""
 
 _LAYOUTS = {

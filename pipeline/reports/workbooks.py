@@ -23,7 +23,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "font_color": "white", "bg_color": "#1f3a5f"},
     "amount": {"num_format": "#,##0.00_);(#,##0.00)"},
-    "count": {"num_format": "#,##0"},
+    "count": {"num_format": "#,##0", "align": "left"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
     # As text, an id keeps its zeros and stays text even when someone edits the cell.
     "text": {"num_format": "@"},

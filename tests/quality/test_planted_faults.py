@@ -1,6 +1,8 @@
 """Every rule passes the small office, and catches a fault planted in it at the right line."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pipeline.office.contracts import EXTRACTS
 from pipeline.quality.contract_rules import contract_rules
@@ -142,7 +144,7 @@ def clean(tmp_path_factory):
     return load(write_office(tmp_path_factory.mktemp("office")))
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def caught(clean):
     def run(sql, names):
         clean.store.connection.execute(f"begin; {sql}")
@@ -212,6 +214,19 @@ def test_offsetting_breaks_are_both_caught(caught):
     name = "movements_sum_insured_rolls_forward"
     swap = "update policies set sum_insured = 136000 - sum_insured where line in (2, 3)"
     assert caught(swap, [name]) == {name: [2, 3]}
+
+
+@settings(derandomize=True, max_examples=12, deadline=None, database=None)
+@given(
+    st.lists(st.integers(-(10**8), 10**8), min_size=1, max_size=6), st.sampled_from([0, -10, 10])
+)
+def test_alterations_roll_forward_unless_cents_go_missing(caught, cents, missing):
+    name = "movements_sum_insured_rolls_forward"
+    sql = f"""
+        insert into movements select * replace (unnest({cents}) / 100 as sum_insured)
+        from movements where line = 2;
+        update policies set sum_insured = 100000 + {sum(cents) + missing} / 100 where line = 2"""
+    assert caught(sql, [name]) == ({name: [2]} if missing else {})
 
 
 def test_rounding_to_cents_and_of_fractional_counts_is_tolerated(caught):
