@@ -16,7 +16,7 @@ def bundled(folder: Literal["sql", "data_contracts", "fixtures"]) -> Path:
 
 def copy_office(name: Literal["sample_office", "minimal_office"], folder: Path) -> None:
     """Write one of the offices that ship with the program, with nothing run."""
-    outputs = shutil.ignore_patterns("warehouse", "reports")
+    outputs = shutil.ignore_patterns("warehouse", "reports", "audit", "closed")
     source = bundled("fixtures") / name
     shutil.copytree(
         source, folder, ignore=outputs, copy_function=shutil.copyfile, dirs_exist_ok=True

@@ -5,7 +5,13 @@ from pathlib import Path
 
 from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
 from pipeline.control.events import Close
-from pipeline.control.fingerprints import differences, file_hash, hashes, own_extracts
+from pipeline.control.fingerprints import (
+    adjustment_files,
+    differences,
+    file_hash,
+    hashes,
+    own_extracts,
+)
 from pipeline.control.steps import command
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
@@ -90,7 +96,8 @@ def changed_extracts(office: Office, close: Close) -> list[str]:
         for name, was in close.files.items()
         if name.startswith(f"{INPUTS}/extracts/{day}/")
     }
-    paths = [*own_extracts(office, day), *(office.root / name for name in kept)]
+    paths = [*own_extracts(office, day), *adjustment_files(office, day)]
+    paths += [office.root / name for name in kept]
     return differences(kept, hashes(office.root, paths))
 
 

@@ -14,10 +14,13 @@ from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Hashes
 from pipeline.control.records import read_published
 from pipeline.ingest.corrections import corrections_file
-from pipeline.ingest.files import extract_files
+from pipeline.ingest.files import extract_files, files_named
 from pipeline.office.folder import Office
+from pipeline.office.operations_settings import operations_file
 from pipeline.office.quality_settings import quality_file
 from pipeline.warehouse.files import Warehouse
+
+_YAML = "[!.~]*.yaml"
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,21 @@ def inputs_of(office: Office, day: date) -> Inputs:
     assumptions = [
         *basis_files(office, day),
         *basis_files(office, opened),
-        office.position_file if is_take_on else None,
+        *(path for path in settings_files(office) if path not in data),
+        *((office.root / "opening").glob(_YAML) if is_take_on else ()),
+        *adjustment_files(office, day),
     ]
     opening = ("", "") if is_take_on else _fingerprints(office, opened)
     return Inputs(hashes(office.root, data), hashes(office.root, assumptions), *opening)
+
+
+def settings_files(office: Office) -> list[Path]:
+    """All of them, so that a new kind cannot be left out. When to run changes no figure."""
+    return [path for path in office.root.glob(_YAML) if path != operations_file(office)]
+
+
+def adjustment_files(office: Office, day: date) -> list[Path]:
+    return files_named(office.extract_folder(day), "adjustments")
 
 
 def own_extracts(office: Office, day: date) -> list[Path]:
