@@ -1,6 +1,7 @@
 -- Working paper for APRA's policy liabilities form (LRF 400) in the Margin on Services era.
 -- Counts and sums insured leave out supplied products, and the values of benefits, expenses and
--- premiums are for projected liabilities only. One row per fund, class, APRA group and side.
+-- premiums are for projected liabilities only. Manual adjustments are in the statements, not here.
+-- One row per fund (or total), class, APRA group and side.
 with volumes as (
     select
         products.product_group,
@@ -56,7 +57,7 @@ sides as (
 )
 
 select
-    fund,
+    coalesce(fund, 'total') as fund,
     class,
     apra_group,
     side,
@@ -73,5 +74,5 @@ select
     cast(sum(sign * policy_liability) as decimal(18, 2)) as policy_liability,
     cast(sum(sign * cumulative_losses) as decimal(18, 2)) as cumulative_losses
 from sides
-group by fund, class, apra_group, side
-order by fund, class, cast(apra_group[2:] as integer), side
+group by grouping sets ((fund, class, apra_group, side), (class, apra_group, side))
+order by grouping(fund), fund, class, cast(apra_group[2:] as integer), side

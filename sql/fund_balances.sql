@@ -1,12 +1,17 @@
 -- The fund-wide balances that the valuation owns, as credits: deferred tax, the own credit reserve,
--- and expenses that other funds have paid for this one. One row per fund and item.
+-- expenses that other funds have paid for this one, and manual adjustments.
+-- One row per fund and item.
 with movements as (
     select
         fund,
         item,
         amount
     from opening_position
-    where item in ('deferred_tax', 'own_credit_reserve', 'recharges')
+    where
+        item in (
+            'deferred_tax', 'own_credit_reserve', 'recharges', 'adjustment_assets',
+            'adjustment_liabilities', 'adjustment_policy_liabilities'
+        )
     union all
     select
         fund,
@@ -19,7 +24,7 @@ with movements as (
         'recharges' as item,
         amount
     from operating_items
-    where item like '%expenses'
+    where source = 'allocation' or item = 'expenses'
     union all
     select
         fund,
@@ -27,6 +32,13 @@ with movements as (
         -amount as amount
     from ledger_balances
     where role in ('expenses', 'recharges_settled')
+    union all
+    select
+        fund,
+        item,
+        -amount as amount
+    from adjustments
+    where not is_flow
 )
 
 select

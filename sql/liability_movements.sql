@@ -1,5 +1,6 @@
 -- The year's change in each liability, and the deferred tax that it saves. Account balances and
--- participating liabilities bring no deferred tax. One row per product group.
+-- participating liabilities bring no deferred tax, and nor do manual adjustments, whose profit
+-- is after any tax that they state. One row per product group.
 with opening as (
     select
         product_group,
@@ -25,6 +26,15 @@ closing as (
     group by product_group
 ),
 
+adjusted as (
+    select
+        product_group,
+        -sum(amount) as profit
+    from adjustments
+    where is_flow
+    group by product_group
+),
+
 movements as (
     select
         product_groups.fund,
@@ -39,11 +49,15 @@ movements as (
         coalesce(closing.claims_reserves, 0)
         - coalesce(opening.claims_reserves, 0) as reserves_increase,
         coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
-        coalesce(own_credit.gain, 0) as own_credit_gain
+        coalesce(own_credit.gain, 0) as own_credit_gain,
+        coalesce(adjusted.profit, 0) as adjustment_profit,
+        coalesce(bonuses.interest_credited, 0) as interest_credited
     from product_groups
     left join opening on product_groups.product_group = opening.product_group
     left join closing on product_groups.product_group = closing.product_group
     left join own_credit on product_groups.product_group = own_credit.product_group
+    left join adjusted on product_groups.product_group = adjusted.product_group
+    left join bonuses on product_groups.product_group = bonuses.product_group
 )
 
 select
@@ -64,6 +78,8 @@ select
             opening_gross - closing_gross + closing_reinsured - opening_reinsured
             + balances_increase - own_credit_gain
         ) as decimal(18, 2)
-    ) as deferred_tax_expense
+    ) as deferred_tax_expense,
+    adjustment_profit,
+    interest_credited
 from movements
 order by fund, product_group

@@ -1,22 +1,40 @@
--- The amounts that statement lines are made of, debits positive. One row per fund and item.
-with items as (
+-- The amounts that the AASB 1038 and Margin on Services APRA statements are made of, debits
+-- positive. Notes restate other items, so the table is not a trial balance. One row per entry.
+with posted as (
     select
-        fund,
-        item,
-        amount
-    from operating_items
-    union all
+        ledger.fund,
+        ledger.product_group,
+        ledger.class,
+        accounts.role as item,
+        'ledger' as source,
+        ledger.account,
+        accounts.name as detail,
+        ledger.file,
+        ledger.line,
+        ledger.amount
+    from ledger
+    inner join accounts on ledger.account = accounts.account
+    where accounts.role in (
+        'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
+        'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid',
+        'participating_transfers', 'transfers', 'dividends'
+    )
+),
+
+valued as (
     select
-        fund,
-        role as item,
-        amount
-    from ledger_balances
-    where
-        role in (
-            'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
-            'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid'
-        )
-    union all
+        held.fund,
+        held.product_group,
+        case
+            when held.side = 'reinsured' then 'reinsurance_asset'
+            when product_groups.method = 'investment_contract' then 'investment_contracts'
+            else 'insurance_liabilities'
+        end as item,
+        held.component as detail,
+        if(held.side = 'reinsured', held.amount, -held.amount) as amount
+    from liability_components as held
+    inner join product_groups on held.product_group = product_groups.product_group
+    union all by name
     select
         fund,
         case
@@ -26,45 +44,95 @@ with items as (
         end as item,
         -amount as amount
     from fund_balances
-    union all
+    where item in ('deferred_tax', 'own_credit_reserve', 'recharges')
+    union all by name
     select
         fund,
-        unnest(['gross_bel', 'gross_future_bonuses', 'gross_future_profits']) as item,
-        unnest([-bel, -future_bonuses, -future_profits]) as amount
-    from policy_liabilities
-    where side = 'gross'
-    union all
-    select
-        fund,
-        unnest([
-            if(method = 'investment_contract', 'investment_contracts', 'insurance_liabilities'),
-            'reinsurance_asset',
-            'own_credit_loss'
-        ]) as item,
-        unnest([
-            -closing_gross,
-            closing_reinsured,
-            own_credit_tax - own_credit_gain
-        ]) as amount
+        product_group,
+        'own_credit_loss' as item,
+        own_credit_tax - own_credit_gain as amount
     from liability_movements
-    union all
+    union all by name
+    -- A bonus credited to accounts is already in their balances.
     select
         fund,
+        product_group,
         unnest(['declared_bonuses', 'bonuses_declared']) as item,
-        unnest([-cost_of_declared_bonus, cost_of_declared_bonus]) as amount
+        unnest([-cost_of_declared_bonus, cost_of_declared_bonus + interest_credited]) as amount
     from participating_profit
-    union all
+    union all by name
+    -- Under AASB 1038 policy owners' retained profits are a liability; a deficit is shareholders'.
     select
         fund,
-        account as item,
+        unnest([
+            account,
+            if(
+                ends_with(account, 'policy_owners') and closing > 0,
+                'unvested_policy_benefits',
+                'shareholder_retained_profits'
+            )
+        ]) as item,
+        account as detail,
         -closing as amount
     from retained_profits
+    union all by name
+    select
+        fund,
+        'unvested_benefits_increase' as item,
+        account as detail,
+        greatest(closing, 0) - greatest(opening, 0) as amount
+    from retained_profits
+    where ends_with(account, 'policy_owners')
+    union all by name
+    select * from note_items
+),
+
+entries as (
+    select * from operating_items
+    union all by name
+    select * from posted
+    union all by name
+    select
+        *,
+        'valuation' as source
+    from valued
+    union all by name
+    select
+        *,
+        'adjustment' as source,
+        concat(adjustment, ': ', reason) as detail
+    from adjustments
+    where not is_flow and not is_reversal
+),
+
+linked_funds as (
+    select fund
+    from product_groups
+    group by fund
+    having bool_and(apra_group = 'L8')
 )
 
 select
-    fund,
-    item,
-    cast(sum(amount) as decimal(18, 2)) as amount
-from items
-group by fund, item
-order by fund, item
+    entries.fund,
+    entries.product_group,
+    coalesce(product_groups.class, entries.class) as class,
+    product_groups.apra_group,
+    case
+        when funds.kind = 'shareholders' then 'shareholders'
+        when product_groups.apra_group = 'L8' or linked_funds.fund is not null
+            then 'investment_linked'
+        else 'not_investment_linked'
+    end as linkage,
+    entries.item,
+    entries.source,
+    entries.account,
+    entries.detail,
+    entries.file,
+    entries.line,
+    cast(entries.amount as decimal(18, 2)) as amount
+from entries
+left join product_groups on entries.product_group = product_groups.product_group
+left join funds on entries.fund = funds.fund
+left join linked_funds on entries.fund = linked_funds.fund
+where entries.amount != 0
+order by all

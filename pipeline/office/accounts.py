@@ -1,10 +1,10 @@
 """accounts.yaml: the part that each general ledger account plays in the statements."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pipeline.strict import Settings
 
-Role = Literal[
+LedgerRole = Literal[
     # Balances that the ledger owns.
     "cash",
     "investments",
@@ -41,6 +41,43 @@ Role = Literal[
     "transfers",
     "dividends",
 ]
+
+ValuationRole = Literal[
+    # Balances.
+    "insurance_liabilities",
+    "investment_contracts",
+    "declared_bonuses",
+    "reinsurance_asset",
+    "unvested_policy_benefits",
+    "deferred_tax_asset",
+    "deferred_tax_liability",
+    "recharges",
+    "adjustment_assets",
+    "adjustment_liabilities",
+    "adjustment_policy_liabilities",
+    # Equity, as at the start of the year.
+    "retained_profits",
+    "own_credit_reserve",
+    # Flows, year to date.
+    "insurance_liability_increase",
+    "investment_contract_increase",
+    "reinsurance_asset_decrease",
+    "bonuses_declared",
+    "unvested_benefits_increase",
+    "deferred_tax_expense",
+    "own_credit_loss",
+    "acquisition_expenses",
+    "maintenance_expenses",
+    "investment_expenses",
+    "one_off_expenses",
+    "expenses_allocated",
+    "adjustment_revenue",
+    "adjustment_expense",
+    "adjustment_tax",
+]
+"""The accounts that the journal is posted to. The statements never take a figure from them."""
+VALUATION_ROLES: tuple[ValuationRole, ...] = get_args(ValuationRole)
+Role = Literal[LedgerRole, ValuationRole]
 
 
 class LedgerAccount(Settings):

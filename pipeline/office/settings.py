@@ -2,7 +2,7 @@
 
 import calendar
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -19,6 +19,7 @@ Carrier = Literal[
     "claims", "premiums", "benefits", "expenses", "policies", "earned_premiums", "fees"
 ]
 ApraGroup = Literal["L1", "L2", "L3", "L4", "L5", "L6", "L7", "L8", "L9", "L10", "L11", "L12"]
+Regime = Literal["aasb_1038", "apra_mos", "aasb_17", "apra_2023"]
 
 
 class Fund(Settings):
@@ -79,6 +80,8 @@ class OfficeSettings(Settings):
     date_order: Literal["day_first", "month_first"] = "day_first"
     take_on_date: date
     approvers: tuple[str, ...] = ()
+    regimes: tuple[Regime, ...] = get_args(Regime)
+    """The statements wanted. The Life Act's calculations are made whichever these are."""
     funds: dict[str, Fund]
     product_groups: dict[str, ProductGroup]
     products: dict[str, Product]

@@ -3,6 +3,7 @@
 from pipeline.actuarial.cash_flows import BENEFITS, COSTS, OUTGO, Signs
 from pipeline.actuarial.terms import Supplied
 from pipeline.stages.group import Group, Row
+from pipeline.stages.participation import is_conventional
 from pipeline.stages.stage import Stage, Valuation
 from pipeline.warehouse.store import MONEY
 
@@ -27,7 +28,7 @@ def value_groups(valuation: Valuation) -> None:
     for group in Group.each(valuation):
         tax_rate = valuation.bases.policy_tax_rate(group.name, valuation.date)
         flows, curve = group.flows.all("best_estimate").net_of_relief(tax_rate), group.curve()
-        is_projected = group.settings.method == "participating" or group.settings.profit_carriers
+        is_projected = is_conventional(group) or group.settings.profit_carriers
         rows += [
             {"product_group": group.name, "side": side, "is_in_liability": bool(is_projected)}
             | {column: flows.value(signs, curve) for column, signs in values.items()}

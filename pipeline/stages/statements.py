@@ -1,111 +1,180 @@
 """Lays the statements out, by fund and in total, from layouts that are held as data."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cache
-from pathlib import Path
 
-from pipeline.actuarial.allocation import shareholder_equity, unvested_benefits
-from pipeline.office.yaml_files import read_settings
+from pipeline.errors import LifecloseError
+from pipeline.office.accounts import VALUATION_ROLES
+from pipeline.office.layouts import Layout, Weights
+from pipeline.office.settings import Regime
+from pipeline.stages import aasb17
+from pipeline.stages.comparatives import (
+    CARRIED,
+    Figures,
+    comparatives,
+    item_rows,
+    period_label,
+    published_items,
+)
 from pipeline.stages.group import Row
+from pipeline.stages.layouts import ITEM_TABLES, known_items, office_layout, require_columns
 from pipeline.stages.profit_allocation import has_ledger
 from pipeline.stages.stage import Stage, Valuation, sql_stage
-from pipeline.strict import Settings
-from pipeline.warehouse.store import MONEY, Store
+from pipeline.warehouse.store import MONEY
 
-Items = defaultdict[str, Decimal]
-
-_COLUMNS = {
-    **dict.fromkeys(("regime", "statement", "fund", "line"), "varchar"),
-    "amount": MONEY,
-    "label": "varchar",
+_TEXT = "varchar"
+_LINES = {
+    **dict.fromkeys(("regime", "statement", "fund", "line"), _TEXT),
+    **dict.fromkeys(("amount", "comparative"), MONEY),
+    **dict.fromkeys(("period_label", "comparative_label", "title", "label"), _TEXT),
     "position": "int",
     "is_total": "boolean",
 }
+_LINE_ITEMS = {
+    **dict.fromkeys(("regime", "statement", "line", "item_table", "item"), _TEXT),
+    "weight": "int",
+}
+_CLOSED_ITEMS = {**dict.fromkeys(("fund", "product_group", "item"), _TEXT), "amount": MONEY}
+_TABLES = ("statement_items", *(t for s in aasb17.STAGES for t in s.tables if t == "aasb17_items"))
+_OPENING_ITEMS = {
+    "retained_profits": "opening_shareholder_retained_profits",
+    "own_credit_reserve": "opening_own_credit_reserve",
+}
+"""A trial balance holds equity as it stood before the year's flows."""
 
 
-class Line(Settings):
-    label: str
-    items: tuple[str, ...] = ()
-    credit: bool = False
-    """Whether credit items count as positive."""
-    lines: tuple[str, ...] = ()
-    less: tuple[str, ...] = ()
+@dataclass(frozen=True)
+class _Presentation:
+    """One regime's layout, with the figures to put in it."""
 
-    def amount(self, items: Items, above: Mapping[str, Decimal]) -> Decimal:
-        own = sum((items[item] for item in self.items), Decimal(0))
-        others = sum(above[line] for line in self.lines) - sum(above[line] for line in self.less)
-        return (-own if self.credit else own) + others
+    valuation: Valuation
+    regime: Regime
+    layout: Layout
+    current: Figures
+    earlier: Mapping[str, Figures]
+
+    def rows(self, name: str, by: Sequence[str] = ()) -> Iterator[Row]:
+        office, statement = self.valuation.office, self.layout.statements[name]
+        weights, earlier = self.layout.weights[name], self.earlier[statement.period]
+        now, then = self.current.totals(by), earlier.totals(by)
+        used = {item for each in weights.values() for item in each}
+        heading = {
+            "regime": self.regime,
+            "statement": name,
+            "title": statement.title,
+            "period_label": period_label(office, self.valuation.date, statement.period),
+            "comparative_label": earlier.label if earlier.rows else None,
+        }
+        order = [(s, line) for s, each in self.layout.statements.items() for line in each.lines]
+        compared = {key for key, each in weights.items() if earlier.gives(each, by)}
+        held = [*now.items(), *(then.items() if compared else ())]
+        for fund in (*office.settings.funds, "total"):
+            segments = {s for (f, s), items in held if f == fund and used.intersection(items)}
+            for segment in sorted(segments) if by else [""]:
+                column = {"fund": fund, "segment": segment} if by else {"fund": fund}
+                for key, line in statement.lines.items():
+                    comparative = _amount(weights[key], then[fund, segment])
+                    yield {**heading, **column} | {
+                        "line": key,
+                        "amount": _amount(weights[key], now[fund, segment]),
+                        "comparative": comparative if key in compared else None,
+                        "label": line.label,
+                        "position": order.index((name, key)) + 1,
+                        "is_total": not statement.lines.keys().isdisjoint(line.lines),
+                    }
+
+    def line_items(self) -> Iterator[Row]:
+        source = {"regime": self.regime, "item_table": ITEM_TABLES[self.regime]}
+        for name, lines in self.layout.weights.items():
+            for line, weights in lines.items():
+                for item, weight in sorted(weights.items()):
+                    yield source | {"statement": name, "line": line, "item": item, "weight": weight}
 
 
-Layout = dict[str, dict[str, Line]]
-"""Lines by statement and name."""
+def _amount(weights: Weights, items: Mapping[str, Decimal]) -> Decimal:
+    return sum((items[item] * weights[item] for item in weights.keys() & items.keys()), Decimal(0))
 
 
-@cache
-def layouts() -> dict[str, Layout]:
-    """By regime."""
-    files = sorted((Path(__file__).parent / "layouts").glob("*.yaml"))
-    return {file.stem: read_settings(file, Layout) for file in files}
+def _presentations(valuation: Valuation) -> Iterator[_Presentation]:
+    office = valuation.office
+    for table in _TABLES:
+        regimes = [r for r, t in ITEM_TABLES.items() if t == table and r in office.settings.regimes]
+        rows = item_rows(valuation.store, table)
+        if not (rows and regimes):
+            continue
+        if unplaced := sorted({row["item"] for row in rows if row["amount"]} - known_items(table)):
+            raise LifecloseError(
+                f"No statement has a line for {', '.join(unplaced)} in {table}. This is a fault in "
+                "lifeclose's standard layouts, not in the office's files."
+            )
+        current, earlier = Figures("", rows), comparatives(valuation, table)
+        for regime in regimes:
+            layout = office_layout(office, regime)
+            require_columns(office, regime, layout, rows[0].keys() - {"amount"})
+            yield _Presentation(valuation, regime, layout, current, earlier)
 
 
 def lay_out(valuation: Valuation) -> None:
+    lines: list[Row] = []
+    segments: list[Row] = []
+    line_items: list[Row] = []
+    for each in _presentations(valuation):
+        line_items += each.line_items()
+        for name, statement in each.layout.statements.items():
+            lines += each.rows(name)
+            segments += each.rows(name, statement.by) if statement.by else ()
     store = valuation.store
-    funds = valuation.office.settings.funds if has_ledger(valuation.office) else {}
-    by_fund = {fund: _items(store, fund) for fund in funds}
-    total: Items = defaultdict(Decimal)
-    for items in by_fund.values():
-        for item, amount in items.items():
-            total[item] += amount
-    columns = {**by_fund, "total": total} if by_fund else {}
-    rows = [row for fund, items in columns.items() for row in _lines(fund, items)]
-    store.write("statement_lines", _COLUMNS, rows)
+    store.write("statement_lines", _LINES, lines)
+    store.write("statement_segments", {**_LINES, "segment": _TEXT}, segments)
+    store.write("line_items", _LINE_ITEMS, line_items)
 
 
-def _items(store: Store, fund: str) -> Items:
-    """A fund's items, with policy owners' retained profits also as AASB 1038 sees them."""
-    sql = "select item, amount from statement_items where fund = ?"
-    items: Items = defaultdict(Decimal, store.connection.execute(sql, [fund]).fetchall())
-    for account in store.rows("from retained_profits where fund = ?", fund):
-        opening, closing = account["opening"], account["closing"]
-        if account["account"].endswith("policy_owners"):
-            items["unvested_policy_benefits"] -= unvested_benefits(closing)
-            items["unvested_benefits_increase"] += unvested_benefits(closing) - unvested_benefits(
-                opening
-            )
-            items["shareholder_retained_profits"] -= shareholder_equity(Decimal(0), closing)
-        else:
-            items["shareholder_retained_profits"] -= closing
-    return items
+def read_last_closing(valuation: Valuation) -> None:
+    rows = published_items(valuation.office, valuation.opening_date, "statement_items")
+    carried = [{c: row.get(c) for c in _CLOSED_ITEMS} for row in rows if row["item"] in CARRIED]
+    valuation.store.write("closed_items", _CLOSED_ITEMS, sorted(carried, key=str))
 
 
-def _lines(fund: str, items: Items) -> Iterator[Row]:
-    for regime, statements in layouts().items():
-        for statement, lines in statements.items():
-            above: dict[str, Decimal] = {}
-            for position, (name, line) in enumerate(lines.items(), start=1):
-                above[name] = line.amount(items, above)
-                yield {
-                    "regime": regime,
-                    "statement": statement,
-                    "fund": fund,
-                    "line": name,
-                    "amount": above[name],
-                    "label": line.label,
-                    "position": position,
-                    "is_total": bool(line.lines),
-                }
+def make_journal(valuation: Valuation) -> None:
+    roles = [
+        {"role": role, "item": _OPENING_ITEMS.get(role, role)}
+        for role in ("brought_forward", *VALUATION_ROLES)
+    ]
+    valuation.store.write("journal_roles", dict.fromkeys(("role", "item"), _TEXT), roles)
+    valuation.store.build("journal")
 
+
+_JOURNAL = sql_stage("journal", "statements", has_ledger)
 
 STAGES = (
+    sql_stage("opening_items", "statements", has_ledger),
+    Stage(
+        "statements",
+        {"closed_items": "The balances that the last year end's statements closed with."},
+        ("opening_position",),
+        read_last_closing,
+        has_ledger,
+    ),
+    sql_stage("note_items", "statements", has_ledger),
     sql_stage("statement_items", "statements", has_ledger),
     Stage(
         "statements",
-        {"statement_lines": "Each regime's statements, by fund and in total."},
-        ("statement_items", "retained_profits"),
+        {
+            "statement_lines": "Each regime's statements, by fund and in total, with comparatives.",
+            "statement_segments": "The statements that are also split, as by class and APRA group.",
+            "line_items": "The items that each statement line adds up, and their signs.",
+        },
+        (*_TABLES, "opening_items"),
         lay_out,
         has_ledger,
     ),
+    replace(
+        _JOURNAL,
+        tables=_JOURNAL.tables | {"journal_roles": "The item that each journal account holds."},
+        reads=tuple(table for table in _JOURNAL.reads if table != "journal_roles"),
+        run=make_journal,
+    ),
     sql_stage("apra_policy_liabilities", "statements"),
+    sql_stage("apra_policy_movements", "statements", lambda office: office.declares("movements")),
 )

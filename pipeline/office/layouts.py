@@ -1,0 +1,134 @@
+"""Statement layouts: the items that each line adds up, and what an office may change in them."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from pydantic import Field
+
+from pipeline.errors import suggest
+from pipeline.office.yaml_files import KeyPath
+from pipeline.strict import Settings
+
+Weights = dict[str, int]
+"""How many times a line counts each item, debits positive."""
+Faults = Iterator[tuple[KeyPath, str, str]]
+
+KEY_LINES = {
+    "total_assets": "balance_sheet",
+    "total_liabilities": "balance_sheet",
+    "total_equity": "balance_sheet",
+    "profit_after_tax": "income_statement",
+}
+"""Every regime has these, each in just this statement."""
+
+
+class Line(Settings):
+    label: str
+    items: tuple[str, ...] = ()
+    credit: bool = False
+    """Whether credit items count as positive."""
+    lines: tuple[str, ...] = ()
+    """Lines above, in this statement or else in the last earlier one that has the name."""
+    less: tuple[str, ...] = ()
+
+
+class Statement(Settings):
+    title: str
+    period: Literal["balance", "flow"] = "flow"
+    by: tuple[str, ...] = ()
+    """Columns of the items by which the statement is also split."""
+    lines: dict[str, Line] = Field(min_length=1)
+
+    @property
+    def items(self) -> Counter[str]:
+        return Counter(item for line in self.lines.values() for item in line.items)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One regime's statements, in order."""
+
+    statements: Mapping[str, Statement]
+
+    @property
+    def items(self) -> set[str]:
+        return {item for statement in self.statements.values() for item in statement.items}
+
+    @cached_property
+    def weights(self) -> dict[str, dict[str, Weights]]:
+        """Each line in terms of items alone, by statement and line."""
+        above: dict[str, Weights] = {}
+        found: dict[str, dict[str, Weights]] = {name: {} for name in self.statements}
+        for name, statement in self.statements.items():
+            for key, line in statement.lines.items():
+                above[key] = found[name][key] = _combine(
+                    *((-1 if line.credit else 1, {item: 1}) for item in line.items),
+                    *((1, above[other]) for other in line.lines),
+                    *((-1, above[other]) for other in line.less),
+                )
+        return found
+
+    def faults(self, items: Collection[str]) -> Faults:
+        """Names that refer to nothing, and key lines that are missing or out of place."""
+        above: set[str] = set()
+        for name, statement in self.statements.items():
+            for key, line in statement.lines.items():
+                keys = [name, "lines", key]
+                for item in line.items:
+                    if item not in items:
+                        yield keys, f"there is no item '{item}'", suggest(item, items)
+                for other in (*line.lines, *line.less):
+                    if other not in above:
+                        yield keys, f"there is no line '{other}' above", suggest(other, above)
+                if KEY_LINES.get(key, name) != name:
+                    yield keys, f"this name is kept for {KEY_LINES[key]}", "Rename the line."
+                above.add(key)
+        for key, name in KEY_LINES.items():
+            if name not in self.statements or key not in self.statements[name].lines:
+                yield [name], f"{name} has no line {key}", "Add it."
+
+    def departures(self, standard: "Layout") -> Faults:
+        """An office may regroup and relabel, but not lose an item or change a result."""
+        for name, original in standard.statements.items():
+            own = self.statements[name]
+            for item in sorted(original.items - own.items):
+                yield [name], f"no line takes the item '{item}'", "Add it to a line."
+            for item in sorted(own.items - original.items):
+                if item in original.items:
+                    yield [name], f"the item '{item}' is counted twice", "Keep one of them."
+            if own.period != original.period:
+                yield [name], "its period has changed", f"Set `period: {original.period}`."
+            for result in _results(name, original):
+                if missing := [key for key in result if key not in own.lines]:
+                    yield [name], f"it has no line {missing[0]}", "Add it."
+                    continue
+                gap = _combine(
+                    *((sign, self.weights[name][key]) for key, sign in result.items()),
+                    *((-sign, standard.weights[name][key]) for key, sign in result.items()),
+                )
+                if gap:
+                    problem = f"{' less '.join(result)} miscounts {', '.join(sorted(gap))}"
+                    remedy = "See that each line is in one total, and check its `credit`."
+                    yield [name, "lines", next(iter(result))], problem, remedy
+
+
+def _results(name: str, statement: Statement) -> list[Weights]:
+    """The sums of lines that a statement exists to give. An item may change sides."""
+    if name == "balance_sheet":
+        return [{"total_assets": 1, "total_liabilities": -1}, {"total_equity": 1}]
+    used = {other for line in statement.lines.values() for other in (*line.lines, *line.less)}
+    return [
+        {key: 1}
+        for key, line in statement.lines.items()
+        if key in KEY_LINES or (line.lines and key not in used)
+    ]
+
+
+def _combine(*terms: tuple[int, Weights]) -> Weights:
+    total: Counter[str] = Counter()
+    for sign, weights in terms:
+        total.update({item: sign * weight for item, weight in weights.items()})
+    return {item: weight for item, weight in total.items() if weight}

@@ -1,0 +1,66 @@
+"""Each regime's standard layout, and the office's changes to it in layouts.yaml."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from pipeline.errors import LifecloseError, suggest
+from pipeline.office.folder import Office
+from pipeline.office.layouts import Faults, Layout, Statement
+from pipeline.office.settings import Regime
+from pipeline.office.yaml_files import read_settings, settings_error
+
+ITEM_TABLES: dict[Regime, str] = {
+    "aasb_1038": "statement_items",
+    "apra_mos": "statement_items",
+    "aasb_17": "aasb17_items",
+    "apra_2023": "aasb17_items",
+}
+
+
+@cache
+def standard_layout(regime: Regime) -> Layout:
+    path = Path(__file__).with_name(f"{regime}.yaml")
+    layout = Layout(read_settings(path, dict[str, Statement]))
+    _report(path, [], layout.faults(layout.items))
+    return layout
+
+
+def known_items(table: str) -> set[str]:
+    """The items that the standard layouts over `table` use."""
+    regimes = [regime for regime, source in ITEM_TABLES.items() if source == table]
+    return {item for regime in regimes for item in standard_layout(regime).items}
+
+
+def office_layout(office: Office, regime: Regime) -> Layout:
+    """A statement in layouts.yaml replaces the standard one of its name, or else is added."""
+    path, standard = layouts_file(office), standard_layout(regime)
+    own = read_settings(path, dict[Regime, dict[str, Statement]]) if path.exists() else {}
+    if regime not in own:
+        return standard
+    layout = Layout({**standard.statements, **own[regime]})
+    _report(path, [regime], layout.faults(known_items(ITEM_TABLES[regime])))
+    _report(path, [regime], layout.departures(standard))
+    return layout
+
+
+def require_columns(office: Office, regime: Regime, layout: Layout, known: Iterable[str]) -> None:
+    """Refuse to split a statement by anything but the `known` columns of its items."""
+    columns = set(known)
+    faults: Faults = (
+        ([name, "by"], f"its items have no column '{column}'", suggest(column, columns))
+        for name, statement in layout.statements.items()
+        for column in statement.by
+        if column not in columns
+    )
+    _report(layouts_file(office), [regime], faults)
+
+
+def layouts_file(office: Office) -> Path:
+    return office.root / "layouts.yaml"
+
+
+def _report(path: Path, within: list[str], faults: Faults) -> None:
+    errors = [settings_error(path, [*within, *keys], why, remedy) for keys, why, remedy in faults]
+    if errors:
+        raise errors[0] if len(errors) == 1 else LifecloseError("\n".join(map(str, errors)))

@@ -1,0 +1,125 @@
+-- The amounts that only the notes to the statements use, debits positive. One row per entry.
+with components as (
+    select
+        product_group,
+        case
+            when component in ('future_profits', 'future_bonuses', 'claims_reserves')
+                then 'gross_' || component
+            when component = 'deferred_acquisition_costs' then 'gross_acquisition_costs'
+            when component in ('account_balances', 'unearned_premium') then 'gross_accumulations'
+            else 'gross_other_components'
+        end as item,
+        component as detail,
+        -amount as amount
+    from liability_components
+    where side = 'gross'
+    union all
+    -- A projected liability's present values leave its cash flow component only their rounding.
+    select
+        product_group,
+        unnest([
+            'gross_future_benefits', 'gross_future_expenses', 'gross_future_premiums',
+            'gross_other_components'
+        ]) as item,
+        unnest([null, null, null, 'less present values shown apart']) as detail,
+        unnest([
+            -pv_benefits, -pv_expenses, pv_premiums, pv_benefits + pv_expenses - pv_premiums
+        ]) as amount
+    from group_values
+    where side = 'gross' and is_in_liability
+),
+
+positions as (
+    select
+        product_group,
+        side,
+        '' as prefix,
+        unnest(['policy_liability', 'cumulative_losses']) as item,
+        unnest([policy_liability, cumulative_losses]) as amount
+    from policy_liabilities
+    union all
+    select
+        product_group,
+        side,
+        'opening_' as prefix,
+        item,
+        amount
+    from opening_position
+    where item in ('policy_liability', 'cumulative_losses')
+),
+
+losses as (
+    select
+        positions.product_group,
+        positions.prefix || case
+            when product_groups.apra_group in ('L4', 'L5', 'L6', 'L7')
+                then 'risk_' || positions.item
+            when positions.prefix = '' and positions.item = 'cumulative_losses'
+                then 'other_cumulative_losses'
+        end as item,
+        positions.side as detail,
+        if(positions.side = 'gross', -positions.amount, positions.amount) as amount
+    from positions
+    inner join product_groups on positions.product_group = product_groups.product_group
+),
+
+entries as (
+    select * from components
+    union all by name
+    select * from losses
+    where item is not null
+    union all by name
+    select
+        fund,
+        product_group,
+        'opening_' || item as item,
+        amount
+    from opening_items
+    where
+        item not in (
+            'deferred_tax_asset', 'deferred_tax_liability', 'recharges', 'adjustment_assets',
+            'adjustment_liabilities', 'unvested_policy_benefits'
+        )
+    union all by name
+    select
+        fund,
+        product_group,
+        'own_credit_gain' as item,
+        own_credit_gain as amount
+    from liability_movements
+    union all by name
+    select
+        fund,
+        product_group,
+        'adjustment_policy_liability_increase' as item,
+        adjustment as detail,
+        amount
+    from adjustments
+    where item = 'adjustment_policy_liabilities'
+    union all by name
+    select
+        fund,
+        unnest(['allocated_to_policy_owners', 'allocated_to_shareholders']) as item,
+        category as detail,
+        unnest([-policy_owners, -shareholders]) as amount
+    from profit_allocation
+    union all by name
+    select
+        fund,
+        'policy_owner_deficit_increase' as item,
+        account as detail,
+        least(opening, 0) - least(closing, 0) as amount
+    from retained_profits
+    where ends_with(account, 'policy_owners')
+)
+
+select
+    coalesce(entries.fund, product_groups.fund) as fund,
+    entries.product_group,
+    entries.item,
+    entries.detail,
+    cast(entries.amount as decimal(18, 2)) as amount
+from entries
+left join product_groups on entries.product_group = product_groups.product_group
+where entries.amount != 0
+order by all

@@ -1,0 +1,48 @@
+-- The liabilities against the policies that they come from. One row per reconciliation.
+with by_policy as (
+    select
+        product_group,
+        sum(cast(bel as decimal(28, 8))) as bel,
+        sum(cast(abs(pv_benefits) + abs(pv_premiums) as decimal(28, 8))) as size
+    from policy_values
+    group by product_group
+),
+
+by_group as (
+    -- The kernel values each policy; the groups' monthly totals are discounted apart from it.
+    select
+        product_group,
+        pv_benefits + pv_expenses - pv_premiums - supplied_bel as bel
+    from group_values
+    where side = 'gross'
+)
+
+select
+    'policies_sum_to_group' as family,
+    'policies_sum_to_group_' || coalesce(by_policy.product_group, by_group.product_group) as name,
+    coalesce(by_policy.bel, 0) as expected,
+    coalesce(by_group.bel, 0) as actual,
+    -- Five amounts are each rounded to the cent.
+    0.03 + coalesce(by_policy.size, 0) * 1e-11 as tolerance
+from by_policy
+full outer join by_group on by_policy.product_group = by_group.product_group
+union all
+select
+    'every_record_is_valued' as family,
+    'every_record_is_valued' as name,
+    (
+        select coalesce(sum(source_files.rows_read), 0) from source_files
+        where source_files.extract = 'policies'
+    ) as expected,
+    count(*) filter (where isfinite(bel)) as actual,
+    0 as tolerance
+from policy_values
+union all
+select
+    'vsa_agrees_with_formula' as family,
+    'vsa_agrees_with_formula_' || vsa.product_group as name,
+    vsa.vsa_by_formula as expected,
+    vsa.vsa as actual,
+    tolerances.tolerance
+from vsa
+inner join tolerances on tolerances.name = 'vsa'
