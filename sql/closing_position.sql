@@ -18,6 +18,7 @@ with by_group as (
         side = 'gross' and component in (
             'claims_reserves',
             'account_balances',
+            'cost_of_guarantees',
             'fluctuation_reserve',
             'deferred_acquisition_costs',
             'deferred_entry_fees'

@@ -20,6 +20,8 @@ by_policy as (
         sum(cash.surrenders) as surrenders,
         sum(cash.maturities) as maturities,
         sum(cash.bonuses_paid) as bonuses_paid,
+        sum(cash.deposits) as deposits,
+        sum(cash.withdrawals) as withdrawals,
         sum(cash.initial_commission + cash.renewal_commission) as commission
     from products
     left join policy_cash as cash on products.product = cash.product
@@ -33,7 +35,10 @@ by_role as (
         coalesce(amount, 0) as amount
     from by_policy
     unpivot include nulls (
-        amount for role in (premiums, claims, surrenders, maturities, bonuses_paid, commission)
+        amount for role in (
+            premiums, claims, surrenders, maturities, bonuses_paid, deposits, withdrawals,
+            commission
+        )
     )
 ),
 

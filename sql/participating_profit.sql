@@ -10,10 +10,12 @@ select
     vsa.shareholder_profit_on_bonuses_paid,
     vsa.experience_profit - moved.reserves_increase as experience_profit,
     bonuses.loss,
+    moved.adjustment_profit,
     bonuses.cost_of_bonus + bonuses.shareholder_profit + paid.amount
     + vsa.shareholder_profit_on_bonuses_paid + vsa.experience_profit - moved.reserves_increase
-    - bonuses.loss as profit,
+    - bonuses.loss + moved.adjustment_profit as profit,
     bonuses.cost_of_declared_bonus,
+    bonuses.interest_credited,
     vsa.actual_return,
     vsa.opening_liability
 from vsa

@@ -3,6 +3,7 @@
 with schemes as (
     select
         products.product_group,
+        policies.product,
         policies.policy_id,
         policies.benefit_id,
         policies.commencement_date,
@@ -44,6 +45,7 @@ reported as (
 
 select
     periods.product_group,
+    periods.product,
     periods.policy_id,
     periods.benefit_id,
     periods.annual_premium,

@@ -25,11 +25,6 @@ def premium_deficiency(bel: float, unearned: float, deferred_costs: float) -> fl
     return max(0.0, bel - (unearned - deferred_costs))
 
 
-def accrued_profit_share(share: float, premium_share: float, earned: float, claims: float) -> float:
-    """A scheme shares in a profit, but never in a loss."""
-    return share * max(0.0, premium_share * earned - claims)
-
-
 @dataclass(frozen=True)
 class ManagementServices:
     deferred_costs: float

@@ -114,6 +114,7 @@ class ParticipatingLiability:
     loss: float
     """Recognised in the period; negative when reversed."""
     cumulative_losses: float
+    outcome: str
 
 
 def participating_liability(
@@ -124,4 +125,12 @@ def participating_liability(
     addition = max(0.0, risk_free_bel - values.policy_liability)
     loss = values.total + addition - vsa
     carried = max(0.0, cumulative_losses + loss) if block.flows.total("bonus_cost_base") else 0.0
-    return ParticipatingLiability(values, addition, loss, carried)
+    if not block.flows.flows:
+        outcome = "no policies"
+    elif values.rate:
+        outcome = "adequacy threshold" if addition else "supportable"
+    elif values.total < vsa - cumulative_losses:
+        outcome = "assets exceed any bonus"
+    else:
+        outcome = "no bonus is supportable"
+    return ParticipatingLiability(values, addition, loss, carried, outcome)

@@ -134,7 +134,7 @@ class Account(Terms):
     """Investment-linked and investment account business."""
 
     kind: Literal["account"]
-    crediting: Literal["unit_linked", "market", "discretionary"]
+    crediting: Literal["unit_linked", "market", "discretionary", "participating"]
     fee_rate: Share = 0.0
     """Yearly, taken from the balance in twelfths at the end of each month."""
     entry_fee_rate: Share = 0.0

@@ -3,7 +3,9 @@
 from dataclasses import asdict
 from decimal import Decimal
 
-from pipeline.actuarial import allocation, supporting_assets
+import numpy as np
+
+from pipeline.actuarial import allocation, guarantees, supporting_assets
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.terms import BonusTerms
@@ -97,8 +99,19 @@ def profit_allocation(
     }
 
 
+def guarantee_reserve(
+    cte_level: float, scheduled_dac: float, recoverable_dac: float, net_costs: list[float]
+) -> Figures:
+    if not net_costs or not 0 <= cte_level < 1:
+        raise ValueError("it needs net costs, and a CTE level from 0 to under 1")
+    return asdict(
+        guarantees.guarantee_reserve(np.array(net_costs), cte_level, scheduled_dac, recoverable_dac)
+    )
+
+
 RUNNERS: dict[str, Runner] = {
     "supporting_assets": vsa,
     "supportable_bonus": supportable_bonus,
     "profit_allocation": profit_allocation,
+    "guarantee_reserve": guarantee_reserve,
 }

@@ -1,6 +1,6 @@
 """basis/<date>.yaml: the assumptions that hold from a date, each with its source."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -8,7 +8,7 @@ from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Interpolation
 from pipeline.office.reserve_basis import ReserveBasis
 from pipeline.office.settings import BusinessClass
-from pipeline.strict import Rate, Settings, Share, Source
+from pipeline.strict import Multiple, Number, Rate, Settings, Share, Source
 
 
 class Discount(Settings):
@@ -47,6 +47,40 @@ class BonusRates(Settings):
     """On the sum insured and attached bonuses, at death or maturity."""
 
 
+class Crediting(Settings):
+    source: Source
+    smoothing_years: Annotated[Number, Field(ge=1, le=10)]
+    """Each year's interest passes on one part in this many of any surplus or deficit."""
+
+
+class ClaimSize(Settings):
+    mean: Annotated[Number, Field(ge=1)]
+    cv: Multiple = 0.0
+    """The standard deviation over the mean."""
+
+
+class Guarantees(Settings):
+    """The scenarios over which investment guarantees, or a profit share, are valued."""
+
+    source: Source
+    volatility: Share | None = None
+    """Of yearly returns before tax."""
+    claim_size: ClaimSize | None = None
+    scenario_file: str | None = None
+    """In market/<date>/."""
+    scenarios: Annotated[int, Field(ge=100, le=100_000)] = 2_000
+    seed: Annotated[int, Field(ge=0)] = 1
+    cte_level: Annotated[Share, Field(lt=1)] = 0.7
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if [self.volatility, self.claim_size, self.scenario_file].count(None) != 2:
+            raise ValueError("give one of volatility, claim_size and scenario_file")
+        if self.scenario_file and self.model_fields_set & {"scenarios", "seed"}:
+            raise ValueError("a scenario file has its own scenarios, so remove scenarios and seed")
+        return self
+
+
 class Impairment(Settings):
     source: Source
     rate: Share
@@ -57,6 +91,8 @@ class GroupBasis(Settings):
     discount: Discount | None = None
     """The earning rate or fair-value curve. Without it the group is discounted risk-free."""
     bonuses: BonusRates | None = None
+    crediting: Crediting | None = None
+    guarantees: Guarantees | None = None
     claims_reserves: ReserveBasis | None = None
 
 

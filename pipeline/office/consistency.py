@@ -14,7 +14,7 @@ from pipeline.actuarial.terms import (
     Supplied,
 )
 from pipeline.errors import LifecloseError, suggest
-from pipeline.office.basis import Basis
+from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import Method, OfficeSettings
@@ -56,6 +56,8 @@ def _known(keys: KeyPath, name: str | None, choices: Collection[str], what: str)
 def _method_of(terms: Product) -> Method:
     match terms:
         case LumpSum() if terms.bonus:
+            return "participating"
+        case Account(crediting="participating"):
             return "participating"
         case GroupRisk() | Account(crediting="discretionary"):
             return "accumulation"
@@ -156,14 +158,34 @@ def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
     for name, assumed_group in basis.product_groups.items():
         keys = ["product_groups", name]
         yield from _known(keys, name, settings.product_groups, "product group")
-        group = settings.product_groups.get(name)
-        if group and assumed_group.bonuses and group.method != "participating":
-            yield [*keys, "bonuses"], "the group does not participate", "Remove this."
+        if products := list(settings.products_of(name).values()):
+            yield from _discretion_faults(keys, assumed_group, products)
     for name, group in settings.product_groups.items():
         is_taxed = "ledger" in settings.extracts
         if is_taxed and (basis.tax is None or group.business_class not in basis.tax.rates):
             problem = f"{name} needs a tax rate for the {group.business_class} class"
             yield ["tax", "rates"], problem, "Add it under tax.rates."
+
+
+def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Product]) -> Faults:
+    """Bonuses, crediting and guarantees each suit only some products."""
+    first, guarantees = products[0], assumed.guarantees
+    has_bonuses = isinstance(first, LumpSum) and first.bonus is not None
+    is_smoothed = isinstance(first, Account) and _method_of(first) != "investment_contract"
+    if assumed.bonuses and not has_bonuses:
+        yield [*keys, "bonuses"], "the group has no reversionary bonuses", "Remove this."
+    if assumed.crediting and not is_smoothed:
+        yield [*keys, "crediting"], "the group has no smoothed accounts", "Remove this."
+    if guarantees is None:
+        return
+    keys = [*keys, "guarantees"]
+    if has_bonuses or is_smoothed:
+        if guarantees.claim_size:
+            yield keys, "this group's guarantees depend on returns", "Give a volatility."
+    elif not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
+        yield keys, "the group has no bonuses, smoothed accounts or profit share", "Remove this."
+    elif guarantees.volatility is not None:
+        yield keys, "a profit share depends on claims", "Give a claim_size."
 
 
 def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
@@ -176,6 +198,11 @@ def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
         if "ledger" in settings.extracts and any(s.policy_liability is None for s in sides):
             yield keys, "statements need its opening policy_liability", "Add it."
         runs_off = held.deferred_acquisition_costs or held.deferred_entry_fees
-        if (runs_off or any(s.cumulative_losses for s in sides)) and not held.carrier_values:
+        group = settings.product_groups.get(name)
+        if group and group.method == "participating":
+            if runs_off or held.fluctuation_reserve:
+                problem = "a participating liability defers no costs and has no separate reserve"
+                yield keys, problem, "Remove them; its policy_liability is all that is needed."
+        elif (runs_off or any(s.cumulative_losses for s in sides)) and not held.carrier_values:
             problem = "its losses or deferred amounts run off with a carrier whose value is missing"
             yield keys, problem, "Add carrier_values."

@@ -39,6 +39,10 @@ class GroupPosition(Settings):
     fluctuation_reserve: Money = NIL
     declared_bonus_rate: Rate = Field(0.0, ge=0)
     cost_of_declared_bonus: Money = Field(NIL, ge=0)
+    cost_of_guarantees: Money = Field(NIL, ge=0)
+    """The part of the policy liability that is held for them."""
+    asset_shares: Money | None = None
+    """Their total. By default, the liability and declared bonus less reserves and guarantees."""
     reinsured: ReinsuredPosition | None = None
 
 

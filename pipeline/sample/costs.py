@@ -11,7 +11,7 @@ from pipeline.sample.world import World
 COSTS = ("acquisition", "maintenance", "claims_handling")
 SHARED_PER_POLICY, PROJECTS_PER_POLICY, BOARD_PER_POLICY = 12, 5, 15
 """Yearly, and paid by the shareholders' fund. Shared services are part of the unit costs."""
-BUDGET_SHARE = 0.9
+BUDGET_SHARE = 0.85
 """Of this year's pace of spending. The unit costs hold a little more than is budgeted."""
 
 _CENTRES = {

@@ -68,7 +68,8 @@ class Ledger:
         """By fund."""
 
     def is_account(self, group: str) -> bool:
-        return any(
+        """Whether it is one whose fees and costs are the shareholders'."""
+        return self.settings.product_groups[group].method != "participating" and any(
             isinstance(terms, Account) for terms in self.settings.products_of(group).values()
         )
 

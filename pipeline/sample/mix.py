@@ -47,9 +47,10 @@ LINES = {
     "PAR_WHOLE": Line(130, 50_000, (22, 45), (15, 40)),
     "ANNUITY": Line(140, 11_000, (60, 75), (0, 18), sales=0.05, margin=0.06),
     "TERM_ANN": Line(50, 20_000, (58, 75), terms=(5, 10, 15), sales=0.14, margin=0.025),
-    "LINKED": Line(220, 130_000, (35, 64), sales=0.11),
+    "LINKED": Line(170, 130_000, (35, 64), sales=0.11),
     "MARKET_ACC": Line(60, 90_000, (35, 70), sales=0.11),
     "STABLE_ACC": Line(90, 90_000, (45, 68), sales=0.1),
+    "PAR_ACC": Line(50, 80_000, (40, 65), sales=0.08),
 }
 
 SUPPLIED_LIVES = 1.2
@@ -69,6 +70,7 @@ PORTFOLIOS = {
     "long_bonds": Portfolio(14.0, 0.003),
     "par_endowment": Portfolio(5.0, 0.025),
     "par_whole_life": Portfolio(8.0, 0.025),
+    "par_accounts": Portfolio(3.0, 0.025),
     "lifetime_annuities": Portfolio(9.0, 0.001),
     "term_annuities": Portfolio(3.5, 0.001),
     "market_accounts": Portfolio(2.0, 0.01),

@@ -15,6 +15,7 @@ from pipeline.sample.ledger import Ledger
 from pipeline.sample.scenario import TAKE_ON
 from pipeline.sample.settings import write_yaml
 from pipeline.sample.take_on import Target, take_on_position
+from pipeline.stages.opening import OPENING_EXTRACTS
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
 
@@ -28,6 +29,7 @@ TARGETS = {
     "non_par_savings": Target(profit_margin=0.08),
     "par_endowment": Target(bonus_rate=0.021),
     "par_whole_life": Target(bonus_rate=0.026),
+    "par_accounts": Target(fluctuation_reserve=0.03),
     "lifetime_annuities": Target(profit_margin=0.05),
     "term_annuities": Target(profit_margin=3.0),
     "market_accounts": Target(deferred_costs=0.18, deferred_fees=0.09),
@@ -48,6 +50,9 @@ def take_on(business: Business, ledger: Ledger) -> None:
     """Write the opening folder, and fill the ledger's pools."""
     office = business.world.bases.office
     write_extract(office.position_file.parent, "policies", business.extracts()["policies"])
+    for extract in OPENING_EXTRACTS:
+        if extract in office.settings.extracts:
+            write_extract(office.position_file.parent, extract, business.extracts()[extract])
     groups = _value_groups(business)
     retained: dict[str, dict[RetainedAccount, float]] = defaultdict(lambda: defaultdict(float))
     capital: dict[str, float] = defaultdict(float)

@@ -8,9 +8,10 @@ import yaml
 
 from pipeline.bundled import bundled
 from pipeline.errors import UsageError, suggest
+from pipeline.office import distributions
 from pipeline.office.folder import Office
 from pipeline.sample.market import write_market
-from pipeline.sample.scenario import TAKE_ON, Scenario
+from pipeline.sample.scenario import TAKE_ON, Scenario, year_ends
 from pipeline.sample.tables import write_tables
 
 Document = dict[str, Any]
@@ -25,16 +26,22 @@ def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     template = bundled("fixtures") / "sample_office"
     settings = _read(template / "office.yaml")
     is_changed = scenario.expected_values or scenario.products is not None
+    left_out = _names(settings)
     if is_changed:
         _choose_products(settings, scenario.products or tuple(settings["products"]))
+    left_out -= _names(settings)
     bases = sorted(
         (template / "basis").glob(f"{TAKE_ON if scenario.expected_values else '*'}.yaml")
     )
     (folder / "basis").mkdir(parents=True)
     for path in (*bases, *template.glob("*.yaml")):
         shutil.copyfile(path, folder / path.relative_to(template))
+    for path in folder.glob("*.yaml") if left_out else ():
+        if (kept := _without(document := _read(path), left_out)) != document:
+            write_yaml(path, kept)
     if is_changed:
         write_yaml(folder / "office.yaml", settings)
+    _write_advice(folder, settings, scenario)
     has_triangles = policies >= POLICIES_FOR_TRIANGLES and scenario.sales
     for path in bases if is_changed or not has_triangles else ():
         basis = _basis_for(_read(path), settings, scenario, has_triangles)
@@ -55,6 +62,33 @@ def _read(path: Path) -> Document:
 
 def _only(entries: Document, names: Any) -> Document:
     return {name: entry for name, entry in entries.items() if name in names}
+
+
+def _names(settings: Document) -> set[str]:
+    sections = ("funds", "product_groups", "products", "treaties")
+    return {name for section in sections for name in settings[section]}
+
+
+def _without(entry: Any, names: set[str]) -> Any:
+    """With no key or list item that is one of `names`, and no block whose products have gone."""
+    if isinstance(entry, list):
+        return [_without(each, names) for each in entry if str(each) not in names]
+    if not isinstance(entry, dict):
+        return entry
+    kept = {key: _without(each, names) for key, each in entry.items() if key not in names}
+    return {k: v for k, v in kept.items() if not (isinstance(v, dict) and v.get("products") == [])}
+
+
+def _write_advice(folder: Path, settings: Document, scenario: Scenario) -> None:
+    advice = [
+        {"fund": fund, "year_end": year_end.isoformat(), "covers": ["bonuses", "transfers"]}
+        | {"source": "Synthetic; no actuary has given it"}
+        for year_end in year_ends(-(-scenario.months // 12))
+        for fund, entry in settings["funds"].items()
+        if entry.get("kind") != "shareholders"
+    ]
+    heading = "The actuary's advice on each year's distributions (Life Act, section 62)."
+    write_yaml(folder / distributions.FILE, {"advice": advice}, heading)
 
 
 def _choose_products(settings: Document, chosen: tuple[str, ...]) -> None:
@@ -84,10 +118,13 @@ def _basis_for(
     basis["impairment"] = _only(basis["impairment"], settings["treaties"])
     for group in basis["product_groups"].values():
         if "origins" in group.get("claims_reserves", {}).get("ibnr", {}) and not has_triangles:
-            group["claims_reserves"]["ibnr"] = dict(_WITHOUT_TRIANGLE)
+            reserves = group["claims_reserves"]
+            reserves["ibnr"] = _WITHOUT_TRIANGLE | _only(reserves["ibnr"], ["ceded_share"])
     if scenario.expected_values:
-        # Every claim is reported at once, and every reinsurer pays.
+        # Claims are certain and are reported at once, and every reinsurer pays.
         del basis["impairment"]
         for group in basis["product_groups"].values():
             group.pop("claims_reserves", None)
+            if "claim_size" in group.get("guarantees", {}):
+                del group["guarantees"]
     return basis

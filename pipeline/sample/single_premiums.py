@@ -13,7 +13,7 @@ from pipeline.sample.world import World
 PAST_GROWTH = 0.04
 """What balances earned each year before take-on, after fees."""
 SMOOTHING_MONTHS = 36
-"""A discretionary account is credited with each surprise in returns over this long."""
+"""A smoothed account is credited with each surprise in returns over this long."""
 
 
 class SinglePremiums(Block):
@@ -107,11 +107,11 @@ class Accounts(SinglePremiums):
 
     def _crediting_rates(self) -> Floats:
         earned = self.world.returns(self.terms.group)
-        if self.terms.crediting != "discretionary":
+        if self.terms.crediting in ("unit_linked", "market"):
             return earned
         expected = forward_growth(self.world.curves(self.terms.group)) - 1
         spread = np.r_[0, np.full(SMOOTHING_MONTHS, 1 / SMOOTHING_MONTHS)]
-        return np.asarray(expected + np.convolve(earned - expected, spread)[: len(earned)])
+        return np.maximum(expected + np.convolve(earned - expected, spread)[: len(earned)], 0)
 
     def _units(self, amounts: Floats, month: Ints | int) -> Floats:
         is_linked = self.terms.crediting == "unit_linked"

@@ -1,6 +1,6 @@
 """Values the simulated book at take-on, so that its opening position agrees with its basis."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -10,11 +10,13 @@ from pipeline.actuarial.margins import spread
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.position import GroupPosition
 from pipeline.stages import accumulation, projection
+from pipeline.stages.bonuses import guarantee_on_benefits
 from pipeline.stages.claims_reserves import value_claims_reserves
 from pipeline.stages.credit import impairment
-from pipeline.stages.group import Group
-from pipeline.stages.opening import POSITION
-from pipeline.stages.participation import bonus_rates, participation
+from pipeline.stages.group import Group, Row
+from pipeline.stages.opening import OPENING_EXTRACTS, POSITION
+from pipeline.stages.participating_accounts import guarantee_on_balances
+from pipeline.stages.participation import bonus_rates, is_conventional, participation
 from pipeline.stages.settings import write_settings
 from pipeline.stages.stage import Valuation
 
@@ -42,6 +44,8 @@ def take_on_position(
     write_settings(valuation)
     store.write("opening_position", POSITION, [])
     store.connection.execute("create or replace table opening_policies as from policies limit 0")
+    for name in OPENING_EXTRACTS:
+        store.connection.execute(f"create or replace table opening_{name} as from {name} limit 0")
     value_claims_reserves(valuation)
     store.build("model_points")
     store.connection.execute("delete from model_points where population != 'in_force'")
@@ -55,7 +59,7 @@ def take_on_position(
 
 def _position(group: Group, target: Target) -> GroupPosition:
     if group.settings.method == "participating":
-        held = _participating(group, target)
+        held = (_conventional if is_conventional(group) else _participating_accounts)(group, target)
     elif group.settings.profit_carriers:
         held = _projected(group, target)
     else:
@@ -99,29 +103,54 @@ def _accumulated(group: Group, target: Target) -> dict[str, Any]:
         )
     else:
         fees = group.value({"fees": 1})
+        reserve = target.fluctuation_reserve * accumulation.account_balances(group)
         held = accumulation.accounts(
-            group, target.deferred_costs * fees, target.deferred_fees * fees, None
+            group, target.deferred_costs * fees, target.deferred_fees * fees, reserve
         )
     parts = held.components
-    reserve = target.fluctuation_reserve * parts.get("account_balances", 0.0)
     return {
-        "policy_liability": sum(parts.values()) + reserve,
+        "policy_liability": sum(parts.values()),
         "account_balances": parts.get("account_balances", 0.0),
-        "fluctuation_reserve": reserve,
+        "fluctuation_reserve": parts.get("fluctuation_reserve", 0.0),
+        "cost_of_guarantees": parts.get("cost_of_guarantees", 0.0),
         "deferred_acquisition_costs": -parts["deferred_acquisition_costs"],
         "deferred_entry_fees": parts.get("deferred_entry_fees", 0.0),
         "carrier_values": {held.carrier: held.carrier_value},
     }
 
 
-def _participating(group: Group, target: Target) -> dict[str, Any]:
+def _conventional(group: Group, target: Target) -> dict[str, Any]:
     block = participation(group, group.flows.all("best_estimate"), "best_estimate")
     declared = bonus_rates(group, group.valuation.date).declared_rate
+    values = block.at(target.bonus_rate)
+    guarantees = _guarantees(
+        lambda assets: guarantee_on_benefits(group, block, assets), values.total
+    )
     return {
-        "policy_liability": block.at(target.bonus_rate).policy_liability,
+        "policy_liability": values.policy_liability + guarantees,
+        "cost_of_guarantees": guarantees,
         "declared_bonus_rate": declared,
         "cost_of_declared_bonus": block.at(declared).cost_of_bonus,
     }
+
+
+def _participating_accounts(group: Group, target: Target) -> dict[str, Any]:
+    balances = accumulation.account_balances(group)
+    held = balances * (1 + target.fluctuation_reserve)
+    guarantees = _guarantees(lambda assets: guarantee_on_balances(group, assets), held)
+    return {
+        "policy_liability": held + guarantees,
+        "cost_of_guarantees": guarantees,
+        "account_balances": balances,
+    }
+
+
+def _guarantees(valued_on: Callable[[float], list[Row]], other_assets: float) -> float:
+    """The assets include this cost and also lessen it, so a few rounds come close."""
+    cost = 0.0
+    for _ in range(3):
+        cost = sum((row["cost"] for row in valued_on(other_assets + cost)), 0.0)
+    return cost
 
 
 def _in_cents(held: dict[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,25 @@
 """Liabilities built up from balances: group risk, and investment accounts of every kind."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from pipeline.actuarial import accumulation
 from pipeline.actuarial.cash_flows import COSTS, OUTGO
+from pipeline.actuarial.guarantees import account_guarantees
+from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.stages.group import COMPONENTS, GROUP_READS, Group, Row
+from pipeline.stages.guarantees import (
+    GUARANTEE_COLUMNS,
+    claim_scenarios,
+    cost_component,
+    guarantee_row,
+    guarantees_of,
+    return_scenarios,
+)
+from pipeline.stages.participation import smoothing_years
 from pipeline.stages.stage import Check, Outcome, Stage, Valuation, sql_stage
 
 BALANCE_LIMITS = (0.95, 1.03)
@@ -25,20 +38,23 @@ class Accumulated:
     components: dict[str, float]
     carrier: str
     carrier_value: float
+    guarantee: list[Row]
 
 
 def accumulate(valuation: Valuation) -> Iterator[Outcome]:
     components: list[Row] = []
     carriers: list[Row] = []
+    guarantees: list[Row] = []
     outside = []
     for group in Group.each(valuation):
         if isinstance(group.products[0], GroupRisk):
             held = group_risk(group, _deferred_scheme_costs(group))
-        elif isinstance(group.products[0], Account):
+        elif isinstance(group.products[0], Account) and group.settings.method != "participating":
             held = accounts(group, *_deferred_account_amounts(group), _fluctuation_reserve(group))
         else:
             continue
         components += group.components("gross", **held.components)
+        guarantees += held.guarantee
         carriers.append(
             {
                 "product_group": group.name,
@@ -53,6 +69,7 @@ def accumulate(valuation: Valuation) -> Iterator[Outcome]:
                 f"{group.name} has balances of {balances:,.0f} on assets of {assets:,.0f}"
             )
     valuation.store.write("accumulated_components", COMPONENTS, components)
+    valuation.store.write("accumulated_guarantees", GUARANTEE_COLUMNS, guarantees)
     columns = {"product_group": "varchar", "carrier": "varchar", "carrier_value": "double"}
     valuation.store.write("recovery_carriers", columns, carriers)
     yield Outcome(_WITHIN_LIMITS.name, not outside, "; ".join(outside))
@@ -66,34 +83,53 @@ def group_risk(group: Group, deferred_costs: float) -> Accumulated:
     unearned = accumulation.unearned_premium(
         *(schemes[name].to_numpy(float) for name in ("instalment", "days_elapsed", "days_covered"))
     )
-    ibnr = store.value(
+    years = _scheme_years(group, schemes)
+    still_to_accrue = float(years.on_expected_claims.sum()) - years.accrued
+    # The projection is in whole months, so it is tested against whole months of unearned premium.
+    projected_unearned = flows.total({"earned_premiums": 1, "premiums": -1})
+    outgo = group.value(OUTGO) + still_to_accrue
+    guarantee = []
+    if assumed := guarantees_of(group):
+        outcomes, unearned_cost = years.outcomes(claim_scenarios(group, assumed))
+        outcomes = replace(outcomes, margins=outcomes.margins + projected_unearned - outgo)
+        guarantee = [guarantee_row(group, "profit_share", assumed, outcomes, deferred_costs)]
+        outgo += unearned_cost
+    components = {
+        "unearned_premium": float(unearned.sum()),
+        "accrued_profit_share": years.accrued,
+        "premium_deficiency": accumulation.premium_deficiency(
+            outgo, projected_unearned, deferred_costs
+        ),
+        "deferred_acquisition_costs": -deferred_costs,
+        **cost_component(guarantee),
+    }
+    return Accumulated(components, "earned_premiums", flows.total("earned_premiums"), guarantee)
+
+
+def _scheme_years(group: Group, schemes: pd.DataFrame) -> SchemeYears:
+    """Of the schemes that have a profit share."""
+    valuation = group.valuation
+    ibnr = valuation.store.value(
         "select coalesce(sum(amount), 0)::double from claims_reserves"
         " where product_group = ? and side = 'gross' and reserve = 'ibnr'",
         group.name,
     )
     # Claims not yet reported fall on each scheme year in proportion to the premium it has earned.
     unreported_rate = accumulation.recovery_rate(ibnr, schemes["annual_premium"].sum())
-    profit_share = sum(
-        accumulation.accrued_profit_share(
-            scheme["profit_share"],
-            scheme["profit_share_premium"],
-            earned := scheme["annual_premium"] * scheme["year_elapsed"],
-            scheme["reported_claims"] + unreported_rate * earned,
-        )
-        for scheme in schemes.to_dict("records")
-    )
-    # The projection is in whole months, so it is tested against whole months of unearned premium.
-    projected_unearned = flows.total({"earned_premiums": 1, "premiums": -1})
-    deficiency = accumulation.premium_deficiency(
-        group.value(OUTGO), projected_unearned, deferred_costs
-    )
-    components = {
-        "unearned_premium": float(unearned.sum()),
-        "accrued_profit_share": profit_share,
-        "premium_deficiency": deficiency,
-        "deferred_acquisition_costs": -deferred_costs,
+    sharing = schemes[schemes["profit_share"] > 0]
+    loss_ratios = {
+        product: valuation.bases.product(product, valuation.date).loss_ratio
+        for product in sharing["product"].unique()
     }
-    return Accumulated(components, "earned_premiums", flows.total("earned_premiums"))
+    premium, elapsed = (sharing[c].to_numpy(float) for c in ("annual_premium", "year_elapsed"))
+    return SchemeYears(
+        share=sharing["profit_share"].to_numpy(float),
+        allowance=sharing["profit_share_premium"].to_numpy(float) * premium,
+        elapsed=elapsed,
+        reported=sharing["reported_claims"].to_numpy(float),
+        unreported=unreported_rate * premium * elapsed,
+        to_come=sharing["product"].map(loss_ratios).to_numpy(float) * premium * (1 - elapsed),
+    )
 
 
 def _deferred_scheme_costs(group: Group) -> float:
@@ -110,18 +146,19 @@ def _deferred_scheme_costs(group: Group) -> float:
     ) + accumulation.run_off(costs, at_issue, new.total("earned_premiums"))
 
 
+def account_balances(group: Group) -> float:
+    """Of the policies that have commenced."""
+    sql = """
+        select coalesce(sum((account_balance * policy_count)::decimal(28, 8)), 0) from model_points
+        where population = 'in_force' and product_group = ? and duration >= 1 - is_part_month::int
+    """
+    return float(group.valuation.store.value(sql, group.name))
+
+
 def accounts(
     group: Group, scheduled_costs: float, deferred_fees: float, fluctuation_reserve: float | None
 ) -> Accumulated:
-    balances = group.valuation.store.value(
-        """
-        select coalesce(sum((account_balance * policy_count)::decimal(28, 8)), 0)::double
-        from model_points
-        where population = 'in_force' and product_group = ? and duration >= 1 - is_part_month::int
-        """,
-        group.name,
-    )
-    fees = group.value({"fees": 1})
+    balances, fees = account_balances(group), group.value({"fees": 1})
     services = accumulation.management_services(
         scheduled_costs, deferred_fees, fees - group.value(COSTS)
     )
@@ -133,7 +170,19 @@ def accounts(
     }
     if fluctuation_reserve is not None:
         components["fluctuation_reserve"] = fluctuation_reserve
-    return Accumulated(components, "fees", fees)
+    guarantee = []
+    if assumed := guarantees_of(group):
+        outcomes = account_guarantees(
+            group.flows.all("best_estimate"),
+            group.curve(),
+            balances + (fluctuation_reserve or 0.0),
+            smoothing_years(group),
+            None,
+            return_scenarios(group, assumed),
+        )
+        deferred = services.deferred_costs
+        guarantee = [guarantee_row(group, "account_balances", assumed, outcomes, deferred)]
+    return Accumulated(components | cost_component(guarantee), "fees", fees, guarantee)
 
 
 def _deferred_account_amounts(group: Group) -> tuple[float, float]:
@@ -179,6 +228,7 @@ STAGES = (
         {
             "accumulated_components": "The parts of each group risk and account liability.",
             "recovery_carriers": "The future premiums or fees that recover deferred costs.",
+            "accumulated_guarantees": "The cost of profit shares and of guaranteed balances.",
         },
         (*GROUP_READS, "model_points", "scheme_years", "pool_returns", "claims_reserves"),
         accumulate,

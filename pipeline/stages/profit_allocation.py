@@ -15,11 +15,13 @@ from pipeline.warehouse.store import MONEY, Store
 
 Amounts = defaultdict[str, Decimal]
 
-_ACCOUNTS = {
+ACCOUNTS = {
     "australian_participating": ("australian_policy_owners", "shareholders_participating"),
     "overseas_participating": ("overseas_policy_owners", "shareholders_other"),
 }
 """Where each category's profit goes (section 59): policy owners' part, then shareholders'."""
+BONUSES = ("cost_of_declared_bonus", "bonuses_paid", "interest_credited")
+"""The distributions to policy owners."""
 
 
 def has_ledger(office: Office) -> bool:
@@ -71,7 +73,7 @@ def _allocate(fund: _Fund) -> tuple[list[Row], list[Row]]:
     allocated: Amounts = defaultdict(Decimal)
     distributed: Amounts = defaultdict(Decimal)
     categories: dict[str, tuple[Allocation, Decimal]] = {}
-    for category, (owners, shareholders) in _ACCOUNTS.items():
+    for category, (owners, shareholders) in ACCOUNTS.items():
         groups = [group for group in fund.participating_groups if group["category"] == category]
         if not groups:
             continue
@@ -81,7 +83,7 @@ def _allocate(fund: _Fund) -> tuple[list[Row], list[Row]]:
         categories[category] = shares, earnings
         allocated[owners] += shares.policy_owners
         allocated[shareholders] += shares.shareholders
-        distributed[owners] += sum(g["bonuses_paid"] + g["cost_of_declared_bonus"] for g in groups)
+        distributed[owners] += sum(group[bonus] for group in groups for bonus in BONUSES)
     # Whatever part of a fund's profit is not participating is, by that fact, the shareholders'.
     other_profit = fund.profit - sum(allocated.values())
     categories["non_participating"] = Allocation(Decimal(0), other_profit), Decimal(0)
@@ -109,7 +111,7 @@ def _allocate(fund: _Fund) -> tuple[list[Row], list[Row]]:
 
 def _earnings_on_retained_profits(fund: _Fund, category: str, groups: list[Row]) -> Decimal:
     """They earn what the category's supporting assets do, with transfers at mid-period."""
-    owners, shareholders = _ACCOUNTS[category]
+    owners, shareholders = ACCOUNTS[category]
     if category == "australian_participating":
         transfers = fund.ledger["participating_transfers"]
         retained = fund.opening[owners] + fund.opening[shareholders] - transfers / 2

@@ -9,7 +9,15 @@ from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import OUTGO
 from pipeline.errors import InputError
 from pipeline.stages.group import GROUP_READS, Group, Row
-from pipeline.stages.participation import has_participating, participation
+from pipeline.stages.participating_accounts import roll_accounts_forward
+from pipeline.stages.participation import (
+    actual_returns,
+    has_participating,
+    is_conventional,
+    participation,
+    posted_cash_flows,
+    tax_rate,
+)
 from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.warehouse.store import MONEY
 
@@ -24,7 +32,13 @@ _ROLL_FORWARD = (
     "experience_profit",
     "vsa",
 )
-_WORKINGS = ("expected_cash_flow", "actual_cash_flow", "expected_liability", "liability_old_basis")
+_WORKINGS = (
+    "expected_cash_flow",
+    "actual_cash_flow",
+    "expected_liability",
+    "liability_old_basis",
+    "mean_assets",
+)
 _RATES = ("expected_return", "actual_return", "old_bonus_rate", "new_business_bonus_rate")
 _COLUMNS = {
     "product_group": "varchar",
@@ -47,13 +61,19 @@ def roll_forward_all(valuation: Valuation) -> None:
 
 
 def _roll_forward(group: Group) -> Row:
-    valuation, opening, flows = group.valuation, group.opening, group.flows
+    valuation, flows = group.valuation, group.flows
     if flows.old("old_basis").flows and not flows.old("expected").flows:
         problem = f"{group.name} participates, so its opening policies are needed"
         raise InputError(valuation.office.root / "opening", "", problem, "Add policies.csv here.")
+    roll = _roll_policies_forward if is_conventional(group) else roll_accounts_forward
+    return {"product_group": group.name, **roll(group)}
+
+
+def _roll_policies_forward(group: Group) -> Row:
+    opening, flows = group.opening, group.flows
     liability = opening.value("policy_liability") - opening.value("claims_reserves")
     declared = opening.value("cost_of_declared_bonus")
-    relief = 1 - valuation.bases.policy_tax_rate(group.name, valuation.date)
+    guarantees, relief = opening.value("cost_of_guarantees"), 1 - tax_rate(group)
 
     # New business enters at nil, so it supports a bonus rate of its own until it is pooled.
     overrun = group.acquisition_overrun("expected") * relief
@@ -61,32 +81,30 @@ def _roll_forward(group: Group) -> Row:
         participation(group, each("expected"), "expected") for each in (flows.old, flows.new)
     )
     blocks = [
-        _Block(old, old.supportable(liability + declared).rate),
+        _Block(old, old.supportable(liability + declared - guarantees).rate),
         _Block(new, new.supportable(-overrun).rate),
     ]
     expected = _expected(group, blocks, liability + declared, overrun)
-    on_old_basis = sum(
+    # Guarantees turn on investment returns, so their cost is not remeasured on the old basis.
+    on_old_basis = guarantees * (1 + expected.investment_return) + sum(
         participation(group, each("old_basis"), "old_basis").at(block.rate).total
         for each, block in zip((flows.old, flows.new), blocks, strict=True)
     )
 
-    actual, returns = group.actual, group.pool_returns
+    actual, (actual_return, ledger_return) = group.actual, actual_returns(group)
     costs = (actual["commission"] + actual["expenses"]) * relief
     cash_flow = actual["premiums"] - actual["benefits"] - actual["bonuses_paid"] - costs
-    actual_return = returns["actual_return"] * relief
     experience = supporting_assets.experience_profit(
         expected, cash_flow, on_old_basis, actual_return
     )
 
-    sql = "select role, amount::double as amount from ledger_cash_flows where product_group = ?"
-    posted = {row["role"]: row["amount"] for row in valuation.store.rows(sql, group.name)}
+    posted = posted_cash_flows(group)
     premiums = -posted.pop("premiums")
     expenses = (posted.pop("commission") + actual["expenses"]) * relief
     benefits = sum(amount for _, amount in sorted(posted.items()))
     ledger_flow = premiums - benefits - expenses
-    income = expected.mean_assets(ledger_flow) * returns["ledger_return"] * relief
+    income = expected.mean_assets(ledger_flow) * ledger_return
     return {
-        "product_group": group.name,
         "opening_liability": liability,
         "cost_of_declared_bonus": declared,
         "premiums": premiums,
@@ -101,6 +119,7 @@ def _roll_forward(group: Group) -> Row:
         "actual_cash_flow": cash_flow,
         "expected_liability": expected.closing_liability,
         "liability_old_basis": on_old_basis,
+        "mean_assets": expected.mean_assets(cash_flow),
         "expected_return": expected.investment_return,
         "actual_return": actual_return,
         "old_bonus_rate": blocks[0].rate,
@@ -141,7 +160,14 @@ STAGES = (
     Stage(
         "participating",
         {"vsa": "Each participating group's supporting assets, by roll-forward and by formula."},
-        (*GROUP_READS, "pool_returns", "ledger_cash_flows"),
+        (
+            *GROUP_READS,
+            "pool_returns",
+            "ledger_cash_flows",
+            "model_points",
+            "policy_cash",
+            "products",
+        ),
         roll_forward_all,
         has_participating,
     ),

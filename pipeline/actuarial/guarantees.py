@@ -1,0 +1,199 @@
+"""What an investment guarantee costs in each scenario, and the reserve for the worst of them.
+
+A fund is stepped a year at a time on its grouped cash flows, in present values on its earning
+curve. It pays what it has guaranteed even when it is empty, and the cost is what it finally owes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.actuarial.bonuses import Participation
+from pipeline.actuarial.cash_flows import BENEFITS, COSTS, OUTGO, CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.scenarios import Returns
+from pipeline.actuarial.tables import Floats, Ints
+
+BONUS_RATES = np.linspace(0.0, 0.25, 51)
+"""A scenario's yearly bonus is read off between these. Anything more stays in the fund."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Present values by scenario."""
+
+    costs: Floats
+    margins: Floats
+    """What the rest of the contract earns for shareholders."""
+
+    @property
+    def cost(self) -> float:
+        return max(0.0, float(self.costs.mean()))
+
+    @property
+    def standard_error(self) -> float:
+        return float(self.costs.std(ddof=1) / np.sqrt(len(self.costs)))
+
+
+def tail_expectation(costs: Floats, level: float) -> float:
+    """The CTE: the mean of the worst 1 - `level` of scenarios, with one on the edge in part."""
+    weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0.0, 1.0)
+    return float(np.average(np.sort(costs)[::-1], weights=weights))
+
+
+@dataclass(frozen=True)
+class GuaranteeReserve:
+    net_requirement: float
+    deferred_acquisition_costs: float
+    guarantee_reserve: float
+
+
+def guarantee_reserve(
+    net_costs: Floats, cte_level: float, scheduled_dac: float = 0.0, recoverable_dac: float = 0.0
+) -> GuaranteeReserve:
+    """Reserve = max(0, CTE of net costs + DAC), where DAC = min(scheduled, recoverable)."""
+    requirement = tail_expectation(net_costs, cte_level)
+    deferred = min(scheduled_dac, max(recoverable_dac, 0.0))
+    return GuaranteeReserve(requirement, deferred, max(0.0, requirement + deferred))
+
+
+@dataclass(frozen=True)
+class _Steps:
+    flows: CashFlows
+    curve: Curve
+    ends: Ints
+    """Months from today to the start of each step, and to the end of the last."""
+
+    @classmethod
+    def of(cls, flows: CashFlows, curve: Curve, first_end: int) -> "_Steps":
+        return cls(flows, curve, np.r_[0, np.arange(first_end, flows.months, 12), flows.months])
+
+    @property
+    def of_month(self) -> Ints:
+        return np.searchsorted(self.ends, np.arange(self.flows.months), side="right") - 1
+
+    def values(self, amounts: Floats) -> Floats:
+        by_month = (amounts * self.flows.discount(self.curve)).sum(axis=0)
+        return np.asarray(np.bincount(self.of_month, by_month, len(self.ends) - 1), float)
+
+    def unexposed(self, outgo: Floats) -> Floats:
+        """Outgo, weighted by the part of its step for which it is no longer invested."""
+        step = self.of_month
+        return self.values(
+            outgo * (self.ends[step + 1] - self.flows.times) / np.diff(self.ends)[step]
+        )
+
+
+def _still_to_come(by_step: Floats) -> Floats:
+    return np.cumsum(by_step[::-1])[::-1]
+
+
+def _gain(invested: Floats, surprise: Floats) -> Floats:
+    """An empty fund borrows at the curve's rates, and so has no surprises."""
+    return np.asarray(np.maximum(invested, 0.0) * (surprise - 1))
+
+
+def conventional_guarantees(
+    block: Participation, assets: float, returns: Returns, tax_rate: float = 0.0
+) -> Outcomes:
+    """Each year end declares the bonus that is then supportable, and can never take it back.
+
+    A fund that is short declares none, and cuts its terminal bonus as far as it must.
+    """
+    flows, multiple = block.flows, block.shareholder_multiple
+    steps = _Steps.of(flows, block.curve, block.months_to_declaration)
+    surprises = returns.surprises(steps.ends, block.curve, tax_rate)
+    base = flows.vector("bonus_base_claims")
+    accrued = ((np.arange(flows.months) - block.months_to_declaration) % 12 + 1) / 12
+    outgo, early = steps.values(flows.vector(OUTGO)), steps.unexposed(flows.vector(OUTGO))
+    vested = steps.values(base + flows.vector("bonus_base_surrenders"))
+    interim = steps.values(base * accrued) * block.terms.interim
+    terminal = steps.values(block.terminal_rate * flows.vector({"claims": 1, "maturities": 1}))
+    terminal_on_added = steps.values(block.terminal_rate * base)
+    declared_at = steps.ends[1:-1]
+    cost_base = np.r_[
+        0, flows.vector("bonus_cost_base")[0, declared_at] * block.curve.factors[declared_at]
+    ]
+    outgo_left, vested_left = _still_to_come(outgo), _still_to_come(vested)
+    terminal_left, on_added_left = (
+        (1 + multiple) * _still_to_come(each) for each in (terminal, terminal_on_added)
+    )
+
+    # By step and rate: the value of declaring that rate then and ever after, per dollar of base.
+    is_compound = block.terms.style == "compound"
+    growth = 1 + BONUS_RATES * is_compound
+    declaring = np.zeros((len(outgo) + 1, len(BONUS_RATES)))
+    for k in reversed(range(1, len(outgo))):
+        once = multiple * cost_base[k] + vested_left[k] + on_added_left[k]
+        later = declaring[k + 1] + BONUS_RATES * (1 + multiple) * interim[k]
+        declaring[k] = BONUS_RATES * once + growth * later
+
+    # A shortfall that is already certain is a recognised loss, and is not counted again.
+    fund = np.full(surprises.shape[1], max(assets, block.at(0.0).total))
+    added, margins = np.zeros_like(fund), np.zeros_like(fund)
+    for k, surprise in enumerate(surprises):
+        spare = fund - outgo_left[k] - added * vested_left[k]
+        wanted = terminal_left[k] + added * on_added_left[k]
+        afforded = np.clip(spare, 0, wanted) / np.where(wanted > 0, wanted, 1)
+        rate = np.full_like(fund, block.interim_rate)
+        to_shareholders = np.zeros_like(fund)
+        if k:
+            bonus_base = 1 + added * is_compound
+            rate = np.interp((spare - wanted) / bonus_base, declaring[k], BONUS_RATES)
+            to_shareholders = multiple * rate * bonus_base * cost_base[k]
+            added = added + rate * bonus_base
+        on_exit = afforded * (terminal[k] + added * terminal_on_added[k])
+        on_exit += rate * (1 + added * is_compound) * interim[k]
+        fund = fund - to_shareholders
+        fund += _gain(fund - early[k], surprise)
+        fund -= outgo[k] + added * vested[k] + on_exit * (1 + multiple)
+        margins += to_shareholders + on_exit * multiple
+    return Outcomes(np.maximum(-fund, 0.0), margins)
+
+
+def account_guarantees(
+    flows: CashFlows,
+    curve: Curve,
+    assets: float,
+    smoothing_years: float,
+    shareholder_share: float | None,
+    returns: Returns,
+    tax_rate: float = 0.0,
+) -> Outcomes:
+    """Crediting is smoothed and never negative, and an exit takes its whole balance.
+
+    A participating fund keeps the fees and pays the costs. With no `shareholder_share` the
+    accounts do not participate, and both are the shareholders'.
+    """
+    steps = _Steps.of(flows, curve, 12)
+    surprises = returns.surprises(steps.ends, curve, tax_rate)
+    # In one more scenario nothing is a surprise. Its shortfall is the deterministic liability's.
+    surprises = np.c_[surprises, np.ones(len(surprises))]
+    leaving = flows.vector({**BENEFITS, "premiums": -1})
+    withdrawals, early = steps.values(leaving), steps.unexposed(leaving)
+    fees, costs = steps.values(flows.vector("fees")), steps.values(flows.vector(COSTS))
+    # The projection credits the curve, so its present values are balances without any interest.
+    balances = np.r_[_still_to_come(withdrawals + fees), 0]
+    growth = curve.factors[steps.ends[:-1]] / curve.factors[steps.ends[1:]]
+    share = shareholder_share or 0.0
+
+    fund = np.full(surprises.shape[1], assets)
+    level, margins = np.ones_like(fund), np.zeros_like(fund)
+    for k, years in enumerate(np.diff(steps.ends) / 12):
+        held = level * balances[k]
+        earned = (growth[k] - 1) * fund + (fund - held) * years / smoothing_years
+        rate = (1 - share) * earned / np.where(held > 0, held, np.inf)
+        rate = np.clip(rate, 0, BONUS_RATES[-1] * years)
+        next_level = level * (1 + rate) / growth[k]
+        mean_level = (level + next_level) / 2
+        if shareholder_share is None:
+            outgo = mean_level * fees[k]
+            margins += outgo - costs[k]
+        else:
+            credited = rate * level * (balances[k] + balances[k + 1]) / 2 / growth[k]
+            outgo = costs[k] + credited * share / (1 - share)
+            margins += outgo - costs[k]
+        fund += _gain(fund - level * early[k], surprises[k]) - mean_level * withdrawals[k] - outgo
+        level = next_level
+    shortfalls = np.maximum(-fund, 0.0)
+    return Outcomes(shortfalls[:-1] - shortfalls[-1], margins[:-1])

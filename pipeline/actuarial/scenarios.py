@@ -1,0 +1,74 @@
+"""Scenarios of investment returns and of a scheme's claims, generated or given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.tables import Floats, Ints
+
+
+@dataclass(frozen=True)
+class LognormalReturns:
+    """Independent from step to step, with the earning curve as their mean."""
+
+    volatility: float
+    scenarios: int
+    seed: int
+
+    def surprises(self, ends: Ints, curve: Curve, tax_rate: float) -> Floats:
+        """By [step, scenario]: growth after tax between `ends` (months), over the curve's."""
+        spread = self.volatility * (1 - tax_rate) * np.sqrt(np.diff(ends) / 12)[:, None]
+        draws = np.random.default_rng(self.seed).standard_normal((len(spread), self.scenarios))
+        return np.asarray(np.exp(spread * draws - spread**2 / 2))
+
+
+@dataclass(frozen=True)
+class GivenReturns:
+    yearly: Floats
+    """By [year from the valuation date, scenario], before tax. Each is earned evenly."""
+
+    def surprises(self, ends: Ints, curve: Curve, tax_rate: float) -> Floats:
+        """By [step, scenario]: growth after tax between `ends` (months), over the curve's."""
+        part_of_year = np.clip(ends[:, None] / 12 - np.arange(len(self.yearly)), 0, 1)
+        forces = np.log1p(self.yearly * (1 - tax_rate))
+        growth = np.exp(np.einsum("sy,yn->sn", np.diff(part_of_year, axis=0), forces))
+        return np.asarray(growth * (curve.factors[ends[1:]] / curve.factors[ends[:-1]])[:, None])
+
+
+Returns = LognormalReturns | GivenReturns
+
+
+@dataclass(frozen=True)
+class CompoundPoissonClaims:
+    """A Poisson number of claims, each of a gamma size. Schemes are independent."""
+
+    mean_size: float
+    size_cv: float
+    scenarios: int
+    random: np.random.Generator
+
+    def totals(self, expected: Floats) -> Floats:
+        """By [scheme, scenario]."""
+        means = expected[:, None] / self.mean_size
+        counts = self.random.poisson(means, (len(expected), self.scenarios))
+        if not self.size_cv:
+            return np.asarray(counts * self.mean_size, float)
+        return self.random.gamma(counts / self.size_cv**2, self.mean_size * self.size_cv**2)
+
+
+@dataclass(frozen=True)
+class GivenClaims:
+    multiples: Floats
+    """By scenario, of every scheme's expected claims."""
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.multiples)
+
+    def totals(self, expected: Floats) -> Floats:
+        """By [scheme, scenario]."""
+        return np.outer(expected, self.multiples)
+
+
+Claims = CompoundPoissonClaims | GivenClaims

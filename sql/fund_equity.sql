@@ -1,0 +1,26 @@
+-- The four retained profit accounts of section 59 of the Life Act, with the share capital that is
+-- kept apart from them. One row per fund.
+with accounts as (
+    select
+        fund,
+        sum(closing) filter (where account = 'australian_policy_owners') as australian_owners,
+        sum(closing) filter (where account = 'overseas_policy_owners') as overseas_owners,
+        sum(closing) filter (where account = 'shareholders_participating') as participating,
+        sum(closing) filter (where account = 'shareholders_other') as other,
+        sum(closing) as retained
+    from retained_profits
+    group by fund
+)
+
+select
+    accounts.fund,
+    cast(accounts.australian_owners as decimal(18, 2)) as australian_policy_owners,
+    cast(accounts.overseas_owners as decimal(18, 2)) as overseas_policy_owners,
+    cast(accounts.participating as decimal(18, 2)) as shareholders_participating,
+    cast(accounts.other as decimal(18, 2)) as shareholders_other,
+    coalesce(-capital.amount, 0) as share_capital,
+    cast(accounts.retained + share_capital as decimal(18, 2)) as total
+from accounts
+left join ledger_balances as capital
+    on accounts.fund = capital.fund and capital.role = 'share_capital'
+order by accounts.fund
