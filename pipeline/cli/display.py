@@ -1,14 +1,19 @@
 """Tables and progress on the terminal. Users' text is never read as markup."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
-from rich.text import Text
+
+from pipeline.reports.tables import Table
+
+_NUMBER = int | float | Decimal
+_FORMATS = {"money": "z,.2f", "count": ",.0f", "rate": ".4%", "factor": ".6f"}
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def console(stderr: bool = False) -> Console:
@@ -19,19 +24,31 @@ def say(message: str = "") -> None:
     console().print(message)
 
 
-def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def show_table(
+    columns: Sequence[str], rows: Iterable[Sequence[object]], formats: Sequence[str] = ()
+) -> None:
     """Numbers to the right. It is as wide as it needs to be, so that no figure is cut short."""
     listed = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    laid_out = []
     for place, column in enumerate(columns):
-        is_number = any(isinstance(row[place], int | float | Decimal) for row in listed)
-        table.add_column(Text(column), justify="right" if is_number else "left", no_wrap=True)
-    for row in listed:
-        table.add_row(*(Text(_cell(value)) for value in row))
-    Console(width=100_000, highlight=False).print(table)
+        cells = [row[place] for row in listed]
+        texts = [column, *(_cell(cell, formats[place] if formats else "") for cell in cells)]
+        texts = [_UNPRINTABLE.sub(" ", text) for text in texts]
+        width, is_number = max(map(cell_len, texts)), any(isinstance(c, _NUMBER) for c in cells)
+        gaps = (" " * (width - cell_len(text)) for text in texts)
+        padded = [g + t if is_number else t + g for g, t in zip(gaps, texts, strict=True)]
+        laid_out.append([padded[0], "-" * width, *padded[1:]])
+    print("\n".join("  ".join(line).rstrip() for line in zip(*laid_out, strict=True)))
 
 
-def _cell(value: object) -> str:
+def show_results_table(title: str, table: Table) -> None:
+    say(f"\n{title}")
+    show_table(table.headings, table.rows, [_FORMATS.get(kind, "") for kind in table.kinds])
+
+
+def _cell(value: object, spec: str) -> str:
+    if spec and isinstance(value, _NUMBER):
+        return format(value, spec)
     if isinstance(value, Decimal):
         return f"{value:,f}"
     if isinstance(value, float):

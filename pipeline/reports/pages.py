@@ -1,21 +1,13 @@
 """Renders a template in templates/ as one HTML file that needs no network."""
 
-from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
 import jinja2
 
 from pipeline import __version__
+from pipeline.reports.figures import amount, dated
 from pipeline.warehouse.files import replacing
-
-
-def amount(value: float | Decimal | None, places: int = 2) -> str:
-    """As accountants write it: 1,250.50 and (300.00)."""
-    if value is None:
-        return ""
-    text = f"{value:z,.{places}f}"
-    return f"({text[1:]})" if text.startswith("-") else text
 
 
 @cache
@@ -28,7 +20,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["amount"] = amount
+    environment.filters.update(amount=amount, dated=dated)
     environment.globals["version"] = __version__
     return environment
 

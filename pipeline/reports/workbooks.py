@@ -1,8 +1,8 @@
-"""Writes queries as the sheets of a workbook, behind a contents sheet."""
+"""Writes queries and tables as the sheets of a workbook, behind a contents sheet."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import chain, count, islice
@@ -11,25 +11,37 @@ from typing import Any
 
 import xlsxwriter
 
+from pipeline.reports.tables import Kind, Row, Table, kind_of, words
 from pipeline.warehouse.files import replacing
 from pipeline.warehouse.store import Store
 
-SHEET_ROWS = 1_048_575
-"""Excel's limit, less the heading. Further rows go on to another sheet."""
+SHEET_ROWS = 1_048_573
+"""Excel's limit, less the headings. Further rows go on to another sheet."""
 _SAMPLE_ROWS = 200
 _CELL_LENGTH = 32_767
+_WIDEST = 90
 
+_HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "valign": "top"}
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
-    "heading": {"bold": True, "font_color": "white", "bg_color": "#1f3a5f"},
-    "amount": {"num_format": "#,##0.00_);(#,##0.00)"},
-    "count": {"num_format": "#,##0", "align": "left"},
+    "status": {"bold": True, "font_color": "#8a5a00"},
+    "heading": {**_HEADING, "text_wrap": True},
+    # Indented, so that a filter's arrow does not hide it.
+    "number heading": {**_HEADING, "text_wrap": True, "align": "right", "indent": 2},
+    "money": {"num_format": "#,##0.00_);(#,##0.00)"},
+    "percent": {"num_format": "0%_)"},
+    "cents": {"num_format": "#,##0.00_);(#,##0.00)"},
+    "count": {"num_format": "#,##0_)"},
+    "rate": {"num_format": "0.0000%_);(0.0000%)"},
+    "factor": {"num_format": "0.000000_)"},
+    "plain": {"num_format": "0_)"},
+    "rows": {"num_format": "#,##0", "align": "left"},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
     # As text, an id keeps its zeros and stays text even when someone edits the cell.
     "text": {"num_format": "@"},
+    "long text": {"text_wrap": True},
 }
-
-Row = tuple[Any, ...]
+_TOTAL = {"bold": True, "top": 1}
 
 
 @dataclass(frozen=True)
@@ -37,83 +49,131 @@ class Sheet:
     name: str
     """At most 26 characters, to leave room for a part number."""
     description: str
-    sql: str
-    """Its column names become the headings."""
+    source: str | Table
+    """A query's rows are streamed, and its column names become the headings."""
 
 
-def write_workbook(path: Path, title: str, sheets: Sequence[Sheet], store: Store) -> None:
+@dataclass(frozen=True)
+class _Book:
+    workbook: Any
+    title: str
+    status: str
+    _formats: dict[tuple[str, bool], Any] = field(default_factory=dict)
+
+    def style(self, name: str, is_total: bool = False) -> Any:
+        if (name, is_total) not in self._formats:
+            settings = {"valign": "top", **_STYLES[name], **(_TOTAL if is_total else {})}
+            self._formats[name, is_total] = self.workbook.add_format(settings)
+        return self._formats[name, is_total]
+
+    def add_sheet(self, name: str) -> Any:
+        worksheet = self.workbook.add_worksheet(name)
+        worksheet.set_landscape()
+        worksheet.set_paper(9)
+        worksheet.fit_to_pages(1, 0)
+        worksheet.set_footer(f"&L&B{self.status}&C&A&RPage &P of &N")
+        return worksheet
+
+
+def write_workbook(
+    path: Path, title: str, sheets: Sequence[Sheet], store: Store, status: str = ""
+) -> None:
+    """With a `status`, every sheet opens with it and a title, and every printed page has it."""
     options = {"constant_memory": True, "use_zip64": True}
     with (
         replacing(path) as draft,
         draft.open("wb") as file,
-        xlsxwriter.Workbook(file, options) as book,
+        xlsxwriter.Workbook(file, options) as workbook,
     ):
-        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
-        contents = book.add_worksheet("Contents")
-        contents.set_column(0, 0, 28)
-        contents.set_column(1, 1, 10)
-        contents.set_column(2, 2, 90)
-        contents.set_landscape()
-        contents.fit_to_pages(1, 0)
-        contents.write_string(0, 0, title, styles["title"])
-        contents.write_row(2, 0, ("Sheet", "Rows", "Holds"), styles["heading"])
+        book = _Book(workbook, title, status)
+        contents = book.add_sheet("Contents")
+        for column, width in enumerate((28, 10, 100)):
+            contents.set_column(column, column, width)
+        contents.freeze_panes(3, 0)
+        _write_text(contents, 0, 0, title, book.style("title"))
+        contents.write_string(1, 0, status, book.style("status"))
+        contents.write_row(2, 0, ("Sheet", "Rows", "Holds"), book.style("heading"))
         places = count(3)
         for sheet in sheets:
-            for name, rows in _write_parts(book, styles, sheet, store):
+            for name, rows in _write_parts(book, sheet, store):
                 place = next(places)
                 contents.write_url(place, 0, f"internal:'{name}'!A1", string=name)
-                contents.write_number(place, 1, rows, styles["count"])
-                contents.write_string(place, 2, sheet.description)
+                contents.write_number(place, 1, rows, book.style("rows"))
+                _write_text(contents, place, 2, sheet.description, book.style("long text"))
 
 
-def _write_parts(
-    book: Any, styles: dict[str, Any], sheet: Sheet, store: Store
-) -> Iterator[tuple[str, int]]:
+def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str, int]]:
     """Writes as many worksheets as the rows need, and gives each one's name and row count."""
-    cursor = store.connection.execute(sheet.sql)
-    headings = [column[0].replace("_", " ").capitalize() for column in cursor.description]
-    rows = chain.from_iterable(iter(lambda: cursor.fetchmany(10_000), []))
+    table, rows = _read(sheet.source, store)
+    top = 2 if book.status else 0
     for part in count(1):
         page = islice(rows, SHEET_ROWS)
         sample = list(islice(page, _SAMPLE_ROWS))
         if part > 1 and not sample:
             return
         name = sheet.name if part == 1 else f"{sheet.name} {part}"
-        worksheet = book.add_worksheet(name)
-        _lay_out(worksheet, headings, sample)
-        worksheet.write_row(0, 0, headings, styles["heading"])
+        worksheet = book.add_sheet(name)
+        if book.status:
+            worksheet.write_string(0, 0, sheet.name, book.style("title"))
+            worksheet.write_string(1, 0, f"{book.status}. {book.title}", book.style("status"))
+        _write_headings(book, worksheet, top, table, sample)
         written = 0
         for written, row in enumerate(chain(sample, page), start=1):
-            _write_row(worksheet, written, row, styles)
-        worksheet.autofilter(0, 0, written, len(headings) - 1)
+            is_total = written - 1 in table.totals
+            _write_row(book, worksheet, top + written, row, table.kinds, is_total)
+        if not table.totals:
+            worksheet.autofilter(top, 0, top + written, len(table.headings) - 1)
         yield name, written
 
 
-def _lay_out(worksheet: Any, headings: Sequence[str], sample: Sequence[Row]) -> None:
-    for column, heading in enumerate(headings):
-        widest = max([len(heading), *(len(str(row[column])) for row in sample)])
-        worksheet.set_column(column, column, min(widest + 5, 90))
-    worksheet.freeze_panes(1, 0)
-    worksheet.repeat_rows(0)
-    worksheet.set_landscape()
-    worksheet.fit_to_pages(1, 0)
+def _read(source: str | Table, store: Store) -> tuple[Table, Iterator[Row]]:
+    if isinstance(source, Table):
+        return source, iter(source.rows)
+    cursor = store.connection.execute(source)
+    columns = [column[:2] for column in cursor.description]
+    layout = Table([words(name) for name, _ in columns], [kind_of(*each) for each in columns], ())
+    return layout, chain.from_iterable(iter(lambda: cursor.fetchmany(10_000), []))
 
 
-def _write_row(worksheet: Any, place: int, row: Row, styles: dict[str, Any]) -> None:
+def _write_headings(
+    book: _Book, worksheet: Any, top: int, table: Table, sample: Sequence[Row]
+) -> None:
+    if max(map(len, table.headings)) > 16:
+        worksheet.set_row(top, 15 * min(1 + max(map(len, table.headings)) // 14, 3))
+    for column, heading in enumerate(table.headings):
+        cells = [row[column] for row in sample]
+        is_number = any(_is_number(cell) for cell in cells)
+        widths = (len(f"{cell:,.2f}" if _is_number(cell) else str(cell)) for cell in cells)
+        widest = max([min(len(heading), 16) + 2, *widths])
+        worksheet.set_column(column, column, min(widest + 4, _WIDEST))
+        style = book.style("number heading" if is_number else "heading")
+        _write_text(worksheet, top, column, heading, style)
+    worksheet.freeze_panes(top + 1, 0)
+    worksheet.repeat_rows(0, top)
+
+
+def _is_number(value: object) -> bool:
+    is_numeric = isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+    return is_numeric and math.isfinite(value)  # type: ignore[arg-type]
+
+
+def _write_row(
+    book: _Book, worksheet: Any, place: int, row: Row, kinds: Sequence[Kind], is_total: bool
+) -> None:
     """Never `write`, which would take text that starts with = for a formula."""
     for column, value in enumerate(row):
         if value is None:
-            continue
-        if isinstance(value, bool):
-            worksheet.write_string(place, column, "yes" if value else "no")
-        elif isinstance(value, int):
-            worksheet.write_number(place, column, value)
-        elif isinstance(value, float | Decimal) and math.isfinite(value):
-            worksheet.write_number(place, column, float(value), styles["amount"])
+            if is_total:
+                worksheet.write_blank(place, column, None, book.style("text", is_total))
+        elif _is_number(value):
+            style: str = kinds[column] if kinds[column] not in ("text", "code") else "money"
+            worksheet.write_number(place, column, float(value), book.style(style, is_total))
         elif isinstance(value, date):
-            worksheet.write_datetime(place, column, value, styles["date"])
+            worksheet.write_datetime(place, column, value, book.style("date", is_total))
         else:
-            _write_text(worksheet, place, column, str(value)[:_CELL_LENGTH], styles["text"])
+            text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
+            style = "long text" if len(text) > _WIDEST else "text"
+            _write_text(worksheet, place, column, text[:_CELL_LENGTH], book.style(style, is_total))
 
 
 def _write_text(worksheet: Any, place: int, column: int, text: str, style: Any) -> None:

@@ -1,5 +1,6 @@
-"""The valuation's workbook, exports and report."""
+"""What the reports need recorded, and a policy's projection on request."""
 
+from pipeline.stages.reporting import assumptions
 from pipeline.stages.stage import Stage
 
-STAGES: tuple[Stage, ...] = ()
+STAGES: tuple[Stage, ...] = (assumptions.STAGE,)

@@ -1,0 +1,103 @@
+"""The first things that a reader is told: the result, and what needs attention."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from pipeline.reports.exhibits import is_filled
+from pipeline.reports.figures import Unit, counted, long_date
+from pipeline.reports.sections.profit import BY_SOURCE, SOURCES
+from pipeline.reports.sections.statements import REGIMES
+from pipeline.reports.status import Status
+from pipeline.reports.tables import words
+from pipeline.warehouse.store import Store
+
+_PLANNED = (SOURCES["planned_margins"], SOURCES["capital_earnings"])
+
+
+@dataclass(frozen=True)
+class Headline:
+    name: str
+    basis: str
+    amount: Decimal
+    comparative: Decimal | None = None
+    comparative_label: str | None = None
+
+
+def headlines(store: Store) -> list[Headline]:
+    """Profit and equity under each accounting standard, or else APRA's; then the liabilities."""
+    sql = "from statement_lines where fund = 'total' and line in (?, ?)"
+    lines = {
+        (r["regime"], r["line"]): r for r in store.rows(sql, "profit_after_tax", "total_equity")
+    }
+    reported = [regime for regime in REGIMES if (regime, "total_equity") in lines]
+    found = [
+        Headline(
+            name,
+            REGIMES[regime],
+            row["amount"],
+            row.get("comparative"),
+            row.get("comparative_label"),
+        )
+        for line, name in (("profit_after_tax", "Profit after tax"), ("total_equity", "Equity"))
+        for regime in [each for each in reported if "aasb" in each] or reported
+        if (row := lines.get((regime, line)))
+    ]
+    net = "select sum(if(side = 'gross', 1, -1) * policy_liability) from policy_liabilities"
+    basis = "Margin on Services, net of reinsurance"
+    return [*found, Headline("Policy liabilities", basis, store.value(net) or Decimal(0))]
+
+
+def account_of_profit(store: Store, unit: Unit) -> str:
+    """The waterfall in two sentences."""
+    if not is_filled(store, "analysis_of_profit"):
+        return ""
+    *steps, (_, profit, _) = store.connection.execute(BY_SOURCE).fetchall()
+    planned = sum((step for name, step, _ in steps if name in _PLANNED), Decimal(0))
+    others = sorted((step, name.lower()) for name, step, _ in steps if name not in _PLANNED)
+    largest = [
+        f"The largest {what} was from {name}, at {unit.in_full(abs(step))}."
+        for what, sign, (step, name) in (
+            [("gain", 1, others[-1]), ("loss", -1, others[0])] if others else []
+        )
+        if sign * unit.rounded(step) > 0
+    ]
+    result = "operating profit" if profit >= 0 else "operating loss"
+    return " ".join(
+        [
+            f"The {result} under the Life Act was {unit.in_full(abs(profit))} after tax. Planned "
+            f"margins and earnings on capital came to {unit.in_full(planned)}.",
+            *largest,
+        ]
+    )
+
+
+def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
+    if failed := store.value("select count(*) from reconciliations where passed is not true"):
+        yield f"{counted(failed, 'reconciliation')} failed, so this valuation cannot be closed."
+    if status.is_superseded:
+        yield "The data has changed since this valuation was run, or since it was signed off."
+    if status.reopen:
+        yield f"Version {status.reopen.version} was reopened: {status.reopen.reason}"
+    if status.waivers:
+        yield f"The data has {counted(len(status.waivers), 'error')} that an approver waived."
+    if (market := status.record["market_date"]) not in (None, status.day):
+        yield f"It uses the yield curves of {long_date(market)}. A close needs this date's own."
+    losses = store.rows(
+        """select product_group, cumulative_losses from policy_liabilities
+        where side = 'gross' and cumulative_losses > 0 order by product_group"""
+    )
+    if losses:
+        groups = (
+            f"{words(r['product_group'])} {unit.in_full(r['cumulative_losses'])}" for r in losses
+        )
+        yield f"Expected losses have been recognised, and not yet recovered: {'; '.join(groups)}."
+    if is_filled(store, "adjustments"):
+        made = store.value("select count(distinct adjustment) from adjustments")
+        yield f"The results include {counted(made, 'manual adjustment')}, listed under Profit."
+    for row in store.rows(
+        """select description from check_results
+        where not passed and stage not in ('quality_results', 'reconciliations')
+        order by stage, name"""
+    ):
+        yield f"This check did not pass: {row['description']}"

@@ -1,0 +1,21 @@
+"""The report's sections, in order."""
+
+from pipeline.reports.sections import (
+    aasb17,
+    evidence,
+    liabilities,
+    participating,
+    profit,
+    statements,
+)
+
+SECTIONS = (
+    profit.SECTION,
+    statements.SECTION,
+    liabilities.SECTION,
+    participating.SECTION,
+    liabilities.CLAIMS,
+    aasb17.SECTION,
+    evidence.ASSUMPTIONS,
+    evidence.QUALITY,
+)

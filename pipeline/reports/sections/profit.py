@@ -1,0 +1,124 @@
+"""Where the profit came from, and how it compares."""
+
+from pipeline.reports import charts
+from pipeline.reports.exhibits import Exhibit, Section
+
+SOURCES = {
+    "planned_margins": "Planned profit margins",
+    "capital_earnings": "Earnings on capital",
+    "acquisition": "Acquisition costs",
+    "maintenance": "Maintenance costs",
+    "mortality": "Deaths",
+    "morbidity": "Disability and trauma",
+    "discontinuance": "Lapses and surrenders",
+    "investment": "Investment earnings",
+    "earning_rates": "Changed interest rates",
+    "assumptions": "Changed assumptions",
+    "loss_recognition": "Losses recognised or reversed",
+    "tax": "Tax",
+    "other": "Other",
+    "untraced": "Untraced",
+}
+_ORDER = f"coalesce(list_position({list(SOURCES)}, source), 99)"
+_NAME = f"coalesce({list(SOURCES.values())}[{_ORDER}], source)"
+_SOURCE = f"coalesce({_NAME}, 'Operating profit after tax') as source"
+
+BY_SOURCE = f"""
+    select {_SOURCE}, sum(amount) as amount, grouping(source) = 1 as is_total
+    from analysis_of_profit as analysis group by rollup (analysis.source)
+    order by is_total, min({_ORDER})
+"""
+
+WATERFALL = Exhibit(
+    "From planned margins to operating profit",
+    "analysis_of_profit",
+    BY_SOURCE,
+    "Life Act operating profit after tax, which includes participating policy owners' share.",
+    chart=charts.waterfall,
+)
+
+SECTION = Section(
+    "Profit",
+    "If everything went as assumed, profit would be the planned margins and the earnings on "
+    "capital. Every other item is a difference from the assumptions. All are after tax.",
+    (
+        Exhibit(
+            "Profit by product group",
+            "analysis_of_profit",
+            """select if(grouping(product_group) = 1, 'Total',
+                    coalesce(product_group, 'Not in a group')) as product_group,
+                sum(amount) filter (source = 'planned_margins') as planned_margins,
+                sum(amount) filter (source = 'capital_earnings') as earnings_on_capital,
+                sum(amount) filter (source in ('mortality', 'morbidity')) as claims,
+                sum(amount) filter (source = 'discontinuance') as lapses,
+                sum(amount) filter (source in ('acquisition', 'maintenance')) as expenses,
+                sum(amount) filter (source in ('investment', 'earning_rates')) as markets,
+                sum(amount) filter (source not in ('planned_margins', 'capital_earnings',
+                    'mortality', 'morbidity', 'discontinuance', 'acquisition', 'maintenance',
+                    'investment', 'earning_rates', 'untraced')) as other,
+                sum(amount) filter (source = 'untraced') as untraced,
+                sum(amount) as profit, grouping(product_group) = 1 as is_total
+            from analysis_of_profit as analysis group by rollup (analysis.product_group)
+            order by is_total, analysis.product_group nulls last""",
+            "Untraced is what the analysis could not explain. It is shown, never absorbed.",
+            sheet="Profit by group",
+        ),
+        Exhibit(
+            "Against budget and earlier periods",
+            "profit_comparisons",
+            f"""select {_SOURCE}, sum(actual) as actual, sum(budget) as budget,
+                sum(variance) as variance, sum(prior_period) as "Same period last year",
+                sum(prior_year) as "Last full year", grouping(source) = 1 as is_total
+            from profit_comparisons as compared group by rollup (compared.source)
+            order by is_total, min({_ORDER})""",
+            "Where the office gives no budget, the forecast made at the last year end stands in.",
+        ),
+        Exhibit(
+            "Actual against expected",
+            "actual_vs_expected",
+            """select product_group,
+                max(ratio) filter (decrement = 'mortality' and measure = 'claims') as death_claims,
+                max(ratio) filter (decrement = 'mortality' and measure = 'policies') as deaths,
+                max(ratio) filter (decrement = 'morbidity' and measure = 'claims')
+                    as disability_and_trauma_claims,
+                max(ratio) filter (decrement = 'lapses' and measure = 'policies') as lapses
+            from actual_vs_expected group by product_group
+            having coalesce(death_claims, deaths, disability_and_trauma_claims, lapses) is not null
+            order by product_group""",
+            "Claims are by amount; deaths and lapses by number. Over 100% is more than assumed.",
+            kinds=dict.fromkeys(
+                ("death_claims", "deaths", "disability_and_trauma_claims", "lapses"), "percent"
+            ),
+        ),
+        Exhibit(
+            "Shareholders' return on capital",
+            "return_on_capital",
+            """select if(fund = 'total', 'Total', fund) as fund, profit, capital,
+                return_rate as "Return for the period", annualised_rate as "Yearly rate",
+                prior_year_rate as "Last full year", fund = 'total' as is_total
+            from return_on_capital where owner = 'shareholders' order by is_total, fund""",
+            kinds=dict.fromkeys(("Return for the period", "Yearly rate", "Last full year"), "rate"),
+        ),
+        Exhibit(
+            "Forecast for the next 12 months",
+            "profit_forecast",
+            """select coalesce(item, 'Forecast profit') as item, grouping(fund),
+                coalesce(fund, 'Total'), sum(amount), grouping(item) = 1 as is_total
+            from profit_forecast as forecast group by cube (forecast.item, fund)
+            order by is_total, abs(sum(amount)) desc, item""",
+            "On the business now in force, if it goes as assumed.",
+            is_pivot=True,
+        ),
+        Exhibit(
+            "Manual adjustments",
+            "adjustments",
+            """select adjustment, fund, reason, approver,
+                if(is_reversal, 'Reversed', 'Made') as "This period",
+                -coalesce(sum(amount) filter (is_flow), 0) as effect_on_profit
+            from adjustments group by adjustment, fund, reason, approver, is_reversal
+            order by all""",
+            "These are entries by hand, outside both the ledger and the valuation.",
+            keeps_nil_rows=True,
+        ),
+    ),
+)

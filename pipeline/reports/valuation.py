@@ -1,0 +1,97 @@
+"""A valuation's report, workbook and exports."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from markupsafe import Markup
+
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.events import Close, SignOff
+from pipeline.reports import headlines, results
+from pipeline.reports.exhibits import Exhibit, is_filled
+from pipeline.reports.exports import write_exports
+from pipeline.reports.figures import Unit, long_date
+from pipeline.reports.pages import write_page
+from pipeline.reports.sections import SECTIONS, profit, statements
+from pipeline.reports.status import Status
+from pipeline.reports.tables import Table, facts
+from pipeline.reports.workbooks import Sheet, write_workbook
+from pipeline.warehouse.store import Store
+
+PAGE, WORKBOOK, EXPORTS = "report.html", "valuation.xlsx", "exports"
+
+
+def write_valuation_reports(
+    store: Store,
+    log: AuditLog,
+    folder: Path,
+    pending: SignOff | Close | None = None,
+    exports: bool = False,
+) -> list[Path]:
+    """From a published valuation and the log alone. `pending` is about to be added to the log.
+
+    The exports state no status, so they need writing only when the valuation is published.
+    """
+    status = Status.of(store, log, pending)
+    _write_report(store, status, folder / PAGE)
+    write_workbook(folder / WORKBOOK, status.title, [*_sheets(store, status)], store, status.label)
+    if not exports:
+        return [folder / PAGE, folder / WORKBOOK]
+    write_exports(store, [t for t in results.EXPORTS if is_filled(store, t)], folder / EXPORTS)
+    return [folder / PAGE, folder / WORKBOOK, folder / EXPORTS]
+
+
+@dataclass(frozen=True)
+class _Shown:
+    title: str
+    note: str
+    table: Table
+    chart: Markup | None
+
+
+def _shown(store: Store, unit: Unit, *exhibits: Exhibit) -> list[_Shown]:
+    return [
+        _Shown(title, exhibit.note, table, exhibit.chart(table, unit) if exhibit.chart else None)
+        for exhibit in exhibits
+        for title, table in exhibit.tables(store)
+    ]
+
+
+def _write_report(store: Store, status: Status, path: Path) -> None:
+    leading = headlines.headlines(store)
+    unit = Unit.suiting(max(abs(each.amount) for each in leading))
+    sections = [(section, _shown(store, unit, *section.exhibits)) for section in SECTIONS]
+    write_page(
+        path,
+        PAGE,
+        title=status.record["company"],
+        subtitle=f"Valuation at {long_date(status.day)}",
+        status=status,
+        opened=long_date(status.record["opening_date"]),
+        unit=unit,
+        headlines=leading,
+        account=headlines.account_of_profit(store, unit),
+        cautions=[*headlines.cautions(store, status, unit)],
+        waterfall=_shown(store, unit, profit.WATERFALL),
+        sections=[(section, shown) for section, shown in sections if shown],
+        left_out=[section.title for section, shown in sections if not shown],
+        funds=store.rows("select fund, name from funds order by fund"),
+    )
+
+
+def _sheets(store: Store, status: Status) -> Iterator[Sheet]:
+    yield Sheet("Status", "The sign-off, the close and the fingerprints.", facts(status.facts))
+    rows = [
+        (each.name, each.basis, each.amount, each.comparative, each.comparative_label)
+        for each in headlines.headlines(store)
+    ]
+    headings = ("Result", "Basis", "Amount", "Comparative", "Comparative period")
+    summary = Table(headings, ("text", "text", "money", "money", "text"), rows)
+    about = "The main figures. Here and on every sheet, amounts are in Australian dollars."
+    yield Sheet("Results", about, summary.without_blank_columns())
+    for exhibit in (each for section in SECTIONS for each in section.exhibits if each.sheet):
+        for title, table in exhibit.tables(store):
+            yield Sheet(exhibit.sheet, f"{title}.", table)
+    yield from statements.statement_sheets(store)
+    yield from (sheet for table, sheet in results.SHEETS.items() if is_filled(store, table))

@@ -1,0 +1,41 @@
+"""Opens a published valuation together with the basis files that it was run on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import INPUTS, listed, version_folder
+from pipeline.control.fingerprints import basis_files, differences, hashes
+from pipeline.control.steps import command
+from pipeline.control.versions import Version, database_of
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.files import open_checked
+
+_BASIS = ("office.yaml", "basis/", "market/", "tables/")
+
+
+@contextmanager
+def open_as_valued(office: Office, version: Version) -> Iterator[Valuation]:
+    """A closed version has its own copy of the files. An open date needs the office's unchanged."""
+    day, database = version.day, database_of(office, version)
+    kept = [
+        folder
+        for close in AuditLog.read(office).versions(day)
+        if (folder := version_folder(office, close)) == database.parent
+    ]
+    source = Office.open(kept[0] / INPUTS) if kept else office
+    with open_checked(database) as store:
+        files = store.rows("select file, sha256 from input_files")
+        valued = {row["file"]: row["sha256"] for row in files if row["file"].startswith(_BASIS)}
+        now = hashes(source.root, [*basis_files(source, day), *(source.root / f for f in valued)])
+        now = {file: sha256 for file, sha256 in now.items() if file.startswith(_BASIS)}
+        if changed := differences(valued, now):
+            remedy = f"Undo the change, or value the date again: {command(office, 'run', day)}"
+            raise LifecloseError(
+                f"A projection would not be the one in the valuation at {day}, because "
+                f"{listed(changed)} changed after it was run. "
+                + (f"Restore {source.root} from a backup." if kept else remedy)
+            )
+        yield Valuation(source, day, store)

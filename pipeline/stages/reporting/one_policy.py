@@ -1,0 +1,164 @@
+"""Projects one policy again, through the production projection, and ties it to the valuation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline.actuarial.assumptions import ProductBasis
+from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, CashFlows
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
+from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import Annuity, LumpSum, Terms
+from pipeline.errors import UsageError
+from pipeline.stages.projection import books, cells_of, project_batches
+from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.store import Store
+
+_SIGNS: dict[Flow, int] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}
+_DECREMENTS = ("mortality", "tpd", "trauma", "incidence", "lapses")
+_PROFILE = {field.name for field in fields(Book)}
+
+
+@dataclass(frozen=True)
+class Benefit:
+    point: dict[str, Any]
+    """Its row of model_points."""
+    assumed: ProductBasis
+    tax_rate: float
+    months: pd.DataFrame
+    """A row for each month: its rates, discount factors and expected cash flows."""
+    claim_years: pd.DataFrame
+    """Termination rates for a disability claim that starts now; otherwise empty."""
+    values: dict[str, tuple[float, float]]
+    """Each column of policy_values: as published, and by discounting the months."""
+
+    @property
+    def ties(self) -> bool:
+        return all(np.isclose(*pair, rtol=1e-10, atol=0.005) for pair in self.values.values())
+
+
+def project_policy(valuation: Valuation, policy_id: str) -> list[Benefit]:
+    """`valuation` is a published one, whose office holds the basis files that it was run on."""
+    published = valuation.store.rows(
+        "from policy_values where policy_id = ? order by benefit_id", policy_id
+    )
+    if not published:
+        raise UsageError(
+            f"No policy '{policy_id}' was in force at {valuation.date}. An id must match exactly, "
+            "with any leading zeros; the policy_values table lists them."
+        )
+    return [_benefit(valuation, row) for row in published]
+
+
+def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
+    product, group = published["product"], published["product_group"]
+    basis = replace(projection_basis(valuation, product, "best_estimate"), counts_policies=True)
+    points = valuation.store.connection.sql(
+        """select * replace (0 as benefit_number) from model_points
+        where population = 'in_force' and policy_id = ? and benefit_id = ?""",
+        params=[published["policy_id"], published["benefit_id"]],
+    ).to_arrow_table()
+    with Store() as store:
+        store.connection.from_arrow(points).create("model_points")
+        (point,) = store.rows("from model_points where claim_id is null")
+        cells = cells_of(store, "in_force", product)
+        ((_, book),) = books(store, "in_force", product, cells)
+        alone = replace(valuation, store=store)
+        ((_, results),) = project_batches(alone, "in_force", product, cells, {"": basis})
+    vectors = {flow: each.sum(axis=(0, 1)) for flow, each in results[""].cash_flows.items()}
+    flows = CashFlows(vectors, max((each.shape[-1] for each in vectors.values()), default=0))
+    tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
+    profiles = Profiles.of(book.take(slice(0, 1)), valuation.bases.table, _PROFILE)
+    terms = valuation.office.settings.products[product]
+    return Benefit(
+        point | {"on_claim": float(book.policy_count[1:].sum())},
+        basis.assumed,
+        tax_rate,
+        _months(valuation.date, profiles, terms, basis, flows, tax_rate),
+        _claim_years(profiles, basis.assumed),
+        {name: (published[name], value) for name, value in _values(flows, basis, tax_rate).items()},
+    )
+
+
+def _values(flows: CashFlows, basis: ProjectionBasis, tax_rate: float) -> dict[str, float]:
+    """The valuation's figures are the kernel's own running sums; these discount its months."""
+    net, curve = flows.net_of_relief(tax_rate), basis.discount
+    return {
+        "pv_premiums": net.value("premiums", curve),
+        "pv_benefits": net.value(BENEFITS, curve),
+        "pv_expenses": net.value(EXPENSES, curve),
+        "pv_commissions": net.value(COMMISSIONS, curve),
+        "bel": net.value(_SIGNS, curve),
+        "reinsured_bel": net.value(REINSURED, curve),
+    }
+
+
+def _months(
+    day: date,
+    profiles: Profiles,
+    terms: Terms,
+    basis: ProjectionBasis,
+    flows: CashFlows,
+    tax_rate: float,
+) -> pd.DataFrame:
+    book, month = profiles.book, np.arange(flows.months)
+    duration = book.duration[0] + month
+    is_covered = (duration >= 0) & (duration < book.term_months[0])
+    year = np.clip(duration // 12, 0, profiles.shape[1] - 1)
+    start = pd.Timestamp(day) + pd.Timedelta(days=1)
+    outgo, discount = flows.net_of_relief(tax_rate).vector(_SIGNS), flows.discount(basis.discount)
+    return pd.DataFrame(
+        {
+            "month": month + 1,
+            "starting": [(start + pd.DateOffset(months=int(each))).date() for each in month],
+            "policy_year": pd.Series(year + 1, dtype="Int64").where(is_covered),
+            **{
+                name: np.where(is_covered, rates[0, year], np.nan)
+                for name, rates in _rates(profiles, terms, basis.assumed)
+            },
+            "in_force": flows.vector("policies").sum(axis=0),
+            **{
+                str(flow): flows.vector(flow).sum(axis=0)
+                for flow in (*_SIGNS, *REINSURED)
+                if flows.vector(flow).any()
+            },
+            "net_outgo_at_start": outgo[0],
+            "net_outgo_at_end": outgo[1],
+            "discount_to_start": discount[0],
+            "discount_to_end": discount[1],
+            "present_value": (outgo * discount).sum(axis=0),
+        }
+    )
+
+
+def _rates(profiles: Profiles, terms: Terms, assumed: ProductBasis) -> Iterator[tuple[str, Floats]]:
+    """Yearly rates by policy year. A policy's loading applies to the events that it pays on."""
+    loaded = {"incidence"}
+    if isinstance(terms, LumpSum):
+        loaded = {"mortality" if cover == "death" else cover for cover in terms.covers}
+    elif isinstance(terms, Annuity):
+        loaded = {"mortality"}
+    for name in _DECREMENTS:
+        if decrement := getattr(assumed, name):
+            loading = profiles.column("loading") * (name in loaded)
+            rates = np.minimum(profiles.rates(decrement) * (1 + loading), 1.0)
+            yield f"{name.removesuffix('s')}_rate", rates
+    if assumed.mortality and profiles.book.reversion_share[0]:
+        yield "second_life_rate", profiles.rates(assumed.mortality, profiles.second_life_keys)
+
+
+def _claim_years(profiles: Profiles, assumed: ProductBasis) -> pd.DataFrame:
+    if assumed.termination is None:
+        return pd.DataFrame()
+    continuance = Continuance.of(profiles, assumed.termination, by_year=True)
+    persistence = continuance.persistence[continuance.row[0, profiles.book.current_year[0]]]
+    years = np.arange(len(persistence)) + 1
+    return pd.DataFrame({"claim_year": years, "termination_rate": 1 - persistence**12}).dropna()

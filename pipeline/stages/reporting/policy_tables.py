@@ -1,0 +1,107 @@
+"""Lays a projected benefit out as tables, for the terminal or a workbook."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from pipeline.actuarial.assumptions import Decrement
+from pipeline.reports.tables import Kind, Table, facts, words
+from pipeline.reports.workbooks import Sheet
+from pipeline.stages.reporting.one_policy import Benefit
+
+CONVENTIONS = (
+    "Rates are yearly, with any loading; a month's rate is 1 - (1 - rate)^(1/12), unless the "
+    "product has yearly decrements. In force leaves out lives on claim. Cash flows are "
+    "expected amounts for the whole policy count. Net outgo is benefits, commission and expenses "
+    "less premiums, before reinsurance, and its present values add up to the BEL. Claims reserves, "
+    "future bonuses and margins belong to the product group."
+)
+_AMOUNTS = ("sum_insured", "annual_premium", "bonuses", "account_balance")
+
+
+def name_of(benefit: Benefit) -> str:
+    point = benefit.point
+    part = f", benefit {point['benefit_id']}" if point["benefit_id"] else ""
+    return f"Policy {point['policy_id']}{part}: {point['product']}"
+
+
+def verdict(benefit: Benefit) -> str:
+    if benefit.ties:
+        return "This projection ties to policy_values, to the cent."
+    return "This projection DOES NOT tie to policy_values."
+
+
+def particulars(benefit: Benefit) -> Table:
+    point, assumed = benefit.point, benefit.assumed
+    half_years, costs = point["entry_half_years"], assumed.expenses.model_dump()
+    life = (point["sex"], point["smoker"], point["occupation"])
+    found = {
+        "From": f"{point['file']}, line {point['line']}",
+        "Product group": point["product_group"],
+        "Age last birthday at entry": half_years and str(half_years // 2),
+        "Sex, smoker, occupation": ", ".join(filter(None, life)),
+        "Duration": f"{point['duration']} of {point['term_months']} months",
+        "Policy count": f"{point['policy_count'] + point['on_claim']:g}",
+        "Of which on claim": point["on_claim"] and f"{point['on_claim']:g}",
+        **{words(name): point[name] and f"{point[name]:,.2f}" for name in _AMOUNTS},
+        "Payments a year": str(point["payments_per_year"]),
+        "Loading": point["loading"] and f"{point['loading']:.2%}",
+        "Share reinsured": point["ceded_share"] and f"{point['ceded_share']:.2%}",
+        "Basis": assumed.source,
+        **{words(name): _origin(each) for name, each in assumed if isinstance(each, Decrement)},
+        "Loss ratio": assumed.loss_ratio and f"{assumed.loss_ratio:.2%}",
+        "Commission": _listed(assumed.commission.model_dump()),
+        "Expenses": _listed(costs),
+        "Tax relief on costs": benefit.tax_rate and f"{benefit.tax_rate:.2%}",
+    }
+    return facts({name: fact for name, fact in found.items() if fact})
+
+
+def _origin(decrement: Decrement) -> str:
+    text = f"table {decrement.table}" if decrement.table else "rates by year in the basis"
+    if decrement.scale != 1:
+        text += f" x {decrement.scale:g}"
+    if decrement.improvement:
+        text += f", improving {decrement.improvement:.2%} a year from {decrement.improvement_from}"
+    return text
+
+
+def _listed(rates: dict[str, float]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {rate:g}" for name, rate in rates.items() if rate)
+
+
+def tie(benefit: Benefit) -> Table:
+    rows = [(words(name), *pair, pair[1] - pair[0]) for name, pair in benefit.values.items()]
+    headings = ("Value", "In the valuation", "From this projection", "Difference")
+    return Table(headings, ("text", "money", "money", "money"), rows)
+
+
+def from_frame(frame: pd.DataFrame) -> Table:
+    rows = [tuple(map(_plain, row)) for row in frame.astype(object).to_numpy()]
+    return Table([*map(words, frame.columns)], [*map(_kind, frame.columns)], rows)
+
+
+def _plain(cell: object) -> object:
+    return None if cell is pd.NA or (isinstance(cell, float) and math.isnan(cell)) else cell
+
+
+def _kind(name: str) -> Kind:
+    if name.endswith("_rate"):
+        return "rate"
+    if name.startswith(("discount", "in_force")):
+        return "factor"
+    return "plain" if name.endswith(("month", "year", "starting")) else "money"
+
+
+def sheets(benefits: Sequence[Benefit]) -> Iterator[Sheet]:
+    for number, benefit in enumerate(benefits, start=1):
+        name = name_of(benefit)
+        yield Sheet(
+            f"Benefit {number}", f"{name}. Its particulars and basis.", particulars(benefit)
+        )
+        yield Sheet(f"Benefit {number} values", verdict(benefit), tie(benefit))
+        yield Sheet(f"Benefit {number} by month", CONVENTIONS, from_frame(benefit.months))
+        if len(benefit.claim_years):
+            about = "Yearly termination rates, for a claim that starts now."
+            yield Sheet(f"Benefit {number} terminations", about, from_frame(benefit.claim_years))
