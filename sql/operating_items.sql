@@ -70,32 +70,40 @@ allocated as (
 ),
 
 both_sides as (
-    select * from posted
+    select
+        fund,
+        amount
+    from posted
     where item = 'expenses'
-    union all by name
-    select * from allocated
+    union all
+    select
+        fund,
+        -amount as amount
+    from expenses
 ),
 
 gaps as (
     select
         fund,
-        sum(if(source = 'ledger', amount, -amount)) as gap
+        sum(amount) as gap,
+        sum(sum(amount)) over () as difference
     from both_sides
     group by fund
 ),
 
 unallocated as (
     -- Profit bears the ledger's total even if the expenses extract misses it. The difference is
-    -- shown apart, in the fund whose own gap is greatest in that direction.
+    -- shown apart, in the fund that misses by just that amount, or else in the one that pays most
+    -- beyond the rows that name it.
     select
         fund,
         'expenses' as item,
         'allocation' as source,
         'In the ledger but not in the expenses extract' as detail,
-        sum(gap) over () as amount
+        difference as amount
     from gaps
-    where exists (select 1 from allocated)
-    order by gap * sign(amount) desc, fund asc
+    where fund is not null and exists (select 1 from allocated)
+    order by gap = difference desc, gap desc, fund asc
     limit 1
 ),
 
