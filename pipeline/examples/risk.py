@@ -1,5 +1,70 @@
-"""Cases."""
+"""Cases of risk margins and market value."""
 
-from pipeline.examples.case import Runner
+from dataclasses import asdict
 
-RUNNERS: dict[str, Runner] = {}
+import numpy as np
+
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.risk import capital, distributions, market
+from pipeline.actuarial.terms import Moment
+from pipeline.examples.case import Figures, Runner
+from pipeline.strict import Settings
+
+
+class _Layer(Settings):
+    rate: float
+    capital: list[float]
+
+
+def cost_of_capital(risk_free_rate: float, charged: Moment, layers: list[_Layer]) -> Figures:
+    if len({len(layer.capital) for layer in layers}) != 1:
+        raise ValueError("its layers have different lengths")
+    held = [capital.Layer(layer.rate, np.array(layer.capital)) for layer in layers]
+    margin = capital.cost_of_capital(held, Curve.flat(risk_free_rate), charged)
+    return {"risk_margin": margin.tolist()}
+
+
+def level_uncertainty(expected_claims: float, sufficiency: float) -> Figures:
+    return {"margin": distributions.level_uncertainty(1.0, expected_claims).margin(sufficiency)}
+
+
+def trend_uncertainty(sufficiency: float, mortality: list[list[float]]) -> Figures:
+    if min(map(len, mortality), default=0) < 4:
+        raise ValueError("a forecast needs three years of rates, and a fourth to compare with")
+    return {"ratio": distributions.trend_ratio(np.array(mortality), sufficiency)}
+
+
+def lognormal_margin(coefficient_of_variation: float, sufficiency: list[float]) -> Figures:
+    ibnr = distributions.Lognormal(1.0, coefficient_of_variation)
+    return {"margin": [ibnr.margin(level) for level in sufficiency]}
+
+
+def acquisition_yield(
+    outlay: float,
+    deferred_cost: float,
+    risk_discount_rate: float,
+    bonus_rate: float,
+    exit_rate: float,
+    years: int,
+) -> Figures:
+    growth = (1 + bonus_rate) * (1 - exit_rate)
+    return asdict(
+        market.acquisition_yield(outlay, deferred_cost, risk_discount_rate, growth, years)
+    )
+
+
+def geared_return(
+    asset_yield: float, liability_yield: float, liabilities: float, reserves: float
+) -> Figures:
+    required = market.geared_return(asset_yield, liability_yield, liabilities, reserves)
+    return {"required_return": required}
+
+
+RUNNERS: dict[str, Runner] = {
+    "cost_of_capital": cost_of_capital,
+    "level_uncertainty": level_uncertainty,
+    "trend_uncertainty": trend_uncertainty,
+    "lognormal_margin": lognormal_margin,
+    "acquisition_yield": acquisition_yield,
+    "geared_return": geared_return,
+}

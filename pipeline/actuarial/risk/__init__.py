@@ -1,0 +1,1 @@
+"""Stresses, risk margins, and market and embedded value."""

@@ -1,0 +1,54 @@
+"""Changes laid over a basis."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from pipeline.actuarial.assumptions import ProductBasis
+from pipeline.strict import Multiple, Number, Settings
+
+
+class Overlay(Settings):
+    """Multiples of the basis as it stands, so that a table's own scale is kept."""
+
+    mortality: Multiple = 1.0
+    annuitant_mortality: Multiple | None = None
+    """Without it, annuitants follow `mortality`."""
+    morbidity: Multiple = 1.0
+    """TPD, trauma and disability incidence."""
+    terminations: Multiple = 1.0
+    lapses: Multiple = 1.0
+    expenses: Multiple = 1.0
+    """Maintenance and claim handling, but not acquisition."""
+    renewal_commission: Multiple = 1.0
+    ibnr: Multiple = 1.0
+    interest: Annotated[Number, Field(ge=-0.1, le=0.1)] = 0.0
+    """Added to every yearly forward rate, before tax."""
+
+    def on(self, assumed: ProductBasis, is_annuity: bool = False) -> ProductBasis:
+        mortality = self.mortality
+        if is_annuity and self.annuitant_mortality is not None:
+            mortality = self.annuitant_mortality
+        multiples = {
+            "mortality": mortality,
+            **dict.fromkeys(("tpd", "trauma", "incidence"), self.morbidity),
+            "termination": self.terminations,
+            "lapses": self.lapses,
+        }
+        changes: dict[str, Any] = {
+            name: _times(decrement, multiple, "scale")
+            for name, multiple in multiples.items()
+            if (decrement := getattr(assumed, name))
+        }
+        if assumed.loss_ratio is not None:
+            # A scheme has one loss ratio. It pays income if its claims can terminate.
+            multiple = self.morbidity if assumed.termination else mortality
+            changes["loss_ratio"] = assumed.loss_ratio * multiple
+        changes["commission"] = _times(assumed.commission, self.renewal_commission, "renewal")
+        running = (name for name, _ in assumed.expenses if name != "acquisition_per_policy")
+        changes["expenses"] = _times(assumed.expenses, self.expenses, *running)
+        return assumed.model_copy(update=changes)
+
+
+def _times(settings: Settings, multiple: float, *names: str) -> Settings:
+    return settings.model_copy(update={name: getattr(settings, name) * multiple for name in names})

@@ -1,0 +1,178 @@
+"""Projects a product's policies again, under stresses."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from pipeline.actuarial.assumptions import Decrement, ProductBasis
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.run import Projection, project
+from pipeline.actuarial.projection.streams import ProjectionBasis
+from pipeline.actuarial.risk.overlays import Overlay
+from pipeline.actuarial.terms import Account, Annuity, Product, Supplied
+from pipeline.office.basis import Discount
+from pipeline.stages.bases import Bases
+from pipeline.stages.cash_flow_tables import cell_flows
+from pipeline.stages.projection import books, cells_of
+from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.stage import Valuation
+
+KEPT_ROWS = 100_000
+"""A product with no more model points than this is read once, and kept for every measure."""
+NO_FLOWS = CashFlows({}, 0)
+
+Watcher = Callable[[Book, Projection], None]
+
+
+@dataclass(frozen=True)
+class _OverlaidBases(Bases):
+    overlay: Overlay = field(default_factory=Overlay)
+
+    def product(self, name: str, day: date) -> ProductBasis:
+        is_annuity = isinstance(self.office.settings.products[name], Annuity)
+        return self.overlay.on(super().product(name, day), is_annuity)
+
+    def curve(self, discount: Discount, day: date) -> Curve:
+        return super().curve(discount, day).adjusted(self.overlay.interest)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Overlaid(Valuation):
+    """A valuation's data, seen through an overlay on its bases. Nothing should be written to it."""
+
+    beneath: Bases
+    overlay: Overlay
+
+    @classmethod
+    def of(cls, valuation: Valuation, overlay: Overlay) -> "Overlaid":
+        office, day, store = valuation.office, valuation.date, valuation.store
+        return cls(office, day, store, beneath=valuation.bases, overlay=overlay)
+
+    @cached_property
+    def bases(self) -> Bases:
+        return _OverlaidBases(**vars(self.beneath), overlay=self.overlay)
+
+
+@dataclass(frozen=True)
+class Stress:
+    overlay: Overlay = field(default_factory=Overlay)
+    from_year: int = 0
+    """The best estimate holds until then."""
+    all_lapse: bool = False
+    earns: Curve | None = None
+    """What account balances grow at, in place of their group's curve."""
+
+
+@dataclass(frozen=True)
+class Run:
+    inside: CashFlows = NO_FLOWS
+    """The contract boundary."""
+    outside: CashFlows = NO_FLOWS
+
+    @classmethod
+    def of(cls, result: Projection) -> "Run":
+        months = max((each.shape[-1] for each in result.cash_flows.values()), default=0)
+        inside, outside = (
+            CashFlows({flow: each[0, side] for flow, each in result.cash_flows.items()}, months)
+            for side in range(2)
+        )
+        return cls(inside, outside if any(map(np.any, outside.flows.values())) else NO_FLOWS)
+
+    @cached_property
+    def whole(self) -> CashFlows:
+        return self.inside + self.outside if self.outside.flows else self.inside
+
+    def __add__(self, other: "Run") -> "Run":
+        return Run(self.inside + other.inside, self.outside + other.outside)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One product's policies in force."""
+
+    valuation: Valuation
+    name: str
+    _kept: list[Book] = field(default_factory=list)
+
+    @property
+    def terms(self) -> Product:
+        return self.valuation.office.settings.products[self.name]
+
+    @cached_property
+    def best_estimate(self) -> Run:
+        chosen = "basis = 'best_estimate' and product = ? and is_within_boundary = ?"
+        store, has_boundary = self.valuation.store, self.terms.contract_boundary != "term"
+        outside = cell_flows(store, chosen, self.name, False) if has_boundary else NO_FLOWS
+        return Run(cell_flows(store, chosen, self.name, True), outside)
+
+    @property
+    def has_policies(self) -> bool:
+        return bool(self.best_estimate.whole.flows)
+
+    @cached_property
+    def basis(self) -> ProjectionBasis:
+        basis = projection_basis(self.valuation, self.name, "best_estimate")
+        return replace(basis, counts_cover=False)
+
+    def runs(self, stresses: Sequence[Stress], watch: Watcher | None = None) -> list[Run]:
+        """`watch` is shown each batch of policies, with its projection on the first stress."""
+        bases = {place: self._basis(stress) for place, stress in enumerate(stresses)}
+        needed = {place: basis for place, basis in bases.items() if basis}
+        totals = dict.fromkeys(needed, Run())
+        for book in self._books() if needed else ():
+            for place, result in zip(needed, self._project(book, needed.values()), strict=True):
+                totals[place] += Run.of(result)
+                if watch and place == 0:
+                    watch(book, result)
+        return [totals.get(place, self.best_estimate) for place in bases]
+
+    def yet_to_commence(self) -> Run:
+        """The best estimate of just the policies that start after the valuation date."""
+        total = Run()
+        for book in self._books() if self.terms.future_business else ():
+            future = book.take(np.flatnonzero(book.duration + book.is_part_month <= 0))
+            total += Run.of(self._project(future, [self.basis])[0])
+        return total
+
+    def _basis(self, stress: Stress) -> ProjectionBasis | None:
+        """None if the stress cannot change the product's cash flows."""
+        months = 12 * stress.from_year
+        if isinstance(self.terms, Supplied) or months >= self.best_estimate.whole.months:
+            return None
+        base, discount = self.basis, self.basis.discount
+        assumed = stress.overlay.on(base.assumed, isinstance(self.terms, Annuity))
+        if stress.all_lapse:
+            assumed = assumed.model_copy(update={"lapses": Decrement(rates=(1.0,))})
+        if isinstance(self.terms, Account) and (stress.earns or stress.overlay.interest):
+            overlaid = Overlaid.of(self.valuation, stress.overlay).bases
+            discount = stress.earns or overlaid.discount(self.terms.group, self.valuation.date)
+        if assumed == base.assumed and np.array_equal(discount.factors, base.discount.factors):
+            return None
+        stressed = replace(base, assumed=assumed, discount=discount)
+        if months:
+            return replace(stressed, first_period=base.assumed, first_months=months)
+        return stressed
+
+    def _project(self, book: Book, bases: Iterable[ProjectionBasis]) -> list[Projection]:
+        terms, treaties = self.terms, self.valuation.office.settings.treaties
+        assert not isinstance(terms, Supplied)
+        treaty = treaties[terms.treaty] if terms.treaty else None
+        return project(book, terms, treaty, list(bases), self.valuation.bases.table)
+
+    def _books(self) -> Iterable[Book]:
+        """All in one cell, which is quicker, since only totals are wanted."""
+        if self._kept or not self.has_policies:
+            yield from self._kept
+            return
+        store = self.valuation.store
+        cells = cells_of(store, "in_force", self.name)
+        for numbers, book in books(store, "in_force", self.name, cells):
+            book = replace(book, cell=np.zeros_like(book.cell))
+            if numbers[0] == 0 and len(book) <= KEPT_ROWS:
+                self._kept.append(book)
+            yield book

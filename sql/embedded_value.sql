@@ -1,0 +1,83 @@
+-- Embedded value = adjusted net assets + value of in-force - cost of capital, after tax. The value
+-- of new business is a memorandum. Without a ledger there are no net assets, and so no total.
+-- One row per fund and item.
+with equity as (
+    select
+        fund,
+        if(role = 'share_capital', -amount, 0) as amount
+    from ledger_balances
+    union all
+    select
+        fund,
+        amount
+    from fund_balances
+    where
+        item = 'own_credit_reserve'
+        and exists (select 1 from ledger_balances)
+    union all
+    -- Shareholders bear a deficit in policy owners' retained profits, but own none of a surplus.
+    select
+        fund,
+        if(account like 'shareholders%', closing, least(closing, 0)) as amount
+    from retained_profits
+),
+
+net_assets as (
+    select
+        fund,
+        sum(amount) as amount
+    from equity
+    group by fund
+),
+
+in_force as (
+    select
+        fund,
+        sum(value_of_in_force) as value_of_in_force,
+        sum(cost_of_capital) as cost_of_capital,
+        sum(value_of_new_business) as value_of_new_business
+    from in_force_values
+    group by fund
+),
+
+parts as (
+    select
+        funds.fund,
+        net_assets.amount as net_assets,
+        if(net_assets.amount is null, null, coalesce(adjustments.amount, 0)) as adjusted_by,
+        coalesce(in_force.value_of_in_force, 0) as value_of_in_force,
+        coalesce(in_force.cost_of_capital, 0) as cost_of_capital,
+        coalesce(in_force.value_of_new_business, 0) as value_of_new_business
+    from funds
+    left join net_assets on funds.fund = net_assets.fund
+    left join net_asset_adjustments as adjustments on funds.fund = adjustments.fund
+    left join in_force on funds.fund = in_force.fund
+),
+
+items as (
+    select
+        fund,
+        unnest(range(7)) as place,
+        unnest([
+            'net_assets', 'adjustments', 'adjusted_net_assets', 'value_of_in_force',
+            'cost_of_capital', 'embedded_value', 'value_of_new_business'
+        ]) as item,
+        unnest([
+            net_assets,
+            adjusted_by,
+            net_assets + adjusted_by,
+            value_of_in_force,
+            cost_of_capital,
+            net_assets + adjusted_by + value_of_in_force - cost_of_capital,
+            value_of_new_business
+        ]) as amount
+    from parts
+)
+
+select
+    fund,
+    item,
+    cast(amount as decimal(18, 2)) as amount
+from items
+where amount is not null
+order by fund, place
