@@ -5,7 +5,7 @@ import sys
 import typer
 
 from pipeline import __version__
-from pipeline.cli import approving, inspecting, offices, running
+from pipeline.cli import approving, explaining, inspecting, offices, operating, running
 from pipeline.errors import LifecloseError, UsageError
 
 app = typer.Typer(
@@ -27,8 +27,12 @@ for command in (
     approving.reopen,
     approving.status,
     inspecting.query,
+    explaining.explain,
+    explaining.diff,
     inspecting.verify,
-    inspecting.ui,
+    operating.recompute,
+    operating.ui,
+    operating.daemon,
 ):
     app.command()(command)
 

@@ -3,8 +3,6 @@
 import csv
 import json
 import math
-import os
-import subprocess
 import sys
 from decimal import Decimal
 from enum import StrEnum
@@ -53,8 +51,9 @@ def query(
 
 def spreadsheet_safe(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if is_formula else cell
+    from pipeline.reports.exports import FORMULA_STARTS
+
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
 def _finite(cell: object) -> object:
@@ -84,23 +83,3 @@ def verify(
     say(f"{ran - missed} of {ran} cases match.")
     if missed or not ran:
         raise LifecloseError("Some cases miss their answers." if ran else "There were no cases.")
-
-
-def ui(
-    office: OfficeFolder,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port, on loopback.")] = 3000,
-) -> None:
-    """Open the office in the Dagster UI, on this machine only."""
-    from pipeline.office.folder import Office
-    from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home
-
-    root = Office.open(office).root.resolve()
-    environment = {
-        **os.environ,
-        "DAGSTER_HOME": str(dagster_home(root)),
-        OFFICE_VARIABLE: str(root),
-    }
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "pipeline.orchestration.workspace"]
-    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
-    typer.echo(f"The UI is starting at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
-    raise typer.Exit(subprocess.run(command, env=environment, check=False).returncode)

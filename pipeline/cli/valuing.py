@@ -13,7 +13,7 @@ from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse
 
 CHECKING = {stage.name: "checking the data" for stage in catalogue.CHECK}
-_VALUING = {stage.name: CHECKING.get(stage.name, "valuing") for stage in catalogue.STAGES}
+VALUING = {stage.name: CHECKING.get(stage.name, "valuing") for stage in catalogue.STAGES}
 
 
 def check(office: Office, day: date) -> None:
@@ -44,7 +44,7 @@ def _execute(office: Office, day: date, is_valuation: bool) -> None:
     from pipeline.orchestration.definitions import CHECK_JOB, VALUATION_JOB
     from pipeline.orchestration.execution import ChecksFailedError, execute
 
-    job, phases = (VALUATION_JOB, _VALUING) if is_valuation else (CHECK_JOB, CHECKING)
+    job, phases = (VALUATION_JOB, VALUING) if is_valuation else (CHECK_JOB, CHECKING)
     try:
         with progress(str(day), phases) as advance:
             execute(office.root, job, day, advance)

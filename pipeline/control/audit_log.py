@@ -58,20 +58,30 @@ class AuditLog:
                 raise BrokenLogError(path, "", problem)
         return cls(office, tuple(events), tuple(hashes))
 
+    def with_event(self, event: Event) -> "AuditLog":
+        """The log as it would be; nothing is written."""
+        digest = _digest(self._entry(event))
+        return AuditLog(self.office, (*self.events, event), (*self.hashes, digest))
+
     def append(self, event: Event) -> "AuditLog":
         """The file is replaced by a longer one, so a kill cannot leave half a line."""
-        path, number = log_file(self.office), len(self.events) + 1
-        entry = {"format": FORMAT_VERSION, "number": number, "previous": self.hashes[-1]}
-        entry["event"] = event.model_dump(mode="json")
-        digest = _digest(entry)
+        path, longer = log_file(self.office), self.with_event(event)
         if not self.events:
             self.anchor(_head(self.office))
         earlier = path.read_bytes().splitlines() if self.events else []
+        line = _canonical(self._entry(event) | {"hash": longer.hashes[-1]})
         with replacing(path) as draft:
-            draft.write_bytes(b"\n".join([*earlier, _canonical(entry | {"hash": digest}), b""]))
-        longer = AuditLog(self.office, (*self.events, event), (*self.hashes, digest))
+            draft.write_bytes(b"\n".join([*earlier, line, b""]))
         longer.anchor(_head(self.office))
         return longer
+
+    def _entry(self, event: Event) -> dict[str, object]:
+        return {
+            "format": FORMAT_VERSION,
+            "number": len(self.events) + 1,
+            "previous": self.hashes[-1],
+            "event": event.model_dump(mode="json"),
+        }
 
     def anchor(self, path: Path) -> None:
         with replacing(path) as draft:

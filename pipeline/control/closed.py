@@ -1,10 +1,15 @@
 """What is kept of each closed version, and the guards that stop it from changing."""
 
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
-from pipeline.control.events import Close
+from pipeline.control.events import Close, Event
 from pipeline.control.fingerprints import (
     adjustment_files,
     differences,
@@ -15,9 +20,11 @@ from pipeline.control.fingerprints import (
 from pipeline.control.steps import command
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
-from pipeline.warehouse.files import Warehouse, copy_file
+from pipeline.warehouse.files import Warehouse, copy_file, lock_file
+from pipeline.warehouse.publishing import commit, drafting, finish_all, is_unfinished, set_aside
 
 DATABASE, INPUTS, REPORTS, RULES = "valuation.duckdb", "inputs", "reports", "rules"
+_ENTRY = "entry"
 
 
 def version_folder(office: Office, close: Close) -> Path:
@@ -59,15 +66,52 @@ def restore_published(office: Office, close: Close) -> None:
         copy_file(kept_database(office, close), published)
 
 
+def enter(log: AuditLog, event: Event, write_reports: Callable[[Path], None]) -> None:
+    """Draft the reports that will show the event, under its number, and then log it."""
+    warehouse = Warehouse(log.office, event.valuation_date)
+    with drafting(warehouse, f"{_ENTRY}{len(log.events) + 1}") as draft:
+        write_reports(draft)
+    longer = log.append(event)
+    try:
+        settle(longer)
+    except LifecloseError as error:
+        problem = f"The {event.action} is recorded, but the reports do not yet show it."
+        raise LifecloseError(f"{problem} {error}") from None
+
+
 def settle(log: AuditLog) -> None:
-    """Finish each close that is in the log. The anchor comes last, so a killed one is resumed."""
+    """With the office's lock, finish whatever the log or a killed command has left to do."""
     office = log.office
-    for close in filter(None, map(log.closed, log.closed_dates())):
-        folder, day = version_folder(office, close), close.valuation_date
-        if folder.is_dir() and not (folder / ANCHOR).exists():
-            copy_folder(folder / REPORTS, office.report_folder(day))
-            Warehouse(office, day).discard_working()
-            log.anchor(folder / ANCHOR)
+    finish_all(office)
+    for warehouse, draft in set_aside(office, f"{_ENTRY}*"):
+        if draft.name == f".{_ENTRY}{len(log.events)}-{warehouse.date}":
+            commit(warehouse, draft)
+        else:
+            shutil.rmtree(draft)
+    for close in _unanchored(log):
+        folder, warehouse = version_folder(office, close), Warehouse(office, close.valuation_date)
+        with drafting(warehouse) as draft:
+            copy_folder(folder / REPORTS, draft)
+        commit(warehouse, draft)
+        warehouse.discard_working()
+        log.anchor(folder / ANCHOR)
+
+
+def settle_if_idle(log: AuditLog) -> None:
+    """For commands that only look. They never wait, and need no right to write."""
+    office = log.office
+    if is_unfinished(office) or set_aside(office, f"{_ENTRY}*") or _unanchored(log):
+        with suppress(Timeout, OSError, InputError), FileLock(lock_file(office), timeout=0):
+            settle(AuditLog.read(office))
+
+
+def _unanchored(log: AuditLog) -> list[Close]:
+    """The anchor comes last, so a close without one was cut short."""
+    return [
+        close
+        for close in filter(None, map(log.closed, log.closed_dates()))
+        if (folder := version_folder(log.office, close)).is_dir() and not (folder / ANCHOR).exists()
+    ]
 
 
 def copy_folder(source: Path, folder: Path) -> None:
@@ -84,8 +128,10 @@ def damage(log: AuditLog, day: date) -> list[str]:
     return [fault for fault in faults if fault]
 
 
-def require_whole(office: Office, close: Close) -> None:
-    if fault := _kept_fault(office, close) or _published_fault(office, close):
+def require_whole(log: AuditLog, close: Close) -> None:
+    is_current = log.closed(close.valuation_date) == close
+    fault = _kept_fault(log.office, close)
+    if fault := fault or (_published_fault(log.office, close) if is_current else ""):
         raise LifecloseError(fault)
 
 

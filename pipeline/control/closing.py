@@ -43,7 +43,9 @@ def close(root: Path, day: date, by: str, write_reports: WriteReports) -> Close:
         return event
 
 
-def reopen(root: Path, day: date, by: str, reason: str) -> Reopen:
+def reopen(
+    root: Path, day: date, by: str, reason: str, write_reports: Callable[[AuditLog, Path], None]
+) -> Reopen:
     """The closed version stays where it is. Its figures stay published until the next run."""
     if not reason.strip():
         raise UsageError("A reopening needs a reason.")
@@ -53,9 +55,9 @@ def reopen(root: Path, day: date, by: str, reason: str) -> Reopen:
             log.office.choose_date(day)
             raise LifecloseError(f"{day} is not closed, so there is nothing to reopen.")
         closed.restore_published(log.office, current)
-        closed.require_whole(log.office, current)
+        closed.require_whole(log, current)
         event = Reopen(valuation_date=day, by=by, version=current.version, reason=reason.strip())
-        log.append(event)
+        closed.enter(log, event, lambda folder: write_reports(log.with_event(event), folder))
         return event
 
 

@@ -63,7 +63,7 @@ def inputs_of(office: Office, day: date) -> Inputs:
         *basis_files(office, day),
         *basis_files(office, opened),
         *(path for path in settings_files(office) if path not in data),
-        *((office.root / "opening").glob(_YAML) if is_take_on else ()),
+        *(path for path in opening_folder.glob("[!.~]*") if is_take_on and path not in data),
         *adjustment_files(office, day),
     ]
     opening = ("", "") if is_take_on else _fingerprints(office, opened)
@@ -133,7 +133,11 @@ def file_hash(path: Path) -> str:
 
 def hashes(root: Path, paths: Iterable[Path | None]) -> Hashes:
     files = sorted({path for path in paths if path and path.is_file()})
-    return {Path(os.path.relpath(path, root)).as_posix(): file_hash(path) for path in files}
+    return {relative(root, path): file_hash(path) for path in files}
+
+
+def relative(root: Path, path: Path) -> str:
+    return Path(os.path.relpath(path, root)).as_posix()
 
 
 def differences(before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from pipeline.control.assumptions import edited_opening_assumptions
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import changed_extracts, listed
+from pipeline.control.closed import changed_extracts, listed, settle_if_idle
 from pipeline.control.events import Close, SignOff
 from pipeline.control.fingerprints import Inputs, differences, inputs_of
 from pipeline.control.records import Checked, Published, read_checked, read_published
@@ -40,6 +40,7 @@ class Obstacle:
 
     problem: str
     step: str
+    is_sign_off: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Standing:
 
     @classmethod
     def of_each_date(cls, log: AuditLog) -> list["Standing"]:
+        settle_if_idle(log)
         known: dict[date, Standing] = {}
         dates = sorted({*log.office.dates(), *log.closed_dates()})
         known.update({day: cls(log, day, known) for day in dates})
@@ -230,7 +232,8 @@ class Standing:
         if opening and not opening.close and opening.published and not opening.stale_reasons:
             yield self._unclosed(opening)
         if problem := self._sign_off_problem():
-            yield Obstacle(problem, command(self.office, "sign-off", self.day, self.waivers))
+            step = command(self.office, "sign-off", self.day, self.waivers)
+            yield Obstacle(problem, step, is_sign_off=True)
 
     def _unclosed(self, opening: "Standing") -> Obstacle:
         has_extracts = opening.day in self.office.dates()

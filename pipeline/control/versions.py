@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from pipeline.control.audit_log import AuditLog, BrokenLogError
-from pipeline.control.closed import kept_database
+from pipeline.control.closed import kept_database, settle_if_idle
 from pipeline.control.events import Close
 from pipeline.control.standing import Standing
 from pipeline.control.steps import command
@@ -33,7 +33,7 @@ class Version:
 
 def database_of(office: Office, version: Version) -> Path:
     """A closed version's kept copy, checked against its hash, or else the published file."""
-    if close := _close_of(AuditLog.read(office), version):
+    if close := close_of(AuditLog.read(office), version):
         return kept_database(office, close)
     path = Warehouse(office, office.choose_date(version.day)).published
     if not path.exists():
@@ -50,8 +50,9 @@ def queryable(office: Office, version: Version) -> tuple[list[Path], list[str]]:
         if version.number is None and (path := Warehouse(office, day).published).exists():
             return [path], [f"these figures cannot be vouched for. {error}"]
         raise
+    settle_if_idle(log)
     standing = Standing(log, day)
-    if close := _close_of(log, version):
+    if close := close_of(log, version):
         is_current = close == standing.close
         cautions = _stale(standing) if is_current else ["this version has been reopened."]
         return [kept_database(office, close)], cautions
@@ -83,7 +84,7 @@ def _stale(standing: Standing) -> list[str]:
     return [f"the valuation at {standing.day} is stale: {reasons}."] if reasons else []
 
 
-def _close_of(log: AuditLog, version: Version) -> Close | None:
+def close_of(log: AuditLog, version: Version) -> Close | None:
     if version.number is None:
         return log.closed(version.day)
     closes = {close.version: close for close in log.versions(version.day)}

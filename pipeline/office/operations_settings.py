@@ -1,7 +1,7 @@
 """operations.yaml: when to run, what to keep and whom to tell. None of it changes a figure."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
@@ -37,6 +37,8 @@ class OperationsSettings(Settings):
     keep_provisional: Annotated[int, Field(ge=1)] | None = None
     """How many of the newest provisional valuations to keep. None keeps all."""
     webhook: Annotated[str, Field(pattern=r"^https?://\S+$")] | None = None
+    dagster: dict[str, Any] = Field(default_factory=dict)
+    """Entries for Dagster's dagster.yaml, such as `storage`."""
 
 
 def operations_file(office: Office) -> Path:

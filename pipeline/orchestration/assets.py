@@ -1,28 +1,78 @@
 """Makes each stage's tables into assets, and its checks into asset checks."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import dagster as dg
 
+from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.orchestration.resources import OfficeSession
-from pipeline.stages.session import run_stage
-from pipeline.stages.stage import Stage
-from pipeline.warehouse.store import Store, quoted
+from pipeline.orchestration.instance import DATES
+from pipeline.orchestration.metadata import definition_metadata, table_metadata
+from pipeline.orchestration.resources import OfficeSession, explaining
+from pipeline.stages import catalogue
+from pipeline.stages.session import refresh_stage, source_of
+from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES, code_version, source_files
+from pipeline.stages.stage import Check, Outcome, Stage
 
 Result = dg.MaterializeResult[None] | dg.AssetCheckResult
+READINESS = "close_readiness"
 
 
-def stage_assets(
-    stage: Stage, office: Office, dates: dg.PartitionsDefinition[str]
-) -> dg.AssetsDefinition:
+def files_asset(source: str) -> str:
+    return f"{source}_files"
+
+
+def source_assets() -> dg.AssetsDefinition:
+    about = {source: f"The date's {source} files, as delivered." for source in SOURCES}
+    about[SETTINGS] = "The settings, bases, tables, curves, corrections and opening position."
+
+    @dg.multi_asset(
+        name="source_files_read",
+        specs=[
+            dg.AssetSpec(files_asset(source), description=text, code_version="1", kinds={"file"})
+            for source, text in about.items()
+        ],
+        group_name="source_files",
+        partitions_def=DATES,
+        required_resource_keys={"office"},
+        can_subset=True,
+    )
+    def assets(context: dg.AssetExecutionContext) -> Iterator[Result]:
+        with explaining():
+            valuation = context.resources.office.valuation(context)
+            files = source_files(valuation.office, valuation.date, valuation.inputs)
+        for source in SOURCES:
+            own = files[source].keys() - (() if source == SETTINGS else files[SETTINGS])
+            if dg.AssetKey(files_asset(source)) in context.selected_asset_keys:
+                yield dg.MaterializeResult(
+                    asset_key=files_asset(source),
+                    metadata={"sha256": {name: files[source][name] for name in sorted(own)}},
+                    data_version=dg.DataVersion(valuation.sources[source]),
+                )
+
+    return assets
+
+
+def stage_assets(stage: Stage, office: Office) -> dg.AssetsDefinition:
     checks = {check.name: check for check in stage.checks(office)}
+    # The settings reach every stage; drawing each of those edges would hide the rest.
+    source = source_of(stage)
+    is_drawn = not stage.reads or source not in (SETTINGS, EVERYTHING)
+    deps = [*stage.reads, *([files_asset(source)] if is_drawn else [])]
 
     @dg.multi_asset(
         name=stage.name,
         specs=[
-            dg.AssetSpec(table, deps=stage.reads, description=about, kinds={"duckdb"})
+            dg.AssetSpec(
+                table,
+                deps=deps,
+                description=about,
+                kinds={"duckdb"},
+                code_version=code_version(),
+                metadata=definition_metadata(table),
+            )
             for table, about in stage.tables.items()
         ],
         check_specs=[
@@ -31,48 +81,58 @@ def stage_assets(
                 asset=check.table,
                 description=check.description,
                 blocking=check.is_error,
-                partitions_def=dates,
+                partitions_def=DATES,
             )
             for check in checks.values()
         ],
         group_name=stage.group,
-        partitions_def=dates,
+        partitions_def=DATES,
         required_resource_keys={"office"},
     )
     def assets(context: dg.AssetExecutionContext) -> Iterator[Result]:
         session: OfficeSession = context.resources.office
         session.progress(stage.name)
-        try:
-            valuation = session.valuation(context.partition_key)
-            outcomes = run_stage(valuation, stage)
-        except LifecloseError as error:
-            raise dg.Failure(str(error), allow_retries=False) from None
+        with explaining():
+            valuation = session.valuation(context)
+            result = refresh_stage(valuation, stage)
+            if {outcome.check for outcome in result.outcomes} != set(checks):
+                raise LifecloseError("The office's rules have changed. Reload the definitions.")
+        status = "reused, as nothing that it reads has changed" if result.is_reused else "computed"
         for table in stage.tables:
-            metadata = _metadata(valuation.store, table)
-            if not stage.applies(valuation.office):
-                metadata["status"] = "not applicable"
-            yield dg.MaterializeResult(asset_key=table, metadata=metadata)
-        for outcome in outcomes:
-            check = checks[outcome.check]
-            yield dg.AssetCheckResult(
-                asset_key=check.table,
-                check_name=check.name,
-                passed=outcome.passed,
-                severity=dg.AssetCheckSeverity.ERROR
-                if check.is_error
-                else dg.AssetCheckSeverity.WARN,
-                description=outcome.summary or None,
-            )
+            metadata = table_metadata(valuation.store, table)
+            metadata["status"] = status if stage.applies(valuation.office) else "not applicable"
+            version = dg.DataVersion(result.version)
+            yield dg.MaterializeResult(asset_key=table, metadata=metadata, data_version=version)
+        for outcome in result.outcomes:
+            yield _check_result(checks[outcome.check], outcome)
 
     return assets
 
 
-def _metadata(store: Store, table: str) -> dict[str, int | str | dg.TableSchema]:
-    """Shape only: no value from a policy record leaves the warehouse."""
-    columns = store.rows(f"describe {quoted(table)}")
-    return {
-        "dagster/row_count": store.value(f"select count(*) from {quoted(table)}"),
-        "dagster/column_schema": dg.TableSchema(
-            [dg.TableColumn(column["column_name"], column["column_type"]) for column in columns]
-        ),
-    }
+def _check_result(check: Check, outcome: Outcome) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        asset_key=check.table,
+        check_name=check.name,
+        passed=outcome.passed,
+        severity=dg.AssetCheckSeverity.ERROR if check.is_error else dg.AssetCheckSeverity.WARN,
+        description=outcome.summary or None,
+    )
+
+
+@dg.asset(
+    name=READINESS,
+    deps=[catalogue.STAGES[-1].name],
+    description="What stands between the published valuation and its close.",
+    group_name="publication",
+    partitions_def=DATES,
+    required_resource_keys={"office"},
+)
+def close_readiness(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+    """Fails unless the approver's sign-off and close are all that remain."""
+    with explaining():
+        office = context.resources.office.valuation(context).office
+        standing = Standing.of(office, date.fromisoformat(context.partition_key))
+        if obstacles := [each for each in standing.obstacles if not each.is_sign_off]:
+            problems = " ".join(each.problem for each in obstacles)
+            raise LifecloseError(f"It is not ready to close. {problems} Next: {obstacles[0].step}")
+        return dg.MaterializeResult(metadata={"state": standing.label, "next": standing.next_step})

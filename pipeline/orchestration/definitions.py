@@ -6,29 +6,50 @@ from pathlib import Path
 import dagster as dg
 
 from pipeline.office.folder import Office
-from pipeline.orchestration.assets import stage_assets
+from pipeline.office.operations_settings import operations_settings
+from pipeline.orchestration import approvals
+from pipeline.orchestration.assets import READINESS, close_readiness, source_assets, stage_assets
+from pipeline.orchestration.automation import schedules, sensors
+from pipeline.orchestration.notices import notices
 from pipeline.orchestration.resources import Progress, office_resource
 from pipeline.stages import catalogue
 
 CHECK_JOB = "check_data"
 VALUATION_JOB = "run_valuation"
+PERIOD_END_JOB = "period_end"
 
 
 def build_definitions(root: Path, progress: Progress = lambda _: None) -> dg.Definitions:
     office = Office.open(root)
-    dates = dg.StaticPartitionsDefinition([day.isoformat() for day in office.dates()])
+    settings = operations_settings(office)
     with warnings.catch_warnings():
         # Checks on partitioned assets are in preview, which is why Dagster is pinned.
         warnings.simplefilter("ignore", dg.PreviewWarning)
-        assets = [stage_assets(stage, office, dates) for stage in catalogue.STAGES]
+        assets = [stage_assets(stage, office) for stage in catalogue.STAGES]
     checked = [table for stage in catalogue.CHECK for table in stage.tables]
     return dg.Definitions(
-        assets=assets,
+        assets=[source_assets(), *assets, close_readiness],
         jobs=[
             dg.define_asset_job(
-                CHECK_JOB, checked, description="Ingest and validate the extracts."
+                CHECK_JOB,
+                dg.AssetSelection.assets(*checked).upstream(),
+                description="Ingest and validate the extracts.",
             ),
-            dg.define_asset_job(VALUATION_JOB, description="Publish a provisional valuation."),
+            dg.define_asset_job(
+                VALUATION_JOB,
+                dg.AssetSelection.all() - dg.AssetSelection.assets(READINESS),
+                description="Publish a provisional valuation.",
+            ),
+            dg.define_asset_job(
+                PERIOD_END_JOB,
+                description="Publish a valuation, and fail unless an approver could close it.",
+            ),
+            *approvals.JOBS,
+        ],
+        schedules=schedules(root, settings, VALUATION_JOB),
+        sensors=[
+            *sensors(root, settings, VALUATION_JOB),
+            *notices(office, settings, (VALUATION_JOB, PERIOD_END_JOB)),
         ],
         resources={"office": office_resource(root, progress)},
         # A process per step costs seconds, and DuckDB allows one writer. The kernel has threads.

@@ -5,11 +5,12 @@ from datetime import date
 from pathlib import Path
 
 import dagster as dg
+from sqlalchemy.exc import DatabaseError
 
-from pipeline.errors import LifecloseError
+from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.definitions import build_definitions
-from pipeline.orchestration.instance import dagster_home
+from pipeline.orchestration.instance import HISTORY_TAGS, dagster_home, open_instance
 from pipeline.orchestration.resources import Progress
 from pipeline.warehouse.files import office_lock
 
@@ -25,13 +26,19 @@ class ChecksFailedError(LifecloseError):
 
 
 def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None) -> None:
-    with office_lock(Office.open(root)), warnings.catch_warnings():
+    office = Office.open(root)
+    with office_lock(office), warnings.catch_warnings():
         warnings.simplefilter("ignore", dg.PreviewWarning)
         resolved = build_definitions(root, progress).resolve_job_def(job)
-        with dg.DagsterInstance.from_config(str(dagster_home(root))) as instance:
-            result = resolved.execute_in_process(
-                _QUIET, instance, partition_key=day.isoformat(), raise_on_error=False
-            )
+        try:
+            with open_instance(office) as instance:
+                result = resolved.execute_in_process(
+                    _QUIET, instance, day.isoformat(), raise_on_error=False, tags=HISTORY_TAGS
+                )
+        except DatabaseError as error:
+            problem = f"Dagster cannot record the run ({error.orig})"
+            remedy = "Check that there is room. Deleting this folder loses only the run history."
+            raise InputError(dagster_home(root), "", problem, remedy) from None
     if not result.success:
         raise _reason(result)
 

@@ -1,19 +1,108 @@
-"""Dagster's own records of an office's runs, which live in its warehouse."""
+"""Dagster's own settings and records for an office, which live in its warehouse."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import yaml
+from filelock import FileLock, Timeout
+
+from pipeline.office.folder import Office
+from pipeline.office.operations_settings import operations_settings
+from pipeline.warehouse.files import replacing
 
 OFFICE_VARIABLE = "LIFECLOSE_OFFICE"
-_SETTINGS = """\
-# Policy data, and word of its use, never leave this machine.
-telemetry:
-  enabled: false
-"""
+LOCATION = "lifeclose"
+HISTORY_TAGS = {".dagster/repository": f"__repository__@{LOCATION}"}
+"""What the UI files a run under. Dagster adds this itself only to the runs that it launches."""
+DATES = dg.DynamicPartitionsDefinition(name="valuation_dates")
+_HEADING = "# Written by lifeclose. To change a setting, use `dagster` in operations.yaml.\n"
+_GRACE_SECONDS = 120
 
 
 def dagster_home(root: Path) -> Path:
-    home = root.resolve() / "warehouse" / "dagster"
+    return root.resolve() / "warehouse" / "dagster"
+
+
+def open_instance(office: Office) -> dg.DagsterInstance:
+    """With its settings, dates and runs up to date. The lock is for the tables' first making."""
+    home = dagster_home(office.root)
     home.mkdir(parents=True, exist_ok=True)
-    settings = home / "dagster.yaml"
-    if not settings.exists():
-        settings.write_text(_SETTINGS, encoding="utf-8")
-    return home
+    module = {"module_name": "pipeline.orchestration.workspace", "location_name": LOCATION}
+    with FileLock(home / "setup.lock"):
+        _write(home / "workspace.yaml", {"load_from": [{"python_module": module}]})
+        _write(home / "dagster.yaml", _settings(office, home))
+        instance = dg.DagsterInstance.from_config(str(home))
+        add_dates(instance, office)
+    end_abandoned_runs(instance, office.root)
+    return instance
+
+
+def _settings(office: Office, home: Path) -> dict[str, Any]:
+    chosen = operations_settings(office).dagster
+    event_log = {
+        "module": "pipeline.orchestration.event_log",
+        "class": "EventLog",
+        "config": {"base_dir": str(home / "history")},
+    }
+    return {
+        # Queued runs then go in the order asked for, so a year end precedes what opens from it.
+        "concurrency": {"runs": {"max_concurrent_runs": 1}},
+        "run_monitoring": {"enabled": True, "max_resume_run_attempts": 0},
+        **({} if "storage" in chosen else {"event_log_storage": event_log}),
+        **chosen,
+        # Policy data, and word of its use, never leave this machine.
+        "telemetry": {"enabled": False},
+    }
+
+
+def _write(path: Path, settings: dict[str, Any]) -> None:
+    text = _HEADING + yaml.safe_dump(settings)
+    if not path.exists() or path.read_text(encoding="utf-8") != text:
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+
+def add_dates(instance: dg.DagsterInstance, office: Office) -> None:
+    """Dagster lists and backfills partitions in the order added, so a late one moves the rest."""
+    name = str(DATES.name)
+    known = list(instance.get_dynamic_partitions(name))
+    wanted = sorted({*known, *map(str, office.dates())})
+    if known != wanted:
+        pairs = zip(wanted, [*known, None], strict=False)
+        place = next(n for n, (day, listed) in enumerate(pairs) if day != listed)
+        for day in known[place:]:
+            instance.delete_dynamic_partition(name, day)
+        instance.add_dynamic_partitions(name, wanted[place:])
+
+
+@contextmanager
+def alive(root: Path, run_id: str) -> Iterator[None]:
+    """Hold a lock for the length of a run. The system frees it if the run is killed."""
+    path = _run_lock(root, run_id)
+    with FileLock(path):
+        yield
+    path.unlink(missing_ok=True)
+
+
+def end_abandoned_runs(instance: dg.DagsterInstance, root: Path) -> None:
+    """Dagster cannot tell that a local run was killed, and its queue would wait for ever."""
+    statuses = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
+    ours = dg.RunsFilter(statuses=statuses, tags=HISTORY_TAGS)
+    for record in instance.get_run_records(ours):
+        run_id = record.dagster_run.run_id
+        path, age = _run_lock(root, run_id), time.time() - (record.start_time or time.time())
+        if path.exists() or age > _GRACE_SECONDS:
+            with suppress(Timeout):
+                with FileLock(path, timeout=0):
+                    run = instance.get_run_by_id(run_id)
+                    if run and not run.is_finished:
+                        instance.report_run_failed(run, "Its process was killed. Run it again.")
+                path.unlink(missing_ok=True)
+
+
+def _run_lock(root: Path, run_id: str) -> Path:
+    return dagster_home(root) / "running" / f"{run_id}.lock"

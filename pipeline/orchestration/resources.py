@@ -1,13 +1,16 @@
 """The one resource: a run's hold on its office and working file."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import dagster as dg
 
+from pipeline.errors import LifecloseError
+from pipeline.orchestration.instance import alive
+from pipeline.stages import catalogue
 from pipeline.stages.session import open_valuation
 from pipeline.stages.stage import Valuation
 
@@ -17,24 +20,37 @@ Progress = Callable[[str], None]
 
 @dataclass
 class OfficeSession:
-    """Opens a date when a step first asks for it, and keeps it open until the run ends."""
+    """Opens the run's date when a step first asks for it, and keeps it open until the run ends."""
 
     root: Path
     progress: Progress
     _held: ExitStack
-    _open: dict[str, Valuation] = field(default_factory=dict)
+    _open: Valuation | None = None
 
-    def valuation(self, partition: str) -> Valuation:
-        if partition not in self._open:
-            opened = open_valuation(self.root, date.fromisoformat(partition))
-            self._open[partition] = self._held.enter_context(opened)
-        return self._open[partition]
+    def valuation(self, context: dg.AssetExecutionContext) -> Valuation:
+        if self._open is None:
+            steps = context.run.step_keys_to_execute or context.job_def.graph.node_dict
+            day = date.fromisoformat(context.partition_key)
+            opened = open_valuation(self.root, day, catalogue.STAGES[-1].name not in steps)
+            self._open = self._held.enter_context(opened)
+        return self._open
 
 
 def office_resource(root: Path, progress: Progress) -> dg.ResourceDefinition:
     @dg.resource(description="The office folder, and its warehouse.")
-    def office() -> Iterator[OfficeSession]:
+    def office(context: dg.InitResourceContext) -> Iterator[OfficeSession]:
         with ExitStack() as held:
+            if context.run:
+                held.enter_context(alive(root, context.run.run_id))
             yield OfficeSession(root, progress, held)
 
     return office
+
+
+@contextmanager
+def explaining() -> Iterator[None]:
+    """A stop by data or a control is shown as its message, and is never retried."""
+    try:
+        yield
+    except LifecloseError as error:
+        raise dg.Failure(str(error), allow_retries=False) from None

@@ -3,26 +3,26 @@
 The rules are in pipeline.control. A command or a job calls one of these and nothing else.
 """
 
-import shutil
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from datetime import date
 from pathlib import Path
 
 from pipeline.control import closing
-from pipeline.control.closed import copy_folder
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import enter
 from pipeline.control.events import Close, Reopen, SignOff
 from pipeline.control.fingerprints import inputs_of
 from pipeline.control.sign_off import draft_sign_off
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
-from pipeline.office.folder import Office
 from pipeline.quality.failures import failures
 from pipeline.reports.data_quality import write_quality_reports
+from pipeline.reports.valuation import write_valuation_reports
 from pipeline.stages import catalogue, evidence
-from pipeline.stages.session import built_tables, forget, open_valuation, run_stage
+from pipeline.stages.builds import forget
+from pipeline.stages.session import built_tables, open_valuation, run_stage
 from pipeline.stages.stage import Stage, Valuation
-from pipeline.warehouse.files import Warehouse, office_lock, open_checked
+from pipeline.warehouse.files import Warehouse, open_checked
 
 Progress = Callable[[str], None]
 
@@ -45,16 +45,16 @@ def sign_off(
         for stage in _unbuilt(valuation, _APPORTIONMENT):
             progress(stage.name)
             _run_ahead_of_the_gate(valuation, stage)
-        drafts = Warehouse(office, day).folder / "signed_reports"
-        try:
-            write_quality_reports(store, office, day, drafts, event)
+
+        def write_reports(folder: Path) -> None:
+            write_quality_reports(store, office, day, folder, event)
+            if (published := Warehouse(office, day).published).exists():
+                with open_checked(published) as valued:
+                    write_valuation_reports(valued, log, folder, event)
             if inputs_of(office, day) != inputs:
                 raise LifecloseError(f"The inputs for {day} changed meanwhile. Sign off again.")
-            log.append(event)
-            with _already_recorded("sign-off"):
-                copy_folder(drafts, office.report_folder(day))
-        finally:
-            shutil.rmtree(drafts, ignore_errors=True)
+
+        enter(log, event, write_reports)
         return event
 
 
@@ -72,14 +72,6 @@ def _run_ahead_of_the_gate(valuation: Valuation, stage: Stage) -> None:
             raise LifecloseError(f"The check {outcome.check} failed: {outcome.summary}")
 
 
-@contextmanager
-def _already_recorded(what: str) -> Iterator[None]:
-    try:
-        yield
-    except LifecloseError as error:
-        raise LifecloseError(f"The {what} is recorded, but not in the report. {error}") from None
-
-
 class _ClosedSignOff(SignOff):
     closed: str
 
@@ -94,13 +86,13 @@ def _write_closed_reports(standing: Standing, close: Close, folder: Path) -> Non
     signed = standing.sign_off and _ClosedSignOff(**dict(standing.sign_off), closed=closed)
     with open_checked(Warehouse(office, day).published) as store:
         write_quality_reports(store, office, day, folder, signed)
+        write_valuation_reports(store, standing.log, folder, close)
 
 
 def reopen(root: Path, day: date, by: str, reason: str) -> Reopen:
-    office = Office.open(root)
-    with office_lock(office):
-        event = closing.reopen(root, day, by, reason)
-        published = Warehouse(office, day).published
-        with _already_recorded("reopening"), open_checked(published) as store:
-            write_quality_reports(store, office, day, office.report_folder(day), None)
-        return event
+    def write_reports(log: AuditLog, folder: Path) -> None:
+        with open_checked(Warehouse(log.office, day).published) as store:
+            write_quality_reports(store, log.office, day, folder, None)
+            write_valuation_reports(store, log, folder)
+
+    return closing.reopen(root, day, by, reason, write_reports)

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import SignOff
 from pipeline.control.sign_off import valid_sign_off
 from pipeline.errors import LifecloseError
 from pipeline.quality.failures import failures
-from pipeline.reports.data_quality import write_quality_reports
+from pipeline.reports.data_quality import PAGE, WORKBOOK, write_quality_reports
 from pipeline.stages import quality
-from pipeline.stages.session import forget
+from pipeline.stages.builds import forget
 from pipeline.stages.stage import Outcome, Stage, Valuation
 from pipeline.warehouse.files import Warehouse, export
+from pipeline.warehouse.publishing import commit, drafting
 
 (_QUALITY,) = quality.STAGES
 _KEPT = (*_QUALITY.tables, "checked_data")
@@ -37,7 +39,7 @@ def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
     if _blocking(valuation):
         forget(store, ["accepted_data", "expense_allocation"])
         store.connection.execute("drop table if exists expense_allocation")
-        report(valuation)
+        _replace_reports(valuation)
     return outcomes
 
 
@@ -65,29 +67,42 @@ def require_accepted(valuation: Valuation) -> None:
 
 
 def report(valuation: Valuation) -> None:
+    """A run that goes on to publish replaces these along with its other reports."""
+    if valuation.is_check_only:
+        _replace_reports(valuation)
+    rows = [{"file": f"reports/{valuation.date}/{name}"} for name in (PAGE, WORKBOOK)]
+    valuation.store.write("quality_report", {"file": "varchar"}, rows)
+
+
+def write_reports(valuation: Valuation, folder: Path) -> None:
     office, day, store = valuation.office, valuation.date, valuation.store
-    files = write_quality_reports(
-        store, office, day, office.report_folder(day), _sign_off(valuation)
-    )
-    rows = [{"file": file.relative_to(office.root).as_posix()} for file in files]
-    store.write("quality_report", {"file": "varchar"}, rows)
+    write_quality_reports(store, office, day, folder, _sign_off(valuation))
 
 
-QUALITY_STAGE = replace(_QUALITY, run=check_and_keep)
+def _replace_reports(valuation: Valuation) -> None:
+    warehouse = Warehouse(valuation.office, valuation.date)
+    with drafting(warehouse) as draft:
+        write_reports(valuation, draft)
+    commit(warehouse, draft)
+
+
+QUALITY_STAGE = replace(_QUALITY, run=check_and_keep, is_reusable=False)
 CHECK_STAGES = (
     QUALITY_STAGE,
     Stage(
         "quality",
         {"accepted_data": "Exists only when no error stands. It lists the rules that were waived."},
-        ("quality_results",),
+        ("quality_results", "quality_exceptions"),
         accept,
+        is_reusable=False,
     ),
 )
 REPORT_STAGES = (
     Stage(
         "quality",
         {"quality_report": "The data-quality report and the exceptions workbook."},
-        ("quality_results", "expense_allocation"),
+        (*_QUALITY.tables, "expense_allocation"),
         report,
+        is_reusable=False,
     ),
 )

@@ -7,9 +7,12 @@ from pipeline.control.assumptions import curves_used, require_opening_assumption
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import inputs_of
 from pipeline.errors import LifecloseError
-from pipeline.stages.evidence import require_accepted
+from pipeline.reports.valuation import write_valuation_reports
+from pipeline.stages.builds import builds, forget
+from pipeline.stages.evidence import require_accepted, write_reports
 from pipeline.stages.stage import Stage, Valuation
 from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.publishing import commit, drafting
 
 _TEXT = "varchar"
 _COLUMNS = {
@@ -23,9 +26,11 @@ _COLUMNS = {
 def publish(valuation: Valuation) -> None:
     office, day, store, inputs = valuation.office, valuation.date, valuation.store, valuation.inputs
     if inputs_of(office, day) != inputs:
+        forget(store, builds(store))
         raise LifecloseError(f"The inputs for {day} changed during the run. Run it again.")
     require_accepted(valuation)
-    require_opening_assumptions(AuditLog.read(office), day)
+    log = AuditLog.read(office)
+    require_opening_assumptions(log, day)
     market = office.latest("market", day) if curves_used(office, day) else None
     record = {
         "company": office.settings.company,
@@ -42,7 +47,11 @@ def publish(valuation: Valuation) -> None:
     store.write(
         "input_files", dict.fromkeys(("file", "kind", "sha256"), _TEXT), list(_files(valuation))
     )
-    Warehouse(office, day).publish(store)
+    warehouse = Warehouse(office, day)
+    with drafting(warehouse) as draft:
+        write_reports(valuation, draft)
+        write_valuation_reports(store, log, draft, exports=True)
+    commit(warehouse, draft, store)
 
 
 def _files(valuation: Valuation) -> Iterator[dict[str, str]]:
@@ -56,4 +65,4 @@ def publication_stage(reads: tuple[str, ...]) -> Stage:
         "valuation": "The published valuation: its dates, fingerprints and program version.",
         "input_files": "The hash of every file that the valuation depends on.",
     }
-    return Stage("publication", tables, reads, publish)
+    return Stage("publication", tables, reads, publish, is_reusable=False)

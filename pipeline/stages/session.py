@@ -1,58 +1,91 @@
 """Runs stages on a date's working file, and refuses to build on a table that is out of date."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from pipeline.control.closed import prepare_to_run
+from pipeline.control.fingerprints import digest
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
+from pipeline.stages.builds import TABLES, Build, builds, current_versions, forget, record
+from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.stage import Outcome, Stage, Valuation
-from pipeline.warehouse.files import Warehouse, office_lock
-from pipeline.warehouse.store import Store
+from pipeline.warehouse.files import Warehouse, filling, office_lock
 
-_RECORDS = """
-    create table if not exists _builds (table_name varchar, fingerprint varchar);
-    create table if not exists check_results (
-        stage varchar, name varchar, description varchar, passed boolean, summary varchar
-    );
-"""
+
+@dataclass(frozen=True)
+class Result:
+    outcomes: list[Outcome]
+    version: str
+    """Of the stage's tables. It changes whenever they may have."""
+    is_reused: bool = False
 
 
 @contextmanager
-def open_valuation(root: Path, day: date) -> Iterator[Valuation]:
+def open_valuation(root: Path, day: date, is_check_only: bool = False) -> Iterator[Valuation]:
     """Hold the office's lock and the date's working file, with the settings as they are now."""
     with office_lock(Office.open(root)):
         office = Office.open(root)
         prepare_to_run(office, office.choose_date(day))
-        with Warehouse(office, day).open_working() as store:
-            store.connection.execute(_RECORDS)
-            yield Valuation(office, day, store)
+        warehouse = Warehouse(office, day)
+        warehouse.require_known_format()
+        with filling(warehouse.working), warehouse.open_working() as store:
+            store.connection.execute(TABLES)
+            yield Valuation(office, day, store, is_check_only)
+
+
+def source_of(stage: Stage) -> str:
+    """An extract's files are read by the stage of that name, and by no other."""
+    if not stage.is_reusable:
+        return EVERYTHING
+    return stage.name if stage.name in SOURCES else SETTINGS
 
 
 def built_tables(valuation: Valuation) -> set[str]:
     """Those that were built from the inputs as they are now."""
-    sql = "select table_name from _builds where fingerprint = ?"
-    return {row["table_name"] for row in valuation.store.rows(sql, valuation.inputs.fingerprint)}
-
-
-def forget(store: Store, tables: Iterable[str]) -> None:
-    store.connection.execute("delete from _builds where list_contains(?, table_name)", [[*tables]])
+    return set(current_versions(valuation, builds(valuation.store)))
 
 
 def run_stage(valuation: Valuation, stage: Stage) -> list[Outcome]:
-    store, fingerprint = valuation.store, valuation.inputs.fingerprint
-    if stale := sorted(set(stage.reads) - built_tables(valuation)):
+    return refresh_stage(valuation, stage, may_reuse=False).outcomes
+
+
+def refresh_stage(valuation: Valuation, stage: Stage, may_reuse: bool = True) -> Result:
+    """Run the stage, unless nothing that it read has changed since it last ran."""
+    built = builds(valuation.store)
+    current = current_versions(valuation, built)
+    if stale := sorted(set(stage.reads) - set(current)):
         raise LifecloseError(
             f"{stage.name} needs {', '.join(stale)} to be built from the current inputs for "
             f"{valuation.date}. Materialise those first, or run the whole valuation."
         )
-    tables = list(stage.tables)
-    forget(store, tables)
-    store.connection.execute("delete from check_results where stage = ?", [stage.name])
-    outcomes = list(stage.run(valuation) or ())
+    if may_reuse and stage.is_reusable and current.keys() >= stage.tables.keys():
+        last = built[stage.name]
+        if last.context == valuation.context and last.undeclared.items() <= current.items():
+            sql = 'select name as "check", passed, summary from check_results where stage = ?'
+            outcomes = [Outcome(**row) for row in valuation.store.rows(sql, stage.name)]
+            return Result(outcomes, last.version, is_reused=True)
+    with filling(Warehouse(valuation.office, valuation.date).working):
+        return _run(valuation, stage, {table: current.get(table, "") for table in built})
+
+
+def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Result:
+    """The record goes first and comes back last, so a killed stage counts as never run."""
+    store, source = valuation.store, source_of(stage)
+    source_version, context = valuation.sources[source], valuation.context
+    stamped = valuation.stamps
+    forget(store, stage.tables)
     checks = {check.name: check for check in stage.checks(valuation.office)}
+    with store.noting_tables() as named:
+        outcomes = list(stage.run(valuation) or ())
+    if valuation.stamps_now() != stamped:
+        raise LifecloseError(
+            f"The inputs for {valuation.date} changed during the run. Run it again."
+        )
+    store.connection.execute("delete from check_results where stage = ?", [stage.name])
     store.append(
         "check_results",
         [
@@ -61,6 +94,14 @@ def run_stage(valuation: Valuation, stage: Stage) -> list[Outcome]:
             for each in outcomes
         ],
     )
+    reads = {table: versions[table] for table in stage.reads}
+    others = (named & versions.keys()) - {*stage.reads, *stage.tables}
+    undeclared = {table: versions[table] for table in others}
+    if stage.is_reusable and all(undeclared.values()):
+        version = digest([stage.name, source_version, reads, undeclared, context])
+    else:
+        version = digest([store.content_hash(table) for table in stage.tables])
     if all(each.passed or not checks[each.check].is_error for each in outcomes):
-        store.append("_builds", [{"table_name": t, "fingerprint": fingerprint} for t in tables])
-    return outcomes
+        build = Build(source, source_version, reads, undeclared, context, version)
+        record(store, stage.tables, build)
+    return Result(outcomes, version)

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pipeline.actuarial.dates import months_elapsed
-from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.control.fingerprints import Inputs, digest, inputs_of
 from pipeline.office.folder import Office
 from pipeline.stages.bases import Bases
-from pipeline.warehouse.store import Store, table_sql
+from pipeline.stages.sources import code_version, earlier_valuations, source_versions, stamps
+from pipeline.warehouse.store import Store, table_sql, tables_named
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Valuation:
     office: Office
     date: datetime.date
     store: Store
+    is_check_only: bool = False
+    """True if the run will stop before it publishes."""
 
     @property
     def opening_date(self) -> datetime.date:
@@ -33,6 +36,24 @@ class Valuation:
     def inputs(self) -> Inputs:
         """As they were when first asked for, which a run does before it reads any."""
         return inputs_of(self.office, self.date)
+
+    @cached_property
+    def sources(self) -> dict[str, str]:
+        return source_versions(self.office, self.date, self.inputs)
+
+    def stamps_now(self) -> dict[str, tuple[int, int]]:
+        """The extracts' folder is among them, so that a file that arrives is noticed too."""
+        files = (self.office.root / name for name in (*self.inputs.data, *self.inputs.assumptions))
+        return stamps([self.office.extract_folder(self.date), *files])
+
+    @cached_property
+    def stamps(self) -> dict[str, tuple[int, int]]:
+        """As they were when the inputs were hashed."""
+        return self.stamps_now()
+
+    @cached_property
+    def context(self) -> str:
+        return digest([code_version(), earlier_valuations(self.office, self.date)])
 
     @cached_property
     def bases(self) -> Bases:
@@ -78,6 +99,8 @@ class Stage:
     """Writes every table, empty if the stage does not apply, and reports each of its checks."""
     applies: Callable[[Office], bool] = field(default=_always)
     checks: Callable[[Office], Iterable[Check]] = field(default=_no_checks)
+    is_reusable: bool = True
+    """False if it reads the audit log or writes files, so that it must run every time."""
 
     @property
     def name(self) -> str:
@@ -89,11 +112,8 @@ def sql_stage(table: str, group: str, applies: Callable[[Office], bool] = _alway
     sql = table_sql(table)
     heading = re.match(r"(--.*\n)+", sql)
     description = " ".join(heading[0].replace("--", "").split()) if heading else ""
-    code = re.sub(r"--.*", "", sql)
-    steps = set(re.findall(r"(\w+) as \(", code))
-    sources = set(re.findall(r"(?<!distinct )\b(?:from|join)\s+(\w+)\b(?![.(])", code))
 
     def run(valuation: Valuation) -> None:
         valuation.store.build(table, empty=not applies(valuation.office))
 
-    return Stage(group, {table: description}, tuple(sorted(sources - steps)), run, applies)
+    return Stage(group, {table: description}, tuple(sorted(tables_named(sql))), run, applies)

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,11 +11,17 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from pipeline import __version__
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.warehouse.store import FORMAT_VERSION, Store, quoted
 
 LOCK_SECONDS = 600
+_NO_ROOM = ("No space left", "File too large", "quota exceeded", "not enough space")
+
+
+class NewerFormatError(InputError):
+    """A later lifeclose wrote the file."""
 
 
 @dataclass(frozen=True)
@@ -44,19 +50,27 @@ class Warehouse:
         """The working file is only a cache, so one that cannot be used is started again."""
         self.folder.mkdir(parents=True, exist_ok=True)
         if self.working.exists():
-            try:
-                return open_checked(self.working, read_only=False)
-            except InputError:
-                _remove(self.working)
-        return create(self.working)
+            with suppress(InputError):
+                store = open_checked(self.working, read_only=False)
+                if store.has("_program") and store.value("from _program") == __version__:
+                    return store
+                store.connection.close()
+        remove_database(self.working)
+        store = create(self.working)
+        store.write("_program", {"version": "varchar"}, [{"version": __version__}])
+        return store
+
+    def require_known_format(self) -> None:
+        """A run replaces a damaged file, but not the work of a later lifeclose."""
+        try:
+            if self.published.exists():
+                open_checked(self.published).connection.close()
+        except LifecloseError as error:
+            if isinstance(error, NewerFormatError):
+                raise
 
     def discard_working(self) -> None:
-        _remove(self.working)
-
-    def publish(self, working: Store) -> None:
-        """Readers see the old valuation or the new one, never part of each."""
-        with replacing(self.published) as draft, working.released():
-            shutil.copyfile(self.working, draft)
+        remove_database(self.working)
 
 
 def create(path: Path) -> Store:
@@ -81,7 +95,7 @@ def open_checked(path: Path, read_only: bool = True) -> Store:
     if not version:
         raise InputError(path, "", "it has no format version", remedy)
     problem = f"it is in warehouse format {version}, and this lifeclose reads {FORMAT_VERSION}"
-    raise InputError(path, "", problem, "Upgrade lifeclose.")
+    raise NewerFormatError(path, "", problem, "Upgrade lifeclose.")
 
 
 def export(store: Store, tables: Sequence[str], path: Path) -> None:
@@ -98,20 +112,46 @@ def replacing(path: Path) -> Iterator[Path]:
     Writers hold the office's lock, so a draft that is already there was left by a killed one.
     """
     draft = path.with_name(f".draft-{path.name}")
-    try:
+    with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        _remove(draft)
+        remove_database(draft)
         try:
             yield draft
-            with draft.open("r+b") as file:
-                os.fsync(file.fileno())
+            flush(draft)
             draft.replace(path)
         finally:
-            _remove(draft)
-    except (OSError, duckdb.IOException) as error:
-        cause = getattr(error, "strerror", None) or error
+            remove_database(draft)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Explain a full disk or a file in use. DuckDB reports the first as several kinds of error."""
+    try:
+        yield
+    except (OSError, duckdb.Error) as error:
+        is_full = any(words in str(error) for words in _NO_ROOM)
+        if not is_full and not isinstance(error, OSError | duckdb.IOException):
+            raise
+        cause = "there is no room" if is_full else getattr(error, "strerror", None) or error
         remedy = "Close it if it is open, check that the folder has room, and run again."
         raise InputError(path, "", f"it cannot be written ({cause})", remedy) from None
+
+
+@contextmanager
+def filling(path: Path) -> Iterator[None]:
+    """`writing`, around work that also reads files, whose errors are their own."""
+    try:
+        yield
+    except (OSError, duckdb.Error) as error:
+        if not any(words in str(error) for words in _NO_ROOM):
+            raise
+        with writing(path):
+            raise
+
+
+def flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 def copy_file(source: Path, path: Path) -> None:
@@ -122,9 +162,7 @@ def copy_file(source: Path, path: Path) -> None:
 @contextmanager
 def office_lock(office: Office) -> Iterator[None]:
     """One writer at a time in an office. The system frees the lock if its holder dies."""
-    path = office.root / "warehouse" / "office.lock"
-    path.parent.mkdir(exist_ok=True)
-    lock = FileLock(path.resolve(), is_singleton=True)
+    lock = FileLock(lock_file(office), is_singleton=True)
     try:
         lock.acquire(LOCK_SECONDS)
     except Timeout:
@@ -138,6 +176,16 @@ def office_lock(office: Office) -> Iterator[None]:
         lock.release()
 
 
-def _remove(database: Path) -> None:
+def lock_file(office: Office) -> Path:
+    path = office.root / "warehouse" / "office.lock"
+    path.parent.mkdir(exist_ok=True)
+    return path.resolve()
+
+
+def remove_database(database: Path) -> None:
+    remove_log(database)
     database.unlink(missing_ok=True)
+
+
+def remove_log(database: Path) -> None:
     database.with_name(f"{database.name}.wal").unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """A DuckDB database, read and written a table at a time."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,14 @@ _COMPLETED_MONTHS = """
     create temp macro completed_months(since, until) as datediff('month', since, until)
         - (since + to_months(datediff('month', since, until)) > until)::int
 """
+_NAMED = re.compile(r'(?<!distinct )\b(?:from|join)\s+(?:main\.)?"?(\w+)\b(?!"?[.(])', re.I)
+_STEP = re.compile(r"(\w+) as (?:materialized )?\(", re.I)
+
+
+def tables_named(sql: str) -> set[str]:
+    """The names after `from` and `join`, other than the statement's own steps."""
+    code = re.sub(r"--.*", "", sql)
+    return set(_NAMED.findall(code)) - set(_STEP.findall(code))
 
 
 def quoted(name: str) -> str:
@@ -70,6 +79,21 @@ class Store:
             yield
         finally:
             self.connection.execute(f"detach {quoted(name)}")
+
+    @contextmanager
+    def noting_tables(self) -> Iterator[set[str]]:
+        """A set that afterwards holds the tables named by the SQL that was run meanwhile."""
+        named: set[str] = set()
+        self.connection.execute("call enable_logging('QueryLog', storage = 'memory')")
+        yield named
+        for row in self.rows("select distinct message from duckdb_logs() where type = 'QueryLog'"):
+            named |= tables_named(row["message"])
+        self.connection.execute("call disable_logging(); call truncate_duckdb_logs()")
+
+    def content_hash(self, table: str) -> str:
+        """The same for the same rows, in any order."""
+        sql = f"select sum(md5_number_lower(each::varchar)) from {quoted(table)} as each"
+        return str(self.value(sql))
 
     def __enter__(self) -> "Store":
         return self

@@ -1,0 +1,72 @@
+"""Commands for an operator or an auditor."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipeline.cli.options import OfficeFolder, OptionalVersion
+from pipeline.errors import LifecloseError
+
+
+def ui(
+    office: OfficeFolder,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port, on loopback.")] = 3000,
+    daemon: Annotated[
+        bool, typer.Option(help="Also run the daemon, unless it is a service of its own.")
+    ] = True,
+) -> None:
+    """Open the office in the Dagster UI, on this machine only."""
+    typer.echo(f"The UI is starting at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
+    program = ["dagster", "dev"] if daemon else ["dagster_webserver"]
+    _serve(office, [*program, "--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"])
+
+
+def daemon(office: OfficeFolder) -> None:
+    """Value new extracts as they arrive, and changed dates each night, until stopped."""
+    _serve(office, ["dagster._daemon", "run"])
+
+
+def _serve(root: Path, program: list[str]) -> None:
+    from pipeline.office.folder import Office
+    from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home, open_instance
+
+    open_instance(Office.open(root)).dispose()
+    home = dagster_home(root)
+    environment = {**os.environ, "DAGSTER_HOME": str(home), OFFICE_VARIABLE: str(root.resolve())}
+    command = [sys.executable, "-m", *program, "--workspace", str(home / "workspace.yaml")]
+    if sys.platform == "win32":
+        raise typer.Exit(subprocess.run(command, env=environment, check=False).returncode)
+    # Dagster takes this process's place, so that a service manager's signals reach it.
+    os.execve(sys.executable, command, environment)
+
+
+def recompute(office: OfficeFolder, date: OptionalVersion = None) -> None:
+    """Value a closed date again from its kept inputs, and compare every figure."""
+    from pipeline import __version__
+    from pipeline.cli.display import progress, say
+    from pipeline.cli.valuing import VALUING
+    from pipeline.control.audit_log import AuditLog
+    from pipeline.control.versions import Version
+    from pipeline.office.folder import Office
+    from pipeline.stages import recomputation
+
+    opened = Office.open(office)
+    newest = AuditLog.read(opened).closed_dates() or [opened.choose_date(None)]
+    version = Version(newest[-1]) if date is None else Version.parse(date)
+    with progress(str(version.day), VALUING) as advance:
+        found = recomputation.recompute(office, version, advance)
+    name, program = f"{version.day}@{found.close.version}", found.close.program_version
+    say(f"The files kept for {name} match the audit log.")
+    if program != __version__:
+        say(f"It was valued with lifeclose {program}, and this is {__version__}.")
+    if lines := [
+        f"  {table}: " + ("its columns differ" if rows is None else f"{rows:,} rows differ")
+        for table, rows in found.tables.items()
+        if rows != 0
+    ]:
+        raise LifecloseError("\n".join([f"Its kept inputs do not give {name}.", *lines]))
+    say(f"Its kept inputs give the same figures in all {len(found.tables)} tables.")

@@ -1,0 +1,92 @@
+"""What an unattended office does next: which dates to value, and which valuations to delete."""
+
+import shutil
+import time
+from datetime import date, timedelta
+from pathlib import Path
+
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import settle
+from pipeline.control.standing import Standing
+from pipeline.errors import InputError, LifecloseError
+from pipeline.ingest.files import delivered_files
+from pipeline.office.folder import Office
+from pipeline.office.operations_settings import Delivery, operations_settings
+from pipeline.warehouse.files import Warehouse, office_lock
+
+
+def delivery_files(office: Office, day: date) -> list[Path]:
+    return sorted(path for path in office.extract_folder(day).rglob("*") if path.is_file())
+
+
+def awaited(office: Office, day: date, delivery: Delivery) -> str:
+    """What the date's delivery still lacks; empty once it is complete."""
+    folder = office.extract_folder(day)
+    try:
+        for extract in office.settings.extracts:
+            delivered_files(office, extract, folder)
+        # A copy can keep its old time of modification, but not its time of change.
+        stats = [path.stat() for path in (folder, *delivery_files(office, day))]
+    except InputError as error:
+        return error.problem
+    except FileNotFoundError:
+        return "its files are still changing"
+    if delivery.marker and not (folder / delivery.marker).exists():
+        return f"{delivery.marker} has not arrived"
+    if time.time() - max(stat.st_ctime for stat in stats) < delivery.quiet_seconds:
+        return "its files are still changing"
+    return ""
+
+
+def due_dates(office: Office) -> tuple[list[date], dict[date, str]]:
+    """The dates that a run would change, oldest first; and those that must wait, with why."""
+    log, delivery = AuditLog.read(office), operations_settings(office).delivery
+    due: list[date] = []
+    waiting: dict[date, str] = {}
+    expired = expired_dates(log)
+    for standing in Standing.of_each_date(log):
+        day = standing.day
+        if standing.close or day in expired or day <= office.settings.take_on_date:
+            continue
+        opened = office.settings.opening_date(day)
+        if lack := awaited(office, day, delivery):
+            waiting[day] = lack
+        elif opened in waiting:
+            waiting[day] = f"it opens from {opened}"
+        elif opened in due or _needs_run(standing):
+            due.append(day)
+    return due, waiting
+
+
+def _needs_run(standing: Standing) -> bool:
+    """Data that has failed would fail again. Any other fault is for a run to mend or report."""
+    try:
+        return not standing.blocking and (standing.published is None or bool(standing.outdated))
+    except LifecloseError:
+        return True
+
+
+def expired_dates(log: AuditLog) -> list[date]:
+    """Month ends are openings and comparatives, so they stay, as does any date in the log."""
+    office, keep = log.office, operations_settings(log.office).keep_provisional
+    logged = {event.valuation_date for event in log.events}
+    passing = [day for day in office.dates() if (day + timedelta(1)).day > 1 and day not in logged]
+    valued = [day for day in passing if Warehouse(office, day).published.exists()]
+    if keep is None or len(valued) < keep:
+        return []
+    return [day for day in passing if day < valued[-keep]]
+
+
+def prune(root: Path) -> list[date]:
+    """Delete the expired dates' tables and reports. Their extracts stay."""
+    office, pruned = Office.open(root), []
+    with office_lock(office):
+        log = AuditLog.read(office)
+        settle(log)
+        for day in expired_dates(log):
+            folders = (office.report_folder(day), office.warehouse_folder(day))
+            if found := [folder for folder in folders if folder.exists()]:
+                pruned.append(day)
+            for folder in found:
+                shutil.rmtree(folder)
+    return pruned

@@ -1,0 +1,91 @@
+"""Values a closed version again from the inputs that were kept with it, and compares the two."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import INPUTS, kept_database, require_whole, version_folder
+from pipeline.control.events import Close, SignOff
+from pipeline.control.fingerprints import inputs_of
+from pipeline.control.versions import Version, close_of
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.stages import catalogue, evidence
+from pipeline.stages.session import open_valuation, run_stage
+from pipeline.warehouse.comparison import compare
+from pipeline.warehouse.files import Warehouse, office_lock, open_checked
+from pipeline.warehouse.publishing import link_or_copy
+
+_NOT_FIGURES = {*evidence.QUALITY_STAGE.tables, "check_results", "checked_data", "valuation"}
+"""They name the program, or compare a delivery with the one before it, which is not kept."""
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    close: Close
+    tables: dict[str, int | None]
+    """The number of rows that differ in each; None if its columns do."""
+
+
+def recompute(
+    root: Path, version: Version, progress: Callable[[str], None] = lambda _: None
+) -> Recomputation:
+    """The work is done in a scratch office within the warehouse, and then deleted."""
+    office, scratch = Office.open(root), root / "warehouse" / "recomputing"
+    with office_lock(office):
+        log = AuditLog.read(office)
+        close = close_of(log, version)
+        if close is None:
+            raise LifecloseError(f"{version.day} is not closed, so there is nothing to recompute.")
+        require_whole(log, close)
+        shutil.rmtree(scratch, ignore_errors=True)
+        try:
+            again = _lay_out(log, close, scratch)
+            with open_valuation(scratch, version.day) as valuation:
+                for stage in catalogue.STAGES:
+                    progress(stage.name)
+                    run_stage(valuation, stage)
+            tables = compare(kept_database(office, close), Warehouse(again, version.day).published)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    return Recomputation(close, {k: v for k, v in tables.items() if k not in _NOT_FIGURES})
+
+
+def _lay_out(log: AuditLog, close: Close, scratch: Path) -> Office:
+    """Only files whose hashes were logged are used, so one slipped in later has no effect."""
+    office, day = log.office, close.valuation_date
+    for name in close.files:
+        if name.startswith(f"{INPUTS}/"):
+            path = scratch / name.removeprefix(f"{INPUTS}/")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            link_or_copy(version_folder(office, close) / name, path)
+    again = Office.open(scratch)
+    for each, source in _earlier_valuations(log, close).items():
+        Warehouse(again, each).folder.mkdir(parents=True)
+        again.extract_folder(each).mkdir(exist_ok=True)
+        link_or_copy(source, Warehouse(again, each).published)
+    with open_checked(kept_database(office, close)) as store:
+        waivers = {row["rule"]: row["reason"] for row in store.rows("from accepted_data")}
+    fingerprint = inputs_of(again, day).data_fingerprint
+    AuditLog.read(again).append(
+        SignOff(
+            valuation_date=day, by=close.by, fingerprint=fingerprint, warnings={}, waivers=waivers
+        )
+    )
+    return again
+
+
+def _earlier_valuations(log: AuditLog, close: Close) -> dict[date, Path]:
+    """The opening and comparatives: as they were then if they were closed, or else as they are."""
+    office, day = log.office, close.valuation_date
+    published = {each: Warehouse(office, each).published for each in office.dates() if each < day}
+    closes = {
+        event.valuation_date: event
+        for event in log.events[: log.events.index(close)]
+        if isinstance(event, Close) and event.valuation_date < day
+    }
+    kept = {each: kept_database(office, event) for each, event in closes.items()}
+    return {each: path for each, path in published.items() if path.exists()} | kept
