@@ -8,11 +8,19 @@ from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
+from pipeline.reports import valuation
 from pipeline.reports.data_quality import PAGE, WORKBOOK
+from pipeline.reports.sections.statements import REGIMES
 from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
 from pipeline.warehouse.store import Store
 
+_REPORTS = {
+    "Report": valuation.PAGE,
+    "Workbook": valuation.WORKBOOK,
+    "Exports": valuation.EXPORTS,
+    "Data quality": PAGE,
+}
 _LIABILITIES = """
     select coalesce(fund, 'Total'), coalesce(product_group, ''),
         round(sum(bel) filter (side = 'gross')),
@@ -24,11 +32,12 @@ _LIABILITIES = """
     order by fund nulls last, product_group
 """
 _STATEMENTS = """
-    select if(fund = 'total', 'Total', fund),
-        sum(amount) filter (line = 'total_assets'), sum(amount) filter (line = 'total_liabilities'),
-        sum(amount) filter (line = 'total_equity'), sum(amount) filter (line = 'profit_after_tax')
-    from statement_lines where regime = 'aasb_1038'
-    group by fund order by fund = 'total', fund
+    select regime,
+        round(sum(amount) filter (line = 'total_assets')),
+        round(sum(amount) filter (line = 'total_liabilities')),
+        round(sum(amount) filter (line = 'total_equity')),
+        round(sum(amount) filter (line = 'profit_after_tax'))
+    from statement_lines where fund = 'total' group by regime
 """
 
 
@@ -38,17 +47,17 @@ def show_results(office: Office, day: date) -> None:
         say(f"\n{office.settings.company} at {day} ({standing.label})\n")
         columns = ("Fund", "Product group", "Best estimate", "Margins", "Liability", "Reinsured")
         show_table(columns, store.connection.execute(_LIABILITIES).fetchall())
-        if statements := store.connection.execute(_STATEMENTS).fetchall():
+        totals = {row[0]: row[1:] for row in store.connection.execute(_STATEMENTS).fetchall()}
+        if totals:
             say()
-            headings = ("AASB 1038", "Assets", "Liabilities", "Equity", "Profit, year to date")
-            show_table(headings, statements)
+            headings = ("Statements", "Assets", "Liabilities", "Equity", "Profit, year to date")
+            show_table(headings, [(REGIMES[r], *totals[r]) for r in REGIMES if r in totals])
         say()
         notes = _notes(office, day, store)
     for note in (*notes, *standing.notes):
         say(note)
-    say("Reports:")
-    for path in sorted(office.report_folder(day).glob("[!.~]*")):
-        say(f"  {path}")
+    for name, file in _REPORTS.items():
+        say(f"{name + ':':<14}{office.report_folder(day) / file}")
     say(f"Next: {standing.next_step or f'lifeclose status {office.root}'}")
 
 

@@ -6,6 +6,7 @@ from pipeline.reports.sections import (
     liabilities,
     participating,
     profit,
+    risk,
     statements,
 )
 
@@ -16,6 +17,7 @@ SECTIONS = (
     participating.SECTION,
     liabilities.CLAIMS,
     aasb17.SECTION,
+    risk.SECTION,
     evidence.ASSUMPTIONS,
     evidence.QUALITY,
 )
