@@ -60,7 +60,8 @@ class Capital:
         overlay, reserves = subject.own.stress or self.settings.stress, subject.reserves
         expected = run_off(reserves.best_estimate, outgo, subject.risk_free)[::12]
         today = reserves.under(overlay).value(outgo, subject.risk_free) - expected[0]
-        return in_proportion(max(today + reserves.extra_refunds(overlay), 0.0), expected)
+        today += reserves.extra_refunds(overlay, subject.risk_free)
+        return in_proportion(max(today, 0.0), expected)
 
     def bel(self, side: str) -> Floats:
         """Of future cover and incurred claims together."""

@@ -50,7 +50,8 @@ class SizeGatherer:
                 self.block.name,
             )
             sizes = claims["cost"].to_numpy(float)
-            self._add(sizes, sizes, claims["ceded_share"].to_numpy(float))
+            is_ceded = self.block.terms.treaty is not None
+            self._add(sizes, sizes, is_ceded * claims["ceded_share"].to_numpy(float))
 
     def _add(self, sizes: Floats, costs: Floats, ceded: Floats) -> None:
         self.by_side["gross"] += ClaimSizes.of(sizes, costs)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pipeline.actuarial.cash_flows import CashFlows
-from pipeline.actuarial.curves import HORIZON
+from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.risk.distributions import ProfitShares
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages.accumulation import _scheme_years
+from pipeline.stages.accumulation import scheme_years
 from pipeline.stages.group import Group, Row
 from pipeline.stages.open_claims import CHUNK, claim_payments
 from pipeline.stages.risk.stresses import NO_FLOWS, Overlaid
@@ -48,7 +48,7 @@ class Reserves:
         if not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
             return None
         sql = "from scheme_years where product_group = ? order by policy_id, benefit_id"
-        return _scheme_years(self.group, self.group.valuation.store.frame(sql, self.group.name))
+        return scheme_years(self.group, self.group.valuation.store.frame(sql, self.group.name))
 
     @property
     def refunds_to_accrue(self) -> float:
@@ -65,11 +65,14 @@ class Reserves:
         headroom = years.allowance * years.elapsed - years.reported
         return ProfitShares(years.share, headroom, years.unreported / self.ibnr["gross"])
 
-    def extra_refunds(self, overlay: Overlay) -> float:
+    def ibnr_under(self, overlay: Overlay, risk_free: Curve) -> float:
+        return self._ibnr_multiple(overlay) * self._published("ibnr").value("claims", risk_free)
+
+    def extra_refunds(self, overlay: Overlay, risk_free: Curve) -> float:
         """The change in accrued profit shares that the overlay's IBNR brings."""
         if not (self.ibnr and self.profit_shares):
             return 0.0
-        ibnr = self.ibnr["gross"] * np.array([1.0, self._ibnr_multiple(overlay)])
+        ibnr = np.array([self.ibnr["gross"], self.ibnr_under(overlay, risk_free)])
         return float(np.diff(self.profit_shares.refunds(ibnr))[0])
 
     def _ibnr_multiple(self, overlay: Overlay) -> float:

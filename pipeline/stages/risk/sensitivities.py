@@ -1,7 +1,9 @@
 """What each named overlay would do to the BEL, the liability and profit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import pandas as pd
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.curves import Curve
@@ -9,7 +11,7 @@ from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.stages import accumulation
-from pipeline.stages.bonuses import _settle_policies
+from pipeline.stages.bonuses import settle_policies
 from pipeline.stages.cash_flow_tables import GroupFlows
 from pipeline.stages.group import Group, Row
 from pipeline.stages.participating_accounts import settle_accounts
@@ -18,7 +20,7 @@ from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Overlaid, Run, Stress
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Subject
-from pipeline.warehouse.store import MONEY
+from pipeline.warehouse.store import MONEY, Store
 
 _CHANGES = ("bel_change", "liability_change", "profit_change", "shareholder_profit_change")
 _COLUMNS = {
@@ -112,16 +114,31 @@ class _Remeasured:
         """By the bonus solve or the accumulation, with the assets as they stand."""
         subject, group = self.subject, self.group
         if group.settings.method == "participating":
-            settle = _settle_policies if is_conventional(group) else settle_accounts
+            settle = settle_policies if is_conventional(group) else settle_accounts
             return sum(settle(group, subject.vsa)[1].values())
         deferred_costs = -subject.held("gross", "deferred_acquisition_costs")
         if isinstance(group.products[0], GroupRisk):
-            parts = accumulation.group_risk(group, deferred_costs).components
-            return sum(parts.values()) + subject.reserves.extra_refunds(self.overlay)
+            return self._schemes(deferred_costs)
         fees, reserve = (
             subject.held("gross", c) for c in ("deferred_entry_fees", "fluctuation_reserve")
         )
         return sum(accumulation.accounts(group, deferred_costs, fees, reserve).components.values())
+
+    def _schemes(self, deferred_costs: float) -> float:
+        """Profit shares depend on the IBNR, so they are given a store with the stressed one."""
+        group, reserves = self.group, self.subject.reserves
+        if not reserves.profit_shares:
+            return sum(accumulation.group_risk(group, deferred_costs).components.values())
+        sql = "from scheme_years where product_group = ?"
+        ibnr: Row = {"product_group": group.name, "side": "gross", "reserve": "ibnr"}
+        ibnr["amount"] = reserves.ibnr_under(self.overlay, self.risk_free)
+        with Store() as scratch:
+            scratch.connection.register(
+                "scheme_years", group.valuation.store.frame(sql, group.name)
+            )
+            scratch.connection.register("claims_reserves", pd.DataFrame([ibnr]))
+            group = replace(group, valuation=replace(group.valuation, store=scratch))
+            return sum(accumulation.group_risk(group, deferred_costs).components.values())
 
 
 def write_sensitivities(study: Study) -> None:

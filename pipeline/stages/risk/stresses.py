@@ -169,10 +169,9 @@ class Block:
         if self._kept or not self.has_policies:
             yield from self._kept
             return
-        store = self.valuation.store
-        cells = cells_of(store, "in_force", self.name)
-        for numbers, book in books(store, "in_force", self.name, cells):
-            book = replace(book, cell=np.zeros_like(book.cell))
-            if numbers[0] == 0 and len(book) <= KEPT_ROWS:
-                self._kept.append(book)
+        store, read, rows = self.valuation.store, list[Book](), 0
+        for _, book in books(store, "in_force", self.name, cells_of(store, "in_force", self.name)):
+            book, rows = replace(book, cell=np.zeros_like(book.cell)), rows + len(book)
+            read = [*read, book] if rows <= KEPT_ROWS else []
             yield book
+        self._kept.extend(read)

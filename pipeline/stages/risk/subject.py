@@ -19,7 +19,6 @@ from pipeline.stages.stage import Valuation
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""
 Part = Literal["remaining_coverage", "incurred_claims"]
-PARTS: tuple[Part, ...] = ("remaining_coverage", "incurred_claims")
 CANNOT_BE_STRESSED = "Its cash flows are supplied, so they cannot be stressed."
 
 
