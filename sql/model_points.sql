@@ -1,5 +1,5 @@
 -- The benefits to be projected, with their durations, ceded shares and cash flow cells.
--- One row per population (in force today, participating at the opening date, or new business as
+-- One row per population (in force today, in force at the opening date, or new business as
 -- issued) and benefit, with a further row for each disability claim that the benefit is on.
 with new_benefits as (
     select * from new_business
@@ -33,7 +33,7 @@ opening_benefits as (
     inner join products on opening_policies.product = products.product
     left join declared_rates on products.product_group = declared_rates.product_group
     cross join valuation_dates as dates
-    where products.has_bonus and opening_policies.commencement_date <= dates.opening_date
+    where opening_policies.commencement_date <= dates.opening_date
 ),
 
 benefits as (
@@ -54,7 +54,7 @@ benefits as (
 ),
 
 lives as (
-    -- Cover on each life under each treaty: today's, and with new business as it was issued.
+    -- Cover on each life under each treaty: today's, the opening, and new business as issued.
     select
         populations.population,
         benefits.life_id,
@@ -64,11 +64,12 @@ lives as (
     inner join products on benefits.product = products.product
     inner join treaties on products.treaty = treaties.treaty and treaties.kind = 'surplus'
     cross join valuation_dates as dates
-    cross join (values ('in_force'), ('new_business')) as populations (population)
+    cross join (values ('in_force'), ('opening'), ('new_business')) as populations (population)
     where
         benefits.life_id is not null and (
             benefits.population = populations.population
-            or benefits.population = 'in_force' and benefits.commencement_date <= dates.opening_date
+            or (benefits.population, populations.population) = ('in_force', 'new_business')
+            and benefits.commencement_date <= dates.opening_date
         )
     group by populations.population, benefits.life_id, products.treaty
 ),
@@ -108,15 +109,28 @@ described as (
     cross join valuation_dates as dates
 ),
 
+claims_by_date as (
+    select
+        *,
+        'in_force' as population
+    from claims
+    union all by name
+    select
+        *,
+        'opening' as population
+    from opening_claims
+),
+
 open_claims as (
     select
+        claims.population,
         claims.claim_id,
         claims.policy_id,
         claims.benefit_id,
         claims.claim_count,
         claims.incidence_date,
         claims.benefit_start_date
-    from claims
+    from claims_by_date as claims
     inner join products on claims.product = products.product
     where claims.status = 'in_payment' and products.kind = 'disability_income'
 ),
@@ -125,10 +139,10 @@ disabled as (
     select
         policy_id,
         benefit_id,
-        'in_force' as population,
+        population,
         cast(sum(cast(claim_count as decimal(28, 18))) as double) as claim_count
     from open_claims
-    group by policy_id, benefit_id
+    group by policy_id, benefit_id, population
 ),
 
 states as (
@@ -159,7 +173,8 @@ states as (
             and described.benefit_id = disabled.benefit_id
     inner join open_claims
         on
-            described.policy_id = open_claims.policy_id
+            described.population = open_claims.population
+            and described.policy_id = open_claims.policy_id
             and described.benefit_id = open_claims.benefit_id
     where described.income_model = 'multi_state' and disabled.claim_count > 0
 )
@@ -175,6 +190,7 @@ select
     cohort,
     coalesce(contract_group, product_group || '_' || cohort) as contract_group,
     is_new,
+    commencement_date,
     lives_in_state as policy_count,
     completed_months(commencement_date, time_zero) as duration,
     commencement_date + to_months(duration) != time_zero as is_part_month,

@@ -9,7 +9,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 
-Signs = Mapping[Flow, int]
+Signs = Mapping[Flow, float]
 """A combination of flows."""
 
 BENEFITS: Signs = {"claims": 1, "surrenders": 1, "maturities": 1, "annuities": 1}
@@ -45,7 +45,7 @@ class CashFlows:
     def vector(self, which: Flow | Signs) -> Floats:
         signs: Signs = {which: 1} if isinstance(which, str) else which
         parts = (sign * self.flows[flow] for flow, sign in signs.items() if flow in self.flows)
-        return sum(parts, np.zeros((2, self.months)))
+        return np.asarray(sum(parts, np.zeros((2, self.months))))
 
     @property
     def times(self) -> Floats:

@@ -18,8 +18,8 @@ CELL_KEYS = ("cohort", "contract_group", "is_new")
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
 
-_BY_GROUP_ONLY = ("basis_1", "old_basis")
-"""These serve only to reset a whole group's margins and bonuses."""
+_BY_CELL = ("best_estimate", "commencement", "expected")
+"""The other bases serve only to reset or analyse a whole group's margins and bonuses."""
 _TIMINGS = np.array(["start", "end"])
 _LABELS: tuple[str, ...] = ("basis", "fund", "class", "product_group", "product", "treaty")
 _CELL_COLUMNS = {
@@ -49,7 +49,7 @@ class CashFlowTables:
             return
         terms = self._settings.products[product]
         group = self._settings.product_groups[terms.group]
-        if basis not in _BY_GROUP_ONLY:
+        if basis in _BY_CELL:
             labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
             self._cells.append(_cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
         months = next(iter(flows.values())).shape[-1]
@@ -133,12 +133,18 @@ class GroupFlows:
 
     @classmethod
     def of(cls, store: Store, group: str) -> "GroupFlows":
-        frame = store.frame("from group_cash_flows where product_group = ?", group)
-        amounts, months = frame[list(FLOWS)].to_numpy(), frame["month"].to_numpy()
-        moments = (frame["timing"] == "end").to_numpy(dtype=int)
+        sql = f"""
+            select dense_rank() over (order by basis, is_new) as block, basis, is_new, month,
+                (timing = 'end')::int as moment, {", ".join(FLOWS)}
+            from group_cash_flows where product_group = ?
+        """
+        table = store.connection.sql(sql, params=[group]).to_arrow_table()
+        blocks, months, moments = (table[c].to_numpy() for c in ("block", "month", "moment"))
+        amounts = np.stack([table[flow].to_numpy() for flow in FLOWS], axis=1)
         by_basis = {}
-        for basis, is_new in frame[["basis", "is_new"]].drop_duplicates().to_numpy():
-            rows = ((frame["basis"] == basis) & (frame["is_new"] == is_new)).to_numpy()
+        for block, first in zip(*np.unique(blocks, return_index=True), strict=True):
+            rows = blocks == block
+            basis, is_new = (table[c][int(first)].as_py() for c in ("basis", "is_new"))
             vectors = np.zeros((len(FLOWS), 2, months[rows].max() + 1))
             vectors[:, moments[rows], months[rows]] = amounts[rows].T
             flows = {flow: each for flow, each in zip(FLOWS, vectors, strict=True) if each.any()}

@@ -1,12 +1,15 @@
 """Margin on Services for projected groups and term annuities, gross and net of reinsurance."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.margins import Margins, margins_at_commencement, reset_margins, spread
+from pipeline.actuarial.terms import Annuity
 from pipeline.errors import InputError
-from pipeline.stages.group import COMPONENTS, GROUP_READS, Group, Row
+from pipeline.stages import open_claim_margins
+from pipeline.stages.group import COMPONENTS, Group, Row
 from pipeline.stages.stage import Stage, Valuation
 
 _NET_OUTGO: Signs = {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}}
@@ -40,6 +43,13 @@ def reset_all_margins(valuation: Valuation) -> None:
     resets: list[Row] = []
     margins: list[Row] = []
     components: list[Row] = []
+    recalculated = open_claim_margins.recalculate_margins(valuation)
+    valuation.store.write("open_claim_margins", open_claim_margins.COLUMNS, recalculated)
+    on_claims = {
+        (row["product_group"], row["side"]): row["closing"]
+        for row in recalculated
+        if not row["is_in_reset"]
+    }
     for group in Group.each(valuation):
         if not group.settings.profit_carriers:
             continue
@@ -59,7 +69,8 @@ def reset_all_margins(valuation: Valuation) -> None:
             components += group.components(
                 side,
                 projected_cash_flows=measure.steps["bel"],
-                future_profits=measure.steps["future_profits"],
+                future_profits=measure.steps["future_profits"]
+                + on_claims.get((group.name, side), 0),
             )
     store = valuation.store
     store.write("margin_resets", {**_KEYS, **dict.fromkeys(_STEPS, "double")}, resets)
@@ -74,20 +85,24 @@ def _measure(group: Group, carriers: Mapping[str, float], is_net: bool) -> _Meas
     shares: dict[str, float] = dict(group.settings.profit_carriers.items())
     is_insurance = group.settings.method == "projection"
 
-    issued = group.flows.new("commencement")
-    new_business_bel = issued.value(outgo, group.curve("commencement"))
     # An investment contract may defer only incremental costs, which we take to be commission.
-    new_business_bel += group.acquisition_overrun("commencement", defers_expenses=is_insurance)
-    at_issue = group.carriers(shares, issued, "commencement")
+    overrun = group.acquisition_overrun("commencement", defers_expenses=is_insurance)
+    new_business_bel, at_issue = new_business_margins(group, is_net, overrun)
     blocks = (
-        (_opening_margins(group, is_net), group.flows.old("basis_1")),
-        (margins_at_commencement(new_business_bel, shares, at_issue), group.flows.new("basis_1")),
+        (opening_margins(group, is_net), group.flows.old("basis_1")),
+        (at_issue, group.flows.new("basis_1")),
     )
-    profits = losses = 0.0
+    profits, losses = _recalculated(group), 0.0
+    by_carrier: dict[str, float] = defaultdict(float)
     for held, flows in blocks:
         values = group.carriers([*held.profit, *held.loss], flows, "basis_1")
         profits += held.future_profits(values)
         losses += held.cumulative_losses(values)
+        for name, margin in held.profit.items():
+            by_carrier[name] += margin * values[name]
+    if by_carrier.keys() == shares.keys() and min(by_carrier.values()) > 0:
+        # Each carrier keeps its part, so that no margin moves when nothing has changed.
+        shares = by_carrier
 
     bel_basis_1, bel = group.value(outgo, "basis_1"), group.value(outgo)
     risk_free = group.valuation.bases.risk_free(group.valuation.date)
@@ -105,7 +120,24 @@ def _measure(group: Group, carriers: Mapping[str, float], is_net: bool) -> _Meas
     )
 
 
-def _opening_margins(group: Group, is_net: bool) -> Margins:
+def new_business_margins(group: Group, is_net: bool, overrun: float) -> tuple[float, Margins]:
+    """The BEL at commencement, with `overrun` added to its acquisition costs, and its margins."""
+    issued, shares = group.flows.new("commencement"), dict(group.settings.profit_carriers.items())
+    bel = issued.value(_NET_OUTGO if is_net else OUTGO, group.curve("commencement")) + overrun
+    carriers = group.carriers(shares, issued, "commencement")
+    return bel, margins_at_commencement(bel, {str(k): v for k, v in shares.items()}, carriers)
+
+
+def _recalculated(group: Group) -> float:
+    """What the open-claim margin option adds to the margin on a group's annuities."""
+    store = group.valuation.store
+    if not isinstance(group.products[0], Annuity) or not store.has("open_claim_margins"):
+        return 0.0
+    sql = "select closing from open_claim_margins where product_group = ? and is_in_reset"
+    return float(store.value(sql, group.name) or 0.0)
+
+
+def opening_margins(group: Group, is_net: bool) -> Margins:
     opening = group.opening
     margins, losses = opening.by_carrier("profit_margin"), opening.value("cumulative_losses")
     if group.flows.old("basis_1").flows and not margins and not losses:
@@ -133,8 +165,9 @@ STAGES = (
             "margin_resets": "Each group's move from basis 1 to basis 2, with its new business.",
             "profit_margins": "The margin on each profit carrier, and the carrier's value.",
             "projected_components": "The parts of each projected liability.",
+            "open_claim_margins": "Margins on annuities and open claims, where they are re-solved.",
         },
-        GROUP_READS,
+        open_claim_margins.READS,
         reset_all_margins,
     ),
 )

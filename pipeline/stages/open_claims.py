@@ -1,6 +1,6 @@
 """Values each pending claim (RBNA) and each claim in course of payment (CICP)."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ def _value_in_payment(valuation: Valuation, group: str) -> None:
         values = []
         for start in range(0, len(claims), CHUNK):
             chunk = claims.iloc[start : start + CHUNK]
-            payments = _payments(valuation, product, chunk)
+            payments = claim_payments(valuation, product, chunk, valuation.date)
             claim_rate = valuation.bases.product(product, valuation.date).expenses.claim_rate
             ceded, months = chunk["ceded_share"].to_numpy(float), payments.shape[1]
             gross[:months] += payments.sum(axis=0) * (1 + claim_rate)
@@ -91,10 +91,12 @@ def _value_in_payment(valuation: Valuation, group: str) -> None:
     append_cash_flows(store, group, "cicp", gross, reinsured)
 
 
-def _payments(valuation: Valuation, product: str, chunk: pd.DataFrame) -> Floats:
-    """Expected benefits by claim and month."""
+def claim_payments(
+    valuation: Valuation, product: str, chunk: pd.DataFrame, assumed_at: date
+) -> Floats:
+    """Expected benefits by claim and month, on the basis in force at `assumed_at`."""
     terms = valuation.office.settings.products[product]
-    termination = valuation.bases.product(product, valuation.date).termination
+    termination = valuation.bases.product(product, assumed_at).termination
     if termination is None or not isinstance(terms, DisabilityIncome | GroupRisk):
         problem = f"is in payment, but {product} has no termination rates"
         raise _error(chunk.iloc[0], problem, "Add them to the basis, or correct the claim.")

@@ -8,6 +8,7 @@ from pipeline.errors import LifecloseError
 from pipeline.ingest.evidence import EVIDENCE
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.ingest.files import extract_files
+from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import GroupPosition, Position, ReinsuredPosition
 from pipeline.stages.stage import Stage, Valuation
 from pipeline.warehouse.files import Warehouse, open_checked
@@ -19,6 +20,9 @@ POSITION = {
     "factor": "double",
 }
 """A balance is an amount. A margin, a rate or a carrier's value is a factor, and is not rounded."""
+
+OPENING_EXTRACTS: tuple[ExtractName, ...] = ("claims", "supplied_cash_flows")
+"""Besides the policies, what the year was expected to bring. A take-on may leave them out."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,15 @@ def load_opening_position(valuation: Valuation) -> None:
     if opened == office.settings.take_on_date:
         funds = {name: group.fund for name, group in office.settings.product_groups.items()}
         store.write("opening_position", POSITION, list(_flatten(office.take_on, funds)))
+        folder = office.position_file.parent
+        for name in OPENING_EXTRACTS:
+            if extract_files(office, name, folder):
+                ingest_extract(store, office, name, folder, opened, f"opening_{name}", strict=True)
+            else:
+                create_empty(store, name, f"opening_{name}")
     elif Warehouse(office, opened).published.exists():
-        _copy(valuation, {"opening_position": "closing_position"})
+        extracts = {f"opening_{name}": str(name) for name in OPENING_EXTRACTS}
+        _copy(valuation, {"opening_position": "closing_position", **extracts})
     else:
         raise LifecloseError(
             f"{valuation.date} opens from the year end {opened}, which has not been valued. "
@@ -133,7 +144,11 @@ POLICY_STAGES = (
 POSITION_STAGES = (
     Stage(
         "liabilities",
-        {"opening_position": "The liabilities, margins and retained profits brought forward."},
+        {
+            "opening_position": "The liabilities, margins and retained profits brought forward.",
+            "opening_claims": "The claims as they stood at the opening date.",
+            "opening_supplied_cash_flows": "The cash flows that were supplied at the opening date.",
+        },
         ("funds", "product_groups"),
         load_opening_position,
     ),

@@ -15,6 +15,8 @@ from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
 from pipeline.stages.cash_flow_tables import CELL_KEYS, ByCell, CashFlowTables
+from pipeline.stages.expected_year import TABLES as YEAR_TABLES
+from pipeline.stages.expected_year import YearTables
 from pipeline.stages.projection_bases import projection_bases, projection_basis
 from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.stages.supplied import supplied_cash_flows
@@ -41,20 +43,22 @@ _BOOK_COLUMNS = [field.name for field in fields(Book) if field.name != "cell"]
 
 def project_policies(valuation: Valuation) -> None:
     store, tables = valuation.store, CashFlowTables(valuation)
+    year = YearTables(valuation, tables)
     columns = {"product": "varchar", "benefit_number": "bigint", **dict.fromkeys(_VALUES, "double")}
     store.write("benefit_values", columns, [])
     _refuse_lives_past_their_end(store)
     for row in store.rows("select distinct population, product from model_points order by all"):
-        _project_product(valuation, row["population"], row["product"], tables)
+        _project_product(valuation, row["population"], row["product"], tables, year)
     for product, terms in sorted(valuation.office.settings.products.items()):
         if isinstance(terms, Supplied):
             for basis, cells, flows in supplied_cash_flows(valuation, product):
                 tables.add(basis, product, cells, [flows])
     tables.finish()
+    year.finish()
 
 
 def _project_product(
-    valuation: Valuation, population: str, product: str, tables: CashFlowTables
+    valuation: Valuation, population: str, product: str, tables: CashFlowTables, year: YearTables
 ) -> None:
     store, group = valuation.store, valuation.office.settings.products[product].group
     bases = {
@@ -65,9 +69,11 @@ def _project_product(
     if not cells["is_new"].all() and len(bases) > 1:
         valuation.bases.product(product, valuation.opening_date)  # Old business had an old basis.
     batches: dict[str, list[ByCell]] = {name: [] for name in bases}
-    for numbers, results in project_batches(valuation, population, product, cells, bases):
+    for numbers, book, results in _projected_books(valuation, population, product, cells, bases):
         for name, result in results.items():
             batches[name].append(result.cash_flows)
+            if population != "in_force":
+                year.add(population, product, numbers, book, bases[name], result)
         if "best_estimate" in results:
             tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
             values = _values(product, numbers, results["best_estimate"], tax_rate)
@@ -84,6 +90,17 @@ def project_batches(
     bases: Mapping[str, ProjectionBasis],
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
+    for numbers, _, results in _projected_books(valuation, population, product, cells, bases):
+        yield numbers, results
+
+
+def _projected_books(
+    valuation: Valuation,
+    population: str,
+    product: str,
+    cells: pd.DataFrame,
+    bases: Mapping[str, ProjectionBasis],
+) -> Iterator[tuple[Ints, Book, dict[str, Projection]]]:
     settings, store = valuation.office.settings, valuation.store
     terms = settings.products[product]
     if isinstance(terms, Supplied):
@@ -98,7 +115,7 @@ def project_batches(
         except ProjectionError as error:
             raise _explained(store, population, product, int(numbers[error.row]), error) from None
         by_name = dict(zip(distinct, results, strict=True))
-        yield numbers, {name: by_name[twin[name]] for name in bases}
+        yield numbers, book, {name: by_name[twin[name]] for name in bases}
 
 
 def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:
@@ -182,14 +199,22 @@ def _refuse_lives_past_their_end(store: Store) -> None:
 
 STAGES = (
     sql_stage("model_points", "projection"),
+    sql_stage("policy_exits", "projection"),
     Stage(
         "projection",
         {
             "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
             "group_cash_flows": "Projected cash flows by basis, product group and month.",
             "benefit_values": "Each model point's best estimate present values.",
+            **YEAR_TABLES,
         },
-        ("model_points", "supplied_cash_flows", "opening_position"),
+        (
+            "model_points",
+            "policy_exits",
+            "supplied_cash_flows",
+            "opening_supplied_cash_flows",
+            "opening_position",
+        ),
         project_policies,
     ),
     sql_stage("policy_values", "projection"),

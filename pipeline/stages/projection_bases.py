@@ -18,13 +18,14 @@ def projection_bases(valuation: Valuation, population: str, product: str) -> lis
     basis_1        today's policies on the opening assumptions, with today's market rates
     old_basis      today's participating policies on the opening assumptions and market rates
     commencement   new business from the opening date, on basis 1
-    expected       participating policies from the opening date, on the old basis
+    expected       the opening policies, and participating new business, from the opening date
+                   on the old basis
     """
     settings = valuation.office.settings
     group = settings.product_groups[settings.products[product].group]
     is_participating = group.method == "participating"
     if population != "in_force":
-        return ["expected" if is_participating else "commencement"]
+        return ["expected" if is_participating or population == "opening" else "commencement"]
     if valuation.date == settings.take_on_date:
         return ["best_estimate"]
     return ["best_estimate", "old_basis" if is_participating else "basis_1"]
@@ -48,7 +49,7 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
     time_zero = opened if basis in ("commencement", "expected") else today
     inflation_at = opened if basis in ("old_basis", "expected") else today
     assumed_at, group = (
-        _first_basis(valuation, product, assumed_at),
+        first_basis(valuation, product, assumed_at),
         settings.products[product].group,
     )
     opening_carriers = Opening.of(valuation.store, group).by_carrier("profit_margin")
@@ -58,10 +59,12 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
         _prices(valuation, assumed_at, inflation_at, time_zero),
         counts_policies="policies"
         in {*settings.product_groups[group].profit_carriers, *opening_carriers},
+        counts_cover=basis in ("best_estimate", "commencement", "expected"),
+        inflates_acquisition=time_zero == opened != today,
     )
 
 
-def _first_basis(valuation: Valuation, product: str, day: date) -> date:
+def first_basis(valuation: Valuation, product: str, day: date) -> date:
     """A product launched during the year has only today's assumptions."""
     return day if product in valuation.office.basis(day).products else valuation.date
 

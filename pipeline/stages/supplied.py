@@ -25,6 +25,11 @@ def supplied_cash_flows(
 ) -> Iterator[tuple[str, pd.DataFrame, ByCell]]:
     """Each basis, with its two cells (old and new business) and their cash flows."""
     rows = valuation.store.frame("from supplied_cash_flows where product = ? order by all", product)
+    opening = valuation.store.frame(
+        "from opening_supplied_cash_flows where product = ? and basis = 'best_estimate'"
+        " order by all",
+        product,
+    )
     group = valuation.office.settings.products[product].group
     cells = pd.DataFrame({"contract_group": group, "is_new": [False, True]})
     needed = projection_bases(valuation, "in_force", product)
@@ -39,9 +44,15 @@ def supplied_cash_flows(
                 f"{product} has no cash flows on the {basis} basis",
                 "Supply them; one row of zeros says that there are none.",
             )
-        flows = {}
-        for column, (flow, moment) in _COLUMNS.items():
-            flows[flow] = np.zeros((2, 2, 2, chosen["month"].max() + 1))
-            places = (chosen["is_new"].to_numpy(dtype=int), chosen["month"].to_numpy())
-            np.add.at(flows[flow][:, 0, moment], places, chosen[column].to_numpy(dtype=float))
-        yield basis, cells, flows
+        yield basis, cells, _by_cell(chosen)
+    if not opening.empty:
+        yield "expected", cells, _by_cell(opening.assign(is_new=False))
+
+
+def _by_cell(rows: pd.DataFrame) -> ByCell:
+    flows = {}
+    for column, (flow, moment) in _COLUMNS.items():
+        flows[flow] = np.zeros((2, 2, 2, rows["month"].max() + 1))
+        places = (rows["is_new"].to_numpy(dtype=int), rows["month"].to_numpy())
+        np.add.at(flows[flow][:, 0, moment], places, rows[column].to_numpy(dtype=float))
+    return flows

@@ -325,7 +325,8 @@ def _project_incomes(
 ) -> None:
     first_cell, active, returning, payments = policies.cell[rows[0]], work[0], work[1], work[2:]
     for row in rows:
-        end = _follow_lives(row, claims, policies, rates, active, returning, payments)
+        months = policies.remaining[row]
+        end = _follow_lives(row, months, claims, policies, rates, active, returning, payments)
         cell_totals, profile = totals[policies.cell[row] - first_cell], policies.profile[row]
         for stream in range(len(rates.timing)):
             timing, amount, value = rates.timing[stream], policies.amounts[stream, row], 0.0
@@ -343,6 +344,35 @@ def _project_incomes(
             else:
                 value = _pay_actives(row, stream, active, policies, rates, cell_totals)
             values[stream, row] = value
+
+
+@_compiled
+def follow_first_claims(
+    claims: Claims,
+    policies: Policies,
+    rates: Rates,
+    work: Floats,
+    actives: Floats,
+    paid: Floats,
+    costs: Floats,
+) -> None:
+    """By policy, over the months of `paid`: the active lives, and for each dollar of monthly
+    benefit what is paid on the claims that begin then, and the whole value of those claims."""
+    steps, active, returning, payments = paid.shape[1], work[0], work[1], work[2:]
+    for row in range(len(costs)):
+        remaining = policies.remaining[row]
+        active[: steps + 1] = 0.0
+        months = min(steps + 1, remaining)
+        _follow_lives(row, months, claims, policies, rates, active, returning, payments)
+        for month in range(months):
+            actives[row, month] = active[month]
+        months = min(steps, remaining)
+        end = _follow_lives(row, months, claims, policies, rates, active, returning, payments)
+        for month in range(end):
+            payment = payments[0, month] + payments[1, month]
+            costs[row] += payment * rates.discount[month + 1]
+            if month < steps:
+                paid[row, month] = payment
 
 
 @_compiled
@@ -374,6 +404,7 @@ def _pay_actives(
 @_compiled
 def _follow_lives(
     row: int,
+    months: int,
     claims: Claims,
     policies: Policies,
     rates: Rates,
@@ -381,7 +412,7 @@ def _follow_lives(
     returning: Floats,
     payments: Floats,
 ) -> int:
-    """Fill in the active lives and the payments on their claims; return the months with any."""
+    """Fill in `months` of active lives, and their claims' payments; return the months with any."""
     remaining, profile = policies.remaining[row], policies.profile[row]
     waiting, limit = claims.waiting[row], claims.benefit_months[row]
     end = remaining if limit < 0 else remaining + waiting + limit
@@ -395,7 +426,7 @@ def _follow_lives(
         table_row = claims.row[profile, claims.claim_year[row]]
         _step_claim(lives, 0.0, start, length, table_row, claims, rates, returning, payments[0])
         lives = 0.0
-    for month in range(max(0, -policies.duration[row]), remaining):
+    for month in range(max(0, -policies.duration[row]), months):
         year = (policies.duration[row] + month) // 12
         period = 0 if month < rates.switch else -1
         lives += returning[month]

@@ -60,8 +60,16 @@ class Parts:
             rates = np.minimum(rates * (1 + self.profiles.column("loading")), 1.0)
         return rates if self.is_yearly else monthly_rate(rates)
 
-    def leg(self, streams: list[Stream], survival: Floats | float) -> Leg:
-        return Leg(streams, 1.0, survival) if self.is_yearly else Leg(streams, survival)
+    def leg(self, streams: list[Stream], survival: Floats | float, **exits: Floats) -> Leg:
+        if self.is_yearly:
+            return Leg(streams, 1.0, survival, exits=exits)
+        return Leg(streams, survival, exits=exits)
+
+    def cover(
+        self, amount: Floats, factor: Floats | float, index: Floats | None = None
+    ) -> list[Stream]:
+        cover = Stream("sum_insured", AT_START, Pattern.EVERY_MONTH, amount, factor, index)
+        return [cover] if self.basis.counts_cover else []
 
     @cached_property
     def indexation(self) -> Floats:
@@ -103,8 +111,13 @@ class Parts:
             ("premiums", book.single_premium, 1.0),
             ("initial_commissions", book.single_premium, self.assumed.commission.initial),
         ]
+        prices = (
+            {"acquisition_expenses": self.basis.prices} if self.basis.inflates_acquisition else {}
+        )
         return [
-            Stream(flow, IN_ADVANCE, Pattern.FIRST_MONTH, amount, rate * first_year)
+            Stream(
+                flow, IN_ADVANCE, Pattern.FIRST_MONTH, amount, rate * first_year, prices.get(flow)
+            )
             for flow, amount, rate in once
         ]
 
@@ -157,9 +170,10 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
     profiles, assumed, book = parts.profiles, parts.assumed, parts.profiles.book
     survives, claims = np.ones((1, 1)), np.zeros((1, 1))
     events = {"death": assumed.mortality, "tpd": assumed.tpd, "trauma": assumed.trauma}
+    chances = {}
     for event, decrement in events.items():
         is_covered = event in terms.covers
-        happens = survives * parts.chance(decrement, is_loaded=is_covered)
+        chances[event] = happens = survives * parts.chance(decrement, is_loaded=is_covered)
         survives, claims = survives - happens, claims + happens * is_covered
     lapses = survives * parts.chance(assumed.lapses)
     benefit = parts.sum_insured + book.bonuses / profiles.today(parts.indexation)
@@ -168,6 +182,7 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
         *parts.regular_premiums(terms.premium_rates),
         *parts.upkeep(),
         *parts.with_handling(parts.on_exit("claims", benefit, claims * parts.indexation)),
+        *parts.cover(benefit, parts.indexation),
     ]
     if terms.matures:
         streams.append(
@@ -193,14 +208,20 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
                 parts.on_exit("bonus_base_surrenders", base, lapses * value.on_bonuses),
                 Stream("bonus_cost_base", AT_START, Pattern.EVERY_MONTH, base, value.assurance),
             ]
-    return [parts.leg(streams, survives - lapses)]
+    deaths, illness = chances["death"], chances["tpd"] + chances["trauma"]
+    leg = parts.leg(streams, survives - lapses, lapses=lapses, mortality=deaths, morbidity=illness)
+    if terms.covers == ("death",):
+        return [leg]
+    for_death = deaths * ("death" in terms.covers) / np.where(claims > 0, claims, 1.0)
+    return [replace(leg, morbidity_share=1 - for_death)]
 
 
 def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Continuance) -> list[Leg]:
     assumed = parts.assumed
     alive = 1 - parts.chance(assumed.mortality)
     incidence = alive * parts.chance(assumed.incidence, is_loaded=True)
-    survival = (alive - incidence) * (1 - parts.chance(assumed.lapses))
+    lapse_rate = parts.chance(assumed.lapses)
+    survival = (alive - incidence) * (1 - lapse_rate)
     streams = [
         *parts.commencement(),
         *parts.regular_premiums(terms.premium_rates),
@@ -208,6 +229,7 @@ def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Contin
         *parts.with_handling(
             Stream("claims", ON_CLAIM, Pattern.EVERY_MONTH, parts.sum_insured / 12)
         ),
+        *parts.cover(parts.sum_insured, parts.indexation),
     ]
     income = IncomeClaims(
         incidence,
@@ -217,7 +239,8 @@ def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Contin
         terms.claim_indexation,
         assumed.recovery_share or 0.0,
     )
-    return [Leg(streams, survival, income=income)]
+    exits = {"lapses": (alive - incidence) * lapse_rate, "mortality": 1 - alive}
+    return [Leg(streams, survival, income=income, exits=exits)]
 
 
 def annuity(parts: Parts, terms: Annuity) -> list[Leg]:
@@ -228,15 +251,20 @@ def annuity(parts: Parts, terms: Annuity) -> list[Leg]:
     def paying(when: Floats, share: Floats | float, policies: Floats | float) -> list[Stream]:
         amount, factor = parts.sum_insured * share, parts.indexation * when
         payments = Stream("annuities", IN_ADVANCE, Pattern.INSTALMENTS, amount, factor)
-        return [payments, *parts.upkeep(policies, when)]
+        return [payments, *parts.upkeep(policies, when), *parts.cover(amount, factor)]
 
-    legs = [Leg([*parts.commencement(), *paying(is_certain * 1.0, 1.0, 1.0)])]
+    certain = [*parts.commencement(), *paying(is_certain * 1.0, 1.0, 1.0)]
+    legs = [Leg(certain, exits=None if terms.lifetime else {})]
     if terms.lifetime:
         first, first_lives = _annuitant(parts, profiles.keys, is_loaded=True)
         second, second_lives = _annuitant(parts, profiles.second_life_keys, is_loaded=False)
         after, share, is_joint = ~is_certain, book.reversion_share, (book.reversion_share > 0) * 1.0
         legs += [
-            Leg(paying(after * first_lives, 1.0, 1.0), first),
+            Leg(
+                paying(after * first_lives, 1.0, 1.0),
+                first,
+                exits={"mortality": (1 - first) * first_lives},
+            ),
             Leg(paying(after * second_lives, share, is_joint), second),
             Leg(paying(after * first_lives * second_lives, -share, -is_joint), first * second),
         ]
@@ -269,8 +297,9 @@ def account(parts: Parts, terms: Account) -> list[Leg]:
         Stream("claims", AT_END, every, balance, deaths, closing),
         Stream("surrenders", AT_END, every, balance, lapses, closing),
         Stream("maturities", AT_EXPIRY, every, balance, 1.0, closing),
+        *parts.cover(balance, 1.0, opening),
     ]
-    return [parts.leg(streams, 1 - deaths - lapses)]
+    return [parts.leg(streams, 1 - deaths - lapses, lapses=lapses, mortality=deaths)]
 
 
 def group_risk(parts: Parts, _: GroupRisk) -> list[Leg]:
@@ -281,6 +310,6 @@ def group_risk(parts: Parts, _: GroupRisk) -> list[Leg]:
     )
     claims = replace(earned, flow="claims", factor=earned.factor * (parts.assumed.loss_ratio or 0))
     streams = [*parts.commencement(), *premiums, *parts.upkeep(), earned]
-    return [
-        parts.leg(streams + parts.with_handling(claims), 1 - parts.chance(parts.assumed.lapses))
-    ]
+    streams += [*parts.with_handling(claims), *parts.cover(parts.sum_insured, parts.indexation)]
+    lapses = parts.chance(parts.assumed.lapses)
+    return [parts.leg(streams, 1 - lapses, lapses=lapses)]

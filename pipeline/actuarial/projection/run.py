@@ -17,7 +17,7 @@ from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
-from pipeline.actuarial.tables import CLASS_KEYS, Floats
+from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints
 from pipeline.actuarial.terms import (
     Account,
     Annuity,
@@ -87,6 +87,66 @@ def project(
     return results
 
 
+@dataclass(frozen=True)
+class FirstClaims:
+    """Disability income over a period's months, by [policy, month] or by policy."""
+
+    active: Floats
+    paid: Floats
+    """For each dollar of monthly benefit, on the claims that begin in the period."""
+    cost: Floats
+    """The present value of all the payments on those claims."""
+
+
+@dataclass(frozen=True)
+class Description:
+    """A book's streams on one basis, for following its first months policy by policy."""
+
+    profiles: Profiles
+    terms: Projected
+    basis: ProjectionBasis
+    layout: packing.Layout
+    legs: list[Leg]
+
+    @classmethod
+    def of(
+        cls,
+        book: Book,
+        terms: Projected,
+        treaty: Treaty | None,
+        basis: ProjectionBasis,
+        tables: Tables,
+    ) -> "Description":
+        profiles = Profiles.of(book, tables, _profile_columns(terms, treaty, [basis], tables))
+        layout, termination = packing.Layout.of(profiles, terms), basis.assumed.termination
+        continuance = None
+        if termination and isinstance(terms, DisabilityIncome):
+            continuance = Continuance.of(profiles, termination, bool(termination.improvement))
+        legs = _Batch(profiles, terms, treaty, layout, 1).legs(basis.assumed, basis, continuance)
+        return cls(profiles, terms, basis, layout, legs)
+
+    @property
+    def is_yearly(self) -> bool:
+        return self.terms.timing.decrements == "yearly"
+
+    @property
+    def frequency(self) -> Ints:
+        return self.layout.frequency
+
+    def first_claims(self, steps: int) -> FirstClaims:
+        book = self.profiles.book
+        months = max(_months_needed(book, self.terms), steps + 1)
+        _, policies, rates = packing.pack(self.profiles, self.layout, self.legs, self.basis, months)
+        claims = packing.pack_claims(self.profiles, self.legs)
+        assert claims is not None
+        size, work = len(book), np.zeros((4, months + 1))
+        first = FirstClaims(np.zeros((size, steps + 1)), np.zeros((size, steps)), np.zeros(size))
+        kernel.follow_first_claims(
+            claims, policies, rates, work, first.active, first.paid, first.cost
+        )
+        return first
+
+
 def _months_needed(book: Book, terms: Projected) -> int:
     ends = book.remaining_months
     if isinstance(terms, DisabilityIncome):
@@ -145,7 +205,7 @@ class _Batch:
             for each in periods
         ]
         described = [
-            self._legs(assumed, basis, continuance)
+            self.legs(assumed, basis, continuance)
             for assumed, continuance in zip(periods, continuances, strict=True)
         ]
         parts = [
@@ -160,7 +220,7 @@ class _Batch:
                 raise next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
         return parts
 
-    def _legs(
+    def legs(
         self, assumed: ProductBasis, basis: ProjectionBasis, continuance: Continuance | None
     ) -> list[Leg]:
         terms = self.terms

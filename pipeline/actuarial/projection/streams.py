@@ -1,5 +1,6 @@
 """The building blocks that products are described in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, get_args
@@ -31,6 +32,7 @@ Flow = Literal[
     "bonus_base_claims",
     "bonus_base_surrenders",
     "bonus_cost_base",
+    "sum_insured",
 ]
 FLOWS: tuple[Flow, ...] = get_args(Flow)
 
@@ -100,6 +102,10 @@ class Leg:
     anniversary_survival: Floats | float = 1.0
     """The chance of staying in force past the policy year's end."""
     income: IncomeClaims | None = None
+    exits: Mapping[str, Floats] | None = None
+    """The chance of leaving in a step, by cause. Only the leg that a movement ends has them."""
+    morbidity_share: Floats | float = 0.0
+    """The part of the claims that is not for death."""
 
 
 @dataclass(frozen=True)
@@ -115,3 +121,7 @@ class ProjectionBasis:
     first_months: int = 0
     counts_policies: bool = False
     """Whether to project the `policies` flow, which only a profit carrier needs."""
+    counts_cover: bool = False
+    """Whether to project the `sum_insured` flow: the cover in force as each month starts."""
+    inflates_acquisition: bool = False
+    """Whether acquisition costs follow `prices`, as those of the year's actual sales have."""

@@ -1,0 +1,108 @@
+"""A period's cash flows and closing values, as expected and as each cause changed them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from operator import add
+
+from pipeline.actuarial.cash_flows import CashFlows, Signs
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.streams import Flow
+
+Values = Mapping[Flow, float]
+
+
+def total(values: Values, signs: Signs) -> float:
+    return sum(sign * values.get(flow, 0.0) for flow, sign in signs.items())
+
+
+def added(parts: Iterable[Values]) -> Values:
+    summed: dict[Flow, float] = {}
+    for part in parts:
+        for flow, amount in part.items():
+            summed[flow] = summed.get(flow, 0.0) + amount
+    return summed
+
+
+def values_of(flows: CashFlows, curve: Curve) -> Values:
+    return {flow: flows.value(flow, curve) for flow in flows.flows}
+
+
+@dataclass(frozen=True)
+class Path:
+    """One way for the period to go, or the difference between two."""
+
+    cash: CashFlows = field(default_factory=lambda: CashFlows({}, 0))
+    closing: Values = field(default_factory=dict)
+    """The value, at the period's end, of what is still to come on the policies."""
+    reserves: Values = field(default_factory=dict)
+    """The same, of disability claims that began in the period."""
+
+    @classmethod
+    def of(cls, flows: CashFlows, months: float, curve: Curve) -> "Path":
+        """From a projection that starts with the period."""
+        cash, whole = flows.until(months), values_of(flows, curve)
+        closing = {
+            flow: (whole[flow] - spent) / float(curve.at(months))
+            for flow, spent in values_of(cash, curve).items()
+        }
+        return cls(cash, closing)
+
+    def __add__(self, other: "Path") -> "Path":
+        return Path(
+            self.cash + other.cash,
+            added([self.closing, other.closing]),
+            added([self.reserves, other.reserves]),
+        )
+
+
+@dataclass(frozen=True)
+class Variance:
+    """An effect on profit, in the three parts of Edwards and Swinhoe (1996), section 4.3."""
+
+    cash_flow: float = 0.0
+    bel: float = 0.0
+    margin: float = 0.0
+    invested: float = 0.0
+    """The mean assets on which `cash_flow` includes the expected interest."""
+    outlook: float = 0.0
+    """The change in the value of the profits still to come."""
+
+    @property
+    def total(self) -> float:
+        return self.cash_flow + self.bel + self.margin
+
+    def __add__(self, other: "Variance") -> "Variance":
+        return Variance(*map(add, vars(self).values(), vars(other).values()))
+
+    def __mul__(self, factor: float) -> "Variance":
+        return Variance(*(part * factor for part in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Run:
+    """Where the period ends on one set of experience."""
+
+    cash_flow: float
+    """Income less outgo, with interest."""
+    bel: float
+    future_profits: float
+
+    def since(self, before: "Run") -> Variance:
+        """More cash adds to profit, and so does a smaller liability."""
+        return Variance(
+            self.cash_flow - before.cash_flow,
+            before.bel - self.bel,
+            before.future_profits - self.future_profits,
+            outlook=self.future_profits - before.future_profits,
+        )
+
+
+def open_claim_margin(
+    expected_new: float, active_margin: float, expected_open: float, margin: float, actual: float
+) -> float:
+    """The margin at which the actual claims use up what was held for the expected ones.
+
+    Each amount is the period's payments with the closing reserves (section 6.1).
+    """
+    available = expected_new * (1 + active_margin) + expected_open * (1 + margin)
+    return max(available / actual - 1, 0.0) if actual > 0 else 0.0

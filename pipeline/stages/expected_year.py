@@ -1,0 +1,138 @@
+"""Follows the opening and new benefits through the year to date, and keeps the totals."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.experience import Path
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.exposure import CAUSES, PATHS, Exits, Year, follow_year
+from pipeline.actuarial.projection.run import Description, Projection, project
+from pipeline.actuarial.projection.streams import ProjectionBasis
+from pipeline.actuarial.tables import Ints
+from pipeline.actuarial.terms import GroupRisk, LumpSum, Supplied
+from pipeline.stages.cash_flow_tables import CashFlowTables
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.store import Store
+
+_KEYS = {"product_group": "varchar", "product": "varchar", "is_new": "boolean"}
+_FLOWS = {
+    **_KEYS,
+    **{"path": "varchar", "flow": "varchar", "at_start": "double[]", "at_end": "double[]"},
+    **{"closing": "double", "reserve": "double"},
+}
+_EXITS = {
+    **_KEYS,
+    **{"decrement": "varchar", "measure": "varchar", "actual": "double", "expected": "double"},
+}
+_MEASURES = ("policies", "sum_insured")
+_RENEWAL_MONTHS = 12
+TABLES = {
+    "year_flows": "The year's cash flows and closing values: expected, and as exits changed them.",
+    "year_exits": "Actual exits, and those expected of the policies that were really in force.",
+}
+
+
+class YearTables:
+    def __init__(self, valuation: Valuation, cash_flows: CashFlowTables) -> None:
+        self._valuation, self._cash_flows = valuation, cash_flows
+        self._flows: list[dict[str, object]] = []
+        self._exits: list[dict[str, object]] = []
+
+    def add(
+        self,
+        population: str,
+        product: str,
+        numbers: Ints,
+        book: Book,
+        basis: ProjectionBasis,
+        projected: Projection,
+    ) -> None:
+        """One batch of a product's benefits, with its projection from the opening date."""
+        valuation, settings = self._valuation, self._valuation.office.settings
+        terms, values, is_new = (
+            settings.products[product],
+            projected.values,
+            population != "opening",
+        )
+        assert not isinstance(terms, Supplied)
+        if isinstance(terms, GroupRisk):
+            # A scheme renews unless a movement says that it did not.
+            book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
+        treaty = settings.treaties[terms.treaty] if terms.treaty else None
+        basis = replace(basis, counts_cover=False)
+        values = {flow: each for flow, each in values.items() if flow != "sum_insured"}
+        year = follow_year(
+            Description.of(book, terms, treaty, basis, valuation.bases.table),
+            values,
+            valuation.months_elapsed,
+            self._actual_exits(population, product, numbers),
+            np.searchsorted(numbers, numbers),
+        )
+        self._keep({"product_group": terms.group, "product": product, "is_new": is_new}, year)
+        if isinstance(terms, LumpSum) and terms.bonus:
+            # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
+            for cause, gap in zip(CAUSES, year.gaps, strict=True):
+                if gap.any():
+                    gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
+                    (result,) = project(gone, terms, treaty, [basis], valuation.bases.table)
+                    cell = pd.DataFrame({"is_new": [is_new]})
+                    self._cash_flows.add(gap_basis(cause), product, cell, [result.cash_flows])
+
+    def _actual_exits(self, population: str, product: str, numbers: Ints) -> Exits | None:
+        if not self._valuation.office.declares("movements"):
+            return None
+        exits = self._valuation.store.frame(
+            "select benefit_number, list_position(?, cause) - 1 as cause, steps, policy_count"
+            " from policy_exits where population = ? and product = ?"
+            " and benefit_number between ? and ? order by rowid",
+            *(list(CAUSES), population, product, int(numbers[0]), int(numbers[-1])),
+        )
+        return Exits(
+            np.searchsorted(numbers, exits["benefit_number"].to_numpy(np.int64)),
+            exits["cause"].to_numpy(np.int64),
+            exits["steps"].to_numpy(np.int64),
+            exits["policy_count"].to_numpy(float),
+        )
+
+    def _keep(self, keys: dict[str, object], year: Year) -> None:
+        nil = np.zeros(len(PATHS))
+        for flow in sorted({*year.cash, *year.closing}):
+            cash = year.cash.get(flow, np.zeros((len(PATHS), 2, 0)))
+            closing, reserves = year.closing.get(flow, nil), year.reserves.get(flow, nil)
+            self._flows += [
+                {**keys, "path": path, "flow": flow, "closing": closing[n], "reserve": reserves[n]}
+                | {"at_start": cash[n, 0].tolist(), "at_end": cash[n, 1].tolist()}
+                for n, path in enumerate(PATHS)
+                if cash[n].any() or closing[n] or reserves[n]
+            ]
+        self._exits += [
+            {**keys, "decrement": cause, "measure": measure, "actual": actual, "expected": expected}
+            for cause, by_measure in zip(CAUSES, year.exits, strict=True)
+            for measure, (actual, expected) in zip(_MEASURES, by_measure.T, strict=True)
+            if actual or expected
+        ]
+
+    def finish(self) -> None:
+        self._valuation.store.write("year_flows", _FLOWS, self._flows)
+        self._valuation.store.write("year_exits", _EXITS, self._exits)
+
+
+def gap_basis(cause: str) -> str:
+    """The name in `group_cash_flows` of the policies that a cause added or took away."""
+    return f"gap_{cause}"
+
+
+def read_paths(store: Store, group: str) -> dict[bool, defaultdict[str, Path]]:
+    """A group's paths by name, for its old (False) and new (True) business."""
+    paths: dict[bool, defaultdict[str, Path]] = {False: defaultdict(Path), True: defaultdict(Path)}
+    for row in store.rows("from year_flows where product_group = ? order by rowid", group):
+        flow, vectors = row["flow"], np.array([row["at_start"], row["at_end"]], dtype=float)
+        cash = CashFlows({flow: vectors}, vectors.shape[1])
+        paths[row["is_new"]][row["path"]] += Path(
+            cash, {flow: row["closing"]}, {flow: row["reserve"]}
+        )
+    return paths
