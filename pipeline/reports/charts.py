@@ -22,7 +22,8 @@ def waterfall(table: Table, unit: Unit) -> Markup:
         size = float(figure or 0) / unit.dollars
         start = 0.0 if place in table.totals else level
         level = start + size
-        series = "Total" if place in table.totals else "Increase" if size >= 0 else "Decrease"
+        step = "Increase" if size >= 0 else "Decrease"
+        series = "Total" if place in (0, *table.totals) else step
         spans.append((series, min(start, level), max(start, level)))
     labels = [
         f"{unit.cell(row[0], table.kinds[0])}: {unit.cell(row[1], 'money')}" for row in table.rows
@@ -94,6 +95,8 @@ def _svg(chart: Any) -> Markup:
 
 def _legend(table: Table) -> Markup:
     """In HTML, where long names can wrap."""
+    if len(table.headings) == 2:
+        return Markup()
     key = Markup('<span><i class="color-{}"></i>{}</span>')
     keys = (key.format(place, heading) for place, heading in enumerate(table.headings[1:]))
     return Markup('<p class="legend stack">{}</p>').format(Markup(" ").join(keys))

@@ -25,7 +25,7 @@ class Headline:
 
 
 def headlines(store: Store) -> list[Headline]:
-    """Profit and equity under each accounting standard, or else APRA's; then the liabilities."""
+    """Profit and equity under each accounting standard, or else APRA's; then other totals."""
     sql = "from statement_lines where fund = 'total' and line in (?, ?)"
     lines = {
         (r["regime"], r["line"]): r for r in store.rows(sql, "profit_after_tax", "total_equity")
@@ -44,29 +44,40 @@ def headlines(store: Store) -> list[Headline]:
         if (row := lines.get((regime, line)))
     ]
     net = "select sum(if(side = 'gross', 1, -1) * policy_liability) from policy_liabilities"
-    basis = "Margin on Services, net of reinsurance"
-    return [*found, Headline("Policy liabilities", basis, store.value(net) or Decimal(0))]
+    basis = "Margin on Services, net"
+    found.append(Headline("Policy liabilities", basis, store.value(net) or Decimal(0)))
+    if is_filled(store, "embedded_value"):
+        value = store.value("select sum(amount) from embedded_value where item = 'embedded_value'")
+        if value is not None:
+            found.append(Headline("Embedded value", "For information", value))
+    return found
 
 
 def account_of_profit(store: Store, unit: Unit) -> str:
-    """The waterfall in two sentences."""
+    """The waterfall in words."""
     if not is_filled(store, "analysis_of_profit"):
         return ""
     *steps, (_, profit, _) = store.connection.execute(BY_SOURCE).fetchall()
     planned = sum((step for name, step, _ in steps if name in _PLANNED), Decimal(0))
-    others = sorted((step, name.lower()) for name, step, _ in steps if name not in _PLANNED)
+    others = sorted(
+        (step, name.lower().replace("other", "other items"))
+        for name, step, _ in steps
+        if name not in _PLANNED
+    )
     largest = [
-        f"The largest {what} was from {name}, at {unit.in_full(abs(step))}."
+        f"The largest unplanned {what} was from {name}, at {unit.in_full(abs(step))}."
         for what, sign, (step, name) in (
             [("gain", 1, others[-1]), ("loss", -1, others[0])] if others else []
         )
         if sign * unit.rounded(step) > 0
     ]
+    owners = store.value("select sum(policy_owners) from profit_allocation")
+    shared = f", of which policy owners were allocated {unit.in_full(owners)}" if owners else ""
     result = "operating profit" if profit >= 0 else "operating loss"
     return " ".join(
         [
-            f"The {result} under the Life Act was {unit.in_full(abs(profit))} after tax. Planned "
-            f"margins and earnings on capital came to {unit.in_full(planned)}.",
+            f"The {result} under the Life Act was {unit.in_full(abs(profit))} after tax{shared}. "
+            f"Planned margins and earnings on capital came to {unit.in_full(planned)}.",
             *largest,
         ]
     )

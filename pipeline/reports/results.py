@@ -1,9 +1,11 @@
 """The tables that leave the warehouse. Each is named here, so that no personal detail slips out."""
 
+from dataclasses import replace
+
 from pipeline.reports.workbooks import Sheet
 
 _SHEETS = {
-    "statement_segments": ("Segments", "Statement lines by class, APRA group and product group."),
+    "statement_segments": ("Segments", "Lines that are not nil, by class and product group."),
     "policy_liabilities": ("Policy liabilities", "By product group, gross and reinsured."),
     "liability_components": ("Liability components", "What each group's liability is made of."),
     "profit_margins": ("Profit margins", "Each group's margins, and the carriers that bear them."),
@@ -54,6 +56,12 @@ _SHEETS = {
     "input_files": ("Input files", "Every file that the valuation depends on, with its hash."),
 }
 SHEETS = {table: Sheet(name, about, f"from {table}") for table, (name, about) in _SHEETS.items()}
+SHEETS["statement_segments"] = replace(
+    SHEETS["statement_segments"],
+    source="""select regime, title as statement, fund, segment, label as line, amount, comparative
+    from statement_segments where amount != 0 or comparative != 0
+    order by regime, min(position) over (partition by regime, title), fund, segment, position""",
+)
 
 EXPORTS = (
     *SHEETS,

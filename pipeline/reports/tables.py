@@ -24,6 +24,8 @@ _NUMERIC = re.compile("DECIMAL|DOUBLE|FLOAT")
 _CAPITALS = re.compile(r"\b(aasb|apra|bel|cicp|csm|cte|ibnr|oci|rbna|tpd|vsa)\b")
 _SPELLINGS = {
     "pv ": "PV ",
+    "mos ": "MoS ",
+    "life act": "Life Act",
     "one off": "one-off",
     "non par": "non-par",
     "policy owners ": "policy owners' ",
@@ -40,13 +42,15 @@ def words(code: str) -> str:
 
 
 def kind_of(name: str, sql_type: object) -> Kind:
-    """From the conventions of the tables: a number is money unless its name says otherwise."""
+    """By the tables' conventions: cents are money, as is any fraction unless named otherwise."""
     if str(sql_type) == "VARCHAR":
         return "code" if _CODES.fullmatch(name) else "text"
     if _COUNTS.fullmatch(name):
         return "count"
     if not _NUMERIC.match(str(sql_type)):
         return "plain"
+    if str(sql_type).endswith(",2)"):
+        return "money"
     if _RATES.fullmatch(name):
         return "rate"
     return "factor" if _FACTORS.fullmatch(name) else "money"
@@ -83,8 +87,9 @@ class Table:
         for row in self.rows:
             cells.setdefault(row[:-3], {})[row[-2]] = row[-1]
         totals = {self.rows[place][:-3] for place in self.totals}
+        shown = map(words, headings) if self.kinds[-2] == "code" else headings
         return Table(
-            [*self.headings[hidden:-3], *map(words, headings)],
+            [*self.headings[hidden:-3], *shown],
             [*self.kinds[hidden:-3], *[self.kinds[-1]] * len(headings)],
             [(*labels[hidden:], *map(row.get, headings)) for labels, row in cells.items()],
             frozenset(place for place, labels in enumerate(cells) if labels in totals),

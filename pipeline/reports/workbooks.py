@@ -25,7 +25,7 @@ _HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "valign"
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
     "status": {"bold": True, "font_color": "#8a5a00"},
-    "heading": {**_HEADING, "text_wrap": True},
+    "heading": {**_HEADING, "text_wrap": True, "indent": 1},
     # Indented, so that a filter's arrow does not hide it.
     "number heading": {**_HEADING, "text_wrap": True, "align": "right", "indent": 2},
     "money": {"num_format": "#,##0.00_);(#,##0.00)"},
@@ -35,11 +35,12 @@ _STYLES: dict[str, dict[str, object]] = {
     "rate": {"num_format": "0.0000%_);(0.0000%)"},
     "factor": {"num_format": "0.000000_)"},
     "plain": {"num_format": "0_)"},
-    "rows": {"num_format": "#,##0", "align": "left"},
-    "date": {"num_format": "yyyy-mm-dd", "align": "left"},
+    "rows": {"num_format": "#,##0", "align": "left", "indent": 1},
+    "date": {"num_format": "yyyy-mm-dd", "align": "left", "indent": 1},
     # As text, an id keeps its zeros and stays text even when someone edits the cell.
-    "text": {"num_format": "@"},
-    "long text": {"text_wrap": True},
+    "text": {"num_format": "@", "indent": 1},
+    "long text": {"text_wrap": True, "indent": 1},
+    "link": {"font_color": "#1f3a5f", "underline": 1, "indent": 1},
 }
 _TOTAL = {"bold": True, "top": 1}
 
@@ -87,7 +88,7 @@ def write_workbook(
     ):
         book = _Book(workbook, title, status)
         contents = book.add_sheet("Contents")
-        for column, width in enumerate((28, 10, 100)):
+        for column, width in enumerate((30, 10, _WIDEST)):
             contents.set_column(column, column, width)
         contents.freeze_panes(3, 0)
         _write_text(contents, 0, 0, title, book.style("title"))
@@ -97,8 +98,9 @@ def write_workbook(
         for sheet in sheets:
             for name, rows in _write_parts(book, sheet, store):
                 place = next(places)
-                contents.write_url(place, 0, f"internal:'{name}'!A1", string=name)
+                contents.write_url(place, 0, f"internal:'{name}'!A1", book.style("link"), name)
                 contents.write_number(place, 1, rows, book.style("rows"))
+                _make_room(contents, place, sheet.description)
                 _write_text(contents, place, 2, sheet.description, book.style("long text"))
 
 
@@ -121,7 +123,7 @@ def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str,
         for written, row in enumerate(chain(sample, page), start=1):
             is_total = written - 1 in table.totals
             _write_row(book, worksheet, top + written, row, table.kinds, is_total)
-        if not table.totals:
+        if written > 10 and not table.totals:
             worksheet.autofilter(top, 0, top + written, len(table.headings) - 1)
         yield name, written
 
@@ -138,13 +140,13 @@ def _read(source: str | Table, store: Store) -> tuple[Table, Iterator[Row]]:
 def _write_headings(
     book: _Book, worksheet: Any, top: int, table: Table, sample: Sequence[Row]
 ) -> None:
-    if max(map(len, table.headings)) > 16:
-        worksheet.set_row(top, 15 * min(1 + max(map(len, table.headings)) // 14, 3))
+    if (longest := max(map(len, table.headings))) > 19:
+        worksheet.set_row(top, 30 if longest < 32 else 45)
     for column, heading in enumerate(table.headings):
         cells = [row[column] for row in sample]
         is_number = any(_is_number(cell) for cell in cells)
         widths = (len(f"{cell:,.2f}" if _is_number(cell) else str(cell)) for cell in cells)
-        widest = max([min(len(heading), 16) + 2, *widths])
+        widest = max([min(len(heading), 19) + 2, *widths])
         worksheet.set_column(column, column, min(widest + 4, _WIDEST))
         style = book.style("number heading" if is_number else "heading")
         _write_text(worksheet, top, column, heading, style)
@@ -172,8 +174,16 @@ def _write_row(
             worksheet.write_datetime(place, column, value, book.style("date", is_total))
         else:
             text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-            style = "long text" if len(text) > _WIDEST else "text"
+            style = "long text" if _make_room(worksheet, place, text) else "text"
             _write_text(worksheet, place, column, text[:_CELL_LENGTH], book.style(style, is_total))
+
+
+def _make_room(worksheet: Any, place: int, text: str) -> bool:
+    """Whether the text must wrap. LibreOffice does not heighten such a row by itself."""
+    lines = -(-len(text) // (_WIDEST - 10))
+    if lines > 1:
+        worksheet.set_row(place, 15 * min(lines, 20))
+    return lines > 1
 
 
 def _write_text(worksheet: Any, place: int, column: int, text: str, style: Any) -> None:

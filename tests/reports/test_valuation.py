@@ -125,7 +125,8 @@ def test_the_workbook_has_every_statement_line_as_a_number(demo_office):
         heading, *lines = sheets[name][2:]
         sql = f"from statement_lines where regime = '{regime}' and fund = 'SF2' order by position"
         expected = [(row["label"], float(row["amount"])) for row in rows(demo_office, sql)]
-        assert [(line[1], line[heading.index("SF2")]) for line in lines] == expected
+        figures = [(line[0], line[heading.index("SF2")]) for line in lines]
+        assert [pair for pair in figures if pair[1] != ""] == expected
 
 
 @pytest.mark.parametrize("day", [YEAR_END, LAST])

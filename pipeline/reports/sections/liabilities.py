@@ -46,8 +46,9 @@ SECTION = Section(
             f"""select year::varchar as year, fund, fund, sum(released) from margin_run_off
             where year <= {_YEARS} group by margin_run_off.year, fund
             order by margin_run_off.year""",
-            "Before tax and net of reinsurance, on the business now in force. Year 1 is the next "
-            f"12 months; the workbook goes past year {_YEARS}.",
+            "Shareholders' future profits held in the liabilities, before tax and net of "
+            "reinsurance; business valued by accumulation holds none. Year 1 is the next 12 "
+            f"months, and the workbook goes past year {_YEARS}.",
             is_pivot=True,
             keeps_nil_rows=True,
             chart=charts.columns,

@@ -10,14 +10,16 @@ SECTION = Section(
         Exhibit(
             "Supportable and declared bonuses",
             "bonuses",
-            """select product_group, bonus_rate as supportable_rate, declared_rate,
+            """select product_group, bonus_rate as supportable_rate,
+                if(declared_rate = 0 and (select months_elapsed < 12 from valuation_dates), null,
+                    declared_rate) as declared_rate,
                 nullif(terminal_rate, 0) as terminal_rate,
                 cost_of_bonus as cost_of_supportable_bonus,
                 cost_of_declared_bonus + interest_credited as cost_of_declared_bonus,
                 shareholder_profit as shareholders_profit, nullif(loss, 0) as loss,
                 nullif(outcome, 'supportable') as outcome
             from bonuses order by product_group""",
-            "Bonuses are declared at a year end, so a declaration has no cost before then. "
+            "Bonuses are declared at a year end, so there is no declared rate before then. "
             "An account's bonus is the interest credited to it.",
             keeps_nil_rows=True,
         ),

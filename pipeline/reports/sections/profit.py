@@ -37,6 +37,28 @@ WATERFALL = Exhibit(
     chart=charts.waterfall,
 )
 
+_EVENTS = {
+    "mortality": "Deaths",
+    "morbidity": "TPD and trauma",
+    "claim_incidence": "New income claims",
+    "claim_terminations": "Income claims already in payment",
+    "scheme_claims": "Group schemes",
+    "lapses": "Lapses and surrenders",
+}
+_IN_PART_OF_A_YEAR = "(select months_elapsed < 12 from valuation_dates)"
+
+
+def _experience(condition: str) -> str:
+    return f"""with totals as (
+            select decrement, list_position({list(_EVENTS)}, decrement) as place,
+                sum(actual order by product_group) as actual,
+                sum(expected order by product_group) as expected
+            from actual_vs_expected where {condition} group by decrement
+        )
+        select coalesce({list(_EVENTS.values())}[place], decrement) as item, actual, expected,
+            actual / nullif(expected, 0) as ratio from totals order by place"""
+
+
 SECTION = Section(
     "Profit",
     "If everything went as assumed, profit would be the planned margins and the earnings on "
@@ -55,7 +77,7 @@ SECTION = Section(
                 sum(amount) filter (source in ('investment', 'earning_rates')) as markets,
                 sum(amount) filter (source not in ('planned_margins', 'capital_earnings',
                     'mortality', 'morbidity', 'discontinuance', 'acquisition', 'maintenance',
-                    'investment', 'earning_rates', 'untraced')) as other,
+                    'investment', 'earning_rates', 'untraced')) as all_else,
                 sum(amount) filter (source = 'untraced') as untraced,
                 sum(amount) as profit, grouping(product_group) = 1 as is_total
             from analysis_of_profit as analysis group by rollup (analysis.product_group)
@@ -64,37 +86,43 @@ SECTION = Section(
             sheet="Profit by group",
         ),
         Exhibit(
+            "What the other items are",
+            "analysis_of_profit",
+            """select coalesce(item, 'Total') as item, sum(amount) as profit,
+                grouping(item) = 1 as is_total
+            from analysis_of_profit as analysis where source = 'other'
+            group by rollup (analysis.item) order by is_total, abs(profit) desc, item""",
+        ),
+        Exhibit(
             "Against budget and earlier periods",
             "profit_comparisons",
             f"""select {_SOURCE}, sum(actual) as actual, sum(budget) as budget,
-                sum(variance) as variance, sum(prior_period) as "Same period last year",
+                sum(variance) as variance,
+                if({_IN_PART_OF_A_YEAR}, sum(prior_period), null) as "Same period last year",
                 sum(prior_year) as "Last full year", grouping(source) = 1 as is_total
             from profit_comparisons as compared group by rollup (compared.source)
             order by is_total, min({_ORDER})""",
             "Where the office gives no budget, the forecast made at the last year end stands in.",
         ),
         Exhibit(
-            "Actual against expected",
+            "Actual against expected: claims by amount",
             "actual_vs_expected",
-            """select product_group,
-                max(ratio) filter (decrement = 'mortality' and measure = 'claims') as death_claims,
-                max(ratio) filter (decrement = 'mortality' and measure = 'policies') as deaths,
-                max(ratio) filter (decrement = 'morbidity' and measure = 'claims')
-                    as disability_and_trauma_claims,
-                max(ratio) filter (decrement = 'lapses' and measure = 'policies') as lapses
-            from actual_vs_expected group by product_group
-            having coalesce(death_claims, deaths, disability_and_trauma_claims, lapses) is not null
-            order by product_group""",
-            "Claims are by amount; deaths and lapses by number. Over 100% is more than assumed.",
-            kinds=dict.fromkeys(
-                ("death_claims", "deaths", "disability_and_trauma_claims", "lapses"), "percent"
-            ),
+            _experience("measure = 'claims'"),
+            kinds={"ratio": "percent"},
+        ),
+        Exhibit(
+            "Actual against expected: policies by number",
+            "actual_vs_expected",
+            _experience("measure = 'policies'"),
+            "Over 100% is more than was assumed. The workbook has each product group.",
+            kinds={"actual": "count", "expected": "count", "ratio": "percent"},
         ),
         Exhibit(
             "Shareholders' return on capital",
             "return_on_capital",
-            """select if(fund = 'total', 'Total', fund) as fund, profit, capital,
-                return_rate as "Return for the period", annualised_rate as "Yearly rate",
+            f"""select if(fund = 'total', 'Total', fund) as fund, profit, capital,
+                if({_IN_PART_OF_A_YEAR}, return_rate, null) as "Return for the period",
+                annualised_rate as "Yearly rate",
                 prior_year_rate as "Last full year", fund = 'total' as is_total
             from return_on_capital where owner = 'shareholders' order by is_total, fund""",
             kinds=dict.fromkeys(("Return for the period", "Yearly rate", "Last full year"), "rate"),

@@ -30,7 +30,8 @@ SECTION = Section(
                 sum(shareholder_profit_change) filter (side = 'net') as "Shareholders' profit"
             from sensitivities group by sensitivity order by min(rowid)""",
             "The change in each, net of reinsurance unless it says otherwise; shareholders' profit "
-            "is after tax. Margins absorb most of a change in the best estimate.",
+            "is after tax. Margins absorb much of a change in the best estimate. Assets are not "
+            "revalued, so the interest lines show only the liabilities' side of a market move.",
             keeps_nil_rows=True,
         ),
         Exhibit(
@@ -44,20 +45,25 @@ SECTION = Section(
         Exhibit(
             "Risk margins by product group, net of reinsurance",
             "risk_margins",
-            f"""select product_group, method, method, sum({_NET} * amount) from risk_margins
-            group by product_group, method order by product_group""",
+            f"""select coalesce(product_group, 'Total') as product_group, method, method,
+                sum({_NET} * amount), grouping(product_group) = 1 as is_total
+            from risk_margins as margins group by method, rollup (margins.product_group)
+            order by is_total, product_group""",
             "After diversification.",
             is_pivot=True,
         ),
         Exhibit(
-            "When profit would emerge: {} margin",
+            "When profit would emerge ({})",
             "profit_emergence",
-            """select case when year = 0 then 'On adoption' when year <= 5 then 'Year ' || year
-                    when year <= 10 then 'Years 6 to 10' else 'Later' end as "When",
-                sum(mos_profit) as "Margin on Services", sum(exit_value_profit) as exit_value
-            from profit_emergence where method = $1 group by 1 order by min(year)""",
+            """select coalesce(period, 'Total') as "When", sum(mos_profit) as "Margin on Services",
+                sum(exit_value_profit) as exit_value, grouping(period) = 1 as is_total
+            from (
+                select *, case when year = 0 then 'On adoption' when year <= 5 then 'Year ' || year
+                    when year <= 10 then 'Years 6 to 10' else 'Later' end as period
+                from profit_emergence where method = $1
+            ) group by rollup (period) order by is_total, min(year)""",
             "Before tax and net of reinsurance. Exit value holds only a risk margin, so it takes "
-            "the rest of future profit at once.",
+            "the rest of future profit at once. The totals differ by interest.",
             each="select min(method) from profit_emergence",
         ),
         Exhibit(
@@ -94,10 +100,11 @@ SECTION = Section(
         Exhibit(
             "What these measures leave out",
             "risk_measures",
-            """select measure, status as outcome, note,
-                string_agg(product_group, ', ' order by product_group) as product_groups
+            """select measure, string_agg(product_group, ', ' order by product_group) as "For",
+                status as outcome, note
             from risk_measures
-            where status not in ('run', 'not_set') group by measure, status, note order by all""",
+            where status not in ('run', 'not_set')
+            group by measure, status, note order by 1, 3, 4""",
         ),
     ),
 )

@@ -1,10 +1,9 @@
 """The financial statements: the main two in the report, and every one in the workbook."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pipeline.reports.exhibits import Exhibit, Section
-from pipeline.reports.tables import Table
+from pipeline.reports.tables import Row, Table
 from pipeline.reports.workbooks import Sheet
 from pipeline.warehouse.store import Store
 
@@ -18,13 +17,13 @@ _FUNDS_ON_A_PAGE = 6
 
 _BY_FUND = """
     with lines as (from statement_lines where regime = $1)
-    select position, statement, title, label, is_total as is_sum, 0 as place, fund, amount
+    select position, statement, label, is_total as is_sum, 0 as place, fund, amount
     from lines where fund != 'total'
     union all
-    select position, statement, title, label, is_total, 1, 'Total', amount
+    select position, statement, label, is_total, 1, 'Total', amount
     from lines where fund = 'total'
     union all
-    select position, statement, title, label, is_total, 2, comparative_label, comparative
+    select position, statement, label, is_total, 2, comparative_label, comparative
     from lines where fund = 'total' and comparative is not null
 """
 
@@ -57,28 +56,31 @@ SECTION = Section(
 
 def statement_sheets(store: Store) -> Iterator[Sheet]:
     """A sheet for each regime, with its statements one under another."""
+    sql = f"""select position, statement, label as line, place,
+        if(place = 2, 'Comparative', fund), amount, is_sum as is_total
+        from ({_BY_FUND}) order by position"""
     for regime, name in REGIMES.items():
-        table = Table.select(
-            store,
-            f"""select position, title as statement, label as line, place,
-                if(place = 2, 'Comparative', fund), amount, is_sum as is_total
-            from ({_BY_FUND}) order by position""",
-            regime,
-        )
-        if table.rows:
+        if (table := Table.select(store, sql, regime)).rows:
             purpose = "Working papers, not returns" if "apra" in regime else "The statements"
             description = f"{purpose}: {name}, by fund, with the total's comparative."
-            yield Sheet(name, description, _with_periods(store, regime, table.pivoted()))
+            yield Sheet(name, description, _under_titles(store, regime, table.pivoted()))
 
 
-def _with_periods(store: Store, regime: str, table: Table) -> Table:
-    """Statements have different periods, so each line says which are its own."""
-    sql = """select title, any_value(period_label), any_value(comparative_label)
-        from statement_lines where regime = ? group by title"""
-    periods = {row[0]: row[1:] for row in store.connection.execute(sql, [regime]).fetchall()}
-    return replace(
-        table,
-        headings=[*table.headings, "Period", "Comparative period"],
-        kinds=[*table.kinds, "text", "text"],
-        rows=[(*row, *periods[row[0]]) for row in table.rows],
-    ).without_blank_columns()
+def _under_titles(store: Store, regime: str, table: Table) -> Table:
+    """Swap the first column, the statement, for a title with its periods above its lines."""
+    sql = """select statement, any_value(title), concat_ws('; comparative: ',
+            any_value(period_label), lower(any_value(comparative_label)))
+        from statement_lines where regime = ? group by statement"""
+    titles = {row[0]: row[1:] for row in store.connection.execute(sql, [regime]).fetchall()}
+    blanks = [None] * (len(table.headings) - 2)
+    rows: list[Row] = []
+    totals = set()
+    for place, (statement, *cells) in enumerate(table.rows):
+        if statement in titles:
+            title, periods = titles.pop(statement)
+            rows += [(None, *blanks), (title.upper(), *blanks), (periods, *blanks)]
+            totals.add(len(rows) - 2)
+        if place in table.totals:
+            totals.add(len(rows))
+        rows.append(tuple(cells))
+    return Table(table.headings[1:], table.kinds[1:], rows, frozenset(totals))
