@@ -63,8 +63,49 @@ losses as (
     inner join product_groups on positions.product_group = product_groups.product_group
 ),
 
+assumed as (
+    -- The analysis is after tax, but only participating liabilities are held net of it.
+    select
+        analysis.product_group,
+        analysis.side,
+        'assumption_' || case
+            when analysis.item = 'loss_recognition' then 'losses'
+            else replace(analysis.item, 'assumption_', '')
+        end as change,
+        if(product_groups.method = 'participating', 1, 1 - product_groups.tax_rate) as after_tax,
+        analysis.bel_variance / after_tax as bel,
+        analysis.margin_variance / after_tax as margins
+    from analysis_of_profit as analysis
+    inner join product_groups on analysis.product_group = product_groups.product_group
+    where analysis.source = 'assumptions' or analysis.item in ('market_rates', 'loss_recognition')
+),
+
+analysed as (
+    select
+        fund,
+        product_group,
+        concat_ws(', ', item, business, side) as detail,
+        'profit_' || if(item = 'manual_adjustments', 'adjustments', source) as item,
+        -amount as amount
+    from analysis_of_profit
+),
+
+changes as (
+    -- A variance adds to profit, so it is a fall in the liability: a debit.
+    select
+        product_group,
+        side as detail,
+        change || if(change = 'assumption_losses', '', unnest(['_bel', '_margins'])) as item,
+        cast(unnest([bel, margins]) as decimal(18, 2)) as amount
+    from assumed
+),
+
 entries as (
     select * from components
+    union all by name
+    select * from analysed
+    union all by name
+    select * from changes
     union all by name
     select * from losses
     where item is not null

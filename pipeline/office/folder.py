@@ -23,6 +23,7 @@ class Office:
     root: Path
     settings: OfficeSettings
     _bases: dict[Path, Basis] = field(default_factory=dict, repr=False, compare=False)
+    _in_force: dict[date, Path] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def open(cls, root: Path) -> "Office":
@@ -86,7 +87,10 @@ class Office:
         raise InputError(self.root / folder, "", f"nothing is dated on or before {day}", remedy)
 
     def basis(self, day: date) -> Basis:
-        _, path = self.basis_file(day)
+        # `latest` is not remembered, so that a fingerprint sees a file added during the run.
+        if day not in self._in_force:
+            _, self._in_force[day] = self.basis_file(day)
+        path = self._in_force[day]
         if path not in self._bases:
             basis = read_settings(path, Basis)
             consistency.check_basis(path, basis, self.settings)

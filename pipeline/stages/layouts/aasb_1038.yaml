@@ -204,6 +204,104 @@ liability_movements:
       lines: [closing_insurance, closing_investment, closing_adjustments]
       less: [closing_ceded]
 
+components_of_profit:
+  title: Components of profit
+  by: [linkage]
+  lines:
+    planned_margins:
+      label: Planned margins of revenues over expenses released
+      credit: true
+      items: [profit_planned_margins]
+    experience:
+      label: Difference between actual and assumed experience
+      credit: true
+      items: [profit_acquisition, profit_maintenance, profit_mortality, profit_morbidity,
+        profit_discontinuance, profit_investment, profit_tax, profit_other]
+    changed_assumptions:
+      label: Effects of changes to assumptions and market rates
+      credit: true
+      items: [profit_assumptions, profit_earning_rates]
+    loss_recognition:
+      {label: Losses reversed (recognised), credit: true, items: [profit_loss_recognition]}
+    capital_earnings:
+      label: Earnings on assets in excess of policy liabilities
+      credit: true
+      items: [profit_capital_earnings]
+    adjustments_to_profit: {label: Manual adjustments, credit: true, items: [profit_adjustments]}
+    untraced: {label: Untraced, credit: true, items: [profit_untraced]}
+    operating_profit:
+      label: Life Act operating profit after tax
+      lines: [planned_margins, experience, changed_assumptions, loss_recognition, capital_earnings,
+        adjustments_to_profit, untraced]
+    policy_owner_share:
+      label: Less bonuses and the increase in unvested policy benefits
+      items: [bonuses_paid, bonuses_declared, unvested_benefits_increase]
+    shareholder_profit:
+      {label: Profit after tax, lines: [operating_profit], less: [policy_owner_share]}
+
+assumption_changes:
+  title: Effect of changes in assumptions on net policy liabilities
+  by: [product_group]
+  lines:
+    mortality_bel:
+      {label: "Mortality: best estimate liability", credit: true, items: [assumption_mortality_bel]}
+    morbidity_bel:
+      {label: "Morbidity: best estimate liability", credit: true, items: [assumption_morbidity_bel]}
+    terminations_bel:
+      label: "Claim terminations: best estimate liability"
+      credit: true
+      items: [assumption_terminations_bel]
+    lapses_bel:
+      label: "Discontinuance: best estimate liability"
+      credit: true
+      items: [assumption_lapses_bel]
+    commission_bel:
+      label: "Commission: best estimate liability"
+      credit: true
+      items: [assumption_commission_bel]
+    expenses_bel:
+      {label: "Expenses: best estimate liability", credit: true, items: [assumption_expenses_bel]}
+    market_rates_bel:
+      label: "Market rates: best estimate liability"
+      credit: true
+      items: [assumption_market_rates_bel]
+    other_bel:
+      {label: "Other: best estimate liability", credit: true, items: [assumption_other_bel]}
+    bel_change:
+      label: Increase in the best estimate liability
+      lines: [mortality_bel, morbidity_bel, terminations_bel, lapses_bel, commission_bel,
+        expenses_bel, market_rates_bel, other_bel]
+    mortality_margins:
+      {label: "Mortality: future margins", credit: true, items: [assumption_mortality_margins]}
+    morbidity_margins:
+      {label: "Morbidity: future margins", credit: true, items: [assumption_morbidity_margins]}
+    terminations_margins:
+      label: "Claim terminations: future margins"
+      credit: true
+      items: [assumption_terminations_margins]
+    lapses_margins:
+      {label: "Discontinuance: future margins", credit: true, items: [assumption_lapses_margins]}
+    commission_margins:
+      {label: "Commission: future margins", credit: true, items: [assumption_commission_margins]}
+    expenses_margins:
+      {label: "Expenses: future margins", credit: true, items: [assumption_expenses_margins]}
+    market_rates_margins:
+      label: "Market rates: future margins"
+      credit: true
+      items: [assumption_market_rates_margins]
+    other_margins: {label: "Other: future margins", credit: true, items: [assumption_other_margins]}
+    margin_change:
+      label: Increase in future margins before loss recognition
+      lines: [mortality_margins, morbidity_margins, terminations_margins, lapses_margins,
+        commission_margins, expenses_margins, market_rates_margins, other_margins]
+    losses_on_reset:
+      label: Losses recognised (reversed) when margins were reset
+      credit: true
+      items: [assumption_losses]
+    liability_change:
+      label: Increase in net policy liabilities
+      lines: [bel_change, margin_change, losses_on_reset]
+
 tax:
   title: Income tax, and risk liabilities for the tax return
   by: [class]

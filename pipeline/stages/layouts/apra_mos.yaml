@@ -185,3 +185,37 @@ policy_liabilities:
       label: "Cumulative losses, net of reinsurance (not a liability)"
       credit: true
       items: [risk_cumulative_losses, other_cumulative_losses]
+
+sources_of_profit:
+  title: "Working paper: sources of profit (LRF 430)"
+  by: [class, apra_group]
+  lines:
+    capital_earnings:
+      label: Earnings on assets in excess of policy liabilities
+      credit: true
+      items: [profit_capital_earnings]
+    planned_margins: {label: Profit margins emerging, credit: true, items: [profit_planned_margins]}
+    acquisition_experience: {label: Acquisition, credit: true, items: [profit_acquisition]}
+    maintenance_experience: {label: Maintenance expenses, credit: true, items: [profit_maintenance]}
+    mortality_experience: {label: Mortality, credit: true, items: [profit_mortality]}
+    morbidity_experience: {label: Morbidity, credit: true, items: [profit_morbidity]}
+    discontinuance_experience: {label: Discontinuance, credit: true, items: [profit_discontinuance]}
+    investment_experience: {label: Investment, credit: true, items: [profit_investment]}
+    earning_rates_experience:
+      {label: Changed earning rates, credit: true, items: [profit_earning_rates]}
+    tax_experience: {label: Tax, credit: true, items: [profit_tax]}
+    other_experience: {label: Other, credit: true, items: [profit_other]}
+    experience:
+      label: Experience profit
+      lines: [acquisition_experience, maintenance_experience, mortality_experience,
+        morbidity_experience, discontinuance_experience, investment_experience,
+        earning_rates_experience, tax_experience, other_experience]
+    changed_assumptions: {label: Changed assumptions, credit: true, items: [profit_assumptions]}
+    loss_recognition:
+      {label: Losses reversed (recognised), credit: true, items: [profit_loss_recognition]}
+    adjustments_to_profit: {label: Manual adjustments, credit: true, items: [profit_adjustments]}
+    untraced: {label: Untraced, credit: true, items: [profit_untraced]}
+    profit_analysed:
+      label: Operating profit after tax
+      lines: [capital_earnings, planned_margins, experience, changed_assumptions, loss_recognition,
+        adjustments_to_profit, untraced]

@@ -1,0 +1,52 @@
+import shutil
+
+import pytest
+from filelock import FileLock
+
+from pipeline.office.accounts import VALUATION_ROLES
+from pipeline.office.folder import Office
+from pipeline.sample import Scenario, write_office
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.store import Store
+from tests.offices import copy, value
+from tests.stages.statements.books import ADJUSTMENTS, FIRST, SECOND
+
+
+@pytest.fixture(scope="session")
+def books(tmp_path_factory, worker_id):
+    """Two year ends, with manual adjustments at the first only. Copy it to change it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    root, done = shared / "books", shared / "books.done"
+    with FileLock(shared / "books.lock"):
+        if not done.exists():
+            shutil.rmtree(root, ignore_errors=True)
+            products = ("TERM_STEP", "PAR_ENDOW", "TERM_ANN", "LINKED", "INCOME_OLD")
+            write_office(root, 120, scenario=Scenario(products=products, dates=(FIRST, SECOND)))
+            for name in ("risk.yaml", "aasb17.yaml"):
+                (root / name).unlink(missing_ok=True)
+            mapped = {entry.role for entry in Office.open(root).accounts.values()}
+            with (root / "accounts.yaml").open("a", encoding="utf-8") as file:
+                for role in sorted(set(VALUATION_ROLES) - mapped):
+                    file.write(f"V-{role}: {{name: Journal, role: {role}}}\n")
+            (root / "extracts" / str(FIRST) / "adjustments.csv").write_text(ADJUSTMENTS)
+            value(root)
+            done.touch()
+    return root
+
+
+@pytest.fixture
+def scratch(books, tmp_path):
+    """Opens a date's valuation in a copy of the office, to be changed freely."""
+    root, stores = copy(books, tmp_path / "office"), []
+
+    def open_at(day=SECOND):
+        office = Office.open(root)
+        stores.append(Store(Warehouse(office, day).working))
+        return Valuation(office, day, stores[-1])
+
+    open_at.root = root
+    yield open_at
+    for store in stores:
+        store.connection.close()
