@@ -6,3 +6,6 @@ telemetry:
 concurrency:
   runs:
     max_concurrent_runs: 1
+
+nux:
+  enabled: false

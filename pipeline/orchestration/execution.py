@@ -44,6 +44,9 @@ def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None
 
 
 def _reason(result: dg.ExecuteInProcessResult) -> Exception:
+    ending = result.get_run_failure_event().job_failure_data.error
+    if ending and ending.cls_name == "DagsterExecutionInterruptedError":
+        return LifecloseError("The run was interrupted. Run it again to carry on from there.")
     messages: dict[str, None] = {}
     for event in result.get_step_failure_events():
         failure = event.step_failure_data
@@ -59,4 +62,4 @@ def _reason(result: dg.ExecuteInProcessResult) -> Exception:
         if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR:
             lines = failed.setdefault(check.asset_key.to_user_string(), [])
             lines.append(f"The check {check.check_name} failed: {check.description}")
-    return ChecksFailedError(failed) if failed else RuntimeError("The run failed before any step.")
+    return ChecksFailedError(failed) if failed else RuntimeError(f"The run failed: {ending}")

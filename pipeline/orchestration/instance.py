@@ -51,6 +51,7 @@ def _settings(office: Office, home: Path) -> dict[str, Any]:
     return {
         # Queued runs then go in the order asked for, so a year end precedes what opens from it.
         "concurrency": {"runs": {"max_concurrent_runs": 1}},
+        "nux": {"enabled": False},
         "run_monitoring": {"enabled": True, "max_resume_run_attempts": 0},
         **({} if "storage" in chosen else {"event_log_storage": event_log}),
         **chosen,

@@ -10,6 +10,7 @@ from pipeline.warehouse.store import Store, literal, quoted, table_sql
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
 _FEWEST_RECORDS = 10
 """Below this, a total says too much about one person."""
+_MONEY = ("DECIMAL(18,2)", "DECIMAL(38,2)")
 _AMOUNTS = {"sum_insured", "annual_premium", "bel", "pv_premiums", "pv_benefits"}
 """Totalled although they are not held in cents."""
 _SPLITS = {"side": ("gross", "reinsured"), "source": ("actual", "budget")}
@@ -62,6 +63,6 @@ def _totals(table: str, columns: dict[str, str]) -> dict[str, str]:
         f"total {part}{name}": f"sum({quoted(name)}{count if 'policy_count' in columns else ''}) "
         f"filter ({' and '.join(conditions)})"
         for name, kind in columns.items()
-        if kind == "DECIMAL(18,2)" or (name in _AMOUNTS and kind == "DOUBLE")
+        if kind in _MONEY or (name in _AMOUNTS and kind == "DOUBLE")
         for part, conditions in parts.items()
     }

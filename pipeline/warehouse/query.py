@@ -29,6 +29,8 @@ def query(files: Sequence[Path], sql: str) -> Answer:
             for row in store.rows(f"{sql_tables} and not starts_with(table_name, '_')", path.stem):
                 table = quoted(row["table_name"])
                 execute(f"create or replace view {table} as from {path.stem}.main.{table}")
+        # DuckDB would still let a query read its folder for spilled data.
+        execute("set temp_directory = ''")
         execute("set enable_external_access = false; set lock_configuration = true")
         try:
             kinds = [statement.type for statement in store.connection.extract_statements(sql)]

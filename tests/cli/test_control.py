@@ -10,6 +10,7 @@ from pipeline.cli import main
 from pipeline.errors import LifecloseError
 from pipeline.orchestration.definitions import CHECK_JOB
 from pipeline.orchestration.execution import execute
+from pipeline.stages import approval, catalogue
 from tests.control.offices import (
     BY,
     FIRST,
@@ -20,6 +21,7 @@ from tests.control.offices import (
     contents,
     edit,
     office_in,
+    value,
 )
 
 AT = ("--date", FIRST)
@@ -57,6 +59,12 @@ def test_from_a_data_error_through_a_waiver_to_a_close(office, lifeclose):
     assert ran.err.splitlines() == [f"{FIRST}: checking the data", f"{FIRST}: valuing"]
     for text in ("(signed off)", f"Waived {RULE}: <b>Known</b>", "Next: lifeclose close"):
         assert text in ran.out
+
+    approval.sign_off(root, FIRST, BY, {RULE: "Another reason"})
+    assert "its waivers have changed" in lifeclose("close", root, *SIGNED, status=1).err
+    with pytest.raises(LifecloseError, match=r"waivers .* have changed"):
+        value(root, FIRST, catalogue.STAGES[-1:])
+    approval.sign_off(root, FIRST, BY, {RULE: "<b>Known</b>"})
 
     lifeclose("close", root, *SIGNED)
     assert f"{FIRST}  closed" in lifeclose("status", root).out

@@ -7,7 +7,7 @@ from pipeline.bundled import copy_office
 from pipeline.control.standing import Standing
 from pipeline.office.folder import Office
 from pipeline.stages import approval, catalogue
-from pipeline.stages.session import open_valuation, run_stage
+from pipeline.stages.session import open_valuation, refresh_stage
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)
 BY = "Appointed Actuary"
@@ -33,7 +33,7 @@ def value(root, day, stages=catalogue.STAGES):
     """The stages without Dagster, which is quicker."""
     with open_valuation(root, day) as valuation:
         for stage in stages:
-            run_stage(valuation, stage)
+            refresh_stage(valuation, stage)
 
 
 def standing(root, day=FIRST):

@@ -1,5 +1,4 @@
 import shutil
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -79,14 +78,6 @@ def test_refused_on_older_curves_or_a_provisional_opening(office):
     assert f"Its opening, {FIRST}, is provisional." in standing(root, SECOND).notes
 
 
-def test_the_kept_inputs_give_the_same_valuation(office, tmp_path):
-    root = office("closed")
-    again = shutil.copytree(root / f"closed/{FIRST}/1/inputs", tmp_path / "again")
-    value(again, FIRST)
-    assert standing(again).published.fingerprint == standing(root).close.fingerprint
-    assert liability(again, str(FIRST)) == liability(root, f"{FIRST}@1")
-
-
 def test_no_stage_runs_on_a_closed_date(office):
     root = office("closed")
     before = contents(root)
@@ -163,39 +154,3 @@ def test_a_restatement_keeps_the_old_version_and_makes_the_next_close_stale(offi
 
     approval.reopen(root, SECOND, BY, "Restated opening")
     refused(root, "its opening valuation has changed", SECOND)
-
-
-class Killed(BaseException):
-    pass
-
-
-@pytest.mark.parametrize(
-    ("fatal", "is_closed"),
-    [
-        ("1/valuation.duckdb", False),
-        ("log.jsonl", False),
-        ("audit/anchor.txt", True),
-        (f"reports/{FIRST}/exceptions.xlsx", True),
-    ],
-)
-def test_a_killed_close_is_all_or_nothing(office, monkeypatch, fatal, is_closed):
-    root, replace = office("signed"), Path.replace
-
-    def kill(draft, path):
-        if path.as_posix().endswith(fatal):
-            raise Killed
-        return replace(draft, path)
-
-    with monkeypatch.context() as patched, pytest.raises(Killed):
-        patched.setattr(Path, "replace", kill)
-        patched.setattr(shutil, "rmtree", lambda *_, **__: None)
-        approval.close(root, FIRST, BY)
-    assert standing(root).label == ("closed" if is_closed else "signed off")
-
-    if is_closed:
-        value(root, SECOND, ())
-    else:
-        approval.close(root, FIRST, BY)
-    assert (standing(root).close.version, damage(standing(root).log, FIRST)) == (1, [])
-    kept = contents(root / f"closed/{FIRST}/1/reports")
-    assert sorted(contents(root / f"reports/{FIRST}").values()) == sorted(kept.values())

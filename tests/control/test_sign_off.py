@@ -5,7 +5,7 @@ from pipeline.control.sign_off import draft_sign_off, waived_rules
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
-from pipeline.stages import approval, catalogue
+from pipeline.stages import approval
 from tests.control.offices import (
     BASIS,
     BY,
@@ -77,9 +77,10 @@ def test_a_change_of_basis_needs_a_run_but_no_new_sign_off(office):
 
 
 def test_it_lasts_as_long_as_the_opening_policies_it_was_checked_against(office):
-    root = office("new")
+    root = office("valued")
+    unvalued = (root / f"warehouse/{FIRST}").rename(root / "aside")
     approval.sign_off(root, SECOND, BY, {})
-    value(root, FIRST)
+    unvalued.rename(root / f"warehouse/{FIRST}")
     assert standing(root, SECOND).sign_off
 
     # The opening policies now come from the published valuation, which lags its extract.
@@ -94,13 +95,6 @@ def test_a_waiver_does_not_outlive_its_sign_off(office):
     (root / "quality.yaml").write_text(MODEST)
     approval.sign_off(root, FIRST, BY, {RULE: "Underwritten"})
     assert waived_rules(Office.open(root), FIRST) == {RULE: "Underwritten"}
-    value(root, FIRST)
-
-    approval.sign_off(root, FIRST, BY, {RULE: "Reinsured"})
-    assert standing(root).outdated == ["its waivers have changed"]
-    with pytest.raises(LifecloseError, match=r"waivers .* have changed"):
-        value(root, FIRST, catalogue.STAGES[-1:])
-
     edit(root / POLICIES, "500000", "510000")
     assert waived_rules(Office.open(root), FIRST) == {}
 

@@ -1,0 +1,33 @@
+import duckdb
+
+from pipeline.stages import approval
+from tests.control.offices import BY, FIRST, POLICIES, SECOND, contents, edit
+from tests.offices import lifeclose
+
+
+def test_a_close_is_recomputed_from_what_it_kept_whatever_has_changed_since(office, capsys):
+    root = office("both closed")
+    edit(root / POLICIES, "500000", "550000")
+    edit(root / "tables/mortality.csv", "0.000", "0.001")
+    before = contents(root)
+    assert lifeclose("recompute", root) == 0
+    assert f"{SECOND}@1 match the audit log" in capsys.readouterr().out
+    assert contents(root) == before
+
+
+def test_figures_that_were_altered_before_the_close_are_found(office, capsys):
+    root = office("signed")
+    with duckdb.connect(root / f"warehouse/{FIRST}/valuation.duckdb") as published:
+        published.execute("update policy_liabilities set bel = bel + 0.01")
+    assert lifeclose("recompute", root, "--date", FIRST) == 1
+    assert "is not closed" in capsys.readouterr().err
+    approval.close(root, FIRST, BY)
+    assert lifeclose("recompute", root) == 1
+    assert capsys.readouterr().err.endswith(f"{FIRST}@1.\n  policy_liabilities: 2 rows differ\n")
+
+
+def test_an_input_that_was_altered_after_it_is_found(office, capsys):
+    root = office("closed")
+    edit(root / f"closed/{FIRST}/1/inputs" / POLICIES, "500000", "550000")
+    assert lifeclose("recompute", root) == 1
+    assert f"no longer matches what was closed: inputs/{POLICIES}" in capsys.readouterr().err

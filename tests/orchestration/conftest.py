@@ -1,0 +1,3 @@
+from tests.control.conftest import office
+
+__all__ = ["office"]

@@ -1,0 +1,154 @@
+"""The jobs, schedules and sensors, each evaluated once in this process."""
+
+import json
+import shutil
+from datetime import date
+
+import dagster as dg
+import pytest
+from dagster._core.definitions.data_version import CachingStaleStatusResolver, StaleStatus
+from dagster._core.loader import LoadingContextForTest
+
+from pipeline.errors import LifecloseError
+from pipeline.office.folder import Office
+from pipeline.orchestration.definitions import PERIOD_END_JOB, build_definitions
+from pipeline.orchestration.execution import execute
+from pipeline.orchestration.instance import DATES, open_instance
+from pipeline.orchestration.metadata import table_metadata
+from pipeline.stages import catalogue
+from pipeline.warehouse.store import Store
+from tests.control.offices import BASIS, BY, FIRST, POLICIES, SECOND, edit, standing
+from tests.offices import by_key, published
+
+pytestmark = pytest.mark.filterwarnings("ignore::dagster.PreviewWarning")
+
+
+def operate(root, **settings):
+    (root / "operations.yaml").write_text(json.dumps({"delivery": {"quiet_seconds": 0}} | settings))
+    return build_definitions(root).get_repository_def()
+
+
+def tick(repository, instance, name, cursor=None):
+    context = dg.build_sensor_context(
+        instance, cursor, repository_def=repository, instance_ref=instance.get_ref()
+    )
+    return repository.get_sensor_def(name).evaluate_tick(context)
+
+
+def asked(result):
+    return [date.fromisoformat(request.partition_key) for request in result.run_requests or ()]
+
+
+def test_the_graph_runs_from_files_to_statements(office):
+    repository = operate(office("new"))
+    graph = repository.asset_graph
+    upstream = dg.AssetSelection.assets("statement_lines").upstream().resolve(graph)
+    names = {key.to_user_string() for key in upstream}
+    assert {"policies_files", "ledger_files", "settings_files", "accepted_data"} <= names
+    tables = [graph.get(dg.AssetKey(table)) for s in catalogue.STAGES for table in s.tables]
+    assert all(table.description and table.code_version for table in tables)
+    assert "select" in graph.get(dg.AssetKey("policy_liabilities")).metadata["sql"].md_str
+    assert {sensor.name for sensor in repository.sensor_defs} == {"deliveries", "office_changes"}
+
+
+def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(office):
+    root = office("valued")
+    shutil.rmtree(root / f"market/{FIRST}")
+    with pytest.raises(LifecloseError, match=f"not ready to close.*needs market/{FIRST}"):
+        execute(root, PERIOD_END_JOB, FIRST)
+    repository = operate(root)
+    with open_instance(Office.open(root)) as instance:
+
+        def stale():
+            resolver = CachingStaleStatusResolver(
+                instance, repository.asset_graph, LoadingContextForTest(instance)
+            )
+            with dg.partition_loading_context(dynamic_partitions_store=instance):
+                return [
+                    table
+                    for table in ("policies", "ledger", "valuation_dates", "cash_flows")
+                    if resolver.get_status(dg.AssetKey(table), str(FIRST)) != StaleStatus.FRESH
+                ]
+
+        made = instance.get_latest_materialization_event(dg.AssetKey("policies"))
+        shown = {key: each.value for key, each in made.asset_materialization.metadata.items()}
+        assert (shown["dagster/row_count"], shown["status"][:6]) == (5, "reused")
+        assert (tick(repository, instance, "office_changes").asset_events, stale()) == ([], [])
+        edit(root / POLICIES, "500000", "550000")
+        for event in tick(repository, instance, "office_changes").asset_events:
+            instance.report_runless_asset_event(event)
+        assert stale()[0] == "policies"
+        assert not {"ledger", "valuation_dates"}.intersection(stale())
+
+
+def test_totals_are_shown_but_not_those_of_a_few_people(demo_office):
+    with published(demo_office) as store:
+        shown = table_metadata(store, "policy_liabilities") | table_metadata(
+            store, "statement_lines"
+        )
+    sides = by_key(
+        demo_office, "select side, sum(policy_liability) from policy_liabilities group by 1"
+    )
+    assert shown["total gross policy_liability"] == sides["gross"] > 0
+    parts = shown["aasb_1038 total_liabilities"] + shown["aasb_1038 total_equity"]
+    assert shown["aasb_1038 total_assets"] == pytest.approx(parts, abs=0.005)
+    with Store() as store:
+        store.rows("create table claims as select 'C1' as claim_id, 5::decimal(18, 2) as amount")
+        assert set(table_metadata(store, "claims")) == {
+            "dagster/row_count",
+            "dagster/column_schema",
+        }
+
+
+def test_the_sensor_waits_for_a_whole_delivery_and_asks_once_in_date_order(office):
+    root = office("new")
+    repository = operate(root, delivery={"quiet_seconds": 0, "marker": "done"})
+    (root / f"extracts/{SECOND}/done").touch()
+    with open_instance(Office.open(root)) as instance:
+        waiting = tick(repository, instance, "deliveries")
+        assert asked(waiting) == []
+        assert "done has not arrived" in waiting.skip_message
+        (root / f"extracts/{FIRST}/done").touch()
+        first = tick(repository, instance, "deliveries", waiting.cursor)
+        assert asked(first) == [FIRST, SECOND]
+        assert asked(tick(repository, instance, "deliveries", first.cursor)) == []
+        edit(root / POLICIES, "500000", "5500000")
+        assert asked(tick(repository, instance, "deliveries", first.cursor)) == [FIRST, SECOND]
+
+        (root / "extracts/2025-12-31").mkdir()
+        tick(repository, instance, "office_changes")
+        assert instance.get_dynamic_partitions(DATES.name) == [
+            str(FIRST),
+            "2025-12-31",
+            str(SECOND),
+        ]
+
+
+def test_the_nightly_run_skips_what_is_closed_or_unchanged(office):
+    root = office("second valued")
+    repository = operate(root, time_zone="Australia/Perth", nightly_at="02:05")
+    nightly = repository.get_schedule_def("nightly")
+    assert (nightly.cron_schedule, nightly.execution_timezone) == ("5 2 * * *", "Australia/Perth")
+    with open_instance(Office.open(root)) as instance:
+        context = dg.build_schedule_context(instance, repository_def=repository)
+        assert nightly.evaluate_tick(context).skip_message == "Nothing has changed."
+        shutil.copy(root / BASIS, root / f"basis/{SECOND}.yaml")
+        assert asked(nightly.evaluate_tick(context)) == [SECOND]
+
+
+def test_the_forms_keep_the_commands_rules(office):
+    root = office("closed")
+    repository = operate(root)
+
+    def submit(job, op, **form):
+        config = {"ops": {op: {"config": {"valuation_date": str(FIRST), "by": BY} | form}}}
+        result = repository.get_job(job).execute_in_process(config, raise_on_error=False)
+        failures = result.get_step_failure_events()
+        return "".join(each.step_failure_data.user_failure_data.description for each in failures)
+
+    assert "not an approver" in submit("reopen", "reopen_date", by="Auditor", reason="Late")
+    assert "not a date" in submit("close", "close_date", valuation_date="30/06/2025")
+    assert "was closed by" in submit("sign_off", "sign_off_data")
+    assert submit("reopen", "reopen_date", reason="Late") == ""
+    assert "no sign-off" in submit("close", "close_date")
+    assert standing(root).label == "provisional"

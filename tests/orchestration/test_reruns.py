@@ -1,0 +1,154 @@
+"""A late change reruns what depends on it, and only that."""
+
+import shutil
+import sys
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from pipeline.errors import LifecloseError
+from pipeline.stages import catalogue, stage
+from pipeline.stages.builds import builds
+from pipeline.stages.session import built_tables, open_valuation, refresh_stage, source_of
+from pipeline.stages.sources import EVERYTHING, source_files
+from pipeline.stages.stage import Stage
+from pipeline.warehouse.comparison import compare
+from tests.control.offices import BASIS, FIRST, POLICIES, edit, value
+from tests.offices import copy, published
+
+DAY = date(2026, 9, 30)
+_opened = []
+sys.addaudithook(
+    lambda event, details: _opened[-1].add(details[0]) if _opened and event == "open" else None
+)
+
+
+def refresh(root, day, stages=catalogue.STAGES):
+    """The names of the stages that ran."""
+    with open_valuation(root, day) as valuation:
+        return {each.name for each in stages if not refresh_stage(valuation, each).is_reused}
+
+
+def test_every_stage_lists_the_tables_that_it_reads(demo_office):
+    for day in (date(2025, 6, 30), DAY):
+        with published(demo_office, day) as store:
+            built = builds(store)
+        assert {"cash_flows", "statement_lines"} <= built.keys()
+        assert {table: [*b.undeclared] for table, b in built.items() if b.undeclared} == {}
+
+
+def test_a_new_ledger_gives_a_fresh_runs_tables_without_projecting(demo_office, tmp_path):
+    root = copy(demo_office, tmp_path / "office")
+    database = root / f"warehouse/{DAY}/valuation.duckdb"
+    with published(root) as store:
+        cash, income = store.rows("""
+            select account, fund from ledger join accounts using (account)
+            where role in ('cash', 'other_revenue')
+            qualify fund = min(fund) over () and row_number() over (partition by fund, role) = 1
+            order by role""")
+    ledger = root / f"extracts/{DAY}/ledger.csv"
+    heading = ledger.read_text().splitlines()[0].split(",")
+    with ledger.open("a") as file:
+        for entry in (cash | {"amount": "1000"}, income | {"amount": "-1000"}):
+            file.write(",".join(entry.get(column, "") for column in heading) + "\n")
+    totals = root / f"extracts/{DAY}/control_totals.csv"
+    lines = totals.read_text().splitlines(keepends=True)
+    totals.write_text("".join(line for line in lines if not line.startswith("ledger")))
+
+    ran = refresh(root, DAY)
+    assert {"ledger", "quality_results", "statement_lines"} <= ran
+    assert not {"policies", "model_points", "cash_flows", "claims_reserves"} & ran
+    assert compare(demo_office / database.relative_to(root), database)["statement_lines"] > 0
+
+    incremental = shutil.copy(database, tmp_path)
+    shutil.rmtree(database.parent)
+    assert files_read_beyond_their_sources(root) == {}
+    assert {t: rows for t, rows in compare(database, Path(incremental)).items() if rows != 0} == {}
+
+
+def files_read_beyond_their_sources(root):
+    """Runs every stage, and notes the files that Python opens."""
+    beyond = {}
+    with open_valuation(root, DAY) as valuation:
+        allowed = source_files(valuation.office, DAY, valuation.inputs)
+        assert valuation.sources
+        for each in catalogue.STAGES:
+            _opened.append(set())
+            try:
+                refresh_stage(valuation, each)
+            finally:
+                paths = [Path(path) for path in _opened.pop() if isinstance(path, str | Path)]
+            names = {path.relative_to(root).as_posix() for path in paths if root in path.parents}
+            if each.name == "ledger":
+                assert f"extracts/{DAY}/ledger.csv" in names
+            if source_of(each) != EVERYTHING:
+                others = names - allowed[source_of(each)].keys()
+                beyond |= {name: each.name for name in others if not name.startswith("warehouse/")}
+    return beyond
+
+
+def test_bad_data_shuts_the_gate_on_tables_that_were_already_built(office):
+    root = office("valued")
+    published_before = (root / f"warehouse/{FIRST}/valuation.duckdb").read_bytes()
+    rule = "rules: {tiny: {extract: policies, description: x, column: sum_insured, maximum: 1}}"
+    (root / "quality.yaml").write_text(rule)
+    for stages in (
+        catalogue.STAGES,
+        catalogue.STAGES[len(catalogue.CHECK) :],
+        catalogue.STAGES[-1:],
+    ):
+        with pytest.raises(LifecloseError, match="to be built from the current inputs"):
+            refresh(root, FIRST, stages)
+    assert (root / f"warehouse/{FIRST}/valuation.duckdb").read_bytes() == published_before
+
+
+@pytest.mark.parametrize(
+    ("name", "is_policies_current"),
+    [
+        *(
+            (name, True)
+            for name in (BASIS, "tables/mortality.csv", "risk.yaml", "opening/new.yaml")
+        ),
+        *((name, False) for name in (POLICIES, "office.yaml", f"extracts/{FIRST}/corrections.csv")),
+    ],
+)
+def test_any_other_input_outdates_the_projection(office, name, is_policies_current):
+    root = office("valued")
+    with (root / name).open("a") as file:
+        file.write("\n")
+    with open_valuation(root, FIRST) as valuation:
+        current = built_tables(valuation)
+    assert ("policies" in current, "cash_flows" in current) == (is_policies_current, False)
+
+
+def test_a_changed_program_reuses_nothing(office, monkeypatch):
+    root, first = office("valued"), catalogue.STAGES[:2]
+    assert refresh(root, FIRST, first) == set()
+    monkeypatch.setattr(stage, "code_version", lambda: "another")
+    assert refresh(root, FIRST, first) == {each.name for each in first}
+
+
+def test_a_table_that_a_stage_fails_to_list_still_counts(office):
+    root = office("valued")
+    sql = "create or replace table cover as select sum(sum_insured) from policies"
+    cover = Stage("test", {"cover": ""}, (), lambda v: v.store.rows(sql) and None)
+    stages = (next(each for each in catalogue.STAGES if each.name == "policies"), cover)
+    assert [refresh(root, FIRST, stages) for _ in range(2)] == [{"cover"}, set()]
+    edit(root / POLICIES, "500000", "550000")
+    assert refresh(root, FIRST, stages) == {"policies", "cover"}
+
+
+def test_a_table_built_while_its_file_changed_is_not_kept(office):
+    root = office("new")
+    policies = next(each for each in catalogue.STAGES if each.name == "policies")
+
+    def interrupted(valuation):
+        edit(root / POLICIES, "500000", "5500000")
+        policies.run(valuation)
+
+    with pytest.raises(LifecloseError, match="changed during the run"):
+        value(root, FIRST, [replace(policies, run=interrupted)])
+    edit(root / POLICIES, "5500000", "500000")
+    assert refresh(root, FIRST, [policies]) == {"policies"}
