@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from textwrap import fill
 
 from pipeline.cli.display import say, show_results_table
 from pipeline.control.audit_log import AuditLog
@@ -27,7 +28,7 @@ def show_policy(office: Office, version: Version, policy_id: str, workbook: Path
 
     with open_as_valued(office, version) as valuation:
         benefits = project_policy(valuation, policy_id)
-    say(f"{_title(office, version)} ({_state(office, version)})\n{tables.CONVENTIONS}")
+    say(f"{_title(office, version)} ({_state(office, version)})\n{fill(tables.CONVENTIONS, 100)}")
     for benefit in benefits:
         months = tables.from_frame(benefit.months)
         show_results_table(tables.name_of(benefit), tables.particulars(benefit))
@@ -38,6 +39,8 @@ def show_policy(office: Office, version: Version, policy_id: str, workbook: Path
             show_results_table("By month", months)
         if len(benefit.claim_years):
             show_results_table("A claim that starts now", tables.from_frame(benefit.claim_years))
+        for title, table in benefit.context.items():
+            show_results_table(title, table)
         show_results_table("Present values", tables.tie(benefit))
         say(tables.verdict(benefit))
     _write(workbook, office, version, [*tables.sheets(benefits)])
@@ -60,13 +63,14 @@ def show_line(
         trace = trace_line(store, line, regime, fund)
         subtotals, others = traces.subtotals(trace), traces.other_regimes(store, trace)
     say(f"{_title(office, version)} ({_state(office, version)})\n{traces.heading(trace)}")
-    for title, table in subtotals.items():
-        show_results_table(title, table)
+    for name, table in subtotals.items():
+        show_results_table(name, table)
     say(f"\n{traces.verdict(trace)}")
     if others:
         say(f"The line is also in {', '.join(others)}; choose one with --regime.")
-    sheets = [Sheet(title, traces.heading(trace), table) for title, table in subtotals.items()]
-    entries = Sheet("Entries", traces.verdict(trace), traces.entries(trace))
+    title = traces.heading(trace)
+    sheets = [Sheet(name, title, table, title) for name, table in subtotals.items()]
+    entries = Sheet("Entries", traces.verdict(trace), traces.entries(trace), title)
     _write(workbook, office, version, [*sheets, entries])
 
 

@@ -76,6 +76,13 @@ def _results(is_same_date: bool) -> Iterator[tuple[str, str, str]]:
     table = "analysis_of_profit"
     yield "Analysis of profit", table, _moved(table, "item", "amount", order="min(position)")
     yield "Bonuses", "bonuses", _BONUSES
+    table = "aasb17_balances"
+    sql = _moved(table, "portfolio, side", "csm", "moment = 'closing'")
+    yield "Contractual service margin", table, sql
+    if is_same_date:  # At different dates, an office may run these at one and not the other.
+        table = "risk_margin_totals"
+        yield "Risk margins", table, _moved(table, "method, side", "amount")
+        yield "Embedded value", "embedded_value", _moved("embedded_value", "item", "amount")
 
 
 _BONUSES = """

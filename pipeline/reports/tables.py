@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Literal
 
+from duckdb import DuckDBPyConnection
+
 from pipeline.warehouse.store import Store
 
 Row = tuple[Any, ...]
@@ -66,8 +68,11 @@ class Table:
 
     @classmethod
     def select(cls, store: Store, sql: str, *parameters: object, **kinds: Kind) -> "Table":
+        return cls.fetched(store.connection.execute(sql, parameters), **kinds)
+
+    @classmethod
+    def fetched(cls, cursor: DuckDBPyConnection, **kinds: Kind) -> "Table":
         """A query's rows. A last column named is_total marks totals, and is not shown."""
-        cursor = store.connection.execute(sql, parameters)
         columns, rows = [column[:2] for column in cursor.description], cursor.fetchall()
         totals: frozenset[int] = frozenset()
         if columns[-1][0] == "is_total":

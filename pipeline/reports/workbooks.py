@@ -21,11 +21,12 @@ _SAMPLE_ROWS = 200
 _CELL_LENGTH = 32_767
 _WIDEST = 90
 
+_INSET = {"align": "left", "indent": 1}
 _HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "valign": "top"}
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
     "status": {"bold": True, "font_color": "#8a5a00"},
-    "heading": {**_HEADING, "text_wrap": True, "indent": 1},
+    "heading": {**_HEADING, "text_wrap": True, **_INSET},
     # Indented, so that a filter's arrow does not hide it.
     "number heading": {**_HEADING, "text_wrap": True, "align": "right", "indent": 2},
     "money": {"num_format": "#,##0.00_);(#,##0.00)"},
@@ -35,12 +36,12 @@ _STYLES: dict[str, dict[str, object]] = {
     "rate": {"num_format": "0.0000%_);(0.0000%)"},
     "factor": {"num_format": "0.000000_)"},
     "plain": {"num_format": "0_)"},
-    "rows": {"num_format": "#,##0", "align": "left", "indent": 1},
-    "date": {"num_format": "yyyy-mm-dd", "align": "left", "indent": 1},
+    "rows": {"num_format": "#,##0", **_INSET},
+    "date": {"num_format": "yyyy-mm-dd", **_INSET},
     # As text, an id keeps its zeros and stays text even when someone edits the cell.
-    "text": {"num_format": "@", "indent": 1},
-    "long text": {"text_wrap": True, "indent": 1},
-    "link": {"font_color": "#1f3a5f", "underline": 1, "indent": 1},
+    "text": {"num_format": "@", **_INSET},
+    "long text": {"text_wrap": True, **_INSET},
+    "link": {"font_color": "#1f3a5f", "underline": 1, **_INSET},
 }
 _TOTAL = {"bold": True, "top": 1}
 
@@ -52,6 +53,8 @@ class Sheet:
     description: str
     source: str | Table
     """A query's rows are streamed, and its column names become the headings."""
+    title: str = ""
+    """Above the rows, if the name says too little."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str,
         name = sheet.name if part == 1 else f"{sheet.name} {part}"
         worksheet = book.add_sheet(name)
         if book.status:
-            worksheet.write_string(0, 0, sheet.name, book.style("title"))
+            _write_text(worksheet, 0, 0, sheet.title or sheet.name, book.style("title"))
             worksheet.write_string(1, 0, f"{book.status}. {book.title}", book.style("status"))
         _write_headings(book, worksheet, top, table, sample)
         written = 0

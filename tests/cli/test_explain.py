@@ -64,6 +64,7 @@ def test_every_kind_of_benefit_ties(demo_office):
         policies = {row["id"] for row in valuation.store.rows(sql)}
         benefits = [each for policy in policies for each in project_policy(valuation, policy)]
     assert len(benefits) > len(policies) > 15
+    assert {"Its asset share", "Its AASB 17 group"} <= {t for b in benefits for t in b.context}
     for benefit in benefits:
         assert benefit.ties
         assert benefit.months["present_value"].sum() == pytest.approx(benefit.values["bel"][0])

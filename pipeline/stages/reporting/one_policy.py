@@ -17,12 +17,14 @@ from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Annuity, LumpSum, Terms
 from pipeline.errors import UsageError
+from pipeline.reports.policy_context import context
+from pipeline.reports.tables import Table
 from pipeline.stages.projection import books, cells_of, project_batches
 from pipeline.stages.projection_bases import projection_basis
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
 
-_SIGNS: dict[Flow, int] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}
+_SIGNS: dict[Flow, float] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}
 _DECREMENTS = ("mortality", "tpd", "trauma", "incidence", "lapses")
 _PROFILE = {field.name for field in fields(Book)}
 
@@ -39,6 +41,7 @@ class Benefit:
     """Termination rates for a disability claim that starts now; otherwise empty."""
     values: dict[str, tuple[float, float]]
     """Each column of policy_values: as published, and by discounting the months."""
+    context: dict[str, Table]
 
     @property
     def ties(self) -> bool:
@@ -85,6 +88,7 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
         _months(valuation.date, profiles, terms, basis, flows, tax_rate),
         _claim_years(profiles, basis.assumed),
         {name: (published[name], value) for name, value in _values(flows, basis, tax_rate).items()},
+        context(valuation.store, point),
     )
 
 

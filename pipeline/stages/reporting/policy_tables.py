@@ -12,10 +12,10 @@ from pipeline.stages.reporting.one_policy import Benefit
 
 CONVENTIONS = (
     "Rates are yearly, with any loading; a month's rate is 1 - (1 - rate)^(1/12), unless the "
-    "product has yearly decrements. In force leaves out lives on claim. Cash flows are "
-    "expected amounts for the whole policy count. Net outgo is benefits, commission and expenses "
-    "less premiums, before reinsurance, and its present values add up to the BEL. Claims reserves, "
-    "future bonuses and margins belong to the product group."
+    "product has yearly decrements. In force leaves out lives on claim. Cash flows are expected "
+    "amounts for the whole policy count. Net outgo is benefits, commission and expenses, less "
+    "premiums and any tax relief, before reinsurance; its present values add up to the BEL. "
+    "Claims reserves, guarantees, future bonuses and margins belong to the product group."
 )
 _AMOUNTS = ("sum_insured", "annual_premium", "bonuses", "account_balance")
 
@@ -72,7 +72,10 @@ def _listed(rates: dict[str, float]) -> str:
 
 
 def tie(benefit: Benefit) -> Table:
-    rows = [(words(name), *pair, pair[1] - pair[0]) for name, pair in benefit.values.items()]
+    rows = [
+        (words(name), valued, projected, round(projected - valued, 2) + 0.0)
+        for name, (valued, projected) in benefit.values.items()
+    ]
     headings = ("Value", "In the valuation", "From this projection", "Difference")
     return Table(headings, ("text", "money", "money", "money"), rows)
 
@@ -96,12 +99,16 @@ def _kind(name: str) -> Kind:
 
 def sheets(benefits: Sequence[Benefit]) -> Iterator[Sheet]:
     for number, benefit in enumerate(benefits, start=1):
-        name = name_of(benefit)
-        yield Sheet(
-            f"Benefit {number}", f"{name}. Its particulars and basis.", particulars(benefit)
-        )
-        yield Sheet(f"Benefit {number} values", verdict(benefit), tie(benefit))
-        yield Sheet(f"Benefit {number} by month", CONVENTIONS, from_frame(benefit.months))
-        if len(benefit.claim_years):
-            about = "Yearly termination rates, for a claim that starts now."
-            yield Sheet(f"Benefit {number} terminations", about, from_frame(benefit.claim_years))
+        parts = [
+            ("", "Its particulars and basis", particulars(benefit)),
+            (" values", "Present values", tie(benefit)),
+            (" by month", "By month", from_frame(benefit.months)),
+            (" terminations", "A claim that starts now", from_frame(benefit.claim_years)),
+            *((f" note {n}", *each) for n, each in enumerate(benefit.context.items(), start=1)),
+        ]
+        notes = {" values": verdict(benefit), " by month": CONVENTIONS}
+        for suffix, about, table in parts:
+            if table.rows:
+                title = f"{name_of(benefit)}. {about}"
+                description = f"{title}. {notes.get(suffix, '')}".strip()
+                yield Sheet(f"Benefit {number}{suffix}", description, table, title)
