@@ -121,7 +121,7 @@ def service_margin(
 
     releases = (-np.diff([*risk_adjustment, 0.0])).tolist()
     now = estimate({"premiums": premium, "acquisition": acquisition}, claims, releases, 0)
-    balance, periods, movements = Measured(), [], []
+    balance, periods, movements = Measured(), list[Period](), list[Movement]()
     for year in range(1, len(claims) + 1):
         after, actual = replace(now, vectors=now.vectors[:, :, 12:]), now.until(12).total()
         if revision and revision.at == year:

@@ -9,6 +9,7 @@ from typing import Any
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import FundPosition, GroupPosition, Position, RetainedAccount
+from pipeline.sample.aasb17_take_on import write_aasb17_take_on
 from pipeline.sample.business import Business
 from pipeline.sample.extracts import write_extract
 from pipeline.sample.ledger import Ledger
@@ -107,7 +108,10 @@ def _value_groups(business: Business) -> dict[str, GroupPosition]:
                 ingest_extract(store, office, name, Path(scratch), TAKE_ON, strict=True)
             else:
                 create_empty(store, name)
-        return take_on_position(Valuation(office, TAKE_ON, store), TARGETS)
+        valuation = Valuation(office, TAKE_ON, store)
+        position = take_on_position(valuation, TARGETS)
+        write_aasb17_take_on(valuation, position)
+        return position
 
 
 def _plain(entry: Any) -> Any:

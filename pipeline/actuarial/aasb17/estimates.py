@@ -76,6 +76,9 @@ class Estimate:
     def months(self) -> int:
         return int(self.vectors.shape[-1])
 
+    def kind(self, name: str) -> Floats:
+        return np.asarray(self.vectors[Amounts._fields.index(name)])
+
     def total(self) -> Amounts:
         return Amounts(*self.vectors.sum(axis=(1, 2)).tolist())
 
@@ -111,7 +114,7 @@ class Estimate:
     def as_incurred(self, tail: "Estimate", months: float, curve: Curve) -> "Estimate":
         """With `tail`, the later payments on claims of the first `months`, brought into them.
 
-        They leave remaining coverage at their value, which is the same as before.
+        They are replaced by an even spread of the same value.
         """
         if not tail.vectors.any():
             return self

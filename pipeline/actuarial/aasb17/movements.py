@@ -91,6 +91,8 @@ class Allocated:
 class Incurred:
     incurred_claims: float = 0.0
     incurred_risk: float = 0.0
+    profit_share: float = 0.0
+    """Part of the first. It accrues over a scheme's year, so all its change is current service."""
 
     def by_component(self) -> Mapping[Component, float]:
         return {"cash_flows": self.incurred_claims, "risk_adjustment": self.incurred_risk}
@@ -150,9 +152,10 @@ def incurred_claims(
     Payments pass through each group's own movement as if they were the period's claims, so
     those on earlier claims are moved here to past service. The risk adjustment earns no interest.
     """
-    expected = opening.incurred_claims + finance + non_performance
+    expected = opening.incurred_claims - opening.profit_share + finance + non_performance
     past = earlier.incurred_claims + paid_on_earlier - expected
     current = closing.incurred_claims - earlier.incurred_claims - paid_on_earlier
+    current -= opening.profit_share
     past_risk = earlier.incurred_risk - opening.incurred_risk
     current_risk = closing.incurred_risk - earlier.incurred_risk
     return Movement(

@@ -121,3 +121,13 @@ def variable_fee(periods: Sequence[Period], underlying_return: float) -> list[Pe
             )
         )
     return shared
+
+
+def with_discretion(period: Period, at_recognition: float, closing: float) -> Period:
+    """Add what policy owners are expected to get beyond the projected benefits, such as bonuses."""
+    return replace(
+        period,
+        new=period.new.plus(Amounts(investment_components=at_recognition)),
+        cash_flow_change=period.cash_flow_change + closing - at_recognition,
+        closing=period.closing.plus(Amounts(investment_components=closing)),
+    )

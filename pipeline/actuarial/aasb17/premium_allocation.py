@@ -45,7 +45,8 @@ def issued(
     opening: Allocated, actual: Amounts, outlook: Outlook, defers_acquisition: bool = True
 ) -> Movement:
     """Premiums are earned as time passes, and acquisition cash flows are amortised with them."""
-    revenue = opening.unearned_premium + actual.premiums - outlook.unearned_premium
+    received = actual.premiums - actual.investment_components
+    revenue = opening.unearned_premium + received - outlook.unearned_premium
     earned, to_earn = max(revenue, 0.0), outlook.premiums_to_earn
     kept = to_earn / (earned + to_earn) if to_earn > 0 else 0.0
     paid = actual.acquisition if defers_acquisition else 0.0

@@ -1,0 +1,147 @@
+-- From Margin on Services to AASB 17: insurance liabilities net of reinsurance, shareholders'
+-- equity, and profit after tax. Each step is calculated, and the residual is what they leave.
+-- One row per fund (and the total), measure and step.
+with steps as (
+    select listed.* from (
+        values
+        (1, 'margin_on_services', 'Margin on Services'),
+        (2, 'profit_margins', 'Remove profit margins'),
+        (3, 'deferrals_and_provisions', 'Remove deferred costs, fees and provisions'),
+        (4, 'future_fees_less_costs', 'Value the future fees and costs of accounts'),
+        (5, 'contract_boundary', 'Leave out cash flows beyond the contract boundary'),
+        (6, 'unattributable_expenses', 'Leave out expenses that are not attributable'),
+        (7, 'discount_rates', 'Discount at AASB 17 rates'),
+        (8, 'reinsurer_default', 'Remeasure the allowance for reinsurer default'),
+        (9, 'risk_adjustment', 'Add the risk adjustment'),
+        (10, 'csm', 'Add the contractual service margin'),
+        (11, 'premium_allocation', 'Measure by premium allocation'),
+        (12, 'acquisition_asset', 'Hold an asset for acquisition cash flows'),
+        (13, 'take_on', 'Differences at take-on that were not analysed'),
+        (14, 'deferred_tax', 'Deferred tax'),
+        (15, 'residual', 'Residual'),
+        (16, 'aasb_17', 'AASB 17')
+    ) as listed (position, step, label)
+),
+
+opening_steps as (
+    select
+        product_group,
+        sum(amount) as amount
+    from aasb17_differences
+    where moment = 'opening'
+    group by product_group
+),
+
+differences as (
+    -- Each as an addition to liabilities.
+    select
+        product_groups.fund,
+        found.moment,
+        found.step,
+        found.amount
+    from aasb17_differences as found
+    inner join product_groups on found.product_group = product_groups.product_group
+    union all
+    select
+        held.fund,
+        held.moment,
+        'take_on' as step,
+        held.aasb_17 - held.margin_on_services - coalesce(opening_steps.amount, 0) as amount
+    from aasb17_positions as held
+    left join opening_steps on held.product_group = opening_steps.product_group
+    where
+        held.moment = 'opening'
+        and held.product_group in (
+            select product_group from aasb17_portfolios
+            where last_closing is null
+        )
+    union all
+    select
+        fund,
+        moment,
+        'deferred_tax' as step,
+        -deferred_tax_asset as amount
+    from aasb17_positions
+),
+
+shareholders as (
+    select
+        fund,
+        if(ends_with(account, 'policy_owners'), least(closing, 0), closing) as closing,
+        if(ends_with(account, 'policy_owners'), least(closing, 0) - least(opening, 0), allocated)
+            as profit
+    from retained_profits
+),
+
+figures as (
+    select
+        fund,
+        'liabilities' as measure,
+        unnest(['margin_on_services', 'aasb_17']) as step,
+        unnest([margin_on_services, aasb_17]) as amount
+    from aasb17_positions
+    where moment = 'closing'
+    union all
+    select
+        fund,
+        unnest(['equity', 'profit']) as measure,
+        'margin_on_services' as step,
+        unnest([closing, profit]) as amount
+    from shareholders
+    union all
+    select
+        fund,
+        'equity' as measure,
+        'margin_on_services' as step,
+        -amount as amount
+    from aasb17_items
+    where item in ('share_capital', 'own_credit_reserve')
+    union all
+    select
+        fund,
+        if(section = 'profit', 'profit', 'equity') as measure,
+        'aasb_17' as step,
+        if(section = 'profit', -amount, amount) as amount
+    from aasb17_items
+    where section in ('profit', 'net_assets')
+    union all
+    select
+        fund,
+        unnest(['liabilities', 'equity', 'profit']) as measure,
+        step,
+        unnest(if(
+            moment = 'closing',
+            [if(step = 'deferred_tax', 0, amount), -amount, -amount],
+            [0, 0, amount]
+        )) as amount
+    from differences
+),
+
+with_residuals as (
+    select
+        unnest([fund, 'total']) as fund,
+        measure,
+        step,
+        amount
+    from figures
+    union all
+    select
+        unnest([fund, 'total']) as fund,
+        measure,
+        'residual' as step,
+        if(step = 'aasb_17', amount, -amount) as amount
+    from figures
+)
+
+select
+    bridged.fund,
+    bridged.measure,
+    steps.position,
+    steps.step,
+    steps.label,
+    sum(bridged.amount)::decimal(18, 2) as amount
+from with_residuals as bridged
+inner join steps on bridged.step = steps.step
+group by bridged.fund, bridged.measure, steps.position, steps.step, steps.label
+having sum(bridged.amount) != 0 or steps.step in ('margin_on_services', 'residual', 'aasb_17')
+order by bridged.fund, bridged.measure, steps.position

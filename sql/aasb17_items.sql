@@ -1,0 +1,226 @@
+-- The amounts that the AASB 17 statements and the current APRA working papers are made of, debits
+-- positive. A `note` restates other items, so the table is not a trial balance. One row per entry.
+with posted as (
+    select
+        ledger.fund,
+        ledger.product_group,
+        case
+            when accounts.role = 'bonuses_paid' then 'profit'
+            when accounts.role in ('share_capital', 'dividends') then 'equity'
+            when ends_with(accounts.role, 'transfers') then 'equity'
+            else 'net_assets'
+        end as section,
+        if(section = 'equity' and accounts.role != 'share_capital', 'distributions', accounts.role)
+            as item,
+        'ledger' as source,
+        ledger.account,
+        accounts.name as detail,
+        ledger.file,
+        ledger.line,
+        ledger.amount
+    from ledger
+    inner join accounts on ledger.account = accounts.account
+    where accounts.role in (
+        'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
+        'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid',
+        'participating_transfers', 'transfers', 'dividends'
+    )
+),
+
+reclassified as (
+    -- These cash flows change the liability, and reach profit only through its measurement.
+    select
+        product_group,
+        if(role in ('deposits', 'withdrawals', 'fees_deducted'), 'insurance_deposits', role)
+            as item,
+        -amount as amount
+    from aasb17_ledger_cash
+    union all
+    select
+        product_group,
+        'fee_revenue' as item,
+        amount
+    from aasb17_ledger_cash
+    where role = 'fees_deducted'
+),
+
+deferred_tax as (
+    select
+        fund,
+        -amount as amount
+    from fund_balances
+    where item = 'deferred_tax'
+    union all
+    select
+        fund,
+        deferred_tax_asset as amount
+    from aasb17_positions
+    where moment = 'closing'
+),
+
+valued as (
+    select
+        fund,
+        product_group,
+        portfolio,
+        case
+            when step in (
+                'opening', 'premiums', 'acquisition_paid', 'claims_paid',
+                'investment_components', 'allocated_to_renewals'
+            ) then 'note'
+            else 'profit'
+        end as section,
+        if(side = 'gross', 'issued_', 'held_') || step as item,
+        coalesce(contract_group, portfolio) as detail,
+        part as coverage,
+        amount
+    from aasb17_movements
+    where paragraph = 100 and step != 'closing'
+    union all by name
+    select
+        product_groups.fund,
+        reclassified.*,
+        'profit' as section,
+        'Taken to insurance contracts' as detail
+    from reclassified
+    inner join product_groups on reclassified.product_group = product_groups.product_group
+    union all by name
+    -- Paragraph 78: each portfolio is an asset or a liability as a whole.
+    select
+        fund,
+        product_group,
+        portfolio,
+        'net_assets' as section,
+        if(side = 'gross', 'insurance', 'reinsurance') || if(
+            sum(liability) over (partition by portfolio, side) < 0,
+            '_contract_assets',
+            '_contract_liabilities'
+        ) as item,
+        coalesce(contract_group, portfolio || ': incurred claims') as detail,
+        -liability as amount
+    from aasb17_balances
+    where moment = 'closing'
+    union all by name
+    select
+        fund,
+        product_group,
+        unnest(['net_assets', 'note']) as section,
+        unnest(['investment_contracts', 'own_credit_loss']) as item,
+        unnest([-closing_gross, own_credit_tax - own_credit_gain]) as amount
+    from liability_movements
+    where method = 'investment_contract'
+    union all by name
+    select
+        fund,
+        if(item = 'recharges', 'net_assets', 'equity') as section,
+        item,
+        -amount as amount
+    from fund_balances
+    where item in ('own_credit_reserve', 'recharges')
+    union all by name
+    select
+        fund,
+        'net_assets' as section,
+        if(sum(amount) > 0, 'deferred_tax_asset', 'deferred_tax_liability') as item,
+        sum(amount) as amount
+    from deferred_tax
+    group by fund
+    union all by name
+    select
+        fund,
+        product_group,
+        'profit' as section,
+        'deferred_tax_expense' as item,
+        moment || ' difference between the regimes' as detail,
+        if(moment = 'opening', deferred_tax_asset, -deferred_tax_asset) as amount
+    from aasb17_positions
+    union all by name
+    select
+        fund,
+        product_group,
+        'equity' as section,
+        'opening_retained_profits' as item,
+        'Difference between the regimes' as detail,
+        aasb_17 - margin_on_services - deferred_tax_asset as amount
+    from aasb17_positions
+    where moment = 'opening'
+    union all by name
+    -- Paragraph B71: policy owners' retained profits are a liability; a deficit is shareholders'.
+    select
+        fund,
+        unnest(['net_assets', 'profit', 'equity']) as section,
+        unnest([
+            'unvested_policy_benefits', 'unvested_benefits_increase', 'opening_retained_profits'
+        ]) as item,
+        account as detail,
+        unnest(if(
+            ends_with(account, 'policy_owners'),
+            [
+                -greatest(closing, 0), greatest(closing, 0) - greatest(opening, 0),
+                -least(opening, 0)
+            ],
+            [0, 0, -opening]
+        )) as amount
+    from retained_profits
+),
+
+entries as (
+    select
+        *,
+        'profit' as section
+    from operating_items
+    where item not in ('insurance_liability_increase', 'reinsurance_asset_decrease')
+    union all by name
+    select * from posted
+    union all by name
+    select
+        *,
+        'valuation' as source
+    from valued
+    union all by name
+    select
+        *,
+        'net_assets' as section,
+        'adjustment' as source,
+        concat(adjustment, ': ', reason) as detail
+    from adjustments
+    where not is_flow and not is_reversal
+),
+
+with_profit as (
+    select * from entries
+    union all by name
+    select
+        fund,
+        'equity' as section,
+        'retained_profit_of_period' as item,
+        'valuation' as source,
+        sum(amount) as amount
+    from entries
+    where section = 'profit'
+    group by fund
+)
+
+select
+    entries.fund,
+    entries.product_group,
+    entries.portfolio,
+    product_groups.apra_group || case
+        when product_groups.apra_group not in ('L4', 'L5') or entries.portfolio is null then ''
+        when portfolios.is_stepped then ' stepped premium'
+        else ' other'
+    end as apra_group,
+    entries.coverage,
+    entries.section,
+    entries.item,
+    entries.source,
+    entries.account,
+    entries.detail,
+    entries.file,
+    entries.line,
+    cast(entries.amount as decimal(18, 2)) as amount
+from with_profit as entries
+left join product_groups on entries.product_group = product_groups.product_group
+left join aasb17_portfolios as portfolios on entries.portfolio = portfolios.portfolio
+where entries.amount != 0
+order by all

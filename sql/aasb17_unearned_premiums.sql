@@ -1,0 +1,46 @@
+-- The part of each last instalment that pays for cover still to come, by days and in the whole
+-- months that the projection counts. One row per product, cohort and the extract's contract group.
+with paying as (
+    select
+        points.product,
+        points.cohort,
+        points.contract_group,
+        points.commencement_date,
+        12 // points.payments_per_year as months_covered,
+        points.annual_premium * points.policy_count / points.payments_per_year as instalment,
+        points.duration,
+        points.duration + points.is_part_month::int - 1 as months_in_force,
+        months_in_force - months_in_force % months_covered as instalment_month,
+        dates.valuation_date + 1 as earned_to
+    from model_points as points
+    cross join valuation_dates as dates
+    where
+        points.population = 'in_force'
+        and points.claim_id is null
+        and points.annual_premium > 0
+        and points.commencement_date <= dates.valuation_date
+        and points.duration < points.term_months
+        and (points.premium_years is null or months_in_force < 12 * points.premium_years)
+),
+
+periods as (
+    select
+        *,
+        (commencement_date + to_months(instalment_month))::date as paid_from,
+        (commencement_date + to_months(instalment_month + months_covered))::date as paid_to
+    from paying
+)
+
+select
+    product,
+    cohort,
+    contract_group,
+    sum(
+        (instalment * (paid_to - earned_to) / (paid_to - paid_from))::decimal(24, 6)
+    ) as unearned_premium,
+    sum(
+        (instalment * (1 - (duration - instalment_month) / months_covered))::decimal(24, 6)
+    ) as projected_unearned
+from periods
+group by product, cohort, contract_group
+order by product, cohort, contract_group
