@@ -39,8 +39,6 @@ def management_services(
     return ManagementServices(min(scheduled_costs, max(recoverable, 0.0)), max(-recoverable, 0.0))
 
 
-def fluctuation_reserve(
-    opening: float, opening_balances: float, net_inflow: float, earned_rate: float, credited: float
-) -> float:
-    """It takes what the assets earned, with flows at mid-period, less what was credited."""
-    return opening + earned_rate * (opening + opening_balances + net_inflow / 2) - credited
+def fluctuation_reserve(opening: float, earned: float, credited: float) -> float:
+    """It takes what the assets earned, less what was credited."""
+    return opening + earned - credited

@@ -129,7 +129,7 @@ def conventional_guarantees(
         declaring[k] = BONUS_RATES * once + growth * later
 
     # A shortfall that is already certain is a recognised loss, and is not counted again.
-    fund = np.full(surprises.shape[1], max(assets, block.at(0.0).total))
+    fund = np.full(surprises.shape[1], max(assets, block.at(0.0).total), float)
     added, margins = np.zeros_like(fund), np.zeros_like(fund)
     for k, surprise in enumerate(surprises):
         spare = fund - outgo_left[k] - added * vested_left[k]
@@ -177,7 +177,7 @@ def account_guarantees(
     growth = curve.factors[steps.ends[:-1]] / curve.factors[steps.ends[1:]]
     share = shareholder_share or 0.0
 
-    fund = np.full(surprises.shape[1], assets)
+    fund = np.full(surprises.shape[1], assets, float)
     level, margins = np.ones_like(fund), np.zeros_like(fund)
     for k, years in enumerate(np.diff(steps.ends) / 12):
         held = level * balances[k]
@@ -185,15 +185,15 @@ def account_guarantees(
         rate = (1 - share) * earned / np.where(held > 0, held, np.inf)
         rate = np.clip(rate, 0, BONUS_RATES[-1] * years)
         next_level = level * (1 + rate) / growth[k]
-        mean_level = (level + next_level) / 2
+        withdrawn = level * early[k] + next_level * (withdrawals[k] - early[k])
         if shareholder_share is None:
-            outgo = mean_level * fees[k]
+            outgo = (level + next_level) / 2 * fees[k]
             margins += outgo - costs[k]
         else:
             credited = rate * level * (balances[k] + balances[k + 1]) / 2 / growth[k]
             outgo = costs[k] + credited * share / (1 - share)
             margins += outgo - costs[k]
-        fund += _gain(fund - level * early[k], surprises[k]) - mean_level * withdrawals[k] - outgo
+        fund += _gain(fund - level * early[k], surprises[k]) - withdrawn - outgo
         level = next_level
     shortfalls = np.maximum(-fund, 0.0)
     return Outcomes(shortfalls[:-1] - shortfalls[-1], margins[:-1])

@@ -49,7 +49,7 @@ class Costs:
                 self.direct[group][cost] += amounts[cost]
 
     def paid_by(self, group: str) -> float:
-        return sum(round(amount, 2) for amount in self.direct[group].values())
+        return sum(round(float(amount), 2) for amount in self.direct[group].values())
 
     def recharged_to(self, group: str) -> float:
         """Near enough for a provisional tax return; the valuation makes the real allocation."""

@@ -83,7 +83,7 @@ def group_risk(group: Group, deferred_costs: float) -> Accumulated:
     unearned = accumulation.unearned_premium(
         *(schemes[name].to_numpy(float) for name in ("instalment", "days_elapsed", "days_covered"))
     )
-    years = _scheme_years(group, schemes)
+    years = scheme_years(group, schemes)
     still_to_accrue = float(years.on_expected_claims.sum()) - years.accrued
     # The projection is in whole months, so it is tested against whole months of unearned premium.
     projected_unearned = flows.total({"earned_premiums": 1, "premiums": -1})
@@ -106,7 +106,7 @@ def group_risk(group: Group, deferred_costs: float) -> Accumulated:
     return Accumulated(components, "earned_premiums", flows.total("earned_premiums"), guarantee)
 
 
-def _scheme_years(group: Group, schemes: pd.DataFrame) -> SchemeYears:
+def scheme_years(group: Group, schemes: pd.DataFrame) -> SchemeYears:
     """Of the schemes that have a profit share."""
     valuation = group.valuation
     ibnr = valuation.store.value(
@@ -211,13 +211,9 @@ def _fluctuation_reserve(group: Group) -> float | None:
         return None
     if not group.flows.all("best_estimate").flows:
         return 0.0
-    return accumulation.fluctuation_reserve(
-        group.opening.value("fluctuation_reserve"),
-        group.opening.value("account_balances"),
-        group.actual["net_deposits"],
-        group.pool_returns["actual_return"],
-        group.actual["interest_credited"],
-    )
+    reserve = group.opening.value("fluctuation_reserve")
+    earned = group.earned_on_balances(reserve + group.opening.value("account_balances"))
+    return accumulation.fluctuation_reserve(reserve, earned, group.actual["interest_credited"])
 
 
 STAGES = (
@@ -230,7 +226,14 @@ STAGES = (
             "recovery_carriers": "The future premiums or fees that recover deferred costs.",
             "accumulated_guarantees": "The cost of profit shares and of guaranteed balances.",
         },
-        (*GROUP_READS, "model_points", "scheme_years", "pool_returns", "claims_reserves"),
+        (
+            *GROUP_READS,
+            "model_points",
+            "scheme_years",
+            "pool_returns",
+            "investments",
+            "claims_reserves",
+        ),
         accumulate,
         checks=lambda _: (_WITHIN_LIMITS,),
     ),

@@ -48,7 +48,7 @@ def solve_bonuses(valuation: Valuation) -> Iterator[Outcome]:
     guarantees: list[Row] = []
     for vsa in store.frame("from vsa order by product_group").to_dict("records"):
         group = Group(valuation, vsa["product_group"])
-        settle = _settle_policies if is_conventional(group) else settle_accounts
+        settle = settle_policies if is_conventional(group) else settle_accounts
         row, parts, guarantee = settle(group, {str(name): each for name, each in vsa.items()})
         rows.append({"product_group": group.name, **row})
         components += group.components("gross", **parts)
@@ -73,7 +73,7 @@ def guarantee_on_benefits(group: Group, block: Participation, assets: float) -> 
     return [guarantee_row(group, "surrender_and_maturity", assumed, outcomes)]
 
 
-def _settle_policies(group: Group, vsa: Row) -> tuple[Row, dict[str, float], list[Row]]:
+def settle_policies(group: Group, vsa: Row) -> tuple[Row, dict[str, float], list[Row]]:
     """The group's row of `bonuses`, its liability's components, and its guarantee."""
     valuation = group.valuation
     block = participation(group, group.flows.all("best_estimate"), "best_estimate")

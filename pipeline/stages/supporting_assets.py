@@ -140,12 +140,12 @@ def _expected(
         flows = block.policies.flows
         bonuses = block.policies.benefits(block.rate)[1] * flows.elapsed(months)
         inflow = -flows.until(months).vector(OUTGO) - bonuses
-        to_shareholders = bonuses * block.policies.shareholder_multiple
+        # Shareholders' profit stays in the pool until the period ends, so it carries interest.
+        with_interest = curve.at(np.minimum(flows.times, months)) / curve.at(months)
+        to_shareholders = bonuses * block.policies.shareholder_multiple * with_interest
         cash_flow += float(inflow.sum())
         shareholder_profit += float(to_shareholders.sum())
-        invested += supporting_assets.mean_invested(
-            inflow - to_shareholders, flows.times, months, curve
-        )
+        invested += supporting_assets.mean_invested(inflow, flows.times, months, curve)
     return supporting_assets.Expected(
         opening_liability,
         cash_flow,

@@ -256,7 +256,11 @@ def test_group_risk_accumulates(office):
         },
         abs=0.006,
     )
-    assert components(office, "deficient")["premium_deficiency"] == 0.25 * 6000
+    # The claims to come will also take back part of the profit share that has accrued.
+    refund = 0.5 * 12000 * (0.8 - 1.25 * 184 / 365)
+    deficient = components(office, "deficient")
+    held = deficient["premium_deficiency"] + deficient["accrued_profit_share"]
+    assert held == pytest.approx(0.25 * 6000 + refund, abs=0.011)
 
 
 def test_an_investment_contract_amortises_its_deferrals_with_future_fees(office):
