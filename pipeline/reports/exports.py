@@ -1,7 +1,7 @@
 """A valuation's results as CSV and Parquet. DuckDB writes them, so their size does not matter."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
@@ -14,22 +14,22 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _FORMULA = literal("^([" + "".join(f"\\x{ord(start):02x}" for start in FORMULA_STARTS) + "])")
 
 
-def write_exports(store: Store, tables: Iterable[str], folder: Path) -> None:
+def write_exports(store: Store, queries: Mapping[str, str], folder: Path) -> None:
     """Replace `folder`, so that it holds no file from an earlier run."""
     try:
         if folder.exists():
             shutil.rmtree(folder)
         for kind in ("csv", "parquet"):
             (folder / kind).mkdir(parents=True)
-        for table in tables:
-            _export(store, table, folder.absolute())
+        for table, sql in queries.items():
+            _export(store, table, sql, folder.absolute())
     except (OSError, duckdb.IOException) as error:
         remedy = "Close any of its files that are open, check that it has room, and run again."
         raise InputError(folder, "", f"it cannot be written ({error})", remedy) from None
 
 
-def _export(store: Store, table: str, folder: Path) -> None:
-    execute, source = store.connection.execute, quoted(table)
+def _export(store: Store, table: str, sql: str, folder: Path) -> None:
+    execute, source = store.connection.execute, f"({sql})"
     columns = execute(f"from {source} limit 0").description
     cells = ", ".join(
         f"regexp_replace({quoted(name)}, {_FORMULA}, '''\\1') as {quoted(name)}"

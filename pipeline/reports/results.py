@@ -41,8 +41,6 @@ _SHEETS = {
     "sensitivities": ("Sensitivities", "The effect of each: gross, reinsured and net."),
     "risk_margins": ("Risk margins", "By cost of capital and by quantile."),
     "quantile_components": ("Sources of risk", "The quantile margin for each risk on its own."),
-    "capital_projection": ("Capital projection", "Pre-2013 measures by year; not LPS 110 capital."),
-    "profit_emergence": ("Profit emergence", "Under exit value and under Margin on Services."),
     "market_values": ("Market values", "Of each liability, beside Margin on Services."),
     "embedded_value": ("Embedded value", "By fund. The cost of capital is positive, and deducted."),
     "in_force_values": ("Value of in-force", "With the cost of capital and value of new business."),
@@ -63,7 +61,7 @@ SHEETS["statement_segments"] = replace(
     order by regime, min(position) over (partition by regime, title), fund, segment, position""",
 )
 
-EXPORTS = (
+_EXPORTED = (
     *SHEETS,
     "valuation",
     "statement_lines",
@@ -77,8 +75,14 @@ EXPORTS = (
     "market_value_components",
     "market_reserves",
     # Too long for a workbook.
-    "group_cash_flows",
+    "capital_projection",
+    "profit_emergence",
     "policy_values",
     "open_claim_values",
     "asset_shares",
 )
+EXPORTS = {
+    **{table: f"from {table}" for table in _EXPORTED},
+    "group_cash_flows": "from group_cash_flows where basis = 'best_estimate'",
+}
+"""The query behind each table's files."""

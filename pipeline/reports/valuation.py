@@ -38,7 +38,8 @@ def write_valuation_reports(
     write_workbook(folder / WORKBOOK, status.title, [*_sheets(store, status)], store, status.label)
     if not exports:
         return [folder / PAGE, folder / WORKBOOK]
-    write_exports(store, [t for t in results.EXPORTS if is_filled(store, t)], folder / EXPORTS)
+    queries = {table: sql for table, sql in results.EXPORTS.items() if is_filled(store, table)}
+    write_exports(store, queries, folder / EXPORTS)
     return [folder / PAGE, folder / WORKBOOK, folder / EXPORTS]
 
 

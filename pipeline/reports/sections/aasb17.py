@@ -5,31 +5,33 @@ from pipeline.reports.exhibits import Exhibit, Section
 
 _ENDS = "position in (min(position) over (), max(position) over ())"
 
-
-def _bridge(measure: str, title: str) -> Exhibit:
-    return Exhibit(
-        f"{title}: from Margin on Services to AASB 17",
-        "aasb17_bridge",
-        f"""select label, amount, {_ENDS} as is_total from aasb17_bridge
-        where fund = 'total' and measure = '{measure}' order by position""",
-        chart=charts.waterfall,
-    )
-
-
 SECTION = Section(
     "AASB 17",
     "AASB 17 measures the same policies and ledger in another way. It adds a risk adjustment, and "
     "holds unearned profit as a contractual service margin (CSM). It changes when profit is "
     "reported, not how much there will be. Each step of a bridge is calculated on its own.",
     (
-        _bridge("profit", "Profit"),
-        _bridge("equity", "Equity"),
-        _bridge("liabilities", "Liabilities"),
+        Exhibit(
+            "Profit after tax, from Margin on Services to AASB 17",
+            "aasb17_bridge",
+            f"""select label, amount, {_ENDS} as is_total from aasb17_bridge
+            where fund = 'total' and measure = 'profit' order by position""",
+            chart=charts.waterfall,
+        ),
+        Exhibit(
+            "The whole bridge",
+            "aasb17_bridge",
+            f"""select position, label as " ", 0, measure, amount, {_ENDS} as is_total
+            from aasb17_bridge where fund = 'total' order by position""",
+            "Liabilities are those of insurance contracts, net of reinsurance. Investment "
+            "contracts are outside AASB 17.",
+            is_pivot=True,
+        ),
         Exhibit(
             "Insurance contracts issued: movements in the liability",
             "aasb17_coverage_roll_forward",
             f"""select label as " ", remaining_coverage, loss_component, incurred_claims,
-                incurred_risk as "Their risk adjustment", acquisition_asset, total,
+                incurred_risk as "Risk on those claims", acquisition_asset, total,
                 {_ENDS} as is_total
             from aasb17_coverage_roll_forward where fund = 'total' and side = 'gross'
             order by position""",

@@ -1,4 +1,4 @@
-"""Sensitivities, risk margins, and market and embedded value. None is in the statements."""
+"""Sensitivities, risk margins, and market and embedded value."""
 
 from pipeline.reports import charts
 from pipeline.reports.exhibits import Exhibit, Section
@@ -17,7 +17,8 @@ _VALUE_ITEMS = [
 SECTION = Section(
     "Risk and value",
     "These measures show how far the results could move, and what the business is worth. They "
-    "are for information: none is in the financial statements, and none is capital under LPS 110.",
+    "are for information, except as the source of AASB 17's risk adjustment. None is capital "
+    "under LPS 110.",
     (
         Exhibit(
             "Sensitivities",

@@ -44,7 +44,8 @@ def _statement(regime: str, statement: str, title: str, note: str = "") -> Exhib
 
 SECTION = Section(
     "Financial statements",
-    "By fund and in total. The workbook has the notes, and the working papers for APRA.",
+    "By fund and in total. Expenses are shown as positive amounts, and deducted. The workbook has "
+    "the notes, and the working papers for APRA.",
     (
         _statement("aasb_17", "income_statement", "Income statement"),
         _statement("aasb_17", "balance_sheet", "Balance sheet"),
