@@ -133,7 +133,8 @@ class Measurement:
         new_rate = portfolio.risk_rate(side)
         new = expected(self._new[name], self._tails[1][name], new_rate, rates.new_business)
         after = self.closing(name, side)
-        if opening.cash_flows and not before.months and side == "gross":
+        is_first_year = self.brought.rules is not None
+        if is_first_year and side == "gross" and opening.cash_flows and not before.months:
             before = self._stand_in(name, actual, after, new)
         if not after.total().units and after.total().claims and not before.total().units:
             problem = f"{name} has claims to come but no {portfolio.settings.coverage_units}"

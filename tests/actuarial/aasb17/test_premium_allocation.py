@@ -1,0 +1,64 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pipeline.actuarial.aasb17 import premium_allocation
+from pipeline.actuarial.aasb17.estimates import Amounts
+from pipeline.actuarial.aasb17.movements import Allocated, Incurred, incurred_claims
+from pipeline.actuarial.aasb17.premium_allocation import Outlook
+
+PAID = Amounts(premiums=200, acquisition=500)
+
+
+def outlook(claims=50.0, renewal_claims=300.0):
+    """Half of the first premium is unearned, and renewals will bring in 800."""
+    return Outlook(100, 100, Amounts(claims=claims), Amounts(800, claims=renewal_claims))
+
+
+def test_acquisition_cash_flows_are_spread_over_the_premiums_of_all_renewals():
+    movement = premium_allocation.issued(Allocated(), PAID, outlook())
+    assert movement.total("acquisition_amortisation") == pytest.approx(50)
+    assert movement.closing.deferred_acquisition == pytest.approx(50)
+    assert movement.closing.acquisition_asset == pytest.approx(400)
+
+
+def test_the_asset_is_impaired_to_what_renewals_recover_and_the_loss_can_be_reversed():
+    first = premium_allocation.issued(Allocated(), PAID, outlook(renewal_claims=650))
+    assert first.closing.acquisition_asset == pytest.approx(150)
+    assert first.total("acquisition_impairment") == pytest.approx(250)
+    second = premium_allocation.issued(first.closing, Amounts(), outlook(renewal_claims=0))
+    assert second.total("acquisition_impairment") == pytest.approx(-250)
+
+
+def test_a_group_is_onerous_if_its_cash_flows_exceed_its_carrying_amount():
+    closing = premium_allocation.issued(Allocated(), PAID, outlook(claims=80)).closing
+    assert closing.loss_component == pytest.approx(80 - (100 - 50))
+    held = premium_allocation.held_balance(closing, 0.25, 0.4)
+    assert (held.unearned_premium, held.loss_component) == pytest.approx((-25, -12))
+
+
+amount = st.floats(0, 1000)
+values = st.tuples(*[amount] * 6).map(lambda each: Amounts(*each))
+years = st.tuples(values, st.builds(Outlook, amount, amount, values, values))
+
+
+@settings(max_examples=40)
+@given(st.lists(years, max_size=4), st.booleans())
+def test_steps_reach_each_balance_and_total_profit_is_the_net_cash(history, defers):
+    balance, profit = Allocated(), 0.0
+    for actual, view in (*history, (Amounts(), Outlook(0, 0, Amounts(), Amounts()))):
+        movement = premium_allocation.issued(balance, actual, view, defers)
+        for part, closing in movement.closing.by_coverage().items():
+            steps = sum(x for (_, to), x in movement.by_coverage.items() if to == part)
+            assert balance.by_coverage()[part] + steps == pytest.approx(closing, abs=1e-6)
+        balance, profit = movement.closing, profit + movement.profit
+    assert balance == Allocated()
+    assert profit == pytest.approx(-sum(actual.net for actual, _ in history), abs=1e-6)
+
+
+def test_past_service_is_the_run_off_of_earlier_claims_only():
+    opening, closing = Incurred(130, 10, profit_share=30), Incurred(200, 15, profit_share=20)
+    movement = incurred_claims(opening, closing, Incurred(40, 3), paid_on_earlier=70, finance=4)
+    assert movement.by_coverage["past_service", "incurred_claims"] == 40 + 70 - 104
+    assert movement.by_coverage["past_service", "incurred_risk"] == -7
+    assert movement.profit == -(215 - 140)
