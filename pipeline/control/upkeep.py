@@ -49,11 +49,13 @@ def due_dates(office: Office) -> tuple[list[date], dict[date, str]]:
         if standing.close or day in expired or day <= office.settings.take_on_date:
             continue
         opened = office.settings.opening_date(day)
+        if not (opened in due or opened in waiting or _needs_run(standing)):
+            continue
         if lack := awaited(office, day, delivery):
             waiting[day] = lack
         elif opened in waiting:
             waiting[day] = f"it opens from {opened}"
-        elif opened in due or _needs_run(standing):
+        else:
             due.append(day)
     return due, waiting
 
@@ -62,7 +64,7 @@ def _needs_run(standing: Standing) -> bool:
     """Data that has failed would fail again. Any other fault is for a run to mend or report."""
     try:
         return not standing.blocking and (standing.published is None or bool(standing.outdated))
-    except LifecloseError:
+    except (LifecloseError, OSError):
         return True
 
 

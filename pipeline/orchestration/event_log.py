@@ -36,6 +36,21 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
     def has_table(self, table_name: str) -> bool:
         return table_name in self._tables or super().has_table(table_name)
 
+    @cached_property
+    def _partitions(self) -> set[tuple[str, str]]:
+        return set()
+
+    def has_dynamic_partition(self, partitions_def_name: str, partition_key: str) -> bool:
+        """A run asks this twice for every edge of the graph, so a yes is remembered."""
+        partition = (partitions_def_name, partition_key)
+        if partition not in self._partitions and super().has_dynamic_partition(*partition):
+            self._partitions.add(partition)
+        return partition in self._partitions
+
+    def delete_dynamic_partition(self, partitions_def_name: str, partition_key: str) -> None:
+        self._partitions.clear()
+        super().delete_dynamic_partition(partitions_def_name, partition_key)
+
     @contextmanager
     def _connect(self) -> Iterator[sqlalchemy.Connection]:
         with self._engine.begin() as connection:

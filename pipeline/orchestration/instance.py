@@ -51,6 +51,11 @@ def _settings(office: Office, home: Path) -> dict[str, Any]:
     return {
         # Queued runs then go in the order asked for, so a year end precedes what opens from it.
         "concurrency": {"runs": {"max_concurrent_runs": 1}},
+        # Stages print nothing, and capturing it starts four processes for each run.
+        "compute_logs": {
+            "module": "dagster._core.storage.noop_compute_log_manager",
+            "class": "NoOpComputeLogManager",
+        },
         "nux": {"enabled": False},
         "run_monitoring": {"enabled": True, "max_resume_run_attempts": 0},
         **({} if "storage" in chosen else {"event_log_storage": event_log}),
@@ -93,10 +98,11 @@ def end_abandoned_runs(instance: dg.DagsterInstance, root: Path) -> None:
     """Dagster cannot tell that a local run was killed, and its queue would wait for ever."""
     statuses = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
     ours = dg.RunsFilter(statuses=statuses, tags=HISTORY_TAGS)
-    for record in instance.get_run_records(ours):
-        run_id = record.dagster_run.run_id
-        path, age = _run_lock(root, run_id), time.time() - (record.start_time or time.time())
-        if path.exists() or age > _GRACE_SECONDS:
+    for run_id in instance.get_run_ids(ours):
+        # A run has no lock for a moment as it starts and as it ends.
+        (latest,) = instance.get_records_for_run(run_id, limit=1, ascending=False).records
+        path = _run_lock(root, run_id)
+        if path.exists() or time.time() - latest.timestamp > _GRACE_SECONDS:
             with suppress(Timeout):
                 with FileLock(path, timeout=0):
                     run = instance.get_run_by_id(run_id)

@@ -125,28 +125,28 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Explain a full disk or a file in use. DuckDB reports the first as several kinds of error."""
+    """Explain a full disk or a file in use."""
     try:
-        yield
-    except (OSError, duckdb.Error) as error:
-        is_full = any(words in str(error) for words in _NO_ROOM)
-        if not is_full and not isinstance(error, OSError | duckdb.IOException):
-            raise
-        cause = "there is no room" if is_full else getattr(error, "strerror", None) or error
-        remedy = "Close it if it is open, check that the folder has room, and run again."
-        raise InputError(path, "", f"it cannot be written ({cause})", remedy) from None
+        with filling(path):
+            yield
+    except (OSError, duckdb.IOException) as error:
+        raise _unwritable(path, getattr(error, "strerror", None) or error) from None
 
 
 @contextmanager
 def filling(path: Path) -> Iterator[None]:
-    """`writing`, around work that also reads files, whose errors are their own."""
+    """Explain only a full disk, which each library reports as its own kind of error."""
     try:
         yield
-    except (OSError, duckdb.Error) as error:
-        if not any(words in str(error) for words in _NO_ROOM):
-            raise
-        with writing(path):
-            raise
+    except Exception as error:
+        if any(words in str(error) for words in _NO_ROOM):
+            raise _unwritable(path, "there is no room") from None
+        raise
+
+
+def _unwritable(path: Path, cause: object) -> InputError:
+    remedy = "Close it if it is open, check that the folder has room, and run again."
+    return InputError(path, "", f"it cannot be written ({cause})", remedy)
 
 
 def flush(path: Path) -> None:

@@ -43,15 +43,14 @@ def test_a_new_ledger_gives_a_fresh_runs_tables_without_projecting(demo_office, 
     root = copy(demo_office, tmp_path / "office")
     database = root / f"warehouse/{DAY}/valuation.duckdb"
     with published(root) as store:
-        cash, income = store.rows("""
-            select account, fund from ledger join accounts using (account)
-            where role in ('cash', 'other_revenue')
-            qualify fund = min(fund) over () and row_number() over (partition by fund, role) = 1
-            order by role""")
+        entries = store.rows("""
+            select account, fund, if(role = 'cash', '1000', '-1000') as amount
+            from accounts, (select min(fund) as fund from funds)
+            where role in ('cash', 'share_capital')""")
     ledger = root / f"extracts/{DAY}/ledger.csv"
     heading = ledger.read_text().splitlines()[0].split(",")
     with ledger.open("a") as file:
-        for entry in (cash | {"amount": "1000"}, income | {"amount": "-1000"}):
+        for entry in entries:
             file.write(",".join(entry.get(column, "") for column in heading) + "\n")
     totals = root / f"extracts/{DAY}/control_totals.csv"
     lines = totals.read_text().splitlines(keepends=True)

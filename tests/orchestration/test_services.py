@@ -1,5 +1,6 @@
 """An office left running: the real webserver and daemon, and an actuary in a browser."""
 
+import itertools
 import json
 import shutil
 import sys
@@ -17,7 +18,10 @@ JOBS = "locations/lifeclose/jobs"
 
 
 class Page:
-    def __init__(self, driver, port):
+    """It keeps a picture of each thing that it saw, for a person to look at."""
+
+    def __init__(self, driver, port, pictures):
+        self.pictures, self.numbers = pictures, itertools.count(1)
         self.driver, self.address = driver, f"http://127.0.0.1:{port}"
 
     def open(self, path, *texts):
@@ -27,6 +31,7 @@ class Page:
     def see(self, *texts):
         body = self.driver.find_element(By.TAG_NAME, "body")
         wait_for(lambda: all(text in body.text for text in texts), texts)
+        self.driver.save_screenshot(self.pictures / f"{next(self.numbers)}.png")
 
     def launch(self, job, op, **form):
         config = quote(json.dumps({"ops": {op: {"config": form}}}))
@@ -42,14 +47,14 @@ def test_a_close_in_the_browser_and_then_a_delivery(office, tmp_path):
     delivery = shutil.move(root / f"extracts/{SECOND}", tmp_path / "delivery")
     (root / "quality.yaml").write_text(MODEST)
     with webhook() as (address, notices), browser(tmp_path / "profile") as driver:
-        complete = {"quiet_seconds": 0, "poll_seconds": 5, "marker": "done"}
+        complete = {"quiet_seconds": 0, "poll_seconds": 10, "marker": "done"}
         settings = {"nightly_at": None, "delivery": complete, "webhook": address}
         (root / "operations.yaml").write_text(json.dumps(settings))
         assert lifeclose("check", root) == 1
         with service("daemon", root):
             with service("ui", root, "--port", port, "--no-daemon"):
                 wait_for(lambda: is_listening(port), "the webserver")
-                close_in_the_browser(root, Page(driver, port))
+                close_in_the_browser(root, Page(driver, port, tmp_path))
                 driver.get("about:blank")
             deliver(root, delivery, notices)
 
