@@ -8,7 +8,7 @@ with opening as (
         sum(amount) filter (where item = 'policy_liability' and side = 'reinsured') as reinsured,
         sum(amount) filter (where item = 'cost_of_declared_bonus') as declared_bonus,
         sum(amount) filter (where item = 'claims_reserves') as claims_reserves,
-        sum(amount) filter (where item in ('account_balances', 'fluctuation_reserve')) as balances
+        sum(amount) filter (where item = 'account_balances') as balances
     from opening_position
     group by product_group
 ),
@@ -20,7 +20,7 @@ closing as (
         sum(amount) filter (where side = 'reinsured') as reinsured,
         sum(amount) filter (where side = 'gross' and component = 'claims_reserves')
             as claims_reserves,
-        sum(amount) filter (where component in ('account_balances', 'fluctuation_reserve'))
+        sum(amount) filter (where component = 'account_balances')
             as balances
     from liability_components
     group by product_group

@@ -70,6 +70,19 @@ class Group:
         folder = valuation.office.extract_folder(valuation.date)
         raise InputError(folder, "investments", problem, "Add a row for it.")
 
+    def earned_on_balances(self, opening: float) -> float:
+        """The income on the assets behind accounts that opened at `opening`, before tax.
+
+        A pool that is the group's alone shows it exactly, once the return on any surplus is left
+        out. In a shared pool, deposits and withdrawals are taken to fall at mid-period.
+        """
+        pool, rate = self.settings.asset_pool, self.pool_returns["actual_return"]
+        groups = self.valuation.office.settings.product_groups.values()
+        if sum(group.asset_pool == pool for group in groups) > 1:
+            return rate * (opening + self.actual["net_deposits"] / 2)
+        sql = "select income - $1 * (opening_value - $2) from investments where asset_pool = $3"
+        return float(self.valuation.store.value(sql, rate, opening, pool))
+
     def curve(self, basis: str = "best_estimate") -> Curve:
         return discount_curve(self.valuation, self.name, basis)
 

@@ -1,6 +1,6 @@
 """The profit of investment accounts: fees less costs, and the run-off of what is deferred."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from pipeline.actuarial.accumulation import run_off
@@ -25,7 +25,16 @@ def opening_balances(group: Group) -> float:
     return group.opening.value("account_balances") + group.opening.value("fluctuation_reserve")
 
 
-def account_lines(blocks: list[Block], earned_on_balances: float) -> Iterator[Line]:
+def interest_credited(group: Group, posted: Mapping[str, float]) -> float:
+    """Without the policy_cash extract, it is what the ledger leaves of the growth in balances."""
+    if group.valuation.office.declares("policy_cash"):
+        return group.actual["interest_credited"]
+    growth = components(group)["account_balances"] - group.opening.value("account_balances")
+    return growth + sum(posted.get(f"{kind}_deposits", 0) for kind in ("insurance", "investment"))
+
+
+def account_lines(blocks: list[Block], spread: float) -> Iterator[Line]:
+    """`spread` is what the balances' assets earned, less what was credited."""
     old, new = blocks
     group, opening, closing = old.group, old.group.opening, components(old.group)
     fees, costs = (opening.value(name) for name in _DEFERRED)
@@ -59,8 +68,8 @@ def account_lines(blocks: list[Block], earned_on_balances: float) -> Iterator[Li
         scheduled += measure.margins(values_of(block.flows("basis_1"), group.curve()))
 
     reserve = closing.get("fluctuation_reserve", 0.0) - opening.value("fluctuation_reserve")
-    spread = earned_on_balances - group.actual["interest_credited"]
-    yield Line("investment_earnings", Variance(spread, -reserve))
+    interest = opening.value("fluctuation_reserve") * old.period.rate
+    yield Line("investment_earnings", Variance(spread - interest, interest - reserve))
     written_off = scheduled - sum(closing.get(name, 0.0) for name in _DEFERRED)
     losses = Variance(bel=provision - closing.get("onerous_provision", 0.0), margin=written_off)
     yield Line("loss_recognition", old.period.interest_on(provision) + losses)

@@ -59,6 +59,11 @@ class Block:
         """What the old basis expects of the policies that were really in force."""
         return sum((self.paths[cause] for cause in CAUSES), self.paths["expected"])
 
+    @property
+    def has_no_opening(self) -> bool:
+        """Whether it has policies today, but no record of what was expected of them."""
+        return bool(self.flows("best_estimate").flows) and not self.flows(self.basis).flows
+
     def flows(self, basis: str) -> CashFlows:
         return self.group.flows.new(basis) if self.is_new else self.group.flows.old(basis)
 
@@ -120,6 +125,12 @@ def _shared_cash(blocks: list[Block], posted: Mapping[str, float]) -> Iterator[t
         first_commission = blocks[1].due.cash.total("initial_commissions")
         cash = {**cash, "initial_commissions": first_commission}
         yield "initial_commissions", first_commission
+        yield "fees", -posted.get("fee_revenue", 0.0)
+        if group.settings.method == "investment_contract":
+            # The ledger's deposits and withdrawals arrive as one net amount.
+            deposits = sum(block.due.cash.total("premiums") for block in blocks)
+            yield "premiums", deposits
+            yield "annuities", posted.get("investment_deposits", 0.0) + deposits
     if supplied_products(group) or not office.declares("policy_cash"):
         # The ledger is then the only record of the cash.
         for item, (signs, flow) in _FROM_THE_LEDGER.items():
@@ -135,6 +146,8 @@ def _part(block: Block, blocks: list[Block], shared: Values) -> Values:
         due = sum(each.due.cash.total(flow) for each in blocks)
         if flow in ("acquisition_expenses", "initial_commissions"):
             part[flow] = amount * block.is_new
+        elif blocks[0].has_no_opening:
+            part[flow] = due if block.is_new else amount - due
         else:
             part[flow] = amount * (block.due.cash.total(flow) / due if due else not block.is_new)
     return part

@@ -7,7 +7,7 @@ from pipeline.actuarial.experience import Variance, added
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
 from pipeline.stages.actuals import Actuals
-from pipeline.stages.analysis.accounts import account_lines, opening_balances
+from pipeline.stages.analysis.accounts import account_lines, interest_credited, opening_balances
 from pipeline.stages.analysis.blocks import Block, blocks_of, by_ledger_item
 from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
 from pipeline.stages.analysis.items import SOURCES, Line
@@ -20,10 +20,7 @@ from pipeline.stages.group import Group, Row
 
 FUND_ITEMS = ("investment_income", "other_revenue", "current_tax", "deferred_tax_expense")
 """Items of `operating_items` that are analysed for the fund, whichever group they name."""
-_NEEDS_THE_OPENING = (
-    *("planned_margins", "opening_differences", "alterations", "lapses", "mortality", "morbidity"),
-    *("claim_incidence", "scheme_claims", "profit_share", "maintenance_expenses"),
-)
+_NEED_NO_OPENING = ("investment", "earning_rates", "assumptions", "loss_recognition")
 
 
 @dataclass(frozen=True)
@@ -55,16 +52,11 @@ def analyse_group(
         tax = tax_rate * (income - group.actual["commission"] - group.actual["expenses"])
         explained, tax_rate = sum(line.variance.total for line in lines) + tax, 0.0
     else:
-        lines, income = _shareholders_lines(blocks, actuals, pools, one_off, tax_rate)
+        lines, income = _shareholders_lines(blocks, actuals, pools, posted, tax_rate)
         explained = sum(line.variance.total for line in lines)
         tax = tax_rate * explained
-    if _has_no_opening(blocks[0]):
-        lines = [
-            replace(line, item="not_analysed")
-            if line.item in _NEEDS_THE_OPENING and not line.is_new
-            else line
-            for line in lines
-        ]
+    if blocks[0].has_no_opening:
+        lines = [_without_opening(group, line) for line in lines]
     untraced = income - sum(_recorded(blocks, posted).values()) - explained
     lines = list(_against_budgeted_sales(group, lines, budget))
     return GroupAnalysis(group, lines, tax_rate, tax, untraced, _claim_costs(blocks, actuals))
@@ -76,12 +68,21 @@ def _opening_liability(group: Group) -> float:
     return held - opening.value("policy_liability", "reinsured")
 
 
-def _has_no_opening(old: Block) -> bool:
-    return bool(old.flows("best_estimate").flows) and not old.flows("expected").flows
+def _without_opening(group: Group, line: Line) -> Line:
+    """With nothing expected of old business, its experience cannot be told from its plan."""
+    is_account = isinstance(group.products[0], Account)
+    stands = SOURCES[line.item] in _NEED_NO_OPENING and not is_account
+    if line.is_new or stands or line.item == "one_off_expenses":
+        return line
+    return replace(line, item="not_analysed", variance=replace(line.variance, outlook=0.0))
 
 
 def _shareholders_lines(
-    blocks: list[Block], actuals: Actuals, pools: Pools, one_off: float, tax_rate: float
+    blocks: list[Block],
+    actuals: Actuals,
+    pools: Pools,
+    posted: Mapping[str, float],
+    tax_rate: float,
 ) -> tuple[list[Line], float]:
     """The lines of a group that does not participate, and the investment income within them."""
     group, old = blocks[0].group, blocks[0]
@@ -89,16 +90,16 @@ def _shareholders_lines(
     if isinstance(group.products[0], Account):
         balances = opening_balances(group)
         on_balances = pool.actual_return * (balances + group.actual["net_deposits"] / 2)
-        if [each.name for each in pool.groups] == [group.name]:
-            # The pool's own income is exact, once that on any surplus in it is left out.
-            on_balances = pool.income - pool.actual_return * (pool.opening_value - balances)
+        if pool.groups:
+            on_balances = group.earned_on_balances(balances)
         pool.back(balances, on_balances, tax_rate)
         pool, liability = pools.general[group.settings.fund], liability - balances
-        lines = list(account_lines(blocks, on_balances))
+        lines = list(account_lines(blocks, on_balances - interest_credited(group, posted)))
     elif isinstance(group.products[0], GroupRisk):
         lines = list(scheme_lines(blocks, actuals))
     else:
         lines = list(projected_lines(blocks, actuals.opening_claims[group.name]))
+    one_off = posted.get("one_off_expenses", 0.0)
     spent = old.period.paid_like(old.due.cash, {"expenses": one_off}, {"expenses": 1})
     lines.append(Line("one_off_expenses", spent))
     income = 0.0
@@ -147,7 +148,7 @@ def _against_budgeted_sales(
 
 def _claim_costs(blocks: list[Block], actuals: Actuals) -> list[Row]:
     group = blocks[0].group
-    if isinstance(group.products[0], Account) or _has_no_opening(blocks[0]):
+    if isinstance(group.products[0], Account) or blocks[0].has_no_opening:
         return []
     if isinstance(group.products[0], GroupRisk):
         claims = scheme_claims(blocks, actuals)

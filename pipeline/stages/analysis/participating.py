@@ -12,8 +12,11 @@ from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
 from pipeline.stages.analysis.items import Line
 from pipeline.stages.analysis.period import Period
+from pipeline.stages.bonuses import guarantee_on_benefits
 from pipeline.stages.expected_year import gap_basis
 from pipeline.stages.group import Group, Row
+from pipeline.stages.guarantees import cost_component
+from pipeline.stages.participating_accounts import settle_accounts
 from pipeline.stages.participation import is_conventional, participation, tax_rate
 
 
@@ -40,10 +43,13 @@ def participating_lines(blocks: list[Block], one_off: float) -> Iterator[Line]:
     if is_conventional(group):
         yield from _Conventional(group, vsa, period, outgo).lines(blocks)
     else:
-        # An exit takes just its balance, so only costs can give an experience profit.
-        yield Line(
-            "planned_margins", Variance(margin=vsa["cost_of_bonus"] + vsa["shareholder_profit"])
+        expected, *_ = settle_accounts(group, vsa | {"vsa": vsa["liability_old_basis"]})
+        planned, actual = (
+            row["cost_of_bonus"] + row["shareholder_profit"] for row in (expected, vsa)
         )
+        yield Line("planned_margins", Variance(margin=planned))
+        yield Line("bonus_rate_change", Variance(margin=actual - planned))
+        # An exit takes just its balance, so only costs can give an experience profit.
         yield Line("maintenance_expenses", Variance(vsa["experience_profit"] - spent.total))
 
 
@@ -70,12 +76,12 @@ class _Conventional:
             today = participation(group, block.flows("old_basis"), "old_basis").at(rate)
             own = today.cost_of_bonus + today.shareholder_profit
             bonus = planned_bonus - unshared if block.is_new else own
-            on_paid = paid * (1 + opened.shareholder_multiple)
-            yield Line("planned_margins", Variance(margin=bonus + on_paid), block.is_new)
+            yield Line("planned_margins", Variance(margin=bonus + paid), block.is_new)
             unshared, expected_paid = own, expected_paid + paid
             for line, rise in self._block(block, rate, opened.at(rate).total):
                 explained += rise
                 yield line
+        yield Line("planned_margins", Variance(margin=vsa["shareholder_profit_on_bonuses_paid"]))
         rise = vsa["liability_old_basis"] - vsa["expected_liability"] - explained
         yield Line("alterations", Variance(bel=-rise * self._uplift))
         # Bonuses paid are profit as well as outgo, so only their interest is left.
@@ -91,10 +97,10 @@ class _Conventional:
 
     def _planned_bonus(self) -> float:
         """Its cost, with the shareholders' part, once old and new business are pooled."""
-        group, vsa = self.group, self.vsa
-        guarantees = group.opening.value("cost_of_guarantees") * (1 + vsa["expected_return"])
+        group, assets = self.group, self.vsa["liability_old_basis"]
         whole = participation(group, group.flows.all("old_basis"), "old_basis")
-        pooled = whole.supportable(vsa["liability_old_basis"] - guarantees)
+        guarantees = cost_component(guarantee_on_benefits(group, whole, assets))
+        pooled = whole.supportable(assets - sum(guarantees.values()))
         return pooled.cost_of_bonus + pooled.shareholder_profit
 
     def _block(self, block: Block, rate: float, needed: float) -> Iterator[tuple[Line, float]]:

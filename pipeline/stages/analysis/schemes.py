@@ -151,7 +151,8 @@ def _cash(schemes: Schemes, side: str, outgo: Signs) -> Iterator[Line]:
             item = "maintenance_expenses" if flow == "expenses" else "alterations"
             item = "acquisition_expenses" if block.is_new and flow in policies.ACQUISITION else item
             cash = block.period.difference(expected, block.actual, {flow: sign})
-            yield Line(item, cash, block.is_new, side)
+            # Maintenance costs are known only for the group, so their variance is not divided.
+            yield Line(item, cash, block.is_new and flow != "expenses", side)
 
 
 def _balances(schemes: list[Schemes], has_claims: bool) -> Iterator[Line]:
@@ -188,8 +189,8 @@ def _balances(schemes: list[Schemes], has_claims: bool) -> Iterator[Line]:
         unhandled = block.period.paid_like(
             block.due.cash, {"expenses": paid["claim_expenses"]}, {"expenses": 1}
         )
-        yield Line("maintenance_expenses", unhandled, block.is_new)
-        refunds += Variance(-paid["claims"], each.profit_share)
+        yield Line("maintenance_expenses", unhandled)
+        refunds += Variance(bel=each.profit_share - paid["claims"])
     owing = sum(closing.get(name, 0.0) for name in ("accrued_profit_share", "cost_of_guarantees"))
     is_shared = any(isinstance(terms, GroupRisk) and terms.profit_share for terms in group.products)
     item = "profit_share" if is_shared else "opening_differences"

@@ -1,0 +1,37 @@
+"""Simulated offices, valued only as far as the analysis."""
+
+from collections import defaultdict
+
+from pipeline.office.folder import Office
+from pipeline.sample import Scenario, write_office, year_ends
+from pipeline.stages import analysis, catalogue
+from pipeline.stages.stage import Valuation
+from pipeline.warehouse.store import Store
+
+(YEAR_END,) = year_ends(1)
+EXPECTED = ("planned_margins", "interest_on_capital")
+_STAGES = catalogue.STAGES[: [s.name for s in catalogue.STAGES].index(analysis.STAGES[-1].name) + 1]
+
+
+def simulate(folder, products, **deviations):
+    write_office(folder, 40, scenario=Scenario(True, products, (YEAR_END,), **deviations))
+    return folder
+
+
+def analysed(root, day=YEAR_END, store=None):
+    """The Store, in memory. The quality rules are slow, and are tested elsewhere."""
+    valuation = Valuation(Office.open(root), day, store or Store())
+    for stage in _STAGES:
+        if stage.group != "quality":
+            list(stage.run(valuation) or ())
+    return valuation.store
+
+
+def items(store, group=None, column="amount"):
+    sql = f"select item, sum({column})::double as amount from analysis_of_profit"
+    rows = store.rows(f"{sql} where $1::varchar is null or product_group = $1 group by item", group)
+    return defaultdict(float, {row["item"]: row["amount"] for row in rows})
+
+
+def profit(store):
+    return float(store.value("select sum(profit) from profit_allocation"))
