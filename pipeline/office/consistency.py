@@ -17,7 +17,7 @@ from pipeline.errors import LifecloseError, suggest
 from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
-from pipeline.office.settings import Method, OfficeSettings
+from pipeline.office.settings import Carrier, Method, OfficeSettings
 from pipeline.office.yaml_files import KeyPath, settings_error
 
 Faults = Iterator[tuple[KeyPath, str, str]]
@@ -67,6 +67,17 @@ def _method_of(terms: Product) -> Method:
             return "projection"
 
 
+def _carriers_of(terms: Product) -> tuple[Carrier, ...]:
+    """Those that go on after a policy is sold, the usual one first."""
+    match terms:
+        case Annuity():
+            return ("benefits", "expenses", "policies")
+        case Supplied():
+            return ("claims", "premiums", "benefits", "expenses")
+        case _:
+            return ("claims", "premiums", "benefits", "expenses", "policies")
+
+
 def _product_faults(settings: OfficeSettings) -> Faults:
     if "policies" not in settings.extracts:
         yield ["extracts"], "the policies extract is not declared", "Add `policies: {}`."
@@ -106,8 +117,14 @@ def _group_faults(settings: OfficeSettings) -> Faults:
         if group.method != "projection" and len({terms.kind for terms in products}) > 1:
             yield keys, "its products are of different kinds", "Give each kind its own group."
         has_margins = group.method == "projection" or isinstance(products[0], Annuity)
+        usable = list(dict.fromkeys(each for terms in products for each in _carriers_of(terms)))
         if has_margins and not group.profit_carriers:
-            yield keys, "it has no profit carrier", "Add, say, `profit_carriers: {claims: 1}`."
+            remedy = f"Add, say, `profit_carriers: {{{usable[0]}: 1}}`."
+            yield keys, "it has no profit carrier", remedy
+        for carrier in group.profit_carriers:
+            if has_margins and carrier not in usable:
+                problem = f"its products have no future {carrier}, so no profit could be deferred"
+                yield [*keys, "profit_carriers", carrier], problem, f"Use {' or '.join(usable)}."
         if group.profit_carriers and not has_margins:
             yield [*keys, "profit_carriers"], "its method fixes the carrier", "Remove this."
         is_discretionary = group.method == "accumulation" and isinstance(products[0], Account)

@@ -18,6 +18,18 @@ _IBNR_IS_NOT_NEGATIVE = Check(
     "No origin's ultimate is below the claims that it has already reported.",
     is_error=False,
 )
+_CLAIMS_ARE_CEDED = Check(
+    "quota_share_claims_are_ceded",
+    "claims_reserves",
+    "Each open claim on a product with a quota share treaty has a ceded_share.",
+    is_error=False,
+)
+_RISK_HAS_IBNR = Check(
+    "late_reported_claims_have_ibnr",
+    "claims_reserves",
+    "Each group of group risk or disability income, whose claims come late, has an IBNR basis.",
+    is_error=False,
+)
 
 
 def value_claims_reserves(valuation: Valuation) -> list[Outcome]:
@@ -34,7 +46,8 @@ def value_claims_reserves(valuation: Valuation) -> list[Outcome]:
     value_open_claims(valuation)
     value_ibnr(valuation)
     store.build("claims_reserves")
-    return [_triangles_tie(store), _ibnr_is_not_negative(store)]
+    checks = (_triangles_tie, _ibnr_is_not_negative, _claims_are_ceded, _risk_has_ibnr)
+    return [check(store) for check in checks]
 
 
 def _triangles_tie(store: Store) -> Outcome:
@@ -64,6 +77,28 @@ def _ibnr_is_not_negative(store: Store) -> Outcome:
     return Outcome(_IBNR_IS_NOT_NEGATIVE.name, not origins, summary)
 
 
+def _claims_are_ceded(store: Store) -> Outcome:
+    """A blank share reads as nil, which would drop the reinsurer's part of the reserves."""
+    products = store.rows("""
+        select product, count(*) as claims
+        from claims join products using (product) join treaties using (treaty)
+        where treaties.kind = 'quota_share' and treaties.share > 0
+            and status in ('pending', 'in_payment') and ceded_share = 0
+        group by product order by product
+    """)
+    summary = "; ".join(f"{row['product']} has {row['claims']} with none" for row in products)
+    return Outcome(_CLAIMS_ARE_CEDED.name, not products, summary)
+
+
+def _risk_has_ibnr(store: Store) -> Outcome:
+    groups = store.value("""
+        select string_agg(distinct product_group, ', ' order by product_group)
+        from claims join products using (product) anti join ibnr_totals using (product_group)
+        where kind in ('group_risk', 'disability_income')
+    """)
+    return Outcome(_RISK_HAS_IBNR.name, not groups, f"No IBNR is held for {groups}" * bool(groups))
+
+
 def _has_claims(office: Office) -> bool:
     return office.declares("claims")
 
@@ -83,9 +118,9 @@ STAGES = (
             "open_claim_values": "The reserve for each pending claim and claim in payment.",
             "reserve_cash_flows": "The undiscounted payments behind each reserve, by month.",
         },
-        ("claims", "earned_premiums", "policies", "product_groups", "products"),
+        ("claims", "earned_premiums", "policies", "product_groups", "products", "treaties"),
         value_claims_reserves,
         _has_claims,
-        lambda _: (_TRIANGLES_TIE, _IBNR_IS_NOT_NEGATIVE),
+        lambda _: (_TRIANGLES_TIE, _IBNR_IS_NOT_NEGATIVE, _CLAIMS_ARE_CEDED, _RISK_HAS_IBNR),
     ),
 )

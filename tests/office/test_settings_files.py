@@ -40,6 +40,7 @@ def read_everything(root):
         ("office.yaml", "2024-06-30", "2024-05-31", "last day of year_end_month"),
         ("office.yaml", "method: projection", "method: accumulation", "valued by projection"),
         ("office.yaml", "{claims: 1}", "{claims: 0.5}", "must add up to 1"),
+        ("office.yaml", "{claims: 1}", "{fees: 1}", "no future fees.* Use claims or premiums"),
         ("office.yaml", "No. 1}", "No. 1, shareholder_share: 0.25}", "section 60"),
         ("office.yaml", "funds:", "\tfunds:", "not valid YAML"),
         (BASIS, "rate: 0.04", "rate: 4.5", "for 4.5% write 0.045"),

@@ -260,3 +260,17 @@ def test_reserves_are_their_cash_flows_whatever_the_order_or_chunks(tmp_path, mo
     again, _ = reserved(tmp_path, LADDER, claims[::-1], rate=0.04, claim_rate=0.05)
     assert again.rows("from claims_reserves") == store.rows("from claims_reserves")
     assert isinstance(store.value("select amount from claims_reserves"), Decimal)
+
+
+def test_a_blank_ceded_share_and_a_missing_ibnr_basis_are_flagged(tmp_path):
+    pending = {"status": "pending", "admission_probability": 1}
+    claims = [
+        claim("ceded", "2025-01-01", "2025-02-01", 100, ceded_share=0.5, **pending),
+        claim("blank", "2025-01-01", "2025-02-01", 100, **pending),
+        claim("income", "2025-01-01", "2025-02-01", 100, product="di"),
+    ]
+    outcomes = value_claims_reserves(tiny_valuation(tmp_path, treaty="quota", claims=claims))
+    assert [each.summary for each in outcomes if not each.passed] == [
+        "term has 1 with none",
+        "No IBNR is held for income",
+    ]
