@@ -34,10 +34,10 @@ def headlines(store: Store) -> list[Headline]:
     found = [
         Headline(
             name,
-            REGIMES[regime],
+            REGIMES[regime] + _length(row["period_label"]),
             row["amount"],
-            row.get("comparative"),
-            row.get("comparative_label"),
+            row["comparative"],
+            row["comparative_label"],
         )
         for line, name in (("profit_after_tax", "Profit after tax"), ("total_equity", "Equity"))
         for regime in [each for each in reported if "aasb" in each] or reported
@@ -51,6 +51,12 @@ def headlines(store: Store) -> list[Headline]:
         if value is not None:
             found.append(Headline("Embedded value", "For information", value))
     return found
+
+
+def _length(period: str) -> str:
+    """ "A flow's label is such as "3 months to 2026-09-30". A balance has no length."""
+    length, is_flow, _ = period.partition(" to ")
+    return f", {length}" if is_flow else ""
 
 
 def account_of_profit(store: Store, unit: Unit) -> str:

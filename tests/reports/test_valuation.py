@@ -109,7 +109,7 @@ def test_the_sample_has_every_section_and_leads_with_its_profit(demo_office):
     assert [section.title for section in SECTIONS if section.introduction not in text] == []
     sql = "from statement_lines where fund = 'total' and line = 'profit_after_tax'"
     profits = {row["regime"]: row["amount"] for row in rows(demo_office, sql, YEAR_END)}
-    shown = re.findall(r"Profit after tax AASB (\d+) (\(?)\$([\d,]+)", text)
+    shown = re.findall(r"Profit after tax AASB (\d+), 12 months (\(?)\$([\d,]+)", text)
     assert len(shown) == 2
     for standard, bracket, figure in shown:
         amount = int(figure.replace(",", "")) * (-1 if bracket else 1)
