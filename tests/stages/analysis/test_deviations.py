@@ -98,10 +98,10 @@ def test_an_unexplained_posting_is_untraced_and_fails_the_tolerance(root, tmp_pa
     office = copy(root, tmp_path)
     with (office / "accounts.yaml").open("a") as file:
         file.write(
-            "4900: {name: Sundry, role: other_revenue}\n4910: {name: Rent, role: other_revenue}\n"
+            "9800: {name: Sundry, role: other_revenue}\n9810: {name: Rent, role: other_revenue}\n"
         )
     (office / "analysis.yaml").write_text("""
-explained_revenue: {4910: Rent from the sublet floor}
+explained_revenue: {9810: Rent from the sublet floor}
 budgets:
   2024-06-30:
     source: Business plan
@@ -109,7 +109,7 @@ budgets:
     new_premiums: {retail_lump_sum: 0}
 """)
     with (office / "extracts" / str(YEAR_END) / "ledger.csv").open("a") as file:
-        file.write("4900,SF2,-5000.00,,\n4910,SF2,-1000.00,,\n1000,SF2,5700.00,,\n")
+        file.write("9800,SF2,-5000.00,,\n9810,SF2,-1000.00,,\n1000,SF2,5700.00,,\n")
         file.write("5000,SF2,300.00,ordinary,retail_lump_sum\n")
     store = analysed(office)
     untraced = {
