@@ -1,12 +1,12 @@
 -- The entries that take the ledger's insurance cash flows to AASB 17's measurement. They stand in
--- place of Margin on Services' entries for insurance contracts.
--- One row per fund, entry and account.
+-- place of Margin on Services' entries for insurance contracts. `account` is blank where no role in
+-- accounts.yaml fits the item. One row per fund, entry and item.
 with moved as (
     select
         fund,
         step in ('premiums', 'acquisition_paid', 'claims_paid') as is_cash,
         if(side = 'gross', 'issued_', 'held_') || step as item,
-        if(side = 'gross', 'insurance_contracts', 'reinsurance_contracts') as contracts,
+        if(side = 'gross', 'insurance_liabilities', 'reinsurance_asset') as contracts,
         amount
     from aasb17_movements
     where paragraph = 100 and step not in ('opening', 'closing')
@@ -16,14 +16,14 @@ legs as (
     select
         fund,
         if(is_cash, 'cash_flows', 'measurement') as entry,
-        contracts as account,
+        contracts as item,
         -amount as amount
     from moved
     union all
     select
         fund,
         'measurement' as entry,
-        item as account,
+        item,
         amount
     from moved
     where not is_cash
@@ -31,7 +31,7 @@ legs as (
     select
         product_groups.fund,
         'cash_flows' as entry,
-        cash.role as account,
+        cash.role as item,
         -cash.amount as amount
     from aasb17_ledger_cash as cash
     inner join product_groups on cash.product_group = product_groups.product_group
@@ -39,7 +39,7 @@ legs as (
     select
         product_groups.fund,
         'cash_flows' as entry,
-        'fee_revenue' as account,
+        'fee_revenue' as item,
         cash.amount
     from aasb17_ledger_cash as cash
     inner join product_groups on cash.product_group = product_groups.product_group
@@ -48,18 +48,28 @@ legs as (
     select
         fund,
         'deferred_tax' as entry,
-        unnest(['deferred_tax', 'deferred_tax_expense']) as account,
+        unnest(['deferred_tax_asset', 'deferred_tax_expense']) as item,
         unnest([1, -1]) * if(moment = 'closing', deferred_tax_asset, -deferred_tax_asset) as amount
     from aasb17_positions
+),
+
+codes as (
+    select
+        role,
+        min(account) as account
+    from accounts
+    group by role
 )
 
 select
-    fund,
-    entry,
-    account,
-    greatest(sum(amount), 0)::decimal(18, 2) as debit,
-    greatest(-sum(amount), 0)::decimal(18, 2) as credit
+    legs.fund,
+    legs.entry,
+    codes.account,
+    legs.item,
+    greatest(sum(legs.amount), 0)::decimal(18, 2) as debit,
+    greatest(-sum(legs.amount), 0)::decimal(18, 2) as credit
 from legs
-group by fund, entry, account
-having sum(amount) != 0
-order by fund, entry, account
+left join codes on legs.item = codes.role
+group by legs.fund, legs.entry, codes.account, legs.item
+having sum(legs.amount) != 0
+order by legs.fund, legs.entry, legs.item

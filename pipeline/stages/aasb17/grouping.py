@@ -26,6 +26,20 @@ class Grouping:
         for cell in (*projected.opening, *projected.new, *projected.closing, *projected.renewals):
             if cell not in self.members:
                 self.members[cell] = self._place(cell)
+        self._refuse_empty_groups()
+
+    def _refuse_empty_groups(self) -> None:
+        """Balances with no contracts behind them would all go to the first year's profit."""
+        for name, rule in (self._rules or {}).items():
+            is_held = any(any(amounts.values()) for amounts in rule.balances.values())
+            if is_held and name in self.groups and name not in self.members.values():
+                remedy = (
+                    "Contracts go to the first group that matches, and those that renew each year "
+                    "or are supplied match by product alone. Correct its rules, or merge it."
+                )
+                path = take_on_file(self._portfolio.valuation.office)
+                problem = "it has balances, but takes in no contracts"
+                raise InputError(path, f"groups.{name}", problem, remedy)
 
     def _place(self, cell: Cell) -> str:
         portfolio = self._portfolio

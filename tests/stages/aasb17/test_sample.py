@@ -88,6 +88,15 @@ def test_revenue_is_traced_to_its_groups(demo_office):
     assert "annuities/transition" in {entry.detail for entry in trace.entries}
 
 
+def test_each_journal_entry_balances_and_has_the_offices_accounts(demo_office):
+    sql = "select fund || entry, sum(debit - credit) from aasb17_journal group by all"
+    assert set(by_key(demo_office, sql).values()) == {0}
+    codes = {row["item"]: row["account"] for row in rows(demo_office, "from aasb17_journal")}
+    named = ("premiums", "insurance_liabilities", "reinsurance_asset", "deferred_tax_asset")
+    assert [codes[item] for item in named] == ["4000", "2300", "1200", "1300"]
+    assert all(code or item.startswith(("issued_", "held_")) for item, code in codes.items())
+
+
 @pytest.fixture
 def working(demo_office, tmp_path):
     """The second year's tables, in a file that a test may change."""
@@ -100,14 +109,12 @@ def working(demo_office, tmp_path):
     ("table", "row", "broken"),
     [
         ("aasb17_movements", "paragraph = 101 and step = 'finance'", "roll_forwards_agree"),
-        ("aasb17_movements", "paragraph = 100 and step = 'finance'", "is_balance_sheet"),
-        ("aasb17_movements", "paragraph = 100 and step = 'finance'", "bridge_of_profit"),
+        ("aasb17_movements", "paragraph = 100 and step = 'finance'", "is_balance_sheet of_profit"),
         ("aasb17_movements", "paragraph = 100 and step = 'opening'", "opens_at_last_close"),
         ("aasb17_movements", "paragraph = 100 and step = 'premiums'", "journal_balances"),
         ("aasb17_movements", "step = 'rounding'", "steps_reach_each_balance"),
         ("aasb17_ledger_cash", "role = 'premiums'", "cash_is_the_ledgers"),
-        ("aasb17_differences", "moment = 'closing'", "bridge_of_liabilities"),
-        ("aasb17_differences", "moment = 'closing'", "bridge_of_equity"),
+        ("aasb17_differences", "moment = 'closing'", "bridge_of_liabilities bridge_of_equity"),
     ],
 )
 def test_a_reconciliation_can_fail(demo_office, working, table, row, broken):
@@ -115,7 +122,8 @@ def test_a_reconciliation_can_fail(demo_office, working, table, row, broken):
     working.connection.execute(f"update {table} set amount = amount + 50 where rowid = {first}")
     aasb17.STAGES[1].run(Valuation(Office.open(demo_office), SECOND, working))
     sql = "select name from aasb17_reconciliations where abs(expected - actual) > tolerance"
-    assert any(broken in each["name"] for each in working.rows(sql))
+    failed = " ".join(each["name"] for each in working.rows(sql))
+    assert [name for name in broken.split() if name not in failed] == []
 
 
 def test_a_product_cannot_change_portfolio(demo_office, working, tmp_path):
@@ -145,6 +153,16 @@ def test_take_on_must_place_every_contract(first_year):
         path, "portfolio: stable_accounts", "portfolio: stable_accounts\n    cohorts: [2020, 2024]"
     )
     with pytest.raises(LifecloseError, match="no group takes in the STABLE_ACC contracts of 201"):
+        aasb17.STAGES[0].run(first_year)
+
+
+def test_take_on_balances_must_have_contracts(first_year):
+    """The earlier group takes every TPD contract, so this asset would be written off at once."""
+    extra = "{portfolio: stepped_lump_sum, products: [TPD], cohorts: [2024, 2024], balances: %s}"
+    extra %= "{gross: {acquisition_asset: 9000}}"
+    path = first_year.office.root / "opening" / "aasb17.yaml"
+    edit(path, "\nincurred_claims:", f"\n  recent_tpd: {extra}\nincurred_claims:")
+    with pytest.raises(LifecloseError, match=r"recent_tpd.*takes in no contracts"):
         aasb17.STAGES[0].run(first_year)
 
 

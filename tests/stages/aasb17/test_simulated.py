@@ -1,13 +1,18 @@
 """Small offices whose year is known in advance."""
 
 import pytest
+import yaml
 
 from pipeline.sample import Scenario, write_office, year_ends
 from tests.offices import by_key, rows, value
 
 
 def valued(folder, scenario):
+    """Without the sensitivities and other values that AASB 17 does not read."""
     write_office(folder, 120, scenario=scenario)
+    path = folder / "risk.yaml"
+    risk = yaml.safe_load(path.read_text())
+    path.write_text(yaml.safe_dump({name: risk[name] for name in ("quantile", "risk_adjustment")}))
     return value(folder)
 
 
