@@ -54,7 +54,7 @@ schema:
         description: The first day of cover.
         logicalType: date
         required: true
-        customProperties: [{property: dateWindow, value: near}]
+        customProperties: [{property: dateWindow, value: start}]
       - name: expiry_date
         description: >-
           The day after the last day of cover. Blank or 9999-12-31 runs to the product's final_age.

@@ -9,6 +9,11 @@ schema:
       Each benefit's cash flows in the year to date, on an accrual basis, including benefits that
       have left. Amounts are positive, and each ties to a ledger role.
     dataGranularityDescription: At most one row per benefit.
+    customProperties:
+      - property: sumInsured
+        value: >-
+          (select arg_min(known.cover, known.rank) from benefit_cover as known where known.policy_id
+          = policy_cash.policy_id and known.benefit_id = policy_cash.benefit_id)
     properties:
       - name: policy_id
         description: The policy number, kept as text.

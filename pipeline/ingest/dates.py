@@ -6,8 +6,9 @@ from datetime import date, timedelta
 
 OPEN_ENDED = date(9999, 12, 31)
 FIRST_YEAR, LAST_YEAR = 1850, 2250
-YEARS_BACK = {"future": 10, "near": 50}
-"""How far a window of 100 years reaches into the past. An expiry date may have just gone by."""
+YEARS_BACK = {"future": 10, "near": 50, "start": 94}
+"""How far a window of 100 years reaches into the past. An expiry date may have just gone by, and
+cover that has been sold may be yet to start."""
 
 _EPOCHS = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
 _MONTHS = "january february march april may june july august september october november december"

@@ -16,7 +16,7 @@ EVIDENCE: dict[str, Columns] = {
     "source_files": {
         **dict.fromkeys(("extract", "file", "sha256"), _TEXT),
         **dict.fromkeys(("bytes", "rows_read", "rows_accepted", "rows_rejected"), "bigint"),
-        "unused_columns": _TEXT,
+        **dict.fromkeys(("unused_columns", "doubtful_columns"), _TEXT),
     },
     "rejected_values": {**_CELL, "value": _TEXT, "problem": _TEXT},
     "trailer_totals": {**_ROW, "measure": _TEXT, "total": "decimal(38, 10)"},

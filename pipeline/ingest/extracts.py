@@ -119,7 +119,7 @@ class _Load:
         for path in paths:
             for source in archives.sources(path, limits.FILE_BYTES):
                 sheet = read_sheet(source, headings.recognise, settings.sheet)
-                rows = self._read_sheet(sheet, headings.places(sheet) if sheet.headings else {})
+                rows = self._read_sheet(sheet, headings)
                 if not rows and not settings.may_be_empty:
                     problem = "there are no rows" if sheet.headings else "the file is empty"
                     remedy = (
@@ -132,7 +132,8 @@ class _Load:
                     raise source.error(None, problem, "Remove one of them.")
                 seen[source.sha256] = source.name
 
-    def _read_sheet(self, sheet: Sheet, places: Mapping[str, int]) -> int:
+    def _read_sheet(self, sheet: Sheet, headings: Headings) -> int:
+        places = headings.places(sheet) if sheet.headings else {}
         source, columns = sheet.source, self.contract.columns
         numeric = [places[c.name] for c in columns if c.name in places and c.is_numeric]
         stated = self.settings.decimal_mark if sheet.is_delimited else None
@@ -155,6 +156,7 @@ class _Load:
                 rows += len(data.lines)
         spare = ", ".join(unused(sheet, places.values())) or None
         facts = {"sha256": source.sha256, "bytes": source.size, "unused_columns": spare}
+        facts["doubtful_columns"] = "; ".join(headings.doubts(sheet, places)) or None
         self._record("source_files", [{**origin, **facts, "rows_read": rows}])
         return rows
 

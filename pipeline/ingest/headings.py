@@ -1,6 +1,7 @@
 """Matches a file's headings to the columns that we need."""
 
 import difflib
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +10,8 @@ from pipeline.ingest.sheets import PADDING, Sheet, named_width, plain
 
 NEAR_MISS = 0.85
 """The likeness at which an unused heading is taken for a slip: `polcy_count`, `loadings`."""
+RESEMBLANCE = 0.75
+"""The likeness at which it earns a warning."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,22 @@ class Headings:
         self._check_absent(sheet, places)
         return places
 
-    def _check_absent(self, sheet: Sheet, places: Mapping[str, int]) -> None:
+    def doubts(self, sheet: Sheet, places: Mapping[str, int]) -> list[str]:
+        """The unused headings that may be meant for a column that is taking its default."""
+        return [
+            f"'{heading}' may be {' or '.join(alike)}"
+            for heading in self._spare(sheet, places).values()
+            if (alike := [n for n in self.names if n not in places and _resembles(heading, n)])
+        ]
+
+    def _spare(self, sheet: Sheet, places: Mapping[str, int]) -> dict[str, str]:
         spare = {plain(heading): heading for heading in unused(sheet, places.values())}
         for heading in self.ignored:
             spare.pop(plain(heading), None)
+        return spare
+
+    def _check_absent(self, sheet: Sheet, places: Mapping[str, int]) -> None:
+        spare = self._spare(sheet, places)
         absent = [name for name in self.names if name not in places]
         if needed := [name for name in absent if name in self.required or name in self.mapped]:
             wanted = [self.mapped.get(name, name) for name in needed]
@@ -62,6 +77,18 @@ class Headings:
                     " remove it or list it under the extract's `ignored_columns`."
                 )
                 raise _error(sheet, problem, remedy)
+
+
+def _resembles(heading: str, name: str) -> bool:
+    """Whether it is spelt much alike, adds to the name, or shortens it, or is one of its words."""
+    theirs, ours, words = plain(heading), plain(name), name.split("_")
+    shortened = "".join(word[0] + "".join(f"{letter}?" for letter in word[1:]) for word in words)
+    return (
+        difflib.SequenceMatcher(None, theirs, ours).ratio() >= RESEMBLANCE
+        or ours in theirs
+        or (len(theirs) > 2 and re.fullmatch(shortened, theirs) is not None)
+        or (len(theirs) > 3 and theirs in words)
+    )
 
 
 def unused(sheet: Sheet, used: Collection[int]) -> list[str]:

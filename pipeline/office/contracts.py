@@ -6,10 +6,8 @@ no primary key), `sumInsured` (SQL for the cover that a row stands for) and `ext
 extract, whose columns it takes, with its rules tagged `shared`).
 """
 
-import json
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.resources import files
 from typing import Any, Literal, get_args
 
 import yaml
@@ -42,7 +40,7 @@ class Column:
     default: str | float | None = None
     """What a blank cell means."""
     codes: tuple[str, ...] = ()
-    date_window: Literal["past", "future", "near"] = "near"
+    date_window: Literal["past", "start", "future", "near"] = "near"
     """Where a two-digit year falls, from the valuation date."""
     open_ended: bool = False
     """Whether 9999-12-31 means blank."""
@@ -120,15 +118,6 @@ def load_contract(extract: str) -> Contract:
         sum_insured_sql=custom.get("sumInsured", "null"),
         quality=rules,
     )
-
-
-@cache
-def check_against_standard(extract: str) -> None:
-    """Raise unless the contract fits the standard's JSON Schema; too slow to do on every load."""
-    import jsonschema
-
-    schema = json.loads(files("open_data_contract_standard").joinpath("schema.json").read_bytes())
-    jsonschema.validators.validator_for(schema)(schema).validate(contract_document(extract))
 
 
 def _column(entry: Document) -> Column:

@@ -29,6 +29,7 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         "Every cell can be read as its column's type.",
         "conformity",
         Readable(),
+        evidence="rejected_values",
         family=f"{extract}_columns_follow_contract",
     )
     yield from _row_rules(extract)
@@ -41,7 +42,20 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         SqlTest(exceptions="repeated_files"),
         severity="warning",
         is_waivable=True,
+        evidence="source_files inner join earlier_files using (sha256)",
         family="files_are_new",
+    )
+    yield Rule(
+        f"{extract}_headings_are_clear",
+        extract,
+        "No unused heading resembles a column that the file lacks. Map it under columns in "
+        "office.yaml, or list it under ignored_columns.",
+        "completeness",
+        SqlTest(exceptions="doubtful_headings"),
+        severity="warning",
+        is_waivable=True,
+        evidence="source_files where doubtful_columns is not null",
+        family="headings_are_clear",
     )
     for entry in contract_of(extract).quality:
         rule = written_rule(extract, entry)
@@ -65,6 +79,7 @@ def _trailer_rule(extract: str) -> Rule:
         "completeness",
         SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
         is_waivable=True,
+        evidence="trailer_totals",
         family="trailers_agree",
     )
 

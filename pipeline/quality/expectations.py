@@ -1,16 +1,25 @@
-"""Runs column rules through Great Expectations, on pandas frames of bounded size."""
+"""Runs column rules through Great Expectations, on pandas frames of bounded size.
+
+An expectation costs the same to set up whatever it reads, and judges each value on its own. So
+columns that share a test are pooled, and each of their distinct values is judged once.
+"""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from pipeline.office.contracts import Column
+from pipeline.quality import findings
 from pipeline.quality.findings import batches, chosen_rows, failing_rows, record, shown
 from pipeline.quality.rules import Expectation, Rule
 from pipeline.warehouse.store import Store, literal, quoted
 
 _PASS_OR_FAIL = {"result_format": "BOOLEAN_ONLY"}
-_EVERY_ROW = {
+_EVERY_VALUE = {
     "result_format": "COMPLETE",
     "partial_unexpected_count": 0,
     "return_unexpected_index_query": False,
@@ -19,36 +28,67 @@ _FRAME_TYPES = {"money": "double", "integer": "double", "date": "timestamp"}
 """Types that pandas would otherwise hold as objects, or differently when there are blanks."""
 
 
+@dataclass(frozen=True)
+class _Cells:
+    """The cells that a rule tests, in one batch of its extract's rows."""
+
+    rule: Rule
+    test: Expectation
+    row_ids: pa.ChunkedArray
+    values: pa.ChunkedArray
+
+
 def run_expectations(store: Store, rules: Sequence[Rule]) -> None:
-    """Record the exceptions to those of one extract's `rules` that are expectations."""
-    by_name = {rule.name: rule for rule in rules}
-    tests = {rule.name: rule.test for rule in rules if isinstance(rule.test, Expectation)}
-    if not tests:
+    """Record the exceptions to those of `rules` that are expectations."""
+    if not any(isinstance(rule.test, Expectation) for rule in rules):
         return
-    columns = ", ".join(
-        f"{_frame_column(column, kinds)} as {quoted(column.name)}"
-        for column in rules[0].contract.columns
-        if (kinds := {test.kind for test in tests.values() if test.column == column.name})
-    )
-    for rows in batches(store, rules[0], f"row_id, {columns}"):
-        batch = _batch_of(rows.drop_columns("row_id").to_pandas())
-        # Listing rows costs several times as much, so it is asked only of rules that fail.
-        failed = {name: tests[name] for name in _failed(batch, tests, _PASS_OR_FAIL)}
-        for name, result in _failed(batch, failed, _EVERY_ROW).items():
-            positions = result["unexpected_index_list"]
-            if len(positions) != result["unexpected_count"]:
-                raise RuntimeError(f"Great Expectations did not list every row that fails {name}")
-            rule, column = by_name[name], tests[name].column
-            with chosen_rows(store, rule, rows["row_id"].take(positions)) as source:
-                readable = f"{source} and {_was_readable(rule, column)}"
-                record(store, rule, failing_rows(rule, shown([column]), readable))
+    source = _frame_source()
+    for pool in _pools(store, rules):
+        chunks = [chunk for cells in pool for chunk in cells.values.chunks]
+        values = pa.chunked_array(chunks).unique()
+        if positions := _unexpected(source, pool, values):
+            for cells in pool:
+                _record_rows(store, cells, values.take(positions))
 
 
-def _frame_column(column: Column, kinds: set[str]) -> str:
-    """Great Expectations hashes each frame, and ids are slow to hash, so they go only if needed."""
-    if kinds == {"ExpectColumnValuesToNotBeNull"}:
+def _pools(store: Store, rules: Sequence[Rule]) -> Iterator[list[_Cells]]:
+    """Cells that share a test and a type. About a batch of rows is held at a time."""
+    pools: dict[str, list[_Cells]] = {}
+    held = 0
+    for extract in dict.fromkeys(rule.extract for rule in rules):
+        tests = [
+            (rule, rule.test)
+            for rule in rules
+            if rule.extract == extract and isinstance(rule.test, Expectation)
+        ]
+        if not tests:
+            continue
+        columns = {column.name: column for column in tests[0][0].contract.columns}
+        selected = ", ".join(_frame_column(columns[test.column], test) for _, test in tests)
+        for rows in batches(store, tests[0][0], f"row_id, {selected}"):
+            for (rule, test), values in zip(tests, rows.columns[1:], strict=True):
+                pool = pools.setdefault(f"{test.kind} {test.arguments} {values.type}", [])
+                pool.append(_Cells(rule, test, rows.column(0), values))
+            held += rows.num_rows
+            if held >= findings.BATCH_ROWS:
+                yield from pools.values()
+                pools, held = {}, 0
+    yield from pools.values()
+
+
+def _frame_column(column: Column, test: Expectation) -> str:
+    if test.kind == "ExpectColumnValuesToNotBeNull":
         return f"cast(if({quoted(column.name)} is null, null, 1) as double)"
     return f"cast({quoted(column.name)} as {_FRAME_TYPES.get(column.type, column.sql_type)})"
+
+
+def _record_rows(store: Store, cells: _Cells, unexpected: pa.Array) -> None:
+    rule, column = cells.rule, cells.test.column
+    row_ids = cells.row_ids.filter(pc.is_in(cells.values, unexpected, skip_nulls=False))
+    if len(row_ids):
+        with chosen_rows(store, rule, row_ids) as source:
+            readable = f"{source} and {_was_readable(rule, column)}"
+            record(store, rule, failing_rows(rule, shown([column]), readable))
 
 
 def _was_readable(rule: Rule, column: str) -> str:
@@ -58,7 +98,7 @@ def _was_readable(rule: Rule, column: str) -> str:
         where extract = {literal(rule.extract)} and column_name = {literal(column)})"""
 
 
-def _batch_of(frame: Any) -> Any:
+def _frame_source() -> Any:
     # The import takes seconds, and policy data never leaves the machine.
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
@@ -71,35 +111,26 @@ def _batch_of(frame: Any) -> Any:
     )
     context = gx.get_context(mode="ephemeral", project_config=config)
     asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("extract")
-    return asset.add_batch_definition_whole_dataframe("rows").get_batch({"dataframe": frame})
+    return asset.add_batch_definition_whole_dataframe("rows")
 
 
-def _failed(batch: Any, tests: Mapping[str, Expectation], detail: Any) -> dict[str, Any]:
-    """The result of each test that fails, by rule."""
+def _unexpected(source: Any, pool: Sequence[_Cells], values: pa.Array) -> list[int]:
+    """The positions of the values that fail the pool's test."""
     import great_expectations as gx
 
-    # A suite keeps only one of two equal expectations, so rules that agree share a result.
-    names: dict[str, list[str]] = {}
-    for name, test in tests.items():
-        names.setdefault(repr(test), []).append(name)
-    if not names:
-        return {}
-    expectations = [
-        getattr(gx.expectations, test.kind)(
-            column=test.column, meta={"test": key}, **test.arguments
-        )
-        for key, test in {repr(test): test for test in tests.values()}.items()
-    ]
-    suite = gx.ExpectationSuite("contract", expectations=expectations)
-    failed: dict[str, Any] = {}
-    for result in batch.validate(suite, result_format=detail).results:
-        rules = names.pop(result.expectation_config.meta["test"])
+    test, names = pool[0].test, ", ".join(dict.fromkeys(cells.rule.name for cells in pool))
+    expectation = getattr(gx.expectations, test.kind)(column="value", **test.arguments)
+    batch = source.get_batch({"dataframe": pa.table({"value": values}).to_pandas()})
+    # Listing values costs several times as much, so it is asked only of a test that fails.
+    for detail in (_PASS_OR_FAIL, _EVERY_VALUE):
+        outcome = batch.validate(expectation, result_format=detail)
         # An internal error is reported as a failure, flat or by metric. Its text may quote data.
-        errors = result.exception_info or {}
+        errors = outcome.exception_info or {}
         if errors.get("raised_exception", bool(errors)):
-            raise RuntimeError(f"Great Expectations could not evaluate {', '.join(rules)}")
-        if not result.success:
-            failed |= dict.fromkeys(rules, result.result)
-    if names:
-        raise RuntimeError(f"Great Expectations gave no result for {list(names.values())}")
-    return failed
+            raise RuntimeError(f"Great Expectations could not evaluate {names}")
+        if outcome.success:
+            return []
+    positions: list[int] = outcome.result["unexpected_index_list"]
+    if not positions or len(positions) != outcome.result["unexpected_count"]:
+        raise RuntimeError(f"Great Expectations did not list every value that fails {names}")
+    return positions

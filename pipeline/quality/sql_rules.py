@@ -1,8 +1,9 @@
 """Runs the rules that compare rows, columns or extracts, which are SQL."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from pipeline.office.contracts import Contract
 from pipeline.quality.findings import failing_rows, record, rows_in_context, shown
@@ -10,6 +11,7 @@ from pipeline.quality.rules import Rule, SqlTest
 from pipeline.warehouse.store import Store, literal, quoted, table_sql
 
 _STEPS = {
+    "benefit_cover": "view",
     "known_benefits": "view",
     "roll_forward_entries": "view",
     "roll_forward_suspects": "table",
@@ -26,15 +28,41 @@ def quality_sql(name: str) -> str:
     return table_sql(f"quality/{name}")
 
 
-def run_sql_test(store: Store, rule: Rule, test: SqlTest) -> None:
-    with _variables(store, extract=rule.extract, tolerance=test.tolerance, **test.variables):
-        if test.fails_when:
-            source = f"{rows_in_context(rule)} where {_with_steps(store, test.fails_when)}"
+def run_sql_tests(store: Store, rules: Sequence[Rule]) -> None:
+    """Record the exceptions and figures of those of `rules` that are SQL tests."""
+    tests = [(rule, rule.test) for rule in rules if isinstance(rule.test, SqlTest)]
+    unmet = _conditions_unmet(store, tests)
+    made: set[str] = set()
+    ready = partial(_with_steps, store, made)
+    for rule, test in tests:
+        if test.fails_when and rule.name not in unmet:
+            source = f"{rows_in_context(rule)} where {ready(test.fails_when)}"
             record(store, rule, failing_rows(rule, shown(test.shows), source))
-        if test.exceptions:
-            record(store, rule, _with_steps(store, quality_sql(test.exceptions)))
-        if test.figures:
-            _reconcile(store, rule, test, _with_steps(store, quality_sql(test.figures)))
+        if test.exceptions or test.figures:
+            with _variables(
+                store, extract=rule.extract, tolerance=test.tolerance, **test.variables
+            ):
+                if test.exceptions:
+                    record(store, rule, ready(quality_sql(test.exceptions)))
+                if test.figures:
+                    _reconcile(store, rule, test, ready(quality_sql(test.figures)))
+
+
+def _conditions_unmet(store: Store, tests: Sequence[tuple[Rule, SqlTest]]) -> set[str]:
+    """The rules whose condition no row meets, from one pass over each extract."""
+    # A search of another table is a join of its own, so it gains nothing from the shared pass.
+    conditions = [
+        (rule, test.fails_when)
+        for rule, test in tests
+        if test.fails_when and "exists" not in test.fails_when
+    ]
+    unmet: set[str] = set()
+    for extract in dict.fromkeys(rule.extract for rule, _ in conditions):
+        own = [(rule, condition) for rule, condition in conditions if rule.extract == extract]
+        met = ", ".join(f"bool_or({condition}) as {quoted(rule.name)}" for rule, condition in own)
+        (found,) = store.rows(f"select {met} from {rows_in_context(own[0][0])}")
+        unmet |= {name for name, is_met in found.items() if not is_met}
+    return unmet
 
 
 def _reconcile(store: Store, rule: Rule, test: SqlTest, figures: str) -> None:
@@ -97,18 +125,25 @@ def total_as_delivered(store: Store, contract: Contract) -> None:
     )
 
 
-def _with_steps(store: Store, sql: str) -> str:
+def _with_steps(store: Store, made: set[str], sql: str) -> str:
     """`sql`, once the shared steps that it reads exist."""
     for step, kind in _STEPS.items():
-        if re.search(rf"\b(from|join) {step}\b", sql):
-            select = _with_steps(store, quality_sql(step))
-            store.connection.execute(f"create temp {kind} if not exists {step} as {select}")
+        if step not in made and re.search(rf"\b(from|join) {step}\b", sql):
+            select = _with_steps(store, made, quality_sql(step))
+            store.connection.execute(f"create temp {kind} {step} as {select}")
+            made.add(step)
     return sql
 
 
+def start_steps(store: Store) -> None:
+    """Any rule's exceptions may need benefit_cover; the other steps are made when first read."""
+    drop_steps(store)
+    store.connection.execute(f"create temp view benefit_cover as {quality_sql('benefit_cover')}")
+
+
 def drop_steps(store: Store) -> None:
-    for step, kind in _STEPS.items():
-        store.connection.execute(f"drop {kind} if exists temp.{step}")
+    drops = (f"drop {kind} if exists temp.{step}" for step, kind in _STEPS.items())
+    store.connection.execute("; ".join(drops))
 
 
 @contextmanager
@@ -116,5 +151,4 @@ def _variables(store: Store, **values: object) -> Iterator[None]:
     for name, value in values.items():
         store.connection.execute(f"set variable {quoted(name)} = ?", [value])
     yield
-    for name in values:
-        store.connection.execute(f"reset variable {quoted(name)}")
+    store.connection.execute("; ".join(f"reset variable {quoted(name)}" for name in values))

@@ -3,16 +3,15 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date
-from itertools import groupby
 
-from pipeline.office.contracts import check_against_standard, load_contract
+from pipeline.office.contracts import load_contract
 from pipeline.office.folder import Office
 from pipeline.office.quality_settings import quality_file
 from pipeline.quality import sql_rules
 from pipeline.quality.expectations import run_expectations
 from pipeline.quality.findings import start_findings
 from pipeline.quality.office_conditions import run_condition
-from pipeline.quality.rules import OPENING, OfficeCondition, Readable, Rule, SqlTest, UniqueKey
+from pipeline.quality.rules import OPENING, OfficeCondition, Readable, Rule, UniqueKey
 from pipeline.warehouse.store import Store, quoted
 
 _WORKING_TABLES = ("found_exceptions", "found_figures", "delivered_totals", "earlier_files")
@@ -31,17 +30,15 @@ def validate(store: Store, office: Office, day: date, rules: Sequence[Rule]) -> 
     if not counts[OPENING]:
         del counts[OPENING]
     applicable = [rule for rule in rules if rule.needs <= counts.keys()]
-    sql_rules.drop_steps(store)
+    sql_rules.start_steps(store)
     start_findings(store)
     _list_earlier_files(store, office, day)
     _total_extracts(store, office, applicable)
-    applicable.sort(key=lambda rule: rule.extract)
-    for _, group in groupby(applicable, key=lambda rule: rule.extract):
-        of_extract = list(group)
-        check_against_standard(of_extract[0].contract.name)
-        run_expectations(store, of_extract)
-        for rule in of_extract:
-            _run_sql(store, office, rule)
+    in_question = _in_question(store, applicable)
+    run_expectations(store, in_question)
+    sql_rules.run_sql_tests(store, in_question)
+    for rule in in_question:
+        _run_other(store, office, rule)
     _write_tables(store, rules, counts)
     sql_rules.drop_steps(store)
     for table in _WORKING_TABLES:
@@ -52,10 +49,17 @@ def _count(store: Store, table: str) -> int:
     return int(store.value(f"select count(*) from {quoted(table)}"))
 
 
-def _run_sql(store: Store, office: Office, rule: Rule) -> None:
+def _in_question(store: Store, rules: Sequence[Rule]) -> list[Rule]:
+    """Leave out the rules that have nothing to judge, such as a trailer's where there is none."""
+    extracts = {
+        evidence: {row["extract"] for row in store.rows(f"select distinct extract from {evidence}")}
+        for evidence in {rule.evidence for rule in rules if rule.evidence}
+    }
+    return [rule for rule in rules if not rule.evidence or rule.extract in extracts[rule.evidence]]
+
+
+def _run_other(store: Store, office: Office, rule: Rule) -> None:
     match rule.test:
-        case SqlTest() as test:
-            sql_rules.run_sql_test(store, rule, test)
         case OfficeCondition() as condition:
             run_condition(store, rule, condition, quality_file(office))
         case UniqueKey():

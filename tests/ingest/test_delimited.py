@@ -31,7 +31,8 @@ def test_a_clean_file_is_typed_with_defaults_lines_and_hash(scratch):
     assert scratch.column("line") == [2, 3]
     raw, file = scratch.policies.encode(), "extracts/2025-06-30/policies.csv"
     digest = hashlib.sha256(raw).hexdigest()
-    assert scratch.evidence("source_files") == [("policies", file, digest, len(raw), 2, 2, 0, None)]
+    facts = ("policies", file, digest, len(raw), 2, 2, 0, None, None)
+    assert scratch.evidence("source_files") == [facts]
 
 
 def each_line(change):

@@ -53,6 +53,7 @@ def test_the_office_s_names_match_in_any_case_and_unknown_ones_stay(scratch):
         ("sum_insured", "sum_assured", {}, "no column for sum_insured. Is 'sum_assured' meant"),
         ("sex", "Policy ID", {}, "columns 1 and 4 could both be policy_id"),
         ("sex", "polcy_count", {}, "'polcy_count' is not a column of ours"),
+        ("sex", "policy_cnt", {}, "very like policy_count"),
         ("", "", {"columns": {"smoker": "SMK"}}, "no column for SMK"),
         ("", "", {"columns": {"smokr": "sex"}}, "Did you mean 'smoker'?"),
         ("", "", {"codes": {"sex": {"a": "M", "A": "F"}}}, "mapped twice"),
@@ -60,6 +61,24 @@ def test_the_office_s_names_match_in_any_case_and_unknown_ones_stay(scratch):
 )
 def test_doubtful_headings_are_refused(scratch, old, new, settings, message):
     assert message in scratch.refusal(scratch.policies.replace(old, new), **settings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "doubt"),
+    [
+        ("POL_CNT", "policy_count"),
+        ("Count", "policy_count"),
+        ("acct_bal", "account_balance"),
+        ("smoker_status", "smoker"),
+        ("bonus", "bonuses"),
+        ("branch", None),
+        ("loadings", None),
+    ],
+)
+def test_a_heading_that_resembles_an_absent_column_is_noted(scratch, heading, doubt):
+    scratch.load(scratch.policies.replace("sex", heading), ignored_columns=["loadings"])
+    noted = doubt and f"'{heading}' may be {doubt}"
+    assert scratch.evidence("source_files", "doubtful_columns") == [(noted,)]
 
 
 def test_unused_headings_are_recorded(scratch):

@@ -69,6 +69,11 @@ def test_two_digit_years_follow_the_column(scratch):
     assert [day.year for day in scratch.column("expiry_date")] == [2072, 2025, 2025]
 
 
+def test_a_two_digit_commencement_is_old_unless_it_is_just_ahead(scratch):
+    scratch.load(policies(commencement_date=["14/08/62", "01/07/25", "01/01/30", "01/01/31"]))
+    assert [day.year for day in scratch.column("commencement_date")] == [1962, 2025, 2030, 1931]
+
+
 def test_only_some_dates_may_be_open_ended(scratch):
     (row,) = scratch.load(policies(date_of_birth=["9999-12-31"], expiry_date=["9999-12-31"]))
     assert row["expiry_date"] is None

@@ -1,16 +1,21 @@
+import json
+from importlib.resources import files
 from pathlib import Path
 
 import jsonschema
 import pytest
 
 from pipeline.office import contracts
-from pipeline.office.contracts import EXTRACTS, check_against_standard, load_contract
+from pipeline.office.contracts import EXTRACTS, load_contract
 from pipeline.quality.reference import reference
+
+SCHEMA = json.loads(files("open_data_contract_standard").joinpath("schema.json").read_bytes())
+STANDARD = jsonschema.validators.validator_for(SCHEMA)(SCHEMA)
 
 
 @pytest.mark.parametrize("extract", EXTRACTS)
 def test_each_contract_follows_the_standard(extract):
-    check_against_standard(extract)
+    STANDARD.validate(contracts.contract_document(extract))
     assert load_contract(extract).name == extract
 
 
@@ -19,7 +24,7 @@ def test_a_misspelt_key_is_refused(monkeypatch):
     document["schema"][0]["properties"][0]["requierd"] = True
     monkeypatch.setattr(contracts, "contract_document", lambda _: document)
     with pytest.raises(jsonschema.ValidationError):
-        check_against_standard.__wrapped__("ledger")
+        STANDARD.validate(document)
     document["schema"][0]["properties"][0]["customProperties"] = [{"property": "dflt", "value": 0}]
     with pytest.raises(ValueError, match="dflt"):
         load_contract.__wrapped__("ledger")

@@ -115,6 +115,8 @@ def file_faults():
         yield f"{extract}_trailer_agrees", (f"insert into trailer_totals by name {trailer}", [99])
         again = f"insert into opening_files from source_files where extract = '{extract}'"
         yield f"{extract}_file_is_new", (again, NOWHERE)
+        doubt = f"update source_files set doubtful_columns = 'x' where extract = '{extract}'"
+        yield f"{extract}_headings_are_clear", (doubt, NOWHERE)
     for extract in (*EXTRACTS, OPENING):
         if contract_of(extract).key_is_unique:
             copy = f"select * replace (99 as line) from {extract} where line = 2"
@@ -136,7 +138,7 @@ def column_faults(extract):
                 yield f"{extract}_{column.name}_{rule}", f'{value} as "{column.name}"'
 
 
-FAULTS = dict((*written_faults(), *file_faults()))
+FAULTS, FILE_FAULTS = dict(written_faults()), dict(file_faults())
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +168,7 @@ def test_every_rule_applies_to_the_small_office_and_passes(clean):
 
 def test_no_rule_lacks_a_planted_fault():
     of_columns = {name for extract in (*EXTRACTS, OPENING) for name, _ in column_faults(extract)}
-    assert FAULTS.keys() | of_columns == RULES.keys()
+    assert FAULTS.keys() | FILE_FAULTS.keys() | of_columns == RULES.keys()
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -175,13 +177,23 @@ def test_rule_catches_its_fault(caught, name):
     assert caught(sql, [name]) == {name: lines}
 
 
-@pytest.mark.parametrize("extract", [*EXTRACTS, OPENING])
-def test_each_column_rule_catches_its_own_fault_and_no_other(caught, extract):
-    expected, rows = {}, []
-    for line, (name, value) in enumerate(column_faults(extract), start=100):
-        expected.setdefault(name, []).append(line)
-        rows.append(f"select * replace ({line} as line, {value}) from {extract} where line = 2")
-    assert caught(f"insert into {extract} {' union all '.join(rows)}", expected) == expected
+@pytest.mark.parametrize("half", [0, 1])
+def test_each_file_rule_catches_its_own_fault_and_no_other(caught, half):
+    extracts = (*EXTRACTS, OPENING)[half::2]
+    planted = {name: FILE_FAULTS[name] for name in FILE_FAULTS if RULES[name].extract in extracts}
+    script = "; ".join(sql for sql, _ in planted.values())
+    assert caught(script, FILE_FAULTS) == {name: lines for name, (_, lines) in planted.items()}
+
+
+def test_each_column_rule_catches_its_own_fault_and_no_other(caught):
+    expected, inserts = {}, []
+    for extract in (*EXTRACTS, OPENING):
+        rows = []
+        for line, (name, value) in enumerate(column_faults(extract), start=100):
+            expected.setdefault(name, []).append(line)
+            rows.append(f"select * replace ({line} as line, {value}) from {extract} where line = 2")
+        inserts.append(f"insert into {extract} {' union all '.join(rows)}")
+    assert caught("; ".join(inserts), expected) == expected
 
 
 @pytest.mark.parametrize(
@@ -208,6 +220,17 @@ def test_edges_of_policy_rules(caught, name, line, assignment, fails):
 def test_a_benefit_that_vanishes_is_placed_at_its_opening_row(caught):
     name = "movements_policy_count_rolls_forward"
     assert caught("delete from policies where policy_id = 'P3'", [name]) == {name: [4]}
+
+
+def test_a_cash_exception_carries_the_cover_in_force_or_else_at_the_opening(clean):
+    store = clean.store
+    store.connection.execute("begin; update policy_cash set deposits = 1 where line in (3, 7)")
+    try:
+        validate(store, clean.office, DAY, [RULES["policy_cash_flows_suit_product"]])
+        covers = store.value("select list(sum_insured order by line) from quality_exceptions")
+    finally:
+        store.connection.execute("rollback")
+    assert covers == [200_000, 37.5 * 50_000]
 
 
 def test_offsetting_breaks_are_both_caught(caught):

@@ -1,0 +1,9 @@
+-- An extract's files with an unused heading that resembles an absent column. One row per file.
+select
+    file,
+    null as line,
+    file as key,
+    doubtful_columns as value,
+    null as sum_insured
+from source_files
+where extract = getvariable('extract') and doubtful_columns is not null
