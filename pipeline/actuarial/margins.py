@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import ceil
+
+import numpy as np
 
 from pipeline.actuarial.cash_flows import CashFlows, Signs
 from pipeline.actuarial.curves import Curve
@@ -51,10 +54,23 @@ def acquisition_overrun(
 
     The difference is taken to fall when the projected costs do, or else halfway through.
     """
-    so_far = new_business.until(months)
+    so_far = _paid_so_far(new_business, flow, months)
     projected = so_far.total(flow)
     discount = so_far.value(flow, curve) / projected if projected else float(curve.at(months / 2))
     return (actual - projected) * discount
+
+
+def _paid_so_far(new_business: CashFlows, flow: Flow, months: float) -> CashFlows:
+    """A part month's sales have all been made, so only instalments are pro-rated in it.
+
+    Instalments are taken to be what the months on either side also pay.
+    """
+    last = ceil(months)
+    paid = new_business.until(last).vector(flow)
+    if months < last <= new_business.months:
+        instalments = np.pad(new_business.vector(flow)[1], 1)[last - 1 : last + 2].min()
+        paid[1, last - 1] -= (last - months) * instalments
+    return CashFlows({flow: paid}, new_business.months)
 
 
 @dataclass(frozen=True)

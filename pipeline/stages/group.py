@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.margins import acquisition_overrun
-from pipeline.actuarial.terms import Product
+from pipeline.actuarial.terms import Account, Product
 from pipeline.errors import InputError
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.cash_flow_tables import GroupFlows, cell_flows
@@ -105,6 +105,9 @@ class Group:
         """
         office, new = self.valuation.office, self.flows.new(basis)
         over = (self.valuation.months_elapsed, self.curve(basis))
+        if isinstance(self.products[0], Account):
+            # Accounts are rolled forward on a part month's share of the flows, not valued at issue.
+            new = new.until(self.valuation.months_elapsed)
         overrun = 0.0
         if office.declares("expenses") or not defers_expenses:
             actual = self.actual["acquisition_expenses"] * defers_expenses

@@ -8,9 +8,9 @@ from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.margins import Margins, margins_at_commencement, reset_margins, spread
 from pipeline.actuarial.terms import Annuity
 from pipeline.errors import InputError
-from pipeline.stages import open_claim_margins
+from pipeline.stages import contract_terms, open_claim_margins
 from pipeline.stages.group import COMPONENTS, Group, Row
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages.stage import Check, Outcome, Stage, Valuation
 
 _NET_OUTGO: Signs = {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}}
 _KEYS = {"product_group": "varchar", "side": "varchar"}
@@ -22,6 +22,12 @@ _STEPS = (
     "bel",
     "future_profits",
     "cumulative_losses",
+)
+_HAS_CARRIER = Check(
+    "business_in_force_has_a_profit_carrier",
+    "profit_margins",
+    "Each group that still has cash flows has a carrier with some value to defer its profit to.",
+    is_error=False,
 )
 
 
@@ -39,7 +45,8 @@ class _Measure:
         )
 
 
-def reset_all_margins(valuation: Valuation) -> None:
+def reset_all_margins(valuation: Valuation) -> list[Outcome]:
+    spent: list[str] = []
     resets: list[Row] = []
     margins: list[Row] = []
     components: list[Row] = []
@@ -55,6 +62,8 @@ def reset_all_margins(valuation: Valuation) -> None:
             continue
         flows = group.flows.all("best_estimate")
         carriers = group.carriers(group.settings.profit_carriers, flows, "best_estimate")
+        if flows.flows and not any(value > 0 for value in carriers.values()):
+            spent.append(f"{group.name} defers no profit, as its profit_carriers have no value")
         sides = {"gross": _measure(group, carriers, is_net=False)}
         if any(terms.treaty for terms in group.products):
             sides["reinsured"] = sides["gross"] - _measure(group, carriers, is_net=True)
@@ -78,6 +87,7 @@ def reset_all_margins(valuation: Valuation) -> None:
     columns |= {"carrier_value": "double", "profit_margin": "double"}
     store.write("profit_margins", _KEYS | columns, margins)
     store.write("projected_components", COMPONENTS, components)
+    return [Outcome(_HAS_CARRIER.name, not spent, "; ".join(spent))]
 
 
 def _measure(group: Group, carriers: Mapping[str, float], is_net: bool) -> _Measure:
@@ -159,6 +169,7 @@ def opening_margins(group: Group, is_net: bool) -> Margins:
 
 
 STAGES = (
+    *contract_terms.STAGES,
     Stage(
         "liabilities",
         {
@@ -169,5 +180,6 @@ STAGES = (
         },
         open_claim_margins.READS,
         reset_all_margins,
+        checks=lambda _: (_HAS_CARRIER,),
     ),
 )

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline.actuarial.cash_flows import CARRIERS, OUTGO
+from pipeline.actuarial.cash_flows import CARRIERS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.margins import (
     acquisition_overrun,
@@ -102,6 +102,12 @@ def test_an_acquisition_overrun_falls_when_the_projected_costs_do():
     flows = yearly_flows({"acquisition_expenses": [0, 100, 100]}, {})
     overrun = acquisition_overrun(flows, "acquisition_expenses", 155, 24, Curve.flat(0.1))
     assert overrun == pytest.approx(55 / 1.1)
+
+
+def test_in_a_part_month_sales_are_all_made_and_only_instalments_are_to_come():
+    # Commission is 10 a month, and 600 more on a sale in the third month.
+    flows = CashFlows({"initial_commissions": np.array([[0.0] * 4, [10, 10, 610, 10]])}, 4)
+    assert acquisition_overrun(flows, "initial_commissions", 625, 2.5, Curve.flat(0)) == 0
 
 
 def test_a_part_month_counts_in_proportion():
