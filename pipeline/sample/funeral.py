@@ -6,7 +6,8 @@ import pandas as pd
 from pipeline.sample.block import Flows
 from pipeline.sample.world import World
 
-AGE, FINAL_AGE = 76, 100
+AGE, FINAL_AGE = 76, 115
+"""Hardly anyone reaches the final age, so paying the survivors makes no spike in the run-off."""
 SUM_INSURED, ANNUAL_PREMIUM, ANNUAL_COST, COMMISSION = 6_000, 360, 25, 0.05
 
 
