@@ -195,7 +195,9 @@ select
     completed_months(commencement_date, time_zero) as duration,
     commencement_date + to_months(duration) != time_zero as is_part_month,
     coalesce(
-        completed_months(commencement_date, expiry_date - 1) + 1,
+        -- An anniversary of 29 February may be written as 1 March, which starts no further month.
+        completed_months(commencement_date, expiry_date - 1)
+        + if(day(expiry_date) = 1 and day(commencement_date) > day(expiry_date - 1), 0, 1),
         12 * (
             final_age - least(half_years, if(reversion_share > 0, second_half_years, null)) // 2
         )

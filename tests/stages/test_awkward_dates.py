@@ -47,6 +47,7 @@ STAYING = [
     "ceded,ceded,2020-07-01,2027-07-01,900",
     "january,month_end,2020-01-31,2027-01-31,1500",
     "leap,month_end,2020-02-29,2027-02-28,1500",
+    "march,month_end,2020-02-29,2027-03-01,1500",
     "ended,month_end,2020-09-16,2025-09-16,1500",
     "paid_up,paid_up,2020-07-01,2027-07-01,0",
 ]
@@ -106,7 +107,7 @@ def test_a_group_that_empties_holds_nothing_and_nor_does_a_sale_that_has_left(of
 def test_month_end_anniversaries_and_a_policy_on_its_last_day(office):
     bel = by_key(office, "select policy_id, bel from policy_values where product = 'month_end'")
     left = 1000 + 0.99 * (1000 - 1500)
-    assert bel == pytest.approx({"january": left, "leap": left, "ended": 0})
+    assert bel == pytest.approx({"january": left, "leap": left, "march": left, "ended": 0})
 
 
 def test_the_reinsurer_shares_the_losses_of_a_loss_making_group(office):
