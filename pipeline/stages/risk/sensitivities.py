@@ -28,6 +28,7 @@ _COLUMNS = {
     **dict.fromkeys(_CHANGES, MONEY),
     "note": "varchar",
 }
+_LIABILITIES_ONLY = "Assets are not revalued, so this is the effect of the liability alone."
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,7 @@ def _effects(subject: Subject, overlays: dict[str, Overlay]) -> list[Row]:
         if subject.is_supplied and _needs_policies(overlay):
             rows += [{**keys, "side": side, "note": CANNOT_BE_STRESSED} for side in sides]
             continue
+        keys["note"] = _LIABILITIES_ONLY if overlay.interest else None
         stressed = _Remeasured(subject, overlay, sum((runs[place] for runs in by_product), Run()))
         pairs = zip(by_product, subject.blocks, strict=True)
         is_untouched = all(runs[place] is block.best_estimate for runs, block in pairs)
