@@ -37,6 +37,8 @@ class Scenario:
     """Added to each asset pool's yearly return."""
     curve_shift: float = 0.0
     """Added to every spot rate at the first date. The change stays."""
+    risk_and_aasb17: bool = True
+    """Whether the office has risk.yaml and aasb17.yaml, which take time to value."""
 
     def __post_init__(self) -> None:
         if not self.dates or any(a >= b for a, b in pairwise((TAKE_ON, *self.dates))):

@@ -35,7 +35,8 @@ def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     )
     (folder / "basis").mkdir(parents=True)
     for path in (*bases, *template.glob("*.yaml")):
-        shutil.copyfile(path, folder / path.relative_to(template))
+        if scenario.risk_and_aasb17 or path.stem not in ("risk", "aasb17"):
+            shutil.copyfile(path, folder / path.relative_to(template))
     for path in folder.glob("*.yaml") if left_out else ():
         if (kept := _without(document := _read(path), left_out)) != document:
             write_yaml(path, kept)

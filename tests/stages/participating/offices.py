@@ -3,41 +3,31 @@
 from contextlib import contextmanager
 
 from pipeline.sample import Scenario, write_office, year_ends
-from pipeline.stages import catalogue
-from pipeline.stages.session import open_valuation
-from tests.offices import value
+from tests.stages.in_memory import calculated, run_stages, trial
 
 PRODUCTS = ("PAR_ENDOW", "PAR_WHOLE", "PAR_ACC")
 GROUPS = ("par_accounts", "par_endowment", "par_whole_life")
 (YEAR_END,) = year_ends(1)
-_AFTER_PROJECTION = (
-    *("ledger_cash_flows", "pool_returns", "vsa", "bonuses", "guarantees", "liability_components"),
-    *("policy_liabilities", "ledger_balances", "liability_movements", "operating_items"),
-    *("participating_profit", "profit_allocation", "distributions", "asset_shares"),
-)
 
 
-def simulated(root, policies=40, **scenario):
-    scenario = {"products": PRODUCTS, "dates": (YEAR_END,), **scenario}
+def simulate(root, policies=40, **scenario):
+    scenario = {"products": PRODUCTS, "dates": (YEAR_END,), "risk_and_aasb17": False, **scenario}
     write_office(root, policies, scenario=Scenario(expected_values=True, **scenario))
-    for optional in ("risk.yaml", "aasb17.yaml"):
-        (root / optional).unlink(missing_ok=True)
-    return value(root)
+    return root
+
+
+def simulated(root, last="bonuses", **scenario):
+    """A year's valuation, as far as the stage named `last`."""
+    return calculated(simulate(root, **scenario), YEAR_END, last)
 
 
 @contextmanager
-def revalued(root, *changes, day=YEAR_END):
-    """The working tables after some SQL, with the summary of each check that then fails."""
-    with open_valuation(root, day) as valuation:
+def revalued(valuation, *changes, root=None, last="distributions"):
+    """The tables after some SQL, with the summary of each check that then fails."""
+    with trial(valuation, root) as changed:
         for change in changes:
-            valuation.store.connection.execute(change)
-        outcomes = [
-            outcome
-            for stage in catalogue.STAGES
-            if stage.name in _AFTER_PROJECTION
-            for outcome in stage.run(valuation) or ()
-        ]
-        yield valuation.store, {each.check: each.summary for each in outcomes if not each.passed}
+            changed.store.connection.execute(change)
+        yield changed.store, run_stages(changed, last, first="pool_returns")
 
 
 def posting(role, amount, group=None):

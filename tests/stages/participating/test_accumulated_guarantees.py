@@ -24,7 +24,9 @@ def positions(root, targets):
 
 
 def test_profit_shares_and_discretionary_balances_add_their_cost_to_the_liability(tmp_path):
-    scenario = Scenario(True, ("GROUP_LIFE", "STABLE_ACC"), year_ends(1), sales=False)
+    scenario = Scenario(
+        True, ("GROUP_LIFE", "STABLE_ACC"), year_ends(1), sales=False, risk_and_aasb17=False
+    )
     write_office(tmp_path, 40, scenario=scenario)
     before = positions(tmp_path, {})
     path = tmp_path / "basis" / f"{TAKE_ON}.yaml"

@@ -1,8 +1,9 @@
 import pytest
 
 from pipeline.sample import year_ends
-from tests.offices import by_key, copy, rows
+from tests.offices import by_key, rows
 from tests.sample.files import read
+from tests.stages.in_memory import keyed
 from tests.stages.participating.offices import YEAR_END, revalued
 
 OPENING_TOTALS = """
@@ -12,9 +13,9 @@ OPENING_TOTALS = """
 """
 
 
-def test_the_take_on_is_the_liability_or_else_the_stated_total(as_assumed, tmp_path):
-    expected = by_key(
-        as_assumed,
+def test_the_take_on_is_the_liability_or_else_the_stated_total(as_assumed):
+    expected = keyed(
+        as_assumed.store,
         """
         select product_group, sum(if(item = 'cost_of_guarantees', -amount, amount))
         from opening_position
@@ -22,12 +23,12 @@ def test_the_take_on_is_the_liability_or_else_the_stated_total(as_assumed, tmp_p
         group by all
         """,
     )
-    assert by_key(as_assumed, OPENING_TOTALS) == pytest.approx(expected)
+    assert keyed(as_assumed.store, OPENING_TOTALS) == pytest.approx(expected)
     stated = """
         insert into opening_position (product_group, side, item, amount)
         values ('par_endowment', 'gross', 'asset_shares', 900000)
     """
-    with revalued(copy(as_assumed, tmp_path), stated) as (store, _):
+    with revalued(as_assumed, stated, last="asset_shares") as (store, _):
         totals = dict(store.connection.execute(OPENING_TOTALS).fetchall())
     assert totals == pytest.approx(expected | {"par_endowment": 900_000})
 
@@ -50,16 +51,16 @@ def test_an_account_earns_the_return_less_costs_and_the_shareholders_share(demo_
 
 def test_asset_shares_account_for_the_pool_when_all_goes_as_assumed(as_assumed):
     """They leave out only the profit or loss on payouts, and the guarantees."""
-    shares = by_key(
-        as_assumed,
+    shares = keyed(
+        as_assumed.store,
         """
         select product_group,
             sum(if(status = 'in_force', asset_shares, asset_shares - payouts))
         from payout_ratios group by all
         """,
     )
-    held = by_key(
-        as_assumed,
+    held = keyed(
+        as_assumed.store,
         """
         select product_group, vsa - opening.amount * (1 + actual_return)
             - (bonuses.cost_of_declared_bonus + interest_credited) / 4
@@ -93,23 +94,25 @@ def test_payout_ratios_are_of_the_benefits_paid(demo_office):
 
 
 def test_the_estate_is_the_assets_less_asset_shares_and_guarantees(as_assumed):
-    assets = read(as_assumed, YEAR_END, "investments").query("fund == 'SF1'")["closing_value"].sum()
-    (owed,) = rows(
-        as_assumed,
+    assets = (
+        read(as_assumed.office.root, YEAR_END, "investments")
+        .query("fund == 'SF1'")["closing_value"]
+        .sum()
+    )
+    (owed,) = as_assumed.store.rows(
         "select sum(policy_count * asset_share) + (select sum(cost) from guarantees) as total"
         " from asset_shares where status = 'in_force'",
     )
-    estate = by_key(as_assumed, "select fund, estate from estate")
+    estate = keyed(as_assumed.store, "select fund, estate from estate")
     assert estate == pytest.approx({"SF1": assets - owed["total"]}, abs=0.05)
 
 
-def test_every_policy_has_a_share_without_movements_or_a_history(as_assumed, tmp_path):
-    reinstated = rows(as_assumed, "select min(policy_id) as id from asset_shares")[0]["id"]
-    with revalued(copy(as_assumed, tmp_path), "delete from movements") as (store, _):
-        sql = "select policy_id, asset_share from asset_shares where status = 'in_force'"
-        assert dict(store.connection.execute(sql).fetchall()) == pytest.approx(
-            by_key(as_assumed, sql), rel=0.01, abs=10
-        )
+def test_every_policy_has_a_share_without_movements_or_a_history(as_assumed):
+    reinstated = as_assumed.store.rows("select min(policy_id) as id from asset_shares")[0]["id"]
+    sql = "select policy_id, asset_share from asset_shares where status = 'in_force'"
+    with_movements = keyed(as_assumed.store, sql)
+    with revalued(as_assumed, "delete from movements", last="asset_shares") as (store, _):
+        assert keyed(store, sql) == pytest.approx(with_movements, rel=0.01, abs=10)
         store.connection.execute(
             "delete from model_points where population = 'opening' and policy_id = ?", [reinstated]
         )

@@ -5,13 +5,19 @@ from dataclasses import replace
 import pytest
 
 from pipeline.sample import mix, year_ends
-from tests.offices import by_key, rows
+from tests.offices import by_key, published, rows, value
 from tests.sample.files import read
-from tests.stages.participating.offices import revalued, simulated
+from tests.stages.in_memory import calculated, keyed
+from tests.stages.participating.offices import revalued, simulate
 
 FIRST, LAST, AFTER = year_ends(3)
 POOLS = ["par_accounts", "par_endowment"]
 DEVIATIONS = {"extra_return": 0.02, "lapses": 1.5, "mortality": 1.3, "expense_overrun": 0.1}
+FAILED = "from reconciliations where not passed"
+OWED = """
+    select product_group, abs(policy_liability) + cost_of_declared_bonus
+    from policy_liabilities join bonuses using (product_group)
+"""
 
 
 def total(root, sql):
@@ -24,19 +30,18 @@ def test_liabilities_end_at_nil_and_every_dollar_has_an_owner(tmp_path, monkeypa
     for product in products:
         short = {"entry_ages": (55, 55), "expiry_age": 60, "years_in_force": (3, 5)}
         monkeypatch.setitem(mix.LINES, product, replace(mix.LINES[product], **short))
-    root = simulated(tmp_path, 30, products=products, dates=year_ends(3), sales=False, **DEVIATIONS)
+    root = simulate(tmp_path, 30, products=products, dates=year_ends(3), sales=False, **DEVIATIONS)
+    value(root, FIRST, LAST)
+    after = calculated(root, AFTER, "reconciliations")
     assert set(read(root, FIRST, "policies")["product"]) == set(products)
-    for day in (FIRST, LAST, AFTER):
-        assert rows(root, "from reconciliations where not passed", day) == []
-    for day in (LAST, AFTER):
-        sql = "select product_group, abs(policy_liability) + cost_of_declared_bonus"
-        owed = by_key(
-            root, f"{sql} from policy_liabilities join bonuses using (product_group)", day
-        )
-        assert owed == dict.fromkeys(POOLS, 0)
-        assets = read(root, day, "investments").query("fund == 'SF1'")["closing_value"].sum()
-        equity = by_key(root, "select fund, total from fund_equity", day)
-        assert equity["SF1"] == pytest.approx(assets, abs=0.005)
+    assert rows(root, FAILED, FIRST) == []
+    with published(root, LAST) as last:
+        for day, store in ((LAST, last), (AFTER, after.store)):
+            assert store.rows(FAILED) == []
+            assert keyed(store, OWED) == dict.fromkeys(POOLS, 0)
+            assets = read(root, day, "investments").query("fund == 'SF1'")["closing_value"].sum()
+            equity = keyed(store, "select fund, total from fund_equity")
+            assert equity["SF1"] == pytest.approx(assets, abs=0.005)
 
     sql = "select item, sum(amount) from opening_position where side is null group by all"
     opening = by_key(root, sql, FIRST)
@@ -52,9 +57,7 @@ def test_liabilities_end_at_nil_and_every_dollar_has_an_owner(tmp_path, monkeypa
     pools = read(root, LAST, "investments").set_index("asset_pool").loc[POOLS]
     assert pools["closing_value"].sum() == pytest.approx(owners + shareholders, rel=0.003)
 
-    with revalued(
-        root, "delete from investments where asset_pool like 'par%'", day=AFTER
-    ) as valued:
-        store, failed = valued
+    no_pools = "delete from investments where asset_pool like 'par%'"
+    with revalued(after, no_pools) as (store, failed):
         assert {row["outcome"] for row in store.rows("from bonuses")} == {"no policies"}
     assert list(failed) == ["retained_profits_have_policy_owners"]

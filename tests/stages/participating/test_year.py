@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.offices import by_key, copy, edit, rows
+from tests.offices import edit, rows
 from tests.sample.files import read
+from tests.stages.in_memory import keyed, settings_copy
 from tests.stages.participating.offices import GROUPS, YEAR_END, posting, revalued, simulated
 
 OVERRUN = 0.25
@@ -16,8 +17,8 @@ LIABILITY_TWO_WAYS = """
 """
 
 
-def of(root, table, column):
-    return by_key(root, f"select product_group, {column} from {table}")
+def of(valuation, table, column):
+    return keyed(valuation.store, f"select product_group, {column} from {table}")
 
 
 def test_a_year_as_assumed_has_no_experience_profit(as_assumed):
@@ -28,10 +29,12 @@ def test_a_year_as_assumed_has_no_experience_profit(as_assumed):
 
 
 def test_participating_profit_is_all_that_the_pools_gained_over_their_liabilities(as_assumed):
-    pools = read(as_assumed, YEAR_END, "investments").set_index("asset_pool")["closing_value"]
+    pools = read(as_assumed.office.root, YEAR_END, "investments").set_index("asset_pool")[
+        "closing_value"
+    ]
     owed = "policy_liability + cost_of_declared_bonus"
     owed = of(as_assumed, "policy_liabilities join bonuses using (product_group)", owed)
-    (held,) = rows(as_assumed, "from fund_equity where fund = 'SF1'")
+    (held,) = as_assumed.store.rows("from fund_equity where fund = 'SF1'")
     retained = held["australian_policy_owners"] + held["shareholders_participating"]
     # Retained profits earn the pools' mean return, but are not spread over them quite evenly.
     assert pools[list(GROUPS)].sum() - sum(owed.values()) == pytest.approx(float(retained), abs=10)
@@ -43,7 +46,7 @@ def test_an_investment_gain_raises_the_bonus_and_is_not_experience_profit(as_ass
     gained = simulated(tmp_path, extra_return=0.03)
     for group, tax_rate in zip(GROUPS, (0.15, 0.3, 0.3), strict=True):
         sql = f"from vsa join bonuses using (product_group) where product_group = '{group}'"
-        (before,), (after,) = rows(as_assumed, sql), rows(gained, sql)
+        (before,), (after,) = as_assumed.store.rows(sql), gained.store.rows(sql)
         credited = after["interest_credited"] - before["interest_credited"]
         gain = 0.03 * (1 - tax_rate) * float(before["mean_assets"])
         assert float(after["vsa"] - before["vsa"] - credited) == pytest.approx(gain, rel=0.05)
@@ -53,7 +56,9 @@ def test_an_investment_gain_raises_the_bonus_and_is_not_experience_profit(as_ass
 
 def test_an_expense_overrun_is_experience_profit_and_leaves_the_vsa_alone(as_assumed, tmp_path):
     overrun = simulated(tmp_path, expense_overrun=OVERRUN)
-    spent = read(as_assumed, YEAR_END, "expenses").query("cost_centre == 'policy_service'")
+    spent = read(as_assumed.office.root, YEAR_END, "expenses").query(
+        "cost_centre == 'policy_service'"
+    )
     extra = OVERRUN * spent.set_index("product_group")["amount"]
     returns = of(overrun, "vsa", "actual_return")
     expected = {
@@ -79,16 +84,16 @@ def test_every_liability_is_its_parts_and_its_vsa_less_this_years_profit(demo_of
 @pytest.mark.parametrize(
     ("role", "group"), [("surrenders", "par_endowment"), ("withdrawals", "par_accounts")]
 )
-def test_a_wrong_posting_parts_the_vsa_from_its_formula(as_assumed, tmp_path, role, group):
-    with revalued(copy(as_assumed, tmp_path), posting(role, 500, group)) as (store, _):
+def test_a_wrong_posting_parts_the_vsa_from_its_formula(as_assumed, role, group):
+    with revalued(as_assumed, posting(role, 500, group)) as (store, _):
         gaps = store.rows("select product_group, vsa_by_formula - vsa as gap from vsa")
     for row in gaps:
         assert float(row["gap"]) == pytest.approx(512 * (row["product_group"] == group), abs=3)
 
 
-def test_after_a_crash_no_bonus_is_supportable_and_the_loss_is_shared(as_assumed, tmp_path):
+def test_after_a_crash_no_bonus_is_supportable_and_the_loss_is_shared(as_assumed):
     crash = "update investments set return_rate = -0.8 where asset_pool like 'par%'"
-    with revalued(copy(as_assumed, tmp_path), crash) as (store, failed):
+    with revalued(as_assumed, crash) as (store, failed):
         assert failed["assets_support_the_liability"].count("no bonus is supportable") == 3
         for group in store.rows("from bonuses"):
             assert group["bonus_rate"] == group["cost_of_bonus"] == 0
@@ -104,34 +109,34 @@ def test_after_a_crash_no_bonus_is_supportable_and_the_loss_is_shared(as_assumed
 
 
 def test_unvested_benefits_are_those_of_the_balance_sheet(as_assumed):
-    (owners,) = rows(as_assumed, "from unvested_benefits")
+    (owners,) = as_assumed.store.rows("from unvested_benefits")
     sql = "select fund, amount from statement_lines where regime = 'aasb_1038'"
-    stated = by_key(as_assumed, f"{sql} and line = 'unvested_policy_benefits'")
+    stated = keyed(as_assumed.store, f"{sql} and line = 'unvested_policy_benefits'")
     assert float(owners["unvested_policy_benefits"]) == stated["SF1"] > 0
-    cash = read(as_assumed, YEAR_END, "policy_cash")
+    cash = read(as_assumed.office.root, YEAR_END, "policy_cash")
     declared = sum(of(as_assumed, "bonuses", "cost_of_declared_bonus").values())
     paid = cash["bonuses_paid"].sum() + cash["interest_credited"].sum()
     assert float(owners["distributed"]) == pytest.approx(declared + paid)
 
 
 def test_a_transfer_needs_advice_and_must_leave_shareholders_in_proportion(as_assumed, tmp_path):
-    (held,) = rows(as_assumed, "from fund_equity where fund = 'SF1'")
+    (held,) = as_assumed.store.rows("from fund_equity where fund = 'SF1'")
     spare = held["shareholders_participating"] - held["australian_policy_owners"] / 4
-    root, modest = copy(as_assumed, tmp_path), round(spare / 2, 2)
-    with revalued(root, posting("participating_transfers", modest)) as (store, failed):
+    root, modest = settings_copy(as_assumed, tmp_path), round(spare / 2, 2)
+    with revalued(as_assumed, posting("participating_transfers", modest)) as (store, failed):
         (transfer,) = store.rows("from distributions where kind = 'participating_transfers'")
         assert (transfer["amount"], failed) == (modest, {})
         assert transfer["advice"].startswith("Synthetic")
     edit(root / "distributions.yaml", "[bonuses, transfers]", "[bonuses]")
-    more = "update ledger set amount = 3 * amount where account = 'participating_transfers'"
-    with revalued(root, more) as (_, failed):
+    more = posting("participating_transfers", 3 * modest)
+    with revalued(as_assumed, more, root=root) as (_, failed):
         assert failed.pop("transfers_leave_shareholders_in_proportion").startswith("SF1 has")
         unadvised = f"SF1: participating_transfers of {3 * modest:,.0f}"
         assert failed == {"distributions_have_the_actuarys_advice": unadvised}
 
 
 def test_an_office_can_give_its_own_scenarios(as_assumed, tmp_path):
-    root = copy(as_assumed, tmp_path)
+    root = settings_copy(as_assumed, tmp_path)
     edit(root / "basis" / "2024-06-30.yaml", "volatility: 0.1", "scenario_file: ours")
     lines = [
         f"{name},{year},{first if year == 1 else 0.06}"
@@ -140,7 +145,7 @@ def test_an_office_can_give_its_own_scenarios(as_assumed, tmp_path):
     ]
     text = "\n".join(["scenario,year,return", *lines])
     (root / "market" / str(YEAR_END) / "ours.csv").write_text(text, encoding="utf-8")
-    with revalued(root) as (store, _):
+    with revalued(as_assumed, root=root) as (store, _):
         valued = store.rows("""
             from guarantees join liability_components using (product_group)
             where component = 'cost_of_guarantees'
@@ -153,12 +158,12 @@ def test_an_office_can_give_its_own_scenarios(as_assumed, tmp_path):
         assert float(group["component_reserve"] / group["cost"]) == pytest.approx(2, rel=0.02)
 
 
-def test_overseas_profit_goes_to_accounts_of_its_own(as_assumed, tmp_path):
+def test_overseas_profit_goes_to_accounts_of_its_own(as_assumed):
     group = "where product_group = 'par_whole_life'"
-    (earned,) = rows(as_assumed, f"from participating_profit {group}")
-    (before,) = rows(as_assumed, "from fund_equity where fund = 'SF1'")
+    (earned,) = as_assumed.store.rows(f"from participating_profit {group}")
+    (before,) = as_assumed.store.rows("from fund_equity where fund = 'SF1'")
     moved = f"update product_groups set category = 'overseas_participating' {group}"
-    with revalued(copy(as_assumed, tmp_path), moved) as (store, _):
+    with revalued(as_assumed, moved) as (store, _):
         (after,) = store.rows("from fund_equity where fund = 'SF1'")
     owners = 0.8 * float(earned["profit"]) - float(earned["cost_of_declared_bonus"])
     assert float(after["overseas_policy_owners"]) == pytest.approx(owners, abs=0.01)

@@ -1,6 +1,7 @@
 """A small simulated office with a group of each kind."""
 
 import json
+from contextlib import contextmanager
 from datetime import date
 
 import numpy as np
@@ -11,11 +12,9 @@ from pipeline.actuarial.cash_flows import CARRIERS
 from pipeline.errors import InputError
 from pipeline.office.risk_settings import Measure
 from pipeline.sample import Scenario, write_office
-from pipeline.stages import catalogue
 from pipeline.stages.cash_flow_tables import GroupFlows, cell_flows
-from pipeline.stages.session import open_valuation
-from tests.offices import by_key, copy, value
-from tests.stages.risk.remeasure import YEAR_END, column, keyed, remeasured, write_yaml
+from tests.stages.in_memory import calculated, keyed, run_stages, settings_copy, trial
+from tests.stages.risk.remeasure import YEAR_END, column, remeasured, write_yaml
 
 PRODUCTS = (
     *("TERM_STEP", "TERM_LEVEL", "INCOME", "INCOME_OLD", "GROUP_LIFE"),
@@ -42,14 +41,14 @@ def read_yaml(path):
 def office(tmp_path_factory):
     """On a flat 5%, with tax at 30% throughout."""
     root = tmp_path_factory.mktemp("mixed") / "office"
-    write_office(root, 300, 1, Scenario(products=PRODUCTS, dates=(YEAR_END,)))
-    for name in ("risk.yaml", "aasb17.yaml"):
-        (root / name).unlink(missing_ok=True)
+    write_office(
+        root, 300, 1, Scenario(products=PRODUCTS, dates=(YEAR_END,), risk_and_aasb17=False)
+    )
     basis = read_yaml(root / BASIS)
     basis["risk_free"] = {"source": "Test", "rate": 0.05}
     basis["tax"]["rates"] = dict.fromkeys(basis["tax"]["rates"], 0.3)
     write_yaml(root / BASIS, basis)
-    return value(root)
+    return calculated(root, YEAR_END, "reconciliations")
 
 
 @pytest.fixture(scope="module")
@@ -59,24 +58,19 @@ def effects(office):
     return {(row["sensitivity"], row["product_group"], row["side"]): row for row in rows}
 
 
+@contextmanager
 def revalued(office, folder, change):
-    """The change in each liability when the basis file itself is changed."""
-    root = copy(office, folder)
-    (root / "risk.yaml").unlink(missing_ok=True)
+    """The valuation, and the change in each liability, when the basis file itself is changed."""
+    root = settings_copy(office, folder)
     basis = read_yaml(root / BASIS)
     change(basis)
     write_yaml(root / BASIS, basis)
     sql = "select product_group, side, policy_liability from policy_liabilities"
-    names = [stage.name for stage in catalogue.STAGES]
-    stages = catalogue.STAGES[
-        names.index("claims_reserves") : names.index("policy_liabilities") + 1
-    ]
-    with open_valuation(root, YEAR_END) as valuation:
-        old = keyed(valuation.store, sql)
-        for stage in stages:
-            list(stage.run(valuation) or ())
-        new = keyed(valuation.store, sql)
-    return root, {key: new[key] - old[key] for key in old}
+    old = keyed(office.store, sql)
+    with trial(office, root) as changed:
+        run_stages(changed, "policy_liabilities", first="claims_reserves")
+        new = keyed(changed.store, sql)
+        yield changed, {key: new[key] - old[key] for key in old}
 
 
 def test_a_sensitivity_is_what_a_valuation_on_that_basis_gives(office, effects, tmp_path):
@@ -87,8 +81,8 @@ def test_a_sensitivity_is_what_a_valuation_on_that_basis_gives(office, effects, 
                 assumed[name]["scale"] = assumed[name].get("scale", 1) * multiples[name]
         basis["products"]["GROUP_LIFE"]["loss_ratio"] *= 1.1
 
-    _, changes = revalued(office, tmp_path, worsen)
-    del changes["funeral", "gross"]
+    with revalued(office, tmp_path, worsen) as (_, changes):
+        del changes["funeral", "gross"]
     assert changes["legacy_income", "gross"] > 1000
     for (group, side), change in changes.items():
         found = float(effects["worse", group, side]["liability_change"])
@@ -100,17 +94,18 @@ def test_an_interest_sensitivity_keeps_the_rest_of_the_basis(office, effects, tm
     def raise_rates(basis):
         basis["risk_free"]["rate"] += 0.01
 
-    _, changes = revalued(office, tmp_path, raise_rates)
     # A closed group, or one with no margins: new business would be priced afresh on the new rates.
-    for group in ("legacy_income", "funeral", "group_life"):
-        found = float(effects["interest", group, "gross"]["liability_change"])
-        assert found == pytest.approx(changes[group, "gross"], abs=0.05), group
-        assert found < -100
+    with revalued(office, tmp_path, raise_rates) as (_, changes):
+        for group in ("legacy_income", "funeral", "group_life"):
+            found = float(effects["interest", group, "gross"]["liability_change"])
+            assert found == pytest.approx(changes[group, "gross"], abs=0.05), group
+            assert found < -100
 
 
 def test_margins_absorb_a_change_until_they_run_out_but_never_a_market_move(office, effects):
-    profits = by_key(
-        office, "select product_group, future_profits from policy_liabilities where side = 'gross'"
+    profits = keyed(
+        office.store,
+        "select product_group, future_profits from policy_liabilities where side = 'gross'",
     )
     absorbed, ruinous = (effects[name, "retail_lump_sum", "gross"] for name in ("worse", "ruinous"))
     assert absorbed["bel_change"] > 1000 and absorbed["liability_change"] == 0
@@ -119,6 +114,7 @@ def test_margins_absorb_a_change_until_they_run_out_but_never_a_market_move(offi
     assert float(ruinous["shareholder_profit_change"]) == pytest.approx(-0.7 * loss, abs=0.02)
     market = effects["interest", "lifetime_annuities", "gross"]
     assert market["liability_change"] < market["bel_change"] < 0
+    assert "Assets are not revalued" in market["note"] and absorbed["note"] is None
 
 
 def test_no_overlay_changes_nothing_and_supplied_flows_are_not_shown_as_nil(effects):
@@ -167,7 +163,9 @@ def planned_profits(store, group):
 
 
 def test_shareholders_get_only_their_share_of_participating_business(office):
-    earning_rate = read_yaml(office / BASIS)["product_groups"]["par_endowment"]["discount"]
+    earning_rate = read_yaml(office.office.root / BASIS)["product_groups"]["par_endowment"][
+        "discount"
+    ]
     embedded = {"discount_rate": 0.04, "capital_allowance": "geared_rate"}
     with remeasured(office, embedded_value=embedded) as store:
         (row,) = store.rows("from in_force_values where product_group = 'par_endowment'")
@@ -187,10 +185,10 @@ def test_the_market_value_of_accounts_ignores_what_their_assets_earn(office, tmp
     sql = "select product_group, side, market_value from market_values"
     with remeasured(office, market_value=MARKET) as store:
         before = keyed(store, sql)
-    root, changes = revalued(office, tmp_path, earn_more)
-    assert changes["lifetime_annuities", "gross"] < -1000
-    with remeasured(root, market_value=MARKET) as store:
-        assert keyed(store, sql) == pytest.approx(before, abs=0.01)
+    with revalued(office, tmp_path, earn_more) as (changed, changes):
+        assert changes["lifetime_annuities", "gross"] < -1000
+        with remeasured(changed, market_value=MARKET) as store:
+            assert keyed(store, sql) == pytest.approx(before, abs=0.01)
 
 
 def test_a_risk_adjustment_is_a_rate_on_what_is_inside_the_boundary(office):

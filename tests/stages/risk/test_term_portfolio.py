@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from pipeline.errors import InputError
-from tests.stages.risk.remeasure import column, keyed, remeasured, value_to, write_yaml
+from tests.stages.in_memory import calculated, keyed
+from tests.stages.risk.remeasure import YEAR_END, column, remeasured, write_yaml
 
 POLICIES = {"paper": 100, "in_shares": 100, "large": 100_000, "larger": 400_000}
 STRESS = {"mortality": 1.3, "lapses": 1.25, "expenses": 1.025}
@@ -63,7 +64,7 @@ def office(tmp_path_factory):
     ]
     (root / "extracts/2025-06-30").mkdir(parents=True)
     (root / "extracts/2025-06-30/policies.csv").write_text("\n".join(lines) + "\n")
-    return value_to(root, "closing_position")
+    return calculated(root, YEAR_END, "closing_position")
 
 
 def by_year(store, name, table="capital_projection", where="true"):
