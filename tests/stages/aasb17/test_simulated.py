@@ -3,17 +3,34 @@
 import pytest
 import yaml
 
+from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
-from tests.offices import by_key, rows, value
+from pipeline.stages import catalogue
+from pipeline.stages.session import open_valuation, run_stage
+from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.store import Store
+
+
+def rows(root, sql):
+    office = Office.open(root)
+    with Store(Warehouse(office, office.dates()[0]).working, True) as store:
+        return store.rows(sql)
+
+
+def by_key(root, sql):
+    return {key: float(figure) for key, figure in (row.values() for row in rows(root, sql))}
 
 
 def valued(folder, scenario):
-    """Without the sensitivities and other values that AASB 17 does not read."""
+    """Unpublished, and without the sensitivities and other values that AASB 17 does not read."""
     write_office(folder, 120, scenario=scenario)
     path = folder / "risk.yaml"
     risk = yaml.safe_load(path.read_text())
     path.write_text(yaml.safe_dump({name: risk[name] for name in ("quantile", "risk_adjustment")}))
-    return value(folder)
+    with open_valuation(folder, *scenario.dates) as valuation:
+        for stage in catalogue.STAGES[:-1]:
+            run_stage(valuation, stage)
+    return folder
 
 
 @pytest.fixture(scope="module")
