@@ -217,8 +217,8 @@ def _fluctuation_reserve(group: Group) -> float | None:
 
 
 STAGES = (
-    sql_stage("scheme_years", "liabilities"),
-    sql_stage("pool_returns", "liabilities"),
+    sql_stage("scheme_years", "experience"),
+    sql_stage("pool_returns", "experience"),
     Stage(
         "liabilities",
         {

@@ -20,7 +20,7 @@ _STARTS = {
     **dict.fromkeys(("asset_share", "claim_rate"), "double"),
 }
 _FROM_SQL = [
-    sql_stage(name, "participating") for name in ("asset_shares", "payout_ratios", "estate")
+    sql_stage(name, "asset_shares") for name in ("asset_shares", "payout_ratios", "estate")
 ]
 _TABLES = {
     **{table: about for stage in _FROM_SQL for table, about in stage.tables.items()},
@@ -128,7 +128,7 @@ def _prospective(group: Group, product: str) -> Floats:
 _READS = {*GROUP_READS, "model_points", *(table for stage in _FROM_SQL for table in stage.reads)}
 STAGES = (
     Stage(
-        "participating",
+        "asset_shares",
         _TABLES,
         tuple(sorted(_READS - _TABLES.keys())),
         roll_asset_shares,

@@ -60,7 +60,7 @@ _VALUATION = _gated(
     *claims_reserves.STAGES,
     *projection.STAGES,
     *maintenance_cover.BUDGET_STAGES,
-    sql_stage("group_experience", "liabilities"),
+    sql_stage("group_experience", "experience"),
     *group_values.STAGES,
     *margins.STAGES,
     *accumulation.STAGES,

@@ -99,7 +99,7 @@ CHECK_STAGES = (
 )
 REPORT_STAGES = (
     Stage(
-        "quality",
+        "reports",
         {"quality_report": "The data-quality report and the exceptions workbook."},
         (*_QUALITY.tables, "expense_allocation"),
         report,

@@ -34,7 +34,7 @@ def _has_budget(office: Office) -> bool:
 
 BUDGET_STAGES = (
     replace(
-        sql_stage("maintenance_cover", "expenses", _has_budget),
+        sql_stage("maintenance_cover", "analysis", _has_budget),
         run=compare_with_budget,
         checks=lambda _: (_COVERED,),
     ),

@@ -143,7 +143,7 @@ POLICY_STAGES = (
 )
 POSITION_STAGES = (
     Stage(
-        "liabilities",
+        "opening",
         {
             "opening_position": "The liabilities, margins and retained profits brought forward.",
             "opening_claims": "The claims as they stood at the opening date.",

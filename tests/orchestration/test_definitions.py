@@ -3,6 +3,7 @@
 import json
 import shutil
 from datetime import date
+from graphlib import TopologicalSorter
 
 import dagster as dg
 import pytest
@@ -29,10 +30,11 @@ def operate(root, **settings):
 
 
 def tick(repository, instance, name, cursor=None):
-    context = dg.build_sensor_context(
+    """A context left open keeps its instance as Dagster's current one, and fails a later test."""
+    with dg.build_sensor_context(
         instance, cursor, repository_def=repository, instance_ref=instance.get_ref()
-    )
-    return repository.get_sensor_def(name).evaluate_tick(context)
+    ) as context:
+        return repository.get_sensor_def(name).evaluate_tick(context)
 
 
 def asked(result):
@@ -49,6 +51,14 @@ def test_the_graph_runs_from_files_to_statements(office):
     assert all(table.description and table.code_version for table in tables)
     assert "select" in graph.get(dg.AssetKey("policy_liabilities")).metadata["sql"].md_str
     assert {sensor.name for sensor in repository.sensor_defs} == {"deliveries", "office_changes"}
+
+
+def test_groups_flow_one_way():
+    group_of = {table: stage.group for stage in catalogue.STAGES for table in stage.tables}
+    upstream = {group: set() for group in group_of.values()}
+    for stage in catalogue.STAGES:
+        upstream[stage.group] |= {group_of[table] for table in stage.reads} - {stage.group}
+    assert list(TopologicalSorter(upstream).static_order())[-1] == "publication"
 
 
 def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(office):
@@ -129,8 +139,10 @@ def test_the_nightly_run_skips_what_is_closed_or_unchanged(office):
     repository = operate(root, time_zone="Australia/Perth", nightly_at="02:05")
     nightly = repository.get_schedule_def("nightly")
     assert (nightly.cron_schedule, nightly.execution_timezone) == ("5 2 * * *", "Australia/Perth")
-    with open_instance(Office.open(root)) as instance:
-        context = dg.build_schedule_context(instance, repository_def=repository)
+    with (
+        open_instance(Office.open(root)) as instance,
+        dg.build_schedule_context(instance, repository_def=repository) as context,
+    ):
         assert nightly.evaluate_tick(context).skip_message == "Nothing has changed."
         shutil.copy(root / BASIS, root / f"basis/{SECOND}.yaml")
         assert asked(nightly.evaluate_tick(context)) == [SECOND]
