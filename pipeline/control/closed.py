@@ -12,6 +12,7 @@ from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
 from pipeline.control.events import Close, Event
 from pipeline.control.fingerprints import (
     adjustment_files,
+    comparative_dates,
     differences,
     file_hash,
     hashes,
@@ -49,13 +50,14 @@ def require_open(log: AuditLog, day: date) -> None:
 
 
 def prepare_to_run(office: Office, day: date) -> None:
-    """Refuse a closed date, and see that a closed opening is in the warehouse as it was closed."""
+    """Refuse a closed date, and see that those it will read are in the warehouse as closed."""
     log = AuditLog.read(office)
     settle(log)
     require_open(log, day)
-    if opening := log.closed(office.settings.opening_date(day)):
-        restore_published(office, opening)
-        if fault := _published_fault(office, opening):
+    earlier = (office.settings.opening_date(day), *comparative_dates(office, day))
+    for close in filter(None, map(log.closed, earlier)):
+        restore_published(office, close)
+        if fault := _published_fault(office, close):
             raise LifecloseError(fault)
 
 

@@ -4,11 +4,14 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 from pipeline import __version__
+from pipeline.actuarial.dates import add_months
 from pipeline.bundled import bundled
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Hashes
@@ -21,6 +24,7 @@ from pipeline.office.quality_settings import quality_file
 from pipeline.warehouse.files import Warehouse
 
 _YAML = "[!.~]*.yaml"
+_LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Inputs:
     """The opening valuation's fingerprint; empty in the first year, or if there is none yet."""
     opening_data: str
     """The fingerprint of the data that the opening policies come from."""
+    comparatives: Mapping[str, str] = field(default_factory=dict)
+    """The fingerprint of the valuation of a year before, by its date, if there is one."""
 
     @property
     def data_fingerprint(self) -> str:
@@ -42,7 +48,8 @@ class Inputs:
 
     @property
     def fingerprint(self) -> str:
-        return digest([self.data_fingerprint, self.assumptions, self.opening])
+        earlier = [self.opening, self.comparatives]
+        return digest([self.data_fingerprint, self.assumptions, earlier, code_version()])
 
 
 def inputs_of(office: Office, day: date) -> Inputs:
@@ -59,15 +66,35 @@ def inputs_of(office: Office, day: date) -> Inputs:
             *extract_files(office, "policies", opening_folder),
             corrections_file(opening_folder),
         ]
+    take_on = _take_on_files(office, opening_folder) if is_take_on else []
     assumptions = [
         *basis_files(office, day),
         *basis_files(office, opened),
         *(path for path in settings_files(office) if path not in data),
-        *(path for path in opening_folder.glob("[!.~]*") if is_take_on and path not in data),
+        *(path for path in take_on if path not in data),
         *adjustment_files(office, day),
     ]
     opening = ("", "") if is_take_on else _fingerprints(office, opened)
-    return Inputs(hashes(office.root, data), hashes(office.root, assumptions), *opening)
+    comparatives = {
+        str(each): valued[0]
+        for each in comparative_dates(office, day)
+        if (valued := _valued(office, each))
+    }
+    root = office.root
+    return Inputs(hashes(root, data), hashes(root, assumptions), *opening, comparatives)
+
+
+def _take_on_files(office: Office, folder: Path) -> list[Path]:
+    """An extract's patterns can reach into folders of its own."""
+    matched = (f for name in office.settings.extracts for f in extract_files(office, name, folder))
+    return [*folder.glob("[!.~]*"), *matched]
+
+
+def comparative_dates(office: Office, day: date) -> list[date]:
+    """A year before, unless that is the opening. Around a leap day, two dates can be meant."""
+    days = {add_months(day, -12), add_months(day + date.resolution, -12) - date.resolution}
+    opened = office.settings.opening_date(day)
+    return sorted(each for each in days if office.settings.take_on_date < each != opened)
 
 
 def settings_files(office: Office) -> list[Path]:
@@ -98,12 +125,18 @@ def basis_files(office: Office, day: date) -> list[Path]:
     return [*([basis[1]] if basis else []), *(market[1].glob("[!.~]*") if market else []), *tables]
 
 
-def _fingerprints(office: Office, day: date) -> tuple[str, str]:
-    """Of the date's valuation, and of its data."""
+def _valued(office: Office, day: date) -> tuple[str, str] | None:
+    """The fingerprints of the date's valuation, and of its data."""
     if close := AuditLog.read(office).closed(day):
         return close.fingerprint, close.data_fingerprint
     if published := read_published(Warehouse(office, day).published):
         return published.fingerprint, published.data_fingerprint
+    return None
+
+
+def _fingerprints(office: Office, day: date) -> tuple[str, str]:
+    if valued := _valued(office, day):
+        return valued
     # Its extract stands in, and a sign-off then survives the valuing of that same data.
     return "", inputs_of(office, day).data_fingerprint if day in office.dates() else ""
 
@@ -124,6 +157,17 @@ def rule_files() -> dict[str, Path]:
 
 def rule_hashes() -> Hashes:
     return {name: file_hash(path) for name, path in rule_files().items()}
+
+
+@cache
+def code_version() -> str:
+    """Of the whole program, since stages share most of their code."""
+    folders = (Path(__file__).parents[1], bundled("sql"), bundled("data_contracts"))
+    files = [
+        hashes(folder, (p for p in folder.rglob("*") if p.suffix in (".py", ".sql", ".yaml")))
+        for folder in folders
+    ]
+    return digest([files, [version(library) for library in _LIBRARIES]])[:16]
 
 
 def file_hash(path: Path) -> str:

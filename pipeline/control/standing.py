@@ -130,7 +130,7 @@ class Standing:
             reasons.append(f"{listed(files)} changed after it was run")
         if published.opening_fingerprint != inputs.opening:
             reasons.append("its opening valuation has changed")
-        return reasons or ["lifeclose or its rules have changed"]
+        return reasons or ["lifeclose, or the valuation of a year before, has changed"]
 
     @cached_property
     def stale_reasons(self) -> list[str]:

@@ -5,6 +5,7 @@ from datetime import date
 
 import dagster as dg
 
+from pipeline.control.fingerprints import code_version
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
@@ -13,7 +14,7 @@ from pipeline.orchestration.metadata import definition_metadata, table_metadata
 from pipeline.orchestration.resources import OfficeSession, explaining
 from pipeline.stages import catalogue
 from pipeline.stages.session import refresh_stage, source_of
-from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES, code_version, source_files
+from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES, source_files
 from pipeline.stages.stage import Check, Outcome, Stage
 
 Result = dg.MaterializeResult[None] | dg.AssetCheckResult

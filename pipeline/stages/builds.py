@@ -24,7 +24,7 @@ class Build:
     undeclared: Mapping[str, str]
     """Of any other that its SQL named; empty if that table was not current."""
     context: str
-    """The program and earlier valuations. A change forbids reuse, but not building on it."""
+    """The earlier valuations' files. A change forbids reuse, but not building on it."""
     version: str
     """Of the tables that it wrote."""
 

@@ -14,6 +14,7 @@ from pipeline.stages.builds import TABLES, Build, builds, current_versions, forg
 from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.stage import Outcome, Stage, Valuation
 from pipeline.warehouse.files import Warehouse, filling, office_lock
+from pipeline.warehouse.store import quoted
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,15 @@ def open_valuation(root: Path, day: date, is_check_only: bool = False) -> Iterat
         warehouse.require_known_format()
         with filling(warehouse.working), warehouse.open_working() as store:
             store.connection.execute(TABLES)
-            yield Valuation(office, day, store, is_check_only)
+            valuation = Valuation(office, day, store, is_check_only)
+            # The settings were read before they were hashed, and might have been saved between.
+            if valuation.stamps and Office.open(root).settings != office.settings:
+                raise _changed(day)
+            yield valuation
+
+
+def _changed(day: date) -> LifecloseError:
+    return LifecloseError(f"The inputs for {day} changed during the run. Run it again.")
 
 
 def source_of(stage: Stage) -> str:
@@ -78,13 +87,13 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     source_version, context = valuation.sources[source], valuation.context
     stamped = valuation.stamps
     forget(store, stage.tables)
+    # So that it can neither read the last run's tables nor pass one off as its own.
+    store.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in stage.tables))
     checks = {check.name: check for check in stage.checks(valuation.office)}
     with store.noting_tables() as named:
         outcomes = list(stage.run(valuation) or ())
     if valuation.stamps_now() != stamped:
-        raise LifecloseError(
-            f"The inputs for {valuation.date} changed during the run. Run it again."
-        )
+        raise _changed(valuation.date)
     store.connection.execute("delete from check_results where stage = ?", [stage.name])
     store.append(
         "check_results",

@@ -3,19 +3,14 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
-import pipeline
-from pipeline.bundled import bundled
 from pipeline.control.fingerprints import (
     Inputs,
     adjustment_files,
+    code_version,
     digest,
-    hashes,
     relative,
-    rule_hashes,
 )
 from pipeline.ingest.files import extract_files
 from pipeline.office.contracts import EXTRACTS
@@ -25,7 +20,6 @@ from pipeline.warehouse.files import Warehouse
 SETTINGS, ADJUSTMENTS, EVERYTHING = "settings", "adjustments", "everything"
 SOURCES = (SETTINGS, *EXTRACTS, ADJUSTMENTS)
 """`settings` is every input but the date's own extracts and adjustments."""
-_LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
 
 
 def source_files(office: Office, day: date, inputs: Inputs) -> dict[str, Mapping[str, str]]:
@@ -48,10 +42,9 @@ def source_files(office: Office, day: date, inputs: Inputs) -> dict[str, Mapping
 
 
 def source_versions(office: Office, day: date, inputs: Inputs) -> dict[str, str]:
-    opening = [inputs.opening, inputs.opening_data]
-    rules = [rule_hashes(), pipeline.__version__]
+    earlier = [inputs.opening, inputs.opening_data, inputs.comparatives]
     return {EVERYTHING: inputs.fingerprint} | {
-        source: digest([str(day), files, rules, None if source in EXTRACTS else opening])
+        source: digest([str(day), files, code_version(), None if source in EXTRACTS else earlier])
         for source, files in source_files(office, day, inputs).items()
     }
 
@@ -67,17 +60,6 @@ def stamps(paths: Iterable[Path]) -> dict[str, tuple[int, int]]:
 
 
 def earlier_valuations(office: Office, day: date) -> list[tuple[int, int]]:
-    """Comparatives come from these, and no fingerprint covers them."""
+    """A stage can open any of these, and fingerprints cover only the opening and comparatives."""
     earlier = (Warehouse(office, each).published for each in office.dates() if each < day)
     return list(stamps(earlier).values())
-
-
-@cache
-def code_version() -> str:
-    """Of the whole program, since stages share most of their code."""
-    folders = (Path(pipeline.__file__).parent, bundled("sql"), bundled("data_contracts"))
-    files = [
-        hashes(folder, (p for p in folder.rglob("*") if p.suffix in (".py", ".sql", ".yaml")))
-        for folder in folders
-    ]
-    return digest([files, [version(library) for library in _LIBRARIES]])[:16]

@@ -10,7 +10,7 @@ from pipeline.actuarial.dates import months_elapsed
 from pipeline.control.fingerprints import Inputs, digest, inputs_of
 from pipeline.office.folder import Office
 from pipeline.stages.bases import Bases
-from pipeline.stages.sources import code_version, earlier_valuations, source_versions, stamps
+from pipeline.stages.sources import earlier_valuations, source_versions, stamps
 from pipeline.warehouse.store import Store, table_sql, tables_named
 
 
@@ -53,7 +53,7 @@ class Valuation:
 
     @cached_property
     def context(self) -> str:
-        return digest([code_version(), earlier_valuations(self.office, self.date)])
+        return digest(earlier_valuations(self.office, self.date))
 
     @cached_property
     def bases(self) -> Bases:

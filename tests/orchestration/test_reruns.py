@@ -8,14 +8,25 @@ from pathlib import Path
 
 import pytest
 
+from pipeline.control import fingerprints
 from pipeline.errors import LifecloseError
-from pipeline.stages import catalogue, stage
+from pipeline.stages import approval, catalogue, session, sources
 from pipeline.stages.builds import builds
 from pipeline.stages.session import built_tables, open_valuation, refresh_stage, source_of
 from pipeline.stages.sources import EVERYTHING, source_files
 from pipeline.stages.stage import Stage
 from pipeline.warehouse.comparison import compare
-from tests.control.offices import BASIS, FIRST, POLICIES, edit, value
+from tests.control.offices import (
+    BASIS,
+    BY,
+    FIRST,
+    POLICIES,
+    SECOND,
+    contents,
+    edit,
+    standing,
+    value,
+)
 from tests.offices import copy, published
 
 DAY = date(2026, 9, 30)
@@ -122,26 +133,112 @@ def test_any_other_input_outdates_the_projection(office, name, is_policies_curre
     assert ("policies" in current, "cash_flows" in current) == (is_policies_current, False)
 
 
-def test_a_changed_program_reuses_nothing(office, monkeypatch):
-    root, first = office("valued"), catalogue.STAGES[:2]
+def named(*names):
+    return [each for each in catalogue.STAGES if each.name in names]
+
+
+def test_a_changed_program_reuses_publishes_and_closes_nothing_of_the_old(office, monkeypatch):
+    root, first = office("signed"), catalogue.STAGES[:2]
     assert refresh(root, FIRST, first) == set()
-    monkeypatch.setattr(stage, "code_version", lambda: "another")
+    for module in (fingerprints, sources):
+        monkeypatch.setattr(module, "code_version", lambda: "another")
+    with pytest.raises(LifecloseError, match="to be built from the current inputs"):
+        refresh(root, FIRST, named("statement_lines", "valuation"))
+    with pytest.raises(LifecloseError, match=r"stale: lifeclose.* has changed"):
+        approval.close(root, FIRST, BY)
     assert refresh(root, FIRST, first) == {each.name for each in first}
+
+
+def test_a_new_valuation_of_a_year_before_outdates_the_comparatives(office):
+    root, earlier, day = office("valued"), date(2025, 9, 30), date(2026, 9, 30)
+    for each in (earlier, day):
+        shutil.copytree(root / f"extracts/{SECOND}", root / f"extracts/{each}")
+    assert refresh(root, day, named("valuation_dates")) == {"valuation_dates"}
+    before = standing(root, day).inputs
+    shutil.copytree(root / f"warehouse/{FIRST}", root / f"warehouse/{earlier}")
+    after = standing(root, day).inputs
+    assert after.fingerprint != before.fingerprint
+    assert after.data_fingerprint == before.data_fingerprint
+    with open_valuation(root, day) as valuation:
+        assert built_tables(valuation) == set()
+
+
+def test_a_take_on_extract_in_a_folder_of_its_own_is_an_input(office):
+    root = office("new")
+    edit(
+        root / "office.yaml", "  policies: {}", "  policies: {}\n  claims: {files: [claims/*.csv]}"
+    )
+    (root / "opening/claims").mkdir()
+    (root / "opening/claims/open.csv").write_text("claim_id\n")
+    assert "opening/claims/open.csv" in standing(root).inputs.assumptions
+
+
+def test_settings_saved_before_they_are_hashed_stop_the_run(office, monkeypatch):
+    root = office("new")
+    monkeypatch.setattr(
+        session, "prepare_to_run", lambda *_: edit(root / "office.yaml", "Minimal", "Renamed")
+    )
+    with pytest.raises(LifecloseError, match="changed during the run"):
+        refresh(root, FIRST, catalogue.STAGES[:1])
+
+
+def test_a_stage_never_sees_its_last_runs_table(office):
+    root, seen = office("valued"), []
+    (ledger,) = named("ledger")
+    with open_valuation(root, FIRST) as valuation:
+        session.run_stage(
+            valuation, replace(ledger, run=lambda v: seen.append(v.store.has("ledger")))
+        )
+    assert seen == [False]
+
+
+def test_a_second_load_replaces_the_first_at_its_own_date(office):
+    root = office("new")
+    edit(root / "office.yaml", "  policies: {}", "  policies: {}\n  claims: {}")
+
+    def loaded(day, count=None):
+        if count:
+            heading = (
+                "claim_id,policy_id,product,claim_type,incidence_date,reported_date,status,amount"
+            )
+            lines = [f"C{n},P001,TERM,death,{day},{day},pending,1" for n in range(count)]
+            (root / f"extracts/{day}/claims.csv").write_text("\n".join([heading, *lines]))
+        with open_valuation(root, day) as valuation:
+            refresh_stage(valuation, *named("claims"))
+            return valuation.store.value("select count(*) from claims")
+
+    assert (loaded(SECOND, 4), loaded(FIRST, 3)) == (4, 3)
+    other = contents(root / f"warehouse/{SECOND}")
+    assert loaded(FIRST, 2) == 2
+    assert contents(root / f"warehouse/{SECOND}") == other
+
+
+def test_a_duplicate_policy_stops_its_own_date_however_it_is_run_and_no_other(office):
+    root = office("valued")
+    database = root / f"warehouse/{FIRST}/valuation.duckdb"
+    before = database.read_bytes()
+    edit(root / POLICIES, "P002", "P001")
+    statements = [each for each in catalogue.STAGES if each.group in ("statements", "publication")]
+    for stages in (catalogue.STAGES, statements):
+        with pytest.raises(LifecloseError, match="to be built from the current inputs"):
+            refresh(root, FIRST, stages)
+    assert database.read_bytes() == before
+    assert "accepted_data" in refresh(root, SECOND, catalogue.CHECK)
+    assert (standing(root).label, standing(root, SECOND).label) == ("data errors", "checked")
 
 
 def test_a_table_that_a_stage_fails_to_list_still_counts(office):
     root = office("valued")
     sql = "create or replace table cover as select sum(sum_insured) from policies"
     cover = Stage("test", {"cover": ""}, (), lambda v: v.store.rows(sql) and None)
-    stages = (next(each for each in catalogue.STAGES if each.name == "policies"), cover)
+    stages = (*named("policies"), cover)
     assert [refresh(root, FIRST, stages) for _ in range(2)] == [{"cover"}, set()]
     edit(root / POLICIES, "500000", "550000")
     assert refresh(root, FIRST, stages) == {"policies", "cover"}
 
 
 def test_a_table_built_while_its_file_changed_is_not_kept(office):
-    root = office("new")
-    policies = next(each for each in catalogue.STAGES if each.name == "policies")
+    root, (policies,) = office("new"), named("policies")
 
     def interrupted(valuation):
         edit(root / POLICIES, "500000", "5500000")
