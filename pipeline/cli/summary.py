@@ -45,7 +45,7 @@ def show_results(office: Office, day: date) -> None:
     standing = Standing.of(office, day)
     with open_checked(database_of(office, Version(day))) as store:
         say(f"\n{office.settings.company} at {day} ({standing.label})\n")
-        columns = ("Fund", "Product group", "Best estimate", "Margins", "Liability", "Reinsured")
+        columns = ("Fund", "Product group", "MoS BEL", "Margins", "Liability", "Reinsured")
         show_table(columns, store.connection.execute(_LIABILITIES).fetchall())
         totals = {row[0]: row[1:] for row in store.connection.execute(_STATEMENTS).fetchall()}
         if totals:
@@ -62,10 +62,8 @@ def show_results(office: Office, day: date) -> None:
 
 
 def _notes(office: Office, day: date, store: Store) -> list[str]:
-    passed, count = store.rows("select count(*) filter (passed), count(*) from reconciliations")[
-        0
-    ].values()
-    notes = [f"{passed} of {count} reconciliations pass."]
+    passed = [row["passed"] for row in store.rows("select passed from reconciliations")]
+    notes = [f"{sum(passed)} of {len(passed)} reconciliations pass."]
     notes += [
         f"Warning: {row['name']}: {row['summary'].removeprefix(row['name'] + ': ')}"
         for row in store.rows(
@@ -121,6 +119,9 @@ def describe_failures(office: Office, day: date) -> str:
 
 def describe(failure: Failure) -> str:
     rows = f"{failure.failed_rows:,} row{'s' * (failure.failed_rows != 1)}"
-    places = (f"    {place}" + (f": {place.key}" if place.key else "") for place in failure.places)
+    places = (
+        f"    {place}" + (f": {place.key}" if place.key not in (None, "", place.file) else "")
+        for place in failure.places
+    )
     heading = f"  {failure.severity.capitalize()} {failure.rule}, {rows}. {failure.description}"
     return "\n".join([heading, *places])
