@@ -70,8 +70,10 @@ def account_lines(blocks: list[Block], spread: float) -> Iterator[Line]:
     reserve = closing.get("fluctuation_reserve", 0.0) - opening.value("fluctuation_reserve")
     interest = opening.value("fluctuation_reserve") * old.period.rate
     yield Line("investment_earnings", Variance(spread - interest, interest - reserve))
-    written_off = scheduled - sum(closing.get(name, 0.0) for name in _DEFERRED)
-    losses = Variance(bel=provision - closing.get("onerous_provision", 0.0), margin=written_off)
+    # The loss is measured here and not read from the liability, so that an error there is untraced.
+    shortfall = max(0.0, group.value(NET_COSTS) - scheduled)
+    provided = min(closing.get("onerous_provision", 0.0), shortfall)
+    losses = Variance(bel=provision - provided, margin=provided - shortfall)
     yield Line("loss_recognition", old.period.interest_on(provision) + losses)
     change = Variance(bel=guarantees - closing.get("cost_of_guarantees", 0.0))
     yield Line("other_reserves", old.period.interest_on(guarantees) + change)

@@ -14,16 +14,22 @@ _STAGES = catalogue.STAGES[: [s.name for s in catalogue.STAGES].index(analysis.S
 
 
 def simulate(folder, products, **deviations):
-    write_office(folder, 40, scenario=Scenario(True, products, (YEAR_END,), **deviations))
+    scenario = Scenario(True, products, (YEAR_END,), risk_and_aasb17=False, **deviations)
+    write_office(folder, 40, scenario=scenario)
     return folder
 
 
-def analysed(root, day=YEAR_END, store=None):
-    """The Store, in memory. The quality rules are slow, and are tested elsewhere."""
+def analysed(root, day=YEAR_END, store=None, errors=None):
+    """The Store, in memory. The quality rules are slow, and are tested elsewhere.
+
+    `errors` has, by table, a statement that spoils it as soon as it is written.
+    """
     valuation = Valuation(Office.open(root), day, store or Store())
     for stage in _STAGES:
         if stage.group != "quality":
             list(stage.run(valuation) or ())
+        for table in stage.tables.keys() & (errors or {}):
+            valuation.store.connection.execute(errors[table])
     return valuation.store
 
 

@@ -94,8 +94,10 @@ def test_a_rise_in_rates_lowers_assets_and_liabilities(tmp_path, as_assumed):
     )
 
 
-def test_an_unexplained_posting_is_untraced_and_fails_the_tolerance(root, tmp_path, as_assumed):
-    office = copy(root, tmp_path)
+@pytest.fixture(scope="module")
+def spoilt(root, tmp_path_factory):
+    """Stray postings and a budget in SF2, and a wrong liability in each of the other funds."""
+    office = copy(root, tmp_path_factory.mktemp("spoilt"))
     with (office / "accounts.yaml").open("a") as file:
         file.write(
             "9800: {name: Sundry, role: other_revenue}\n9810: {name: Rent, role: other_revenue}\n"
@@ -111,7 +113,26 @@ budgets:
     with (office / "extracts" / str(YEAR_END) / "ledger.csv").open("a") as file:
         file.write("9800,SF2,-5000.00,,\n9810,SF2,-1000.00,,\n1000,SF2,5700.00,,\n")
         file.write("5000,SF2,300.00,ordinary,retail_lump_sum\n")
-    store = analysed(office)
+    wrong = """
+        update liability_components
+        set amount = amount + if(component = 'future_profits', 900, -700)
+        where (product_group, component) in (
+            ('lifetime_annuities', 'future_profits'),
+            ('investment_linked', 'deferred_acquisition_costs')
+        )
+    """
+    return analysed(office, errors={"liability_components": wrong})
+
+
+def test_an_error_in_a_closing_liability_is_untraced(spoilt, as_assumed):
+    for group, error in (("lifetime_annuities", -900), ("investment_linked", 700)):
+        found, before = items(spoilt, group), items(as_assumed, group)
+        assert found.pop("untraced") == pytest.approx(error, abs=0.2)
+        assert found == {item: before[item] for item in found}
+
+
+def test_an_unexplained_posting_is_untraced_and_fails_the_tolerance(spoilt, as_assumed):
+    store = spoilt
     untraced = {
         row["product_group"]: float(row["amount"])
         for row in store.rows("from analysis_of_profit where item = 'untraced' and fund = 'SF2'")
@@ -122,7 +143,12 @@ budgets:
     is_within = "select actual <= tolerance from analysis_reconciliations"
     assert as_assumed.value(is_within)
     assert not store.value(is_within)
+    unsigned = store.value("select actual::double from analysis_reconciliations")
+    assert unsigned == pytest.approx(5000 + 300 + 900 + 700, abs=1)
 
+
+def test_profit_is_compared_with_the_budget(spoilt, as_assumed):
+    store = spoilt
     # With no sales budgeted, all that new business released is a volume variance.
     released = as_assumed.value(
         "select sum(amount)::double from analysis_of_profit where item = 'planned_margins'"

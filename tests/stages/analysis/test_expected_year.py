@@ -18,7 +18,8 @@ PART_YEAR = date(2025, 11, 30)
 def years(tmp_path_factory):
     """Every product, at the first year end and five months into the second year."""
     root = tmp_path_factory.mktemp("as_assumed")
-    write_office(root, 100, scenario=Scenario(True, dates=(YEAR_END, PART_YEAR)))
+    scenario = Scenario(True, dates=(YEAR_END, PART_YEAR), risk_and_aasb17=False)
+    write_office(root, 100, scenario=scenario)
     warehouse = Warehouse(Office.open(root), YEAR_END)
     with warehouse.open_working() as first:
         with analysed(root, store=first).released():
