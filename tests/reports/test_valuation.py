@@ -118,6 +118,17 @@ def test_the_sample_has_every_section_and_leads_with_its_profit(demo_office):
     assert abs(int(operating.replace(",", "")) - profits["apra_mos"]) <= 500
 
 
+def test_a_changed_assumption_that_no_margin_absorbs_is_shown_to_cost_profit(demo_office):
+    first = date(2025, 6, 30)
+    sql = (
+        "select bel - bel_basis_1 as rise from margin_resets where product_group = 'legacy_income'"
+    )
+    loss = round(rows(demo_office, sql, first)[0]["rise"] * 0.7 / 1000)
+    assert loss > 0
+    shown = re.search(r"Effect of each change .*? Total \S+ \S+ (\S+)", text_of(demo_office, first))
+    assert shown[1] == f"({loss})"
+
+
 def test_the_workbook_has_every_statement_line_as_a_number(demo_office):
     sheets = sheets_of(demo_office, LAST)
     assert [row[0] for row in sheets["Contents"][3:]] == list(sheets)[1:]

@@ -14,9 +14,13 @@ ASSUMPTIONS = Section(
                 -sum(bel_variance) as increase_in_best_estimate,
                 -sum(margin_variance) as increase_in_margins, sum(amount) as profit_this_period,
                 sum(next_year_effect) as profit_next_year, grouping(item) = 1 as is_total
-            from analysis_of_profit as analysis where source = 'assumptions'
+            from analysis_of_profit as analysis
+            where source = 'assumptions' or (item = 'loss_recognition' and product_group in (
+                select product_group from analysis_of_profit where source = 'assumptions'
+            ))
             group by rollup (analysis.item) order by is_total, min(position)""",
-            "After tax and net of reinsurance, one change at a time.",
+            "After tax and net of reinsurance, one change at a time. Loss recognition is what "
+            "those groups' margins could not absorb, or a reversal of earlier losses.",
         ),
         Exhibit(
             "Settings that have changed since the opening date",
