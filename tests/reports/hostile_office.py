@@ -1,5 +1,6 @@
 """The minimal office, with text that a page or a spreadsheet would like to run."""
 
+import os
 from datetime import date
 
 from filelock import FileLock
@@ -15,8 +16,9 @@ BASIS, POLICIES = "basis/2024-06-30.yaml", f"extracts/{DAY}/policies.csv"
 
 
 def valued_copy(folder, tmp_path_factory):
-    """It is valued once for each worker, and each test gets its own copy."""
-    root = tmp_path_factory.getbasetemp() / "hostile_office"
+    """It is valued once for all workers, and each test gets its own copy."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "hostile_office"
     with FileLock(root.with_suffix(".lock")):
         if not (root / f"reports/{DAY}/report.html").exists():
             _write(root)

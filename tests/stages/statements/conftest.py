@@ -23,9 +23,8 @@ def books(tmp_path_factory, worker_id):
         if not done.exists():
             shutil.rmtree(root, ignore_errors=True)
             products = ("TERM_STEP", "PAR_ENDOW", "TERM_ANN", "LINKED", "INCOME_OLD")
-            write_office(root, 120, scenario=Scenario(products=products, dates=(FIRST, SECOND)))
-            for name in ("risk.yaml", "aasb17.yaml"):
-                (root / name).unlink(missing_ok=True)
+            scenario = Scenario(products=products, dates=(FIRST, SECOND), risk_and_aasb17=False)
+            write_office(root, 120, scenario=scenario)
             mapped = {entry.role for entry in Office.open(root).accounts.values()}
             with (root / "accounts.yaml").open("a", encoding="utf-8") as file:
                 for role in sorted(set(VALUATION_ROLES) - mapped):
