@@ -1,10 +1,12 @@
 -- The part of each last instalment that pays for cover still to come, by days and in the whole
--- months that the projection counts. One row per product, cohort and the extract's contract group.
+-- months that the projection counts. One row per product, cohort, the extract's contract group and
+-- year of renewal.
 with paying as (
     select
         points.product,
         points.cohort,
         points.contract_group,
+        points.renewal_cohort,
         points.commencement_date,
         12 // points.payments_per_year as months_covered,
         points.annual_premium * points.policy_count / points.payments_per_year as instalment,
@@ -35,6 +37,7 @@ select
     product,
     cohort,
     contract_group,
+    renewal_cohort,
     sum(
         (instalment * (paid_to - earned_to) / (paid_to - paid_from))::decimal(24, 6)
     ) as unearned_premium,
@@ -42,5 +45,5 @@ select
         (instalment * (1 - (duration - instalment_month) / months_covered))::decimal(24, 6)
     ) as projected_unearned
 from periods
-group by product, cohort, contract_group
-order by product, cohort, contract_group
+group by product, cohort, contract_group, renewal_cohort
+order by product, cohort, contract_group, renewal_cohort

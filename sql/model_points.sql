@@ -81,6 +81,7 @@ described as (
         products.treaty,
         products.final_age,
         products.income_model,
+        products.contract_boundary = 'anniversary' or products.kind = 'group_risk' as is_renewed,
         treaties.share as treaty_share,
         treaties.retention,
         coalesce(lives.sum_insured, benefits.sum_insured) as life_sum_insured,
@@ -194,6 +195,9 @@ select
     lives_in_state as policy_count,
     completed_months(commencement_date, time_zero) as duration,
     commencement_date + to_months(duration) != time_zero as is_part_month,
+    -- The financial year in which today's contract began. An anniversary at time 0 is yet to come.
+    cohort
+    + if(is_renewed, greatest(duration - if(is_part_month, 0, 1), 0) // 12, 0) as renewal_cohort,
     coalesce(
         -- An anniversary of 29 February may be written as 1 March, which starts no further month.
         completed_months(commencement_date, expiry_date - 1)

@@ -162,7 +162,8 @@ def premiums_allocated(
         months = [premium, min(period_months * (place + 1), cover_months), cover_months]
         unearned = float(unearned_premium(*np.array(months)))
         actual = Amounts(claims=cash) if place else Amounts(premium, acquisition_expensed, cash)
-        outlook = premium_allocation.Outlook(unearned, unearned, Amounts(), Amounts())
+        unexpired = premium_allocation.Unexpired(unearned, unearned, Amounts())
+        outlook = premium_allocation.Outlook([unexpired], Amounts())
         cover = premium_allocation.issued(remaining, actual, outlook, defers_acquisition=False)
         earlier = Incurred() if cash else incurred
         closing = Incurred(earlier.incurred_claims + cost, earlier.incurred_risk + risk)

@@ -33,6 +33,7 @@ _SHEETS = {
     "aasb17_balances": ("AASB 17 balances", "By contract group. A reinsurance asset is negative."),
     "aasb17_coverage_roll_forward": ("AASB 17 paragraph 100", "Coverage and incurred claims."),
     "aasb17_component_roll_forward": ("AASB 17 paragraph 101", "Cash flows, risk and CSM."),
+    "aasb17_onerous_tests": ("AASB 17 onerous tests", "Premium allocation groups, by cohort."),
     "aasb17_new_business": ("AASB 17 new business", "Contracts at their recognition."),
     "aasb17_csm_release": ("AASB 17 CSM release", "The CSM to be released, by year."),
     "aasb17_risk_adjustments": ("AASB 17 risk adjustment", "With its confidence level."),

@@ -13,7 +13,7 @@ from pipeline.actuarial.tables import Floats
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
 
-CELL_KEYS = ("cohort", "contract_group", "is_new")
+CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
 """With the product, which settles the fund, class, group and treaty, these make a cell."""
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
@@ -24,7 +24,7 @@ _TIMINGS = np.array(["start", "end"])
 _LABELS: tuple[str, ...] = ("basis", "fund", "class", "product_group", "product", "treaty")
 _CELL_COLUMNS = {
     **dict.fromkeys(_LABELS, "varchar"),
-    **{"cohort": "int", "contract_group": "varchar", "is_new": "boolean"},
+    **{"cohort": "int", "renewal_cohort": "int", "contract_group": "varchar", "is_new": "boolean"},
     **{"is_within_boundary": "boolean", "flow": "varchar", "timing": "varchar"},
     "amounts": "double[]",
 }

@@ -77,7 +77,7 @@ def _category(group: ProductGroup) -> str:
 
 _PRODUCT_COLUMNS = {
     **dict.fromkeys(("product", "product_group", "kind", "treaty"), _TEXT),
-    **dict.fromkeys(("crediting", "bonus_style", "income_model"), _TEXT),
+    **dict.fromkeys(("crediting", "bonus_style", "income_model", "contract_boundary"), _TEXT),
     **dict.fromkeys(("payments_per_year", "final_age", "min_entry_age", "max_entry_age"), "int"),
     **dict.fromkeys(("min_premium_rate", "max_premium_rate"), "double"),
     **dict.fromkeys(("profit_share", "profit_share_premium"), "double"),

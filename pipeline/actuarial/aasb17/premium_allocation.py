@@ -1,22 +1,61 @@
-"""One period of one group under the premium allocation approach."""
+"""One period of a block of renewing contracts, and the onerous test of each group within it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from pipeline.actuarial.aasb17.estimates import Amounts
+from pipeline.actuarial.aasb17.general import Profitability, profitability
 from pipeline.actuarial.aasb17.movements import Allocated, ByCoverage, Movement, settled
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """A group at the end of a period."""
+class Unexpired:
+    """The cover that is left on a set of contracts, all issued or renewed in one financial year."""
 
     unearned_premium: float
     projected_unearned: float
     """In the whole months that `inside` is projected in."""
     inside: Amounts
     """Values inside the contract boundary."""
+    recoveries: float = 0.0
+    """The value of the reinsurer's part of those claims."""
+    cohort: int = 0
+    profitability: Profitability | None = None
+    """None until the end of its financial year has fixed it."""
+
+    @property
+    def premiums_to_earn(self) -> float:
+        return self.unearned_premium + self.inside.premiums
+
+
+@dataclass(frozen=True)
+class Assessed:
+    """A set, placed in its group."""
+
+    cover: Unexpired
+    profitability: Profitability
+    fulfilment: float
+    carrying_amount: float
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A block at the end of a period."""
+
+    sets: Sequence[Unexpired]
     renewals: Amounts
-    """Values beyond it."""
+    """Values beyond the contract boundary."""
+    resilience_stress: float = 0.0
+
+    @property
+    def unearned_premium(self) -> float:
+        return sum(each.unearned_premium for each in self.sets)
+
+    @property
+    def inside(self) -> Amounts:
+        return reduce(Amounts.plus, (each.inside for each in self.sets), Amounts())
 
     @property
     def premiums_to_earn(self) -> float:
@@ -28,16 +67,65 @@ class Outlook:
         return self.renewals.premiums / self.premiums_to_earn if self.premiums_to_earn > 0 else 0.0
 
 
+def assess(outlook: Outlook, deferred: float) -> list[Assessed]:
+    """Each set, with its part of the `deferred` acquisition cash flows, which follow premiums."""
+    whole, kept = sum(each.premiums_to_earn for each in outlook.sets), 1 - outlook.renewal_share
+    assessed = []
+    for each in outlook.sets:
+        own = deferred * (each.premiums_to_earn / whole) if whole > 0 else 0.0
+        carried = each.projected_unearned - own
+        inside = each.inside._replace(acquisition=each.inside.acquisition * kept)
+        net = inside.plus(Amounts(premiums=carried))
+        kind = each.profitability or profitability(net, outlook.resilience_stress)
+        assessed.append(Assessed(each, kind, inside.fulfilment, carried))
+    return assessed
+
+
+@dataclass(frozen=True)
+class OnerousTest:
+    """Of one group (paragraphs 57 and 58)."""
+
+    sets: Sequence[Assessed]
+
+    @property
+    def fulfilment(self) -> float:
+        return sum(each.fulfilment for each in self.sets)
+
+    @property
+    def carrying_amount(self) -> float:
+        return sum(each.carrying_amount for each in self.sets)
+
+    @property
+    def loss(self) -> float:
+        return max(self.fulfilment - self.carrying_amount, 0.0)
+
+    @property
+    def loss_recovery(self) -> float:
+        """Paragraph B119D: in proportion to the claims that the group expects to recover."""
+        claims = sum(each.cover.inside.claims for each in self.sets)
+        recoveries = sum(each.cover.recoveries for each in self.sets)
+        return self.loss * recoveries / claims if claims else 0.0
+
+
+def onerous_tests(
+    outlook: Outlook, deferred: float
+) -> dict[tuple[int, Profitability], OnerousTest]:
+    """By annual cohort and profitability (paragraphs 16 and 22). No group offsets another."""
+    groups = defaultdict(list)
+    for each in assess(outlook, deferred):
+        groups[each.cover.cohort, each.profitability].append(each)
+    return {key: OnerousTest(groups[key]) for key in sorted(groups)}
+
+
 def closing_balance(unamortised: float, outlook: Outlook) -> Allocated:
-    """Split the acquisition cash flows, then test the asset (28E) and the group (57)."""
+    """Split the acquisition cash flows, then test the asset (28E) and the groups (57)."""
     share, inside = outlook.renewal_share, outlook.inside
     scheduled = unamortised * share
     # First-year commission still to be paid will be allocated to the renewals in the same way.
     recoverable = -outlook.renewals.fulfilment - inside.acquisition * share
     asset = min(scheduled, max(recoverable, 0.0))
     deferred = unamortised - scheduled
-    fulfilment = inside.fulfilment - inside.acquisition * share
-    loss = max(fulfilment - (outlook.projected_unearned - deferred), 0.0)
+    loss = sum(test.loss for test in onerous_tests(outlook, deferred).values())
     return Allocated(outlook.unearned_premium, deferred, loss, asset, scheduled - asset)
 
 
@@ -70,11 +158,12 @@ def issued(
     return Movement(opening, closing, steps)
 
 
-def held_balance(underlying: Allocated, premium_share: float, recovery_share: float) -> Allocated:
-    """The reinsurer's shares of the unearned premium and of the loss (paragraph 70A)."""
+def held_balance(underlying: Allocated, outlook: Outlook, premium_share: float) -> Allocated:
+    """The reinsurer's shares of the unearned premium and of each loss (paragraph 70A)."""
+    tests = onerous_tests(outlook, underlying.deferred_acquisition).values()
     return Allocated(
         unearned_premium=-premium_share * underlying.unearned_premium,
-        loss_component=-recovery_share * underlying.loss_component,
+        loss_component=-sum(test.loss_recovery for test in tests),
     )
 
 

@@ -11,7 +11,7 @@ from pipeline.actuarial.aasb17.movements import Allocated, Incurred, Measured
 from pipeline.actuarial.curves import Curve
 from pipeline.errors import LifecloseError
 from pipeline.office.aasb17_settings import Aasb17Settings, Side, TakeOnGroup, read_take_on
-from pipeline.stages.aasb17.portfolio import Cell
+from pipeline.stages.aasb17.portfolio import Cell, RenewalSet
 from pipeline.stages.group import Row
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.files import Warehouse, open_checked
@@ -40,6 +40,7 @@ class BroughtForward:
     balances: dict[tuple[str, str | None, str], Row] = field(default_factory=dict)
     """By portfolio, group (None for incurred claims) and side."""
     differences: list[Row] = field(default_factory=list)
+    renewal_sets: dict[RenewalSet, Profitability] = field(default_factory=dict)
 
     def balance(
         self, kind: type[_Balance], portfolio: str, group: str | None, side: Side
@@ -53,7 +54,9 @@ def brought_forward(valuation: Valuation, chosen: Aasb17Settings) -> BroughtForw
     if valuation.opening_date == office.settings.take_on_date:
         return _taken_on(valuation, chosen)
     with open_checked(Warehouse(office, valuation.opening_date).published) as previous:
-        if not previous.has("aasb17_items") or not previous.value("from aasb17_items limit 1"):
+        if not previous.has("aasb17_renewal_sets") or not previous.value(
+            "from aasb17_items limit 1"
+        ):
             raise LifecloseError(
                 f"AASB 17 opens from {valuation.opening_date}, which was valued without it. "
                 f"First run `lifeclose run {office.root} --date {valuation.opening_date}`."
@@ -106,7 +109,11 @@ def _published(previous: Store) -> BroughtForward:
         "select product_group, side, step, amount from aasb17_differences"
         " where moment = 'closing' order by rowid"
     )
-    return BroughtForward(groups, members, None, balances, differences)
+    sets = {
+        RenewalSet(*(row[name] for name in RenewalSet._fields)): row["profitability"]
+        for row in previous.rows("from aasb17_renewal_sets")
+    }
+    return BroughtForward(groups, members, None, balances, differences, sets)
 
 
 def _refuse_changes(previous: Store, valuation: Valuation, chosen: Aasb17Settings) -> None:

@@ -1,5 +1,6 @@
 """Rolls each of a portfolio's groups forward, on the portfolio's model."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from pipeline.actuarial.aasb17 import general, premium_allocation
 from pipeline.actuarial.aasb17.estimates import Amounts, Estimate
 from pipeline.actuarial.aasb17.movements import Allocated, Measured, Movement
 from pipeline.actuarial.aasb17.periods import Period, Rates, period, with_discretion
-from pipeline.actuarial.aasb17.premium_allocation import Outlook
+from pipeline.actuarial.aasb17.premium_allocation import Outlook, Unexpired
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.terms import Supplied
@@ -18,7 +19,7 @@ from pipeline.office.aasb17_settings import Side, settings_file
 from pipeline.stages.aasb17.brought_forward import BroughtForward
 from pipeline.stages.aasb17.claims import later_payments
 from pipeline.stages.aasb17.grouping import Grouping
-from pipeline.stages.aasb17.portfolio import Portfolio
+from pipeline.stages.aasb17.portfolio import NO_FLOWS, Portfolio, RenewalSet
 
 Key = tuple[str, Side]
 """A group of contracts issued, or the reinsurance held on it."""
@@ -57,24 +58,42 @@ class Measurement:
         return self.grouping.flows(self.portfolio.projected.renewals)
 
     @cached_property
-    def outlooks(self) -> dict[str, Outlook]:
+    def sets(self) -> dict[str, dict[RenewalSet, Unexpired]]:
+        """Those of each block that have cover left."""
         portfolio, curve = self.portfolio, self.portfolio.closing_curve
-        unearned = {name: [0.0, 0.0] for name in self.grouping.groups}
-        sql = "from aasb17_unearned_premiums where list_contains(?, product) order by rowid"
-        for row in portfolio.valuation.store.rows(sql, [*portfolio.products]):
-            cell = portfolio.cell(row["product"], row["cohort"], row["contract_group"])
-            held = unearned[self.grouping.of(cell)]
-            held[0] += float(row["unearned_premium"])
-            held[1] += float(row["projected_unearned"])
-        rate = portfolio.risk_rate("gross")
-        return {
-            name: Outlook(
+        sql = """
+            select product, cohort, contract_group, renewal_cohort,
+                unearned_premium::double, projected_unearned::double
+            from aasb17_unearned_premiums where list_contains(?, product)
+        """
+        rows = portfolio.valuation.store.connection.execute(sql, [[*portfolio.products]])
+        unearned = {RenewalSet(*row[:4]): row[4:] for row in rows.fetchall()}
+        sets: dict[str, dict[RenewalSet, Unexpired]] = defaultdict(dict)
+        for key in sorted({*unearned, *portfolio.unexpired}):
+            flows = portfolio.unexpired.get(key, NO_FLOWS)
+            by_days, by_months = unearned.get(key, (0.0, 0.0))
+            block = self.grouping.of(portfolio.cell(key.product, key.commenced, key.extract_group))
+            sets[block][key] = Unexpired(
                 by_days,
                 by_months,
-                self.closing(name, "gross").value(curve),
-                portfolio.estimate(self._renewals[name], "gross", rate).value(curve),
+                portfolio.estimate(flows, "gross", portfolio.risk_rate("gross")).value(curve),
+                flows.value("reinsurance_recoveries", curve),
+                key.cohort,
+                self.brought.renewal_sets.get(key),
             )
-            for name, (by_days, by_months) in unearned.items()
+        return sets
+
+    @cached_property
+    def outlooks(self) -> dict[str, Outlook]:
+        portfolio, sets = self.portfolio, self.sets
+        rate, curve = portfolio.risk_rate("gross"), portfolio.closing_curve
+        return {
+            name: Outlook(
+                [*sets[name].values()],
+                portfolio.estimate(self._renewals[name], "gross", rate).value(curve),
+                portfolio.office_settings.resilience_stress,
+            )
+            for name in self.grouping.groups
         }
 
     def held_balance(self, name: str, underlying: Allocated) -> Allocated:
@@ -83,7 +102,7 @@ class Measurement:
         flows = (self.closing_flows[name] + self._renewals[name]).until(12)
         ceded = flows.total({"reinsurance_premiums": 1, "reinsurance_commissions": -1})
         share = ceded / premiums if (premiums := flows.total("premiums")) else 0.0
-        return premium_allocation.held_balance(underlying, share, self.recovery_share(name))
+        return premium_allocation.held_balance(underlying, self.outlooks[name], share)
 
     def allocated(self, cash: Mapping[Key, Amounts]) -> dict[Key, Movement]:
         portfolio, movements = self.portfolio, dict[Key, Movement]()

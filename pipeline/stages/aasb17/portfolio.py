@@ -37,6 +37,17 @@ class Cell(NamedTuple):
 Cells = Mapping[Cell, CashFlows]
 
 
+class RenewalSet(NamedTuple):
+    """Premium allocation contracts that are grouped as one. Each renewal is a new contract."""
+
+    product: str
+    commenced: int
+    """The financial year of the policies' first contracts."""
+    extract_group: str
+    cohort: int
+    """The financial year of their present ones."""
+
+
 @dataclass(frozen=True)
 class Projected:
     """A portfolio's cash flows by cell. The first two are timed from the opening date."""
@@ -90,7 +101,7 @@ class Portfolio:
         return self.valuation.opening_date.year + 1
 
     def cell(self, product: str, cohort: int | None, label: str | None) -> Cell:
-        """Contracts that renew each year, and supplied cash flows, are not divided by cohort."""
+        """Supplied cash flows are not divided, and yearly contracts only by `RenewalSet`."""
         terms = self.products[product]
         if isinstance(terms, Supplied) or terms.contract_boundary == "anniversary":
             return Cell(product, None, None)
@@ -150,6 +161,24 @@ class Portfolio:
             for part in Projected.__dataclass_fields__
         )
         return Projected(cells[0], cells[1], cells[2], cells[3], total(later.values()))
+
+    @cached_property
+    def unexpired(self) -> dict[RenewalSet, CashFlows]:
+        """The closing cash flows again, by set. For the premium allocation approach."""
+        sql = """
+            select product, cohort, contract_group, renewal_cohort, flow, timing = 'end', amounts
+            from cash_flows
+            where list_contains(?, product) and basis = 'best_estimate' and is_within_boundary
+                and cohort <= ?
+            order by rowid
+        """
+        found = self.valuation.store.connection.execute(sql, [[*self.products], self.cohort])
+        sets: dict[RenewalSet, CashFlows] = defaultdict(lambda: NO_FLOWS)
+        for *key, flow, is_end, amounts in found.fetchall():
+            vector = np.zeros((2, len(amounts)))
+            vector[int(is_end)] = amounts
+            sets[RenewalSet(*key)] += CashFlows({flow: vector}, len(amounts))
+        return dict(sets)
 
     @cached_property
     def _risk_rates(self) -> dict[tuple[str, str], float]:

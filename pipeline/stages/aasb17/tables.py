@@ -6,7 +6,8 @@ from dataclasses import asdict, astuple
 from decimal import Decimal
 from typing import Any, get_args
 
-from pipeline.actuarial.aasb17.movements import Balance, Measured
+from pipeline.actuarial.aasb17.movements import Allocated, Balance, Measured
+from pipeline.actuarial.aasb17.premium_allocation import assess, onerous_tests
 from pipeline.office.aasb17_settings import SIDES, BalanceName, read_aasb17, reports_aasb17
 from pipeline.stages.aasb17.brought_forward import brought_forward
 from pipeline.stages.aasb17.differences import differences
@@ -24,6 +25,7 @@ _PORTFOLIO = dict.fromkeys(("fund", "product_group", "portfolio"), _TEXT)
 _GROUP = {**_PORTFOLIO, "contract_group": _TEXT}
 _KEYS = {**_GROUP, "side": _TEXT, "model": _TEXT}
 _NEW = ("premiums", "acquisition", "other_outflows", "risk_adjustment", "csm", "loss")
+_TESTED = {"cohort": "int", "profitability": _TEXT, "fulfilment": MONEY, "carrying_amount": MONEY}
 TABLES: dict[str, tuple[str, Columns]] = {
     "aasb17_balances": (
         "Each group's opening and closing balances, and each portfolio's incurred claims.",
@@ -46,6 +48,14 @@ TABLES: dict[str, tuple[str, Columns]] = {
     "aasb17_members": (
         "The group that each product, cohort and extract's contract group belongs to.",
         {"product": _TEXT, "cohort": "int", "extract_group": _TEXT, "contract_group": _TEXT},
+    ),
+    "aasb17_renewal_sets": (
+        "The cohort and profitability of each set of premium allocation contracts with cover left.",
+        {**_GROUP, "product": _TEXT, "commenced": "int", "extract_group": _TEXT, **_TESTED},
+    ),
+    "aasb17_onerous_tests": (
+        "Each premium allocation group's onerous test (paragraph 57), by cohort and profitability.",
+        {**_GROUP, **_TESTED, "loss_component": MONEY, "loss_recovery": MONEY},
     ),
     "aasb17_new_business": (
         "The year's new contracts at recognition (paragraph 107).",
@@ -87,6 +97,7 @@ def _rows(valuation: Valuation) -> Rows:
         for result in results:
             yield from _movement(result)
             yield from _new_business(result)
+            yield from _onerous_tests(result)
         for measurement in group.measurements:
             yield "aasb17_portfolios", _portfolio(measurement)
             yield from _groups(measurement)
@@ -153,6 +164,26 @@ def _new_business(result: Result) -> Rows:
     row = {"contract_group": group.name, "side": result.side, "profitability": group.profitability}
     row |= _keys(result.measurement)
     yield "aasb17_new_business", {**row, **dict(zip(_NEW, map(cents, amounts), strict=True))}
+
+
+def _onerous_tests(result: Result) -> Rows:
+    closing, name, measurement = result.movement.closing, result.contract_group, result.measurement
+    if name is None or result.side != "gross" or not isinstance(closing, Allocated):
+        return
+    keys = {**_keys(measurement), "contract_group": name}
+    block = measurement.outlooks[name], closing.deferred_acquisition
+    for key, each in zip(measurement.sets[name], assess(*block), strict=True):
+        amounts = _money(fulfilment=each.fulfilment, carrying_amount=each.carrying_amount)
+        row = {**keys, **key._asdict(), "profitability": each.profitability}
+        yield "aasb17_renewal_sets", row | amounts
+    for (cohort, kind), test in onerous_tests(*block).items():
+        amounts = _money(fulfilment=test.fulfilment, carrying_amount=test.carrying_amount)
+        amounts |= _money(loss_component=test.loss, loss_recovery=-test.loss_recovery)
+        yield "aasb17_onerous_tests", {**keys, "cohort": cohort, "profitability": kind, **amounts}
+
+
+def _money(**amounts: float) -> Row:
+    return {name: cents(amount) for name, amount in amounts.items()}
 
 
 def _portfolio(measurement: Measurement) -> Row:

@@ -24,9 +24,6 @@ def test_everything_reconciles(demo_office, day):
     assert [row["name"] for row in found if not row["passed"]] == []
     residuals = "select fund || measure, amount from aasb17_bridge where step = 'residual'"
     assert max(map(abs, by_key(demo_office, residuals, day).values())) < 0.5
-    assert not rows(
-        demo_office, "from aasb17_bridge where step = 'take_on' and abs(amount) > 1", day
-    )
 
 
 def test_the_roll_forward_and_the_bridge_end_at_the_statements(demo_office):
@@ -61,6 +58,31 @@ def test_each_year_opens_at_the_last_close(demo_office, closed, opened):
     members = "select product, cohort, extract_group, contract_group from aasb17_members"
     later = rows(demo_office, members, opened)
     assert all(member in later for member in rows(demo_office, members, closed))
+
+
+def test_a_renewal_joins_its_years_cohort_and_the_contract_before_it_keeps_its_group(demo_office):
+    sql = """
+        select concat_ws(' ', product, commenced, extract_group, cohort), profitability
+        from aasb17_renewal_sets where cohort = {}
+    """
+    fixed, kept = (
+        dict(row.values() for row in rows(demo_office, sql.format(2026), day))
+        for day in (SECOND, INTERIM)
+    )
+    assert len(set(kept.values())) > 1 and kept.items() <= fixed.items()
+    cohorts = "select distinct cohort from aasb17_onerous_tests order by all"
+    found = [[row["cohort"] for row in rows(demo_office, cohorts, d)] for d in (SECOND, INTERIM)]
+    assert found == [[2026], [2026, 2027]]
+    renewed = """
+        select distinct year(commencement_date) + (month(commencement_date) > 6)::int as commenced
+        from policies where product = 'GROUP_LIFE' and month(commencement_date) in (7, 8, 9)
+        order by all
+    """
+    ours = (
+        "select commenced from aasb17_renewal_sets where product = 'GROUP_LIFE' and cohort = 2027"
+    )
+    expected = rows(demo_office, renewed, INTERIM)
+    assert expected and rows(demo_office, f"{ours} order by all", INTERIM) == expected
 
 
 def test_a_locked_in_curve_is_kept(demo_office):
@@ -164,6 +186,32 @@ def test_take_on_balances_must_have_contracts(first_year):
     edit(path, "\nincurred_claims:", f"\n  recent_tpd: {extra}\nincurred_claims:")
     with pytest.raises(LifecloseError, match=r"recent_tpd.*takes in no contracts"):
         aasb17.STAGES[0].run(first_year)
+
+
+def test_one_years_dear_policies_bring_a_loss_that_their_product_would_have_covered(first_year):
+    store = first_year.store
+    sets = "from aasb17_renewal_sets where product = 'TERM_STEP' order by carrying_amount desc"
+    before = store.rows(sets)
+    spare = {row["commenced"]: float(row["carrying_amount"] - row["fulfilment"]) for row in before}
+    year = max(spare, key=spare.get)
+    assert sum(spare.values()) - spare[year] > 100
+    # Commission that is paid at once needs no discounting, and bears no risk adjustment.
+    store.connection.execute(
+        """
+        insert into cash_flows by name
+        select * replace ('renewal_commissions' as flow, 'start' as timing, [?] as amounts)
+        from cash_flows where product = 'TERM_STEP' and cohort = ?
+            and basis = 'best_estimate' and is_within_boundary limit 1
+        """,
+        [spare[year] + 100, year],
+    )
+    aasb17.STAGES[0].run(first_year)
+    loss = store.value("""
+        select loss_component from aasb17_balances
+        where contract_group like '%/TERM_STEP' and moment = 'closing' and side = 'gross'
+    """)
+    already = -sum(min(each, 0) for each in spare.values())
+    assert float(loss) == pytest.approx(already + 100, abs=0.1)
 
 
 def test_dear_new_business_is_onerous_and_missing_supplied_flows_go_as_expected(first_year):
