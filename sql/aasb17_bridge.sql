@@ -16,20 +16,10 @@ with steps as (
         (10, 'csm', 'Add the contractual service margin'),
         (11, 'premium_allocation', 'Measure by premium allocation'),
         (12, 'acquisition_asset', 'Hold an asset for acquisition cash flows'),
-        (13, 'take_on', 'Differences at take-on that were not analysed'),
-        (14, 'deferred_tax', 'Deferred tax'),
-        (15, 'residual', 'Residual'),
-        (16, 'aasb_17', 'AASB 17')
+        (13, 'deferred_tax', 'Deferred tax'),
+        (14, 'residual', 'Residual'),
+        (15, 'aasb_17', 'AASB 17')
     ) as listed (position, step, label)
-),
-
-opening_steps as (
-    select
-        product_group,
-        sum(amount) as amount
-    from aasb17_differences
-    where moment = 'opening'
-    group by product_group
 ),
 
 differences as (
@@ -41,20 +31,6 @@ differences as (
         found.amount
     from aasb17_differences as found
     inner join product_groups on found.product_group = product_groups.product_group
-    union all
-    select
-        held.fund,
-        held.moment,
-        'take_on' as step,
-        held.aasb_17 - held.margin_on_services - coalesce(opening_steps.amount, 0) as amount
-    from aasb17_positions as held
-    left join opening_steps on held.product_group = opening_steps.product_group
-    where
-        held.moment = 'opening'
-        and held.product_group in (
-            select product_group from aasb17_portfolios
-            where last_closing is null
-        )
     union all
     select
         fund,

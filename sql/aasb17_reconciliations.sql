@@ -50,6 +50,15 @@ opened as (
     group by portfolio
 ),
 
+opening_steps as (
+    select
+        product_group,
+        sum(amount) as amount
+    from aasb17_differences
+    where moment = 'opening'
+    group by product_group
+),
+
 pairs as (
     select
         unnest(['aasb17_roll_forwards_agree_', 'aasb17_roll_forward_is_balance_sheet_'])
@@ -87,6 +96,15 @@ pairs as (
     from aasb17_portfolios as portfolios
     left join opened on portfolios.portfolio = opened.portfolio
     where portfolios.last_closing is not null
+    union all
+    -- This names the product group whose take-on leaves a residual in the first year's profit.
+    select
+        'aasb17_opening_differences_' || held.product_group as name,
+        held.aasb_17 - held.margin_on_services as expected,
+        coalesce(opening_steps.amount, 0) as actual
+    from aasb17_positions as held
+    left join opening_steps on held.product_group = opening_steps.product_group
+    where held.moment = 'opening'
     union all
     select
         'aasb17_bridge_of_' || measure || '_' || fund as name,

@@ -95,7 +95,7 @@ class TakeOn(Settings):
     incurred_claims: dict[str, Balances] = Field(default_factory=dict)
     """By portfolio."""
     differences: dict[str, dict[Side, dict[Difference, Money]]] = Field(default_factory=dict)
-    """By product group, for the first year's bridge."""
+    """By product group, for the first year's bridge. What they leave out is its residual."""
 
 
 def settings_file(office: Office) -> Path:

@@ -4,6 +4,7 @@ import shutil
 from datetime import date
 
 import pytest
+import yaml
 
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
@@ -186,6 +187,21 @@ def test_take_on_balances_must_have_contracts(first_year):
     edit(path, "\nincurred_claims:", f"\n  recent_tpd: {extra}\nincurred_claims:")
     with pytest.raises(LifecloseError, match=r"recent_tpd.*takes in no contracts"):
         aasb17.STAGES[0].run(first_year)
+
+
+def test_a_take_on_balance_that_no_difference_explains_is_the_bridges_residual(first_year):
+    path, store = first_year.office.root / "opening" / "aasb17.yaml", first_year.store
+    take_on = yaml.safe_load(path.read_text())
+    take_on["differences"]["non_par_savings"]["gross"]["csm"] -= 500
+    path.write_text(yaml.safe_dump(take_on, sort_keys=False))
+    for stage in aasb17.STAGES:
+        stage.run(first_year)
+    sql = "select amount from aasb17_bridge where (fund, measure, step) = ('total', 'profit', ?)"
+    assert float(store.value(sql, "residual")) == pytest.approx(500, abs=0.5)
+    sql = "select name from aasb17_reconciliations where abs(expected - actual) > tolerance"
+    bridge, opening = (row["name"] for row in store.rows(f"{sql} order by name"))
+    assert bridge.startswith("aasb17_bridge_of_profit_")
+    assert opening == "aasb17_opening_differences_non_par_savings"
 
 
 def test_one_years_dear_policies_bring_a_loss_that_their_product_would_have_covered(first_year):
