@@ -11,6 +11,7 @@ from pipeline.errors import LifecloseError
 from pipeline.orchestration.definitions import CHECK_JOB
 from pipeline.orchestration.execution import execute
 from pipeline.stages import approval, catalogue
+from tests.control.conftest import office
 from tests.control.offices import (
     BY,
     FIRST,
@@ -20,17 +21,13 @@ from tests.control.offices import (
     SECOND,
     contents,
     edit,
-    office_in,
     value,
 )
 
+__all__ = ["office"]
+
 AT = ("--date", FIRST)
 SIGNED = (*AT, "--by", BY)
-
-
-@pytest.fixture
-def office(tmp_path, tmp_path_factory):
-    return lambda state: office_in(state, tmp_path / "office", tmp_path_factory)
 
 
 @pytest.fixture

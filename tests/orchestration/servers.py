@@ -15,7 +15,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from selenium import webdriver
 
-PATIENCE = 240
+PATIENCE = 900
 """Seconds. It is a limit for a busy machine, and no test of speed."""
 
 

@@ -1,5 +1,6 @@
 """Kills, full disks and company. Each process is a fork, so that it need not import again."""
 
+import gc
 import itertools
 import multiprocessing
 import os
@@ -23,6 +24,7 @@ from pipeline.orchestration.instance import open_instance
 from pipeline.stages import approval, catalogue
 from pipeline.warehouse.comparison import compare
 from tests.control.offices import BY, FIRST, POLICIES, contents, edit, office_in, standing, value
+from tests.orchestration.servers import PATIENCE
 
 resource = pytest.importorskip("resource")
 PUBLISHED, REPORTS = f"warehouse/{FIRST}/valuation.duckdb", f"reports/{FIRST}"
@@ -31,12 +33,15 @@ KILLED = -signal.SIGKILL
 
 def start(work, *arguments):
     process = multiprocessing.get_context("fork").Process(target=work, args=arguments)
+    process.daemon = True
+    gc.freeze()  # Or the fork's first collection would copy every page.
     process.start()
+    gc.unfreeze()
     return process
 
 
 def exit_code(process):
-    process.join(300)
+    process.join(PATIENCE)
     if process.exitcode is None:
         process.kill()
     return process.exitcode
@@ -209,7 +214,7 @@ def test_two_runs_at_once_beside_a_reader_and_after_a_kill(office, serial):
 
     assert exit_code(start(execute, root, CHECK_JOB, FIRST, die)) == KILLED
     reader = start(read)
-    assert ours.poll(300)
+    assert ours.poll(PATIENCE)
     runs = [start(execute, root, VALUATION_JOB, FIRST) for _ in range(2)]
     codes = [exit_code(run) for run in runs]
     ours.send("finished")
