@@ -28,6 +28,10 @@ class GivenReturns:
     yearly: Floats
     """By [year from the valuation date, scenario], before tax. Each is earned evenly."""
 
+    @property
+    def scenarios(self) -> int:
+        return int(self.yearly.shape[1])
+
     def surprises(self, ends: Ints, curve: Curve, tax_rate: float) -> Floats:
         """By [step, scenario]: growth after tax between `ends` (months), over the curve's."""
         part_of_year = np.clip(ends[:, None] / 12 - np.arange(len(self.yearly)), 0, 1)
@@ -36,7 +40,22 @@ class GivenReturns:
         return np.asarray(growth * (curve.factors[ends[1:]] / curve.factors[ends[:-1]])[:, None])
 
 
-Returns = LognormalReturns | GivenReturns
+@dataclass(frozen=True)
+class SomeReturns:
+    """A run of scenarios, each just as it is in the whole set."""
+
+    whole: "Returns"
+    chosen: slice
+
+    @property
+    def scenarios(self) -> int:
+        return len(range(self.whole.scenarios)[self.chosen])
+
+    def surprises(self, ends: Ints, curve: Curve, tax_rate: float) -> Floats:
+        return self.whole.surprises(ends, curve, tax_rate)[:, self.chosen]
+
+
+Returns = LognormalReturns | GivenReturns | SomeReturns
 
 
 @dataclass(frozen=True)

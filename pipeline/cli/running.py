@@ -1,6 +1,19 @@
 """Commands that run the pipeline."""
 
+from typing import Annotated
+
+import typer
+
 from pipeline.cli.options import OfficeFolder, OptionalDate
+
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="A Dask scheduler, such as tls://HOST:8786, to run projections and scenarios.",
+    ),
+]
 
 
 def check(office: OfficeFolder, date: OptionalDate = None) -> None:
@@ -14,7 +27,7 @@ def check(office: OfficeFolder, date: OptionalDate = None) -> None:
     summary.show_check(opened, day)
 
 
-def run(office: OfficeFolder, date: OptionalDate = None) -> None:
+def run(office: OfficeFolder, date: OptionalDate = None, scheduler: Scheduler = None) -> None:
     """Run the whole pipeline and publish a provisional valuation.
 
     Without --date, it first values any earlier year end that has not been valued.
@@ -24,6 +37,7 @@ def run(office: OfficeFolder, date: OptionalDate = None) -> None:
 
     opened = Office.open(office)
     day = opened.choose_date(date)
-    for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
-        valuing.value(opened, each)
+    with valuing.cluster(scheduler):
+        for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
+            valuing.value(opened, each)
     summary.show_results(opened, day)

@@ -1,13 +1,15 @@
 """Runs a job with a progress bar, and explains a stop."""
 
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
+from importlib.util import find_spec
 
 from pipeline.cli.display import progress
 from pipeline.cli.summary import describe_failures
 from pipeline.control.assumptions import require_opening_assumptions
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import require_open
-from pipeline.errors import LifecloseError
+from pipeline.errors import LifecloseError, UsageError
 from pipeline.office.folder import Office
 from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse
@@ -22,6 +24,19 @@ def check(office: Office, day: date) -> None:
 
 def value(office: Office, day: date) -> None:
     _execute(office, day, is_valuation=True)
+
+
+def cluster(address: str | None) -> AbstractContextManager[None]:
+    if address is None:
+        return nullcontext()
+    if not address.strip():
+        raise UsageError("--scheduler needs an address, such as tls://HOST:8786.")
+    if find_spec("distributed") is None:
+        raise UsageError("--scheduler needs Dask. Install lifeclose[dask], and run again.")
+
+    from pipeline.orchestration.cluster import connected
+
+    return connected(address)
 
 
 def unvalued_year_ends(office: Office, day: date) -> list[date]:

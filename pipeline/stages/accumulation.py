@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from pipeline.stages.guarantees import (
     cost_component,
     guarantee_row,
     guarantees_of,
+    over_returns,
     return_scenarios,
 )
 from pipeline.stages.participation import smoothing_years
@@ -172,14 +174,15 @@ def accounts(
         components["fluctuation_reserve"] = fluctuation_reserve
     guarantee = []
     if assumed := guarantees_of(group):
-        outcomes = account_guarantees(
+        guarantees = partial(
+            account_guarantees,
             group.flows.all("best_estimate"),
             group.curve(),
             balances + (fluctuation_reserve or 0.0),
             smoothing_years(group),
             None,
-            return_scenarios(group, assumed),
         )
+        outcomes = over_returns(guarantees, return_scenarios(group, assumed))
         deferred = services.deferred_costs
         guarantee = [guarantee_row(group, "account_balances", assumed, outcomes, deferred)]
     return Accumulated(components | cost_component(guarantee), "fees", fees, guarantee)

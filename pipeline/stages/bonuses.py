@@ -1,6 +1,7 @@
 """Solves each participating group's supportable bonus, which settles its liability."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pipeline.actuarial.bonuses import Participation, participating_liability
 from pipeline.actuarial.cash_flows import OUTGO
@@ -11,6 +12,7 @@ from pipeline.stages.guarantees import (
     cost_component,
     guarantee_row,
     guarantees_of,
+    over_returns,
     return_scenarios,
 )
 from pipeline.stages.participating_accounts import settle_accounts
@@ -68,8 +70,8 @@ def solve_bonuses(valuation: Valuation) -> Iterator[Outcome]:
 def guarantee_on_benefits(group: Group, block: Participation, assets: float) -> list[Row]:
     if (assumed := guarantees_of(group)) is None:
         return []
-    returns = return_scenarios(group, assumed)
-    outcomes = conventional_guarantees(block, assets, returns, tax_rate(group))
+    guarantees = partial(conventional_guarantees, block, assets, tax_rate=tax_rate(group))
+    outcomes = over_returns(guarantees, return_scenarios(group, assumed))
     return [guarantee_row(group, "surrender_and_maturity", assumed, outcomes)]
 
 

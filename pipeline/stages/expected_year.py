@@ -1,7 +1,7 @@
 """Follows the opening and new benefits through the year to date, and keeps the totals."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,11 @@ from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Path
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, PATHS, Exits, Year, follow_year
-from pipeline.actuarial.projection.run import Description, Projection, project
-from pipeline.actuarial.projection.streams import ProjectionBasis
+from pipeline.actuarial.projection.run import Description, Projection
 from pipeline.actuarial.tables import Ints
-from pipeline.actuarial.terms import GroupRisk, LumpSum, Supplied
-from pipeline.stages.cash_flow_tables import CashFlowTables
+from pipeline.actuarial.terms import GroupRisk, LumpSum
+from pipeline.stages.cash_flow_tables import ByCell, CashFlowTables
+from pipeline.stages.projector import Projector
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
 
@@ -36,51 +36,66 @@ TABLES = {
 }
 
 
+@dataclass(frozen=True)
+class Followed:
+    year: Year
+    gaps: dict[str, ByCell]
+    """By cause, the projected cash flows of the policies that it added or took away."""
+
+
+@dataclass(frozen=True)
+class Follower:
+    """What happened to one batch of a product's benefits."""
+
+    numbers: Ints
+    months_elapsed: float
+    exits: Exits | None
+
+    def follow(
+        self, book: Book, projector: Projector, place: int, projected: Projection
+    ) -> Followed:
+        """From the batch's projection from the opening date, on the basis at `place`."""
+        terms, values = projector.terms, projected.values
+        if isinstance(terms, GroupRisk):
+            # A scheme renews unless a movement says that it did not.
+            book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
+        basis = replace(projector.bases[place], counts_cover=False)
+        values = {flow: each for flow, each in values.items() if flow != "sum_insured"}
+        year = follow_year(
+            Description.of(book, terms, projector.treaty, basis, projector.tables.__getitem__),
+            values,
+            self.months_elapsed,
+            self.exits,
+            np.searchsorted(self.numbers, self.numbers),
+        )
+        gaps: dict[str, ByCell] = {}
+        if isinstance(terms, LumpSum) and terms.bonus:
+            # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
+            for cause, gap in zip(CAUSES, year.gaps, strict=True):
+                if gap.any():
+                    gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
+                    (result,) = replace(projector, bases=[basis]).project(gone, by_policy=())
+                    gaps[cause] = result.cash_flows
+        return Followed(year, gaps)
+
+
 class YearTables:
     def __init__(self, valuation: Valuation, cash_flows: CashFlowTables) -> None:
         self._valuation, self._cash_flows = valuation, cash_flows
         self._flows: list[dict[str, object]] = []
         self._exits: list[dict[str, object]] = []
 
-    def add(
-        self,
-        population: str,
-        product: str,
-        numbers: Ints,
-        book: Book,
-        basis: ProjectionBasis,
-        projected: Projection,
-    ) -> None:
-        """One batch of a product's benefits, with its projection from the opening date."""
-        valuation, settings = self._valuation, self._valuation.office.settings
-        terms, values, is_new = (
-            settings.products[product],
-            projected.values,
-            population != "opening",
-        )
-        assert not isinstance(terms, Supplied)
-        if isinstance(terms, GroupRisk):
-            # A scheme renews unless a movement says that it did not.
-            book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
-        treaty = settings.treaties[terms.treaty] if terms.treaty else None
-        basis = replace(basis, counts_cover=False)
-        values = {flow: each for flow, each in values.items() if flow != "sum_insured"}
-        year = follow_year(
-            Description.of(book, terms, treaty, basis, valuation.bases.table),
-            values,
-            valuation.months_elapsed,
-            self._actual_exits(population, product, numbers),
-            np.searchsorted(numbers, numbers),
-        )
-        self._keep({"product_group": terms.group, "product": product, "is_new": is_new}, year)
-        if isinstance(terms, LumpSum) and terms.bonus:
-            # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
-            for cause, gap in zip(CAUSES, year.gaps, strict=True):
-                if gap.any():
-                    gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
-                    (result,) = project(gone, terms, treaty, [basis], valuation.bases.table)
-                    cell = pd.DataFrame({"is_new": [is_new]})
-                    self._cash_flows.add(gap_basis(cause), product, cell, [result.cash_flows])
+    def follower(self, population: str, product: str, numbers: Ints) -> Follower:
+        exits = self._actual_exits(population, product, numbers)
+        return Follower(numbers, self._valuation.months_elapsed, exits)
+
+    def add(self, population: str, product: str, followed: Followed) -> None:
+        group = self._valuation.office.settings.products[product].group
+        is_new = population != "opening"
+        self._keep({"product_group": group, "product": product, "is_new": is_new}, followed.year)
+        for cause, flows in followed.gaps.items():
+            cell = pd.DataFrame({"is_new": [is_new]})
+            self._cash_flows.add(gap_basis(cause), product, cell, [flows])
 
     def _actual_exits(self, population: str, product: str, numbers: Ints) -> Exits | None:
         if not self._valuation.office.declares("movements"):

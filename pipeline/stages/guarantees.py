@@ -1,5 +1,7 @@
 """A group's scenarios, and the row in which the cost of its guarantees is published."""
 
+from collections.abc import Callable
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -9,7 +11,11 @@ from pipeline.actuarial.guarantees import Outcomes, guarantee_reserve
 from pipeline.ingest.scenarios import read_scenarios
 from pipeline.office.basis import Guarantees
 from pipeline.stages.group import Group, Row
+from pipeline.stages.workers import on_cluster, results
 from pipeline.warehouse.store import MONEY
+
+SHARD = 20_000
+"""Scenarios to a task. No more than this are valued sooner than a cluster can answer."""
 
 GUARANTEE_COLUMNS = {
     **dict.fromkeys(("product_group", "kind", "scenario_source"), "varchar"),
@@ -34,6 +40,20 @@ def return_scenarios(group: Group, assumed: Guarantees) -> scenarios.Returns:
     years = ceil(group.flows.all("best_estimate").months / 12)
     return scenarios.GivenReturns(
         read_scenarios(office, assumed.scenario_file, day, "return", years)
+    )
+
+
+def over_returns(
+    outcomes_of: Callable[[scenarios.Returns], Outcomes], returns: scenarios.Returns
+) -> Outcomes:
+    """No scenario depends on another, so a cluster can share them out."""
+    if not on_cluster() or returns.scenarios <= SHARD:
+        return outcomes_of(returns)
+    shards = (slice(first, first + SHARD) for first in range(0, returns.scenarios, SHARD))
+    parts = results(partial(outcomes_of, scenarios.SomeReturns(returns, each)) for each in shards)
+    return Outcomes(
+        np.concatenate([part.costs for part in parts]),
+        np.concatenate([part.margins for part in parts]),
     )
 
 

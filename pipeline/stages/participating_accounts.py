@@ -1,5 +1,7 @@
 """Participating investment accounts, whose supporting assets and liability are accumulated."""
 
+from functools import partial
+
 import numpy as np
 
 from pipeline.actuarial import supporting_assets
@@ -12,6 +14,7 @@ from pipeline.stages.guarantees import (
     cost_component,
     guarantee_row,
     guarantees_of,
+    over_returns,
     return_scenarios,
 )
 from pipeline.stages.participation import (
@@ -94,15 +97,16 @@ def _fees_and_net_deposits(group: Group) -> tuple[float, float]:
 def guarantee_on_balances(group: Group, assets: float) -> list[Row]:
     if (assumed := guarantees_of(group)) is None:
         return []
-    outcomes = account_guarantees(
+    guarantees = partial(
+        account_guarantees,
         group.flows.all("best_estimate").net_of_relief(tax_rate(group)),
         group.curve(),
         assets,
         smoothing_years(group),
         shareholder_share(group),
-        return_scenarios(group, assumed),
-        tax_rate(group),
+        tax_rate=tax_rate(group),
     )
+    outcomes = over_returns(guarantees, return_scenarios(group, assumed))
     return [guarantee_row(group, "account_balances", assumed, outcomes)]
 
 

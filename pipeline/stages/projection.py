@@ -1,7 +1,9 @@
 """Projects every model point, and totals the cash flows by cell and by product group."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -9,21 +11,23 @@ import pandas as pd
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import NOT_ON_CLAIM, THROUGHOUT, Book
 from pipeline.actuarial.projection.profiles import ProjectionError
-from pipeline.actuarial.projection.run import Projection, project
+from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
 from pipeline.stages.cash_flow_tables import CELL_KEYS, ByCell, CashFlowTables
 from pipeline.stages.expected_year import TABLES as YEAR_TABLES
-from pipeline.stages.expected_year import YearTables
+from pipeline.stages.expected_year import Followed, Follower, YearTables
 from pipeline.stages.projection_bases import projection_bases, projection_basis
+from pipeline.stages.projector import Projector
 from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.stages.supplied import supplied_cash_flows
+from pipeline.stages.workers import in_order
 from pipeline.warehouse.store import Store
 
 BATCH = 250_000
-"""Benefits read into memory at a time."""
+"""Benefits to a task. Tasks are added up in order, so where they run changes nothing."""
 
 _VALUES: dict[str, Signs] = {
     "pv_premiums": {"premiums": 1},
@@ -41,14 +45,40 @@ _BLANKS = {
 _BOOK_COLUMNS = [field.name for field in fields(Book) if field.name != "cell"]
 
 
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """One population of one product, to be projected on some bases."""
+
+    population: str
+    product: str
+    cells: pd.DataFrame
+    bases: Mapping[str, ProjectionBasis]
+    by_policy: Collection[str]
+    """The bases on which each policy's values are wanted."""
+    year: YearTables | None = None
+    """Given if the policies are also to be followed through the year to date."""
+
+
+@dataclass(frozen=True)
+class _Batch:
+    job: _Job
+    numbers: Ints
+    results: dict[str, Projection]
+    followed: list[Followed]
+
+
+_Outcome = tuple[dict[str, Projection], list[Followed]]
+
+
 def project_policies(valuation: Valuation) -> None:
     store, tables = valuation.store, CashFlowTables(valuation)
     year = YearTables(valuation, tables)
     columns = {"product": "varchar", "benefit_number": "bigint", **dict.fromkeys(_VALUES, "double")}
     store.write("benefit_values", columns, [])
     _refuse_lives_past_their_end(store)
-    for row in store.rows("select distinct population, product from model_points order by all"):
-        _project_product(valuation, row["population"], row["product"], tables, year)
+    batches = _batches(valuation, _jobs(valuation, year))
+    for job, own in groupby(batches, lambda batch: batch.job):
+        _add_up(valuation, job, own, tables)
     for product, terms in sorted(valuation.office.settings.products.items()):
         if isinstance(terms, Supplied):
             for basis, cells, flows in supplied_cash_flows(valuation, product):
@@ -57,29 +87,41 @@ def project_policies(valuation: Valuation) -> None:
     year.finish()
 
 
-def _project_product(
-    valuation: Valuation, population: str, product: str, tables: CashFlowTables, year: YearTables
+def _jobs(valuation: Valuation, year: YearTables) -> Iterator[_Job]:
+    store = valuation.store
+    for row in store.rows("select distinct population, product from model_points order by all"):
+        population, product = row["population"], row["product"]
+        bases = {
+            name: projection_basis(valuation, product, name)
+            for name in projection_bases(valuation, population, product)
+        }
+        cells = cells_of(store, population, product)
+        if not cells["is_new"].all() and len(bases) > 1:
+            # Old business had an old basis.
+            valuation.bases.product(product, valuation.opening_date)
+        if population == "in_force":
+            yield _Job(population, product, cells, bases, ["best_estimate"])
+        else:
+            yield _Job(population, product, cells, bases, bases, year)
+
+
+def _add_up(
+    valuation: Valuation, job: _Job, batches: Iterable[_Batch], tables: CashFlowTables
 ) -> None:
-    store, group = valuation.store, valuation.office.settings.products[product].group
-    bases = {
-        name: projection_basis(valuation, product, name)
-        for name in projection_bases(valuation, population, product)
-    }
-    cells = cells_of(store, population, product)
-    if not cells["is_new"].all() and len(bases) > 1:
-        valuation.bases.product(product, valuation.opening_date)  # Old business had an old basis.
-    batches: dict[str, list[ByCell]] = {name: [] for name in bases}
-    for numbers, book, results in _projected_books(valuation, population, product, cells, bases):
-        for name, result in results.items():
-            batches[name].append(result.cash_flows)
-            if population != "in_force":
-                year.add(population, product, numbers, book, bases[name], result)
-        if "best_estimate" in results:
+    product, group = job.product, valuation.office.settings.products[job.product].group
+    by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
+    for batch in batches:
+        for name, result in batch.results.items():
+            by_basis[name].append(result.cash_flows)
+        if job.year:
+            for followed in batch.followed:
+                job.year.add(job.population, product, followed)
+        if "best_estimate" in batch.results:
             tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-            values = _values(product, numbers, results["best_estimate"], tax_rate)
-            store.append("benefit_values", values)
-    for name, flows in batches.items():
-        tables.add(name, product, cells, flows)
+            values = _values(product, batch.numbers, batch.results["best_estimate"], tax_rate)
+            valuation.store.append("benefit_values", values)
+    for name, flows in by_basis.items():
+        tables.add(name, product, job.cells, flows)
 
 
 def project_batches(
@@ -90,32 +132,51 @@ def project_batches(
     bases: Mapping[str, ProjectionBasis],
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    for numbers, _, results in _projected_books(valuation, population, product, cells, bases):
-        yield numbers, results
+    for batch in _batches(valuation, [_Job(population, product, cells, bases, bases)]):
+        yield batch.numbers, batch.results
 
 
-def _projected_books(
-    valuation: Valuation,
-    population: str,
-    product: str,
-    cells: pd.DataFrame,
-    bases: Mapping[str, ProjectionBasis],
-) -> Iterator[tuple[Ints, Book, dict[str, Projection]]]:
-    settings, store = valuation.office.settings, valuation.store
-    terms = settings.products[product]
-    if isinstance(terms, Supplied):
+def _batches(valuation: Valuation, jobs: Iterable[_Job]) -> Iterator[_Batch]:
+    """The jobs' tasks make one queue, so that a cluster works on several products at once."""
+    tasks = (task for each in jobs for task in _tasks(valuation, each))
+    for (job, numbers), outcome in in_order(tasks):
+        try:
+            results, followed = outcome()
+        except ProjectionError as error:
+            number = int(numbers[error.row])
+            raise _explained(valuation.store, job.population, job.product, number, error) from None
+        yield _Batch(job, numbers, results, followed)
+
+
+def _tasks(
+    valuation: Valuation, job: _Job
+) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], _Outcome]]]:
+    population, product, bases = job.population, job.product, job.bases
+    if isinstance(valuation.office.settings.products[product], Supplied):
         return
-    treaty = settings.treaties[terms.treaty] if terms.treaty else None
     # Bases that are alike, as when nothing has changed since last year, share one projection.
     twin = {name: next(n for n in bases if _same(bases[n], basis)) for name, basis in bases.items()}
-    distinct = {name: bases[name] for name in twin.values()}
-    for numbers, book in books(store, population, product, cells):
-        try:
-            results = project(book, terms, treaty, list(distinct.values()), valuation.bases.table)
-        except ProjectionError as error:
-            raise _explained(store, population, product, int(numbers[error.row]), error) from None
-        by_name = dict(zip(distinct, results, strict=True))
-        yield numbers, book, {name: by_name[twin[name]] for name in bases}
+    distinct = list(dict.fromkeys(twin.values()))
+    places = {name: distinct.index(twin[name]) for name in bases}
+    by_policy = {place for name, place in places.items() if name in job.by_policy}
+    projector = Projector.of(valuation, product, [bases[name] for name in distinct])
+    for numbers, book in books(valuation.store, population, product, job.cells):
+        follower = job.year.follower(population, product, numbers) if job.year else None
+        yield (job, numbers), partial(_project, book, projector, places, by_policy, follower)
+
+
+def _project(
+    book: Book,
+    projector: Projector,
+    places: Mapping[str, int],
+    by_policy: Collection[int],
+    follower: Follower | None,
+) -> _Outcome:
+    results = projector.project(book, by_policy)
+    followed = [
+        follower.follow(book, projector, n, results[n]) for n in places.values() if follower
+    ]
+    return {name: results[place] for name, place in places.items()}, followed
 
 
 def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:

@@ -160,23 +160,33 @@ def _months_needed(book: Book, terms: Projected) -> int:
     return max(int(ends.max()), 1)
 
 
+def _decrements(bases: Sequence[ProjectionBasis]) -> list[Decrement]:
+    assumed = [each for basis in bases for each in (basis.assumed, basis.first_period) if each]
+    return [value for each in assumed for _, value in each if isinstance(value, Decrement)]
+
+
+def table_names(
+    terms: Projected, treaty: Treaty | None, bases: Sequence[ProjectionBasis]
+) -> list[str]:
+    """Every table that the projection of this product can look up."""
+    surrender = terms.surrender if isinstance(terms, LumpSum) else None
+    names = [
+        *(decrement.table for decrement in _decrements(bases)),
+        *(getattr(each, "premium_rates", None) for each in (terms, treaty)),
+        surrender.mortality if surrender else None,
+    ]
+    return [name for name in names if name]
+
+
 def _profile_columns(
     terms: Projected, treaty: Treaty | None, bases: Sequence[ProjectionBasis], tables: Tables
 ) -> set[str]:
     """The columns on which any rate of this product depends."""
-    assumed = [each for basis in bases for each in (basis.assumed, basis.first_period) if each]
-    decrements = [value for each in assumed for _, value in each if isinstance(value, Decrement)]
-    surrender = terms.surrender if isinstance(terms, LumpSum) else None
-    names = [
-        *(decrement.table for decrement in decrements),
-        *(getattr(each, "premium_rates", None) for each in (terms, treaty)),
-        surrender.mortality if surrender else None,
-    ]
-    keys = {key for name in names if name for key in tables(name).keys}
+    keys = {key for name in table_names(terms, treaty, bases) for key in tables(name).keys}
     columns = {"entry_half_years", "loading", "premium_years", *keys.intersection(CLASS_KEYS)}
-    if surrender or "term" in keys:
+    if (isinstance(terms, LumpSum) and terms.surrender) or "term" in keys:
         columns.add("term_years")
-    if any(decrement.improvement for decrement in decrements):
+    if any(decrement.improvement for decrement in _decrements(bases)):
         columns.add("commencement_year")
     if isinstance(terms, Annuity):
         columns |= {"guarantee_years", "second_sex", "second_entry_half_years"}

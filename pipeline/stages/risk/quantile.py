@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from zlib import crc32
 
 import numpy as np
@@ -29,6 +29,10 @@ from pipeline.office.yaml_files import settings_error
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.subject import Part, Scope, Subject
+from pipeline.stages.workers import results
+
+TRIALS_WORTH_SENDING = 100_000
+"""Fewer are simulated sooner than a cluster can answer."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,9 @@ class Sources:
     @cached_property
     def simulated(self) -> dict[str, Simulated]:
         """Volatility over the whole term, by side."""
-        return {
-            side: self.claims(side, "whole").simulated(self.settings.trials, self._chance())
-            for side in self.subject.sides
-        }
+        sides, trials = self.subject.sides, self.settings.trials
+        tasks = (partial(self.claims(s, "whole").simulated, trials, self._chance()) for s in sides)
+        return dict(zip(sides, results(tasks, trials >= TRIALS_WORTH_SENDING), strict=True))
 
     def of_cover(self, side: str, scope: Scope) -> dict[str, Distribution]:
         subject, settings, own = self.subject, self.settings, self.subject.own

@@ -1,9 +1,9 @@
 """Projects a product's policies again, under stresses."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from pipeline.actuarial.assumptions import Decrement, ProductBasis
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.book import Book
-from pipeline.actuarial.projection.run import Projection, project
+from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import Account, Annuity, Product, Supplied
@@ -20,7 +20,9 @@ from pipeline.stages.bases import Bases
 from pipeline.stages.cash_flow_tables import cell_flows
 from pipeline.stages.projection import books, cells_of
 from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.projector import Projector
 from pipeline.stages.stage import Valuation
+from pipeline.stages.workers import in_order
 
 KEPT_ROWS = 100_000
 """A product with no more model points than this is read once, and kept for every measure."""
@@ -124,8 +126,9 @@ class Block:
         bases = {place: self._basis(stress) for place, stress in enumerate(stresses)}
         needed = {place: basis for place, basis in bases.items() if basis}
         totals = dict.fromkeys(needed, Run())
-        for book in self._books() if needed else ():
-            for place, result in zip(needed, self._project(book, needed.values()), strict=True):
+        batches = self._project(self._books(), [*needed.values()], [0] if watch else [])
+        for book, results in batches if needed else ():
+            for place, result in zip(needed, results, strict=True):
                 totals[place] += Run.of(result)
                 if watch and place == 0:
                     watch(book, result)
@@ -133,11 +136,10 @@ class Block:
 
     def yet_to_commence(self) -> Run:
         """The best estimate of just the policies that start after the valuation date."""
-        total = Run()
-        for book in self._books() if self.terms.future_business else ():
-            future = book.take(np.flatnonzero(book.duration + book.is_part_month <= 0))
-            total += Run.of(self._project(future, [self.basis])[0])
-        return total
+        if not (self.terms.future_business and self.has_policies):
+            return Run()
+        future = (b.take(np.flatnonzero(b.duration + b.is_part_month <= 0)) for b in self._books())
+        return sum((Run.of(each) for _, (each,) in self._project(future, [self.basis], [])), Run())
 
     def _basis(self, stress: Stress) -> ProjectionBasis | None:
         """None if the stress cannot change the product's cash flows."""
@@ -158,11 +160,13 @@ class Block:
             return replace(stressed, first_period=base.assumed, first_months=months)
         return stressed
 
-    def _project(self, book: Book, bases: Iterable[ProjectionBasis]) -> list[Projection]:
-        terms, treaties = self.terms, self.valuation.office.settings.treaties
-        assert not isinstance(terms, Supplied)
-        treaty = treaties[terms.treaty] if terms.treaty else None
-        return project(book, terms, treaty, list(bases), self.valuation.bases.table)
+    def _project(
+        self, batches: Iterable[Book], bases: list[ProjectionBasis], by_policy: list[int]
+    ) -> Iterator[tuple[Book, list[Projection]]]:
+        project = Projector.of(self.valuation, self.name, bases).project
+        tasks = ((book, partial(project, book, by_policy)) for book in batches)
+        for book, results in in_order(tasks):
+            yield book, results()
 
     def _books(self) -> Iterable[Book]:
         """All in one cell, which is quicker, since only totals are wanted."""
