@@ -50,7 +50,7 @@ class CashFlows:
     @property
     def times(self) -> Floats:
         """Months from time 0 to each payment."""
-        return np.arange(self.months) + np.array([[0.0], [1.0]])
+        return np.add.outer([0.0, 1.0], np.arange(self.months))
 
     def discount(self, curve: Curve) -> Floats:
         return np.stack([curve.factors[: self.months], curve.factors[1 : self.months + 1]])

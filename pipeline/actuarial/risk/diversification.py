@@ -30,7 +30,7 @@ def is_correlation_matrix(matrix: Floats) -> bool:
 
 def diversified(margins: Floats, correlations: Floats) -> float:
     """sqrt(m' C m)"""
-    return float(np.sqrt(max(margins @ correlations @ margins, 0.0)))
+    return float(np.sqrt(max(float(margins @ correlations @ margins), 0.0)))
 
 
 def kept_shares(margins: Floats, correlations: Floats) -> Floats:

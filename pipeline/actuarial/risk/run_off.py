@@ -27,7 +27,7 @@ def in_proportion(amount: float, driver: Floats) -> Floats:
     """`amount` today, running off with `driver`. With no driver it is released at once."""
     if driver[0] > 0:
         return np.asarray(amount * driver / driver[0])
-    return amount * (np.arange(len(driver)) == 0)
+    return np.where(np.arange(len(driver)) == 0, amount, 0.0)
 
 
 def between_years(known: dict[int, float], driver: Floats) -> Floats:
