@@ -8,6 +8,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.dates import months_elapsed
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Floats
+from pipeline.office.aasb17_settings import reports_aasb17
 from pipeline.stages.opening import Opening
 from pipeline.stages.stage import Valuation
 
@@ -59,7 +60,8 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
         _prices(valuation, assumed_at, inflation_at, time_zero),
         counts_policies="policies"
         in {*settings.product_groups[group].profit_carriers, *opening_carriers},
-        counts_cover=basis in ("best_estimate", "commencement", "expected"),
+        counts_cover=basis in ("best_estimate", "commencement", "expected")
+        and reports_aasb17(valuation.office),
         inflates_acquisition=time_zero == opened != today,
     )
 

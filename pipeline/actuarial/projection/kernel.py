@@ -27,9 +27,9 @@ AT_EXPIRY = 3
 ON_CLAIM = 4
 """In proportion to disability payments."""
 
-LANES = 248
-"""Policies stepped together: enough to fill vector registers, few enough for the fastest cache."""
 _VECTOR = 8
+LANES = 31 * _VECTOR
+"""Policies stepped together: enough to fill vector registers, few enough for the fastest cache."""
 _SURVIVAL, _ANNIVERSARY = -1, -2
 
 Places = NDArray[np.uint64]
@@ -42,6 +42,7 @@ def _compiled(function: _F) -> _F:
         "fastmath": {"reassoc", "contract"},
         "error_model": "numpy",
         "_nrt": False,
+        "forceinline": True,
     }
     return cast(_F, numba.njit(cache=True, nogil=True, **options)(function))
 
@@ -134,19 +135,21 @@ def project_lanes(
         discounts=np.zeros(12),
         sums=np.zeros(12),
     )
-    _project_blocks(rows, block, policies, rates, lanes, values, totals)
+    # numba takes longer to recognise a named tuple than to project a thousand policies.
+    _project_blocks(rows, block, tuple(policies), tuple(rates), tuple(lanes), values, totals)
 
 
 @_compiled
 def _project_blocks(
     rows: Ints,
     block: Ints,
-    policies: Policies,
-    rates: Rates,
-    lanes: _Lanes,
+    policy_fields: Any,
+    rate_fields: Any,
+    lane_fields: Any,
     values: Floats,
     totals: Floats,
 ) -> None:
+    policies, rates, lanes = Policies(*policy_fields), Rates(*rate_fields), _Lanes(*lane_fields)
     first_cell, start = policies.cell[rows[0]], 0
     while start < len(rows):
         stop = start + 1
@@ -155,8 +158,9 @@ def _project_blocks(
         cell_totals = totals[policies.cell[rows[start]] - first_cell]
         _project_block(rows[start:stop], policies, rates, lanes, cell_totals)
         for stream in range(len(rates.timing)):
+            found, kept, chosen = lanes.values[stream], values[stream], rows[start:stop]
             for lane in range(stop - start):
-                values[stream, rows[start + lane]] = lanes.values[stream, lane]
+                kept[np.uint64(chosen[lane])] = found[lane]
         start = stop
 
 
@@ -168,13 +172,18 @@ def _project_block(
     in_force, rung, scales, discounts = lanes.in_force, lanes.rung, lanes.scales, lanes.discounts
     profile, youngest = lanes.profile, policies.duration[first] // 12
     for lane in range(live):
-        row = rows[lane]
+        row = np.uint64(rows[lane])
         in_force[lane], profile[lane] = policies.policy_count[row], policies.profile[row]
         lanes.year[lane] = policies.duration[row] // 12
         youngest = min(youngest, lanes.year[lane])
-        for stream in range(streams):
-            lanes.amounts[stream, lane] = policies.amounts[stream, row]
-            lanes.values[stream, lane] = 0.0
+    for stream in range(streams):
+        amounts, values, given = (
+            lanes.amounts[stream],
+            lanes.values[stream],
+            policies.amounts[stream],
+        )
+        for lane in range(live):
+            amounts[lane], values[lane] = given[np.uint64(rows[lane])], 0.0
     phase, inside = policies.duration[first] % 12, policies.inside[first]
     is_part_month, patterns = (
         policies.is_part_month[first],
@@ -188,8 +197,10 @@ def _project_block(
             for stream in range(streams):
                 if rates.timing[stream] == AT_EXPIRY:
                     # At the end of the last month, or at once if that has passed.
-                    row, last = rows[live], max(month - 1, 0)
-                    factor = rates.ladders[-1, profile[live], policies.final_year[row] + 1, stream]
+                    ended, last = rows[live], max(month - 1, 0)
+                    factor = rates.ladders[
+                        -1, profile[live], policies.final_year[ended] + 1, stream
+                    ]
                     flow = in_force[live] * lanes.amounts[stream, live] * factor
                     flow *= rates.indices[stream, last] if month else 1.0
                     lanes.values[stream, live] += flow * rates.discount[month]
