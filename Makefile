@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n 2
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: .venv/installed
 	$(BIN)/lifeclose demo
 
 test: .venv/installed-for-tests
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(PYTEST) -m "not slow" --dist loadfile --no-loadscope-reorder
+
+test-slow: .venv/installed-for-tests
+	$(PYTEST) -m slow --dist loadfile
 
 lint: .venv/installed-for-lint
 	$(BIN)/ruff check .

@@ -12,6 +12,8 @@ import pandas as pd
 
 LIFELIB_BATCH = 100_000
 """lifelib keeps every month of every policy, so a large book goes through it in batches."""
+HEAVYLIGHT_BATCH = 10_000
+"""heavylight's first run keeps every month too, so its rate is measured on one batch."""
 
 
 def lifelib_projection() -> Any:
@@ -27,6 +29,7 @@ def repeated(points: pd.DataFrame, count: int) -> pd.DataFrame:
 
 def export_book(projection: Any, count: int, folder: Path) -> None:
     """Write lifelib's inputs as the files that basic_term.py reads."""
+    folder.mkdir(exist_ok=True)
     repeated(projection.model_point_table, count).to_csv(folder / "model_points.csv")
     mortality = projection.mort_table.add_prefix("dur_").rename_axis("attained_age")
     mortality.to_csv(folder / "mortality.csv")

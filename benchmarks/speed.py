@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,34 +60,36 @@ def our_projection(folder: Path, root: Path) -> tuple[Callable[[int], list[Proje
     ], order
 
 
-def measure_kernel(lifelib: Any, policies: int, scratch: Path) -> dict[str, float]:
-    peers.export_book(lifelib, policies, scratch)
-    ours, order = our_projection(scratch, scratch / "basic_term")
-    theirs = peers.HeavylightTerm(scratch)
-    theirs.RunModel(theirs.last_month)
-    points = basic_term.model_points(scratch)
+def checked(values: Sequence[Any], ids: Any, wanted: pd.DataFrame) -> float:
+    """The worst difference from lifelib. A model that gives other answers has no speed to quote."""
+    got = pd.DataFrame(dict(zip(basic_term.VALUES, values, strict=True))).assign(policy_id=ids)
+    difference = basic_term.worst_difference(got, wanted.iloc[: len(got)])
+    if difference > basic_term.TOLERANCE:
+        sys.exit(f"A model differs from lifelib by {difference:.1e}.")
+    return difference
 
-    wanted = peers.lifelib_values(lifelib, policies)
-    signs = ({"premiums": 1}, BENEFITS, EXPENSES, COMMISSIONS)
+
+def policy_months(folder: Path) -> int:
+    points = basic_term.model_points(folder)
+    return int((12 * points["policy_term"] - points["duration_mth"] + 1).sum())
+
+
+def measure_kernel(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dict[str, float]:
+    policies, our_book, their_book = len(wanted), scratch / "ours", scratch / "theirs"
+    peers.export_book(lifelib, policies, our_book)
+    peers.export_book(lifelib, min(policies, peers.HEAVYLIGHT_BATCH), their_book)
+    ours, order = our_projection(our_book, scratch / "basic_term")
+    theirs = peers.HeavylightTerm(their_book)
+    theirs.RunModel(theirs.last_month)
+    checked(
+        theirs.values(theirs.last_month), basic_term.model_points(their_book)["policy_id"], wanted
+    )
     results = ours(1)
     our_values = [
         np.concatenate([sum(r.values[flow] for flow in r.values if flow in flows) for r in results])
-        for flows in signs
+        for flows in ({"premiums": 1}, BENEFITS, EXPENSES, COMMISSIONS)
     ]
-    differences = [
-        basic_term.worst_difference(
-            pd.DataFrame(dict(zip(basic_term.VALUES, values, strict=True))).assign(policy_id=ids),
-            wanted,
-        )
-        for values, ids in (
-            (our_values, order),
-            (theirs.values(theirs.last_month), points["policy_id"]),
-        )
-    ]
-    if max(differences) > basic_term.TOLERANCE:
-        sys.exit(
-            f"The models disagree with lifelib by {differences}, so their speeds mean nothing."
-        )
+    difference = checked(our_values, order, wanted)
 
     kernel_times, our_times, their_times = [], [], []
     for _ in range(ROUNDS):
@@ -98,18 +100,18 @@ def measure_kernel(lifelib: Any, policies: int, scratch: Path) -> dict[str, floa
         their_times.append(timed(lambda: theirs.RunModel(theirs.last_month)))
         theirs.RunOptimized()
         their_times.append(timed(theirs.RunOptimized))
-    months = int((12 * points["policy_term"] - points["duration_mth"] + 1).sum())
+    months, their_rate = policy_months(our_book), policy_months(their_book) / min(their_times)
     return {
         "policy_months": months,
         "kernel_months_per_cpu_second": months / min(kernel_times),
-        "heavylight_months_per_cpu_second": months / min(their_times),
-        "kernel_vs_heavylight": min(their_times) / min(kernel_times),
-        "kernel_and_preparation_vs_heavylight": min(their_times) / min(our_times),
-        "worst_difference_from_lifelib": differences[0],
+        "heavylight_months_per_cpu_second": their_rate,
+        "kernel_vs_heavylight": months / min(kernel_times) / their_rate,
+        "kernel_and_preparation_vs_heavylight": months / min(our_times) / their_rate,
+        "worst_difference_from_lifelib": difference,
     }
 
 
-def measure_close(lifelib: Any, policies: int, scratch: Path) -> dict[str, float]:
+def measure_close(theirs: float, policies: int, scratch: Path) -> dict[str, float]:
     root = scratch / "simulated"
     write_office(root, policies, scenario=Scenario(dates=year_ends(1)))
     command = [sys.executable, "-m", "pipeline.cli", "run", str(root)]
@@ -117,7 +119,6 @@ def measure_close(lifelib: Any, policies: int, scratch: Path) -> dict[str, float
     ours = timed(
         lambda: subprocess.run(command, check=True, capture_output=True), time.perf_counter
     )
-    theirs = timed(lambda: peers.lifelib_values(lifelib, policies), time.perf_counter)
     return {"close_seconds": ours, "lifelib_seconds": theirs, "close_vs_lifelib": ours / theirs}
 
 
@@ -129,10 +130,12 @@ def main() -> None:
     arguments = parser.parse_args()
     lifelib = peers.lifelib_projection()
     figures: dict[str, float] = {"policies": arguments.policies}
+    start, wanted = time.perf_counter(), peers.lifelib_values(lifelib, arguments.policies)
+    lifelib_seconds = time.perf_counter() - start
     with tempfile.TemporaryDirectory() as scratch:
-        figures |= measure_kernel(lifelib, arguments.policies, Path(scratch))
+        figures |= measure_kernel(lifelib, wanted, Path(scratch))
         if not arguments.kernel_only:
-            figures |= measure_close(lifelib, arguments.policies, Path(scratch))
+            figures |= measure_close(lifelib_seconds, arguments.policies, Path(scratch))
     if arguments.json:
         print(json.dumps(figures))
     else:

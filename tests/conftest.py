@@ -24,3 +24,10 @@ def demo_office(tmp_path_factory, worker_id):
             assert lifeclose("demo", root) == 0
             done.touch()
     return root
+
+
+def pytest_collection_modifyitems(items):
+    """One file that needs the demo goes first and the others last, so no worker waits for it."""
+    files = list(dict.fromkeys(item.path for item in items if "demo_office" in item.fixturenames))
+    place = dict.fromkeys(files[:1], -1) | dict.fromkeys(files[1:], 1)
+    items.sort(key=lambda item: place.get(item.path, 0))

@@ -19,6 +19,8 @@ from pipeline.stages.risk import quantile
 from tests.offices import copy, edit, lifeclose, rows, value
 from tests.stages.in_memory import calculated
 
+pytestmark = pytest.mark.slow
+
 DAY = date(2025, 6, 30)
 PRODUCTS = ("TERM_STEP", "INCOME", "PAR_ENDOW", "PAR_ACC")
 LAST_STAGE = "aasb17_positions"

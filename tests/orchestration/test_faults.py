@@ -26,6 +26,8 @@ from pipeline.warehouse.comparison import compare
 from tests.control.offices import BY, FIRST, POLICIES, contents, edit, office_in, standing, value
 from tests.orchestration.servers import PATIENCE
 
+pytestmark = pytest.mark.slow
+
 resource = pytest.importorskip("resource")
 PUBLISHED, REPORTS = f"warehouse/{FIRST}/valuation.duckdb", f"reports/{FIRST}"
 KILLED = -signal.SIGKILL

@@ -50,6 +50,7 @@ def test_every_stage_lists_the_tables_that_it_reads(demo_office):
         assert {table: [*b.undeclared] for table, b in built.items() if b.undeclared} == {}
 
 
+@pytest.mark.slow
 def test_a_new_ledger_gives_a_fresh_runs_tables_without_projecting(demo_office, tmp_path):
     root = copy(demo_office, tmp_path / "office")
     database = root / f"warehouse/{DAY}/valuation.duckdb"

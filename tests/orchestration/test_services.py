@@ -14,6 +14,8 @@ from tests.control.offices import BY, FIRST, MODEST, RULE, SECOND, edit, standin
 from tests.offices import lifeclose
 from tests.orchestration.servers import browser, free_port, is_listening, service, wait_for, webhook
 
+pytestmark = pytest.mark.slow
+
 JOBS = "locations/lifeclose/jobs"
 
 

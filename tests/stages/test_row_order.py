@@ -3,10 +3,14 @@
 import random
 import shutil
 
+import pytest
+
 from pipeline.office.folder import Office
 from pipeline.warehouse.comparison import compare
 from pipeline.warehouse.files import Warehouse
 from tests.offices import rows, value
+
+pytestmark = pytest.mark.slow
 
 
 def test_shuffling_every_extract_changes_no_published_figure(demo_office, tmp_path):

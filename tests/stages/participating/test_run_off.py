@@ -25,6 +25,7 @@ def total(root, sql):
     return sum(float(*row.values()) for day in (FIRST, LAST) for row in rows(root, sql, day))
 
 
+@pytest.mark.slow
 def test_liabilities_end_at_nil_and_every_dollar_has_an_owner(tmp_path, monkeypatch):
     products = ("PAR_ENDOW", "PAR_ACC")
     for product in products:
