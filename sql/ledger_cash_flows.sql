@@ -22,7 +22,12 @@ by_policy as (
         sum(cash.bonuses_paid) as bonuses_paid,
         sum(cash.deposits) as deposits,
         sum(cash.withdrawals) as withdrawals,
-        sum(cash.initial_commission + cash.renewal_commission) as commission
+        sum(cash.initial_commission + cash.renewal_commission) as commission,
+        sum(cash.annuities) as annuities,
+        sum(cash.fees + cash.entry_fees) as fees_deducted,
+        sum(cash.reinsurance_premiums) as reinsurance_premiums,
+        sum(cash.reinsurance_commission) as reinsurance_commission,
+        sum(cash.reinsurance_recoveries) as reinsurance_recoveries
     from products
     left join policy_cash as cash on products.product = cash.product
     group by products.product_group
@@ -37,7 +42,8 @@ by_role as (
     unpivot include nulls (
         amount for role in (
             premiums, claims, surrenders, maturities, bonuses_paid, deposits, withdrawals,
-            commission
+            commission, annuities, fees_deducted, reinsurance_premiums, reinsurance_commission,
+            reinsurance_recoveries
         )
     )
 ),

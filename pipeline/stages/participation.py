@@ -40,8 +40,14 @@ def actual_returns(group: Group) -> tuple[float, float]:
 
 
 def posted_cash_flows(group: Group) -> dict[str, float]:
-    """By ledger role, debits positive."""
-    sql = "select role, amount::double as amount from ledger_cash_flows where product_group = ?"
+    """Those that pass through the supporting assets, by ledger role, debits positive."""
+    sql = """
+        select role, amount::double as amount from ledger_cash_flows
+        where product_group = ? and role in (
+            'premiums', 'claims', 'surrenders', 'maturities', 'bonuses_paid', 'deposits',
+            'withdrawals', 'commission'
+        )
+    """
     return {row["role"]: row["amount"] for row in group.valuation.store.rows(sql, group.name)}
 
 

@@ -156,7 +156,7 @@ def _expected(
 
 
 STAGES = (
-    sql_stage("ledger_cash_flows", "participating", has_participating),
+    sql_stage("ledger_cash_flows", "experience", lambda office: office.declares("ledger")),
     Stage(
         "participating",
         {"vsa": "Each participating group's supporting assets, by roll-forward and by formula."},

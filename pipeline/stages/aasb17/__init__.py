@@ -36,7 +36,7 @@ STAGES = (
         (
             *GROUP_READS,
             *("cash_flows", "risk_adjustments", "reserve_cash_flows", "ibnr_by_origin"),
-            *("liability_components", "vsa", "bonuses", "participating_profit"),
+            *("liability_components", "vsa", "bonuses", "participating_profit", "products"),
         ),
         measure,
     ),
