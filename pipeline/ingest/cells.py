@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.ingest import plain
 from pipeline.ingest.dates import OPEN_ENDED, DateStyle, parse_date
 from pipeline.ingest.numbers import parse_money, parse_number, parse_whole
 from pipeline.ingest.sheets import FAILED_CELL, DecimalMark, tidy
@@ -89,11 +90,26 @@ class CellReader:
 
     def read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         """The values, null where rejected; and each cell's problem, if any cell has one."""
+        if (values := self._plain(cells)) is not None:
+            return values, None
         if len(cells) > _SAMPLE and len(cells[:_SAMPLE].unique()) < _SAMPLE / 10:
             distinct = cells.dictionary_encode()
             values, problems = self._read(distinct.dictionary)
             return values.take(distinct.indices), problems and problems.take(distinct.indices)
         return self._read(cells)
+
+    @property
+    def _has_spellings(self) -> bool:
+        return bool(self.translations or self.codes or self.column.name == "occupation")
+
+    def _plain(self, cells: pa.Array) -> pa.Array | None:
+        kind = self.column.type
+        if self._has_spellings or (self.column.is_numeric and self.decimal_mark != "point"):
+            return None
+        values = plain.typed(cells, kind, ARROW_TYPES[kind])
+        if values is None or self.column.default is None:
+            return values
+        return values.fill_null(self.default)
 
     def _read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         kind = ARROW_TYPES[self.column.type]
@@ -117,7 +133,7 @@ class CellReader:
     def _ordinary(self, cells: pa.Array) -> tuple[Any, pa.Array]:
         """Which cells Arrow can cast just as `parse` would read them, and the text to cast."""
         kind = self.column.type
-        if self.translations or self.codes or self.column.name == "occupation":
+        if self._has_spellings:
             return np.zeros(len(cells), bool), cells
         if kind == "text":
             return ~_matches(cells, f"^$|[^ -~]|{_SPOILT}"), cells

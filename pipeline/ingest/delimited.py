@@ -24,7 +24,7 @@ from pipeline.ingest.trailers import is_trailer_label
 
 DELIMITERS = ",;\t|"
 BLOCK_CHARACTERS = 8_000_000
-_END_OF_FILE = "\x1a"
+_END_OF_FILE = b"\x1a"
 """Mainframe transfers and `copy` on Windows append this."""
 
 
@@ -66,6 +66,10 @@ def _lines(source: Source, stream: TextIO, first: int) -> Iterator[str]:
         yield text
 
 
+def _breaks(block: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+
+
 @dataclass(frozen=True)
 class _Body:
     source: Source
@@ -86,14 +90,15 @@ class _Body:
         sheets.check_width(self.source, first[0], width)
         with self._open() as stream:
             line = self.heading_line + 1
-            while block := stream.read(BLOCK_CHARACTERS):
-                count = block.count("\n")
-                block += next(_lines(self.source, stream, line + count), "")
-                block = block.removesuffix(_END_OF_FILE).removesuffix("\n") + "\n"
-                count = block.count("\n")
+            while block := stream.read(BLOCK_CHARACTERS).encode():
+                block += next(_lines(self.source, stream, line + _breaks(block)), "").encode()
+                block = block.removesuffix(_END_OF_FILE)
+                block += b"" if block.endswith(b"\n") else b"\n"
+                count = _breaks(block)
                 batch = self._regular(block, line, count, width)
                 if batch is None:
-                    lines = chain(io.StringIO(block), _lines(self.source, stream, line + count))
+                    rest = _lines(self.source, stream, line + count)
+                    lines = chain(io.StringIO(block.decode()), rest)
                     rows = []
                     for row, end in self._strict_rows(lines, line):
                         self._check_fields(row, width, first[0])
@@ -119,9 +124,8 @@ class _Body:
             rows = (row for row, _ in self._strict_rows(_lines(self.source, stream, line), line))
             return next((row for row in rows if sheets.named_width(row[1])), None)
 
-    def _regular(self, block: str, line: int, count: int, width: int) -> Batch | None:
+    def _regular(self, data: bytes, line: int, count: int, width: int) -> Batch | None:
         """The block, if its quotes are in order and each row is blank or of the usual width."""
-        data = block.encode()
         # Arrow would join two rows across a pair of stray quotes, so check the grammar first.
         mark = rf"\x{ord(self.delimiter):02x}"
         field = rf'"([^"]|"")*"| *([^" \n{mark}][^\n{mark}]*)?'
@@ -133,15 +137,19 @@ class _Body:
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
-                pyarrow.csv.ReadOptions(column_names=names, block_size=len(data) + 1),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, block_size=len(data) + 1, use_threads=False
+                ),
                 pyarrow.csv.ParseOptions(
                     delimiter=self.delimiter, newlines_in_values=True, ignore_empty_lines=False
                 ),
-                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+                ),
             )
         except pa.ArrowInvalid:
             return None
-        columns = [column.combine_chunks() for column in table.columns]
+        columns = [column.chunk(0) for column in table.combine_chunks().columns]
         spans = np.ones(table.num_rows, np.int64)
         if table.num_rows != count:
             spans += sum(pc.count_substring(column, "\n").to_numpy() for column in columns)

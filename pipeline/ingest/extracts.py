@@ -1,5 +1,6 @@
 """Loads an extract's files into its typed table, with the evidence of what was read."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -21,13 +22,15 @@ from pipeline.ingest.files import delivered_files, extract_settings
 from pipeline.ingest.headings import Headings, unused
 from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.reading import read_sheet
-from pipeline.ingest.sheets import Batch, DecimalMark, Sheet
-from pipeline.ingest.trailers import split_trailers
+from pipeline.ingest.sheets import Batch, DecimalMark, Sheet, Source
+from pipeline.ingest.trailers import Total, split_trailers
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.warehouse.store import Store, quoted
+
+_AHEAD = 3
 
 
 def create_empty(store: Store, extract: ExtractName, table: str | None = None) -> None:
@@ -139,55 +142,26 @@ class _Load:
         stated = self.settings.decimal_mark if sheet.is_delimited else None
         mark = stated or decimal_mark(sheet, numeric)
         readers = {c.name: self.reader(c, mark, sheet.date_epoch) for c in columns}
-        by_place = {place: readers[name] for name, place in places.items()}
         origin = {"extract": self.extract, "file": self._relative(source.name)}
         rows = 0
-        for batch in _read_ahead(sheet.batches()):
-            data, totals = split_trailers(source, batch, by_place)
+        for typed in _read_ahead(_typed(source, each, places, readers) for each in sheet.batches()):
             self._record(
                 "trailer_totals",
                 [
                     {**origin, "line": line, "measure": measure, "total": f"{total:.10f}"}
-                    for line, measure, total in totals
+                    for line, measure, total in typed.totals
                 ],
             )
-            if len(data.lines):
-                self._insert_batch(data, places, readers, origin["file"])
-                rows += len(data.lines)
+            for name, rejected in typed.rejected.items():
+                evidence = private(self.table, "rejected_values")
+                self.store.append(evidence, _labelled(rejected, **origin, column_name=name))
+            self.store.append(self.table, _labelled(typed.rows, file=origin["file"]))
+            rows += len(typed.rows)
         spare = ", ".join(unused(sheet, places.values())) or None
         facts = {"sha256": source.sha256, "bytes": source.size, "unused_columns": spare}
         facts["doubtful_columns"] = "; ".join(headings.doubts(sheet, places)) or None
         self._record("source_files", [{**origin, **facts, "rows_read": rows}])
         return rows
-
-    def _insert_batch(
-        self, batch: Batch, places: Mapping[str, int], readers: Mapping[str, CellReader], file: str
-    ) -> None:
-        count, typed = len(batch.lines), {}
-        for name, reader in readers.items():
-            if name not in places:
-                typed[name] = pa.repeat(reader.default, count)
-                continue
-            cells = batch.columns[places[name]]
-            typed[name], problems = reader.read(cells)
-            if problems is not None:
-                rejected = pa.table({"line": batch.lines, "value": cells, "problem": problems})
-                self._insert(
-                    private(self.table, "rejected_values"),
-                    rejected.filter(np.asarray(problems.is_valid())),
-                    extract=self.extract,
-                    file=file,
-                    column_name=name,
-                )
-        self._insert(self.table, pa.table({**typed, "line": batch.lines}), file=file)
-
-    def _insert(self, table: str, data: pa.Table, **constants: str) -> None:
-        for name, value in constants.items():
-            data = data.append_column(name, pa.repeat(value, data.num_rows))
-        connection = self.store.connection
-        connection.register("_batch", data)
-        connection.execute(f"insert into {quoted(table)} by name from _batch")
-        connection.unregister("_batch")
 
     def _record(self, evidence: str, rows: list[dict[str, Any]]) -> None:
         self.store.append(private(self.table, evidence), rows)
@@ -244,12 +218,43 @@ class _Load:
                 )
 
 
-def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
-    """Parses the next batch while this one is typed and stored; Arrow releases the GIL."""
+@dataclass(frozen=True)
+class _Typed:
+    rows: pa.Table
+    rejected: dict[str, pa.Table]
+    """By column."""
+    totals: list[Total]
+
+
+def _typed(
+    source: Source, batch: Batch, places: Mapping[str, int], readers: Mapping[str, CellReader]
+) -> _Typed:
+    data, totals = split_trailers(source, batch, {at: readers[name] for name, at in places.items()})
+    values, rejected = {}, {}
+    for name, reader in readers.items():
+        if name not in places or not len(data.lines):
+            values[name] = pa.repeat(reader.default, len(data.lines))
+            continue
+        cells = data.columns[places[name]]
+        values[name], problems = reader.read(cells)
+        if problems is not None:
+            found = pa.table({"line": data.lines, "value": cells, "problem": problems})
+            rejected[name] = found.filter(np.asarray(problems.is_valid()))
+    return _Typed(pa.table({**values, "line": data.lines}), rejected, totals)
+
+
+def _labelled(rows: pa.Table, **constants: str) -> pa.Table:
+    for name, value in constants.items():
+        rows = rows.append_column(name, pa.repeat(value, len(rows)))
+    return rows
+
+
+def _read_ahead(batches: Iterator[_Typed]) -> Iterator[_Typed]:
+    """Parses and types the next batches while this one is stored; Arrow releases the GIL."""
     with ThreadPoolExecutor(1) as pool:
-        pending = pool.submit(next, batches, None)
-        while (batch := pending.result()) is not None:
-            pending = pool.submit(next, batches, None)
+        pending = deque(pool.submit(next, batches, None) for _ in range(_AHEAD))
+        while (batch := pending.popleft().result()) is not None:
+            pending.append(pool.submit(next, batches, None))
             yield batch
 
 

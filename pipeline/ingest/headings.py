@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pipeline.errors import InputError
 from pipeline.ingest.sheets import PADDING, Sheet, named_width, plain
@@ -22,9 +23,12 @@ class Headings:
     """The office's heading for some of our names. It comes before our own name."""
     ignored: Collection[str] = ()
 
+    @cached_property
+    def _wanted(self) -> set[str]:
+        return {plain(name) for name in (*self.names, *self.mapped.values())}
+
     def recognise(self, cells: Sequence[str]) -> int:
-        wanted = {plain(name) for name in (*self.names, *self.mapped.values())}
-        return len(wanted & {plain(cell) for cell in cells if len(cell) < 200})
+        return len(self._wanted & {plain(cell) for cell in cells if len(cell) < 200})
 
     def places(self, sheet: Sheet) -> dict[str, int]:
         """Where each of our columns is in the sheet, if it is there."""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.ingest import limits
+from pipeline.ingest.plain import characters, is_between
 
 DecimalMark = Literal["point", "comma"]
 Recogniser = Callable[[Sequence[str]], int]
@@ -92,7 +93,7 @@ class Sheet:
         """The rows that hold anything, trimmed."""
         named = named_width(self.headings)
         for batch in self.read():
-            columns = [pc.utf8_trim(column, PADDING) for column in batch.columns]
+            columns = [_trimmed(column) for column in batch.columns]
             is_filled = np.zeros(len(batch.lines), bool)
             for place, column in enumerate(columns):
                 sizes = pc.binary_length(column).to_numpy()
@@ -109,6 +110,11 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         """For small files only."""
         return (row for batch in self.batches() for row in batch.rows())
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    is_bare = is_between(characters(cells)[0], "!", "~")
+    return cells if is_bare else pc.utf8_trim(cells, PADDING)
 
 
 def empty_sheet(source: Source) -> Sheet:

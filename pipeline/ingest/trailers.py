@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from pipeline.ingest.cells import CellReader
 from pipeline.ingest.numbers import parse_number
+from pipeline.ingest.plain import characters
 from pipeline.ingest.sheets import PADDING, Batch, Row, Source
 
 Total = tuple[int, str, Decimal]
@@ -32,7 +33,9 @@ def split_trailers(
     """
     is_labelled, is_blank = np.zeros(len(batch.lines), bool), np.ones(len(batch.lines), bool)
     for column in batch.columns:
-        is_labelled |= is_blank & np.asarray(pc.match_substring_regex(column, _LABEL))
+        text, _ = characters(column)
+        if np.any((text == ord("t")) | (text == ord("T"))):
+            is_labelled |= is_blank & np.asarray(pc.match_substring_regex(column, _LABEL))
         is_blank &= pc.binary_length(column).to_numpy() == 0
         if not is_blank.any():
             break

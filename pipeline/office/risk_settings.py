@@ -16,7 +16,7 @@ from pipeline.office.folder import Office
 from pipeline.office.yaml_files import read_settings, settings_error
 from pipeline.strict import Money, Multiple, Number, Rate, Settings, Share, Source
 
-Runs = Literal["every_date", "month_ends", "quarter_ends", "half_year_ends", "year_ends"]
+Runs = Literal["every_date", "month_ends", "quarter_ends", "half_year_ends", "year_ends", "never"]
 Risk = Literal[
     "volatility", "level", "trend", "lapses", "expenses", "terminations", "ibnr", "admission"
 ]
@@ -26,7 +26,7 @@ Correlation = Annotated[Number, Field(ge=-1, le=1)]
 Positive = Annotated[Number, Field(gt=0)]
 Year = Annotated[int, Field(ge=0, le=130)]
 
-_MONTHS_APART = dict(zip(get_args(Runs), (0, 1, 3, 6, 12), strict=True))
+_MONTHS_APART = dict(zip(get_args(Runs), (0, 1, 3, 6, 12, None), strict=True))
 
 
 class Measure(Settings):
@@ -36,7 +36,9 @@ class Measure(Settings):
     def is_due(self, day: date, year_end_month: int) -> bool:
         apart = _MONTHS_APART[self.runs]
         is_month_end = (day + timedelta(days=1)).day == 1
-        return not apart or (is_month_end and (day.month - year_end_month) % apart == 0)
+        if not apart:
+            return self.runs == "every_date"
+        return is_month_end and (day.month - year_end_month) % apart == 0
 
 
 class Sensitivities(Measure):

@@ -9,7 +9,7 @@ from pipeline.actuarial.tables import CLASS_KEYS, Floats
 from pipeline.actuarial.terms import LumpSum
 from pipeline.stages.group import GROUP_READS, Group
 from pipeline.stages.participation import has_participating, is_conventional, tax_rate
-from pipeline.stages.projection import cells_of, project_batches
+from pipeline.stages.projection import project_batches
 from pipeline.stages.projection_bases import projection_basis
 from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.warehouse.files import Warehouse
@@ -113,9 +113,8 @@ def _prospective(group: Group, product: str) -> Floats:
     """By benefit at the opening date: its BEL, and the value of its base for future bonuses."""
     valuation, relief = group.valuation, 1 - tax_rate(group)
     bases = {"expected": projection_basis(valuation, product, "expected")}
-    cells = cells_of(valuation.store, "opening", product)
     parts = []
-    for numbers, results in project_batches(valuation, "opening", product, cells, bases):
+    for numbers, results in project_batches(valuation, "opening", product, bases, by_policy=True):
         values, nil = results["expected"].values, np.zeros(len(numbers))
         bel = sum(
             sign * (relief if flow in COSTS else 1) * values.get(flow, nil)

@@ -13,8 +13,6 @@ from pipeline.actuarial.tables import Floats
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
 
-CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
-"""With the product, which settles the fund, class, group and treaty, these make a cell."""
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
 

@@ -1,7 +1,7 @@
 """Projects every model point, and totals the cash flows by cell and by product group."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
-from pipeline.actuarial.projection.book import NOT_ON_CLAIM, THROUGHOUT, Book
+from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
-from pipeline.stages.cash_flow_tables import CELL_KEYS, ByCell, CashFlowTables
+from pipeline.stages.cash_flow_tables import ByCell, CashFlowTables
 from pipeline.stages.expected_year import TABLES as YEAR_TABLES
 from pipeline.stages.expected_year import Followed, Follower, YearTables
 from pipeline.stages.projection_bases import projection_bases, projection_basis
@@ -26,9 +26,6 @@ from pipeline.stages.supplied import supplied_cash_flows
 from pipeline.stages.workers import in_order
 from pipeline.warehouse.store import Store
 
-BATCH = 250_000
-"""Benefits to a task. Tasks are added up in order, so where they run changes nothing."""
-
 _VALUES: dict[str, Signs] = {
     "pv_premiums": {"premiums": 1},
     "pv_benefits": BENEFITS,
@@ -36,13 +33,6 @@ _VALUES: dict[str, Signs] = {
     "pv_commissions": COMMISSIONS,
     "reinsured_bel": REINSURED,
 }
-_BLANKS = {
-    **dict.fromkeys(("sex", "smoker", "occupation", "second_sex"), "''"),
-    **dict.fromkeys(("premium_years", "benefit_months"), str(THROUGHOUT)),
-    "claim_months": str(NOT_ON_CLAIM),
-    "is_part_month": "false",
-}
-_BOOK_COLUMNS = [field.name for field in fields(Book) if field.name != "cell"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +41,6 @@ class _Job:
 
     population: str
     product: str
-    cells: pd.DataFrame
     bases: Mapping[str, ProjectionBasis]
     by_policy: Collection[str]
     """The bases on which each policy's values are wanted."""
@@ -88,21 +77,19 @@ def project_policies(valuation: Valuation) -> None:
 
 
 def _jobs(valuation: Valuation, year: YearTables) -> Iterator[_Job]:
-    store = valuation.store
-    for row in store.rows("select distinct population, product from model_points order by all"):
-        population, product = row["population"], row["product"]
+    for population, product in valuation.points.blocks:
         bases = {
             name: projection_basis(valuation, product, name)
             for name in projection_bases(valuation, population, product)
         }
-        cells = cells_of(store, population, product)
+        cells = valuation.points.cells(population, product)
         if not cells["is_new"].all() and len(bases) > 1:
             # Old business had an old basis.
             valuation.bases.product(product, valuation.opening_date)
         if population == "in_force":
-            yield _Job(population, product, cells, bases, ["best_estimate"])
+            yield _Job(population, product, bases, ["best_estimate"])
         else:
-            yield _Job(population, product, cells, bases, bases, year)
+            yield _Job(population, product, bases, bases, year)
 
 
 def _add_up(
@@ -121,18 +108,20 @@ def _add_up(
             values = _values(product, batch.numbers, batch.results["best_estimate"], tax_rate)
             valuation.store.append("benefit_values", values)
     for name, flows in by_basis.items():
-        tables.add(name, product, job.cells, flows)
+        tables.add(name, product, valuation.points.cells(job.population, product), flows)
 
 
 def project_batches(
     valuation: Valuation,
     population: str,
     product: str,
-    cells: pd.DataFrame,
     bases: Mapping[str, ProjectionBasis],
+    by_policy: bool = False,
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    for batch in _batches(valuation, [_Job(population, product, cells, bases, bases)]):
+    for batch in _batches(
+        valuation, [_Job(population, product, bases, bases if by_policy else ())]
+    ):
         yield batch.numbers, batch.results
 
 
@@ -160,7 +149,7 @@ def _tasks(
     places = {name: distinct.index(twin[name]) for name in bases}
     by_policy = {place for name, place in places.items() if name in job.by_policy}
     projector = Projector.of(valuation, product, [bases[name] for name in distinct])
-    for numbers, book in books(valuation.store, population, product, job.cells):
+    for numbers, book in valuation.points.books(population, product):
         follower = job.year.follower(population, product, numbers) if job.year else None
         yield (job, numbers), partial(_project, book, projector, places, by_policy, follower)
 
@@ -186,35 +175,6 @@ def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:
         and np.array_equal(one.discount.factors, other.discount.factors)
         and np.array_equal(one.prices, other.prices)
     )
-
-
-def cells_of(store: Store, population: str, product: str) -> pd.DataFrame:
-    keys, where = ", ".join(CELL_KEYS), "where population = ? and product = ?"
-    return store.frame(
-        f"select distinct {keys} from model_points {where} order by all", population, product
-    )
-
-
-def books(
-    store: Store, population: str, product: str, cells: pd.DataFrame
-) -> Iterator[tuple[Ints, Book]]:
-    """The product's model points in batches, each with its benefit numbers."""
-    wanted = ", ".join(f"coalesce({c}, {_BLANKS.get(c, '0')}) as {c}" for c in _BOOK_COLUMNS)
-    where = "where population = ? and product = ?"
-    last = store.value(f"select max(benefit_number) from model_points {where}", population, product)
-    store.connection.register("_cells", cells.assign(cell=np.arange(len(cells))))
-    for first in range(0, last + 1, BATCH):
-        sql = f"""
-            select benefit_number, cell, {wanted}
-            from model_points join _cells using ({", ".join(CELL_KEYS)})
-            {where} and benefit_number >= ? and benefit_number < ?
-            order by benefit_number, claim_id nulls first
-        """
-        result = store.connection.sql(sql, params=[population, product, first, first + BATCH])
-        frame = result.to_arrow_table().to_pandas(strings_to_categorical=True)
-        numbers = frame.pop("benefit_number").to_numpy()
-        yield numbers, Book.of(len(frame), **frame)
-    store.connection.unregister("_cells")
 
 
 def _values(product: str, numbers: Ints, result: Projection, tax_rate: float) -> pd.DataFrame:

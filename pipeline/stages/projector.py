@@ -1,7 +1,7 @@
 """All that a product's projection needs apart from its policies, in a form that can travel."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.run import Projected, Projection, project, table_names
@@ -9,7 +9,7 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import RateTable
 from pipeline.actuarial.terms import Supplied, Treaty
 from pipeline.stages.stage import Valuation
-from pipeline.stages.workers import on_cluster
+from pipeline.stages.workers import threads_for_a_task
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Projector:
     treaty: Treaty | None
     bases: Sequence[ProjectionBasis]
     tables: Mapping[str, RateTable]
-    threads: int | None
+    threads: int
 
     @classmethod
     def of(
@@ -29,14 +29,9 @@ class Projector:
         assert not isinstance(terms, Supplied)
         treaty = settings.treaties[terms.treaty] if terms.treaty else None
         tables = {name: valuation.bases.table(name) for name in table_names(terms, treaty, bases)}
-        # A cluster gives each of its threads a task.
-        return cls(terms, treaty, bases, tables, threads=1 if on_cluster() else None)
+        return cls(terms, treaty, bases, tables, threads_for_a_task())
 
     def project(self, book: Book, by_policy: Collection[int]) -> list[Projection]:
-        """Values by policy are bulky, so only the bases at the places `by_policy` keep them."""
+        """Values by policy are bulky, so only the bases at the places `by_policy` have them."""
         terms, treaty, tables = self.terms, self.treaty, self.tables.__getitem__
-        results = project(book, terms, treaty, self.bases, tables, self.threads)
-        return [
-            result if place in by_policy else replace(result, values={})
-            for place, result in enumerate(results)
-        ]
+        return project(book, terms, treaty, self.bases, tables, by_policy, self.threads)

@@ -87,6 +87,7 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     source_version, context = valuation.sources[source], valuation.context
     stamped = valuation.stamps
     forget(store, stage.tables)
+    valuation.forget_tables(stage.tables)
     # So that it can neither read the last run's tables nor pass one off as its own.
     store.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in stage.tables))
     checks = {check.name: check for check in stage.checks(valuation.office)}

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from pipeline.actuarial.dates import months_elapsed
 from pipeline.control.fingerprints import Inputs, digest, inputs_of
 from pipeline.office.folder import Office
 from pipeline.stages.bases import Bases
+from pipeline.stages.model_points import ModelPoints
 from pipeline.stages.sources import earlier_valuations, source_versions, stamps
 from pipeline.warehouse.store import Store, table_sql, tables_named
 
@@ -58,6 +59,15 @@ class Valuation:
     @cached_property
     def bases(self) -> Bases:
         return Bases(self.office)
+
+    @cached_property
+    def points(self) -> ModelPoints:
+        return ModelPoints(self.store)
+
+    def forget_tables(self, tables: Collection[str]) -> None:
+        """Drop what was remembered of these, as they are about to be built again."""
+        if "model_points" in tables:
+            vars(self).pop("points", None)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Protocol, TypeVar
 
 from pipeline.errors import LifecloseError
+from pipeline.machine import cores
 
 Label = TypeVar("Label")
 Result = TypeVar("Result")
@@ -18,6 +20,20 @@ class Workers(Protocol):
 
     def start(self, task: Callable[[], Result]) -> Callable[[], Result]:
         """Calling what this returns waits for the task, and returns or raises as it did."""
+
+
+class Threads(ThreadPoolExecutor):
+    """This process's own cores."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self._count = count
+
+    def capacity(self) -> int:
+        return 2 * self._count + 1
+
+    def start(self, task: Callable[[], Result]) -> Callable[[], Result]:
+        return self.submit(task).result
 
 
 _CURRENT: ContextVar[Workers | None] = ContextVar("workers", default=None)
@@ -36,16 +52,28 @@ def on_cluster() -> bool:
     return _CURRENT.get() is not None
 
 
+def threads_for_a_task() -> int:
+    """A cluster gives each of its own threads a task."""
+    return 1 if on_cluster() else cores()
+
+
 def in_order(
     tasks: Iterable[tuple[Label, Callable[[], Result]]],
 ) -> Iterator[tuple[Label, Callable[[], Result]]]:
     """Each task's label, which stays here, and a call that gives its result.
 
-    A task must pickle, and use no file or store. A cluster is given tasks ahead of their turn.
+    A task must pickle, and use no file or store. Tasks are started ahead of their turn.
     """
-    if (workers := _CURRENT.get()) is None:
-        yield from tasks
-        return
+    if workers := _CURRENT.get():
+        yield from _ahead(workers, tasks)
+    else:
+        with Threads(cores()) as threads:
+            yield from _ahead(threads, tasks)
+
+
+def _ahead(
+    workers: Workers, tasks: Iterable[tuple[Label, Callable[[], Result]]]
+) -> Iterator[tuple[Label, Callable[[], Result]]]:
     started: deque[tuple[Label, Callable[[], Result]]] = deque()
     try:
         for label, task in tasks:

@@ -21,6 +21,13 @@ Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
+_SETTINGS = """
+    set enable_progress_bar = false;
+    set disabled_compression_methods = 'fsst';
+    set write_buffer_row_group_count = 1;
+"""
+"""Compressing ids would add a fifth to the time of every write. The last setting compresses rows
+as they arrive, while the next are being read, and not all at the end."""
 _COMPLETED_MONTHS = """
     create temp macro completed_months(since, until) as datediff('month', since, until)
         - (since + to_months(datediff('month', since, until)) > until)::int
@@ -58,7 +65,7 @@ class Store:
     def _connect(self) -> None:
         config: dict[str, Any] = {**OFFLINE, **_STORAGE}
         self.connection = duckdb.connect(self._path or ":memory:", self._read_only, config)
-        self.connection.execute("set enable_progress_bar = false")
+        self.connection.execute(_SETTINGS)
         self.connection.execute(_COMPLETED_MONTHS)
 
     @contextmanager
@@ -104,6 +111,9 @@ class Store:
     def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
         """Decimals arrive as floats; use `rows` to keep them exact."""
         return self.connection.execute(sql, parameters).df()
+
+    def arrow(self, sql: str, *parameters: object) -> pa.Table:
+        return self.connection.sql(sql, params=parameters or None).to_arrow_table()
 
     def rows(self, sql: str, *parameters: object) -> list[dict[str, Any]]:
         cursor = self.connection.execute(sql, parameters)

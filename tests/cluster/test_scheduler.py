@@ -14,7 +14,7 @@ from pipeline.bundled import bundled
 from pipeline.errors import InputError, LifecloseError
 from pipeline.orchestration import cluster as dask_cluster
 from pipeline.sample import Scenario, write_office
-from pipeline.stages import guarantees, projection, workers
+from pipeline.stages import guarantees, model_points, workers
 from pipeline.stages.risk import quantile
 from tests.offices import copy, edit, lifeclose, rows, value
 from tests.stages.in_memory import calculated
@@ -28,7 +28,7 @@ LAST_STAGE = "aasb17_positions"
 
 @pytest.fixture
 def minimal(tmp_path, monkeypatch):
-    monkeypatch.setattr(projection, "BATCH", 2)
+    monkeypatch.setattr(model_points, "BATCH", 2)
     return copy(bundled("fixtures") / "minimal_office", tmp_path / "office")
 
 
@@ -64,7 +64,7 @@ def test_every_table_is_identical_though_a_worker_is_killed(cluster, sent, tmp_p
     root = tmp_path / "office"
     write_office(root, 120, scenario=Scenario(products=PRODUCTS, dates=(DAY,)))
     edit(root / "risk.yaml", "  trials: 4000", "  volatility: simulation\n  trials: 1000")
-    monkeypatch.setattr(projection, "BATCH", 30)
+    monkeypatch.setattr(model_points, "BATCH", 30)
     monkeypatch.setattr(guarantees, "SHARD", 1_100)
     monkeypatch.setattr(quantile, "TRIALS_WORTH_SENDING", 1_000)
     expected = contents(calculated(root, DAY, LAST_STAGE).store)

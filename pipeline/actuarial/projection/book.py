@@ -75,7 +75,7 @@ class Book:
                 made[field.name] = pd.Categorical(given)
             else:
                 kind = _STORED_AS.get(field.type, "bool")
-                made[field.name] = np.array(np.broadcast_to(given, size), dtype=kind)
+                made[field.name] = np.full(size, given, kind)
         return cls(**made)
 
     def __len__(self) -> int:
@@ -93,7 +93,11 @@ class Book:
         return -(-self.term_months // 12)
 
     @cached_property
+    def final_year(self) -> Ints:
+        return np.maximum(self.term_years - 1, 0)
+
+    @cached_property
     def current_year(self) -> Ints:
         """The policy year, from 0, of today's amounts: an anniversary at time 0 is yet to come."""
         year = (self.duration - ~self.is_part_month) // 12
-        return np.maximum(np.minimum(year, self.term_years - 1), 0)
+        return year.clip(0, self.final_year)

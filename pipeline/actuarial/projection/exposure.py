@@ -11,22 +11,23 @@ the closing value, divides exactly among the causes.
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
 
-from pipeline.actuarial.projection.kernel import AT_END, AT_EXPIRY, IN_ADVANCE, ON_CLAIM
+from pipeline.actuarial.projection import first_year
+from pipeline.actuarial.projection.income import follow_first_claims
+from pipeline.actuarial.projection.kernel import ON_CLAIM, Policies, Rates
+from pipeline.actuarial.projection.packing import pack_claims
 from pipeline.actuarial.projection.run import Description
-from pipeline.actuarial.projection.streams import PATTERNS, Flow, Leg, Stream
+from pipeline.actuarial.projection.streams import Flow, Leg
 from pipeline.actuarial.tables import Floats, Ints
 
 CAUSES = ("lapses", "mortality", "morbidity")
 PATHS = ("expected", *CAUSES, "due_morbidity")
 """What was expected; what each cause changed; and the morbidity claims due on actual exposure."""
 CLAIM_FLOWS: tuple[Flow, ...] = ("claims", "claim_expenses", "reinsurance_recoveries")
-_CHUNK = 4096
-"""Policies at a time, so that their months stay in the cache."""
 
 
 @dataclass(frozen=True)
@@ -68,156 +69,73 @@ def follow_year(
 
     `benefit_rows` gives each row's first row, for a benefit that is partly on claim.
     """
-    book, steps = described.profiles.book, ceil(months)
-    work = _Work(described, months, exits)
+    size, steps, curve = len(described.profiles.book), ceil(months), described.basis.discount
+    elapsed, closing_discount = np.clip(months - np.arange(steps), 0, 1), float(curve.at(months))
+    cash: dict[Flow, Floats] = defaultdict(lambda: np.zeros((len(PATHS), 2, steps)))
+    reserves: dict[Flow, Floats] = defaultdict(lambda: np.zeros(len(PATHS)))
+    to_come = {flow: each.copy() for flow, each in values.items()}
+    gaps, left = np.zeros((len(CAUSES), size)), np.zeros((len(CAUSES), 2, 2))
     for leg in described.legs:
-        income = described.first_claims(steps) if leg.income else None
-        pooled = None
-        if income is not None:
-            pooled = np.zeros_like(income.active)
-            np.add.at(pooled, benefit_rows, income.active)
-        for start in range(0, len(book), _CHUNK):
-            rows = slice(start, min(start + _CHUNK, len(book)))
-            chunk = _Chunk(work, leg, rows)
-            active = None if income is None else income.active[rows].T
-            counts = chunk.counts(active, None if pooled is None else pooled[rows].T)
-            for stream in leg.streams:
-                if income is not None and stream.timing == ON_CLAIM:
-                    chunk.claim(stream, counts, income.paid[rows].T, income.cost[rows])
-                elif np.any(stream.factor) and np.any(stream.amount):
-                    chunk.pay(stream, counts)
-    weights = np.vstack([np.ones(len(book)), work.gaps, np.zeros(len(book))])
-    closing = {
-        flow: (weights * (value - work.spent[flow])).sum(axis=1) / work.closing_discount
-        for flow, value in values.items()
-    }
-    return Year(dict(work.cash), closing, dict(work.reserves), work.totals, work.gaps)
-
-
-@dataclass
-class _Work:
-    described: Description
-    months: float
-    exits: Exits | None
-    _tables: dict[int, tuple[object, Floats]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        size, curve = len(self.described.profiles.book), self.described.basis.discount
-        self.steps = ceil(self.months)
-        self.elapsed = np.clip(self.months - np.arange(self.steps), 0, 1)
-        self.discount, self.closing_discount = curve.factors, float(curve.at(self.months))
-        shape = (len(PATHS), 2, self.steps)
-        self.cash: dict[Flow, Floats] = defaultdict(lambda: np.zeros(shape))
-        self.reserves: dict[Flow, Floats] = defaultdict(lambda: np.zeros(len(PATHS)))
-        self.spent: dict[Flow, Floats] = defaultdict(lambda: np.zeros(size))
-        """By policy: the opening value of the expected flows that the period uses up."""
-        self.gaps, self.totals = np.zeros((len(CAUSES), size)), np.zeros((len(CAUSES), 2, 2))
-
-    def flat(self, ladder: Floats | float) -> Floats:
-        """A ladder as one row. The kernel has already refused any gap that a policy needs."""
-        if id(ladder) not in self._tables:
-            whole = np.broadcast_to(ladder, self.described.profiles.shape)
-            self._tables[id(ladder)] = ladder, np.nan_to_num(whole).ravel()
-        return self._tables[id(ladder)][1]
-
-
-class _Chunk:
-    """Arrays are by [step, policy], with one step more than the period has."""
-
-    def __init__(self, work: _Work, leg: Leg, rows: slice) -> None:
-        profiles = work.described.profiles
-        self.work, self.leg, self.rows, self.book = work, leg, rows, profiles.book.take(rows)
-        self.step = np.arange(work.steps + 1)[:, None]
-        duration = self.book.duration + self.step
-        self.is_live = (duration >= 0) & (self.step < self.book.remaining_months)
-        year = np.clip(duration // 12, 0, np.maximum(self.book.term_years - 1, 0))
-        self.month = duration % 12
-        self.place = profiles.of_policy[rows] * profiles.shape[1] + year
-        self.pattern_place = work.described.frequency[rows] * 12 + self.month
-
-    def look_up(self, ladder: Floats | float) -> Floats:
-        return np.asarray(self.work.flat(ladder).take(self.place))
-
-    def counts(self, active: Floats | None, pooled: Floats | None) -> Floats:
-        """By [expected or cause's gap, step, policy], at the start of each step."""
-        leg, steps = self.leg, self.work.steps
-        yearly = np.where(self.month == 11, self.look_up(leg.anniversary_survival), 1.0)
-        survival = np.where(self.is_live, self.look_up(leg.survival) * yearly, 1.0)
-        counts = np.zeros((1 + len(CAUSES), *survival.shape))
-        counts[0, 0], counts[0, 1:] = 1.0, np.cumprod(survival[:-1], axis=0)
-        counts[0] = counts[0] * self.book.policy_count if active is None else active
-        if leg.exits is None or self.work.exits is None:
-            return counts
-        can_leave = self.is_live & ((self.month == 11) | (not self.work.described.is_yearly))
-        rates = np.stack([self.look_up(leg.exits.get(cause, 0.0)) * can_leave for cause in CAUSES])
-        actual, expected = (
-            self._actual_exits(self.work.exits),
-            np.zeros((len(CAUSES), len(yearly.T))),
+        streams, policies, rates = described.pack(leg, steps)
+        incomes = _incomes(described, leg, policies, rates, steps, benefit_rows)
+        found = first_year.Found(
+            np.zeros((len(streams), 2, steps, len(PATHS))),
+            np.zeros((len(streams), size)),
+            np.zeros((len(streams), len(PATHS))),
+            gaps,
+            left,
         )
-        planned, gaps = counts[0] if pooled is None else pooled, counts[1:]
-        gaps[:, 0] = -actual[:, 0]
-        for t in range(steps):
-            due = rates[:, t] * (planned[t] + gaps[:, t].sum(axis=0)) * self.work.elapsed[t]
-            gaps[:, t + 1] = gaps[:, t] * survival[t] - (actual[:, t + 1] - due)
-            expected += due
-        # A policy month that is still running at the date has its exits so far.
-        closing = gaps[:, steps] - actual[:, steps + 1]
-        left = counts[0, steps]
-        self.work.gaps[:, self.rows] = closing / np.where(left > 1e-9, left, np.inf)
-        measures = np.stack([np.ones(len(left)), self.book.sum_insured])
-        leavers = np.stack([actual.sum(axis=1), expected], axis=1)
-        self.work.totals += np.einsum("can,mn->cam", leavers, measures)
-        return counts
+        # The kernel has already refused any gap that a policy needs.
+        rates = rates._replace(ladders=np.nan_to_num(rates.ladders))
+        is_claim = [any(flow in CLAIM_FLOWS for flow, _ in shares) for shares in streams]
+        leaving = _leaving(described, leg, exits)
+        first_year.follow(policies, rates, leaving, incomes, np.array(is_claim), elapsed, found)
+        for place, shares in enumerate(streams):
+            for flow, scale in shares:
+                paths = len(PATHS) - (flow not in CLAIM_FLOWS)
+                cash[flow][:paths] += scale * found.cash[place].transpose(2, 0, 1)[:paths] * elapsed
+                if flow in to_come:
+                    to_come[flow] -= scale * found.spent[place]
+                if rates.timing[place] == ON_CLAIM:
+                    reserves[flow] += scale * found.reserves[place] / closing_discount
+    closing = {
+        flow: np.array([each.sum(), *np.einsum("cn,n->c", gaps, each), 0.0]) / closing_discount
+        for flow, each in to_come.items()
+    }
+    return Year(dict(cash), closing, dict(reserves), left, gaps)
 
-    def _actual_exits(self, exits: Exits) -> Floats:
-        found = slice(*np.searchsorted(exits.row, [self.rows.start, self.rows.stop]))
-        actual = np.zeros((len(CAUSES), self.work.steps + 2, len(self.book)))
-        steps = exits.steps[found].clip(0, self.work.steps + 1)
-        places = (exits.cause[found], steps, exits.row[found] - self.rows.start)
-        np.add.at(actual, places, exits.policy_count[found])
-        return actual
 
-    def _amount(self, stream: Stream) -> Floats | float:
-        return stream.amount[self.rows] if isinstance(stream.amount, np.ndarray) else stream.amount
+def _leaving(described: Description, leg: Leg, exits: Exits | None) -> first_year.Leaving:
+    profiles, none = described.profiles, np.zeros(0, dtype=np.int64)
+    ladders = np.empty((*profiles.shape, len(CAUSES) + 1))
+    for place, cause in enumerate(CAUSES):
+        ladders[:, :, place] = (leg.exits or {}).get(cause, 0.0)
+    ladders[:, :, -1] = leg.morbidity_share
+    actual = exits or Exits(none, none, none, np.zeros(0))
+    return first_year.Leaving(
+        leg.exits is not None and exits is not None,
+        described.is_yearly,
+        np.nan_to_num(ladders),
+        profiles.book.sum_insured,
+        *(np.array(each, dtype=np.int64) for each in (actual.row, actual.cause, actual.steps)),
+        np.array(actual.policy_count, dtype=float),
+    )
 
-    def pay(self, stream: Stream, counts: Floats) -> None:
-        """Timed as the kernel times it."""
-        steps, book = self.work.steps, self.book
-        unit = self.look_up(stream.factor) * self._amount(stream)
-        index = np.ones(steps + 1) if stream.index is None else stream.index[: steps + 1]
-        if stream.timing == AT_EXPIRY:
-            ends = self.step[1:] == book.remaining_months
-            self._add(stream.flow, 1, counts[:, 1:], unit[:-1] * index[:-1, None] * ends)
-            is_overdue = (self.step[:-1] == 0) & (book.remaining_months == 0)
-            self._add(stream.flow, 0, counts[:, :-1], unit[:-1] * is_overdue)
-            return
-        unit *= PATTERNS[:, stream.pattern.value].take(self.pattern_place) * self.is_live
-        unit *= index[:, None]
-        if stream.timing == IN_ADVANCE and book.is_part_month.any():
-            self._add(stream.flow, 1, counts[:, 1:], unit[1:] * book.is_part_month)
-            unit *= ~book.is_part_month
-        self._add(stream.flow, int(stream.timing == AT_END), counts[:, :-1], unit[:-1])
 
-    def _add(self, flow: Flow, moment: int, counts: Floats, unit: Floats) -> None:
-        work = self.work
-        work.cash[flow][:-1, moment] += np.einsum("ptn,tn->pt", counts, unit) * work.elapsed
-        discount = work.discount[moment : work.steps + moment] * work.elapsed
-        work.spent[flow][self.rows] += np.einsum("tn,tn,t->n", counts[0], unit, discount)
-        if flow in CLAIM_FLOWS and np.any(self.leg.morbidity_share):
-            share = self.look_up(self.leg.morbidity_share)[:-1]
-            due = np.einsum("ptn,tn->t", counts, unit * share)
-            work.cash[flow][-1, moment] += due * work.elapsed
-
-    def claim(self, stream: Stream, counts: Floats, paid: Floats, cost: Floats) -> None:
-        """Disability claims that begin in the period, in proportion to the months of exposure."""
-        work = self.work
-        exposure = (counts[:, :-1] * self.is_live[:-1]).sum(axis=1)
-        shares = exposure / np.where(exposure[0] > 1e-9, exposure[0], np.inf)
-        shares = np.vstack([shares, shares.sum(axis=0)])
-        amount = self.look_up(stream.factor)[0] * self._amount(stream)
-        paid = paid * amount * work.elapsed[:, None]
-        cost = cost * amount * work.months / work.steps
-        work.cash[stream.flow][:, 1] += np.einsum("pn,tn->pt", shares, paid)
-        left = cost - np.einsum("tn,t->n", paid, work.discount[1 : work.steps + 1])
-        work.reserves[stream.flow] += (shares * left).sum(axis=1) / work.closing_discount
-        work.spent[stream.flow][self.rows] += cost
+def _incomes(
+    described: Description,
+    leg: Leg,
+    policies: Policies,
+    rates: Rates,
+    steps: int,
+    benefit_rows: Ints,
+) -> first_year.Incomes:
+    claims = pack_claims(described.profiles, [leg])
+    size = len(benefit_rows) if claims else 0
+    active, pooled = np.zeros((2, size, steps + 1))
+    paid, cost = np.zeros((size, steps)), np.zeros(size)
+    if claims:
+        follow_first_claims(claims, policies, rates, active, paid, cost)
+        firsts = np.unique(benefit_rows)
+        pooled[firsts] = np.add.reduceat(active, firsts)
+    return first_year.Incomes(active, pooled, paid, cost)

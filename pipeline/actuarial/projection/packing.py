@@ -1,16 +1,24 @@
 """Lays a book and its streams out as the kernel's arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.projection import kernel
 from pipeline.actuarial.projection.book import NOT_ON_CLAIM, THROUGHOUT
+from pipeline.actuarial.projection.income import Claims
 from pipeline.actuarial.projection.profiles import Profiles
-from pipeline.actuarial.projection.streams import FREQUENCIES, PATTERNS, Flow, Leg, ProjectionBasis
-from pipeline.actuarial.tables import Ints
+from pipeline.actuarial.projection.streams import (
+    FREQUENCIES,
+    PATTERNS,
+    Flow,
+    Leg,
+    ProjectionBasis,
+    Stream,
+)
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import Terms
 
 
@@ -51,24 +59,28 @@ def _month_of_year(months: Ints) -> Ints:
     return months - months // 12 * 12  # NumPy vectorises division, but not the remainder.
 
 
+Shares = list[tuple[Flow, float]]
+"""The flows that one projected stream gives, each with its multiple."""
+
+
 def pack(
     profiles: Profiles, layout: Layout, periods: Sequence[Leg], basis: ProjectionBasis, months: int
-) -> tuple[list[Flow], kernel.Policies, kernel.Rates]:
-    """One leg, given for each period, without the streams that pay nothing."""
+) -> tuple[list[Shares], kernel.Policies, kernel.Rates]:
+    """One leg, given for each period, as the streams that must be projected."""
     book, (profile_count, years) = profiles.book, profiles.shape
-    paying = [
-        versions
-        for versions in zip(*(leg.streams for leg in periods), strict=True)
-        if any(np.any(stream.factor) for stream in versions) and np.any(versions[0].amount)
-    ]
-    streams = [versions[0] for versions in paying]
-    ladders = np.zeros((len(periods), profile_count, 1 + years, len(streams) + 2))
-    ladders[:, :, 0, -2:] = 1.0
-    for period, leg in enumerate(periods):
-        factors = [versions[period].factor for versions in paying]
-        for place, factor in enumerate([*factors, leg.anniversary_survival, leg.survival]):
+    distinct = _distinct(periods)
+    streams = [versions[0] for versions, _ in distinct]
+    columns = [[stream.factor for stream in versions] for versions, _ in distinct]
+    columns += [[leg.anniversary_survival for leg in periods], [leg.survival for leg in periods]]
+    ladders = np.empty((len(periods), profile_count, 1 + years, len(columns)))
+    ladders[:, :, 0] = before = [0.0] * len(streams) + [1.0, 1.0]
+    last_year, steady_year = np.full((2, len(columns)), -1)
+    for place, versions in enumerate(columns):
+        for period, factor in enumerate(versions):
             ladders[period, :, 1:, place] = factor
-    pays = (ladders[:, :, 1:, :-2] != 0).any(axis=(0, 1))
+            pays, changes = _years_of_note(factor, before[place], years)
+            last_year[place] = max(last_year[place], pays)
+            steady_year[place] = max(steady_year[place], changes)
     amounts, index = np.empty((len(streams), len(book))), np.ones((len(streams), months))
     for place, stream in enumerate(streams):
         amounts[place] = stream.amount
@@ -80,7 +92,7 @@ def pack(
         profiles.of_policy,
         book.duration,
         layout.remaining,
-        np.maximum(book.term_years - 1, 0),
+        book.final_year,
         layout.inside,
         book.is_part_month,
         layout.frequency,
@@ -90,31 +102,63 @@ def pack(
         ladders,
         basis.first_months if len(periods) > 1 else 0,
         np.array([stream.timing for stream in streams], dtype=np.int64),
-        years - 1 - np.argmax(pays[::-1], axis=0),
+        last_year,
+        steady_year,
         np.ascontiguousarray(PATTERNS[:, [stream.pattern.value for stream in streams]]),
         index,
         basis.discount.factors,
     )
-    return [stream.flow for stream in streams], policies, rates
+    return [shares for _, shares in distinct], policies, rates
 
 
-def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> kernel.Claims | None:
+def _distinct(periods: Sequence[Leg]) -> list[tuple[Sequence[Stream], Shares]]:
+    """Each stream that pays anything and is no multiple of another, as it is in each period."""
+    found: dict[object, tuple[Sequence[Stream], Shares]] = {}
+    for given in zip(*(leg.streams for leg in periods), strict=True):
+        versions: Sequence[Stream] = given
+        if len({stream.scale for stream in given}) > 1:
+            versions = [replace(each, factor=each.factor * each.scale, scale=1.0) for each in given]
+        first = versions[0]
+        key = (first.timing, first.pattern, id(first.amount), id(first.index))
+        key += tuple(id(stream.factor) for stream in versions)
+        if first.scale:
+            found.setdefault(key, (versions, []))[1].append((first.flow, first.scale))
+    return [
+        (versions, shares)
+        for versions, shares in found.values()
+        if any(np.any(stream.factor) for stream in versions) and np.any(versions[0].amount)
+    ]
+
+
+def _years_of_note(factor: Floats | float, before: float, years: int) -> tuple[int, int]:
+    """The last policy year in which a factor is not nil, and the last in which it changes."""
+    ladder = np.atleast_2d(factor)
+    if ladder.shape[1] == 1:
+        return years - 1, 0 if (ladder != before).any() else -1
+    pays, changes = ladder.any(axis=0), (ladder[:, 1:] != ladder[:, :-1]).any(axis=0)
+    return int(pays.nonzero()[0].max(initial=-1)), int(changes.nonzero()[0].max(initial=-1)) + 1
+
+
+def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> Claims | None:
     incomes = [leg.income for leg in periods if leg.income]
     if not incomes:
         return None
     book, later = profiles.book, incomes[-1]
-    monthly = np.repeat(later.persistence, 12, axis=1)
     is_on_claim = book.claim_months != NOT_ON_CLAIM
-    return kernel.Claims(
+    return Claims(
         book.waiting_months,
         np.where(book.benefit_months == THROUGHOUT, -1, book.benefit_months),
         book.claim_months,
         np.where(is_on_claim, np.clip(book.claim_year, 0, profiles.shape[1] - 1), -1),
-        np.stack([np.broadcast_to(income.incidence, profiles.shape) for income in incomes]),
+        _stacked([np.broadcast_to(income.incidence, profiles.shape) for income in incomes]),
         np.ascontiguousarray(later.benefit_growth[0]),
         later.row,
-        np.stack([income.persistence for income in incomes]),
-        np.pad(monthly, ((0, 0), (1, 0)), constant_values=1.0).cumprod(axis=1),
-        (1.0 + later.escalation) ** (np.arange(monthly.shape[1]) // 12),
+        _stacked([income.persistence for income in incomes]),
+        (1.0 + later.escalation) ** np.arange(later.persistence.shape[1] + 1),
         np.array([income.recovery_share for income in incomes]),
     )
+
+
+def _stacked(tables: Sequence[Floats]) -> Floats:
+    """Always laid out the same way, since the kernel would be compiled again for another."""
+    return np.array(tables, order="C")

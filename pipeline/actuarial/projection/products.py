@@ -127,39 +127,51 @@ class Parts:
         growth = self.indexation * (profiles.table(steps, is_divisor=True) if steps else 1.0)
         amount = profiles.book.annual_premium / profiles.today(growth)
         due = growth * (profiles.years < profiles.column("premium_years"))
-        is_first = profiles.years == 0
-        premiums = Stream("premiums", IN_ADVANCE, Pattern.INSTALMENTS, amount, due)
-
-        def part(flow: Flow, rate: Floats | float) -> Stream:
-            return replace(premiums, flow=flow, factor=due * rate)
-
+        first, later = self._first_and_later("premiums", amount, due)
+        rate = assumed.expenses.maintenance_premium_rate
         return [
-            premiums,
-            part("initial_commissions", assumed.commission.initial * is_first),
-            self.renewal_cost(part("renewal_commissions", assumed.commission.renewal * ~is_first)),
-            self.renewal_cost(part("expenses", assumed.expenses.maintenance_premium_rate)),
-            *self._ceded_premiums(premiums),
+            first,
+            later,
+            replace(first, flow="initial_commissions", scale=assumed.commission.initial),
+            *map(
+                self.renewal_cost,
+                (
+                    replace(later, flow="renewal_commissions", scale=assumed.commission.renewal),
+                    replace(first, flow="expenses", scale=rate),
+                    replace(later, flow="expenses", scale=rate),
+                ),
+            ),
+            *self._ceded_premiums(amount, due),
         ]
 
-    def _ceded_premiums(self, gross: Stream) -> list[Stream]:
+    def _first_and_later(self, flow: Flow, amount: Floats, due: Floats) -> list[Stream]:
+        """Instalments in the first policy year and after it, which bear different commission."""
+        is_first = self.profiles.years == 0
+        return [
+            Stream(flow, IN_ADVANCE, Pattern.INSTALMENTS, amount, np.where(when, due, 0.0))
+            for when in (is_first, ~is_first)
+        ]
+
+    def _ceded_premiums(self, amount: Floats, due: Floats) -> list[Stream]:
         treaty, profiles = self.treaty, self.profiles
         if treaty is None:
             return []
-        amount, factor = gross.amount, gross.factor
         if treaty.premium_rates:
-            amount = self.sum_insured
-            factor = self.indexation * profiles.table(treaty.premium_rates)
-        amount, factor = amount * profiles.book.ceded_share, factor * treaty.premium_scale
-        rate = np.where(profiles.years == 0, treaty.initial_commission, treaty.renewal_commission)
+            amount, due = self.sum_insured, self.indexation * profiles.table(treaty.premium_rates)
+        first, later = self._first_and_later(
+            "reinsurance_premiums", amount * profiles.book.ceded_share, due * treaty.premium_scale
+        )
         return [
-            replace(gross, flow="reinsurance_premiums", amount=amount, factor=factor),
-            replace(gross, flow="reinsurance_commissions", amount=amount, factor=factor * rate),
+            first,
+            later,
+            replace(first, flow="reinsurance_commissions", scale=treaty.initial_commission),
+            replace(later, flow="reinsurance_commissions", scale=treaty.renewal_commission),
         ]
 
     def with_handling(self, claims: Stream) -> list[Stream]:
         """Claims, the cost of handling them, and the reinsurer's share."""
-        cost = claims.factor * self.assumed.expenses.claim_rate
-        streams = [claims, replace(claims, flow="claim_expenses", factor=cost)]
+        cost = claims.scale * self.assumed.expenses.claim_rate
+        streams = [claims, replace(claims, flow="claim_expenses", scale=cost)]
         if self.treaty:
             ceded = claims.amount * self.profiles.book.ceded_share
             streams.append(replace(claims, flow="reinsurance_recoveries", amount=ceded))
@@ -308,7 +320,7 @@ def group_risk(parts: Parts, _: GroupRisk) -> list[Leg]:
     earned = Stream(
         "earned_premiums", AT_END, Pattern.EVERY_MONTH, premiums[0].amount, parts.indexation / 12
     )
-    claims = replace(earned, flow="claims", factor=earned.factor * (parts.assumed.loss_ratio or 0))
+    claims = replace(earned, flow="claims", scale=parts.assumed.loss_ratio or 0.0)
     streams = [*parts.commencement(), *premiums, *parts.upkeep(), earned]
     streams += [*parts.with_handling(claims), *parts.cover(parts.sum_insured, parts.indexation)]
     lapses = parts.chance(parts.assumed.lapses)

@@ -1,23 +1,24 @@
-"""Projects a book on any number of bases, in fixed chunks on a pool of threads."""
+"""Projects a book on any number of bases."""
 
-import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pipeline.actuarial.assumptions import Decrement, ProductBasis
+from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.decrements import Tables
-from pipeline.actuarial.projection import kernel, packing, products
+from pipeline.actuarial.projection import packing, products
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.income import project_income
+from pipeline.actuarial.projection.kernel import Policies, Rates
+from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
-from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints
+from pipeline.actuarial.tables import CLASS_KEYS, Floats
 from pipeline.actuarial.terms import (
     Account,
     Annuity,
@@ -29,8 +30,8 @@ from pipeline.actuarial.terms import (
 
 Projected = LumpSum | DisabilityIncome | Annuity | Account | GroupRisk
 
-CHUNK = 16_384
-"""Policies to a task. It is fixed, and tasks are added up in order, so threads change nothing."""
+WORTH_THREADS = 4_000
+"""With fewer policies, most of the time is Python's, which threads cannot share."""
 MAX_RUNGS = 2_000_000
 """Profiles x policy years held at once; a book with more is projected in halves."""
 
@@ -40,7 +41,7 @@ class Projection:
     """A flow that is nil for the whole book is left out."""
 
     values: dict[Flow, Floats]
-    """Present values by policy."""
+    """Present values by policy, if they were asked for."""
     cash_flows: dict[Flow, Floats]
     """By [cell, inside or outside the contract boundary, start or end of the month, month]."""
     kernel_seconds: list[float] = field(default_factory=list)
@@ -53,49 +54,34 @@ def project(
     treaty: Treaty | None,
     bases: Sequence[ProjectionBasis],
     tables: Tables,
-    threads: int | None = None,
+    by_policy: Collection[int] | None = None,
+    threads: int = 1,
 ) -> list[Projection]:
-    """One projection for each basis. A `ProjectionError` names a policy that cannot be valued."""
-    if not len(book):
-        return [Projection({}, {}) for _ in bases]
-    months = _months_needed(book, terms)
+    """One projection for each basis. A `ProjectionError` names a policy that cannot be valued.
+
+    `by_policy` gives the places of the bases that need each policy's values, if not all do.
+    Threads take a basis each, so their number changes no figure.
+    """
     results = [Projection({}, {}) for _ in bases]
+    if not len(book):
+        return results
     columns = _profile_columns(terms, treaty, bases, tables)
-    shape = (int(book.cell.max()) + 1, 2, 2, months)
-    pending = [(0, len(book))]
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    shape = (int(book.cell.max()) + 1, 2, 2, _months_needed(book, terms))
+    sizes = [len(book) * (by_policy is None or n in by_policy) for n in range(len(bases))]
+    is_threaded = min(threads, len(bases)) > 1 and len(book) >= WORTH_THREADS
+    pending = [slice(0, len(book))]
+    with ThreadPoolExecutor(threads) as pool:
         while pending:
-            start, stop = pending.pop()
-            profiles = Profiles.of(book.take(slice(start, stop)), tables, columns)
+            rows = pending.pop()
+            part = book if rows.stop - rows.start == len(book) else book.take(rows)
+            profiles = Profiles.of(part, tables, columns)
             if np.prod(profiles.shape) > MAX_RUNGS:
-                pending += [((start + stop) // 2, stop), (start, (start + stop) // 2)]
+                middle = (rows.start + rows.stop) // 2
+                pending += [slice(middle, rows.stop), slice(rows.start, middle)]
                 continue
-            batch = _Batch(profiles, terms, treaty, packing.Layout.of(profiles, terms), months)
-            for basis, result in zip(bases, results, strict=True):
-                try:
-                    parts = batch.project(basis, pool.map if stop - start > CHUNK else map)
-                except ProjectionError as error:
-                    raise ProjectionError(start + error.row, error.problem, error.table) from None
-                result.kernel_seconds.extend(batch.seconds)
-                batch.seconds.clear()
-                for flow, values, totals in parts:
-                    if flow not in result.values:
-                        result.values[flow] = np.zeros(len(book))
-                        result.cash_flows[flow] = np.zeros(shape)
-                    result.values[flow][start:stop] += values
-                    result.cash_flows[flow][: len(totals)] += totals
+            batch = _Batch(profiles, terms, treaty, packing.Layout.of(profiles, terms), shape, rows)
+            list((pool.map if is_threaded else map)(batch.add_to, results, bases, sizes))
     return results
-
-
-@dataclass(frozen=True)
-class FirstClaims:
-    """Disability income over a period's months, by [policy, month] or by policy."""
-
-    active: Floats
-    paid: Floats
-    """For each dollar of monthly benefit, on the claims that begin in the period."""
-    cost: Floats
-    """The present value of all the payments on those claims."""
 
 
 @dataclass(frozen=True)
@@ -118,33 +104,17 @@ class Description:
         tables: Tables,
     ) -> "Description":
         profiles = Profiles.of(book, tables, _profile_columns(terms, treaty, [basis], tables))
-        layout, termination = packing.Layout.of(profiles, terms), basis.assumed.termination
-        continuance = None
-        if termination and isinstance(terms, DisabilityIncome):
-            continuance = Continuance.of(profiles, termination, bool(termination.improvement))
-        legs = _Batch(profiles, terms, treaty, layout, 1).legs(basis.assumed, basis, continuance)
+        layout = packing.Layout.of(profiles, terms)
+        (legs,), _ = _describe(profiles, terms, treaty, replace(basis, first_period=None))
         return cls(profiles, terms, basis, layout, legs)
 
     @property
     def is_yearly(self) -> bool:
         return self.terms.timing.decrements == "yearly"
 
-    @property
-    def frequency(self) -> Ints:
-        return self.layout.frequency
-
-    def first_claims(self, steps: int) -> FirstClaims:
-        book = self.profiles.book
-        months = max(_months_needed(book, self.terms), steps + 1)
-        _, policies, rates = packing.pack(self.profiles, self.layout, self.legs, self.basis, months)
-        claims = packing.pack_claims(self.profiles, self.legs)
-        assert claims is not None
-        size, work = len(book), np.zeros((4, months + 1))
-        first = FirstClaims(np.zeros((size, steps + 1)), np.zeros((size, steps)), np.zeros(size))
-        kernel.follow_first_claims(
-            claims, policies, rates, work, first.active, first.paid, first.cost
-        )
-        return first
+    def pack(self, leg: Leg, steps: int) -> tuple[list[packing.Shares], Policies, Rates]:
+        months = max(_months_needed(self.profiles.book, self.terms), steps + 1)
+        return packing.pack(self.profiles, self.layout, [leg], self.basis, months)
 
 
 def _months_needed(book: Book, terms: Projected) -> int:
@@ -193,86 +163,74 @@ def _profile_columns(
     return columns
 
 
+def _describe(
+    profiles: Profiles, terms: Projected, treaty: Treaty | None, basis: ProjectionBasis
+) -> tuple[list[list[Leg]], list[Continuance]]:
+    """The legs in each of the basis's periods, and the termination rates that they use."""
+    periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
+    by_year = any(each.termination and each.termination.improvement for each in periods)
+    legs, continuances = [], []
+    for assumed in periods:
+        parts = products.Parts(profiles, terms, treaty, assumed, basis)
+        match terms:
+            case LumpSum():
+                legs.append(products.lump_sum(parts, terms))
+            case DisabilityIncome():
+                if assumed.termination is None:
+                    raise ProjectionError(0, "disability income needs termination rates")
+                continuances.append(Continuance.of(profiles, assumed.termination, by_year))
+                legs.append(products.disability_income(parts, terms, continuances[-1]))
+            case Annuity():
+                legs.append(products.annuity(parts, terms))
+            case Account():
+                legs.append(products.account(parts, terms))
+            case GroupRisk():
+                legs.append(products.group_risk(parts, terms))
+    return legs, continuances
+
+
 @dataclass(frozen=True)
 class _Batch:
+    """Some rows of a book, laid out once for every basis."""
+
     profiles: Profiles
     terms: Projected
     treaty: Treaty | None
     layout: packing.Layout
-    months: int
-    seconds: list[float] = field(default_factory=list)
+    shape: tuple[int, int, int, int]
+    rows: slice
 
-    def project(
-        self, basis: ProjectionBasis, map_chunks: Callable[..., Any]
-    ) -> list[tuple[Flow, Floats, Floats]]:
-        """Each stream's flow, present values and totals."""
-        periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
-        by_year = any(each.termination and each.termination.improvement for each in periods)
-        continuances = [
-            Continuance.of(self.profiles, each.termination, by_year)
-            if each.termination and isinstance(self.terms, DisabilityIncome)
-            else None
-            for each in periods
-        ]
-        described = [
-            self.legs(assumed, basis, continuance)
-            for assumed, continuance in zip(periods, continuances, strict=True)
-        ]
-        parts = [
-            part
-            for leg in zip(*described, strict=True)
-            for part in self._project_leg(leg, basis, map_chunks)
-        ]
-        for _, values, _ in parts:
+    def add_to(self, result: Projection, basis: ProjectionBasis, policies: int) -> None:
+        """`policies` is the length of the result's values, or 0 if none are wanted."""
+        described, continuances = _describe(self.profiles, self.terms, self.treaty, basis)
+        for periods in zip(*described, strict=True):
+            streams, values, totals = self._project_leg(periods, basis, result.kernel_seconds)
             if not np.isfinite(values.sum()):
-                row = int(np.argmin(np.isfinite(values)))
-                gaps = (each.gap(row) for each in (self.profiles, *continuances) if each)
-                raise next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
-        return parts
-
-    def legs(
-        self, assumed: ProductBasis, basis: ProjectionBasis, continuance: Continuance | None
-    ) -> list[Leg]:
-        terms = self.terms
-        parts = products.Parts(self.profiles, terms, self.treaty, assumed, basis)
-        match terms:
-            case LumpSum():
-                return products.lump_sum(parts, terms)
-            case DisabilityIncome():
-                if continuance is None:
-                    raise ProjectionError(0, "disability income needs termination rates")
-                return products.disability_income(parts, terms, continuance)
-            case Annuity():
-                return products.annuity(parts, terms)
-            case Account():
-                return products.account(parts, terms)
-            case GroupRisk():
-                return products.group_risk(parts, terms)
+                row = int(np.argmin(np.isfinite(values).all(axis=0)))
+                gaps = (each.gap(row) for each in (self.profiles, *continuances))
+                error = next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
+                raise ProjectionError(self.rows.start + row, error.problem, error.table)
+            for place, shares in enumerate(streams):
+                for flow, scale in shares:
+                    if flow not in result.cash_flows:
+                        result.cash_flows[flow] = np.zeros(self.shape)
+                        result.values.update({flow: np.zeros(policies)} if policies else {})
+                    result.cash_flows[flow] += scale * totals[:, :, :, place]
+                    if policies:
+                        result.values[flow][self.rows] += scale * values[place]
 
     def _project_leg(
-        self, periods: Sequence[Leg], basis: ProjectionBasis, map_chunks: Callable[..., Any]
-    ) -> list[tuple[Flow, Floats, Floats]]:
-        layout, book = self.layout, self.profiles.book
-        flows, policies, rates = packing.pack(self.profiles, layout, periods, basis, self.months)
-        if not flows:
-            return []
+        self, periods: Sequence[Leg], basis: ProjectionBasis, seconds: list[float]
+    ) -> tuple[list[packing.Shares], Floats, Floats]:
+        *places, months = self.shape
+        streams, policies, rates = packing.pack(self.profiles, self.layout, periods, basis, months)
         claims = packing.pack_claims(self.profiles, periods)
-        values = np.empty((len(flows), len(book)))
-
-        def project_chunk(start: int) -> tuple[int, Floats]:
-            rows = layout.order[start : start + CHUNK]
-            first, last = book.cell[rows[0]], book.cell[rows[-1]]
-            totals = np.zeros((last - first + 1, 2, 2, len(flows), self.months))
-            began = time.thread_time()
-            if claims is None:
-                blocks = layout.blocks[start : start + CHUNK]
-                kernel.project_lanes(rows, blocks, policies, rates, values, totals)
-            else:
-                kernel.project_income(rows, claims, policies, rates, values, totals)
-            self.seconds.append(time.thread_time() - began)
-            return first, totals
-
-        totals = np.zeros((book.cell[layout.order[-1]] + 1, 2, 2, len(flows), self.months))
-        for first, part in map_chunks(project_chunk, range(0, len(book), CHUNK)):
-            totals[first : first + len(part)] += part
-        return [(flow, values[i], totals[:, :, :, i]) for i, flow in enumerate(flows)]
+        values = np.empty((len(streams), len(self.profiles.book)))
+        totals = np.zeros((*places, len(streams), months))
+        began = time.thread_time()
+        if streams and claims:
+            project_income(claims, policies, rates, values, totals)
+        elif streams:
+            project_lanes(self.layout.order, self.layout.blocks, policies, rates, values, totals)
+        seconds.append(time.thread_time() - began)
+        return streams, values, totals

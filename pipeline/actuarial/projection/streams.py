@@ -75,6 +75,8 @@ class Stream:
     """By [profile, policy year]."""
     index: Floats | None = None
     """By month from time 0."""
+    scale: float = 1.0
+    """A multiple of the whole. Streams that differ only in this and `flow` are projected once."""
 
 
 @dataclass(frozen=True)

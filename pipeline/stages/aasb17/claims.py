@@ -12,7 +12,7 @@ from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import DisabilityIncome, GroupRisk
 from pipeline.office.aasb17_settings import Side
 from pipeline.stages.aasb17.portfolio import NO_FLOWS, Cell, Cells, Portfolio
-from pipeline.stages.projection import cells_of, project_batches
+from pipeline.stages.projection import project_batches
 from pipeline.stages.projection_bases import projection_basis
 
 PROFIT_SHARES = ("accrued_profit_share", "cost_of_guarantees")
@@ -97,7 +97,7 @@ def later_payments(portfolio: Portfolio, population: str, basis: str) -> Cells:
     for product, terms in portfolio.products.items():
         if not isinstance(terms, DisabilityIncome) or not round(months):
             continue
-        cells = cells_of(valuation.store, population, product)
+        cells = valuation.points.cells(population, product)
         usual = projection_basis(valuation, product, basis)
         if cells.empty or usual.assumed.incidence is None:
             continue
@@ -108,7 +108,7 @@ def later_payments(portfolio: Portfolio, population: str, basis: str) -> Cells:
             first_period=usual.assumed,
             first_months=round(months),
         )
-        for _, results in project_batches(valuation, population, product, cells, {basis: stopped}):
+        for _, results in project_batches(valuation, population, product, {basis: stopped}):
             for flow in _CLAIM_FLOWS:
                 by_cell = results[basis].cash_flows.get(flow, ())
                 for row, (inside, _) in zip(cells.to_dict("records"), by_cell, strict=False):

@@ -9,7 +9,7 @@ from pipeline.actuarial.experience import Values, added, values_of
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.stages.analysis.blocks import supplied_products
 from pipeline.stages.group import Group
-from pipeline.stages.projection import cells_of, project_batches
+from pipeline.stages.projection import project_batches
 from pipeline.stages.projection_bases import projection_basis
 
 _KINDS = {
@@ -60,18 +60,20 @@ def at_old_inflation(group: Group) -> CashFlows:
 
 
 def _projected_products(group: Group) -> list[str]:
-    sql = "select distinct product from model_points where population = 'in_force'"
-    rows = group.valuation.store.rows(f"{sql} and product_group = ? order by all", group.name)
-    return [row["product"] for row in rows]
+    own = group.valuation.office.settings.products_of(group.name)
+    blocks = group.valuation.points.blocks
+    return [
+        product for population, product in blocks if population == "in_force" and product in own
+    ]
 
 
 def _project(
     group: Group, product: str, bases: Mapping[str, ProjectionBasis], is_old_only: bool = False
 ) -> dict[str, CashFlows]:
-    cells = cells_of(group.valuation.store, "in_force", product)
+    cells = group.valuation.points.cells("in_force", product)
     is_wanted = ~(cells["is_new"].to_numpy(bool) & is_old_only)
     totals = dict.fromkeys(bases, CashFlows({}, 0))
-    for _, results in project_batches(group.valuation, "in_force", product, cells, bases):
+    for _, results in project_batches(group.valuation, "in_force", product, bases):
         for name, result in results.items():
             for flow, each in result.cash_flows.items():
                 vectors = each[is_wanted[: len(each)]].sum(axis=(0, 1))

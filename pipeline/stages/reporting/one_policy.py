@@ -19,7 +19,7 @@ from pipeline.actuarial.terms import Annuity, LumpSum, Terms
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
-from pipeline.stages.projection import books, cells_of, project_batches
+from pipeline.stages.projection import project_batches
 from pipeline.stages.projection_bases import projection_basis
 from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import Store
@@ -64,18 +64,17 @@ def project_policy(valuation: Valuation, policy_id: str) -> list[Benefit]:
 def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     product, group = published["product"], published["product_group"]
     basis = replace(projection_basis(valuation, product, "best_estimate"), counts_policies=True)
-    points = valuation.store.connection.sql(
+    points = valuation.store.arrow(
         """select * replace (0 as benefit_number) from model_points
         where population = 'in_force' and policy_id = ? and benefit_id = ?""",
-        params=[published["policy_id"], published["benefit_id"]],
-    ).to_arrow_table()
+        *(published["policy_id"], published["benefit_id"]),
+    )
     with Store() as store:
         store.connection.from_arrow(points).create("model_points")
         (point,) = store.rows("from model_points where claim_id is null")
-        cells = cells_of(store, "in_force", product)
-        ((_, book),) = books(store, "in_force", product, cells)
         alone = replace(valuation, store=store)
-        ((_, results),) = project_batches(alone, "in_force", product, cells, {"": basis})
+        ((_, book),) = alone.points.books("in_force", product)
+        ((_, results),) = project_batches(alone, "in_force", product, {"": basis})
     vectors = {flow: each.sum(axis=(0, 1)) for flow, each in results[""].cash_flows.items()}
     flows = CashFlows(vectors, max((each.shape[-1] for each in vectors.values()), default=0))
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)

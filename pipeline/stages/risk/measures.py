@@ -30,7 +30,8 @@ def _standing(study: Study, measure: str) -> Iterator[tuple[str | None, str, str
         yield None, "not_set", f"risk.yaml has no {measure}."
         return
     if measure != "risk_adjustment" and not study.is_due(measure):
-        yield None, "not_due", f"It runs only at {settings.runs.replace('_', ' ')}."
+        note = f"It runs only at {settings.runs.replace('_', ' ')}."
+        yield None, "not_due", "risk.yaml turns it off." if settings.runs == "never" else note
         return
     if measure == "embedded_value" and not study.valuation.office.declares("ledger"):
         yield None, "partial", "Without a ledger there are no net assets, and so no total."

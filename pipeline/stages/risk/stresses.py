@@ -18,14 +18,11 @@ from pipeline.actuarial.terms import Account, Annuity, Product, Supplied
 from pipeline.office.basis import Discount
 from pipeline.stages.bases import Bases
 from pipeline.stages.cash_flow_tables import cell_flows
-from pipeline.stages.projection import books, cells_of
 from pipeline.stages.projection_bases import projection_basis
 from pipeline.stages.projector import Projector
 from pipeline.stages.stage import Valuation
 from pipeline.stages.workers import in_order
 
-KEPT_ROWS = 100_000
-"""A product with no more model points than this is read once, and kept for every measure."""
 NO_FLOWS = CashFlows({}, 0)
 
 Watcher = Callable[[Book, Projection], None]
@@ -99,7 +96,6 @@ class Block:
 
     valuation: Valuation
     name: str
-    _kept: list[Book] = field(default_factory=list)
 
     @property
     def terms(self) -> Product:
@@ -170,12 +166,5 @@ class Block:
 
     def _books(self) -> Iterable[Book]:
         """All in one cell, which is quicker, since only totals are wanted."""
-        if self._kept or not self.has_policies:
-            yield from self._kept
-            return
-        store, read, rows = self.valuation.store, list[Book](), 0
-        for _, book in books(store, "in_force", self.name, cells_of(store, "in_force", self.name)):
-            book, rows = replace(book, cell=np.zeros_like(book.cell)), rows + len(book)
-            read = [*read, book] if rows <= KEPT_ROWS else []
-            yield book
-        self._kept.extend(read)
+        for _, book in self.valuation.points.books("in_force", self.name):
+            yield replace(book, cell=np.zeros_like(book.cell))

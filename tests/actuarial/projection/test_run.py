@@ -57,10 +57,10 @@ def test_many_alike_policies_in_one_block_match_the_reference():
 
 
 @pytest.mark.parametrize("name", ["trauma", "multi_state"])
-def test_threads_change_no_bit_and_chunks_change_no_figure(name, monkeypatch):
+def test_threads_change_no_bit_and_halving_changes_no_figure(name, monkeypatch):
     policies = cases.random_policies(name, 300, seed=2)
     (whole, _) = projected(name, policies)
-    monkeypatch.setattr(run, "CHUNK", 16)
+    monkeypatch.setattr(run, "WORTH_THREADS", 16)
     monkeypatch.setattr(run, "MAX_RUNGS", 600)
     (one, _), (four, _) = (projected(name, policies, threads=count) for count in (1, 4))
     for flow in whole.values:
