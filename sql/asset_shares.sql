@@ -25,6 +25,7 @@ with par as (
 points as (
     select
         model_points.*,
+        model_points.rowid as benefit_number,
         -- Times are proportions of the year to date.
         greatest(model_points.commencement_date - 1 - par.opening_date, 0)
         / par.period_days as joined
@@ -39,11 +40,7 @@ entrants as (
         starts.asset_share + if(points.is_new, points.single_premium, 0) as opening_share,
         starts.claim_rate
     from points
-    inner join asset_share_starts as starts
-        on
-            points.population = starts.population
-            and points.product = starts.product
-            and points.benefit_number = starts.benefit_number
+    inner join asset_share_starts as starts on points.benefit_number = starts.benefit_number
 ),
 
 known_ends as (

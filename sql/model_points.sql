@@ -1,6 +1,7 @@
 -- The benefits to be projected, with their durations, ceded shares and cash flow cells.
 -- One row per population (in force today, in force at the opening date, or new business as
--- issued) and benefit, with a further row for each disability claim that the benefit is on.
+-- issued) and benefit, followed by a row for each disability claim that the benefit is on. Other
+-- tables give the rowid of a benefit's first row as its benefit_number.
 with new_benefits as (
     select * from new_business
     union all by name
@@ -20,7 +21,7 @@ declared_rates as (
     where item = 'declared_bonus_rate'
 ),
 
-opening_benefits as (
+opening_benefits as not materialized (
     -- The bonus declared at the opening date attaches the next day, so the extract lacks it.
     select
         opening_policies.* replace (
@@ -36,7 +37,7 @@ opening_benefits as (
     where opening_policies.commencement_date <= dates.opening_date
 ),
 
-benefits as (
+benefits as not materialized (
     select
         *,
         'in_force' as population
@@ -93,12 +94,7 @@ described as (
         + if(month(benefits.commencement_date) > month(dates.opening_date), 1, 0) as cohort,
         completed_months(benefits.date_of_birth, benefits.commencement_date) // 6 as half_years,
         completed_months(benefits.second_date_of_birth, benefits.commencement_date)
-        // 6 as second_half_years,
-        row_number() over (
-            partition by benefits.population, benefits.product
-            -- Policies of one age step together in the kernel, so this keeps them near in memory.
-            order by benefits.commencement_date, benefits.policy_id, benefits.benefit_id
-        ) - 1 as benefit_number
+        // 6 as second_half_years
     from benefits
     inner join products on benefits.product = products.product
     left join treaties on products.treaty = treaties.treaty
@@ -141,50 +137,51 @@ disabled as (
         policy_id,
         benefit_id,
         population,
-        cast(sum(cast(claim_count as decimal(28, 18))) as double) as claim_count
+        cast(sum(cast(claim_count as decimal(28, 18))) as double) as disabled_count
     from open_claims
     group by policy_id, benefit_id, population
+),
+
+claim_states as (
+    select * from disabled
+    union all by name
+    select
+        open_claims.*,
+        disabled.disabled_count
+    from open_claims
+    inner join disabled
+        on
+            open_claims.population = disabled.population
+            and open_claims.policy_id = disabled.policy_id
+            and open_claims.benefit_id = disabled.benefit_id
+    where disabled.disabled_count > 0
 ),
 
 states as (
     select
         described.*,
-        greatest(described.policy_count - coalesce(disabled.claim_count, 0), 0) as lives_in_state
+        claims.claim_id,
+        if(
+            claims.claim_id is null,
+            greatest(described.policy_count - coalesce(claims.disabled_count, 0), 0),
+            claims.claim_count * least(1, described.policy_count / claims.disabled_count)
+        ) as lives_in_state,
+        completed_months(claims.benefit_start_date, described.time_zero) as claim_months,
+        completed_months(described.commencement_date, claims.incidence_date) // 12 as claim_year
     from described
-    left join disabled
+    left join claim_states as claims
         on
-            described.population = disabled.population
-            and described.policy_id = disabled.policy_id
-            and described.benefit_id = disabled.benefit_id
-    union all by name
+            described.population = claims.population
+            and described.policy_id = claims.policy_id
+            and described.benefit_id = claims.benefit_id
     -- Only in the multi-state model does a claimant have cover to come back to.
-    select
-        described.*,
-        open_claims.claim_id,
-        open_claims.claim_count
-        * least(1, described.policy_count / disabled.claim_count) as lives_in_state,
-        completed_months(open_claims.benefit_start_date, described.time_zero) as claim_months,
-        completed_months(described.commencement_date, open_claims.incidence_date)
-        // 12 as claim_year
-    from described
-    inner join disabled
-        on
-            described.population = disabled.population
-            and described.policy_id = disabled.policy_id
-            and described.benefit_id = disabled.benefit_id
-    inner join open_claims
-        on
-            described.population = open_claims.population
-            and described.policy_id = open_claims.policy_id
-            and described.benefit_id = open_claims.benefit_id
-    where described.income_model = 'multi_state' and disabled.claim_count > 0
+    where claims.claim_id is null or described.income_model = 'multi_state'
 )
 
 select
     population,
     product_group,
     product,
-    benefit_number,
     policy_id,
     benefit_id,
     claim_id,
@@ -236,4 +233,5 @@ select
     file,
     line
 from states
-order by population, product, benefit_number, claim_id nulls first
+-- Policies of one age step together in the kernel, so this keeps them in the same batch.
+order by population, product, commencement_date, policy_id, benefit_id, claim_id nulls first

@@ -20,9 +20,7 @@ with exits as (
 )
 
 select
-    points.population,
-    points.product,
-    points.benefit_number,
+    points.rowid as benefit_number,
     exits.cause,
     exits.policy_count,
     completed_months(points.commencement_date, greatest(exits.last_day, points.commencement_date))
@@ -34,5 +32,4 @@ inner join model_points as points
         and exits.benefit_id = points.benefit_id
         and exits.product = points.product
 where exits.cause is not null and points.population != 'in_force' and points.claim_id is null
-order by
-    points.population, points.product, points.benefit_number, exits.cause, steps, exits.policy_count
+order by benefit_number, exits.cause, steps, exits.policy_count

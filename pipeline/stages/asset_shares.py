@@ -15,7 +15,6 @@ from pipeline.stages.stage import Stage, Valuation, sql_stage
 from pipeline.warehouse.files import Warehouse
 
 _STARTS = {
-    **dict.fromkeys(("population", "product"), "varchar"),
     "benefit_number": "bigint",
     **dict.fromkeys(("asset_share", "claim_rate"), "double"),
 }
@@ -28,14 +27,14 @@ _TABLES = {
 }
 _ENTRANTS = """
     select
-        population, product, benefit_number, policy_count, account_balance, loading,
+        population, product, rowid as benefit_number, policy_count, account_balance, loading,
         entry_half_years, commencement_year, (term_months + 11) // 12 as term,
         greatest(least((duration + ?)::int // 12 + 1, term), 1) as year,
         coalesce(sex, '') as sex, coalesce(smoker, '') as smoker,
         coalesce(occupation, '') as occupation
     from model_points
     where product_group = ? and population != 'in_force'
-    order by population, product, benefit_number
+    order by rowid
 """
 _PROFILE = ["product", "entry_half_years", "commencement_year", "term", "year", *CLASS_KEYS]
 
@@ -86,7 +85,7 @@ def _brought_forward(group: Group, _: pd.DataFrame) -> Floats:
         left join (from previous.asset_shares where status = 'in_force') as held
             using (policy_id, benefit_id)
         where points.product_group = ? and points.population = 'opening'
-        order by points.product, points.benefit_number
+        order by points.rowid
     """
     with valuation.store.attached(path, "previous"):
         return valuation.store.frame(sql, group.name)["asset_share"].to_numpy(float)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -85,9 +86,8 @@ class YearTables:
         self._flows: list[dict[str, object]] = []
         self._exits: list[dict[str, object]] = []
 
-    def follower(self, population: str, product: str, numbers: Ints) -> Follower:
-        exits = self._actual_exits(population, product, numbers)
-        return Follower(numbers, self._valuation.months_elapsed, exits)
+    def follower(self, numbers: Ints) -> Follower:
+        return Follower(numbers, self._valuation.months_elapsed, self._exits_of(numbers))
 
     def add(self, population: str, product: str, followed: Followed) -> None:
         group = self._valuation.office.settings.products[product].group
@@ -97,21 +97,23 @@ class YearTables:
             cell = pd.DataFrame({"is_new": [is_new]})
             self._cash_flows.add(gap_basis(cause), product, cell, [flows])
 
-    def _actual_exits(self, population: str, product: str, numbers: Ints) -> Exits | None:
+    @cached_property
+    def _actual_exits(self) -> Exits:
+        """By benefit number."""
+        exits = self._valuation.store.frame(
+            "select benefit_number, list_position(?, cause) - 1, steps, policy_count"
+            " from policy_exits order by rowid",
+            list(CAUSES),
+        )
+        return Exits(*exits.iloc[:, :3].to_numpy(np.int64).T, exits["policy_count"].to_numpy(float))
+
+    def _exits_of(self, numbers: Ints) -> Exits | None:
         if not self._valuation.office.declares("movements"):
             return None
-        exits = self._valuation.store.frame(
-            "select benefit_number, list_position(?, cause) - 1 as cause, steps, policy_count"
-            " from policy_exits where population = ? and product = ?"
-            " and benefit_number between ? and ? order by rowid",
-            *(list(CAUSES), population, product, int(numbers[0]), int(numbers[-1])),
-        )
-        return Exits(
-            np.searchsorted(numbers, exits["benefit_number"].to_numpy(np.int64)),
-            exits["cause"].to_numpy(np.int64),
-            exits["steps"].to_numpy(np.int64),
-            exits["policy_count"].to_numpy(float),
-        )
+        exits = self._actual_exits
+        own = slice(*np.searchsorted(exits.row, [numbers[0], numbers[-1] + 1]))
+        rows = np.searchsorted(numbers, exits.row[own])
+        return Exits(rows, exits.cause[own], exits.steps[own], exits.policy_count[own])
 
     def _keep(self, keys: dict[str, object], year: Year) -> None:
         nil = np.zeros(len(PATHS))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,61 +28,77 @@ _BLANKS = {
     "is_part_month": False,
 }
 _COLUMNS = [column.name for column in fields(Book) if column.name != "cell"]
-_BATCH = f"""
-    select benefit_number, {", ".join((*CELL_KEYS, *_COLUMNS))} from model_points
-    where population = ? and product = ? and benefit_number >= ? and benefit_number < ?
-"""
+_ROWS = "from model_points where rowid >= ? and rowid < ?"
+_BOOK = f"select claim_id is not null as is_claim, {', '.join((*CELL_KEYS, *_COLUMNS))} {_ROWS}"
 _CELLS = f"""
-    select population, product, {", ".join(CELL_KEYS)}, max(benefit_number) as last
+    select population, product, {", ".join(CELL_KEYS)}, min(rowid) as first, max(rowid) as last,
+        coalesce(list(rowid) filter (claim_id is not null), []) as claims
     from model_points group by all order by all
 """
 
 
 @dataclass(frozen=True)
+class _Block:
+    """One population of one product. Its rows are together in the table."""
+
+    cells: pd.DataFrame
+    edges: list[int]
+    """The first row of each batch, and the row after the last."""
+
+    @classmethod
+    def of(cls, cells: pd.DataFrame) -> "_Block":
+        edges, stop = [int(cells["first"].min())], int(cells["last"].max()) + 1
+        claims = {row for rows in cells["claims"] for row in rows}
+        while edges[-1] < stop:
+            edge = min(edges[-1] + BATCH, stop)
+            while edge in claims:  # A benefit's rows stay together.
+                edge += 1
+            edges.append(edge)
+        return cls(cells[list(CELL_KEYS)].reset_index(drop=True), edges)
+
+
+_NO_BLOCK = _Block(pd.DataFrame(columns=list(CELL_KEYS)), [])
+
+
+@dataclass(frozen=True)
 class ModelPoints:
+    """DuckDB returns a table's rows in their order, so a batch is read without a sort."""
+
     store: Store
-    _kept: dict[tuple[str, int], tuple[Ints, Book]] = field(default_factory=dict)
+    _kept: dict[int, tuple[Ints, Book]] = field(default_factory=dict)
 
     @cached_property
-    def _index(self) -> dict[tuple[str, str], tuple[pd.DataFrame, int]]:
-        """By population and product: the cells, and the last benefit number."""
-        cells = self.store.frame(_CELLS).groupby(["population", "product"], sort=False)
-        return {
-            (str(key[0]), str(key[1])): (
-                own[list(CELL_KEYS)].reset_index(drop=True),
-                int(own["last"].max()),
-            )
-            for key, own in cells
-        }
+    def _blocks(self) -> dict[tuple[str, str], _Block]:
+        blocks = self.store.frame(_CELLS).groupby(["population", "product"], sort=False)
+        return {(str(key[0]), str(key[1])): _Block.of(cells) for key, cells in blocks}
 
     @property
     def blocks(self) -> list[tuple[str, str]]:
         """Each population and product that has model points, in order."""
-        return list(self._index)
+        return list(self._blocks)
 
     def cells(self, population: str, product: str) -> pd.DataFrame:
-        if (population, product) not in self._index:
-            return pd.DataFrame(columns=list(CELL_KEYS))
-        return self._index[population, product][0]
+        return self._blocks.get((population, product), _NO_BLOCK).cells
 
     def books(self, population: str, product: str) -> Iterator[tuple[Ints, Book]]:
-        """The product's model points in batches, each with its benefit numbers."""
-        cells, last = self._index.get((population, product), (None, -1))
-        for first in range(0, last + 1, BATCH) if cells is not None else ():
-            is_kept = population == "in_force"
-            batch = self._kept.get((product, first)) if is_kept else None
-            if batch is None:
-                batch = self._read(population, product, first)
-                if is_kept and sum(len(book) for _, book in self._kept.values()) < KEPT_ROWS:
-                    self._kept[product, first] = batch
+        """The product's model points in batches, each with its rows' benefit numbers."""
+        block = self._blocks.get((population, product), _NO_BLOCK)
+        for first, stop in pairwise(block.edges):
+            batch = self._kept.get(first) or self._read(first, stop, block.cells)
+            if population == "in_force" and stop <= KEPT_ROWS:
+                self._kept[first] = batch
             yield batch
 
-    def _read(self, population: str, product: str, first: int) -> tuple[Ints, Book]:
-        """The table is in order of benefit, and DuckDB keeps a table's order."""
-        rows = self.store.arrow(_BATCH, population, product, first, first + BATCH)
+    def names(self, numbers: Ints) -> pa.Table:
+        """The ids of a batch's benefits."""
+        sql = f"select policy_id, benefit_id, product_group, product {_ROWS} and claim_id is null"
+        return self.store.arrow(sql, int(numbers[0]), int(numbers[-1]) + 1)
+
+    def _read(self, first: int, stop: int, cells: pd.DataFrame) -> tuple[Ints, Book]:
+        rows = self.store.arrow(_BOOK, first, stop)
         columns = {name: _column(rows[name], _BLANKS.get(name, 0)) for name in _COLUMNS}
-        cell = _places(rows, self.cells(population, product))
-        return rows["benefit_number"].to_numpy(), Book.of(len(rows), cell=cell, **columns)
+        own = np.where(rows["is_claim"].to_numpy(), first, np.arange(first, stop))
+        return np.maximum.accumulate(own), Book.of(len(rows), cell=_places(rows, cells), **columns)
 
 
 def _column(values: pa.ChunkedArray, blank: object) -> Any:

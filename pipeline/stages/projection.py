@@ -6,14 +6,13 @@ from functools import partial
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
-from pipeline.actuarial.tables import Ints
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
 from pipeline.stages.cash_flow_tables import ByCell, CashFlowTables
@@ -32,6 +31,10 @@ _VALUES: dict[str, Signs] = {
     "pv_expenses": EXPENSES,
     "pv_commissions": COMMISSIONS,
     "reinsured_bel": REINSURED,
+}
+_POLICY_VALUES = {
+    **dict.fromkeys(("policy_id", "benefit_id", "product_group", "product"), "varchar"),
+    **dict.fromkeys((*list(_VALUES)[:4], "bel", "reinsured_bel"), "double"),
 }
 
 
@@ -62,8 +65,7 @@ _Outcome = tuple[dict[str, Projection], list[Followed]]
 def project_policies(valuation: Valuation) -> None:
     store, tables = valuation.store, CashFlowTables(valuation)
     year = YearTables(valuation, tables)
-    columns = {"product": "varchar", "benefit_number": "bigint", **dict.fromkeys(_VALUES, "double")}
-    store.write("benefit_values", columns, [])
+    store.write("policy_values", _POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
     batches = _batches(valuation, _jobs(valuation, year))
     for job, own in groupby(batches, lambda batch: batch.job):
@@ -105,8 +107,10 @@ def _add_up(
                 job.year.add(job.population, product, followed)
         if "best_estimate" in batch.results:
             tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-            values = _values(product, batch.numbers, batch.results["best_estimate"], tax_rate)
-            valuation.store.append("benefit_values", values)
+            rows = valuation.points.names(batch.numbers)
+            for column in _values(batch.numbers, batch.results["best_estimate"], tax_rate).items():
+                rows = rows.append_column(column[0], [column[1]])
+            valuation.store.append("policy_values", rows)
     for name, flows in by_basis.items():
         tables.add(name, product, valuation.points.cells(job.population, product), flows)
 
@@ -133,7 +137,7 @@ def _batches(valuation: Valuation, jobs: Iterable[_Job]) -> Iterator[_Batch]:
             results, followed = outcome()
         except ProjectionError as error:
             number = int(numbers[error.row])
-            raise _explained(valuation.store, job.population, job.product, number, error) from None
+            raise _explained(valuation.store, number, error) from None
         yield _Batch(job, numbers, results, followed)
 
 
@@ -150,7 +154,7 @@ def _tasks(
     by_policy = {place for name, place in places.items() if name in job.by_policy}
     projector = Projector.of(valuation, product, [bases[name] for name in distinct])
     for numbers, book in valuation.points.books(population, product):
-        follower = job.year.follower(population, product, numbers) if job.year else None
+        follower = job.year.follower(numbers) if job.year else None
         yield (job, numbers), partial(_project, book, projector, places, by_policy, follower)
 
 
@@ -177,29 +181,22 @@ def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:
     )
 
 
-def _values(product: str, numbers: Ints, result: Projection, tax_rate: float) -> pd.DataFrame:
+def _values(numbers: Ints, result: Projection, tax_rate: float) -> dict[str, Floats]:
     """Present values by benefit, adding up the rows of one that is partly on claim."""
-    values = {}
+    firsts, values = np.flatnonzero(np.diff(numbers, prepend=-1)), {}
     for column, signs in _VALUES.items():
         parts = (
             sign * result.values[flow] for flow, sign in signs.items() if flow in result.values
         )
         relief = 1 - tax_rate if column in ("pv_expenses", "pv_commissions") else 1.0
-        values[column] = relief * np.bincount(
-            numbers - numbers[0], sum(parts, np.zeros(len(numbers)))
-        )
-    distinct = np.arange(numbers[0], numbers[-1] + 1)
-    return pd.DataFrame({"product": product, "benefit_number": distinct, **values})
+        by_row = relief * sum(parts, np.zeros(len(numbers)))
+        values[column] = np.add.reduceat(by_row, firsts) if len(firsts) < len(by_row) else by_row
+    outgo = values["pv_benefits"] + values["pv_expenses"] + values["pv_commissions"]
+    return values | {"bel": outgo - values["pv_premiums"]}
 
 
-def _explained(
-    store: Store, population: str, product: str, number: int, error: ProjectionError
-) -> InputError:
-    point, *_ = store.rows(
-        "select policy_id, file, line from model_points"
-        " where population = ? and product = ? and benefit_number = ?",
-        *(population, product, number),
-    )
+def _explained(store: Store, number: int, error: ProjectionError) -> InputError:
+    (point,) = store.rows("select policy_id, file, line from model_points where rowid = ?", number)
     remedy = "Add the rate, or correct the policy." if error.table else "Correct the policy."
     problem = f"policy {point['policy_id']} cannot be valued, as {error.problem}"
     return InputError(point["file"], f"line {point['line']}", problem, remedy)
@@ -207,15 +204,13 @@ def _explained(
 
 def _refuse_lives_past_their_end(store: Store) -> None:
     """An open-ended policy must not be valued at nil because the life outlasted the final age."""
-    for point in store.rows("""
-        select population, product, benefit_number from model_points
+    number = store.value("""
+        select min(rowid) from model_points
         where is_open_ended and coalesce(term_months < duration + is_part_month::int, true)
-        order by all limit 1
-    """):
+    """)
+    if number is not None:
         error = ProjectionError(0, "it has no expiry date and is past its product's final_age")
-        raise _explained(
-            store, point["population"], point["product"], point["benefit_number"], error
-        )
+        raise _explained(store, number, error)
 
 
 STAGES = (
@@ -226,7 +221,9 @@ STAGES = (
         {
             "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
             "group_cash_flows": "Projected cash flows by basis, product group and month.",
-            "benefit_values": "Each model point's best estimate present values.",
+            "policy_values": "Best estimate present values for each benefit in force, for its whole "
+            "policy count. Claims reserves are not in them. Participating expenses and commissions "
+            "are net of tax relief.",
             **YEAR_TABLES,
         },
         (
@@ -238,5 +235,4 @@ STAGES = (
         ),
         project_policies,
     ),
-    sql_stage("policy_values", "projection"),
 )

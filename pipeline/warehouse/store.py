@@ -23,17 +23,18 @@ _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
 _SETTINGS = """
     set enable_progress_bar = false;
-    set disabled_compression_methods = 'fsst';
+    set disabled_compression_methods = 'fsst,alp,alprd';
+    set checkpoint_threshold = '256MB';
     set write_buffer_row_group_count = 1;
 """
-"""Compressing ids would add a fifth to the time of every write. The last setting compresses rows
-as they arrive, while the next are being read, and not all at the end."""
+"""Compressing ids and doubles takes long and saves little, and each checkpoint compresses again
+what has grown. Rows are written as they arrive, while the next are read, and not all at the end."""
 _COMPLETED_MONTHS = """
-    create temp macro completed_months(since, until) as datediff('month', since, until)
-        - (since + to_months(datediff('month', since, until)) > until)::int
+    create temp macro completed_months(since, until) as datediff('month', since, until)::int
+        - (day(since) > day(until) and until != last_day(until))::int
 """
 _NAMED = re.compile(r'(?<!distinct )\b(?:from|join)\s+(?:main\.)?"?(\w+)\b(?!"?[.(])', re.I)
-_STEP = re.compile(r"(\w+) as (?:materialized )?\(", re.I)
+_STEP = re.compile(r"(\w+) as (?:(?:not )?materialized )?\(", re.I)
 
 
 def tables_named(sql: str) -> set[str]:

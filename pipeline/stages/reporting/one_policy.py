@@ -65,8 +65,7 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     product, group = published["product"], published["product_group"]
     basis = replace(projection_basis(valuation, product, "best_estimate"), counts_policies=True)
     points = valuation.store.arrow(
-        """select * replace (0 as benefit_number) from model_points
-        where population = 'in_force' and policy_id = ? and benefit_id = ?""",
+        "from model_points where population = 'in_force' and policy_id = ? and benefit_id = ?",
         *(published["policy_id"], published["benefit_id"]),
     )
     with Store() as store:
