@@ -26,6 +26,7 @@ lint: .venv/installed-for-lint
 	$(PYTHON) -m venv .venv
 	$(INSTALL) "pip>=25.1"
 	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q pipeline
 	touch $@
 
 .venv/installed-for-tests: .venv/installed

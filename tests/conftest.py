@@ -7,7 +7,7 @@ from hypothesis import settings
 
 from tests.offices import lifeclose
 
-gc.set_threshold(100_000)  # As the command does.
+gc.set_threshold(500_000)  # As the command does.
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -6,6 +6,7 @@ import pytest
 
 from pipeline.cli import main
 from pipeline.office.folder import Office
+from pipeline.quality import judge
 from pipeline.stages import catalogue
 from pipeline.stages.session import open_valuation, run_stage
 from pipeline.warehouse.files import Warehouse, open_checked
@@ -13,6 +14,8 @@ from pipeline.warehouse.files import Warehouse, open_checked
 
 def lifeclose(*arguments):
     """Run a command in this process, and return its exit status."""
+    if arguments[:1] in (("run",), ("check",)):
+        judge._frame_source()  # Or each command would start a process to import it.
     with pytest.raises(SystemExit) as ended:
         main([str(argument) for argument in arguments])
     return ended.value.code

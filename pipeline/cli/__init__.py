@@ -1,5 +1,6 @@
 """The lifeclose command. Each command imports its work when it runs, so that --help is instant."""
 
+import atexit
 import gc
 import sys
 
@@ -55,8 +56,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 when done, 1 when stopped by data or a control, and 2 for wrong usage."""
-    # The libraries hold a million objects, and scanning them at the default rate slows a run.
-    gc.set_threshold(100_000)
+    # The libraries hold a million objects, which are slow to scan, whether often or at exit.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     try:
         app(arguments)
     except LifecloseError as error:

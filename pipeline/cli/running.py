@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from pipeline.cli.options import OfficeFolder, OptionalDate
+from pipeline.quality.judge import warming_up
 
 Scheduler = Annotated[
     str | None,
@@ -18,12 +19,13 @@ Scheduler = Annotated[
 
 def check(office: OfficeFolder, date: OptionalDate = None) -> None:
     """Ingest and validate the extracts, without valuing them."""
-    from pipeline.cli import summary, valuing
-    from pipeline.office.folder import Office
+    with warming_up():
+        from pipeline.cli import summary, valuing
+        from pipeline.office.folder import Office
 
-    opened = Office.open(office)
-    day = opened.choose_date(date)
-    valuing.check(opened, day)
+        opened = Office.open(office)
+        day = opened.choose_date(date)
+        valuing.check(opened, day)
     summary.show_check(opened, day)
 
 
@@ -32,12 +34,13 @@ def run(office: OfficeFolder, date: OptionalDate = None, scheduler: Scheduler = 
 
     Without --date, it first values any earlier year end that has not been valued.
     """
-    from pipeline.cli import summary, valuing
-    from pipeline.office.folder import Office
+    with warming_up():
+        from pipeline.cli import summary, valuing
+        from pipeline.office.folder import Office
 
-    opened = Office.open(office)
-    day = opened.choose_date(date)
-    with valuing.cluster(scheduler):
-        for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
-            valuing.value(opened, each)
+        opened = Office.open(office)
+        day = opened.choose_date(date)
+        with valuing.cluster(scheduler):
+            for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
+                valuing.value(opened, each)
     summary.show_results(opened, day)

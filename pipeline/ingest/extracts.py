@@ -30,7 +30,7 @@ from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.warehouse.store import Store, quoted
 
-_AHEAD = 3
+_AHEAD = 4
 
 
 def create_empty(store: Store, extract: ExtractName, table: str | None = None) -> None:
@@ -144,19 +144,22 @@ class _Load:
         readers = {c.name: self.reader(c, mark, sheet.date_epoch) for c in columns}
         origin = {"extract": self.extract, "file": self._relative(source.name)}
         rows = 0
-        for typed in _read_ahead(_typed(source, each, places, readers) for each in sheet.batches()):
-            self._record(
-                "trailer_totals",
-                [
-                    {**origin, "line": line, "measure": measure, "total": f"{total:.10f}"}
-                    for line, measure, total in typed.totals
-                ],
-            )
-            for name, rejected in typed.rejected.items():
-                evidence = private(self.table, "rejected_values")
-                self.store.append(evidence, _labelled(rejected, **origin, column_name=name))
-            self.store.append(self.table, _labelled(typed.rows, file=origin["file"]))
-            rows += len(typed.rows)
+        with self.store.appending(self.table) as keep:
+            for typed in _read_ahead(
+                _typed(source, each, places, readers) for each in sheet.batches()
+            ):
+                self._record(
+                    "trailer_totals",
+                    [
+                        {**origin, "line": line, "measure": measure, "total": f"{total:.10f}"}
+                        for line, measure, total in typed.totals
+                    ],
+                )
+                for name, rejected in typed.rejected.items():
+                    evidence = private(self.table, "rejected_values")
+                    self.store.append(evidence, _labelled(rejected, **origin, column_name=name))
+                keep(_labelled(typed.rows, file=origin["file"]))
+                rows += len(typed.rows)
         spare = ", ".join(unused(sheet, places.values())) or None
         facts = {"sha256": source.sha256, "bytes": source.size, "unused_columns": spare}
         facts["doubtful_columns"] = "; ".join(headings.doubts(sheet, places)) or None

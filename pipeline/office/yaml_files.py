@@ -3,6 +3,8 @@
 import codecs
 import re
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -72,8 +74,15 @@ def _parse(path: Path) -> tuple[yaml.Node, Any]:
         raise InputError(path, "", "the file is missing", "Create it; `lifeclose init` shows how.")
     if path.stat().st_size > MAX_BYTES:
         raise InputError(path, "", f"it is over {MAX_BYTES:,} bytes", "Move data into tables.")
+    root, values = _load(path, path.read_bytes())
+    return root, deepcopy(values)
+
+
+@lru_cache(maxsize=32)
+def _load(path: Path, raw: bytes) -> tuple[yaml.Node, Any]:
+    """A run opens its office several times, to see that nothing has changed."""
     try:
-        loader = _Loader(_decode(path.read_bytes()))
+        loader = _Loader(_decode(raw))
         root = loader.get_single_node()
         if root is None:
             raise InputError(path, "", "the file is empty", "Fill it in or restore it.")

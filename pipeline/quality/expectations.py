@@ -4,26 +4,18 @@ An expectation costs the same to set up whatever it reads, and judges each value
 columns that share a test are pooled, and each of their distinct values is judged once.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.office.contracts import Column
-from pipeline.quality import findings
+from pipeline.quality import findings, judge
 from pipeline.quality.findings import batches, chosen_rows, failing_rows, record, shown
 from pipeline.quality.rules import Expectation, Rule
 from pipeline.warehouse.store import Store, literal, quoted
 
-_PASS_OR_FAIL = {"result_format": "BOOLEAN_ONLY"}
-_EVERY_VALUE = {
-    "result_format": "COMPLETE",
-    "partial_unexpected_count": 0,
-    "return_unexpected_index_query": False,
-}
 _FRAME_TYPES = {"money": "double", "integer": "double", "date": "timestamp"}
 """Types that pandas would otherwise hold as objects, or differently when there are blanks."""
 
@@ -40,13 +32,10 @@ class _Cells:
 
 def run_expectations(store: Store, rules: Sequence[Rule]) -> None:
     """Record the exceptions to those of `rules` that are expectations."""
-    if not any(isinstance(rule.test, Expectation) for rule in rules):
-        return
-    source = _frame_source()
     for pool in _pools(store, rules):
         chunks = [chunk for cells in pool for chunk in cells.values.chunks]
         values = pa.chunked_array(chunks).unique()
-        if positions := _unexpected(source, pool, values):
+        if positions := _unexpected(pool, values):
             for cells in pool:
                 _record_rows(store, cells, values.take(positions))
 
@@ -98,39 +87,7 @@ def _was_readable(rule: Rule, column: str) -> str:
         where extract = {literal(rule.extract)} and column_name = {literal(column)})"""
 
 
-def _frame_source() -> Any:
-    # The import takes seconds, and policy data never leaves the machine.
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
-
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        analytics_enabled=False,
-        progress_bars=base.ProgressBarsConfig(globally=False),
-    )
-    context = gx.get_context(mode="ephemeral", project_config=config)
-    asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("extract")
-    return asset.add_batch_definition_whole_dataframe("rows")
-
-
-def _unexpected(source: Any, pool: Sequence[_Cells], values: pa.Array) -> list[int]:
+def _unexpected(pool: Sequence[_Cells], values: pa.Array) -> list[int]:
     """The positions of the values that fail the pool's test."""
-    import great_expectations as gx
-
     test, names = pool[0].test, ", ".join(dict.fromkeys(cells.rule.name for cells in pool))
-    expectation = getattr(gx.expectations, test.kind)(column="value", **test.arguments)
-    batch = source.get_batch({"dataframe": pa.table({"value": values}).to_pandas()})
-    # Listing values costs several times as much, so it is asked only of a test that fails.
-    for detail in (_PASS_OR_FAIL, _EVERY_VALUE):
-        outcome = batch.validate(expectation, result_format=detail)
-        # An internal error is reported as a failure, flat or by metric. Its text may quote data.
-        errors = outcome.exception_info or {}
-        if errors.get("raised_exception", bool(errors)):
-            raise RuntimeError(f"Great Expectations could not evaluate {names}")
-        if outcome.success:
-            return []
-    positions: list[int] = outcome.result["unexpected_index_list"]
-    if not positions or len(positions) != outcome.result["unexpected_count"]:
-        raise RuntimeError(f"Great Expectations did not list every value that fails {names}")
-    return positions
+    return judge.unexpected(test.kind, dict(test.arguments), values, names)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+import duckdb
 from markupsafe import Markup
 
 from pipeline.reports.figures import Unit
@@ -50,4 +51,7 @@ class Section:
 
 def is_filled(store: Store, table: str) -> bool:
     """A version that an earlier lifeclose closed may lack a table altogether."""
-    return store.has(table) and store.value(f"select 1 from {table} limit 1") is not None
+    try:
+        return store.value(f"select 1 from {table} limit 1") is not None
+    except duckdb.CatalogException:
+        return False

@@ -1,6 +1,7 @@
 """A valuation's report, workbook and exports."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, SignOff
 from pipeline.reports import headlines, results
 from pipeline.reports.exhibits import Exhibit, is_filled
-from pipeline.reports.exports import write_exports
+from pipeline.reports.exports import exporting
 from pipeline.reports.figures import Unit, long_date
 from pipeline.reports.pages import write_page
 from pipeline.reports.sections import SECTIONS, profit, statements
@@ -34,13 +35,12 @@ def write_valuation_reports(
     The exports state no status, so they need writing only when the valuation is published.
     """
     status = Status.of(store, log, pending)
-    _write_report(store, status, folder / PAGE)
-    write_workbook(folder / WORKBOOK, status.title, [*_sheets(store, status)], store, status.label)
-    if not exports:
-        return [folder / PAGE, folder / WORKBOOK]
-    queries = {table: sql for table, sql in results.EXPORTS.items() if is_filled(store, table)}
-    write_exports(store, queries, folder / EXPORTS)
-    return [folder / PAGE, folder / WORKBOOK, folder / EXPORTS]
+    queries = {t: sql for t, sql in results.EXPORTS.items() if exports and is_filled(store, t)}
+    with exporting(store, queries, folder / EXPORTS) if exports else nullcontext():
+        _write_report(store, status, folder / PAGE)
+        sheets = [*_sheets(store, status)]
+        write_workbook(folder / WORKBOOK, status.title, sheets, store, status.label)
+    return [folder / name for name in (PAGE, WORKBOOK, *([EXPORTS] if exports else []))]
 
 
 @dataclass(frozen=True)

@@ -77,15 +77,13 @@ def accumulate(valuation: Valuation) -> Iterator[Outcome]:
     yield Outcome(_WITHIN_LIMITS.name, not outside, "; ".join(outside))
 
 
-def group_risk(group: Group, deferred_costs: float) -> Accumulated:
-    store, flows = group.valuation.store, group.flows.all("best_estimate")
-    schemes = store.frame(
-        "from scheme_years where product_group = ? order by policy_id, benefit_id", group.name
-    )
+def group_risk(group: Group, deferred_costs: float, ibnr: float | None = None) -> Accumulated:
+    """`ibnr` stands in for the group's own, on which its profit shares depend."""
+    flows, schemes = group.flows.all("best_estimate"), _schemes(group)
     unearned = accumulation.unearned_premium(
         *(schemes[name].to_numpy(float) for name in ("instalment", "days_elapsed", "days_covered"))
     )
-    years = scheme_years(group, schemes)
+    years = scheme_years(group, ibnr)
     still_to_accrue = float(years.on_expected_claims.sum()) - years.accrued
     # The projection is in whole months, so it is tested against whole months of unearned premium.
     projected_unearned = flows.total({"earned_premiums": 1, "premiums": -1})
@@ -108,14 +106,21 @@ def group_risk(group: Group, deferred_costs: float) -> Accumulated:
     return Accumulated(components, "earned_premiums", flows.total("earned_premiums"), guarantee)
 
 
-def scheme_years(group: Group, schemes: pd.DataFrame) -> SchemeYears:
+def _schemes(group: Group) -> pd.DataFrame:
+    store = group.valuation.store
+    sql = "from scheme_years where product_group = ? order by policy_id, benefit_id"
+    return store.remembered("scheme_years", group.name, lambda: store.frame(sql, group.name))
+
+
+def scheme_years(group: Group, ibnr: float | None = None) -> SchemeYears:
     """Of the schemes that have a profit share."""
-    valuation = group.valuation
-    ibnr = valuation.store.value(
-        "select coalesce(sum(amount), 0)::double from claims_reserves"
-        " where product_group = ? and side = 'gross' and reserve = 'ibnr'",
-        group.name,
-    )
+    valuation, schemes = group.valuation, _schemes(group)
+    if ibnr is None:
+        ibnr = valuation.store.value(
+            "select coalesce(sum(amount), 0)::double from claims_reserves"
+            " where product_group = ? and side = 'gross' and reserve = 'ibnr'",
+            group.name,
+        )
     # Claims not yet reported fall on each scheme year in proportion to the premium it has earned.
     unreported_rate = accumulation.recovery_rate(ibnr, schemes["annual_premium"].sum())
     sharing = schemes[schemes["profit_share"] > 0]

@@ -61,6 +61,10 @@ class Actuals:
         rows = self.valuation.store.rows(table_sql("analysis/actual_cash"))
         return [row | {"cash": self._with_handling(row["product"], _flows_in(row))} for row in rows]
 
+    @cached_property
+    def unearned_premiums(self) -> list[dict[str, Any]]:
+        return self.valuation.store.rows(table_sql("analysis/unearned_premiums"))
+
     def cash(self, group: str, is_new: bool) -> Values:
         return added(
             row["cash"]

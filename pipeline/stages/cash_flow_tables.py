@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.projection.streams import FLOWS, Flow
@@ -115,12 +117,34 @@ def _group_rows(basis: str, group: str, is_new: bool, totals: CashFlows) -> pa.T
 def cell_flows(store: Store, condition: str, *parameters: object) -> CashFlows:
     """The total of the rows of `cash_flows` that meet an SQL condition."""
     sql = f"select flow, timing, amounts from cash_flows where {condition} order by rowid"
-    rows = store.connection.sql(sql, params=list(parameters)).to_arrow_table().to_pandas()
-    months = max(map(len, rows["amounts"]), default=0)
-    flows = {flow: np.zeros((2, months)) for flow in rows["flow"].unique()}
-    for flow, timing, amounts in rows.itertuples(index=False):
-        flows[flow][int(timing == "end"), : len(amounts)] += amounts
+    rows = store.arrow(sql, *parameters)
+    lengths = pc.list_value_length(rows["amounts"]).to_pylist()
+    amounts, start, months = pc.list_flatten(rows["amounts"]).to_numpy(), 0, max(lengths, default=0)
+    flows = {flow: np.zeros((2, months)) for flow in rows["flow"].unique().to_pylist()}
+    places = zip(rows["flow"].to_pylist(), rows["timing"].to_pylist(), lengths, strict=True)
+    for flow, timing, length in places:
+        flows[flow][int(timing == "end"), :length] += amounts[start : start + length]
+        start += length
     return CashFlows(flows, months)
+
+
+def _read_groups(store: Store) -> dict[str, dict[tuple[str, bool], CashFlows]]:
+    table = store.arrow(f"""
+        select product_group, basis, is_new, month, (timing = 'end')::int as moment,
+            dense_rank() over (order by product_group, basis, is_new) as block, {", ".join(FLOWS)}
+        from group_cash_flows order by block
+    """)
+    blocks, months, moments = (table[c].to_numpy() for c in ("block", "month", "moment"))
+    amounts = np.stack([table[flow].to_numpy() for flow in FLOWS])
+    groups: dict[str, dict[tuple[str, bool], CashFlows]] = {}
+    for first, stop in pairwise([*np.unique(blocks, return_index=True)[1].tolist(), len(table)]):
+        group, basis, is_new = (column[first].as_py() for column in table.columns[:3])
+        vectors = np.zeros((len(FLOWS), 2, months[first:stop].max() + 1))
+        vectors[:, moments[first:stop], months[first:stop]] = amounts[:, first:stop]
+        vectors.setflags(write=False)  # Every stage shares them.
+        flows = {flow: each for flow, each in zip(FLOWS, vectors, strict=True) if each.any()}
+        groups.setdefault(group, {})[basis, is_new] = CashFlows(flows, vectors.shape[-1])
+    return groups
 
 
 @dataclass(frozen=True)
@@ -131,23 +155,8 @@ class GroupFlows:
 
     @classmethod
     def of(cls, store: Store, group: str) -> "GroupFlows":
-        sql = f"""
-            select dense_rank() over (order by basis, is_new) as block, basis, is_new, month,
-                (timing = 'end')::int as moment, {", ".join(FLOWS)}
-            from group_cash_flows where product_group = ?
-        """
-        table = store.connection.sql(sql, params=[group]).to_arrow_table()
-        blocks, months, moments = (table[c].to_numpy() for c in ("block", "month", "moment"))
-        amounts = np.stack([table[flow].to_numpy() for flow in FLOWS], axis=1)
-        by_basis = {}
-        for block, first in zip(*np.unique(blocks, return_index=True), strict=True):
-            rows = blocks == block
-            basis, is_new = (table[c][int(first)].as_py() for c in ("basis", "is_new"))
-            vectors = np.zeros((len(FLOWS), 2, months[rows].max() + 1))
-            vectors[:, moments[rows], months[rows]] = amounts[rows].T
-            flows = {flow: each for flow, each in zip(FLOWS, vectors, strict=True) if each.any()}
-            by_basis[str(basis), bool(is_new)] = CashFlows(flows, vectors.shape[-1])
-        return cls(by_basis)
+        by_group = store.remembered("group_cash_flows", cls, lambda: _read_groups(store))
+        return cls(by_group.get(group, {}))
 
     def old(self, basis: str) -> CashFlows:
         """Of the business that commenced before this year."""

@@ -38,7 +38,7 @@ def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
     export(store, _KEPT, Warehouse(valuation.office, valuation.date).last_check)
     if _blocking(valuation):
         forget(store, ["accepted_data", "expense_allocation"])
-        store.connection.execute("drop table if exists expense_allocation")
+        store.drop(["expense_allocation"])
         _replace_reports(valuation)
     return outcomes
 

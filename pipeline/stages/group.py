@@ -55,9 +55,10 @@ class Group:
     @cached_property
     def actual(self) -> dict[str, float]:
         """The year's policy cash flows and allocated expenses."""
-        sql = "select * exclude (product_group) from group_experience where product_group = ?"
-        (row,) = self.valuation.store.rows(sql, self.name)
-        return {name: float(amount) for name, amount in row.items()}
+        store, sql = self.valuation.store, "from group_experience"
+        rows = store.remembered("group_experience", sql, lambda: store.rows(sql))
+        (row,) = (each for each in rows if each["product_group"] == self.name)
+        return {name: float(amount) for name, amount in row.items() if name != "product_group"}
 
     @cached_property
     def pool_returns(self) -> dict[str, float]:

@@ -33,8 +33,9 @@ class Opening:
 
     @classmethod
     def of(cls, store: Store, group: str) -> "Opening":
-        sql = "from opening_position where product_group = ? order by side, item, carrier"
-        return cls(store.rows(sql, group))
+        sql = "from opening_position order by side, item, carrier"
+        rows = store.remembered("opening_position", sql, lambda: store.rows(sql))
+        return cls([row for row in rows if row["product_group"] == group])
 
     def by_carrier(self, item: str, side: str = "gross") -> dict[str, float]:
         return {

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 
 import numpy as np
+import pyarrow as pa
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
@@ -68,8 +69,9 @@ def project_policies(valuation: Valuation) -> None:
     store.write("policy_values", _POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
     batches = _batches(valuation, _jobs(valuation, year))
-    for job, own in groupby(batches, lambda batch: batch.job):
-        _add_up(valuation, job, own, tables)
+    with store.appending("policy_values") as keep:
+        for job, own in groupby(batches, lambda batch: batch.job):
+            _add_up(valuation, job, own, tables, keep)
     for product, terms in sorted(valuation.office.settings.products.items()):
         if isinstance(terms, Supplied):
             for basis, cells, flows in supplied_cash_flows(valuation, product):
@@ -95,7 +97,11 @@ def _jobs(valuation: Valuation, year: YearTables) -> Iterator[_Job]:
 
 
 def _add_up(
-    valuation: Valuation, job: _Job, batches: Iterable[_Batch], tables: CashFlowTables
+    valuation: Valuation,
+    job: _Job,
+    batches: Iterable[_Batch],
+    tables: CashFlowTables,
+    keep: Callable[[pa.Table], None],
 ) -> None:
     product, group = job.product, valuation.office.settings.products[job.product].group
     by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
@@ -108,9 +114,10 @@ def _add_up(
         if "best_estimate" in batch.results:
             tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
             rows = valuation.points.names(batch.numbers)
-            for column in _values(batch.numbers, batch.results["best_estimate"], tax_rate).items():
-                rows = rows.append_column(column[0], [column[1]])
-            valuation.store.append("policy_values", rows)
+            values = _values(batch.numbers, batch.results["best_estimate"], tax_rate)
+            for column, amounts in values.items():
+                rows = rows.append_column(column, [amounts])
+            keep(rows)
     for name, flows in by_basis.items():
         tables.add(name, product, valuation.points.cells(job.population, product), flows)
 
@@ -221,7 +228,7 @@ STAGES = (
         {
             "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
             "group_cash_flows": "Projected cash flows by basis, product group and month.",
-            "policy_values": "Best estimate present values for each benefit in force, for its whole "
+            "policy_values": "Best estimate present values of each benefit in force, for its whole "
             "policy count. Claims reserves are not in them. Participating expenses and commissions "
             "are net of tax relief.",
             **YEAR_TABLES,

@@ -14,7 +14,6 @@ from pipeline.stages.builds import TABLES, Build, builds, current_versions, forg
 from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.stage import Outcome, Stage, Valuation
 from pipeline.warehouse.files import Warehouse, filling, office_lock
-from pipeline.warehouse.store import quoted
 
 
 @dataclass(frozen=True)
@@ -87,9 +86,8 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     source_version, context = valuation.sources[source], valuation.context
     stamped = valuation.stamps
     forget(store, stage.tables)
-    valuation.forget_tables(stage.tables)
     # So that it can neither read the last run's tables nor pass one off as its own.
-    store.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in stage.tables))
+    store.drop(stage.tables)
     checks = {check.name: check for check in stage.checks(valuation.office)}
     with store.noting_tables() as named:
         outcomes = list(stage.run(valuation) or ())

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -60,14 +60,9 @@ class Valuation:
     def bases(self) -> Bases:
         return Bases(self.office)
 
-    @cached_property
+    @property
     def points(self) -> ModelPoints:
-        return ModelPoints(self.store)
-
-    def forget_tables(self, tables: Collection[str]) -> None:
-        """Drop what was remembered of these, as they are about to be built again."""
-        if "model_points" in tables:
-            vars(self).pop("points", None)
+        return self.store.remembered("model_points", ModelPoints, lambda: ModelPoints(self.store))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """A DuckDB database, read and written a table at a time."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import duckdb
 import pandas as pd
@@ -17,7 +17,10 @@ MONEY = "decimal(18, 2)"
 Columns = Mapping[str, str]
 """A table's column names and DuckDB types, in order."""
 Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
+T = TypeVar("T")
 
+BULK_ROWS = 360_000
+"""DuckDB writes on several threads only if it is given several of its row groups at once."""
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
@@ -61,6 +64,8 @@ class Store:
     def __init__(self, path: Path | None = None, read_only: bool = False) -> None:
         """Open the file at `path`, or a database in memory."""
         self._path, self._read_only = path, read_only
+        self._remembered: dict[str, dict[Hashable, Any]] = {}
+        self._named: set[str] = set()
         self._connect()
 
     def _connect(self) -> None:
@@ -91,12 +96,21 @@ class Store:
     @contextmanager
     def noting_tables(self) -> Iterator[set[str]]:
         """A set that afterwards holds the tables named by the SQL that was run meanwhile."""
-        named: set[str] = set()
+        named = self._named = set()
         self.connection.execute("call enable_logging('QueryLog', storage = 'memory')")
         yield named
         for row in self.rows("select distinct message from duckdb_logs() where type = 'QueryLog'"):
             named |= tables_named(row["message"])
         self.connection.execute("call disable_logging(); call truncate_duckdb_logs()")
+
+    def remembered(self, table: str, key: Hashable, read: Callable[[], T]) -> T:
+        """What `read` takes from `table` alone. It is read again only once the table is dropped,
+        written or built through this class."""
+        self._named.add(table)
+        known = self._remembered.setdefault(table, {})
+        if key not in known:
+            known[key] = read()
+        return cast(T, known[key])
 
     def content_hash(self, table: str) -> str:
         """The same for the same rows, in any order."""
@@ -107,6 +121,7 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._remembered.clear()
         self.connection.close()
 
     def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
@@ -129,8 +144,14 @@ class Store:
         sql = "select 1 from duckdb_tables() where database_name = current_database()"
         return bool(self.value(f"{sql} and table_name = ?", table))
 
+    def drop(self, tables: Collection[str]) -> None:
+        for table in tables:
+            self._remembered.pop(table, None)
+        self.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in tables))
+
     def build(self, table: str, empty: bool = False) -> None:
         """Make `table` from the select in the SQL file of the same name."""
+        self._remembered.pop(table, None)
         select = f"select * from (\n{table_sql(table)}\n){' limit 0' if empty else ''}"
         self.connection.execute(f"create or replace table {quoted(table)} as {select}")
 
@@ -141,6 +162,7 @@ class Store:
         self.append(table, data)
 
     def append(self, table: str, data: Data) -> None:
+        self._remembered.pop(table, None)
         if not len(data):
             return
         if isinstance(data, pa.Table):
@@ -155,3 +177,20 @@ class Store:
             self.connection.execute(f"insert into {quoted(table)} by name from _incoming")
         finally:
             self.connection.unregister("_incoming")
+
+    @contextmanager
+    def appending(self, table: str) -> Iterator[Callable[[pa.Table], None]]:
+        """A function that takes rows, which are all in `table`, in order, by the end."""
+        held: list[pa.Table] = []
+
+        def flush() -> None:
+            self.append(table, pa.concat_tables(held) if held else [])
+            held.clear()
+
+        def add(rows: pa.Table) -> None:
+            held.append(rows)
+            if sum(map(len, held)) >= BULK_ROWS:
+                flush()
+
+        yield add
+        flush()

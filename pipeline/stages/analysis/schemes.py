@@ -20,7 +20,6 @@ from pipeline.stages.analysis.items import Line, planned
 from pipeline.stages.analysis.sides import components, impairment, opening_reinsurance, sides_of
 from pipeline.stages.group import Row
 from pipeline.stages.projection_bases import first_basis
-from pipeline.warehouse.store import table_sql
 
 _WITH_PREMIUMS: tuple[Flow, ...] = (
     *("premiums", "initial_commissions", "renewal_commissions"),
@@ -37,9 +36,8 @@ class Schemes:
 
     @cached_property
     def _unearned(self) -> list[Row]:
-        valuation = self.block.group.valuation
-        products = valuation.office.settings.products_of(self.block.group.name)
-        rows = valuation.store.rows(table_sql("analysis/unearned_premiums"))
+        products = self.block.group.valuation.office.settings.products_of(self.block.group.name)
+        rows = self.actuals.unearned_premiums
         return [r for r in rows if r["product"] in products and r["is_new"] == self.block.is_new]
 
     def unearned(self, is_closing: bool) -> float:

@@ -33,6 +33,8 @@ from pipeline.stages.workers import results
 
 TRIALS_WORTH_SENDING = 100_000
 """Fewer are simulated sooner than a cluster can answer."""
+_NOISE = 0.005
+"""A deviation under half a cent is the rounding of two equal projections, and not a risk."""
 
 
 @dataclass(frozen=True)
@@ -175,7 +177,7 @@ def units_of(groups: Sequence[Sources], settings: Quantile, scope: Scope) -> lis
     given, parts = settings.correlations, []
 
     def risks(sources: dict[str, Distribution]) -> Risks:
-        live = {name: source for name, source in sources.items() if source.deviation}
+        live = {name: source for name, source in sources.items() if source.deviation >= _NOISE}
         matrix = correlation_matrix(list(live), risk_pairs(given), given.between_risks)
         return Risks(live, matrix, settings.half_deviation_floor)
 

@@ -47,8 +47,7 @@ class Reserves:
         products = self.group.products
         if not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
             return None
-        sql = "from scheme_years where product_group = ? order by policy_id, benefit_id"
-        return scheme_years(self.group, self.group.valuation.store.frame(sql, self.group.name))
+        return scheme_years(self.group)
 
     @property
     def refunds_to_accrue(self) -> float:

@@ -1,9 +1,7 @@
 """What each named overlay would do to the BEL, the liability and profit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-
-import pandas as pd
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.curves import Curve
@@ -20,7 +18,7 @@ from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Overlaid, Run, Stress
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Subject
-from pipeline.warehouse.store import MONEY, Store
+from pipeline.warehouse.store import MONEY
 
 _CHANGES = ("bel_change", "liability_change", "profit_change", "shareholder_profit_change")
 _COLUMNS = {
@@ -126,20 +124,9 @@ class _Remeasured:
         return sum(accumulation.accounts(group, deferred_costs, fees, reserve).components.values())
 
     def _schemes(self, deferred_costs: float) -> float:
-        """Profit shares depend on the IBNR, so they are given a store with the stressed one."""
-        group, reserves = self.group, self.subject.reserves
-        if not reserves.profit_shares:
-            return sum(accumulation.group_risk(group, deferred_costs).components.values())
-        sql = "from scheme_years where product_group = ?"
-        ibnr: Row = {"product_group": group.name, "side": "gross", "reserve": "ibnr"}
-        ibnr["amount"] = reserves.ibnr_under(self.overlay, self.risk_free)
-        with Store() as scratch:
-            scratch.connection.register(
-                "scheme_years", group.valuation.store.frame(sql, group.name)
-            )
-            scratch.connection.register("claims_reserves", pd.DataFrame([ibnr]))
-            group = replace(group, valuation=replace(group.valuation, store=scratch))
-            return sum(accumulation.group_risk(group, deferred_costs).components.values())
+        reserves = self.subject.reserves
+        ibnr = reserves.ibnr_under(self.overlay, self.risk_free) if reserves.profit_shares else None
+        return sum(accumulation.group_risk(self.group, deferred_costs, ibnr).components.values())
 
 
 def write_sensitivities(study: Study) -> None:
