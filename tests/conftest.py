@@ -1,13 +1,13 @@
-import gc
 import os
 
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from pipeline.machine import tune_process
 from tests.offices import lifeclose
 
-gc.set_threshold(500_000)  # As the command does.
+tune_process()
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -1,7 +1,5 @@
 """The lifeclose command. Each command imports its work when it runs, so that --help is instant."""
 
-import atexit
-import gc
 import sys
 
 import typer
@@ -9,6 +7,7 @@ import typer
 from pipeline import __version__
 from pipeline.cli import approving, explaining, inspecting, offices, operating, running
 from pipeline.errors import LifecloseError, UsageError
+from pipeline.machine import tune_process
 
 app = typer.Typer(
     name="lifeclose",
@@ -56,9 +55,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 when done, 1 when stopped by data or a control, and 2 for wrong usage."""
-    # The libraries hold a million objects, which are slow to scan, whether often or at exit.
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
+    tune_process()
     try:
         app(arguments)
     except LifecloseError as error:

@@ -1,7 +1,7 @@
 """Does self-contained tasks in this process or on a cluster, and gives their results in order."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -59,7 +59,7 @@ def threads_for_a_task() -> int:
 
 def in_order(
     tasks: Iterable[tuple[Label, Callable[[], Result]]],
-) -> Iterator[tuple[Label, Callable[[], Result]]]:
+) -> Generator[tuple[Label, Callable[[], Result]], None, None]:
     """Each task's label, which stays here, and a call that gives its result.
 
     A task must pickle, and use no file or store. Tasks are started ahead of their turn.

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pipeline.bundled import bundled
+from pipeline.machine import cores
 
 FORMAT_VERSION = 1
 MONEY = "decimal(18, 2)"
@@ -19,8 +20,8 @@ Columns = Mapping[str, str]
 Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
 T = TypeVar("T")
 
-BULK_ROWS = 360_000
-"""DuckDB writes on several threads only if it is given several of its row groups at once."""
+ROW_GROUP = 122_880
+"""DuckDB writes on several threads only if it is given whole row groups of this size."""
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
@@ -182,15 +183,16 @@ class Store:
     def appending(self, table: str) -> Iterator[Callable[[pa.Table], None]]:
         """A function that takes rows, which are all in `table`, in order, by the end."""
         held: list[pa.Table] = []
-
-        def flush() -> None:
-            self.append(table, pa.concat_tables(held) if held else [])
-            held.clear()
+        bulk = ROW_GROUP * min(cores(), 8)
 
         def add(rows: pa.Table) -> None:
             held.append(rows)
-            if sum(map(len, held)) >= BULK_ROWS:
-                flush()
+            if sum(map(len, held)) >= bulk:
+                rows = pa.concat_tables(held)
+                whole = len(rows) // bulk * bulk
+                groups = rows[:whole].combine_chunks().to_batches(ROW_GROUP)
+                self.append(table, pa.Table.from_batches(groups))
+                held[:] = [rows[whole:]]
 
         yield add
-        flush()
+        self.append(table, pa.concat_tables(held) if held else [])

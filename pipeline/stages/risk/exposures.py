@@ -1,7 +1,7 @@
 """How much a group's liability moves with each kind of rate, and the sizes of its claims."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.risk.volatility import ClaimSizes
 from pipeline.actuarial.terms import Account, Annuity
+from pipeline.office.risk_settings import Quantile
 from pipeline.stages.risk.claim_sizes import SizeGatherer
 from pipeline.stages.risk.drivers import CLAIMS, OUTGO_BY_SIDE
-from pipeline.stages.risk.stresses import Block, Run, Stress
+from pipeline.stages.risk.stresses import Block, Request, Run, Stress, stressed_runs
 from pipeline.stages.risk.subject import Scope, Subject
 
 STEP = 0.01
@@ -34,19 +35,22 @@ class _Stressed:
 @dataclass(frozen=True)
 class Exposures:
     subject: Subject
+    _products: list[_Stressed]
 
-    @cached_property
-    def _products(self) -> list[_Stressed]:
-        quantile, products = self.subject.risk.quantile, []
+    @classmethod
+    def each(cls, subjects: Sequence[Subject], quantile: Quantile | None) -> list["Exposures"]:
         names = ["claims"]
         names += ["lapses"] * bool(quantile and quantile.lapse_variation)
         names += ["terminations"] * bool(quantile and quantile.termination_variation)
-        for block in self.subject.blocks:
-            sizes = SizeGatherer(block)
-            runs = block.runs([Stress(_OVERLAYS[name]) for name in names], sizes.watch)
+        stresses = [Stress(_OVERLAYS[name]) for name in names]
+        gatherers = [SizeGatherer(block) for subject in subjects for block in subject.blocks]
+        requests = [Request(sizes.block, stresses, sizes.watch) for sizes in gatherers]
+        products = {}
+        for sizes, runs in zip(gatherers, stressed_runs(requests), strict=True):
             sizes.add_reported_claims()
-            products.append(_Stressed(block, dict(zip(names, runs, strict=True)), sizes.by_side))
-        return products
+            by_name = dict(zip(names, runs, strict=True))
+            products[sizes.block.name] = _Stressed(sizes.block, by_name, sizes.by_side)
+        return [cls(each, [products[block.name] for block in each.blocks]) for each in subjects]
 
     def _of(self, product: _Stressed, rates: str, side: str, scope: Scope) -> float:
         stressed, expected = (

@@ -1,5 +1,6 @@
 """What each named overlay would do to the BEL, the liability and profit."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from pipeline.stages.group import Group, Row
 from pipeline.stages.participating_accounts import settle_accounts
 from pipeline.stages.participation import is_conventional, shareholder_share
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
-from pipeline.stages.risk.stresses import Overlaid, Run, Stress
+from pipeline.stages.risk.stresses import Overlaid, Request, Run, Stress, stressed_runs
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Subject
 from pipeline.warehouse.store import MONEY
@@ -133,14 +134,18 @@ def write_sensitivities(study: Study) -> None:
     rows: list[Row] = []
     if study.risk.sensitivities and study.is_due("sensitivities"):
         overlays = study.risk.sensitivities.overlays
-        rows = [row for subject in study.subjects for row in _effects(subject, overlays)]
+        stresses = [Stress(overlay) for overlay in overlays.values()]
+        blocks = [block for subject in study.subjects for block in subject.blocks]
+        with closing(stressed_runs([Request(block, stresses) for block in blocks])) as runs:
+            for subject in study.subjects:
+                rows += _effects(subject, overlays, [next(runs) for _ in subject.blocks])
         rows.sort(key=lambda row: list(overlays).index(row["sensitivity"]))
     study.valuation.store.write("sensitivities", _COLUMNS, rows)
 
 
-def _effects(subject: Subject, overlays: dict[str, Overlay]) -> list[Row]:
-    stresses = [Stress(overlay) for overlay in overlays.values()]
-    by_product = [block.runs(stresses) for block in subject.blocks]
+def _effects(
+    subject: Subject, overlays: dict[str, Overlay], by_product: list[list[Run]]
+) -> list[Row]:
     base, rows = _Remeasured(subject, Overlay(), subject.best_estimate), []
     sides = ("gross", "reinsured", "net") if subject.is_reinsured else ("gross", "net")
     for place, (name, overlay) in enumerate(overlays.items()):

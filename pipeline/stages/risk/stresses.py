@@ -1,6 +1,7 @@
 """Projects a product's policies again, under stresses."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
@@ -117,27 +118,19 @@ class Block:
         basis = projection_basis(self.valuation, self.name, "best_estimate")
         return replace(basis, counts_cover=False)
 
-    def runs(self, stresses: Sequence[Stress], watch: Watcher | None = None) -> list[Run]:
-        """`watch` is shown each batch of policies, with its projection on the first stress."""
-        bases = {place: self._basis(stress) for place, stress in enumerate(stresses)}
-        needed = {place: basis for place, basis in bases.items() if basis}
-        totals = dict.fromkeys(needed, Run())
-        batches = self._project(self._books(), [*needed.values()], [0] if watch else [])
-        for book, results in batches if needed else ():
-            for place, result in zip(needed, results, strict=True):
-                totals[place] += Run.of(result)
-                if watch and place == 0:
-                    watch(book, result)
-        return [totals.get(place, self.best_estimate) for place in bases]
+    def runs(self, stresses: Sequence[Stress]) -> list[Run]:
+        (runs,) = stressed_runs([Request(self, stresses)])
+        return runs
 
     def yet_to_commence(self) -> Run:
         """The best estimate of just the policies that start after the valuation date."""
         if not (self.terms.future_business and self.has_policies):
             return Run()
-        future = (b.take(np.flatnonzero(b.duration + b.is_part_month <= 0)) for b in self._books())
-        return sum((Run.of(each) for _, (each,) in self._project(future, [self.basis], [])), Run())
+        project = Projector.of(self.valuation, self.name, [self.basis]).project
+        future = (b.take(np.flatnonzero(b.duration + b.is_part_month <= 0)) for b in self.books())
+        return sum((Run.of(project(book, ())[0]) for book in future), Run())
 
-    def _basis(self, stress: Stress) -> ProjectionBasis | None:
+    def stressed_basis(self, stress: Stress) -> ProjectionBasis | None:
         """None if the stress cannot change the product's cash flows."""
         months = 12 * stress.from_year
         if isinstance(self.terms, Supplied) or months >= self.best_estimate.whole.months:
@@ -156,15 +149,44 @@ class Block:
             return replace(stressed, first_period=base.assumed, first_months=months)
         return stressed
 
-    def _project(
-        self, batches: Iterable[Book], bases: list[ProjectionBasis], by_policy: list[int]
-    ) -> Iterator[tuple[Book, list[Projection]]]:
-        project = Projector.of(self.valuation, self.name, bases).project
-        tasks = ((book, partial(project, book, by_policy)) for book in batches)
-        for book, results in in_order(tasks):
-            yield book, results()
-
-    def _books(self) -> Iterable[Book]:
+    def books(self) -> Iterable[Book]:
         """All in one cell, which is quicker, since only totals are wanted."""
         for _, book in self.valuation.points.books("in_force", self.name):
             yield replace(book, cell=np.zeros_like(book.cell))
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    block: Block
+    stresses: Sequence[Stress]
+    watch: Watcher | None = None
+    """Shown each batch of policies, with its projection on the first stress."""
+
+    @cached_property
+    def bases(self) -> dict[int, ProjectionBasis]:
+        """By the place of each stress that can change the cash flows."""
+        bases = enumerate(map(self.block.stressed_basis, self.stresses))
+        return {place: basis for place, basis in bases if basis}
+
+    def tasks(self) -> Iterator[tuple[tuple["Request", Book], Callable[[], list[Projection]]]]:
+        if self.bases:
+            block, by_policy = self.block, [0] if self.watch and 0 in self.bases else []
+            project = Projector.of(block.valuation, block.name, [*self.bases.values()]).project
+            yield from (((self, book), partial(project, book, by_policy)) for book in block.books())
+
+
+def stressed_runs(requests: Sequence[Request]) -> Generator[list[Run], None, None]:
+    """Each request's runs. They make one queue, so later ones are projected while one is used."""
+    with closing(in_order(task for request in requests for task in request.tasks())) as queue:
+        waiting = next(queue, None)
+        for request in requests:
+            totals = dict.fromkeys(request.bases, Run())
+            while waiting and waiting[0][0] is request:
+                (_, book), results = waiting
+                for place, result in zip(request.bases, results(), strict=True):
+                    totals[place] += Run.of(result)
+                    if request.watch and place == 0:
+                        request.watch(book, result)
+                waiting = next(queue, None)
+            places = range(len(request.stresses))
+            yield [totals.get(place, request.block.best_estimate) for place in places]

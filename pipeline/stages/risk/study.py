@@ -30,7 +30,9 @@ class Study:
 
     @cached_property
     def exposures(self) -> dict[str, Exposures]:
-        return {subject.name: Exposures(subject) for subject in self.subjects}
+        return {
+            each.subject.name: each for each in Exposures.each(self.subjects, self.risk.quantile)
+        }
 
     @cached_property
     def capital(self) -> dict[str, Capital]:

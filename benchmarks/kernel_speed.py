@@ -1,0 +1,128 @@
+"""The production projection: beside heavylight on lifelib's book, and on each simulated product."""
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import basic_term
+import numpy as np
+import pandas as pd
+import peers
+
+from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES
+from pipeline.actuarial.projection.run import Projection
+from pipeline.office.folder import Office
+from pipeline.stages import catalogue, workers
+from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.projector import Projector
+from pipeline.stages.session import open_valuation, run_stage
+from pipeline.stages.stage import Valuation
+
+ROUNDS = 5
+"""Each side's best of these counts. They take turns, so that both meet the same conditions."""
+
+
+class Product:
+    """A product's policies in force, ready to be projected as a run projects them."""
+
+    def __init__(self, valuation: Valuation, name: str) -> None:
+        basis = projection_basis(valuation, name, "best_estimate")
+        self._projector = Projector.of(valuation, name, [basis])
+        self._books = [book for _, book in valuation.points.books("in_force", name)]
+        self.months = sum(int(book.remaining_months.sum()) for book in self._books)
+
+    def project(self, threads: int = 1) -> list[Projection]:
+        """Each batch's values by policy, and monthly totals by cell."""
+        tasks = (partial(self._projector.project, book, [0]) for book in self._books)
+        with workers.Threads(threads) as pool, workers.using(pool):
+            return [result for (result,) in workers.results(tasks)]
+
+
+def kernel_seconds(results: Sequence[Projection]) -> float:
+    return sum(sum(result.kernel_seconds) for result in results)
+
+
+def by_product(root: Path) -> dict[str, float]:
+    """In an office that has been run, with all of each product's flows and its reinsurance."""
+    rates = {}
+    with open_valuation(root, Office.open(root).dates()[0]) as valuation:
+        for name in (name for kind, name in valuation.points.blocks if kind == "in_force"):
+            product = Product(valuation, name)
+            seconds = min(kernel_seconds(product.project()) for _ in range(2))
+            rates[name] = product.months / seconds / 1e6
+    return rates
+
+
+def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dict[str, float]:
+    policies, our_book, their_book = len(wanted), scratch / "ours", scratch / "theirs"
+    peers.export_book(lifelib, policies, our_book)
+    peers.export_book(lifelib, min(policies, peers.HEAVYLIGHT_BATCH), their_book)
+    ours, order = _basic_term(our_book, scratch / "basic_term")
+    theirs = peers.HeavylightTerm(their_book)
+    theirs.RunModel(theirs.last_month)
+    their_ids = basic_term.model_points(their_book)["policy_id"]
+    _checked(theirs.values(theirs.last_month), their_ids, wanted)
+    results = ours.project()
+    our_values = [
+        np.concatenate([sum(r.values[flow] for flow in r.values if flow in flows) for r in results])
+        for flows in ({"premiums": 1}, BENEFITS, EXPENSES, COMMISSIONS)
+    ]
+    difference = _checked(our_values, order, wanted)
+
+    kernel, whole, one_thread, two_threads, heavylight = [], [], [], [], []
+    for _ in range(ROUNDS):
+        for _ in range(max(1, 100_000 // policies)):
+            start, began, results = time.process_time(), time.perf_counter(), ours.project()
+            one_thread.append(time.perf_counter() - began)
+            whole.append(time.process_time() - start)
+            kernel.append(kernel_seconds(results))
+            two_threads.append(_timed(lambda: ours.project(2), time.perf_counter))
+        heavylight.append(_timed(lambda: theirs.RunModel(theirs.last_month)))
+        theirs.RunOptimized()
+        heavylight.append(_timed(theirs.RunOptimized))
+    months, their_rate = _policy_months(our_book), _policy_months(their_book) / min(heavylight)
+    return {
+        "policy_months": months,
+        "kernel_months_per_cpu_second": months / min(kernel),
+        "heavylight_months_per_cpu_second": their_rate,
+        "kernel_vs_heavylight": months / min(kernel) / their_rate,
+        "kernel_and_preparation_vs_heavylight": months / min(whole) / their_rate,
+        "two_threads_vs_one": min(one_thread) / min(two_threads),
+        "worst_difference_from_lifelib": difference,
+    }
+
+
+def _basic_term(folder: Path, root: Path) -> tuple[Product, list[str]]:
+    """The book, and its policies in the order in which they are projected."""
+    basic_term.write_office(folder, root)
+    with open_valuation(root, basic_term.VALUED) as valuation:
+        for stage in catalogue.STAGES:
+            run_stage(valuation, stage)
+            if "model_points" in stage.tables:
+                break
+        sql = "select policy_id from model_points where population = 'in_force' order by rowid"
+        return Product(valuation, basic_term.PRODUCT), list(valuation.store.frame(sql)["policy_id"])
+
+
+def _timed(work: Callable[[], Any], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
+    work()
+    return clock() - start
+
+
+def _checked(values: Sequence[Any], ids: Any, wanted: pd.DataFrame) -> float:
+    """The worst difference from lifelib. A model that gives other answers has no speed to quote."""
+    got = pd.DataFrame(dict(zip(basic_term.VALUES, values, strict=True))).assign(policy_id=ids)
+    difference = basic_term.worst_difference(got, wanted.iloc[: len(got)])
+    if difference > basic_term.TOLERANCE:
+        sys.exit(f"A model differs from lifelib by {difference:.1e}.")
+    return difference
+
+
+def _policy_months(folder: Path) -> int:
+    """As lifelib and heavylight count them, with the month of maturity."""
+    points = basic_term.model_points(folder)
+    return int((12 * points["policy_term"] - points["duration_mth"] + 1).sum())

@@ -1,0 +1,106 @@
+"""Times `lifeclose run` as a user would meet it: a new process, on an office never run before."""
+
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from pipeline.bundled import copy_office
+from pipeline.office.folder import Office
+from pipeline.orchestration.instance import open_instance
+from pipeline.sample import Scenario, write_office, year_ends
+from pipeline.stages import catalogue
+from pipeline.warehouse.files import Warehouse, open_checked
+
+LIBRARIES = (
+    *("dagster", "duckdb", "great_expectations", "jinja2", "numba", "numpy", "pandas", "pyarrow"),
+    *("pydantic", "pygal", "rich", "scipy", "typer", "xlsxwriter"),
+)
+SAMPLE_ROUNDS = 3
+_POLL_SECONDS = 0.1
+_GROUPS = {stage.name: stage.group for stage in catalogue.STAGES} | {"model_points": "model_points"}
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+    """Resident, in the process and its children together."""
+    stages: dict[str, float]
+
+    def figures(self, by_stage: bool = True) -> dict[str, Any]:
+        totals = {"seconds": self.seconds, "cpu_seconds": self.cpu_seconds}
+        totals["peak_gigabytes"] = self.peak_bytes / 1e9
+        outside = {"imports, start-up and exit": self.seconds - sum(self.stages.values())}
+        return totals | ({"seconds_by_stage": self.stages | outside} if by_stage else {})
+
+
+def simulate(root: Path, policies: int) -> None:
+    """In a process of its own, which gives its memory back. It also has the kernel compiled."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(write_office, root, policies, scenario=Scenario(dates=year_ends(1))).result()
+
+
+def run(root: Path, has_extras: bool) -> Timed:
+    """The first year end. The extras are the measures in risk.yaml that no statement needs."""
+    office, risk = Office.open(root), root / "risk.yaml"
+    day, settings = office.dates()[0], risk.read_text(encoding="utf-8")
+    for folder in ("warehouse", "reports"):
+        shutil.rmtree(root / folder, ignore_errors=True)
+    if not has_extras:
+        risk.write_text(re.sub(r"runs: \w+", "runs: never", settings), encoding="utf-8")
+    timed = _watch("-m", "pipeline.cli", "run", str(root), "--date", str(day))
+    risk.write_text(settings, encoding="utf-8")
+    with open_checked(Warehouse(office, day).published) as store:
+        if failed := store.value("select string_agg(name) from reconciliations where not passed"):
+            sys.exit(f"A run that does not reconcile has no speed to quote: {failed}")
+    stages: dict[str, float] = defaultdict(float)
+    with open_instance(office) as instance:
+        (record,) = instance.get_runs()
+        for step in instance.get_run_step_stats(record.run_id):
+            stages[_GROUPS.get(step.step_key, "extracts")] += step.end_time - step.start_time
+    return Timed(*timed, dict(stages))
+
+
+def sample(scratch: Path) -> dict[str, float]:
+    """The sample office with all its extras, in turns with importing the libraries."""
+    root, runs, imports = scratch / "sample", [], []
+    copy_office("sample_office", root)
+    for _ in range(SAMPLE_ROUNDS):
+        imports.append(_watch("-c", f"import {', '.join(LIBRARIES)}")[0])
+        runs.append(run(root, has_extras=True).seconds)
+    return {
+        "sample_seconds": min(runs),
+        "import_seconds": min(imports),
+        "sample_vs_imports": min(runs) / min(imports),
+    }
+
+
+def _watch(*arguments: str) -> tuple[float, float, int]:
+    """Python's wall time, processor time and peak memory."""
+    before, start, peak = psutil.Process().cpu_times(), time.perf_counter(), 0
+    process = psutil.Popen(
+        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+    while True:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children())))
+        with suppress(subprocess.TimeoutExpired):
+            _, errors = process.communicate(timeout=_POLL_SECONDS)
+            break
+    seconds, after = time.perf_counter() - start, psutil.Process().cpu_times()
+    if process.returncode:
+        sys.exit(errors)
+    used = [each.children_user + each.children_system for each in (before, after)]
+    return seconds, used[1] - used[0], peak
