@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from dagster import AssetKey
 
 from pipeline.bundled import copy_office
 from pipeline.office.folder import Office
@@ -28,7 +29,6 @@ LIBRARIES = (
 )
 SAMPLE_ROUNDS = 3
 _POLL_SECONDS = 0.1
-_GROUPS = {stage.name: stage.group for stage in catalogue.STAGES} | {"model_points": "model_points"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Timed:
     def figures(self, by_stage: bool = True) -> dict[str, Any]:
         totals = {"seconds": self.seconds, "cpu_seconds": self.cpu_seconds}
         totals["peak_gigabytes"] = self.peak_bytes / 1e9
-        outside = {"imports, start-up and exit": self.seconds - sum(self.stages.values())}
+        outside = {"imports, Dagster and exit": self.seconds - sum(self.stages.values())}
         return totals | ({"seconds_by_stage": self.stages | outside} if by_stage else {})
 
 
@@ -67,9 +67,10 @@ def run(root: Path, has_extras: bool) -> Timed:
             sys.exit(f"A run that does not reconcile has no speed to quote: {failed}")
     stages: dict[str, float] = defaultdict(float)
     with open_instance(office) as instance:
-        (record,) = instance.get_runs()
-        for step in instance.get_run_step_stats(record.run_id):
-            stages[_GROUPS.get(step.step_key, "extracts")] += step.end_time - step.start_time
+        for stage in catalogue.STAGES:
+            event = instance.get_latest_materialization_event(AssetKey(stage.name))
+            seconds = event.asset_materialization.metadata["stage_seconds"].value
+            stages[stage.name if stage.name == "model_points" else stage.group] += seconds
     return Timed(*timed, dict(stages))
 
 

@@ -16,6 +16,8 @@ import kernel_speed
 import peers
 import run_speed
 
+from pipeline.machine import tune_process
+
 PARTS = ("kernel", "close", "extras", "sample", "growth")
 GROWTH = 10
 
@@ -39,6 +41,7 @@ def measure(policies: int, parts: list[str], scratch: Path) -> dict[str, Any]:
         figures["extras_seconds"] = extras.stages["risk"] - close.stages["risk"]
         figures["close_with_extras"] = extras.figures(by_stage=False)
     if "kernel" in parts:
+        tune_process()  # As the command does. heavylight shares the settings.
         figures |= kernel_speed.against_heavylight(lifelib, wanted, scratch)
     if "sample" in parts:
         figures |= run_speed.sample(scratch)

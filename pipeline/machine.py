@@ -5,6 +5,7 @@ import ctypes
 import gc
 import os
 import platform
+import sys
 
 _LIBRARY_SETTINGS = {
     # Our matrices are small, and idle BLAS threads spin.
@@ -34,6 +35,8 @@ def tune_process() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 * _MEGABYTE)
         mallopt(_M_TRIM_THRESHOLD, 256 * _MEGABYTE)
+    # A thread that comes back from DuckDB or the kernel waits this long for its turn.
+    sys.setswitchinterval(0.0002)
     # The libraries hold a million objects, which are slow to scan, whether often or at exit.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)

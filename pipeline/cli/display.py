@@ -58,10 +58,7 @@ def _cell(value: object, spec: str) -> str:
 
 @contextmanager
 def progress(title: str, phases: dict[str, str]) -> Iterator[Callable[[str], None]]:
-    """A bar over the stages, given each one's phase; with no terminal, a line for each phase.
-
-    Dagster chooses its own order among stages that are ready, so the phase only moves forward.
-    """
+    """A bar over the stages, given each one's phase; with no terminal, a line for each phase."""
     errors, ahead, current = console(stderr=True), list(dict.fromkeys(phases.values())), title
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:

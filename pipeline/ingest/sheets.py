@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -27,6 +28,7 @@ FAILED_CELL = "#ERROR!"
 """Stands for a workbook cell whose formula failed or was never calculated."""
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """A heading or file name without its case, spaces or punctuation."""
     return re.sub(r"[^\w%+]|_", "", unicodedata.normalize("NFKC", name).casefold())

@@ -83,7 +83,7 @@ class Contract:
 
 def contract_document(extract: str) -> Document:
     text = (bundled("data_contracts") / f"{extract}.yaml").read_text(encoding="utf-8")
-    document: Document = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    document: Document = yaml.load(text, yaml.CSafeLoader)
     return document
 
 

@@ -11,6 +11,10 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
+from yaml.composer import Composer
+from yaml.constructor import SafeConstructor
+from yaml.cyaml import CParser
+from yaml.resolver import Resolver
 
 from pipeline.errors import InputError, LifecloseError, suggest
 
@@ -23,16 +27,24 @@ T = TypeVar("T")
 KeyPath = Sequence[str | int]
 
 
-class _Loader(yaml.SafeLoader):
-    """YAML without its surprises: 010 is not eight, NO is not false and 1:30 is not ninety."""
+class _Loader(Composer, CParser, SafeConstructor, Resolver):
+    """YAML without its surprises: 010 is not eight, NO is not false and 1:30 is not ninety.
 
-    depth = 0
+    libyaml parses, being ten times as quick. Its own composer would crash on deep nesting.
+    """
+
+    def __init__(self, text: str) -> None:
+        CParser.__init__(self, text)
+        for part in (Composer, SafeConstructor, Resolver):
+            part.__init__(self)
+        self.depth = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise yaml.MarkedYAMLError(
-                problem=f"nested more than {MAX_DEPTH} deep", problem_mark=self.get_mark()
+                problem=f"nested more than {MAX_DEPTH} deep",
+                problem_mark=self.peek_event().start_mark,
             )
         node = super().compose_node(parent, index)
         self.depth -= 1

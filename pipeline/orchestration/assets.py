@@ -10,10 +10,10 @@ from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.instance import DATES
-from pipeline.orchestration.metadata import definition_metadata, table_metadata
+from pipeline.orchestration.metadata import definition_metadata
 from pipeline.orchestration.resources import OfficeSession, explaining
 from pipeline.stages import catalogue
-from pipeline.stages.session import refresh_stage, source_of
+from pipeline.stages.session import source_of
 from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES, source_files
 from pipeline.stages.stage import Check, Outcome, Stage
 
@@ -87,24 +87,21 @@ def stage_assets(stage: Stage, office: Office) -> dg.AssetsDefinition:
             for check in checks.values()
         ],
         group_name=stage.group,
+        # Steps then come in the order in which the runner works.
+        op_tags={"dagster/priority": -catalogue.STAGES.index(stage)},
         partitions_def=DATES,
         required_resource_keys={"office"},
     )
     def assets(context: dg.AssetExecutionContext) -> Iterator[Result]:
         session: OfficeSession = context.resources.office
-        session.progress(stage.name)
         with explaining():
-            valuation = session.valuation(context)
-            result = refresh_stage(valuation, stage)
-            if {outcome.check for outcome in result.outcomes} != set(checks):
+            done = session.runner(context).done(stage)
+            if {outcome.check for outcome in done.result.outcomes} != set(checks):
                 raise LifecloseError("The office's rules have changed. Reload the definitions.")
-        status = "reused, as nothing that it reads has changed" if result.is_reused else "computed"
-        for table in stage.tables:
-            metadata = table_metadata(valuation.store, table)
-            metadata["status"] = status if stage.applies(valuation.office) else "not applicable"
-            version = dg.DataVersion(result.version)
+        version = dg.DataVersion(done.result.version)
+        for table, metadata in done.metadata.items():
             yield dg.MaterializeResult(asset_key=table, metadata=metadata, data_version=version)
-        for outcome in result.outcomes:
+        for outcome in done.result.outcomes:
             yield _check_result(checks[outcome.check], outcome)
 
     return assets

@@ -11,7 +11,8 @@ from pipeline.orchestration import approvals
 from pipeline.orchestration.assets import READINESS, close_readiness, source_assets, stage_assets
 from pipeline.orchestration.automation import schedules, sensors
 from pipeline.orchestration.notices import notices
-from pipeline.orchestration.resources import Progress, office_resource
+from pipeline.orchestration.resources import office_resource
+from pipeline.orchestration.runner import Progress
 from pipeline.stages import catalogue
 
 CHECK_JOB = "check_data"

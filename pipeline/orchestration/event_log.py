@@ -4,12 +4,13 @@ The stock class makes a new engine for each statement, and so compiles it again,
 than valuing a small office. This overrides how it connects, and is one reason for the pin.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sqlalchemy
+from dagster import AssetKey, EventLogEntry
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 from dagster._core.storage.event_log.polling_event_watcher import SqlPollingEventWatcher
 
@@ -22,6 +23,48 @@ def _relax(connection: Any, _: object) -> None:
 
 
 class EventLog(ConsolidatedSqliteEventLogStorage):
+    _answers: dict[AssetKey, dict[str, Any]] | None = None
+
+    def remember_answers(self) -> None:
+        """For a process that holds the office's lock, so that no other run records an asset.
+
+        Each step asks about every asset that it reads, and most are read many times.
+        """
+        self._answers = {}
+
+    def _answer(self, asset: AssetKey | None, question: object, ask: Callable[[], Any]) -> Any:
+        if self._answers is None or asset is None:
+            return ask()
+        known, key = self._answers.setdefault(asset, {}), repr(question)
+        if key not in known:
+            known[key] = ask()
+        return known[key]
+
+    def store_event(self, event: EventLogEntry) -> None:
+        if self._answers and event.dagster_event and event.dagster_event.asset_key:
+            self._answers.pop(event.dagster_event.asset_key, None)
+        super().store_event(event)
+
+    def get_latest_tags_by_partition(self, asset_key: AssetKey, *others: Any, **named: Any) -> Any:
+        ask = partial(super().get_latest_tags_by_partition, asset_key, *others, **named)
+        return self._answer(asset_key, ("tags", others, named), ask)
+
+    def fetch_materializations(self, records_filter: Any, *others: Any, **named: Any) -> Any:
+        ask = partial(super().fetch_materializations, records_filter, *others, **named)
+        asset = getattr(records_filter, "asset_key", None)
+        return self._answer(asset, (records_filter, others, named), ask)
+
+    def get_asset_records(self, asset_keys: Sequence[AssetKey] | None = None) -> Sequence[Any]:
+        ask = super().get_asset_records
+        if self._answers is None or asset_keys is None:
+            return ask(asset_keys)
+        known = {key: self._answers.setdefault(key, {}) for key in asset_keys}
+        if unknown := [key for key, answers in known.items() if "record" not in answers]:
+            found = {record.asset_entry.asset_key: record for record in ask(unknown)}
+            for key in unknown:
+                known[key]["record"] = found.get(key)
+        return [answers["record"] for answers in known.values() if answers["record"]]
+
     @cached_property
     def _engine(self) -> sqlalchemy.Engine:
         options = {"timeout": _BUSY_SECONDS}

@@ -1,6 +1,6 @@
 """The one resource: a run's hold on its office and working file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -10,12 +10,10 @@ import dagster as dg
 
 from pipeline.errors import LifecloseError
 from pipeline.orchestration.instance import alive
+from pipeline.orchestration.runner import Progress, Runner
 from pipeline.stages import catalogue
 from pipeline.stages.session import open_valuation
-from pipeline.stages.stage import Valuation
-
-Progress = Callable[[str], None]
-"""Told the name of each stage as it starts."""
+from pipeline.stages.stage import Stage, Valuation
 
 
 @dataclass
@@ -26,14 +24,25 @@ class OfficeSession:
     progress: Progress
     _held: ExitStack
     _open: Valuation | None = None
+    _runner: Runner | None = None
 
     def valuation(self, context: dg.AssetExecutionContext) -> Valuation:
         if self._open is None:
-            steps = context.run.step_keys_to_execute or context.job_def.graph.node_dict
             day = date.fromisoformat(context.partition_key)
-            opened = open_valuation(self.root, day, catalogue.STAGES[-1].name not in steps)
+            opened = open_valuation(self.root, day, catalogue.STAGES[-1] not in _planned(context))
             self._open = self._held.enter_context(opened)
         return self._open
+
+    def runner(self, context: dg.AssetExecutionContext) -> Runner:
+        if self._runner is None:
+            self._runner = Runner(self.valuation(context), _planned(context), self.progress)
+            self._held.callback(self._runner.stop)
+        return self._runner
+
+
+def _planned(context: dg.AssetExecutionContext) -> list[Stage]:
+    steps = context.run.step_keys_to_execute or context.job_def.graph.node_dict
+    return [stage for stage in catalogue.STAGES if stage.name in steps]
 
 
 def office_resource(root: Path, progress: Progress) -> dg.ResourceDefinition:

@@ -20,7 +20,7 @@ ByCell = Mapping[Flow, Floats]
 
 _BY_CELL = ("best_estimate", "commencement", "expected")
 """The other bases serve only to reset or analyse a whole group's margins and bonuses."""
-_TIMINGS = np.array(["start", "end"])
+_TIMINGS = pa.array(["start", "end"])
 _LABELS: tuple[str, ...] = ("basis", "fund", "class", "product_group", "product", "treaty")
 _CELL_COLUMNS = {
     **dict.fromkeys(_LABELS, "varchar"),
@@ -54,8 +54,8 @@ class CashFlowTables:
             self._cells.append(_cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
         months = next(iter(flows.values())).shape[-1]
         for is_new in (False, True):
-            chosen = cells["is_new"].to_numpy() == is_new
-            totals = {flow: each[chosen].sum(axis=(0, 1)) for flow, each in flows.items()}
+            chosen = 1.0 * (cells["is_new"].to_numpy() == is_new)
+            totals = {flow: np.einsum("c,cbtm->tm", chosen, each) for flow, each in flows.items()}
             key = (basis, terms.group, is_new)
             self._groups[key] = self._groups.get(key, _NO_FLOWS) + CashFlows(totals, months)
 
@@ -69,7 +69,9 @@ class CashFlowTables:
             self._store.write(name, columns, rows)
 
 
-def _added(batches: Sequence[ByCell], cells: int) -> dict[Flow, Floats]:
+def _added(batches: Sequence[ByCell], cells: int) -> ByCell:
+    if len(batches) == 1 and all(len(each) == cells for each in batches[0].values()):
+        return batches[0]
     months = max((each.shape[-1] for batch in batches for each in batch.values()), default=0)
     flows = {flow: np.zeros((cells, 2, 2, months)) for batch in batches for flow in batch}
     for batch in batches:
@@ -80,21 +82,22 @@ def _added(batches: Sequence[ByCell], cells: int) -> dict[Flow, Floats]:
 
 def _cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByCell) -> pa.Table:
     """A row for each vector that pays anything, cut off after its last payment."""
-    vectors = np.stack(list(flows.values()))
-    flow, cell, boundary, timing = places = np.nonzero(vectors.any(axis=-1))
-    vectors = vectors[places]
+    found = [np.nonzero(each.any(axis=-1)) for each in flows.values()]
+    vectors = np.concatenate([each[at] for each, at in zip(flows.values(), found, strict=True)])
+    cell, boundary, timing = np.concatenate(found, axis=1)
+    flow = np.repeat(np.arange(len(flows)), [len(at[0]) for at in found])
     lengths = vectors.shape[1] - np.argmax(vectors[:, ::-1] != 0, axis=1)
     amounts = vectors[np.arange(vectors.shape[1]) < lengths[:, None]]
     return pa.table(
         {
             **{
-                name: pa.repeat(pa.scalar(label, pa.string()), len(cell))
+                name: pa.array([label], pa.string()).take(0 * cell)
                 for name, label in labels.items()
             },
-            **{name: cells[name].to_numpy()[cell] for name in cells.columns},
+            **{name: pa.array(cells[name].tolist()).take(cell) for name in cells.columns},
             "is_within_boundary": boundary == 0,
-            "flow": np.array(list(flows))[flow],
-            "timing": _TIMINGS[timing],
+            "flow": pa.array(list(flows)).take(flow),
+            "timing": _TIMINGS.take(timing),
             "amounts": pa.LargeListArray.from_arrays(np.append(0, np.cumsum(lengths)), amounts),
         }
     )
@@ -108,7 +111,7 @@ def _group_rows(basis: str, group: str, is_new: bool, totals: CashFlows) -> pa.T
         {
             **{name: pa.repeat(label, len(month)) for name, label in labels.items()},
             "month": month,
-            "timing": _TIMINGS[timing],
+            "timing": _TIMINGS.take(timing),
             **{str(flow): each[timing, month] for flow, each in zip(FLOWS, vectors, strict=True)},
         }
     )

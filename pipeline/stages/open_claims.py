@@ -36,9 +36,13 @@ _NEEDED_IN_PAYMENT = ("monthly_benefit", "benefit_start_date", "benefit_end_date
 
 def value_open_claims(valuation: Valuation) -> None:
     valuation.store.write("open_claim_values", _COLUMNS, [])
+    sql = "select distinct product_group, status from claim_costs"
+    found = {(row["product_group"], row["status"]) for row in valuation.store.rows(sql)}
     for group in sorted(valuation.office.settings.product_groups):
-        _value_pending(valuation, group)
-        _value_in_payment(valuation, group)
+        if (group, "pending") in found:
+            _value_pending(valuation, group)
+        if (group, "in_payment") in found:
+            _value_in_payment(valuation, group)
 
 
 def _value_pending(valuation: Valuation, group: str) -> None:

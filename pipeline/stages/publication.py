@@ -48,7 +48,7 @@ def publish(valuation: Valuation) -> None:
         "input_files", dict.fromkeys(("file", "kind", "sha256"), _TEXT), list(_files(valuation))
     )
     warehouse = Warehouse(office, day)
-    with drafting(warehouse) as draft:
+    with drafting(warehouse) as draft, store.checkpointing():
         write_reports(valuation, draft)
         write_valuation_reports(store, log, draft, exports=True)
     commit(warehouse, draft, store)

@@ -1,7 +1,7 @@
 """The payments behind the claims reserves, kept so that they can be discounted again."""
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from pipeline.actuarial.tables import Floats
 from pipeline.warehouse.store import Store
@@ -17,14 +17,14 @@ def append_cash_flows(
     store: Store, group: str, reserve: str, gross: Floats, reinsured: Floats
 ) -> None:
     """Add payments by month from 0. They fall at month ends, except that RBNA is due now."""
-    for side, amounts in (("gross", gross), ("reinsured", reinsured)):
-        months = np.flatnonzero(amounts)
-        flows = {
-            "product_group": group,
-            "side": side,
-            "reserve": reserve,
-            "month": months,
-            "discount_months": months + (reserve != "rbna"),
-            "amount": amounts[months],
-        }
-        store.append("reserve_cash_flows", pd.DataFrame(flows))
+    amounts = np.concatenate([gross, reinsured])
+    months = np.concatenate([np.arange(len(gross)), np.arange(len(reinsured))])
+    flows = {
+        "product_group": pa.repeat(group, len(amounts)),
+        "side": np.repeat(["gross", "reinsured"], [len(gross), len(reinsured)]),
+        "reserve": pa.repeat(reserve, len(amounts)),
+        "month": months,
+        "discount_months": months + (reserve != "rbna"),
+        "amount": amounts,
+    }
+    store.append("reserve_cash_flows", pa.table(flows).filter(amounts != 0))

@@ -22,6 +22,8 @@ class Result:
     version: str
     """Of the stage's tables. It changes whenever they may have."""
     is_reused: bool = False
+    is_blocked: bool = False
+    """A check failed that stops the run."""
 
 
 @contextmanager
@@ -85,7 +87,8 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     store, source = valuation.store, source_of(stage)
     source_version, context = valuation.sources[source], valuation.context
     stamped = valuation.stamps
-    forget(store, stage.tables)
+    if versions.keys() & stage.tables.keys():
+        forget(store, stage.tables)
     # So that it can neither read the last run's tables nor pass one off as its own.
     store.drop(stage.tables)
     checks = {check.name: check for check in stage.checks(valuation.office)}
@@ -109,7 +112,8 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
         version = digest([stage.name, source_version, reads, undeclared, context])
     else:
         version = digest([store.content_hash(table) for table in stage.tables])
-    if all(each.passed or not checks[each.check].is_error for each in outcomes):
+    is_blocked = any(checks[each.check].is_error and not each.passed for each in outcomes)
+    if not is_blocked:
         build = Build(source, source_version, reads, undeclared, context, version)
         record(store, stage.tables, build)
-    return Result(outcomes, version)
+    return Result(outcomes, version, is_blocked=is_blocked)

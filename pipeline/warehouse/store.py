@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -84,6 +85,13 @@ class Store:
             yield
         finally:
             self._connect()
+
+    @contextmanager
+    def checkpointing(self) -> Iterator[None]:
+        """Meanwhile do the slow part of `released`. Nothing may be written until the end."""
+        with self.connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
+            pool.submit(cursor.execute, "checkpoint")  # If it fails, `released` will say so.
+            yield
 
     @contextmanager
     def attached(self, path: Path, name: str, read_only: bool = True) -> Iterator[None]:
