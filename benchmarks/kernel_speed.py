@@ -1,11 +1,13 @@
 """The production projection: beside heavylight on lifelib's book, and on each simulated product."""
 
+import statistics
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import basic_term
 import numpy as np
@@ -13,6 +15,8 @@ import pandas as pd
 import peers
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES
+from pipeline.actuarial.projection import run
+from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.run import Projection
 from pipeline.office.folder import Office
 from pipeline.stages import catalogue, workers
@@ -23,6 +27,7 @@ from pipeline.stages.stage import Valuation
 
 ROUNDS = 5
 """Each side's best of these counts. They take turns, so that both meet the same conditions."""
+THREAD_ROUNDS = 25
 
 
 class Product:
@@ -37,8 +42,7 @@ class Product:
     def project(self, threads: int = 1) -> list[Projection]:
         """Each batch's values by policy, and monthly totals by cell."""
         tasks = (partial(self._projector.project, book, [0]) for book in self._books)
-        with workers.Threads(threads) as pool, workers.using(pool):
-            return [result for (result,) in workers.results(tasks)]
+        return [result for (result,) in _on_threads(tasks, threads)]
 
 
 def kernel_seconds(results: Sequence[Projection]) -> float:
@@ -72,14 +76,12 @@ def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dic
     ]
     difference = _checked(our_values, order, wanted)
 
-    kernel, whole, one_thread, two_threads, heavylight = [], [], [], [], []
+    kernel, whole, heavylight = [], [], []
     for _ in range(ROUNDS):
-        for _ in range(max(1, 100_000 // policies)):
-            start, began, results = time.process_time(), time.perf_counter(), ours.project()
-            one_thread.append(time.perf_counter() - began)
+        for _ in range(max(2, 100_000 // policies)):
+            start, results = time.process_time(), ours.project()
             whole.append(time.process_time() - start)
             kernel.append(kernel_seconds(results))
-            two_threads.append(_timed(lambda: ours.project(2), time.perf_counter))
         heavylight.append(_timed(lambda: theirs.RunModel(theirs.last_month)))
         theirs.RunOptimized()
         heavylight.append(_timed(theirs.RunOptimized))
@@ -90,9 +92,30 @@ def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dic
         "heavylight_months_per_cpu_second": their_rate,
         "kernel_vs_heavylight": months / min(kernel) / their_rate,
         "kernel_and_preparation_vs_heavylight": months / min(whole) / their_rate,
-        "two_threads_vs_one": min(one_thread) / min(two_threads),
+        "kernel_on_two_threads": _gain(_kernel_alone(ours)),
+        "kernel_and_preparation_on_two_threads": _gain(ours.project),
         "worst_difference_from_lifelib": difference,
     }
+
+
+def _kernel_alone(product: Product) -> Callable[[int], object]:
+    """The calls that a projection makes to the compiled loop, to make again on some threads."""
+    with mock.patch.object(run, "project_lanes", wraps=project_lanes) as noted:
+        product.project()
+    return partial(_on_threads, [partial(project_lanes, *each.args) for each in noted.mock_calls])
+
+
+def _on_threads(tasks: Iterable[Callable[[], Any]], threads: int) -> list[Any]:
+    with workers.Threads(threads) as pool, workers.using(pool):
+        return workers.results(tasks)
+
+
+def _gain(work: Callable[[int], object]) -> float:
+    """Wall time on one thread over that on two: the median of pairs, taken in turns."""
+    return statistics.median(
+        _timed(partial(work, 1), time.perf_counter) / _timed(partial(work, 2), time.perf_counter)
+        for _ in range(THREAD_ROUNDS)
+    )
 
 
 def _basic_term(folder: Path, root: Path) -> tuple[Product, list[str]]:

@@ -36,6 +36,8 @@ class OperationsSettings(Settings):
     delivery: Delivery = Delivery()
     keep_provisional: Annotated[int, Field(ge=1)] | None = None
     """How many of the newest provisional valuations to keep. None keeps all."""
+    database_memory_gb: Annotated[float, Field(ge=0.25, allow_inf_nan=False)] = 5
+    """Beyond this, or four fifths of the machine's, DuckDB works on disk."""
     webhook: Annotated[str, Field(pattern=r"^https?://\S+$")] | None = None
     dagster: dict[str, Any] = Field(default_factory=dict)
     """Entries for Dagster's dagster.yaml, such as `storage`."""

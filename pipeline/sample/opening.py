@@ -8,6 +8,7 @@ from typing import Any
 
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.extract_settings import ExtractName
+from pipeline.office.operations_settings import operations_settings
 from pipeline.office.position import FundPosition, GroupPosition, Position, RetainedAccount
 from pipeline.sample.aasb17_take_on import write_aasb17_take_on
 from pipeline.sample.business import Business
@@ -100,7 +101,8 @@ def _value_groups(business: Business) -> dict[str, GroupPosition]:
     """Value opening/policies.csv, with the take-on files that the office does not keep."""
     office = business.world.bases.office
     others: tuple[ExtractName, ...] = ("claims", "earned_premiums", "supplied_cash_flows")
-    with TemporaryDirectory(dir=office.root) as scratch, Store() as store:
+    with TemporaryDirectory(dir=office.root) as scratch, Store(Path(scratch, "db")) as store:
+        store.limit_memory(operations_settings(office).database_memory_gb)
         ingest_extract(store, office, "policies", office.position_file.parent, TAKE_ON, strict=True)
         create_empty(store, "new_business")
         for name in others:

@@ -10,6 +10,7 @@ from pipeline.control.closed import prepare_to_run
 from pipeline.control.fingerprints import digest
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
+from pipeline.office.operations_settings import operations_settings
 from pipeline.stages.builds import TABLES, Build, builds, current_versions, forget, record
 from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.stage import Outcome, Stage, Valuation
@@ -35,6 +36,7 @@ def open_valuation(root: Path, day: date, is_check_only: bool = False) -> Iterat
         warehouse = Warehouse(office, day)
         warehouse.require_known_format()
         with filling(warehouse.working), warehouse.open_working() as store:
+            store.limit_memory(operations_settings(office).database_memory_gb)
             store.connection.execute(TABLES)
             valuation = Valuation(office, day, store, is_check_only)
             # The settings were read before they were hashed, and might have been saved between.

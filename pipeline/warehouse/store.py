@@ -76,6 +76,11 @@ class Store:
         self.connection.execute(_SETTINGS)
         self.connection.execute(_COMPLETED_MONTHS)
 
+    def limit_memory(self, gigabytes: float) -> None:
+        """Until the file is closed or released. It never raises DuckDB's own limit."""
+        own = self.value("select parse_formatted_bytes(current_setting('memory_limit'))")
+        self.connection.execute(f"set memory_limit = '{min(own, round(gigabytes * 1e9))}B'")
+
     @contextmanager
     def released(self) -> Iterator[None]:
         """Close the file for a while, so that it is whole on disk and free to copy."""

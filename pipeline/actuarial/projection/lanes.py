@@ -18,8 +18,8 @@ from pipeline.actuarial.projection.kernel import (
 )
 from pipeline.actuarial.tables import Floats, Ints
 
-LANES = 31 * VECTOR
-"""Policies stepped together: enough to fill vector registers, few enough for the fastest cache."""
+LANES = 63 * VECTOR
+"""Policies stepped together: enough to fill vector registers, few enough to stay in the cache."""
 _NEVER = -2
 """Before the time before commencement."""
 
