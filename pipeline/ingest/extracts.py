@@ -58,8 +58,7 @@ def ingest_extract(
     load = _Load(store, office, extract, load_contract(extract), table or extract, as_at)
     load.check_settings()
     paths = delivered_files(office, extract, folder)
-    store.connection.execute("begin")
-    try:
+    with store.transaction():
         create_empty(store, extract, table)
         load.read(paths)
         if strict:
@@ -69,10 +68,6 @@ def ingest_extract(
         load.finish_evidence()
         if strict:
             load.refuse_rejected_values()
-    except BaseException:
-        store.connection.execute("rollback")
-        raise
-    store.connection.execute("commit")
 
 
 @dataclass(frozen=True)

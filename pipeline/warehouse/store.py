@@ -92,6 +92,20 @@ class Store:
             self._connect()
 
     @contextmanager
+    def transaction(self, keep: bool = True) -> Iterator[None]:
+        """Changes are undone if it ends in an error, or if they are not to be kept."""
+        self._remembered.clear()
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            keep = False
+            raise
+        finally:
+            self._remembered.clear()
+            self.connection.execute("commit" if keep else "rollback")
+
+    @contextmanager
     def checkpointing(self) -> Iterator[None]:
         """Meanwhile do the slow part of `released`. Nothing may be written until the end."""
         with self.connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:

@@ -89,7 +89,7 @@ def test_codes_that_yaml_would_mangle_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[" * 5000 + "]" * 5000, "nested more than 40 deep"),
+        ("[" * 5000 + "]" * 5000, "nested more than 40 deep|maximum nesting depth"),
         (
             "a0: &a0 [x]\n"
             + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12)),

@@ -39,11 +39,8 @@ def calculated(root, day, last):
 def trial(valuation, root=None):
     """The same tables, with the settings now in `root`. Changes to the tables are then undone."""
     office, store = Office.open(root or valuation.office.root), valuation.store
-    store.connection.begin()
-    try:
+    with store.transaction(keep=False):
         yield Valuation(office, valuation.date, store)
-    finally:
-        store.connection.rollback()
 
 
 def settings_copy(valuation, folder):
