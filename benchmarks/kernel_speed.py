@@ -19,11 +19,12 @@ from pipeline.actuarial.projection import run
 from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.run import Projection
 from pipeline.office.folder import Office
-from pipeline.stages import catalogue, workers
-from pipeline.stages.projection_bases import projection_basis
-from pipeline.stages.projector import Projector
-from pipeline.stages.session import open_valuation, run_stage
-from pipeline.stages.stage import Valuation
+from pipeline.stages import catalogue
+from pipeline.stages.engine import workers
+from pipeline.stages.engine.session import open_valuation, run_stage
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.projection_bases import projection_basis
+from pipeline.stages.projection.projector import Projector
 
 ROUNDS = 5
 """Each side's best of these counts. They take turns, so that both meet the same conditions."""

@@ -68,7 +68,7 @@ def run(root: Path, has_extras: bool) -> Timed:
     stages: dict[str, float] = defaultdict(float)
     with open_instance(office) as instance:
         for stage in catalogue.STAGES:
-            event = instance.get_latest_materialization_event(AssetKey(stage.name))
+            event: Any = instance.get_latest_materialization_event(AssetKey(stage.name))
             seconds = event.asset_materialization.metadata["stage_seconds"].value
             stages[stage.name if stage.name == "model_points" else stage.group] += seconds
     return Timed(*timed, dict(stages))

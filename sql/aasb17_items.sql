@@ -2,29 +2,16 @@
 -- positive. A `note` restates other items, so the table is not a trial balance. One row per entry.
 with posted as (
     select
-        ledger.fund,
-        ledger.product_group,
+        * exclude (class, role, part),
         case
-            when accounts.role = 'bonuses_paid' then 'profit'
-            when accounts.role in ('share_capital', 'dividends') then 'equity'
-            when ends_with(accounts.role, 'transfers') then 'equity'
+            when role = 'bonuses_paid' then 'profit'
+            when role in ('share_capital', 'dividends') or ends_with(role, 'transfers')
+                then 'equity'
             else 'net_assets'
         end as section,
-        if(section = 'equity' and accounts.role != 'share_capital', 'distributions', accounts.role)
-            as item,
-        'ledger' as source,
-        ledger.account,
-        accounts.name as detail,
-        ledger.file,
-        ledger.line,
-        ledger.amount
-    from ledger
-    inner join accounts on ledger.account = accounts.account
-    where accounts.role in (
-        'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
-        'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid',
-        'participating_transfers', 'transfers', 'dividends'
-    )
+        if(section = 'equity' and role != 'share_capital', 'distributions', role) as item
+    from ledger_entries
+    where part = 'position'
 ),
 
 reclassified as (

@@ -3,13 +3,9 @@
 -- are left out, as they distribute profit. One row per entry, with where it came from.
 with posted as (
     select
-        ledger.fund,
-        ledger.product_group,
-        ledger.class,
+        ledger.* exclude (role, part), -- noqa: RF03
         case
-            when
-                accounts.role not in ('deposits', 'withdrawals', 'fees_deducted')
-                then accounts.role
+            when ledger.role not in ('deposits', 'withdrawals', 'fees_deducted') then ledger.role
             -- Discretionary accounts are insurance contracts, but their deposits are not revenue.
             when exists (
                 select 1 from product_groups as held
@@ -19,21 +15,9 @@ with posted as (
                     and held.product_group = coalesce(ledger.product_group, held.product_group)
             ) then 'investment_deposits'
             else 'insurance_deposits'
-        end as item,
-        'ledger' as source,
-        ledger.account,
-        accounts.name as detail,
-        ledger.file,
-        ledger.line,
-        ledger.amount
-    from ledger
-    inner join accounts on ledger.account = accounts.account
-    where accounts.role in (
-        'premiums', 'claims', 'surrenders', 'maturities', 'annuities', 'deposits', 'withdrawals',
-        'fees_deducted', 'fee_revenue', 'reinsurance_premiums', 'reinsurance_recoveries',
-        'reinsurance_commission', 'investment_income', 'other_revenue', 'commission', 'expenses',
-        'current_tax'
-    )
+        end as item
+    from ledger_entries as ledger
+    where ledger.part = 'operating'
 ),
 
 shares as (

@@ -1,24 +1,9 @@
 -- The amounts that the AASB 1038 and Margin on Services APRA statements are made of, debits
 -- positive. Notes restate other items, so the table is not a trial balance. One row per entry.
 with posted as (
-    select
-        ledger.fund,
-        ledger.product_group,
-        ledger.class,
-        accounts.role as item,
-        'ledger' as source,
-        ledger.account,
-        accounts.name as detail,
-        ledger.file,
-        ledger.line,
-        ledger.amount
-    from ledger
-    inner join accounts on ledger.account = accounts.account
-    where accounts.role in (
-        'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
-        'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid',
-        'participating_transfers', 'transfers', 'dividends'
-    )
+    select * exclude (part) rename (role as item)
+    from ledger_entries
+    where part = 'position'
 ),
 
 valued as (

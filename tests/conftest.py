@@ -1,11 +1,10 @@
 import os
 
 import pytest
-from filelock import FileLock
 from hypothesis import settings
 
 from pipeline.machine import tune_process
-from tests.offices import lifeclose
+from tests.offices import lifeclose, made_once
 
 tune_process()
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -16,14 +15,11 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def demo_office(tmp_path_factory, worker_id):
     """The sample office after `lifeclose demo`, made once for all workers. Copy it to change it."""
-    base = tmp_path_factory.getbasetemp()
-    shared = base if worker_id == "master" else base.parent
-    root, done = shared / "demo", shared / "demo.done"
-    with FileLock(shared / "demo.lock"):
-        if not done.exists():
-            assert lifeclose("demo", root) == 0
-            done.touch()
-    return root
+
+    def make(root):
+        assert lifeclose("demo", root) == 0
+
+    return made_once(tmp_path_factory, worker_id, "demo", make)
 
 
 def pytest_collection_modifyitems(items):

@@ -3,12 +3,13 @@
 import shutil
 
 import pytest
+from filelock import FileLock
 
 from pipeline.cli import main
 from pipeline.office.folder import Office
 from pipeline.quality import judge
 from pipeline.stages import catalogue
-from pipeline.stages.session import open_valuation, run_stage
+from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.warehouse.files import Warehouse, open_checked
 
 
@@ -56,3 +57,16 @@ def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text, f"{path} has no {old!r}"
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def made_once(tmp_path_factory, worker_id, name, make):
+    """A folder that `make` fills in whichever test worker first asks for it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    root, done = shared / name, shared / f"{name}.done"
+    with FileLock(shared / f"{name}.lock"):
+        if not done.exists():
+            shutil.rmtree(root, ignore_errors=True)
+            make(root)
+            done.touch()
+    return root

@@ -17,7 +17,8 @@ from pipeline.ingest.sheets import DecimalMark, Sheet, plain
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.folder import Office
-from pipeline.warehouse.store import Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Store
 
 _REQUIRED = ("extract", "column", "old_value", "new_value", "reason")
 _HEADINGS = Headings((*_REQUIRED, "key", "file", "line"), _REQUIRED)

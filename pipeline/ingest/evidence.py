@@ -6,7 +6,8 @@ Each ingested table keeps its own private copy of them, so that it can be reload
 from collections.abc import Iterable
 
 from pipeline.office.contracts import Contract
-from pipeline.warehouse.store import Columns, Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Columns, Store
 
 _TEXT = "varchar"
 _ROW = {"extract": _TEXT, "file": _TEXT, "line": "bigint"}

@@ -1,19 +1,17 @@
 """Loads an extract's files into its typed table, with the evidence of what was read."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from pipeline.errors import InputError, suggest
 from pipeline.ingest import archives, limits
+from pipeline.ingest.batches import typed_batches
 from pipeline.ingest.cells import CellReader, folded
 from pipeline.ingest.corrections import apply_corrections, read_corrections
 from pipeline.ingest.dates import DateStyle
@@ -22,15 +20,13 @@ from pipeline.ingest.files import delivered_files, extract_settings
 from pipeline.ingest.headings import Headings, unused
 from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.reading import read_sheet
-from pipeline.ingest.sheets import Batch, DecimalMark, Sheet, Source
-from pipeline.ingest.trailers import Total, split_trailers
+from pipeline.ingest.sheets import DecimalMark, Sheet
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
-from pipeline.warehouse.store import Store, quoted
-
-_AHEAD = 4
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Store
 
 
 def create_empty(store: Store, extract: ExtractName, table: str | None = None) -> None:
@@ -140,9 +136,7 @@ class _Load:
         origin = {"extract": self.extract, "file": self._relative(source.name)}
         rows = 0
         with self.store.appending(self.table) as keep:
-            for typed in _read_ahead(
-                _typed(source, each, places, readers) for each in sheet.batches()
-            ):
+            for typed in typed_batches(sheet, places, readers):
                 self._record(
                     "trailer_totals",
                     [
@@ -216,44 +210,10 @@ class _Load:
                 )
 
 
-@dataclass(frozen=True)
-class _Typed:
-    rows: pa.Table
-    rejected: dict[str, pa.Table]
-    """By column."""
-    totals: list[Total]
-
-
-def _typed(
-    source: Source, batch: Batch, places: Mapping[str, int], readers: Mapping[str, CellReader]
-) -> _Typed:
-    data, totals = split_trailers(source, batch, {at: readers[name] for name, at in places.items()})
-    values, rejected = {}, {}
-    for name, reader in readers.items():
-        if name not in places or not len(data.lines):
-            values[name] = pa.repeat(reader.default, len(data.lines))
-            continue
-        cells = data.columns[places[name]]
-        values[name], problems = reader.read(cells)
-        if problems is not None:
-            found = pa.table({"line": data.lines, "value": cells, "problem": problems})
-            rejected[name] = found.filter(np.asarray(problems.is_valid()))
-    return _Typed(pa.table({**values, "line": data.lines}), rejected, totals)
-
-
 def _labelled(rows: pa.Table, **constants: str) -> pa.Table:
     for name, value in constants.items():
         rows = rows.append_column(name, pa.repeat(value, len(rows)))
     return rows
-
-
-def _read_ahead(batches: Iterator[_Typed]) -> Iterator[_Typed]:
-    """Parses and types the next batches while this one is stored; Arrow releases the GIL."""
-    with ThreadPoolExecutor(1) as pool:
-        pending = deque(pool.submit(next, batches, None) for _ in range(_AHEAD))
-        while (batch := pending.popleft().result()) is not None:
-            pending.append(pool.submit(next, batches, None))
-            yield batch
 
 
 def _office_names(office: Office, column: str) -> Iterable[str]:

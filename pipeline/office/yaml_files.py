@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 from yaml.composer import Composer
 from yaml.constructor import SafeConstructor
-from yaml.cyaml import CParser
+from yaml._yaml import CParser
 from yaml.resolver import Resolver
 
 from pipeline.errors import InputError, LifecloseError, suggest
@@ -42,10 +42,9 @@ class _Loader(Composer, CParser, SafeConstructor, Resolver):
     def compose_node(self, parent: Any, index: Any) -> Any:
         self.depth += 1
         if self.depth > MAX_DEPTH:
-            raise yaml.MarkedYAMLError(
-                problem=f"nested more than {MAX_DEPTH} deep",
-                problem_mark=self.peek_event().start_mark,
-            )
+            event: Any = self.peek_event()
+            problem = f"nested more than {MAX_DEPTH} deep"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
         node = super().compose_node(parent, index)
         self.depth -= 1
         return node

@@ -13,9 +13,9 @@ from pipeline.orchestration.instance import DATES
 from pipeline.orchestration.metadata import definition_metadata
 from pipeline.orchestration.resources import OfficeSession, explaining
 from pipeline.stages import catalogue
-from pipeline.stages.session import source_of
-from pipeline.stages.sources import EVERYTHING, SETTINGS, SOURCES, source_files
-from pipeline.stages.stage import Check, Outcome, Stage
+from pipeline.stages.engine.session import source_of
+from pipeline.stages.engine.sources import EVERYTHING, SETTINGS, SOURCES, source_files
+from pipeline.stages.engine.stage import Check, Outcome, Stage
 
 Result = dg.MaterializeResult[None] | dg.AssetCheckResult
 READINESS = "close_readiness"

@@ -18,7 +18,7 @@ from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB
 from pipeline.orchestration.assets import files_asset
 from pipeline.orchestration.instance import add_dates, end_abandoned_runs
-from pipeline.stages.sources import SOURCES, source_versions, stamps
+from pipeline.stages.engine.sources import SOURCES, source_versions, stamps
 from pipeline.warehouse.files import Warehouse
 
 _DATA_VERSION = "dagster/data_version"

@@ -19,7 +19,7 @@ from pipeline import __version__
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.control.fingerprints import code_version
 from pipeline.errors import LifecloseError
-from pipeline.stages.workers import Result, using
+from pipeline.stages.engine.workers import Result, using
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 60

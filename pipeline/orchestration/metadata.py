@@ -5,7 +5,8 @@ from typing import Any
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.warehouse.store import Store, literal, quoted, table_sql
+from pipeline.warehouse.sql_text import literal, quoted, table_sql
+from pipeline.warehouse.store import Store
 
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
 _FEWEST_RECORDS = 10

@@ -12,8 +12,8 @@ from pipeline.errors import LifecloseError
 from pipeline.orchestration.instance import alive
 from pipeline.orchestration.runner import Progress, Runner
 from pipeline.stages import catalogue
-from pipeline.stages.session import open_valuation
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages.engine.session import open_valuation
+from pipeline.stages.engine.stage import Stage, Valuation
 
 
 @dataclass

@@ -13,8 +13,8 @@ from typing import Any
 
 from pipeline.orchestration.metadata import table_metadata
 from pipeline.stages import catalogue
-from pipeline.stages.session import Result, refresh_stage
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages.engine.session import Result, refresh_stage
+from pipeline.stages.engine.stage import Stage, Valuation
 
 Progress = Callable[[str], None]
 """Told the name of each stage as it starts."""

@@ -14,7 +14,8 @@ from pipeline.office.contracts import Column
 from pipeline.quality import findings, judge
 from pipeline.quality.findings import batches, chosen_rows, failing_rows, record, shown
 from pipeline.quality.rules import Expectation, Rule
-from pipeline.warehouse.store import Store, literal, quoted
+from pipeline.warehouse.sql_text import literal, quoted
+from pipeline.warehouse.store import Store
 
 _FRAME_TYPES = {"money": "double", "integer": "double", "date": "timestamp"}
 """Types that pandas would otherwise hold as objects, or differently when there are blanks."""

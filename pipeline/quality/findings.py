@@ -6,7 +6,8 @@ from contextlib import contextmanager
 import pyarrow as pa
 
 from pipeline.quality.rules import Rule
-from pipeline.warehouse.store import Store, literal, quoted
+from pipeline.warehouse.sql_text import literal, quoted
+from pipeline.warehouse.store import Store
 
 BATCH_ROWS = 1_048_576
 """The most rows that leave the warehouse at once."""

@@ -8,7 +8,8 @@ from functools import partial
 from pipeline.office.contracts import Contract
 from pipeline.quality.findings import failing_rows, record, rows_in_context, shown
 from pipeline.quality.rules import Rule, SqlTest
-from pipeline.warehouse.store import Store, literal, quoted, table_sql
+from pipeline.warehouse.sql_text import literal, quoted, table_sql
+from pipeline.warehouse.store import Store
 
 _STEPS = {
     "benefit_cover": "view",

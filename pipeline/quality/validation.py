@@ -12,7 +12,8 @@ from pipeline.quality.expectations import run_expectations
 from pipeline.quality.findings import start_findings
 from pipeline.quality.office_conditions import run_condition
 from pipeline.quality.rules import OPENING, OfficeCondition, Readable, Rule, UniqueKey
-from pipeline.warehouse.store import Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Store
 
 _WORKING_TABLES = ("found_exceptions", "found_figures", "delivered_totals", "earlier_files")
 _RESULT_COLUMNS = {

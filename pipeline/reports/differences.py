@@ -7,7 +7,8 @@ from pathlib import Path
 from pipeline.reports.sections.statements import REGIMES
 from pipeline.reports.tables import Table
 from pipeline.warehouse.files import open_checked
-from pipeline.warehouse.store import Store, literal
+from pipeline.warehouse.sql_text import literal
+from pipeline.warehouse.store import Store
 
 
 @dataclass(frozen=True)

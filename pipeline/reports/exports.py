@@ -10,7 +10,8 @@ import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from pipeline.errors import InputError
-from pipeline.warehouse.store import Store, literal, quoted
+from pipeline.warehouse.sql_text import literal, quoted
+from pipeline.warehouse.store import Store
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet would run text that starts with one of these, unless an apostrophe leads it."""

@@ -20,18 +20,18 @@ from pipeline.office.aasb17_settings import (
 )
 from pipeline.office.position import GroupPosition
 from pipeline.sample.settings import write_yaml
-from pipeline.stages import accumulation
 from pipeline.stages.aasb17.brought_forward import BroughtForward, ContractGroup
 from pipeline.stages.aasb17.differences import differences
 from pipeline.stages.aasb17.measurement import Measurement
 from pipeline.stages.aasb17.product_groups import ProductGroup
 from pipeline.stages.aasb17.tables import cents
 from pipeline.stages.aasb17.underlying_items import discretion
-from pipeline.stages.credit import impairment
-from pipeline.stages.group import COMPONENTS, Group, Row
-from pipeline.stages.participation import is_conventional, participation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.liabilities import accumulation
+from pipeline.stages.liabilities.credit import impairment
+from pipeline.stages.liabilities.participation import is_conventional, participation
+from pipeline.stages.projection.group import COMPONENTS, Group, Row
 from pipeline.stages.risk.adjustment import value_risk_adjustments
-from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import MONEY
 
 MARGIN_ON_BENEFITS = {"level_term": 0.25, "savings": 0.03, "funeral_cover": 0.07}

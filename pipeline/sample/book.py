@@ -9,7 +9,7 @@ from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRi
 from pipeline.sample.mix import HOST, LINES, Line
 from pipeline.sample.pricing import price
 from pipeline.sample.scenario import Scenario, first_day
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 
 _LIFE = ["life_id", "date_of_birth", "sex", "smoker", "occupation", "entry_age", "loading"]
 _COMMENCEMENT = ["start", "day"]

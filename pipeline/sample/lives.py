@@ -10,7 +10,7 @@ from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.dates import months_between
 from pipeline.actuarial.decrements import table_keys, yearly_rates
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints, Keys, RateTable
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 
 Mask = NDArray[np.bool_]
 

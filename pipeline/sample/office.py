@@ -15,7 +15,7 @@ from pipeline.sample.opening import take_on
 from pipeline.sample.scenario import Scenario, months_to
 from pipeline.sample.settings import write_settings
 from pipeline.sample.world import World
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 
 SAMPLE_POLICIES = 2_500
 SAMPLE_SEED = 1

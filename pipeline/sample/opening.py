@@ -17,8 +17,8 @@ from pipeline.sample.ledger import Ledger
 from pipeline.sample.scenario import TAKE_ON
 from pipeline.sample.settings import write_yaml
 from pipeline.sample.take_on import Target, take_on_position
-from pipeline.stages.opening import OPENING_EXTRACTS
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.opening import OPENING_EXTRACTS
 from pipeline.warehouse.store import Store
 
 TARGETS = {

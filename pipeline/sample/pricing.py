@@ -9,7 +9,7 @@ from pipeline.actuarial.terms import Annuity, DisabilityIncome, LumpSum
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
 from pipeline.sample.scenario import TAKE_ON
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 
 INTEREST = 0.045
 REVERSION_COST = 0.3

@@ -9,16 +9,17 @@ from pipeline.actuarial.cash_flows import OUTGO, REINSURED
 from pipeline.actuarial.margins import spread
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.position import GroupPosition
-from pipeline.stages import accumulation, projection
-from pipeline.stages.bonuses import guarantee_on_benefits
-from pipeline.stages.claims_reserves import value_claims_reserves
-from pipeline.stages.credit import impairment
-from pipeline.stages.group import Group, Row
-from pipeline.stages.opening import OPENING_EXTRACTS, POSITION
-from pipeline.stages.participating_accounts import guarantee_on_balances
-from pipeline.stages.participation import bonus_rates, is_conventional, participation
-from pipeline.stages.settings import write_settings
-from pipeline.stages.stage import Valuation
+from pipeline.stages.claims.claims_reserves import value_claims_reserves
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
+from pipeline.stages.inputs.settings import write_settings
+from pipeline.stages.liabilities import accumulation
+from pipeline.stages.liabilities.credit import impairment
+from pipeline.stages.liabilities.participation import bonus_rates, is_conventional, participation
+from pipeline.stages.participating.bonuses import guarantee_on_benefits
+from pipeline.stages.participating.participating_accounts import guarantee_on_balances
+from pipeline.stages.projection import projection
+from pipeline.stages.projection.group import Group, Row
 
 
 @dataclass(frozen=True)

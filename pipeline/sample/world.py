@@ -12,7 +12,7 @@ from pipeline.sample.chance import Chance
 from pipeline.sample.market import forward_growth, revaluation
 from pipeline.sample.mix import GENERAL_PORTFOLIO, PORTFOLIOS
 from pipeline.sample.scenario import TAKE_ON, Scenario, months_to
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 
 
 @dataclass

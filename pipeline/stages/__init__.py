@@ -1,1 +1,1 @@
-"""One module per stage: tables in, tables out."""
+"""Tables in, tables out. `catalogue` lists every stage, and the packages follow the data."""

@@ -18,10 +18,11 @@ from pipeline.errors import LifecloseError
 from pipeline.quality.failures import failures
 from pipeline.reports.data_quality import write_quality_reports
 from pipeline.reports.valuation import write_valuation_reports
-from pipeline.stages import catalogue, evidence
-from pipeline.stages.builds import forget
-from pipeline.stages.session import built_tables, open_valuation, run_stage
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages import catalogue
+from pipeline.stages.engine.builds import forget
+from pipeline.stages.engine.session import built_tables, open_valuation, run_stage
+from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.inputs import evidence
 from pipeline.warehouse.files import Warehouse, open_checked
 
 Progress = Callable[[str], None]

@@ -2,34 +2,27 @@
 
 from dataclasses import replace
 
-from pipeline.stages import (
-    aasb17,
+from pipeline.stages import aasb17, analysis, expenses, reporting, risk
+from pipeline.stages.claims import claims_reserves
+from pipeline.stages.engine.stage import Stage, sql_stage
+from pipeline.stages.inputs import evidence, ingest, opening, settings
+from pipeline.stages.liabilities import (
     accumulation,
-    adjustments,
-    analysis,
-    asset_shares,
-    bonuses,
-    claims_reserves,
     credit,
-    distributions,
-    evidence,
-    expenses,
     group_values,
-    ingest,
     maintenance_cover,
     margins,
-    opening,
+)
+from pipeline.stages.participating import (
+    asset_shares,
+    bonuses,
+    distributions,
     profit_allocation,
-    projection,
-    reconciliations,
-    reporting,
-    risk,
-    settings,
-    statements,
     supporting_assets,
 )
+from pipeline.stages.projection import projection
 from pipeline.stages.publication import publication_stage
-from pipeline.stages.stage import Stage, sql_stage
+from pipeline.stages.statements import adjustments, reconciliations, statements
 
 _GATE = "accepted_data"
 

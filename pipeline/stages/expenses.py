@@ -20,7 +20,7 @@ from pipeline.office.expense_rules import (
 )
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
-from pipeline.stages.stage import Check, Outcome, Stage, Valuation, sql_stage
+from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
 from pipeline.warehouse.store import MONEY, Store
 
 _EXTRACTS = {"actual": "expenses", "budget": "budget"}

@@ -8,9 +8,9 @@ from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import inputs_of
 from pipeline.errors import LifecloseError
 from pipeline.reports.valuation import write_valuation_reports
-from pipeline.stages.builds import builds, forget
-from pipeline.stages.evidence import require_accepted, write_reports
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages.engine.builds import builds, forget
+from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.inputs.evidence import require_accepted, write_reports
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.publishing import commit, drafting
 

@@ -13,8 +13,9 @@ from pipeline.control.fingerprints import inputs_of
 from pipeline.control.versions import Version, close_of
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.stages import catalogue, evidence
-from pipeline.stages.session import open_valuation, run_stage
+from pipeline.stages import catalogue
+from pipeline.stages.engine.session import open_valuation, run_stage
+from pipeline.stages.inputs import evidence
 from pipeline.warehouse.comparison import compare
 from pipeline.warehouse.files import Warehouse, office_lock, open_checked
 from pipeline.warehouse.publishing import link_or_copy

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from pipeline.warehouse.files import open_checked
-from pipeline.warehouse.store import Columns, Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Columns, Store
 
 _ROUNDED = {
     "DOUBLE": "round({}, 6)::float",

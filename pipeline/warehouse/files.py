@@ -14,7 +14,8 @@ from filelock import FileLock, Timeout
 from pipeline import __version__
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
-from pipeline.warehouse.store import FORMAT_VERSION, Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import FORMAT_VERSION, Store
 
 LOCK_SECONDS = 600
 _NO_ROOM = ("No space left", "File too large", "quota exceeded", "not enough space")

@@ -9,7 +9,8 @@ import duckdb
 
 from pipeline.errors import LifecloseError, UsageError
 from pipeline.warehouse.files import open_checked
-from pipeline.warehouse.store import Store, literal, quoted
+from pipeline.warehouse.sql_text import literal, quoted
+from pipeline.warehouse.store import Store
 
 
 @dataclass(frozen=True)

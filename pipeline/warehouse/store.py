@@ -1,6 +1,5 @@
 """A DuckDB database, read and written a table at a time."""
 
-import re
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,8 +10,8 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.bundled import bundled
 from pipeline.machine import cores
+from pipeline.warehouse.sql_text import literal, quoted, table_sql, tables_named
 
 FORMAT_VERSION = 1
 MONEY = "decimal(18, 2)"
@@ -38,28 +37,6 @@ _COMPLETED_MONTHS = """
     create temp macro completed_months(since, until) as datediff('month', since, until)::int
         - (day(since) > day(until) and until != last_day(until))::int
 """
-_NAMED = re.compile(r'(?<!distinct )\b(?:from|join)\s+(?:main\.)?"?(\w+)\b(?!"?[.(])', re.I)
-_STEP = re.compile(r"(\w+) as (?:(?:not )?materialized )?\(", re.I)
-
-
-def tables_named(sql: str) -> set[str]:
-    """The names after `from` and `join`, other than the statement's own steps."""
-    code = re.sub(r"--.*", "", sql)
-    return set(_NAMED.findall(code)) - set(_STEP.findall(code))
-
-
-def quoted(name: str) -> str:
-    """`name` as an SQL identifier, whatever it contains."""
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: object) -> str:
-    """An SQL string, for the few places (such as `attach`) that take no parameter."""
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def table_sql(name: str) -> str:
-    return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")
 
 
 class Store:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from pipeline.errors import UsageError, suggest
-from pipeline.warehouse.store import Store, quoted
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Store
 
 Level = Literal["item", "fund", "product_group", "source", "account", "file"]
 

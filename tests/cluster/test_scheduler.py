@@ -14,7 +14,8 @@ from pipeline.bundled import bundled
 from pipeline.errors import InputError, LifecloseError
 from pipeline.orchestration import cluster as dask_cluster
 from pipeline.sample import Scenario, write_office
-from pipeline.stages import guarantees, model_points, workers
+from pipeline.stages.engine import model_points, workers
+from pipeline.stages.liabilities import guarantees
 from pipeline.stages.risk import quantile
 from tests.offices import copy, edit, lifeclose, rows, value
 from tests.stages.in_memory import calculated

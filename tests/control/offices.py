@@ -7,7 +7,7 @@ from pipeline.bundled import copy_office
 from pipeline.control.standing import Standing
 from pipeline.office.folder import Office
 from pipeline.stages import approval, catalogue
-from pipeline.stages.session import open_valuation, refresh_stage
+from pipeline.stages.engine.session import open_valuation, refresh_stage
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)
 BY = "Appointed Actuary"

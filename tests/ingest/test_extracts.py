@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 
 from pipeline.ingest.extracts import ingest_extract
-from pipeline.stages.ingest import STAGES, ingest_all
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.ingest import STAGES
 from pipeline.warehouse.store import Store
 
 EXPENSES = "cost_centre,amount\nA,100\nB,200\n"
@@ -137,7 +137,8 @@ def test_rerunning_one_stage_replaces_only_its_own_rows(scratch):
     counts = "select extract, rows_read from source_files"
     with Store() as store:
         valuation = Valuation(office, scratch.day, store)
-        ingest_all(valuation)
+        for stage in STAGES:
+            stage.run(valuation)
         assert all(store.has(table) for stage in STAGES for table in stage.tables)
         assert store.value("select count(claim_id) from claims") == 0
         assert store.connection.execute(counts).fetchall() == [("expenses", 3), ("policies", 2)]

@@ -10,11 +10,12 @@ import pytest
 
 from pipeline.control import fingerprints
 from pipeline.errors import LifecloseError
-from pipeline.stages import approval, catalogue, session, sources
-from pipeline.stages.builds import builds
-from pipeline.stages.session import built_tables, open_valuation, refresh_stage, source_of
-from pipeline.stages.sources import EVERYTHING, source_files
-from pipeline.stages.stage import Stage
+from pipeline.stages import approval, catalogue
+from pipeline.stages.engine import session, sources
+from pipeline.stages.engine.builds import builds
+from pipeline.stages.engine.session import built_tables, open_valuation, refresh_stage, source_of
+from pipeline.stages.engine.sources import EVERYTHING, source_files
+from pipeline.stages.engine.stage import Stage
 from pipeline.warehouse.comparison import compare
 from tests.control.offices import (
     BASIS,

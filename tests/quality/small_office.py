@@ -5,9 +5,9 @@ from datetime import date
 from pipeline.ingest.evidence import EVIDENCE
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.folder import Office
-from pipeline.stages.ingest import ingest_all
-from pipeline.stages.settings import write_settings
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.ingest import STAGES
+from pipeline.stages.inputs.settings import write_settings
 from pipeline.warehouse.store import Store
 
 DAY = date(2025, 6, 30)
@@ -172,7 +172,8 @@ def load(office, day=DAY, opening_folder=None):
     valuation = Valuation(office, day, Store())
     store, folder = valuation.store, opening_folder or office.root / "opening"
     write_settings(valuation)
-    ingest_all(valuation)
+    for stage in STAGES:
+        stage.run(valuation)
     if (folder / "policies.csv").exists():
         ingest_extract(store, office, "policies", folder, day, "opening_policies", strict=True)
     else:

@@ -5,7 +5,7 @@ import pytest
 from pipeline.errors import InputError
 from pipeline.quality.office_rules import rules_for
 from pipeline.quality.validation import validate
-from pipeline.stages.quality import STAGES
+from pipeline.stages.inputs.quality import STAGES
 from tests.quality.small_office import DAY, found, load, write_office
 
 

@@ -10,8 +10,8 @@ from pipeline.quality import findings
 from pipeline.quality.expectations import run_expectations
 from pipeline.quality.failures import failures
 from pipeline.quality.rules import Expectation, Rule
-from pipeline.stages import quality
-from pipeline.stages.quality import STAGES, check_quality
+from pipeline.stages.inputs import quality
+from pipeline.stages.inputs.quality import STAGES, check_quality
 from tests.quality.small_office import DAY, EXTRACTS, OPENING, found, load, write_office
 
 SAMPLE = Office.open(bundled("fixtures") / "sample_office")

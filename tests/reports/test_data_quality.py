@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 from pipeline.errors import InputError
 from pipeline.reports import workbooks
 from pipeline.reports.data_quality import write_quality_reports
-from pipeline.stages.quality import check_quality
+from pipeline.stages.inputs.quality import check_quality
 from pipeline.warehouse.files import replacing
 from tests.quality.small_office import DAY, load, write_office
 

@@ -8,7 +8,7 @@ from pipeline.bundled import bundled
 from pipeline.errors import UsageError
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
-from pipeline.stages.bases import Bases
+from pipeline.stages.engine.bases import Bases
 from tests.sample.files import SAMPLE, contents, read
 
 NUMBER = re.compile(rb"\d+(?:\.\d+)?")

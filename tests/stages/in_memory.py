@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from pipeline.office.folder import Office
 from pipeline.stages import catalogue
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
 
 

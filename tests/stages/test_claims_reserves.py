@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from pipeline.errors import InputError
-from pipeline.stages import open_claims
-from pipeline.stages.claims_reserves import STAGES, value_claims_reserves
+from pipeline.stages.claims import open_claims
+from pipeline.stages.claims.claims_reserves import STAGES, value_claims_reserves
 from tests.stages.tiny_office import claim, policy, tiny_valuation
 
 # Cumulative: 2023 has 100, 150, 165; 2024 has 200, 300; 2025 has 400. Factors are 1.5 and 1.1.

@@ -6,7 +6,7 @@ from pytest import approx
 
 from pipeline.errors import InputError
 from pipeline.stages.expenses import STAGES, sums_to_source
-from pipeline.stages.maintenance_cover import BUDGET_STAGES
+from pipeline.stages.liabilities.maintenance_cover import BUDGET_STAGES
 from tests.stages.tiny_office import claim, policy, tiny_valuation
 
 RULES = """

@@ -6,8 +6,8 @@ import yaml
 
 from pipeline.office.contracts import load_contract
 from pipeline.office.folder import Office
-from pipeline.stages.settings import write_settings
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.settings import write_settings
 from pipeline.warehouse.store import Store
 
 YEAR_END = date(2025, 6, 30)

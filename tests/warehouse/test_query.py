@@ -3,7 +3,7 @@ import pytest
 
 from pipeline.bundled import copy_office
 from pipeline.errors import InputError, LifecloseError
-from pipeline.stages.session import open_valuation
+from pipeline.stages.engine.session import open_valuation
 from pipeline.warehouse.files import create
 from pipeline.warehouse.query import query
 from tests.control.offices import FIRST, contents

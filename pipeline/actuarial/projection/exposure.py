@@ -89,7 +89,9 @@ def follow_year(
         rates = rates._replace(ladders=np.nan_to_num(rates.ladders))
         is_claim = [any(flow in CLAIM_FLOWS for flow, _ in shares) for shares in streams]
         leaving = _leaving(described, leg, exits)
-        first_year.follow(policies, rates, leaving, incomes, np.array(is_claim), elapsed, found)
+        first_year.follow(
+            policies, rates, leaving, incomes, np.array(is_claim, bool), elapsed, found
+        )
         for place, shares in enumerate(streams):
             for flow, scale in shares:
                 paths = len(PATHS) - (flow not in CLAIM_FLOWS)
@@ -117,8 +119,11 @@ def _leaving(described: Description, leg: Leg, exits: Exits | None) -> first_yea
         described.is_yearly,
         np.nan_to_num(ladders),
         profiles.book.sum_insured,
-        *(np.array(each, dtype=np.int64) for each in (actual.row, actual.cause, actual.steps)),
-        np.array(actual.policy_count, dtype=float),
+        # Copies, since the loop would be compiled again for arrays that are laid out otherwise.
+        np.array(actual.row, np.int64),
+        np.array(actual.cause, np.int64),
+        np.array(actual.steps, np.int64),
+        np.array(actual.policy_count, float),
     )
 
 

@@ -85,15 +85,12 @@ def follow(
 ) -> None:
     """`elapsed` is the part of each step that is in the period, and `is_claim` is by stream."""
     size = len(elapsed) + 2
-    steps = _Steps(
-        *np.zeros((2, size), dtype=np.int64),
-        *np.zeros((2, size)),
-        np.zeros((size, _DUE)),
-        np.zeros((size, _CAUSES)),
-        elapsed,
+    (year, month), (is_live, survival) = np.zeros((2, size), dtype=np.int64), np.zeros((2, size))
+    counts, actual = np.zeros((size, _DUE)), np.zeros((size, _CAUSES))
+    steps = (year, month, is_live, survival, counts, actual, elapsed)
+    _follow(
+        tuple(policies), tuple(rates), tuple(leaving), tuple(incomes), steps, tuple(found), is_claim
     )
-    given = map(tuple, (policies, rates, leaving, incomes, steps, found))
-    _follow(*given, is_claim.astype(bool))
 
 
 @compiled

@@ -119,8 +119,8 @@ def _distinct(periods: Sequence[Leg]) -> list[tuple[Sequence[Stream], Shares]]:
         if len({stream.scale for stream in given}) > 1:
             versions = [replace(each, factor=each.factor * each.scale, scale=1.0) for each in given]
         first = versions[0]
-        key = (first.timing, first.pattern, id(first.amount), id(first.index))
-        key += tuple(id(stream.factor) for stream in versions)
+        arrays = (first.amount, first.index, *(stream.factor for stream in versions))
+        key = (first.timing, first.pattern, *map(id, arrays))
         if first.scale:
             found.setdefault(key, (versions, []))[1].append((first.flow, first.scale))
     return [
@@ -136,7 +136,9 @@ def _years_of_note(factor: Floats | float, before: float, years: int) -> tuple[i
     if ladder.shape[1] == 1:
         return years - 1, 0 if (ladder != before).any() else -1
     pays, changes = ladder.any(axis=0), (ladder[:, 1:] != ladder[:, :-1]).any(axis=0)
-    return int(pays.nonzero()[0].max(initial=-1)), int(changes.nonzero()[0].max(initial=-1)) + 1
+    return int(np.flatnonzero(pays).max(initial=-1)), int(
+        np.flatnonzero(changes).max(initial=-1)
+    ) + 1
 
 
 def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> Claims | None:

@@ -207,7 +207,7 @@ class _Batch:
             streams, values, totals = self._project_leg(periods, basis, result.kernel_seconds)
             if not np.isfinite(values.sum()):
                 row = int(np.argmin(np.isfinite(values).all(axis=0)))
-                gaps = (each.gap(row) for each in (self.profiles, *continuances))
+                gaps = [self.profiles.gap(row), *(each.gap(row) for each in continuances)]
                 error = next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
                 raise ProjectionError(self.rows.start + row, error.problem, error.table)
             for place, shares in enumerate(streams):

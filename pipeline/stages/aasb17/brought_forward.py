@@ -12,8 +12,8 @@ from pipeline.actuarial.curves import Curve
 from pipeline.errors import LifecloseError
 from pipeline.office.aasb17_settings import Aasb17Settings, Side, TakeOnGroup, read_take_on
 from pipeline.stages.aasb17.portfolio import Cell, RenewalSet
-from pipeline.stages.group import Row
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Row
 from pipeline.warehouse.files import Warehouse, open_checked
 from pipeline.warehouse.store import Store
 

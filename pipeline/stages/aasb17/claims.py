@@ -12,8 +12,8 @@ from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import DisabilityIncome, GroupRisk
 from pipeline.office.aasb17_settings import Side
 from pipeline.stages.aasb17.portfolio import NO_FLOWS, Cell, Cells, Portfolio
-from pipeline.stages.projection import project_batches
-from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.projection.projection import project_batches
+from pipeline.stages.projection.projection_bases import projection_basis
 
 PROFIT_SHARES = ("accrued_profit_share", "cost_of_guarantees")
 """What schemes are owed for cover already given, as Margin on Services values it."""

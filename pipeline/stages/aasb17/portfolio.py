@@ -18,9 +18,9 @@ from pipeline.actuarial.terms import Account, Product, Supplied
 from pipeline.errors import InputError
 from pipeline.office.aasb17_settings import SIDES, Aasb17Settings, PortfolioSettings, Side
 from pipeline.office.risk_settings import read_risk_settings, risk_file
-from pipeline.stages.group import Group, Row
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.drivers import driver
-from pipeline.stages.stage import Valuation
 
 NO_FLOWS = CashFlows({}, 0)
 

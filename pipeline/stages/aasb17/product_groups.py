@@ -16,7 +16,7 @@ from pipeline.stages.aasb17.grouping import Grouping
 from pipeline.stages.aasb17.measurement import Measurement
 from pipeline.stages.aasb17.portfolio import Portfolio
 from pipeline.stages.aasb17.underlying_items import discretion, underlying_return
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from pipeline.stages.aasb17.brought_forward import brought_forward
 from pipeline.stages.aasb17.differences import differences
 from pipeline.stages.aasb17.measurement import Measurement
 from pipeline.stages.aasb17.product_groups import ProductGroup, Result
-from pipeline.stages.group import Row
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Row
 from pipeline.warehouse.store import MONEY, Columns
 
 Rows = Iterator[tuple[str, Row]]

@@ -1,10 +1,10 @@
 """The analysis of profit, and the comparisons that are made with it."""
 
-from pipeline.stages.actuals import ACTUAL_READS
 from pipeline.stages.analysis.comparisons import reconcile_untraced, write_benchmarks
 from pipeline.stages.analysis.profit import IS_COMPLETE, analyse_profit
-from pipeline.stages.group import GROUP_READS
-from pipeline.stages.stage import Stage, Valuation, sql_stage
+from pipeline.stages.engine.stage import Stage, Valuation, with_selects
+from pipeline.stages.liabilities.actuals import ACTUAL_READS
+from pipeline.stages.projection.group import GROUP_READS
 
 _BUILT = ("actual_vs_expected", "profit_comparisons", "return_on_capital")
 
@@ -16,7 +16,16 @@ def _compare(valuation: Valuation) -> None:
     reconcile_untraced(valuation)
 
 
-_FROM_SQL = [sql_stage(table, "analysis") for table in _BUILT]
+_COMPARISONS = Stage(
+    "analysis",
+    {
+        "actual_vs_expected": "",
+        "profit_benchmarks": "The budget, forecast and earlier results that are compared with.",
+        "analysis_reconciliations": "Untraced profit is within the office's tolerance.",
+    },
+    (),
+    _compare,
+)
 STAGES: tuple[Stage, ...] = (
     Stage(
         "analysis",
@@ -27,21 +36,10 @@ STAGES: tuple[Stage, ...] = (
             "profit_forecast": "The next twelve months' profit on the business in force.",
         },
         (
-            *(
-                *GROUP_READS,
-                *ACTUAL_READS,
-                "year_flows",
-                "cash_flows",
-                "policies",
-                "opening_policies",
-            ),
-            *(
-                "claims_reserves",
-                "ibnr_by_origin",
-                "reserve_cash_flows",
-                "margin_resets",
-                "profit_margins",
-            ),
+            *GROUP_READS,
+            *ACTUAL_READS,
+            *("year_flows", "cash_flows", "policies", "opening_policies", "claims_reserves"),
+            *("ibnr_by_origin", "reserve_cash_flows", "margin_resets", "profit_margins"),
             *("open_claim_margins", "own_credit", "liability_components", "investments"),
             *("pool_returns", "vsa", "bonuses", "participating_profit", "operating_items"),
             *("ledger_balances", "profit_allocation", "retained_profits"),
@@ -49,16 +47,5 @@ STAGES: tuple[Stage, ...] = (
         analyse_profit,
         checks=lambda _: (IS_COMPLETE,),
     ),
-    Stage(
-        "analysis",
-        {
-            **{table: text for stage in _FROM_SQL for table, text in stage.tables.items()},
-            "profit_benchmarks": "The budget, forecast and earlier results that are compared with.",
-            "analysis_reconciliations": "Untraced profit is within the office's tolerance.",
-        },
-        tuple(
-            sorted({table for stage in _FROM_SQL for table in stage.reads} - {"profit_benchmarks"})
-        ),
-        _compare,
-    ),
+    with_selects(_COMPARISONS, *_BUILT),
 )

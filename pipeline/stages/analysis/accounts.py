@@ -13,7 +13,7 @@ from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.items import Line
 from pipeline.stages.analysis.policies import Measure
 from pipeline.stages.analysis.sides import components
-from pipeline.stages.group import Group
+from pipeline.stages.projection.group import Group
 
 NET_COSTS: Signs = {**COSTS, "fees": -1}
 """An account's deposits and benefits pass through its balance, and not through profit."""

@@ -8,9 +8,9 @@ from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Values, added, values_of
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.stages.analysis.blocks import supplied_products
-from pipeline.stages.group import Group
-from pipeline.stages.projection import project_batches
-from pipeline.stages.projection_bases import projection_basis
+from pipeline.stages.projection.group import Group
+from pipeline.stages.projection.projection import project_batches
+from pipeline.stages.projection.projection_bases import projection_basis
 
 _KINDS = {
     "assumption_mortality": ("mortality",),

@@ -12,11 +12,11 @@ from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Supplied
-from pipeline.stages.actuals import Actuals, Claims
 from pipeline.stages.analysis.period import Period
-from pipeline.stages.cash_flow_tables import cell_flows
-from pipeline.stages.expected_year import read_paths
-from pipeline.stages.group import Group
+from pipeline.stages.liabilities.actuals import Actuals, Claims
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.expected_year import read_paths
+from pipeline.stages.projection.group import Group
 
 _FROM_THE_LEDGER: dict[str, tuple[Signs, Flow]] = {
     "premiums": ({"premiums": -1}, "premiums"),

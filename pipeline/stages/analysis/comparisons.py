@@ -6,8 +6,8 @@ from datetime import date
 from pipeline.actuarial.dates import add_months
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.analysis.items import SOURCES
-from pipeline.stages.group import Row
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Row
 from pipeline.warehouse.files import Warehouse, open_checked
 from pipeline.warehouse.store import MONEY
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pipeline.stages.analysis.groups import GroupAnalysis
 from pipeline.stages.analysis.period import Period
 from pipeline.stages.analysis.pools import Pool, Pools
-from pipeline.stages.group import Row
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Row
 
 _POLICY_CASH = (
     *("premiums", "claims", "surrenders", "maturities", "annuities", "commission", "fee_revenue"),

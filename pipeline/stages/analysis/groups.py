@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pipeline.actuarial.experience import Variance, added
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
-from pipeline.stages.actuals import Actuals
 from pipeline.stages.analysis.accounts import account_lines, interest_credited, opening_balances
 from pipeline.stages.analysis.blocks import Block, blocks_of, by_ledger_item
 from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
@@ -16,7 +15,8 @@ from pipeline.stages.analysis.pools import Pools
 from pipeline.stages.analysis.projected import projected_lines
 from pipeline.stages.analysis.schemes import scheme_claims, scheme_lines
 from pipeline.stages.analysis.sides import sides_of
-from pipeline.stages.group import Group, Row
+from pipeline.stages.liabilities.actuals import Actuals
+from pipeline.stages.projection.group import Group, Row
 
 FUND_ITEMS = ("investment_income", "other_revenue", "current_tax", "deferred_tax_expense")
 """Items of `operating_items` that are analysed for the fund, whichever group they name."""

@@ -10,8 +10,12 @@ from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Account
 from pipeline.stages.analysis.accounts import NET_COSTS
 from pipeline.stages.analysis.sides import SIGNS, components
-from pipeline.stages.group import Group, Row
-from pipeline.stages.participation import is_conventional, participation, shareholder_share
+from pipeline.stages.liabilities.participation import (
+    is_conventional,
+    participation,
+    shareholder_share,
+)
+from pipeline.stages.projection.group import Group, Row
 
 
 @dataclass(frozen=True)

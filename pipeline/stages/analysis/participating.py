@@ -12,12 +12,12 @@ from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
 from pipeline.stages.analysis.items import Line
 from pipeline.stages.analysis.period import Period
-from pipeline.stages.bonuses import guarantee_on_benefits
-from pipeline.stages.expected_year import gap_basis
-from pipeline.stages.group import Group, Row
-from pipeline.stages.guarantees import cost_component
-from pipeline.stages.participating_accounts import settle_accounts
-from pipeline.stages.participation import is_conventional, participation, tax_rate
+from pipeline.stages.liabilities.guarantees import cost_component
+from pipeline.stages.liabilities.participation import is_conventional, participation, tax_rate
+from pipeline.stages.participating.bonuses import guarantee_on_benefits
+from pipeline.stages.participating.participating_accounts import settle_accounts
+from pipeline.stages.projection.expected_year import gap_basis
+from pipeline.stages.projection.group import Group, Row
 
 
 def figures(group: Group) -> Row:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from pipeline.stages.group import Group
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Group
 
 
 @dataclass

@@ -6,15 +6,15 @@ from decimal import Decimal
 
 from pipeline.actuarial.experience import Variance
 from pipeline.office.analysis_settings import read_analysis_settings
-from pipeline.stages.actuals import Actuals
 from pipeline.stages.analysis.funds import Fund
 from pipeline.stages.analysis.groups import GroupAnalysis, analyse_group
 from pipeline.stages.analysis.items import SOURCES
 from pipeline.stages.analysis.outlook import Outlook, carrier_release_rate, outlook_of
 from pipeline.stages.analysis.period import Period
 from pipeline.stages.analysis.pools import Pools
-from pipeline.stages.group import Group, Row
-from pipeline.stages.stage import Check, Outcome, Valuation
+from pipeline.stages.engine.stage import Check, Outcome, Valuation
+from pipeline.stages.liabilities.actuals import Actuals
+from pipeline.stages.projection.group import Group, Row
 from pipeline.warehouse.store import MONEY
 
 IS_COMPLETE = Check(

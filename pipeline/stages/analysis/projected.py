@@ -14,8 +14,8 @@ from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
 from pipeline.stages.analysis.items import Line, planned
 from pipeline.stages.analysis.policies import Measure
 from pipeline.stages.analysis.sides import SIGNS, impairment, opening_reinsurance, sides_of
-from pipeline.stages.group import Group, Row
-from pipeline.stages.margins import new_business_margins, opening_margins
+from pipeline.stages.liabilities.margins import new_business_margins, opening_margins
+from pipeline.stages.projection.group import Group, Row
 
 
 def projected_lines(blocks: list[Block], opening_claims: CashFlows) -> Iterator[Line]:

@@ -12,14 +12,14 @@ from pipeline.actuarial.experience import Path, Values, Variance, added
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages.actuals import Actuals
 from pipeline.stages.analysis import policies
 from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.claims import ClaimsAnalysis, unlisted
 from pipeline.stages.analysis.items import Line, planned
 from pipeline.stages.analysis.sides import components, impairment, opening_reinsurance, sides_of
-from pipeline.stages.group import Row
-from pipeline.stages.projection_bases import first_basis
+from pipeline.stages.liabilities.actuals import Actuals
+from pipeline.stages.projection.group import Row
+from pipeline.stages.projection.projection_bases import first_basis
 
 _WITH_PREMIUMS: tuple[Flow, ...] = (
     *("premiums", "initial_commissions", "renewal_commissions"),

@@ -6,8 +6,8 @@ from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.experience import Variance
 from pipeline.stages.analysis.items import Line
 from pipeline.stages.analysis.period import Period
-from pipeline.stages.cash_flow_tables import cell_flows
-from pipeline.stages.group import Group
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.group import Group
 
 SIGNS = {"gross": 1.0, "reinsured": -1.0}
 

@@ -1,6 +1,6 @@
 """What the reports need recorded, and a policy's projection on request."""
 
+from pipeline.stages.engine.stage import Stage
 from pipeline.stages.reporting import assumptions
-from pipeline.stages.stage import Stage
 
 STAGES: tuple[Stage, ...] = (assumptions.STAGE,)

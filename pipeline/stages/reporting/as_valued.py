@@ -10,7 +10,7 @@ from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import open_checked
 
 _BASIS = ("office.yaml", "basis/", "market/", "tables/")

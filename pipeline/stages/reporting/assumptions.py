@@ -12,7 +12,7 @@ from pipeline.errors import InputError, LifecloseError
 from pipeline.ingest.yield_curves import read_spot_rates
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import read_settings
-from pipeline.stages.stage import Stage, Valuation
+from pipeline.stages.engine.stage import Stage, Valuation
 
 _COLUMNS = dict.fromkeys(("origin", "subject", "setting", "value", "opening_value"), "varchar")
 _TERMS = (1, 2, 5, 10, 20, 30)

@@ -19,9 +19,9 @@ from pipeline.actuarial.terms import Annuity, LumpSum, Terms
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
-from pipeline.stages.projection import project_batches
-from pipeline.stages.projection_bases import projection_basis
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.projection import project_batches
+from pipeline.stages.projection.projection_bases import projection_basis
 from pipeline.warehouse.store import Store
 
 _SIGNS: dict[Flow, float] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}

@@ -5,7 +5,8 @@ They are one stage because they share the policies and their stressed projection
 
 from pipeline.office.folder import Office
 from pipeline.office.risk_settings import risk_file
-from pipeline.stages.group import GROUP_READS
+from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.projection.group import GROUP_READS
 from pipeline.stages.risk.adjustment import write_adjustments
 from pipeline.stages.risk.embedded import write_embedded_value
 from pipeline.stages.risk.margins import write_margins
@@ -13,7 +14,6 @@ from pipeline.stages.risk.market import write_market_values
 from pipeline.stages.risk.measures import write_measures
 from pipeline.stages.risk.sensitivities import write_sensitivities
 from pipeline.stages.risk.study import Study
-from pipeline.stages.stage import Stage, Valuation
 
 
 def measure_risk(valuation: Valuation) -> None:

@@ -9,12 +9,12 @@ from pipeline.actuarial.risk.run_off import run_off
 from pipeline.actuarial.tables import Floats
 from pipeline.office.risk_settings import RiskAdjustment, risk_file
 from pipeline.office.yaml_files import settings_error
-from pipeline.stages.group import Row
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.drivers import driver
 from pipeline.stages.risk.quantile import Unit, confidence_in
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Part, Subject
-from pipeline.stages.stage import Valuation
 from pipeline.warehouse.store import MONEY
 
 _KEYS = dict.fromkeys(("product_group", "side", "part"), "varchar")

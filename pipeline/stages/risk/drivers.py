@@ -2,7 +2,7 @@
 
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.terms import Account, LumpSum
-from pipeline.stages.group import Group
+from pipeline.stages.projection.group import Group
 
 OUTGO_BY_SIDE: dict[str, Signs] = {
     "gross": OUTGO,

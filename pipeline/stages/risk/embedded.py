@@ -6,7 +6,7 @@ from pipeline.actuarial.risk.embedded import cost_of_holding, value_of_profits
 from pipeline.actuarial.risk.run_off import in_proportion
 from pipeline.actuarial.tables import Floats
 from pipeline.office.risk_settings import EmbeddedValue
-from pipeline.stages.group import Row
+from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.capital import Capital
 from pipeline.stages.risk.drivers import driver
 from pipeline.stages.risk.profits import Profits, in_force_profits, new_business_profits

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off
 from pipeline.actuarial.tables import Floats
-from pipeline.stages.group import Row
+from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.capital import Capital
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE, driver
 from pipeline.stages.risk.profits import in_force_profits

@@ -8,7 +8,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.market import fluctuation_reserve, geared_return, margin_against_ruin
 from pipeline.actuarial.terms import Account
 from pipeline.office.risk_settings import Component, MarketValue
-from pipeline.stages.group import Row
+from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.stresses import Run, Stress

@@ -11,8 +11,12 @@ from pipeline.actuarial.margins import margins_at_commencement
 from pipeline.actuarial.risk.run_off import in_proportion, run_off, run_off_payments
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages.cash_flow_tables import cell_flows
-from pipeline.stages.participation import is_conventional, participation, shareholder_share
+from pipeline.stages.liabilities.participation import (
+    is_conventional,
+    participation,
+    shareholder_share,
+)
+from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.subject import Subject
 

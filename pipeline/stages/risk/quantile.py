@@ -26,10 +26,10 @@ from pipeline.actuarial.risk.volatility import ClaimSizes
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.risk_settings import Quantile, risk_file, risk_pairs
 from pipeline.office.yaml_files import settings_error
+from pipeline.stages.engine.workers import results
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.subject import Part, Scope, Subject
-from pipeline.stages.workers import results
 
 TRIALS_WORTH_SENDING = 100_000
 """Fewer are simulated sooner than a cluster can answer."""

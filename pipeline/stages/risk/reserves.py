@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from pipeline.actuarial.cash_flows import CashFlows
-from pipeline.actuarial.curves import HORIZON, Curve
+from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.risk.distributions import ProfitShares
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages.accumulation import scheme_years
-from pipeline.stages.group import Group, Row
-from pipeline.stages.open_claims import CHUNK, claim_payments
+from pipeline.stages.claims.open_claims import claims_in_payment
+from pipeline.stages.liabilities.accumulation import scheme_years
+from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.stresses import NO_FLOWS, Overlaid
 
 
@@ -92,20 +92,8 @@ class Reserves:
     def _claims_in_payment(self, terminations: float) -> CashFlows:
         if terminations not in self._in_payment:
             valuation = Overlaid.of(self.group.valuation, Overlay(terminations=terminations))
-            paid, handling, ceded = np.zeros((3, 2, HORIZON))
-            for product, claims in self._open_claims.items():
-                claim_rate = valuation.bases.product(product, valuation.date).expenses.claim_rate
-                for start in range(0, len(claims), CHUNK):
-                    chunk = claims.iloc[start : start + CHUNK]
-                    payments = claim_payments(valuation, product, chunk, valuation.date)
-                    months = payments.shape[1]
-                    paid[1, :months] += payments.sum(axis=0)
-                    handling[1, :months] += payments.sum(axis=0) * claim_rate
-                    ceded[1, :months] += (payments * chunk[["ceded_share"]].to_numpy(float)).sum(0)
-            self._in_payment[terminations] = CashFlows(
-                {"claims": paid, "claim_expenses": handling, "reinsurance_recoveries": ceded},
-                HORIZON,
-            )
+            found = (claims_in_payment(valuation, *each)[0] for each in self._open_claims.items())
+            self._in_payment[terminations] = sum(found, NO_FLOWS)
         return self._in_payment[terminations]
 
     @cached_property

@@ -9,12 +9,12 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages import accumulation
-from pipeline.stages.bonuses import settle_policies
-from pipeline.stages.cash_flow_tables import GroupFlows
-from pipeline.stages.group import Group, Row
-from pipeline.stages.participating_accounts import settle_accounts
-from pipeline.stages.participation import is_conventional, shareholder_share
+from pipeline.stages.liabilities import accumulation
+from pipeline.stages.liabilities.participation import is_conventional, shareholder_share
+from pipeline.stages.participating.bonuses import settle_policies
+from pipeline.stages.participating.participating_accounts import settle_accounts
+from pipeline.stages.projection.cash_flow_tables import GroupFlows
+from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Overlaid, Request, Run, Stress, stressed_runs
 from pipeline.stages.risk.study import Study

@@ -17,12 +17,12 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import Account, Annuity, Product, Supplied
 from pipeline.office.basis import Discount
-from pipeline.stages.bases import Bases
-from pipeline.stages.cash_flow_tables import cell_flows
-from pipeline.stages.projection_bases import projection_basis
-from pipeline.stages.projector import Projector
-from pipeline.stages.stage import Valuation
-from pipeline.stages.workers import in_order
+from pipeline.stages.engine.bases import Bases
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.workers import in_order
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.projection_bases import projection_basis
+from pipeline.stages.projection.projector import Projector
 
 NO_FLOWS = CashFlows({}, 0)
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pipeline.office.risk_settings import RiskSettings, read_risk_settings
+from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.risk.capital import Capital
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.quantile import Sources, Unit, units_of
 from pipeline.stages.risk.subject import Scope, Subject
-from pipeline.stages.stage import Valuation
 
 
 @dataclass(frozen=True)

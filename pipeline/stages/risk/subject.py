@@ -11,10 +11,10 @@ from pipeline.actuarial.risk.run_off import run_off
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Supplied
 from pipeline.office.risk_settings import GroupRiskSettings, RiskSettings
-from pipeline.stages.group import Group, Row
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.reserves import Reserves
 from pipeline.stages.risk.stresses import Block, Run
-from pipeline.stages.stage import Valuation
 
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""

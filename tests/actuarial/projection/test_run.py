@@ -2,9 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.projection import run
+from pipeline.actuarial.projection.book import THROUGHOUT
+from pipeline.actuarial.projection.lanes import LANES
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import project
 from pipeline.actuarial.terms import Treaty
@@ -39,13 +43,42 @@ def test_the_kernel_matches_the_plain_reference_on_random_policies(name):
             )
 
 
+@settings(max_examples=60)
+@given(
+    name=st.sampled_from(["incidence_annuity", "multi_state"]),
+    seed=st.integers(0, 10_000),
+    waiting=st.integers(0, 26),
+    benefit_months=st.sampled_from([1, 5, 12, 13, 60, THROUGHOUT]),
+    first_months=st.integers(1, 50),
+    later=st.sampled_from([None, (0.3, 1.0), (1.0,)]),
+)
+def test_disability_claims_match_the_reference_across_a_change_of_terminations(
+    name, seed, waiting, benefit_months, first_months, later
+):
+    """Where all claims end on the later rates, no multiple of their run-off can carry one on."""
+    (policy,) = cases.random_policies(name, 1, seed)
+    policy |= {"waiting_months": waiting, "benefit_months": benefit_months}
+    basis = replace(cases.bases(name)[1], first_months=first_months)
+    if later:
+        first, then = (
+            each.model_copy(update={"termination": Decrement(rates=rates)})
+            for each, rates in ((basis.first_period, (0.4, 0.2)), (basis.assumed, later))
+        )
+        basis = replace(basis, first_period=first, assumed=then)
+    (result,) = projected(name, [policy], [basis])
+    terms, treaty = cases.PRODUCTS[name], cases.TREATIES.get(name)
+    wanted = project_one(policy, terms, treaty, basis, cases.FORMULAS).values
+    for flow in ("premiums", "claims", "claim_expenses"):
+        assert result.values[flow][0] == pytest.approx(wanted.get(flow, 0), rel=1e-10, abs=1e-7)
+
+
 def test_many_alike_policies_in_one_block_match_the_reference():
     name = "compound_bonus"
     policies = [
         policy
         | {"cell": 0, "is_part_month": True, "payments_per_year": 4}
         | {"duration": 12 * (i % 4) - 7, "term_months": 12 * (4 + i % 3)}
-        for i, policy in enumerate(cases.random_policies(name, 300, seed=1))
+        for i, policy in enumerate(cases.random_policies(name, LANES + 9, seed=1))
     ]
     basis = cases.bases(name)[1]
     (result,) = projected(name, policies, [basis])

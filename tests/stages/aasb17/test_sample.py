@@ -9,7 +9,7 @@ import yaml
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.stages import aasb17
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
 from pipeline.warehouse.tracing import trace_line

@@ -6,7 +6,7 @@ import yaml
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
 from pipeline.stages import catalogue
-from pipeline.stages.session import open_valuation, run_stage
+from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
 from pipeline.stages import analysis, catalogue
-from pipeline.stages.stage import Valuation
+from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
 
 (YEAR_END,) = year_ends(1)

@@ -6,8 +6,8 @@ from datetime import date
 import yaml
 
 from pipeline.office.folder import Office
+from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.risk import measure_risk
-from pipeline.stages.stage import Valuation
 
 YEAR_END = date(2025, 6, 30)
 

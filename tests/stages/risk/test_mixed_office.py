@@ -12,7 +12,7 @@ from pipeline.actuarial.cash_flows import CARRIERS
 from pipeline.errors import InputError
 from pipeline.office.risk_settings import Measure
 from pipeline.sample import Scenario, write_office
-from pipeline.stages.cash_flow_tables import GroupFlows, cell_flows
+from pipeline.stages.projection.cash_flow_tables import GroupFlows, cell_flows
 from tests.stages.in_memory import calculated, keyed, run_stages, settings_copy, trial
 from tests.stages.risk.remeasure import YEAR_END, column, remeasured, write_yaml
 
@@ -247,6 +247,7 @@ def test_what_cannot_be_measured_must_be_stated(office, changed, message):
         ("quarter_ends", 3),
         ("half_year_ends", 2),
         ("year_ends", 1),
+        ("never", 0),
     ],
 )
 def test_when_a_measure_runs(runs, due):

@@ -5,7 +5,9 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-from pipeline.stages import analysis, profit_allocation, reconciliations, statements
+from pipeline.stages import analysis
+from pipeline.stages.participating import profit_allocation
+from pipeline.stages.statements import reconciliations, statements
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)
 HEADING = "adjustment,fund,product_group,item,amount,reason,approver\n"

@@ -7,8 +7,8 @@ from pipeline.errors import LifecloseError
 from pipeline.ingest.adjustments import BALANCES, FLOWS
 from pipeline.office.accounts import VALUATION_ROLES, LedgerRole
 from pipeline.office.folder import Office
-from pipeline.stages import statements
-from pipeline.stages.layouts import known_items, office_layout, standard_layout
+from pipeline.stages.statements import statements
+from pipeline.stages.statements.layouts import known_items, office_layout, standard_layout
 from tests.offices import edit
 from tests.stages.statements.books import failures, lines, tamper
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline.stages import reconciliations, statements
+from pipeline.stages.statements import reconciliations, statements
 from tests.offices import edit, lifeclose, rows
 from tests.stages.statements.books import (
     FIRST,

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from pipeline.errors import UsageError
-from pipeline.stages.comparatives import comparatives
+from pipeline.stages.statements.comparatives import comparatives
 from pipeline.warehouse.tracing import trace_line
 from tests.offices import by_key, edit, published, rows
 from tests.stages.statements.books import FIRST, SECOND, lines, posting, read_ledger, restate

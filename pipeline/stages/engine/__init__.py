@@ -1,0 +1,1 @@
+"""What every stage stands on: its definition, its inputs and the running of it."""

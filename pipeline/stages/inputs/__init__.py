@@ -1,0 +1,1 @@
+"""Settings, extracts and the opening position, and the gate on their quality."""

@@ -1,0 +1,156 @@
+"""Where the year starts: the last year end's valuation, or the take-on position."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.errors import LifecloseError
+from pipeline.ingest.evidence import EVIDENCE
+from pipeline.ingest.extracts import create_empty, ingest_extract
+from pipeline.ingest.files import extract_files
+from pipeline.office.extract_settings import ExtractName
+from pipeline.office.position import GroupPosition, Position, ReinsuredPosition
+from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.store import MONEY, Store
+
+POSITION = {
+    **dict.fromkeys(("fund", "product_group", "side", "item", "carrier"), "varchar"),
+    "amount": MONEY,
+    "factor": "double",
+}
+"""A balance is an amount. A margin, a rate or a carrier's value is a factor, and is not rounded."""
+
+OPENING_EXTRACTS: tuple[ExtractName, ...] = ("claims", "supplied_cash_flows")
+"""Besides the policies, what the year was expected to bring. A take-on may leave them out."""
+
+
+@dataclass(frozen=True)
+class Opening:
+    """One product group's opening position. A balance that it does not list is nil."""
+
+    rows: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, store: Store, group: str) -> "Opening":
+        sql = "from opening_position order by side, item, carrier"
+        rows = store.remembered("opening_position", sql, lambda: store.rows(sql))
+        return cls([row for row in rows if row["product_group"] == group])
+
+    def by_carrier(self, item: str, side: str = "gross") -> dict[str, float]:
+        return {
+            row["carrier"]: float(row["factor"] if row["amount"] is None else row["amount"])
+            for row in self.rows
+            if (row["item"], row["side"]) == (item, side)
+        }
+
+    def value(self, item: str, side: str = "gross") -> float:
+        return sum(self.by_carrier(item, side).values(), 0.0)
+
+
+def load_opening_policies(valuation: Valuation) -> None:
+    """Checking data needs no earlier valuation, so without one this reads that date's extract."""
+    office, store, opened = valuation.office, valuation.store, valuation.opening_date
+    is_take_on = opened == office.settings.take_on_date
+    if not is_take_on and Warehouse(office, opened).published.exists():
+        _copy(valuation, {"opening_policies": "policies", "opening_files": "source_files"})
+        return
+    folder = office.root / "opening" if is_take_on else office.extract_folder(opened)
+    if folder.is_dir() and extract_files(office, "policies", folder):
+        ingest_extract(store, office, "policies", folder, opened, "opening_policies", strict=True)
+    else:
+        create_empty(store, "policies", "opening_policies")
+    store.write("opening_files", EVIDENCE["source_files"], [])
+
+
+def load_opening_position(valuation: Valuation) -> None:
+    office, store, opened = valuation.office, valuation.store, valuation.opening_date
+    if opened == office.settings.take_on_date:
+        funds = {name: group.fund for name, group in office.settings.product_groups.items()}
+        store.write("opening_position", POSITION, list(_flatten(office.take_on, funds)))
+        folder = office.position_file.parent
+        for name in OPENING_EXTRACTS:
+            if extract_files(office, name, folder):
+                ingest_extract(store, office, name, folder, opened, f"opening_{name}", strict=True)
+            else:
+                create_empty(store, name, f"opening_{name}")
+    elif Warehouse(office, opened).published.exists():
+        extracts = {f"opening_{name}": str(name) for name in OPENING_EXTRACTS}
+        _copy(valuation, {"opening_position": "closing_position", **extracts})
+    else:
+        raise LifecloseError(
+            f"{valuation.date} opens from the year end {opened}, which has not been valued. "
+            f"First run `lifeclose run {office.root} --date {opened}`."
+        )
+    lost = store.value("""
+        select string_agg(distinct coalesce(product_group, fund), ', ') from opening_position
+        where amount != 0 and (
+            fund not in (select fund from funds) or product_group is not null
+            and (fund, product_group) not in (select (fund, product_group) from product_groups)
+        )
+    """)
+    if lost:
+        raise LifecloseError(
+            f"The valuation at {opened} holds balances for {lost}, which office.yaml has since "
+            "renamed, moved or dropped. Restore it there, so that those balances are not lost."
+        )
+
+
+def _copy(valuation: Valuation, tables: dict[str, str]) -> None:
+    path = Warehouse(valuation.office, valuation.opening_date).published
+    open_checked(path).connection.close()
+    with valuation.store.attached(path, "previous"):
+        for table, source in tables.items():
+            sql = f"create or replace table {table} as from previous.{source}"
+            valuation.store.connection.execute(sql)
+
+
+def _flatten(position: Position, funds: dict[str, str]) -> Iterator[dict[str, Any]]:
+    for fund, held in position.funds.items():
+        for item, amount in (*held.retained_profits.items(), ("deferred_tax", held.deferred_tax)):
+            yield {"fund": fund, "item": item, "amount": str(amount)}
+    for group, gross in position.product_groups.items():
+        for side, items in (("gross", gross), ("reinsured", gross.reinsured)):
+            for row in _items(items) if items else ():
+                yield {"fund": funds[group], "product_group": group, "side": side, **row}
+
+
+def _items(held: GroupPosition | ReinsuredPosition) -> Iterator[dict[str, Any]]:
+    for item, value in held:
+        if item == "profit_margins":
+            yield from (
+                {"item": "profit_margin", "carrier": c, "factor": v} for c, v in value.items()
+            )
+        elif item == "carrier_values":
+            yield from (
+                {"item": "carrier_value", "carrier": c, "factor": v} for c, v in value.items()
+            )
+        elif item == "declared_bonus_rate":
+            yield {"item": item, "factor": value}
+        elif item != "reinsured" and value is not None:
+            yield {"item": item, "amount": str(value)}
+
+
+POLICY_STAGES = (
+    Stage(
+        "extracts",
+        {
+            "opening_policies": "The benefits that were in force at the opening date.",
+            "opening_files": "The files that the opening valuation read, with their hashes.",
+        },
+        (),
+        load_opening_policies,
+    ),
+)
+POSITION_STAGES = (
+    Stage(
+        "opening",
+        {
+            "opening_position": "The liabilities, margins and retained profits brought forward.",
+            "opening_claims": "The claims as they stood at the opening date.",
+            "opening_supplied_cash_flows": "The cash flows that were supplied at the opening date.",
+        },
+        ("funds", "product_groups"),
+        load_opening_position,
+    ),
+)

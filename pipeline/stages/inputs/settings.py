@@ -1,0 +1,124 @@
+"""Copies the office's settings into tables, for SQL to join to."""
+
+from typing import Any
+
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
+from pipeline.office.settings import ProductGroup
+from pipeline.stages.engine.stage import Stage, Valuation
+
+_TEXT = "varchar"
+
+
+def write_settings(valuation: Valuation) -> None:
+    office, store = valuation.office, valuation.store
+    settings = office.settings
+    store.write(
+        "valuation_dates",
+        {"valuation_date": "date", "opening_date": "date", "months_elapsed": "double"},
+        [
+            {
+                "valuation_date": valuation.date,
+                "opening_date": valuation.opening_date,
+                "months_elapsed": valuation.months_elapsed,
+            }
+        ],
+    )
+    store.write(
+        "funds",
+        {"fund": _TEXT, "name": _TEXT, "kind": _TEXT, "shareholder_share": "double"},
+        [{"fund": name, **fund.model_dump()} for name, fund in settings.funds.items()],
+    )
+    labels = ("product_group", "fund", "class", "method", "apra_group", "category", "asset_pool")
+    store.write(
+        "product_groups",
+        {**dict.fromkeys(labels, _TEXT), "tax_rate": "double"},
+        [
+            {
+                "product_group": name,
+                **group.model_dump(by_alias=True, include={*labels, "business_class"}),
+                "category": _category(group),
+                "tax_rate": valuation.bases.tax_rate(name, valuation.date),
+            }
+            for name, group in settings.product_groups.items()
+        ],
+    )
+    store.write(
+        "products",
+        _PRODUCT_COLUMNS,
+        [{"product": name, **_product_row(terms)} for name, terms in settings.products.items()],
+    )
+    store.write(
+        "treaties",
+        {"treaty": _TEXT, "kind": _TEXT, "share": "double", "retention": "double"},
+        [
+            {"treaty": name, **treaty.model_dump(include={"kind", "share", "retention"})}
+            for name, treaty in settings.treaties.items()
+        ],
+    )
+    store.write(
+        "tolerances",
+        {"name": _TEXT, "tolerance": "double"},
+        [{"name": name, "tolerance": amount} for name, amount in settings.tolerances],
+    )
+    store.write(
+        "accounts",
+        dict.fromkeys(("account", "name", "role"), _TEXT),
+        [{"account": code, **entry.model_dump()} for code, entry in office.accounts.items()],
+    )
+
+
+def _category(group: ProductGroup) -> str:
+    """The Life Act's category of business."""
+    if group.method != "participating":
+        return "non_participating"
+    place = "overseas" if group.business_class == "overseas" else "australian"
+    return f"{place}_participating"
+
+
+_PRODUCT_COLUMNS = {
+    **dict.fromkeys(("product", "product_group", "kind", "treaty"), _TEXT),
+    **dict.fromkeys(("crediting", "bonus_style", "income_model", "contract_boundary"), _TEXT),
+    **dict.fromkeys(("payments_per_year", "final_age", "min_entry_age", "max_entry_age"), "int"),
+    **dict.fromkeys(("min_premium_rate", "max_premium_rate"), "double"),
+    **dict.fromkeys(("profit_share", "profit_share_premium"), "double"),
+    **dict.fromkeys(("future_business", "is_lifetime", "has_bonus"), "boolean"),
+}
+
+
+def _product_row(terms: Product) -> dict[str, Any]:
+    ages, rates = terms.entry_ages or (None, None), terms.premium_range or (None, None)
+    refund = terms.profit_share if isinstance(terms, GroupRisk) else None
+    bonus = terms.bonus if isinstance(terms, LumpSum) else None
+    return {
+        "product_group": terms.group,
+        **terms.model_dump(include=set(_PRODUCT_COLUMNS)),
+        "crediting": terms.crediting if isinstance(terms, Account) else None,
+        "bonus_style": bonus.style if bonus else None,
+        "income_model": terms.model if isinstance(terms, DisabilityIncome) else None,
+        "min_entry_age": ages[0],
+        "max_entry_age": ages[1],
+        "min_premium_rate": rates[0],
+        "max_premium_rate": rates[1],
+        "profit_share": refund.share if refund else None,
+        "profit_share_premium": refund.premium_share if refund else None,
+        "is_lifetime": isinstance(terms, Annuity) and terms.lifetime,
+        "has_bonus": bonus is not None,
+    }
+
+
+STAGES = (
+    Stage(
+        "settings",
+        {
+            "valuation_dates": "The valuation date and the year end that it opens from.",
+            "funds": "The statutory funds and the shareholders' fund, from office.yaml.",
+            "product_groups": "The related product groups, from office.yaml.",
+            "products": "The products and their limits, from office.yaml.",
+            "treaties": "The reinsurance treaties, from office.yaml.",
+            "tolerances": "By how much each reconciliation may miss, from office.yaml.",
+            "accounts": "The role of each ledger account, from accounts.yaml.",
+        },
+        (),
+        write_settings,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Each product group's liability, but for the bonus solve."""

@@ -1,0 +1,90 @@
+"""A participating group's blocks of policies, ready to have bonuses valued on them."""
+
+from datetime import date
+from math import ceil
+
+from pipeline.actuarial.bonuses import Participation
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.terms import BonusTerms, LumpSum
+from pipeline.errors import InputError
+from pipeline.office.basis import BonusRates
+from pipeline.office.folder import Office
+from pipeline.stages.projection.group import Group
+
+
+def has_participating(office: Office) -> bool:
+    return any(group.method == "participating" for group in office.settings.product_groups.values())
+
+
+def is_conventional(group: Group) -> bool:
+    """Whether a participating group has reversionary bonuses, rather than accounts."""
+    return isinstance(group.products[0], LumpSum)
+
+
+def shareholder_share(group: Group) -> float:
+    return group.valuation.office.settings.funds[group.settings.fund].shareholder_share
+
+
+def tax_rate(group: Group) -> float:
+    return group.valuation.bases.policy_tax_rate(group.name, group.valuation.date)
+
+
+def actual_returns(group: Group) -> tuple[float, float]:
+    """After tax, by the investments extract and by the ledger. An ended group needs no pool."""
+    store, pool = group.valuation.store, group.settings.asset_pool
+    has_ended = not group.flows.by_basis and not group.opening.value("policy_liability")
+    if has_ended and not store.value("select 1 from pool_returns where asset_pool = ?", pool):
+        return 0.0, 0.0
+    returns, kept = group.pool_returns, 1 - tax_rate(group)
+    return returns["actual_return"] * kept, returns["ledger_return"] * kept
+
+
+def posted_cash_flows(group: Group) -> dict[str, float]:
+    """Those that pass through the supporting assets, by ledger role, debits positive."""
+    sql = """
+        select role, amount::double as amount from ledger_cash_flows
+        where product_group = ? and role in (
+            'premiums', 'claims', 'surrenders', 'maturities', 'bonuses_paid', 'deposits',
+            'withdrawals', 'commission'
+        )
+    """
+    return {row["role"]: row["amount"] for row in group.valuation.store.rows(sql, group.name)}
+
+
+def smoothing_years(group: Group) -> float:
+    office, day = group.valuation.office, group.valuation.date
+    crediting = office.basis(day).group(group.name).crediting
+    if crediting is None:
+        problem = "the group's accounts are valued with smoothing, but its period is not given"
+        place = f"product_groups.{group.name}"
+        raise InputError(office.basis_file(day)[1], place, problem, "Add `crediting`.")
+    return crediting.smoothing_years
+
+
+def bonus_rates(group: Group, day: date) -> BonusRates:
+    office = group.valuation.office
+    rates = office.basis(day).group(group.name).bonuses
+    if rates is None and not group.flows.by_basis:
+        return BonusRates(source="The group has no policies", declared_rate=0.0)
+    if rates is None:
+        problem = "the group participates but has no bonus rates"
+        place = f"product_groups.{group.name}"
+        raise InputError(office.basis_file(day)[1], place, problem, "Add `bonuses`.")
+    return rates
+
+
+def participation(group: Group, flows: CashFlows, basis: str) -> Participation:
+    """`flows` on `basis`, net of tax relief, with that basis's earning and terminal bonus rates."""
+    valuation, terms = group.valuation, group.products[0]
+    day = valuation.date if basis == "best_estimate" else valuation.opening_date
+    if not group.opening.rows and not valuation.office.basis(day).group(group.name).bonuses:
+        day = valuation.date  # The group was launched this year.
+    return Participation(
+        flows.net_of_relief(valuation.bases.policy_tax_rate(group.name, day)),
+        group.curve(basis),
+        (isinstance(terms, LumpSum) and terms.bonus) or BonusTerms(),
+        shareholder_share(group),
+        bonus_rates(group, day).terminal_rate,
+        12 if basis == "expected" else ceil(12 - valuation.months_elapsed),
+        group.opening.value("declared_bonus_rate"),
+    )

@@ -1,0 +1,1 @@
+"""Projects the policies, and gives each product group its cash flows."""

@@ -1,0 +1,1 @@
+"""Statements, the journal, and the reconciliations of the whole."""
