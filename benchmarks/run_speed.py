@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import psutil
@@ -82,9 +83,9 @@ def sample(scratch: Path) -> dict[str, float]:
         imports.append(_watch("-c", f"import {', '.join(LIBRARIES)}")[0])
         runs.append(run(root, has_extras=True).seconds)
     return {
-        "sample_seconds": min(runs),
-        "import_seconds": min(imports),
-        "sample_vs_imports": min(runs) / min(imports),
+        "sample_seconds": median(runs),
+        "import_seconds": median(imports),
+        "sample_vs_imports": median(each / base for each, base in zip(runs, imports, strict=True)),
     }
 
 

@@ -78,7 +78,7 @@ def batches(store: Store, rule: Rule, columns: str) -> Iterator[pa.Table]:
     for (start,) in store.connection.execute(starts).fetchall():
         within = f"row_id >= {start} and row_id < {start + BATCH_ROWS}"
         select = f"select {columns} from {rows_in_context(rule)} where {within}"
-        yield store.connection.sql(select).to_arrow_table()
+        yield store.arrow(select)
 
 
 @contextmanager

@@ -19,7 +19,8 @@ from pipeline.quality.findings import (
     shown,
 )
 from pipeline.quality.rules import OfficeCondition, Rule
-from pipeline.warehouse.store import OFFLINE, Store
+from pipeline.warehouse.connection import OFFLINE
+from pipeline.warehouse.store import Store
 
 _SEALED = {
     **OFFLINE,
@@ -32,7 +33,7 @@ _SEALED = {
 def run_condition(store: Store, rule: Rule, test: OfficeCondition, path: Path) -> None:
     """Record the rows that meet the condition, which was written in the file at `path`."""
     place = ["rules", rule.name, "fails_when"]
-    no_rows = store.connection.sql(f"from {rows_in_context(rule)} limit 0").to_arrow_table()
+    no_rows = store.arrow(f"from {rows_in_context(rule)} limit 0")
     named = [name for name in no_rows.column_names if name in test.fails_when.lower()]
     columns = ", ".join(f'"{name}"' for name in dict.fromkeys(["row_id", *named]))
     with duckdb.connect(config=dict(_SEALED)) as sealed:

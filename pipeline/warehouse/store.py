@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
-import duckdb
 import pandas as pd
 import pyarrow as pa
 
 from pipeline.machine import cores
-from pipeline.warehouse.sql_text import literal, quoted, table_sql, tables_named
+from pipeline.warehouse.connection import connect
+from pipeline.warehouse.sql_text import literal, quoted, table_sql, tables_changed, tables_named
 
 FORMAT_VERSION = 1
 MONEY = "decimal(18, 2)"
@@ -22,21 +22,6 @@ T = TypeVar("T")
 
 ROW_GROUP = 122_880
 """DuckDB writes on several threads only if it is given whole row groups of this size."""
-OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_STORAGE = {"storage_compatibility_version": "v1.0.0"}
-"""So that the DuckDB inside a user's own tools can open our files."""
-_SETTINGS = """
-    set enable_progress_bar = false;
-    set disabled_compression_methods = 'fsst,alp,alprd';
-    set checkpoint_threshold = '256MB';
-    set write_buffer_row_group_count = 1;
-"""
-"""Compressing ids and doubles takes long and saves little, and each checkpoint compresses again
-what has grown. Rows are written as they arrive, while the next are read, and not all at the end."""
-_COMPLETED_MONTHS = """
-    create temp macro completed_months(since, until) as datediff('month', since, until)::int
-        - (day(since) > day(until) and until != last_day(until))::int
-"""
 
 
 class Store:
@@ -45,13 +30,12 @@ class Store:
         self._path, self._read_only = path, read_only
         self._remembered: dict[str, dict[Hashable, Any]] = {}
         self._named: set[str] = set()
-        self._connect()
+        self.connection = connect(path, read_only, self._watch)
 
-    def _connect(self) -> None:
-        config: dict[str, Any] = {**OFFLINE, **_STORAGE}
-        self.connection = duckdb.connect(self._path or ":memory:", self._read_only, config)
-        self.connection.execute(_SETTINGS)
-        self.connection.execute(_COMPLETED_MONTHS)
+    def _watch(self, sql: str) -> None:
+        self._named |= tables_named(sql)
+        for table in tables_changed(sql):
+            self._remembered.pop(table, None)
 
     def limit_memory(self, gigabytes: float) -> None:
         """Until the file is closed or released. It never raises DuckDB's own limit."""
@@ -66,7 +50,7 @@ class Store:
         try:
             yield
         finally:
-            self._connect()
+            self.connection = connect(self._path, self._read_only, self._watch)
 
     @contextmanager
     def transaction(self, keep: bool = True) -> Iterator[None]:
@@ -101,16 +85,11 @@ class Store:
     @contextmanager
     def noting_tables(self) -> Iterator[set[str]]:
         """A set that afterwards holds the tables named by the SQL that was run meanwhile."""
-        named = self._named = set()
-        self.connection.execute("call enable_logging('QueryLog', storage = 'memory')")
-        yield named
-        for row in self.rows("select distinct message from duckdb_logs() where type = 'QueryLog'"):
-            named |= tables_named(row["message"])
-        self.connection.execute("call disable_logging(); call truncate_duckdb_logs()")
+        self._named = set()
+        yield self._named
 
     def remembered(self, table: str, key: Hashable, read: Callable[[], T]) -> T:
-        """What `read` takes from `table` alone. It is read again only once the table is dropped,
-        written or built through this class."""
+        """What `read` takes from `table` alone. It is read again once SQL has changed that."""
         self._named.add(table)
         known = self._remembered.setdefault(table, {})
         if key not in known:
@@ -150,13 +129,10 @@ class Store:
         return bool(self.value(f"{sql} and table_name = ?", table))
 
     def drop(self, tables: Collection[str]) -> None:
-        for table in tables:
-            self._remembered.pop(table, None)
         self.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in tables))
 
     def build(self, table: str, empty: bool = False) -> None:
         """Make `table` from the select in the SQL file of the same name."""
-        self._remembered.pop(table, None)
         select = f"select * from (\n{table_sql(table)}\n){' limit 0' if empty else ''}"
         self.connection.execute(f"create or replace table {quoted(table)} as {select}")
 
@@ -167,7 +143,6 @@ class Store:
         self.append(table, data)
 
     def append(self, table: str, data: Data) -> None:
-        self._remembered.pop(table, None)
         if not len(data):
             return
         if isinstance(data, pa.Table):

@@ -45,5 +45,5 @@ def test_columns_are_read_as_written():
 
 
 def test_the_column_reference_is_current():
-    page = Path(__file__).parents[2] / "docs" / "extracts.md"
+    page = Path(__file__).parents[2] / "docs" / "reference" / "extracts.md"
     assert page.read_text(encoding="utf-8") == reference()

@@ -31,6 +31,8 @@ def test_a_remembered_read_does_not_outlive_its_table(store):
         store.connection.execute("delete from t where n = 1")
         assert total(store) == 2
     assert total(store) == 3
+    store.connection.execute("update t set n = 10 * n")
+    assert total(store) == 30
     store.drop(["t"])
     store.connection.execute("create table t as select 7 as n")
     assert total(store) == 7

@@ -137,7 +137,7 @@ class Portfolio:
             where list_contains(?, product) and (is_within_boundary or basis = 'best_estimate')
             order by rowid
         """
-        table = self.valuation.store.connection.sql(sql, params=[[*self.products]]).to_arrow_table()
+        table = self.valuation.store.arrow(sql, [*self.products])
         vectors = table["amounts"].combine_chunks()
         amounts, ends = vectors.values.to_numpy(), vectors.offsets.to_numpy()
         months = int(np.diff(ends).max(initial=0))

@@ -96,6 +96,7 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     checks = {check.name: check for check in stage.checks(valuation.office)}
     with store.noting_tables() as named:
         outcomes = list(stage.run(valuation) or ())
+    others = (named & versions.keys()) - {*stage.reads, *stage.tables}
     if valuation.stamps_now() != stamped:
         raise _changed(valuation.date)
     store.connection.execute("delete from check_results where stage = ?", [stage.name])
@@ -108,7 +109,6 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
         ],
     )
     reads = {table: versions[table] for table in stage.reads}
-    others = (named & versions.keys()) - {*stage.reads, *stage.tables}
     undeclared = {table: versions[table] for table in others}
     if stage.is_reusable and all(undeclared.values()):
         version = digest([stage.name, source_version, reads, undeclared, context])

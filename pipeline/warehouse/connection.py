@@ -1,0 +1,50 @@
+"""A connection to DuckDB with our settings, which shows each statement to a watcher first."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, cast
+
+import duckdb
+
+OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_STORAGE = {"storage_compatibility_version": "v1.0.0"}
+"""So that the DuckDB inside a user's own tools can open our files."""
+_SETTINGS = """
+    set enable_progress_bar = false;
+    set disabled_compression_methods = 'fsst,alp,alprd';
+    set checkpoint_threshold = '256MB';
+    set write_buffer_row_group_count = 1;
+"""
+"""Compressing ids and doubles takes long and saves little, and each checkpoint compresses again
+what has grown. Rows are written as they arrive, while the next are read, and not all at the end."""
+_COMPLETED_MONTHS = """
+    create temp macro completed_months(since, until) as datediff('month', since, until)::int
+        - (day(since) > day(until) and until != last_day(until))::int
+"""
+
+
+class _Watched:
+    """DuckDB's own query log would do as well, but adds a third to the time of a small query."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, watch: Callable[[str], None]) -> None:
+        self._connection, self._watch = connection, watch
+
+    def execute(self, sql: Any, *parameters: Any) -> Any:
+        self._watch(getattr(sql, "query", sql))
+        return self._connection.execute(sql, *parameters)
+
+    def sql(self, sql: str, **options: Any) -> Any:
+        self._watch(sql)
+        return self._connection.sql(sql, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._connection, name)
+
+
+def connect(
+    path: Path | None, read_only: bool, watch: Callable[[str], None]
+) -> duckdb.DuckDBPyConnection:
+    config: dict[str, Any] = {**OFFLINE, **_STORAGE}
+    connection = duckdb.connect(path or ":memory:", read_only, config)
+    connection.execute(_SETTINGS + _COMPLETED_MONTHS)
+    return cast(duckdb.DuckDBPyConnection, _Watched(connection, watch))
