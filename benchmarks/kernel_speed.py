@@ -1,5 +1,6 @@
 """The production projection: beside heavylight on lifelib's book, and on each simulated product."""
 
+import math
 import statistics
 import sys
 import time
@@ -14,7 +15,8 @@ import numpy as np
 import pandas as pd
 import peers
 
-from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES
+from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, CashFlows, Signs
+from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection import run
 from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.run import Projection
@@ -29,6 +31,7 @@ from pipeline.stages.projection.projector import Projector
 ROUNDS = 5
 """Each side's best of these counts. They take turns, so that both meet the same conditions."""
 THREAD_ROUNDS = 25
+_FLOWS: tuple[Signs, ...] = ({"premiums": 1}, BENEFITS, EXPENSES, COMMISSIONS)
 
 
 class Product:
@@ -37,6 +40,7 @@ class Product:
     def __init__(self, valuation: Valuation, name: str) -> None:
         basis = projection_basis(valuation, name, "best_estimate")
         self._projector = Projector.of(valuation, name, [basis])
+        self.discount = basis.discount
         self._books = [book for _, book in valuation.points.books("in_force", name)]
         self.months = sum(int(book.remaining_months.sum()) for book in self._books)
 
@@ -73,9 +77,10 @@ def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dic
     results = ours.project()
     our_values = [
         np.concatenate([sum(r.values[flow] for flow in r.values if flow in flows) for r in results])
-        for flows in ({"premiums": 1}, BENEFITS, EXPENSES, COMMISSIONS)
+        for flows in _FLOWS
     ]
     difference = _checked(our_values, order, wanted)
+    _check_totals(results, ours.discount, wanted)
 
     kernel, whole, heavylight = [], [], []
     for _ in range(ROUNDS):
@@ -144,6 +149,19 @@ def _checked(values: Sequence[Any], ids: Any, wanted: pd.DataFrame) -> float:
     if difference > basic_term.TOLERANCE:
         sys.exit(f"A model differs from lifelib by {difference:.1e}.")
     return difference
+
+
+def _check_totals(results: Sequence[Projection], curve: Curve, wanted: pd.DataFrame) -> None:
+    """The monthly totals, discounted here, come to the sums of lifelib's present values."""
+    for name, flows in zip(basic_term.VALUES, _FLOWS, strict=True):
+        total = sum(
+            CashFlows({flow: each.sum(axis=(0, 1))}, each.shape[-1]).value(flow, curve)
+            for result in results
+            for flow, each in result.cash_flows.items()
+            if flow in flows
+        )
+        if not math.isclose(total, wanted[name].sum(), rel_tol=basic_term.TOLERANCE):
+            sys.exit(f"The monthly totals differ from lifelib's {name}.")
 
 
 def _policy_months(folder: Path) -> int:

@@ -1,6 +1,7 @@
 """Commands for an operator or an auditor."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -37,7 +38,12 @@ def _serve(root: Path, program: list[str]) -> None:
     open_instance(Office.open(root)).dispose()
     home = dagster_home(root)
     environment = {**os.environ, "DAGSTER_HOME": str(home), OFFICE_VARIABLE: str(root.resolve())}
-    command = [sys.executable, "-m", *program, "--workspace", str(home / "workspace.yaml")]
+    # `dagster dev` would advertise its successor, and warn of any dagster.yaml where it starts.
+    python = [sys.executable, "-W", "ignore::FutureWarning"]
+    command = [*python, "-m", *program, "--workspace", str(home / "workspace.yaml")]
+    os.chdir(home)
+    # A shell starts a background job deaf to Ctrl-C, and Dagster would treat SIGTERM alike.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     if sys.platform == "win32":
         raise typer.Exit(subprocess.run(command, env=environment, check=False).returncode)
     # Dagster takes this process's place, so that a service manager's signals reach it.

@@ -21,6 +21,7 @@ _REPORTS = {
     "Exports": valuation.EXPORTS,
     "Data quality": PAGE,
 }
+_MAY_NEED_MAPPING = ("_values_are_readable", "_is_a_code", "_is_known")
 _LIABILITIES = """
     select coalesce(fund, 'Total'), coalesce(product_group, ''),
         round(sum(bel) filter (side = 'gross')),
@@ -65,18 +66,27 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
     passed = [row["passed"] for row in store.rows("select passed from reconciliations")]
     notes = [f"{sum(passed)} of {len(passed)} reconciliations pass."]
     notes += [
-        f"Warning: {row['name']}: {row['summary'].removeprefix(row['name'] + ': ')}"
+        f"Warning: {row['summary']}"
+        if row["stage"] == "quality_results"
+        else f"Warning: {row['name']}: {row['summary']}"
         for row in store.rows(
             """from check_results where not passed and stage != 'reconciliations'
             order by stage, name"""
         )
     ]
+    notes += _unused(store)
     skipped = [stage for stage in catalogue.STAGES if not stage.applies(office)]
     if names := [stage.name for stage in skipped if stage.name in _HEADLINE_STAGES]:
         notes.append(
             f"Not applicable to this office: {', '.join(map(_HEADLINE_STAGES.__getitem__, names))}."
         )
     return notes
+
+
+def _unused(store: Store) -> list[str]:
+    """A column such as a status may mean something that its owner takes for granted."""
+    unused = store.value("select unused_columns from checked_data")
+    return [f"Not used from {each}." for each in unused or ()]
 
 
 _HEADLINE_STAGES = {
@@ -92,11 +102,12 @@ def show_check(office: Office, day: date) -> None:
     standing = Standing.of(office, day)
     with open_checked(Warehouse(office, day).last_check) as store:
         rules = store.value("select count(*) from quality_results where is_applicable")
+        unused = _unused(store)
     failed = standing.failures or ()
     say(f"The extracts for {day} are accepted: {rules - len(failed)} of {rules} rules pass.")
     for failure in failed:
         say(describe(failure))
-    for note in standing.notes:
+    for note in (*unused, *standing.notes):
         say(note)
     say(f"Report: {office.report_folder(day) / PAGE}")
     say(f"Next: {standing.next_step}")
@@ -111,6 +122,11 @@ def describe_failures(office: Office, day: date) -> str:
         f"mended, or list corrections in {office.extract_folder(day) / 'corrections.csv'}, "
         "and run again.",
     ]
+    if any(error.rule.endswith(_MAY_NEED_MAPPING) for error in errors):
+        lines.append(
+            "If the file is right but written your system's way, set its `codes`, `date_order` or "
+            "`decimal_mark` under `extracts` in office.yaml."
+        )
     if all(error.is_waivable for error in errors):
         waive = command(office, "sign-off", day, (error.rule for error in errors))
         lines.append(f"Or an approver can waive them: {waive}")
@@ -120,8 +136,12 @@ def describe_failures(office: Office, day: date) -> str:
 def describe(failure: Failure) -> str:
     rows = f"{failure.failed_rows:,} row{'s' * (failure.failed_rows != 1)}"
     places = (
-        f"    {place}" + (f": {place.key}" if place.key not in (None, "", place.file) else "")
+        f"    {place}"
+        + (f": {place.key}" if place.key not in (None, "", place.file) else "")
+        + (f" ({place.reason})" if place.reason else "")
         for place in failure.places
     )
-    heading = f"  {failure.severity.capitalize()} {failure.rule}, {rows}. {failure.description}"
+    heading = (
+        f"  {failure.severity.capitalize()} {failure.rule}, {rows}. The rule: {failure.description}"
+    )
     return "\n".join([heading, *places])

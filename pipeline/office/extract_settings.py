@@ -41,6 +41,11 @@ class ExtractSettings(Settings):
     decimal_mark: Literal["point", "comma"] | None = None
     may_be_empty: bool = False
 
+    @field_validator("files", "ignored_columns", mode="before")
+    @classmethod
+    def _one_needs_no_brackets(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
+
     @field_validator("files")
     @classmethod
     def _within_the_folder(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:

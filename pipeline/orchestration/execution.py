@@ -16,6 +16,7 @@ from pipeline.orchestration.runner import Progress
 from pipeline.warehouse.files import office_lock
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_INTERRUPTED = "The run was interrupted. Run it again to carry on from there."
 
 
 class ChecksFailedError(LifecloseError):
@@ -49,7 +50,7 @@ def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None
 def _reason(result: dg.ExecuteInProcessResult) -> Exception:
     ending = result.get_run_failure_event().job_failure_data.error
     if ending and ending.cls_name == "DagsterExecutionInterruptedError":
-        return LifecloseError("The run was interrupted. Run it again to carry on from there.")
+        return LifecloseError(_INTERRUPTED)
     messages: dict[str, None] = {}
     for event in result.get_step_failure_events():
         failure = event.step_failure_data
@@ -57,6 +58,8 @@ def _reason(result: dg.ExecuteInProcessResult) -> Exception:
             messages[str(failure.user_failure_data.description)] = None
         elif failure.error and failure.error.cls_name != "DagsterAssetCheckFailedError":
             cause = failure.error.cause or failure.error
+            if "Query interrupted" in cause.message:  # DuckDB's word for Ctrl-C.
+                return LifecloseError(_INTERRUPTED)
             return RuntimeError(f"{event.step_key} failed:\n{cause.to_string()}")
     if messages:
         return LifecloseError("\n".join(messages))

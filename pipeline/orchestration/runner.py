@@ -9,10 +9,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import copy_context
 from dataclasses import dataclass
+from threading import Event
 from typing import Any
 
 from pipeline.orchestration.metadata import table_metadata
 from pipeline.stages import catalogue
+from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import Result, refresh_stage
 from pipeline.stages.engine.stage import Stage, Valuation
 
@@ -32,6 +34,8 @@ class Runner:
     def __init__(self, valuation: Valuation, planned: Sequence[Stage], progress: Progress) -> None:
         self._valuation, self._progress, self._may_go_ahead = valuation, progress, True
         self._thread, context = ThreadPoolExecutor(1), copy_context()
+        self._stop = Event()
+        context.run(workers.STOP.set, self._stop)
         self._ahead = {
             stage.name: self._thread.submit(context.run, self._go_ahead, stage)
             for stage in planned
@@ -48,6 +52,7 @@ class Runner:
     def stop(self) -> None:
         """A stage that is cut short counts as never run."""
         self._may_go_ahead = False
+        self._stop.set()
         while wait(self._ahead.values(), _POLL_SECONDS).not_done:
             self._valuation.store.connection.interrupt()
         self._thread.shutdown()

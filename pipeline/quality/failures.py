@@ -14,6 +14,8 @@ class Place:
     line: int | None
     key: str | None
     """Identifies a policy or claim, so it is for the user's screen and not for logs."""
+    reason: str | None = None
+    """Why a cell could not be read, or which heading is in doubt. It quotes no cell."""
 
     def __str__(self) -> str:
         return f"{self.file or 'no file'}" + (f" line {self.line}" if self.line else "")
@@ -53,7 +55,13 @@ def failures(store: Store, places: int = 5) -> list[Failure]:
             is_waivable
         from quality_results where failed_rows > 0 order by severity, is_waivable, rule"""
     )
-    first = "select distinct file, line, key from quality_exceptions where rule = ? order by all"
+    first = r"""
+        select distinct file, line, key, case
+            when ends_with(rule, '_headings_are_clear') then value
+            when ends_with(rule, '_values_are_readable')
+                then regexp_extract(value, '^\w+') || regexp_extract(value, '(?s).*"(: .*)', 1)
+        end as reason
+        from quality_exceptions where rule = ? order by all"""
     return [
         Failure(
             **result,

@@ -1,12 +1,16 @@
 """Stages run ahead of Dagster, but never past a failure or into publication."""
 
 import threading
+import time
+from functools import partial
+from itertools import repeat
 
 import pytest
 
 from pipeline.errors import LifecloseError
 from pipeline.orchestration.runner import Runner
 from pipeline.stages import catalogue
+from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import built_tables, open_valuation
 from pipeline.stages.engine.stage import Check, Outcome, Stage
 from pipeline.warehouse.files import Warehouse
@@ -52,12 +56,16 @@ def test_after_a_failure_only_what_is_asked_for_is_run(office, fault):
                 runner.done(stages[0])
 
 
-def test_stopping_cuts_a_stage_short_and_it_counts_as_never_run(office):
+@pytest.mark.parametrize("is_query", [True, False])
+def test_stopping_cuts_a_stage_short_and_it_counts_as_never_run(office, is_query):
     has_begun = threading.Event()
 
     def endless(valuation):
         has_begun.set()
-        valuation.store.value("select sum(range) from range(1000000000000)")
+        if is_query:
+            valuation.store.value("select sum(range) from range(1000000000000)")
+        else:
+            workers.results(repeat(partial(time.sleep, 0.01)))
 
     with open_valuation(office("new"), FIRST) as valuation:
         runner = Runner(valuation, [stage("endless", endless), stage("next")], lambda _: None)

@@ -7,11 +7,14 @@ They take the same `Policies` and `Rates`. The first two add to the same two out
                                                      contract boundary, moment 0 the month's start
 
 numba's cache notices a change only in a function's own file. So no loop calls one in another file,
-and after changing this one, delete `__pycache__`.
+and each is cached under a name that changes with this one.
 """
 
+import inspect
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
+from zlib import crc32
 
 import numba
 import numpy as np
@@ -33,11 +36,13 @@ SURVIVAL, ANNIVERSARY = -1, -2
 VECTOR = 8
 """Numbers to a vector register. A loop over a multiple of this has no slow, ragged end."""
 
+_VERSION = crc32(inspect.getsource(sys.modules[__name__]).encode())
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
 def compiled(function: _F) -> _F:
     """Only reassociation and fused multiply-add are allowed, so a missing rate arrives as NaN."""
+    function.__qualname__ += f"_{_VERSION:08x}"
     # No loop allocates, so numba's costly reference counting is off.
     options: dict[str, Any] = {
         "fastmath": {"reassoc", "contract"},

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Event
 from typing import Protocol, TypeVar
 
 from pipeline.errors import LifecloseError
@@ -37,6 +38,13 @@ class Threads(ThreadPoolExecutor):
 
 
 _CURRENT: ContextVar[Workers | None] = ContextVar("workers", default=None)
+STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
+"""For a stage on a thread of its own, which Ctrl-C cannot reach: set when its run has ended."""
+
+
+def refuse_if_stopped() -> None:
+    if (stop := STOP.get()) and stop.is_set():
+        raise LifecloseError("The run was stopped.")
 
 
 @contextmanager
@@ -77,6 +85,7 @@ def _ahead(
     started: deque[tuple[Label, Callable[[], Result]]] = deque()
     try:
         for label, task in tasks:
+            refuse_if_stopped()
             started.append((label, workers.start(task)))
             while len(started) >= workers.capacity():
                 yield started.popleft()

@@ -18,6 +18,12 @@ from pipeline.warehouse.publishing import commit, drafting
 
 (_QUALITY,) = quality.STAGES
 _KEPT = (*_QUALITY.tables, "checked_data")
+_CHECKED = """
+    create or replace table checked_data as
+    select ? as data_fingerprint,
+        list(file || ': ' || unused_columns order by file) as unused_columns
+    from source_files where unused_columns is not null
+"""
 
 
 def _sign_off(valuation: Valuation) -> SignOff | None:
@@ -33,8 +39,7 @@ def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
     """A blocking check ends the run here, so a failure's evidence is written first."""
     store = valuation.store
     outcomes = quality.check_quality(valuation)
-    checked = [{"data_fingerprint": valuation.inputs.data_fingerprint}]
-    store.write("checked_data", {"data_fingerprint": "varchar"}, checked)
+    store.connection.execute(_CHECKED, [valuation.inputs.data_fingerprint])
     export(store, _KEPT, Warehouse(valuation.office, valuation.date).last_check)
     if _blocking(valuation):
         forget(store, ["accepted_data", "expense_allocation"])

@@ -78,10 +78,14 @@ def load_opening_position(valuation: Valuation) -> None:
         extracts = {f"opening_{name}": str(name) for name in OPENING_EXTRACTS}
         _copy(valuation, {"opening_position": "closing_position", **extracts})
     else:
-        raise LifecloseError(
-            f"{valuation.date} opens from the year end {opened}, which has not been valued. "
-            f"First run `lifeclose run {office.root} --date {opened}`."
-        )
+        remedy = f"First run `lifeclose run {office.root} --date {opened}`."
+        if opened not in office.dates():
+            remedy = (
+                f"Add extracts/{opened}/ and value it. Or, to start from then, set take_on_date to "
+                f"{opened} in office.yaml and give that date's balances in opening/position.yaml."
+            )
+        problem = f"{valuation.date} opens from the year end {opened}, which has not been valued."
+        raise LifecloseError(f"{problem} {remedy}")
     lost = store.value("""
         select string_agg(distinct coalesce(product_group, fund), ', ') from opening_position
         where amount != 0 and (
