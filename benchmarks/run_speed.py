@@ -17,6 +17,7 @@ from typing import Any
 import psutil
 from dagster import AssetKey
 
+from pipeline.actuarial.projection import lanes
 from pipeline.bundled import copy_office
 from pipeline.office.folder import Office
 from pipeline.orchestration.instance import open_instance
@@ -48,7 +49,7 @@ class Timed:
 
 
 def simulate(root: Path, policies: int) -> None:
-    """In a process of its own, which gives its memory back. It also has the kernel compiled."""
+    """In a process of its own, which gives its memory back."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         pool.submit(write_office, root, policies, scenario=Scenario(dates=year_ends(1))).result()
 
@@ -75,10 +76,21 @@ def run(root: Path, has_extras: bool) -> Timed:
     return Timed(*timed, dict(stages))
 
 
-def sample(scratch: Path) -> dict[str, float]:
-    """The sample office with all its extras, in turns with importing the libraries."""
-    root, runs, imports = scratch / "sample", [], []
+def first_run(root: Path) -> None:
+    """Write the sample office and run it, which compiles the kernel if this install has not yet."""
     copy_office("sample_office", root)
+    run(root, has_extras=True)
+
+
+def compiled() -> set[tuple[Path, int]]:
+    """The compiled loops in numba's cache, and when each was written."""
+    loop: Any = lanes._project_blocks
+    return {(path, path.stat().st_mtime_ns) for path in Path(loop.stats.cache_path).glob("*.nbc")}
+
+
+def sample(root: Path) -> dict[str, float]:
+    """The sample office with all its extras, in turns with importing the libraries."""
+    runs, imports = [], []
     for _ in range(SAMPLE_ROUNDS):
         imports.append(_watch("-c", f"import {', '.join(LIBRARIES)}")[0])
         runs.append(run(root, has_extras=True).seconds)

@@ -25,7 +25,11 @@ GROWTH = 10
 def measure(policies: int, parts: list[str], scratch: Path) -> dict[str, Any]:
     figures: dict[str, Any] = {"policies": policies}
     root = scratch / "simulated"
-    if is_run := bool({"close", "extras", "growth"}.intersection(parts)):
+    is_run = bool({"close", "extras", "growth"}.intersection(parts))
+    if is_run or "sample" in parts:
+        run_speed.first_run(scratch / "sample")
+    compiled = run_speed.compiled()
+    if is_run:
         run_speed.simulate(root, policies)
     if "kernel" in parts or is_run:
         lifelib = peers.lifelib_projection()
@@ -44,11 +48,13 @@ def measure(policies: int, parts: list[str], scratch: Path) -> dict[str, Any]:
         tune_process()  # As the command does. heavylight shares the settings.
         figures |= kernel_speed.against_heavylight(lifelib, wanted, scratch)
     if "sample" in parts:
-        figures |= run_speed.sample(scratch)
+        figures |= run_speed.sample(scratch / "sample")
     if "growth" in parts:
         run_speed.simulate(scratch / "larger", GROWTH * policies)
         larger = run_speed.run(scratch / "larger", has_extras=False)
         figures |= {"growth": larger.seconds / close.seconds, "larger_close": larger.figures()}
+    if is_run or "sample" in parts:
+        figures["compilations_after_first_run"] = len(run_speed.compiled() - compiled)
     return figures
 
 

@@ -45,7 +45,7 @@ def project_lanes(
     rows: Ints, block: Ints, policies: Policies, rates: Rates, values: Floats, totals: Floats
 ) -> None:
     """Project `rows`, many at a time. Rows with the same `block` are alike in all but their
-    amounts, rates and years, and come longest first."""
+    amounts, rates and years, and come longest first. `values` starts as zeros."""
     streams = len(rates.timing)
     lanes = _Lanes(
         profile=np.zeros(LANES, dtype=np.int64),
@@ -80,34 +80,45 @@ def _project_blocks(
         while stop < min(len(rows), start + LANES) and block[stop] == block[start]:
             stop += 1
         cell_totals = totals[policies.cell[rows[start]]]
-        _project_block(rows[start:stop], policies, rates, lanes, cell_totals)
+        chosen = rows[start:stop]
+        youngest = _load(chosen, policies, rates, lanes)
+        _project_block(chosen, youngest, policies, rates, lanes, cell_totals)
         for stream in range(len(rates.timing)):
-            found, kept, chosen = lanes.values[stream], values[stream], rows[start:stop]
-            for lane in range(stop - start):
+            found, kept = lanes.values[stream], values[stream]
+            for lane in range(len(chosen) if _can_pay(rates, stream, youngest) else 0):
                 kept[np.uint64(chosen[lane])] = found[lane]
         start = stop
 
 
 @compiled
+def _can_pay(rates: Rates, stream: int, youngest: int) -> bool:
+    """Costs of the first year, say, are behind a block whose youngest policy is older."""
+    return bool(youngest <= rates.last_year[stream] or rates.timing[stream] == AT_EXPIRY)
+
+
+@compiled
+def _load(rows: Ints, policies: Policies, rates: Rates, lanes: _Lanes) -> int:
+    """Put the policies in their lanes, and return the lowest policy year among them."""
+    youngest = policies.duration[rows[0]] // 12
+    for lane in range(len(rows)):
+        row = np.uint64(rows[lane])
+        lanes.in_force[lane] = policies.policy_count[row]
+        lanes.profile[lane], lanes.year[lane] = policies.profile[row], policies.duration[row] // 12
+        youngest = min(youngest, lanes.year[lane])
+    for stream in range(len(rates.timing)):
+        amounts, values = lanes.amounts[stream], lanes.values[stream]
+        given = policies.amounts[stream]
+        for lane in range(len(rows) if _can_pay(rates, stream, youngest) else 0):
+            amounts[lane], values[lane] = given[np.uint64(rows[lane])], 0.0
+    return int(youngest)
+
+
+@compiled
 def _project_block(
-    rows: Ints, policies: Policies, rates: Rates, lanes: _Lanes, totals: Floats
+    rows: Ints, youngest: int, policies: Policies, rates: Rates, lanes: _Lanes, totals: Floats
 ) -> None:
     streams, live, first = len(rates.timing), len(rows), rows[0]
     in_force, rung, scales, discounts = lanes.in_force, lanes.rung, lanes.scales, lanes.discounts
-    profile, youngest = lanes.profile, policies.duration[first] // 12
-    for lane in range(live):
-        row = np.uint64(rows[lane])
-        in_force[lane], profile[lane] = policies.policy_count[row], policies.profile[row]
-        lanes.year[lane] = policies.duration[row] // 12
-        youngest = min(youngest, lanes.year[lane])
-    for stream in range(streams):
-        amounts, values, given = (
-            lanes.amounts[stream],
-            lanes.values[stream],
-            policies.amounts[stream],
-        )
-        for lane in range(live):
-            amounts[lane], values[lane] = given[np.uint64(rows[lane])], 0.0
     phase, inside = policies.duration[first] % 12, policies.inside[first]
     is_part_month, patterns = (
         policies.is_part_month[first],
@@ -116,19 +127,18 @@ def _project_block(
 
     month, looked_up = 0, _NEVER
     while True:
-        while live and policies.remaining[rows[live - 1]] == month:
+        ending = live
+        while live and policies.remaining[np.uint64(rows[live - 1])] == month:
             live -= 1
-            for stream in range(streams):
-                if rates.timing[stream] == AT_EXPIRY:
-                    # At the end of the last month, or at once if that has passed.
-                    ended, last = rows[live], max(month - 1, 0)
-                    factor = rates.ladders[
-                        -1, profile[live], policies.final_year[ended] + 1, stream
-                    ]
-                    flow = in_force[live] * lanes.amounts[stream, live] * factor
-                    flow *= rates.indices[stream, last] if month else 1.0
-                    lanes.values[stream, live] += flow * rates.discount[month]
-                    totals[int(last >= inside), int(month > 0), stream, last] += flow
+        for stream in range(streams):
+            for lane in range(live, ending if rates.timing[stream] == AT_EXPIRY else live):
+                # At the end of the last month, or at once if that has passed.
+                year, last = policies.final_year[rows[lane]], max(month - 1, 0)
+                flow = in_force[lane] * lanes.amounts[stream, lane]
+                flow *= rates.ladders[-1, lanes.profile[lane], year + 1, stream]
+                flow *= rates.indices[stream, last] if month else 1.0
+                lanes.values[stream, lane] += flow * rates.discount[month]
+                totals[int(last >= inside), int(month > 0), stream, last] += flow
         if not live:
             return
         # Rates are constant until the next anniversary, expiry or change of period.

@@ -225,7 +225,7 @@ class _Batch:
         *places, months = self.shape
         streams, policies, rates = packing.pack(self.profiles, self.layout, periods, basis, months)
         claims = packing.pack_claims(self.profiles, periods)
-        values = np.empty((len(streams), len(self.profiles.book)))
+        values = np.zeros((len(streams), len(self.profiles.book)))
         totals = np.zeros((*places, len(streams), months))
         began = time.thread_time()
         if streams and claims:
