@@ -86,11 +86,10 @@ class _Load:
                 if name not in names:
                     keys = ["extracts", self.extract, setting, name]
                     problem = f"'{name}' is not a column of {self.extract}"
-                    is_reversed = setting == "columns" and self.settings.columns[name] in names
-                    remedy = "Write our name first, and then your heading."
-                    raise settings_error(
-                        path, keys, problem, remedy if is_reversed else suggest(name, names)
-                    )
+                    remedy = suggest(name, names)
+                    if setting == "columns" and self.settings.columns[name] in names:
+                        remedy = f"Write our name first, and then your heading. {remedy}"
+                    raise settings_error(path, keys, problem, remedy)
         for name, codes in self.settings.codes.items():
             meanings: dict[str, str] = {}
             for theirs, ours in codes.items():
