@@ -13,10 +13,12 @@ from threading import Event
 from typing import Any
 
 from pipeline.orchestration.metadata import table_metadata
+from pipeline.quality import judge
 from pipeline.stages import catalogue
 from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import Result, refresh_stage
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.inputs.evidence import QUALITY_STAGE
 
 Progress = Callable[[str], None]
 """Told the name of each stage as it starts."""
@@ -33,6 +35,9 @@ class Done:
 class Runner:
     def __init__(self, valuation: Valuation, planned: Sequence[Stage], progress: Progress) -> None:
         self._valuation, self._progress, self._may_go_ahead = valuation, progress, True
+        if QUALITY_STAGE in planned:
+            # It imports parts of SQLAlchemy, which Dagster must not find half made.
+            judge.prepare()
         self._thread, context = ThreadPoolExecutor(1), copy_context()
         self._stop = Event()
         context.run(workers.STOP.set, self._stop)

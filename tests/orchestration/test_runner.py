@@ -9,6 +9,7 @@ import pytest
 
 from pipeline.errors import LifecloseError
 from pipeline.orchestration.runner import Runner
+from pipeline.quality import judge
 from pipeline.stages import catalogue
 from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import built_tables, open_valuation
@@ -72,3 +73,18 @@ def test_stopping_cuts_a_stage_short_and_it_counts_as_never_run(office, is_query
         assert has_begun.wait(60)
         runner.stop()
         assert built_tables(valuation) == set()
+
+
+def test_great_expectations_is_first_loaded_on_dagsters_own_thread(office, monkeypatch):
+    threads, load = [], judge._frame_source
+
+    def noting():
+        threads.append(threading.current_thread())
+        return load()
+
+    monkeypatch.setattr(judge, "_frame_source", noting)
+    with open_valuation(office("new"), FIRST, is_check_only=True) as valuation:
+        runner = Runner(valuation, catalogue.CHECK, lambda _: None)
+        runner.done(catalogue.CHECK[-1])
+        runner.stop()
+    assert threads[0] is threading.current_thread() is not threads[-1]
