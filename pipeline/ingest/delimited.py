@@ -28,7 +28,7 @@ _END_OF_FILE = b"\x1a"
 """Mainframe transfers and `copy` on Windows append this."""
 
 
-def read_delimited(source: Source, recognise: Recogniser) -> Sheet:
+def read_delimited(source: Source, recognise: Recogniser, has_notes: bool = False) -> Sheet:
     encoding = text_encoding(source)
     with source.content.open(encoding=encoding) as stream:
         top = list(islice(_lines(source, stream, 1), limits.HEADING_LINE))
@@ -41,9 +41,10 @@ def read_delimited(source: Source, recognise: Recogniser) -> Sheet:
         raise sheets.no_headings(source)
     sheets.check_width(source, line, len(headings))
     last_line = line + sum(heading.count("\n") for heading in headings)
-    body = _Body(source, encoding, delimiter, last_line, headings)
+    body = _Body(source, encoding, delimiter, last_line, headings, has_notes)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
-    return Sheet(source, headings, line, body.batches, mark, is_delimited=True)
+    above = list(_loose_rows(top[: line - 1], delimiter))
+    return Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
 
 
 def _loose_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
@@ -77,6 +78,7 @@ class _Body:
     delimiter: str
     heading_line: int
     headings: list[str]
+    has_notes: bool
 
     def batches(self) -> Iterator[Batch]:
         first = self._first_row()
@@ -191,6 +193,8 @@ class _Body:
         if filled > named:
             raise sheets.too_many_fields(self.source, line)
         if not filled or is_trailer_label(next(c for c in cells if c.strip(sheets.PADDING))):
+            return
+        if self.has_notes and sum(bool(cell.strip(sheets.PADDING)) for cell in cells) == 1:
             return
         raise self._uneven(line, len(cells), width, first_line)
 

@@ -16,7 +16,7 @@ from pipeline.ingest.soa_tables import read_soa_table
 from pipeline.ingest.table_layouts import COLUMNS, SEXES, SMOKERS, Entry, Layout
 from pipeline.ingest.trailers import is_trailer_label
 from pipeline.office.folder import Office
-from pipeline.office.settings import TableSettings
+from pipeline.office.table_settings import TableSettings
 from pipeline.office.yaml_files import settings_error
 
 _CLASS_CODES = {"sex": SEXES, "smoker": SMOKERS}

@@ -14,13 +14,16 @@ from pipeline.ingest.sheets import Batch, Recogniser, Sheet, Source
 from pipeline.ingest.workbooks import XLS, read_workbook
 
 
-def read_sheet(source: Source, recognise: Recogniser, sheet: str | None = None) -> Sheet:
+def read_sheet(
+    source: Source, recognise: Recogniser, sheet: str | None = None, has_notes: bool = False
+) -> Sheet:
+    """With `has_notes`, a row of one filled cell may be short, as a section's heading is."""
     start = archives.first_bytes(source.content)
     if start.startswith((archives.ZIP, XLS)):
         return read_workbook(source, recognise, sheet)
     if start.startswith(b"PAR1\x15"):
         return _read_parquet(source)
-    return read_delimited(source, recognise)
+    return read_delimited(source, recognise, has_notes)
 
 
 def small_source(path: Path) -> Iterator[Source]:

@@ -90,6 +90,10 @@ class Sheet:
     date_epoch: int | None = None
     is_delimited: bool = False
     """Other formats hold true numbers, which reach us with a decimal point."""
+    above: Sequence[Row] = ()
+    """The rows before the headings: titles, and the upper tiers of stacked headings."""
+    stated_rows: tuple[int, int] | None = None
+    """The line on which the file says how many rows it has, and that number."""
 
     def batches(self) -> Iterator[Batch]:
         """The rows that hold anything, trimmed."""

@@ -74,7 +74,8 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
         while some := list(islice(rows, _BATCH_ROWS)):
             yield Batch.of(some, max(len(cells) for _, cells in some))
 
-    return Sheet(source, headings, line, batches, "point", details.date_epoch)
+    above = [row for row in tops[name] if row[0] < line]
+    return Sheet(source, headings, line, batches, "point", details.date_epoch, above=above)
 
 
 def _rows(book: CalamineWorkbook, name: str, details: _Details) -> Iterator[Row]:

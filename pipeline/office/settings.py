@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from pipeline.actuarial.tables import AgeBasis
 from pipeline.actuarial.terms import Product, Treaty
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
+from pipeline.office.table_settings import TableSettings
 from pipeline.strict import Amount, Settings, Share
 
 FORMAT_VERSION = 1
@@ -54,17 +54,6 @@ class ProductGroup(Settings):
         if shares and abs(sum(shares) - 1) > 1e-9:
             raise ValueError("the shares of the profit carriers must add up to 1")
         return self
-
-
-class TableSettings(Settings):
-    file: str
-    """Under tables/."""
-    age_basis: AgeBasis = "last"
-    sheet: str | None = None
-    classes: dict[Literal["sex", "smoker", "occupation"], str] = Field(default_factory=dict)
-    """The class that the whole file is for, where it has no such column."""
-    columns: dict[str, str] = Field(default_factory=dict)
-    """The file's own heading for each of our columns."""
 
 
 class Tolerances(Settings):
