@@ -21,12 +21,14 @@ def check(office: OfficeFolder, date: OptionalDate = None) -> None:
     """Ingest and validate the extracts, without valuing them."""
     with warming_up():
         from pipeline.cli import summary, valuing
+        from pipeline.office import blanks
         from pipeline.office.folder import Office
 
+        to_do = blanks.refuse_all_but_the_position(office)
         opened = Office.open(office)
         day = opened.choose_date(date)
         valuing.check(opened, day)
-    summary.show_check(opened, day)
+    summary.show_check(opened, day, to_do)
 
 
 def run(office: OfficeFolder, date: OptionalDate = None, scheduler: Scheduler = None) -> None:
@@ -36,8 +38,10 @@ def run(office: OfficeFolder, date: OptionalDate = None, scheduler: Scheduler = 
     """
     with warming_up():
         from pipeline.cli import summary, valuing
+        from pipeline.office import blanks
         from pipeline.office.folder import Office
 
+        blanks.refuse_any(office)
         opened = Office.open(office)
         day = opened.choose_date(date)
         with valuing.cluster(scheduler):

@@ -98,7 +98,8 @@ _HEADLINE_STAGES = {
 }
 
 
-def show_check(office: Office, day: date) -> None:
+def show_check(office: Office, day: date, to_do: str) -> None:
+    """`to_do` is what the settings still need before the date can be valued."""
     standing = Standing.of(office, day)
     with open_checked(Warehouse(office, day).last_check) as store:
         rules = store.value("select count(*) from quality_results where is_applicable")
@@ -110,7 +111,10 @@ def show_check(office: Office, day: date) -> None:
     for note in (*unused, *standing.notes):
         say(note)
     say(f"Report: {office.report_folder(day) / PAGE}")
-    say(f"Next: {standing.next_step}")
+    if to_do:
+        say(f"Still to do before a run. {to_do}")
+    else:
+        say(f"Next: {standing.next_step}")
 
 
 def describe_failures(office: Office, day: date) -> str:
