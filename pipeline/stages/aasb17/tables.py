@@ -33,7 +33,8 @@ TABLES: dict[str, tuple[str, Columns]] = {
     ),
     "aasb17_movements": (
         "Each group's roll-forward, by coverage (paragraph 100) and by component (101).",
-        {**_KEYS, "paragraph": "int", "step": _TEXT, "part": _TEXT, "amount": MONEY},
+        {**_KEYS, "paragraph": "int", "step": _TEXT, "part": _TEXT, "amount": MONEY}
+        | {"component": _TEXT},
     ),
     "aasb17_groups": (
         "The groups of contracts, with their locked-in discount factors from this date.",
@@ -149,7 +150,7 @@ def _movement(result: Result) -> Rows:
             steps |= {("rounding", part): measured - reached, ("closing", part): measured}
         for (step, part), amount in steps.items():
             if amount:
-                place = {"paragraph": paragraph, "step": step, "part": part}
+                place = {"paragraph": paragraph, "step": step, "part": part, "component": part}
                 yield "aasb17_movements", {**keys, **place, "amount": amount}
 
 
