@@ -1,13 +1,13 @@
 """What moved between two valuations, and which of their inputs differ."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.reports.sections.statements import REGIMES
 from pipeline.reports.tables import Table
-from pipeline.warehouse.files import open_checked
-from pipeline.warehouse.sql_text import literal
+from pipeline.warehouse import handover
 from pipeline.warehouse.store import Store
 
 
@@ -22,12 +22,13 @@ class Comparison:
 
 
 def compare(first: Path, second: Path) -> Comparison:
-    with Store() as store:
+    with Store() as store, ExitStack() as attachments:
         for name, path in (("a", first), ("b", second)):
-            open_checked(path).connection.close()
             if name == "b" and path.samefile(first):
                 return Comparison(True, True, {}, {})
-            store.connection.execute(f"attach {literal(path)} as {name} (read_only)")
+            selects = attachments.enter_context(handover.attached(store, path, name))
+            # So that a column which only the later release has is no difference in itself.
+            store.connection.execute(f"create view {name}_policies as {selects['policies']}")
         was, now = (store.rows(f"from {name}.valuation")[0] for name in "ab")
         is_same_date = was["valuation_date"] == now["valuation_date"]
         return Comparison(
@@ -118,9 +119,9 @@ _POLICIES = """
     with records as (
         select was.record as was, now.record as now
         from (select policy_id, benefit_id, hash(*columns(* exclude (file, line))) as record
-            from a.policies) as was
+            from a_policies) as was
         full join (select policy_id, benefit_id, hash(*columns(* exclude (file, line))) as record
-            from b.policies) as now using (policy_id, benefit_id)
+            from b_policies) as now using (policy_id, benefit_id)
     )
     select case when was is null then 'only in B' when now is null then 'only in A'
         else 'in both, with different details' end as benefits, count(*) as benefit_count

@@ -53,7 +53,8 @@ class Warehouse:
         if self.working.exists():
             with suppress(InputError):
                 store = open_checked(self.working, read_only=False)
-                if store.has("_program") and store.value("from _program") == __version__:
+                is_ours = store.has("_program") and store.value("from _program") == __version__
+                if is_ours and format_version(store) == FORMAT_VERSION:
                     return store
                 store.connection.close()
         remove_database(self.working)
@@ -89,14 +90,19 @@ def open_checked(path: Path, read_only: bool = True) -> Store:
         if "lock" in str(error).lower():
             raise LifecloseError(f"{path} is open in another program. Close it there.") from None
         raise InputError(path, "", "it cannot be read as a warehouse", remedy) from None
-    version = store.has("warehouse_format") and store.value("from warehouse_format")
-    if version == FORMAT_VERSION:
+    version = format_version(store)
+    if 0 < version <= FORMAT_VERSION:
         return store
     store.connection.close()
     if not version:
         raise InputError(path, "", "it has no format version", remedy)
     problem = f"it is in warehouse format {version}, and this lifeclose reads {FORMAT_VERSION}"
     raise NewerFormatError(path, "", problem, "Upgrade lifeclose.")
+
+
+def format_version(store: Store) -> int:
+    """Nil if it states none."""
+    return int((store.has("warehouse_format") and store.value("from warehouse_format")) or 0)
 
 
 def export(store: Store, tables: Sequence[str], path: Path) -> None:

@@ -14,6 +14,7 @@ from pipeline.warehouse.connection import connect
 from pipeline.warehouse.sql_text import literal, quoted, table_sql, tables_changed, tables_named
 
 FORMAT_VERSION = 1
+"""Of the files that are written. `handover.py` reads this one and every earlier one."""
 MONEY = "decimal(18, 2)"
 Columns = Mapping[str, str]
 """A table's column names and DuckDB types, in order."""
@@ -127,6 +128,18 @@ class Store:
     def has(self, table: str) -> bool:
         sql = "select 1 from duckdb_tables() where database_name = current_database()"
         return bool(self.value(f"{sql} and table_name = ?", table))
+
+    def layouts(self, database: str | None = None) -> dict[str, dict[str, str]]:
+        """Each table's columns and their types, in this database or in one that is attached."""
+        sql = """
+            select table_name, column_name, data_type from duckdb_columns()
+            where database_name = coalesce(?, current_database()) and not internal
+            order by table_name, column_index
+        """
+        layouts: dict[str, dict[str, str]] = {}
+        for table, column, kind in self.connection.execute(sql, [database]).fetchall():
+            layouts.setdefault(table, {})[column] = kind
+        return layouts
 
     def drop(self, tables: Collection[str]) -> None:
         self.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in tables))

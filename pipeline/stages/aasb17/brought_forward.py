@@ -14,7 +14,8 @@ from pipeline.office.aasb17_settings import Aasb17Settings, Side, TakeOnGroup, r
 from pipeline.stages.aasb17.portfolio import Cell, RenewalSet
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Row
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
 
 _Balance = TypeVar("_Balance", Measured, Allocated, Incurred)
@@ -53,10 +54,8 @@ def brought_forward(valuation: Valuation, chosen: Aasb17Settings) -> BroughtForw
     office = valuation.office
     if valuation.opening_date == office.settings.take_on_date:
         return _taken_on(valuation, chosen)
-    with open_checked(Warehouse(office, valuation.opening_date).published) as previous:
-        if not previous.has("aasb17_renewal_sets") or not previous.value(
-            "from aasb17_items limit 1"
-        ):
+    with handover.opened(Warehouse(office, valuation.opening_date).published) as previous:
+        if not previous.value("from aasb17_items limit 1"):
             raise LifecloseError(
                 f"AASB 17 opens from {valuation.opening_date}, which was valued without it. "
                 f"First run `lifeclose run {office.root} --date {valuation.opening_date}`."
@@ -95,19 +94,18 @@ def _published(previous: Store) -> BroughtForward:
             row["profitability"],
             Curve(np.array(row["locked_in"])),
         )
-        for row in previous.rows("from aasb17_groups order by rowid")
+        for row in previous.rows("from aasb17_groups")
     }
     members = {
         Cell(row["product"], row["cohort"], row["extract_group"]): row["contract_group"]
-        for row in previous.rows("from aasb17_members order by rowid")
+        for row in previous.rows("from aasb17_members")
     }
     balances = {
         (row["portfolio"], row["contract_group"], row["side"]): row
         for row in previous.rows("from aasb17_balances where moment = 'closing'")
     }
     differences = previous.rows(
-        "select product_group, side, step, amount from aasb17_differences"
-        " where moment = 'closing' order by rowid"
+        "select product_group, side, step, amount from aasb17_differences where moment = 'closing'"
     )
     sets = {
         RenewalSet(*(row[name] for name in RenewalSet._fields)): row["profitability"]

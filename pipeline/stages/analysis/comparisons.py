@@ -8,7 +8,8 @@ from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.analysis.items import SOURCES
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Row
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY
 
 _BENCHMARKS = {"benchmark": "varchar", "fund": "varchar", "name": "varchar", "amount": "double"}
@@ -46,8 +47,8 @@ def _published(
 ) -> Iterator[Row]:
     path = Warehouse(valuation.office, day).published
     if day > valuation.office.settings.take_on_date and path.exists():
-        with open_checked(path) as store:
-            rows = store.rows(sql.format(table)) if store.has(table) else []
+        with handover.opened(path) as store:
+            rows = store.rows(sql.format(table))
         yield from (row | {"benchmark": benchmark} for row in rows)
 
 

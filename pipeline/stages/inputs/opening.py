@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.errors import LifecloseError
-from pipeline.ingest.evidence import EVIDENCE
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.ingest.files import extract_files
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import GroupPosition, Position, ReinsuredPosition
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY, Store
 
 POSITION = {
@@ -60,7 +60,7 @@ def load_opening_policies(valuation: Valuation) -> None:
         ingest_extract(store, office, "policies", folder, opened, "opening_policies", strict=True)
     else:
         create_empty(store, "policies", "opening_policies")
-    store.write("opening_files", EVIDENCE["source_files"], [])
+    store.write("opening_files", handover.layouts()["source_files"], [])
 
 
 def load_opening_position(valuation: Valuation) -> None:
@@ -102,10 +102,9 @@ def load_opening_position(valuation: Valuation) -> None:
 
 def _copy(valuation: Valuation, tables: dict[str, str]) -> None:
     path = Warehouse(valuation.office, valuation.opening_date).published
-    open_checked(path).connection.close()
-    with valuation.store.attached(path, "previous"):
+    with handover.attached(valuation.store, path) as selects:
         for table, source in tables.items():
-            sql = f"create or replace table {table} as from previous.{source}"
+            sql = f"create or replace table {table} as {selects[source]}"
             valuation.store.connection.execute(sql)
 
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 from pipeline.office.settings import OfficeSettings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 
 _UNCHANGED = Check(
     "terms_are_those_of_the_opening_valuation",
@@ -35,8 +36,8 @@ def _opening_terms(valuation: Valuation) -> Terms:
     path = Warehouse(valuation.office, valuation.opening_date).published
     if not path.exists():
         return {}
-    with open_checked(path) as opening:
-        rows = opening.rows("from contract_terms") if opening.has("contract_terms") else []
+    with handover.opened(path) as opening:
+        rows = opening.rows("from contract_terms")
     return {(row["owner"], row["setting"]): row["value"] for row in rows}
 
 

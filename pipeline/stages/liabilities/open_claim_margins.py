@@ -17,7 +17,8 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, Actuals, Claims
 from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.group import GROUP_READS, Group, Row
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 
 READS = (*GROUP_READS, *ACTUAL_READS, "year_flows")
 COLUMNS = {
@@ -107,5 +108,5 @@ def _opening_margin(group: Group, at_take_on: float) -> float:
     if opened == office.settings.take_on_date:
         return at_take_on
     sql = "select max(margin) from open_claim_margins where product_group = ?"
-    with open_checked(Warehouse(office, opened).published) as store:
+    with handover.opened(Warehouse(office, opened).published) as store:
         return float(store.value(sql, group.name) or 0.0)

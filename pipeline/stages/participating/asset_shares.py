@@ -12,6 +12,7 @@ from pipeline.stages.liabilities.participation import has_participating, is_conv
 from pipeline.stages.projection.group import GROUP_READS, Group
 from pipeline.stages.projection.projection import project_batches
 from pipeline.stages.projection.projection_bases import projection_basis
+from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
 
 _STARTS = {
@@ -76,12 +77,13 @@ def _brought_forward(group: Group, _: pd.DataFrame) -> Floats:
     sql = """
         select coalesce(held.asset_share, 0) as asset_share
         from model_points as points
-        left join (from previous.asset_shares where status = 'in_force') as held
+        left join (from ({}) where status = 'in_force') as held
             using (policy_id, benefit_id)
         where points.product_group = ? and points.population = 'opening'
         order by points.rowid
     """
-    with valuation.store.attached(path, "previous"):
+    with handover.attached(valuation.store, path) as selects:
+        sql = sql.format(selects["asset_shares"])
         return valuation.store.frame(sql, group.name)["asset_share"].to_numpy(float)
 
 

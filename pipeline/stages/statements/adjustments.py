@@ -5,7 +5,8 @@ from dataclasses import asdict
 from pipeline.ingest.adjustments import BALANCES, read_adjustments
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.projection.group import Row
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY
 
 _COLUMNS = {
@@ -34,8 +35,8 @@ def load_adjustments(valuation: Valuation) -> None:
 def _reversals(valuation: Valuation) -> list[Row]:
     if valuation.opening_date == valuation.office.settings.take_on_date:
         return []
-    with open_checked(Warehouse(valuation.office, valuation.opening_date).published) as previous:
-        standing = previous.rows(_STANDING) if previous.has("adjustments") else []
+    with handover.opened(Warehouse(valuation.office, valuation.opening_date).published) as previous:
+        standing = previous.rows(_STANDING)
     return [leg | {"amount": -leg["amount"], "is_reversal": True} for leg in standing]
 
 

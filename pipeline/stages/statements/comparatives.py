@@ -12,7 +12,8 @@ from pipeline.office.folder import Office
 from pipeline.office.layouts import Weights
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Row
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.sql_text import quoted
 from pipeline.warehouse.store import Store
 
@@ -54,8 +55,6 @@ class Figures:
 
 
 def item_rows(store: Store, table: str) -> list[Row]:
-    if not store.has(table):
-        return []
     names = [column["column_name"] for column in store.rows(f"describe {quoted(table)}")]
     origins = ("amount", "source", "account", "detail", "file", "line")
     keys = ", ".join(quoted(name) for name in names if name not in origins)
@@ -68,7 +67,7 @@ def published_items(office: Office, day: date, table: str) -> list[Row]:
     path = Warehouse(office, day).published
     if day <= office.settings.take_on_date or not path.exists():
         return []
-    with open_checked(path) as store:
+    with handover.opened(path) as store:
         return item_rows(store, table)
 
 
