@@ -12,6 +12,7 @@ from pipeline.control.events import Close, SignOff
 from pipeline.control.fingerprints import inputs_of
 from pipeline.control.versions import Version, close_of
 from pipeline.errors import LifecloseError
+from pipeline.ingest.evidence import EVIDENCE
 from pipeline.office.folder import Office
 from pipeline.stages import catalogue
 from pipeline.stages.engine.session import open_valuation, run_stage
@@ -20,15 +21,28 @@ from pipeline.warehouse.comparison import compare
 from pipeline.warehouse.files import Warehouse, office_lock, open_checked
 from pipeline.warehouse.publishing import link_or_copy
 
-_NOT_FIGURES = {*evidence.QUALITY_STAGE.tables, "check_results", "checked_data", "valuation"}
+_NOT_FIGURES = {
+    *evidence.QUALITY_STAGE.tables,
+    *("opening_files", "check_results", "checked_data", "valuation", "warehouse_format"),
+}
 """They name the program, or compare a delivery with the one before it, which is not kept."""
+_RECORDS = (
+    *EVIDENCE,
+    *("input_files", "assumptions", "contract_terms", "tolerances", "reconciliations"),
+)
+"""A later program may record more of what it read and checked, but no less."""
+_REMARKS = (
+    *("source_files.unused_columns", "source_files.doubtful_columns"),
+    "rejected_values.problem",
+)
+"""What a later program may put in other words."""
 
 
 @dataclass(frozen=True)
 class Recomputation:
     close: Close
     tables: dict[str, int | None]
-    """The number of rows that differ in each; None if its columns do."""
+    """The number of rows that differ in each; None if it has lost a column."""
 
 
 def recompute(
@@ -49,7 +63,11 @@ def recompute(
                 for stage in catalogue.STAGES:
                     progress(stage.name)
                     run_stage(valuation, stage)
-            tables = compare(kept_database(office, close), Warehouse(again, version.day).published)
+            closed, remade = kept_database(office, close), Warehouse(again, version.day).published
+            if inputs_of(again, version.day).fingerprint == close.fingerprint:
+                tables = compare(closed, remade)
+            else:
+                tables = compare(closed, remade, may_gain_rows=_RECORDS, remarks=_REMARKS)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     return Recomputation(close, {k: v for k, v in tables.items() if k not in _NOT_FIGURES})

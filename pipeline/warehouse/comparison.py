@@ -1,5 +1,6 @@
-"""Compares two valuations, table by table."""
+"""Compares a valuation with one that was made again, table by table."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from pipeline.warehouse.files import open_checked
@@ -13,30 +14,35 @@ _ROUNDED = {
 """Money is compared exactly. The last bits of a working figure can vary with the processor."""
 
 
-def compare(first: Path, second: Path) -> dict[str, int | None]:
-    """For each table of `first`, the rows in only one of them; None if the columns differ."""
-    for path in (first, second):
+def compare(
+    first: Path, again: Path, may_gain_rows: Collection[str] = (), remarks: Collection[str] = ()
+) -> dict[str, int | None]:
+    """For each table of `first`, the rows in only one of them; None if `again` lacks a column.
+
+    Only the columns of `first` are compared, less the `remarks`, each named as table.column.
+    """
+    for path in (first, again):
         open_checked(path).connection.close()
-    with Store() as store, store.attached(first, "one"), store.attached(second, "other"):
-        other = _layouts(store, "other")
-        return {
-            table: _differing(store, table, columns) if other.get(table) == columns else None
-            for table, columns in _layouts(store, "one").items()
-        }
+    found: dict[str, int | None] = {}
+    with Store() as store, store.attached(first, "one"), store.attached(again, "other"):
+        other = store.layouts("other")
+        for table, layout in store.layouts("one").items():
+            if table.startswith("_"):
+                continue
+            columns = {
+                name: kind for name, kind in layout.items() if f"{table}.{name}" not in remarks
+            }
+            if columns.items() <= other.get(table, {}).items():
+                found[table] = _differing(store, table, columns, table in may_gain_rows)
+            else:
+                found[table] = None
+    return found
 
 
-def _layouts(store: Store, database: str) -> dict[str, dict[str, str]]:
-    sql = """select table_name, column_name, data_type from duckdb_columns()
-        where database_name = ? and not internal and not starts_with(table_name, '_') order by 1"""
-    layouts: dict[str, dict[str, str]] = {}
-    for row in store.rows(sql, database):
-        layouts.setdefault(row["table_name"], {})[row["column_name"]] = row["data_type"]
-    return layouts
-
-
-def _differing(store: Store, table: str, columns: Columns) -> int:
+def _differing(store: Store, table: str, columns: Columns, may_gain_rows: bool) -> int:
     cells = (_ROUNDED.get(kind, "{}").format(quoted(name)) for name, kind in columns.items())
     select = f"select {', '.join(cells)} from"
     one, other = (f"{select} {database}.{quoted(table)}" for database in ("one", "other"))
-    both_ways = f"({one} except all {other}) union all ({other} except all {one})"
-    return int(store.value(f"select count(*) from ({both_ways})"))
+    lost, gained = f"({one} except all {other})", f"({other} except all {one})"
+    differing = lost if may_gain_rows else f"({lost} union all {gained})"
+    return int(store.value(f"select count(*) from {differing}"))
