@@ -6,8 +6,9 @@ can say which line is at fault.
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import TextIO
 
@@ -17,7 +18,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from pipeline.errors import InputError
-from pipeline.ingest import limits, sheets
+from pipeline.ingest import limits, prophet, sheets
 from pipeline.ingest.encodings import text_encoding
 from pipeline.ingest.sheets import Batch, Recogniser, Row, Sheet, Source
 from pipeline.ingest.trailers import is_trailer_label
@@ -41,22 +42,30 @@ def read_delimited(source: Source, recognise: Recogniser, has_notes: bool = Fals
         raise sheets.no_headings(source)
     sheets.check_width(source, line, len(headings))
     last_line = line + sum(heading.count("\n") for heading in headings)
-    body = _Body(source, encoding, delimiter, last_line, headings, has_notes)
+    remarks = prophet.Remarks(source, headings)
+    sift = partial(remarks.sift, delimiter) if prophet.has_marker(headings) else _unchanged
+    body = _Body(source, encoding, delimiter, last_line, headings, has_notes, sift)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
     above = list(_loose_rows(top[: line - 1], delimiter))
-    return Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
+    sheet = Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
+    return prophet.without_markers(sheet, remarks)
+
+
+def _unchanged(block: bytes, _line: int) -> bytes:
+    return block
 
 
 def _loose_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     """Each of the top lines read as the start of a row, so that a title's quotes do no harm."""
-    for skipped in range(len(lines)):
+    for skipped, text in enumerate(lines):
         reader = csv.reader(
             lines[skipped:], delimiter=delimiter, skipinitialspace=True, strict=True
         )
         try:
             yield skipped + 1, next(reader)
         except csv.Error:
-            continue
+            if prophet.has_marker(cells := prophet.loose_cells(text, delimiter)):
+                yield skipped + 1, cells
 
 
 def _lines(source: Source, stream: TextIO, first: int) -> Iterator[str]:
@@ -79,6 +88,8 @@ class _Body:
     heading_line: int
     headings: list[str]
     has_notes: bool
+    sift: Callable[[bytes, int], bytes]
+    """Given whole lines and the number of the first, makes blank those that are not rows."""
 
     def batches(self) -> Iterator[Batch]:
         first = self._first_row()
@@ -96,6 +107,7 @@ class _Body:
                 block += next(_lines(self.source, stream, line + _breaks(block)), "").encode()
                 block = block.removesuffix(_END_OF_FILE)
                 block += b"" if block.endswith(b"\n") else b"\n"
+                block = self.sift(block, line)
                 count = _breaks(block)
                 batch = self._regular(block, line, count, width)
                 if batch is None:
@@ -123,7 +135,9 @@ class _Body:
     def _first_row(self) -> Row | None:
         line = self.heading_line + 1
         with self._open() as stream:
-            rows = (row for row, _ in self._strict_rows(_lines(self.source, stream, line), line))
+            numbered = enumerate(_lines(self.source, stream, line), line)
+            lines = (self.sift(text.encode(), number).decode() for number, text in numbered)
+            rows = (row for row, _ in self._strict_rows(lines, line))
             return next((row for row in rows if sheets.named_width(row[1])), None)
 
     def _regular(self, data: bytes, line: int, count: int, width: int) -> Batch | None:

@@ -5,11 +5,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.ingest.prophet import is_prophet_file
 from pipeline.ingest.sheets import plain
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
 
 _ENDING = re.compile(r"(\.(csv|tsv|psv|txt|dat|xlsx|xlsm|xls|parquet|gz|zip))+$", re.IGNORECASE)
+_PROPHET_ENDING = re.compile(r"\.(rpt|pro|mpf|prn|fac)(\.gz|\.zip)?$", re.IGNORECASE)
 
 
 def extract_settings(office: Office, extract: ExtractName) -> ExtractSettings:
@@ -57,8 +59,15 @@ def file_named(folder: Path, name: str) -> Path | None:
 
 
 def _readable(folder: Path) -> list[tuple[str, Path]]:
+    """Each file and its stem. Prophet's give way to a file of their name in another format."""
     paths = _matching(folder, "*")
-    return [(plain(_ENDING.sub("", p.name)), p) for p in paths if _ENDING.search(p.name)]
+    found = [(plain(_ENDING.sub("", p.name)), p) for p in paths if _ENDING.search(p.name)]
+    stems = {stem for stem, _ in found}
+    for path in (path for path in paths if _PROPHET_ENDING.search(path.name)):
+        stem = plain(_PROPHET_ENDING.sub("", path.name))
+        if not {stem, re.sub(r"(part)?\d+$", "", stem)} & stems and is_prophet_file(path):
+            found.append((stem, path))
+    return found
 
 
 def _matching(folder: Path, pattern: str) -> list[Path]:

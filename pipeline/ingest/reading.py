@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.errors import InputError
-from pipeline.ingest import archives, limits, sheets
+from pipeline.ingest import archives, limits, prophet, sheets
 from pipeline.ingest.delimited import read_delimited
 from pipeline.ingest.sheets import Batch, Recogniser, Sheet, Source
 from pipeline.ingest.workbooks import XLS, read_workbook
@@ -19,8 +19,10 @@ def read_sheet(
 ) -> Sheet:
     """With `has_notes`, a row of one filled cell may be short, as a section's heading is."""
     start = archives.first_bytes(source.content)
+    recognise = prophet.preferring_marked(recognise)
     if start.startswith((archives.ZIP, XLS)):
-        return read_workbook(source, recognise, sheet)
+        found = read_workbook(source, recognise, sheet)
+        return prophet.without_markers(found, prophet.Remarks(source, found.headings))
     if start.startswith(b"PAR1\x15"):
         return _read_parquet(source)
     return read_delimited(source, recognise, has_notes)
