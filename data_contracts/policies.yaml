@@ -143,6 +143,30 @@ schema:
       - name: contract_group
         description: The AASB 17 group of contracts.
         logicalType: string
+      - name: status
+        description: >-
+          In force, paid up, on claim, or how it left. A row that has left is counted, and not
+          valued.
+        logicalType: string
+        enum:
+          - value: in_force
+          - value: paid_up
+          - value: on_claim
+          - value: lapsed
+          - value: surrendered
+          - value: cancelled
+          - value: died
+          - value: claimed
+          - value: matured
+          - value: expired
+        customProperties:
+          - {property: default, value: in_force}
+          - {property: listingOnly, value: true}
+      - name: status_date
+        description: >-
+          When the status took effect. A benefit that left after the valuation date is still valued.
+        logicalType: date
+        customProperties: [{property: listingOnly, value: true}]
     quality:
       - name: product_is_not_supplied
         description: A product whose cash flows are supplied has no rows here.

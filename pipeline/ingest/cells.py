@@ -176,7 +176,13 @@ class CellReader:
             # No list of occupations exists to match, so extracts and rate tables share one case.
             return text.upper()
         alike = [code for code in self.codes if folded(code) == folded(text)]
+        alike = alike or [code for code in self.column.codes if _joined(code) == _joined(text)]
         return alike[0] if len(alike) == 1 else text
+
+
+def _joined(code: str) -> str:
+    """`Paid-Up`, `paid up` and `PAIDUP` are all our `paid_up`."""
+    return re.sub(r"(?<=[a-z])[ _-](?=[a-z])", "", folded(code))
 
 
 def _matches(cells: pa.Array, pattern: str) -> Any:

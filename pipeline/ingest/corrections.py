@@ -11,12 +11,11 @@ from pipeline.ingest.cells import CellReader
 from pipeline.ingest.evidence import private, with_key
 from pipeline.ingest.files import file_named
 from pipeline.ingest.headings import Headings
+from pipeline.ingest.mapping_plan import Plan
 from pipeline.ingest.numbers import parse_whole
 from pipeline.ingest.reading import read_sheet, small_source
 from pipeline.ingest.sheets import DecimalMark, Sheet, plain
-from pipeline.office.contracts import Column, Contract, load_contract
-from pipeline.office.extract_settings import ExtractName
-from pipeline.office.folder import Office
+from pipeline.office.contracts import Column, Contract
 from pipeline.warehouse.sql_text import quoted
 from pipeline.warehouse.store import Store
 
@@ -47,29 +46,47 @@ def corrections_file(folder: Path) -> Path | None:
     return file_named(folder, "corrections")
 
 
-def read_corrections(office: Office, folder: Path, extract: ExtractName) -> list[Correction]:
-    """Those of `extract`. The whole file is checked, so that no row of it goes unapplied."""
+def read_corrections(plan: Plan, folder: Path) -> list[Correction]:
+    """Those of the plan's extract. Every row of the file must name a declared one."""
     path, found = corrections_file(folder), list[Correction]()
+    declared = plan.office.settings.extracts
     for source in small_source(path) if path else ():
         sheet = read_sheet(source, _HEADINGS.recognise)
         places = _HEADINGS.places(sheet) if sheet.headings else {}
         for line, cells in sheet.rows():
             row = {name: cells[places[name]] if name in places else "" for name in _HEADINGS.names}
-            found.append(_correction(office, sheet, line, row))
-    return [correction for correction in found if correction.extract == extract]
+            if plain(row["extract"]) not in map(plain, declared):
+                remedy = suggest(row["extract"], declared)
+                raise source.error(line, "the office has no such extract", remedy)
+            if plain(row["extract"]) == plain(plan.extract):
+                columns = _columns_named(plan, sheet, line, row["column"])
+                found += [_correction(plan.extract, each, sheet, line, row) for each in columns]
+    return found
 
 
-def _correction(office: Office, sheet: Sheet, line: int, row: dict[str, str]) -> Correction:
-    error, declared = sheet.source.error, office.settings.extracts
-    extract = next((name for name in declared if plain(name) == plain(row["extract"])), None)
-    if extract is None:
-        raise error(line, "the office has no such extract", suggest(row["extract"], declared))
-    columns = {plain(column.name): column for column in load_contract(extract).columns}
-    theirs = {plain(h): plain(name) for name, h in declared[extract].columns.items()}
-    column = columns.get(plain(row["column"])) or columns.get(theirs.get(plain(row["column"]), ""))
-    if column is None:
-        names = [column.name for column in columns.values()]
-        raise error(line, f"{extract} has no such column", suggest(row["column"], names))
+def _columns_named(plan: Plan, sheet: Sheet, line: int, name: str) -> list[Column]:
+    """Every reading of the cell: as one of our columns, and as a heading in an expression."""
+    columns = {plain(column.name): column for column in plan.as_delivered.columns}
+    ours = {plain(each): columns[plain(each)] for each in plan.columns}
+    theirs = {plain(heading): plain(each) for each, heading in plan.settings.columns.items()}
+    own = ours.get(plain(name)) or ours.get(theirs.get(plain(name), ""))
+    heading = plan.settings.columns.get(own.name, own.name) if own else name
+    found = [each.column for each in plan.headings if plain(each.heading) == plain(heading)]
+    is_derived = own is not None and own.name in plan.not_read - plan.settings.constants.keys()
+    found = [own, *found] if own and not is_derived else found
+    if found:
+        return found
+    if is_derived:
+        remedy = "Correct the file's own column that it is worked out from."
+        raise sheet.source.error(line, f"{name} is derived, so the file has no such cell", remedy)
+    problem = f"{plan.extract} has no such column"
+    raise sheet.source.error(line, problem, suggest(name, plan.columns))
+
+
+def _correction(
+    extract: str, column: Column, sheet: Sheet, line: int, row: dict[str, str]
+) -> Correction:
+    error = sheet.source.error
     if not row["reason"]:
         raise error(line, "the correction has no reason", "Say why the value is changed.")
     if not row["key"] and not row["line"]:
@@ -86,18 +103,20 @@ def _correction(office: Office, sheet: Sheet, line: int, row: dict[str, str]) ->
 def apply_corrections(
     store: Store,
     contract: Contract,
+    delivered: str,
     table: str,
     corrections: Sequence[Correction],
     reader_for: ReaderFor,
 ) -> None:
-    """Rows are found as they were delivered, so the order of corrections does not matter."""
-    if not corrections:
-        return
-    rows = _matching_rows(store, contract, table, corrections)
+    """Change the rows in `delivered`, and record that in the evidence of `table`.
+
+    Rows are found as they were delivered, so the order of corrections does not matter.
+    """
+    rows = _matching_rows(store, contract, delivered, table, corrections)
     applied: dict[tuple[str, int, str], dict[str, Any]] = {}
-    for correction in corrections:
+    for number, correction in enumerate(corrections):
         column, sheet = correction.column, correction.sheet
-        row = _only_row(correction, rows[correction.own_line])
+        row = _only_row(correction, rows[number])
         cell = row["file"], row["line"], column.name
         if cell in applied:
             raise correction.error("an earlier line corrects the same cell", "Keep one of them.")
@@ -121,7 +140,7 @@ def apply_corrections(
     same_row = "t.file = c.file and t.line = c.line"
     for name, sql_type in {c.column.name: c.column.sql_type for c in corrections}.items():
         store.connection.execute(
-            f"update {quoted(table)} as t set {quoted(name)} = c.new_value::{sql_type} "
+            f"update {quoted(delivered)} as t set {quoted(name)} = c.new_value::{sql_type} "
             f"from {evidence} as c where {same_row} and c.column_name = ?",
             [name],
         )
@@ -132,12 +151,12 @@ def apply_corrections(
 
 
 def _matching_rows(
-    store: Store, contract: Contract, table: str, corrections: Sequence[Correction]
+    store: Store, contract: Contract, delivered: str, table: str, corrections: Sequence[Correction]
 ) -> dict[int, list[dict[str, Any]]]:
-    """By the correction's own line. `_unread` is the cell's text, if it could not be typed."""
-    layout = {"own_line": "bigint", "line": "bigint"}
+    """By the correction's place. `_unread` is the cell's text, if it could not be typed."""
+    layout = {"number": "bigint", "line": "bigint"}
     layout |= dict.fromkeys(("key", "file", "column_name"), "varchar")
-    wanted = [(c.own_line, c.line, c.key, c.file, c.column.name) for c in corrections]
+    wanted = [(n, c.line, c.key, c.file, c.column.name) for n, c in enumerate(corrections)]
     store.write("_wanted", layout, [dict(zip(layout, row, strict=True)) for row in wanted])
     rows = defaultdict(list)
     for match in (
@@ -145,13 +164,13 @@ def _matching_rows(
         "w.line = t.line and coalesce(w.key = t._key, true)",
     ):
         for row in store.rows(
-            f"select t.*, w.own_line as _own_line, r.value as _unread "
-            f"from {with_key(contract, table)} as t join _wanted as w on {match} "
+            f"select t.*, w.number as _number, r.value as _unread "
+            f"from {with_key(contract, delivered)} as t join _wanted as w on {match} "
             f"left join {quoted(private(table, 'rejected_values'))} as r "
             "on r.file = t.file and r.line = t.line and r.column_name = w.column_name "
             "where w.file is null or ends_with('/' || t.file, '/' || w.file)"
         ):
-            rows[row["_own_line"]].append(row)
+            rows[row["_number"]].append(row)
     store.connection.execute("drop table _wanted")
     return rows
 

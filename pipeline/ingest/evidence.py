@@ -1,4 +1,4 @@
-"""The tables that show what ingest read, refused and changed.
+"""The tables that show what ingest read, refused, left out and changed.
 
 Each ingested table keeps its own private copy of them, so that it can be reloaded alone.
 """
@@ -6,10 +6,11 @@ Each ingested table keeps its own private copy of them, so that it can be reload
 from collections.abc import Iterable
 
 from pipeline.office.contracts import Contract
-from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Columns, Store
 
 _TEXT = "varchar"
+_TOTAL = "decimal(38, 10)"
 _ROW = {"extract": _TEXT, "file": _TEXT, "line": "bigint"}
 _CELL = {**_ROW, "key": _TEXT, "column_name": _TEXT}
 
@@ -18,18 +19,71 @@ EVIDENCE: dict[str, Columns] = {
         **dict.fromkeys(("extract", "file", "sha256"), _TEXT),
         **dict.fromkeys(("bytes", "rows_read", "rows_accepted", "rows_rejected"), "bigint"),
         **dict.fromkeys(("unused_columns", "doubtful_columns"), _TEXT),
+        "rows_left_out": "bigint",
+        "notable_columns": _TEXT,
     },
     "rejected_values": {**_CELL, "value": _TEXT, "problem": _TEXT},
-    "trailer_totals": {**_ROW, "measure": _TEXT, "total": "decimal(38, 10)"},
+    # `rows_total` is given where the extract's table cannot show it, as for a subtotal.
+    "trailer_totals": {**_ROW, "measure": _TEXT, "total": _TOTAL, "rows_total": _TOTAL},
     "corrections": {
         **_CELL,
         **dict.fromkeys(("old_value", "new_value", "reason", "old_text"), _TEXT),
     },
+    "left_out_rows": {**_ROW, "key": _TEXT, "reason": _TEXT, "amount": "double"},
+    "derivations": {
+        **dict.fromkeys(("extract", "file", "column_name"), _TEXT),
+        "step": "int",
+        **dict.fromkeys(("applies_to", "method"), _TEXT),
+        "rows": "bigint",
+        **dict.fromkeys(("total_before", "total_after"), "double"),
+    },
+    "exit_signs": {**_ROW, "column_name": _TEXT, "value": _TEXT, "is_set_aside": "boolean"},
 }
+LEFT_OUT = "left_out"
+"""A private table of those rows whole, with the extract's own columns."""
+READ_TOTALS = "read_totals"
+"""A private table of each file's sums, as read, of the columns that a mapping changes or adds."""
 
 
 def private(table: str, evidence: str) -> str:
     return f"_{table}_{evidence}"
+
+
+def layout_of(contract: Contract) -> Columns:
+    columns = {column.name: column.sql_type for column in contract.columns}
+    return {**columns, "file": _TEXT, "line": "bigint"}
+
+
+def delivered_totals_sql(contract: Contract, table: str) -> str:
+    """Each file's row count and sums as it was sent: no row left out, and no cell changed."""
+    left_out, as_read, files, corrections = (
+        quoted(private(table, name))
+        for name in (LEFT_OUT, READ_TOTALS, "source_files", "corrections")
+    )
+    numeric = [column.name for column in contract.columns if column.is_numeric]
+    sums = "".join(f", fsum({quoted(name)}) as {quoted(name)}" for name in numeric)
+    by_file = " union all ".join(
+        f'select file, cast(count(*) as double) as "rows"{sums} from {rows} group by file'
+        for rows in (quoted(table), left_out)
+    )
+    return f"""
+        with loaded as (
+            unpivot ({by_file}) on columns(* exclude (file)) into name measure value total
+        ), measures as (
+            select unnest([{", ".join(map(literal, ("rows", *numeric)))}]) as measure
+            union select measure from {as_read}
+        )
+        select file, measure, fsum(total) as total from (
+            select file, measure, total from loaded anti join {as_read} using (file, measure)
+            union all
+            select file, measure, total from {as_read}
+            union all
+            select file, measure, 0 from {files}, measures
+            union all
+            select file, measure, coalesce(try_cast(old_value as double), 0)
+                - coalesce(try_cast(new_value as double), 0)
+            from {corrections} inner join measures on column_name = measure
+        ) group by file, measure"""
 
 
 def with_key(contract: Contract, table: str) -> str:

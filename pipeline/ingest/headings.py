@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pipeline.errors import InputError
+from pipeline.ingest import statuses
 from pipeline.ingest.sheets import PADDING, Sheet, named_width, plain
 
 NEAR_MISS = 0.85
@@ -22,10 +23,12 @@ class Headings:
     mapped: Mapping[str, str] = field(default_factory=dict)
     """The office's heading for some of our names. It comes before our own name."""
     ignored: Collection[str] = ()
+    used: Collection[str] = ()
+    """Headings that are read in another way, as by an expression."""
 
     @cached_property
     def _wanted(self) -> set[str]:
-        return {plain(name) for name in (*self.names, *self.mapped.values())}
+        return {plain(name) for name in (*self.names, *self.mapped.values(), *self.used)} - {""}
 
     def recognise(self, cells: Sequence[str]) -> int:
         return len(self._wanted & {plain(cell) for cell in cells if len(cell) < 200})
@@ -50,17 +53,33 @@ class Headings:
         self._check_absent(sheet, places)
         return places
 
+    def place_of(self, heading: str, sheet: Sheet, ours: Sequence[str]) -> int:
+        """Of a heading that an expression names. It may be a slip for one of `ours`."""
+        exact = [n for n, h in enumerate(sheet.headings) if h.strip(PADDING) == heading]
+        alike = [n for n, h in enumerate(sheet.headings) if plain(h) == plain(heading) != ""]
+        if len(matches := exact or alike) == 1:
+            return matches[0]
+        if matches:
+            problem = f"columns {matches[0] + 1} and {matches[1] + 1} could both be '{heading}'"
+            raise _error(sheet, problem, "Remove or rename one of them.")
+        problem = f"there is no column '{heading}', which an expression in office.yaml names"
+        remedy = "Text goes in single quotes, and a heading in double quotes."
+        if near := difflib.get_close_matches(heading, [*sheet.headings, *ours], n=1):
+            remedy = f"Did you mean '{near[0]}'? {remedy}"
+        raise _error(sheet, problem, remedy)
+
     def doubts(self, sheet: Sheet, places: Mapping[str, int]) -> list[str]:
         """The unused headings that may be meant for a column that is taking its default."""
+        absent = [name for name in self.names if name not in places]
         return [
             f"'{heading}' may be {' or '.join(alike)}"
             for heading in self._spare(sheet, places).values()
-            if (alike := [n for n in self.names if n not in places and _resembles(heading, n)])
+            if (alike := [name for name in absent if _resembles(heading, name)])
         ]
 
     def _spare(self, sheet: Sheet, places: Mapping[str, int]) -> dict[str, str]:
         spare = {plain(heading): heading for heading in unused(sheet, places.values())}
-        for heading in self.ignored:
+        for heading in (*self.ignored, *self.used):
             spare.pop(plain(heading), None)
         return spare
 
@@ -69,11 +88,16 @@ class Headings:
         absent = [name for name in self.names if name not in places]
         if needed := [name for name in absent if name in self.required or name in self.mapped]:
             wanted = [self.mapped.get(name, name) for name in needed]
-            remedy = "Add it, or map the file's own heading under `columns` in office.yaml."
+            remedy = (
+                "In office.yaml, map the file's own heading under `columns`, or fill the column "
+                "under `constants` or `derived`."
+            )
+            if stale := [name for name in needed if name in self.mapped]:
+                remedy = f"If the file has none, remove {stale[0]} from `columns`. {remedy}"
             if near := difflib.get_close_matches(plain(wanted[0]), spare, n=1):
                 remedy = f"Is '{spare[near[0]]}' meant for {needed[0]}? {remedy}"
             raise _error(sheet, f"there is no column for {', '.join(wanted)}", remedy)
-        for name in absent:
+        for name in (name for name in absent if name not in statuses.COLUMNS):
             if near := difflib.get_close_matches(plain(name), spare, n=1, cutoff=NEAR_MISS):
                 problem = f"'{spare[near[0]]}' is not a column of ours, but it is very like {name}"
                 remedy = (
@@ -85,6 +109,8 @@ class Headings:
 
 def _resembles(heading: str, name: str) -> bool:
     """Whether it is spelt much alike, adds to the name, or shortens it, or is one of its words."""
+    if name in statuses.COLUMNS:
+        return name == "status" and statuses.is_status_heading(heading)
     theirs, ours, words = plain(heading), plain(name), name.split("_")
     shortened = "".join(word[0] + "".join(f"{letter}?" for letter in word[1:]) for word in words)
     return (

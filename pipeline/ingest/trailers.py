@@ -24,6 +24,14 @@ def is_trailer_label(cell: str) -> bool:
     return re.match(_LABEL, cell.strip(PADDING)) is not None
 
 
+def has_own_figure(cells: list[str]) -> bool:
+    """Whether a row is a trailer that gives a count, or a total in its label's own cell."""
+    label = re.match(_LABEL, next(filter(None, cells), ""))
+    if label is None:
+        return False
+    return bool(label[1] and _FIGURE.fullmatch(label[1])) or any(map(_COUNT.search, cells))
+
+
 def split_trailers(
     source: Source, batch: Batch, readers: Mapping[int, CellReader]
 ) -> tuple[Batch, list[Total]]:

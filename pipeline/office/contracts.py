@@ -1,9 +1,9 @@
 """Reads data_contracts/: each extract's columns and rules, in the Open Data Contract Standard.
 
 What the standard has no field for goes in its customProperties. A column may have `default`,
-`dateWindow` and `openEnded`. An extract may have `identifiedBy` (what names a row, where there is
-no primary key), `sumInsured` (SQL for the cover that a row stands for) and `extends` (another
-extract, whose columns it takes, with its rules tagged `shared`).
+`dateWindow`, `openEnded` and `listingOnly`. An extract may have `identifiedBy` (what names a row,
+where there is no primary key), `sumInsured` (SQL for the cover that a row stands for) and `extends`
+(another extract, whose columns it takes, with its rules tagged `shared`).
 """
 
 from dataclasses import dataclass, replace
@@ -50,6 +50,8 @@ class Column:
     maximum: float | None = None
     references: str | None = None
     """The table.column of the settings in which each value must be."""
+    is_listing_only: bool = False
+    """It says how a benefit stands today, so an extract of benefits as issued does not take it."""
 
     @property
     def sql_type(self) -> str:
@@ -73,6 +75,13 @@ class Contract:
     extends: str | None = None
     quality: tuple[Document, ...] = ()
     """The rules that go beyond one column, as the contract states them."""
+
+    @property
+    def amount_sql(self) -> str:
+        """The one figure that best shows a row's size: its cover, or else its first amount."""
+        amounts = (c.name for c in self.columns if c.type == "money" or c.name == "sum_insured")
+        has_cover = self.sum_insured_sql != "null"
+        return self.sum_insured_sql if has_cover else next(amounts, "null")
 
     @property
     def key_sql(self) -> str:
@@ -108,7 +117,8 @@ def load_contract(extract: str) -> Contract:
     if "extends" in custom:
         base = load_contract(custom["extends"])
         shared = tuple(rule for rule in base.quality if "shared" in rule.get("tags", ()))
-        return replace(base, **heading, extends=base.name, quality=shared + rules)
+        columns = tuple(column for column in base.columns if not column.is_listing_only)
+        return replace(base, **heading, columns=columns, extends=base.name, quality=shared + rules)
     primary = tuple(entry["name"] for entry in table["properties"] if entry.get("primaryKey"))
     return Contract(
         **heading,
@@ -121,7 +131,7 @@ def load_contract(extract: str) -> Contract:
 
 
 def _column(entry: Document) -> Column:
-    custom = custom_properties(entry, "default", "dateWindow", "openEnded")
+    custom = custom_properties(entry, "default", "dateWindow", "openEnded", "listingOnly")
     limits = entry.get("logicalTypeOptions", {})
     kind: ColumnType = "text" if entry["logicalType"] == "string" else entry["logicalType"]
     return Column(
@@ -138,4 +148,5 @@ def _column(entry: Document) -> Column:
         excludes_minimum="exclusiveMinimum" in limits,
         maximum=limits.get("maximum"),
         references=next((link["to"] for link in entry.get("relationships", ())), None),
+        is_listing_only=custom.get("listingOnly", False),
     )

@@ -57,10 +57,45 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         evidence="source_files where doubtful_columns is not null",
         family="headings_are_clear",
     )
+    yield Rule(
+        f"{extract}_unused_columns_do_not_matter",
+        extract,
+        "No unused column looks like money, a second life, a loading or a currency. In "
+        "office.yaml, map it, derive a column from it, or list it under ignored_columns.",
+        "completeness",
+        SqlTest(exceptions="notable_columns"),
+        severity="warning",
+        is_waivable=True,
+        evidence="source_files where notable_columns is not null",
+        family="unused_columns_do_not_matter",
+    )
+    if extract == "policies":
+        yield from _exit_rules()
     for entry in contract_of(extract).quality:
         rule = written_rule(extract, entry)
         is_inherited = "shared" in entry.get("tags", ()) and contract_of(extract).extends
         yield replace(rule, family=f"{extract}_rows_are_sound") if is_inherited else rule
+
+
+def _exit_rules() -> Iterator[Rule]:
+    unmapped = Rule(
+        "policies_exits_are_mapped",
+        "policies",
+        "No other column shows that a valued benefit has left. In office.yaml, map that column as "
+        "status, leave such rows out with leave_out, or list it under ignored_columns.",
+        "consistency",
+        SqlTest(exceptions="exit_signs", variables={"columns": "unmapped"}),
+        evidence="exit_signs",
+    )
+    yield unmapped
+    yield replace(
+        unmapped,
+        name="policies_ignored_columns_show_no_exits",
+        description="No column under ignored_columns shows that a valued benefit has left.",
+        test=SqlTest(exceptions="exit_signs", variables={"columns": "set_aside"}),
+        severity="warning",
+        is_waivable=True,
+    )
 
 
 def _opening_rules() -> Iterator[Rule]:
@@ -75,7 +110,7 @@ def _trailer_rule(extract: str) -> Rule:
     return Rule(
         f"{extract}_trailer_agrees",
         extract,
-        "A TOTAL row equals the rows of its file as delivered, before corrections.",
+        "A TOTAL row, subtotal or stated count equals its rows as they were delivered.",
         "completeness",
         SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
         is_waivable=True,

@@ -57,9 +57,12 @@ def failures(store: Store, places: int = 5) -> list[Failure]:
     )
     first = r"""
         select distinct file, line, key, case
-            when ends_with(rule, '_headings_are_clear') then value
+            when regexp_matches(rule, '_(headings_are_clear|columns_do_not_matter)$') then value
+            when regexp_matches(rule, '^policies_(exits_are_mapped|ignored_columns_show_no_exits)$')
+                then regexp_extract(value, '^(.*?) "', 1)
             when ends_with(rule, '_values_are_readable')
-                then regexp_extract(value, '^\w+') || regexp_extract(value, '(?s).*"(: .*)', 1)
+                then regexp_extract(value, '^(.*?) "', 1)
+                    || regexp_extract(value, '(?s).*"(: .*)', 1)
         end as reason
         from quality_exceptions where rule = ? order by all"""
     return [

@@ -19,15 +19,8 @@ from pipeline.quality.findings import (
     shown,
 )
 from pipeline.quality.rules import OfficeCondition, Rule
-from pipeline.warehouse.connection import OFFLINE
+from pipeline.warehouse.connection import sealed_database
 from pipeline.warehouse.store import Store
-
-_SEALED = {
-    **OFFLINE,
-    "enable_external_access": False,
-    "python_enable_replacements": False,
-    "lock_configuration": True,
-}
 
 
 def run_condition(store: Store, rule: Rule, test: OfficeCondition, path: Path) -> None:
@@ -36,7 +29,7 @@ def run_condition(store: Store, rule: Rule, test: OfficeCondition, path: Path) -
     no_rows = store.arrow(f"from {rows_in_context(rule)} limit 0")
     named = [name for name in no_rows.column_names if name in test.fails_when.lower()]
     columns = ", ".join(f'"{name}"' for name in dict.fromkeys(["row_id", *named]))
-    with duckdb.connect(config=dict(_SEALED)) as sealed:
+    with sealed_database() as sealed:
         try:
             condition = duckdb.SQLExpression(test.fails_when)
             kinds = sealed.from_arrow(no_rows).filter(condition).select(condition).types

@@ -29,7 +29,10 @@ def _section(contract: Contract) -> Iterator[str]:
     yield f"## {contract.name}\n"
     yield f"{contract.description} {contract.grain} {identity} {key}.\n"
     if contract.extends:
-        yield f"The columns are those of [{contract.extends}](#{contract.extends}).\n"
+        lacking = [c for c in load_contract(contract.extends).columns if c not in contract.columns]
+        less = " and ".join(f"`{column.name}`" for column in lacking)
+        link = f"[{contract.extends}](#{contract.extends})"
+        yield f"The columns are those of {link}{f', less {less}' if less else ''}.\n"
     else:
         headings = ("Column", "Type", "If blank", "Values", "Meaning")
         yield _table(headings, map(_column_cells, contract.columns))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
+from pipeline.ingest.evidence import delivered_totals_sql
 from pipeline.office.contracts import Contract
 from pipeline.quality.findings import failing_rows, record, rows_in_context, shown
 from pipeline.quality.rules import Rule, SqlTest
@@ -102,27 +103,9 @@ def find_unreadable(store: Store, rule: Rule) -> None:
 
 
 def total_as_delivered(store: Store, contract: Contract) -> None:
-    """Add to delivered_totals each file's row count and sums, with corrections undone."""
-    extract, table = literal(contract.name), quoted(contract.name)
-    numeric = [column.name for column in contract.columns if column.is_numeric]
-    sums = "".join(f", fsum({quoted(name)}) as {quoted(name)}" for name in numeric)
-    by_file = f'select file, cast(count(*) as double) as "rows"{sums} from {table} group by file'
+    totals = delivered_totals_sql(contract, contract.name)
     store.connection.execute(
-        f"""insert into delivered_totals
-        with totals as (
-            unpivot ({by_file}) on columns(* exclude (file)) into name measure value amount
-        ), measures as (select unnest(?) as measure)
-        select {extract}, file, measure, fsum(amount) from (
-            select file, measure, amount from totals
-            union all
-            select file, measure, 0 from source_files, measures where extract = {extract}
-            union all
-            select file, measure, coalesce(try_cast(old_value as double), 0)
-                - coalesce(try_cast(new_value as double), 0)
-            from corrections inner join measures on column_name = measure
-            where extract = {extract}
-        ) group by file, measure""",
-        [["rows", *numeric]],
+        f"insert into delivered_totals select {literal(contract.name)}, * from ({totals})"
     )
 
 

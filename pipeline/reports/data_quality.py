@@ -37,6 +37,19 @@ _RECONCILIATIONS = """select rule, item, expected_from, expected, actual_from, a
     actual - expected as difference, tolerance, passed, workings
     from quality_reconciliations order by extract, rule, item"""
 
+_LEFT_OUT = """select extract, file, reason, count(*) as rows, fsum(amount) as amount
+    from left_out_rows group by all order by all"""
+_DERIVATIONS = """select extract, file, column_name, applies_to, method, rows, total_before,
+    total_after from derivations order by extract, file, step, column_name"""
+
+_MAPPING_SHEETS = (
+    Sheet(
+        "Left out",
+        "Every row that is not used, and why. The amount is its cover, or else its first amount.",
+        "from left_out_rows order by all",
+    ),
+    Sheet("Derived", "Columns that were converted or derived, over all rows read.", _DERIVATIONS),
+)
 _SHEETS = (
     Sheet(
         "Failed rules",
@@ -63,7 +76,10 @@ def write_quality_reports(
     company, failed = office.settings.company, failures(store, places=0)
     waivers = sign_off.waivers if sign_off else {}
     results = store.rows("from quality_results")
-    write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", _SHEETS, store)
+    # A valuation that release 1 published has no record of a mapping, as it could make none.
+    is_mapped = store.has("left_out_rows")
+    sheets = (*_SHEETS, *(_MAPPING_SHEETS if is_mapped else ()))
+    write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", sheets, store)
     write_page(
         folder / PAGE,
         PAGE,
@@ -78,7 +94,9 @@ def write_quality_reports(
         exceptions={failure.rule: _first_exceptions(store, failure) for failure in failed},
         results=results,
         descriptions={result["rule"]: result["description"] for result in results},
-        files=store.rows(_FILES),
+        files=[{"rows_left_out": 0} | file for file in store.rows(_FILES)],
+        left_out=store.rows(_LEFT_OUT) if is_mapped else [],
+        derivations=store.rows(_DERIVATIONS) if is_mapped else [],
         reconciliations=store.rows(_RECONCILIATIONS),
         corrections=store.rows(f"{_CORRECTIONS} limit {CORRECTIONS_SHOWN}"),
         correction_count=store.value("select count(*) from corrections"),

@@ -39,7 +39,7 @@ def write_extracts(folder: Path, extracts: Mapping[str, Parts]) -> None:
 
 def write_extract(folder: Path, extract: str, parts: Parts) -> dict[str, float]:
     """Give back the number of rows and the sums of the controlled columns."""
-    columns = load_contract(extract).columns
+    columns = [column for column in load_contract(extract).columns if not column.is_listing_only]
     sums: dict[str, list[float]] = {name: [] for name in ("rows", *_CONTROLLED.get(extract, ()))}
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / f"{extract}.csv").open("wb") as file:

@@ -7,6 +7,11 @@ from typing import Any, cast
 import duckdb
 
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_SEALED = {
+    "enable_external_access": False,
+    "python_enable_replacements": False,
+    "lock_configuration": True,
+}
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
 _SETTINGS = """
@@ -48,3 +53,8 @@ def connect(
     connection = duckdb.connect(path or ":memory:", read_only, config)
     connection.execute(_SETTINGS + _COMPLETED_MONTHS)
     return cast(duckdb.DuckDBPyConnection, _Watched(connection, watch))
+
+
+def sealed_database() -> duckdb.DuckDBPyConnection:
+    """For SQL that an office wrote: it is empty, and can reach no file, extension or setting."""
+    return duckdb.connect(config={**OFFLINE, **_SEALED})

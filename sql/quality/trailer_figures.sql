@@ -1,8 +1,9 @@
--- Each figure of an extract's TOTAL rows beside its file's total as delivered. One row per figure.
+-- Each figure of an extract's TOTAL rows and subtotals, beside the total of its rows as delivered.
+-- One row per figure.
 select
     concat(trailers.file, ' / ', trailers.measure) as item,
     trailers.total as expected,
-    delivered.total as actual,
+    coalesce(cast(trailers.rows_total as double), delivered.total) as actual,
     if(trailers.measure = 'rows', 0, getvariable('tolerance')) as tolerance,
     trailers.file,
     trailers.line

@@ -31,7 +31,8 @@ select
     'every_record_is_valued' as family,
     'every_record_is_valued' as name,
     (
-        select coalesce(sum(source_files.rows_read), 0) from source_files
+        select coalesce(sum(source_files.rows_read - source_files.rows_left_out), 0)
+        from source_files
         where source_files.extract = 'policies'
     ) as expected,
     count(*) filter (where isfinite(bel)) as actual,

@@ -31,7 +31,7 @@ def test_a_clean_file_is_typed_with_defaults_lines_and_hash(scratch):
     assert scratch.column("line") == [2, 3]
     raw, file = scratch.policies.encode(), "extracts/2025-06-30/policies.csv"
     digest = hashlib.sha256(raw).hexdigest()
-    facts = ("policies", file, digest, len(raw), 2, 2, 0, None, None)
+    facts = ("policies", file, digest, len(raw), 2, 2, 0, None, None, 0, None)
     assert scratch.evidence("source_files") == [facts]
 
 

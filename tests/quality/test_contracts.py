@@ -38,7 +38,9 @@ def test_columns_are_read_as_written():
     assert columns["smoker"].codes == ("N", "S")
     assert (columns["expiry_date"].date_window, columns["expiry_date"].open_ended) == ("future", 1)
     assert columns["date_of_birth"].is_personal
-    assert load_contract("new_business").columns == policies.columns
+    assert load_contract("new_business").columns == tuple(
+        column for column in policies.columns if not column.name.startswith("status")
+    )
     assert {c.name: c.sql_type for c in load_contract("budget").columns}[
         "amount"
     ] == "decimal(18, 2)"

@@ -117,6 +117,13 @@ def file_faults():
         yield f"{extract}_file_is_new", (again, NOWHERE)
         doubt = f"update source_files set doubtful_columns = 'x' where extract = '{extract}'"
         yield f"{extract}_headings_are_clear", (doubt, NOWHERE)
+        notable = doubt.replace("doubtful", "notable")
+        yield f"{extract}_unused_columns_do_not_matter", (notable, NOWHERE)
+    for rule, aside in (("exits_are_mapped", False), ("ignored_columns_show_no_exits", True)):
+        sign = (
+            f"select 'policies', file, line, 'State', 'Dead', {aside} from policies where line = 3"
+        )
+        yield f"policies_{rule}", (f"insert into exit_signs {sign}", [3])
     for extract in (*EXTRACTS, OPENING):
         if contract_of(extract).key_is_unique:
             copy = f"select * replace (99 as line) from {extract} where line = 2"

@@ -1,10 +1,16 @@
 """Loads each extract into its typed table, then gathers the evidence of what was read."""
 
-from pipeline.ingest.evidence import gather_evidence
+from pipeline.ingest.evidence import LEFT_OUT, gather_evidence, private
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.contracts import EXTRACTS, load_contract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.stages.engine.stage import Stage, Valuation
+
+_EXITED = f"""
+    create or replace table exited_policies as
+    select * exclude (reason, exclusion) from {private("policies", LEFT_OUT)}
+    where exclusion is null
+"""
 
 
 def _extract_stage(extract: ExtractName) -> Stage:
@@ -14,8 +20,14 @@ def _extract_stage(extract: ExtractName) -> Stage:
             ingest_extract(store, office, extract, office.extract_folder(day), day)
         else:
             create_empty(store, extract)
+        if extract == "policies":
+            store.connection.execute(_EXITED)
 
     tables: dict[str, str] = {extract: load_contract(extract).description}
+    if extract == "policies":
+        tables["exited_policies"] = (
+            "The rows of the listing whose status shows that they have left."
+        )
     return Stage("extracts", tables, (), run, lambda office: office.declares(extract))
 
 
@@ -28,6 +40,9 @@ STAGES = (
             "rejected_values": "Each cell that could not be typed, and why.",
             "trailer_totals": "The totals that files state in their TOTAL rows.",
             "corrections": "Each correction applied to an extract, with its reason.",
+            "left_out_rows": "Each row that is not used, with the reason and its amount.",
+            "derivations": "Each column that was converted or derived, with its totals.",
+            "exit_signs": "Valued benefits that a column other than the status shows to have left.",
         },
         EXTRACTS,
         lambda valuation: gather_evidence(valuation.store, EXTRACTS),

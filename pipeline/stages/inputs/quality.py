@@ -68,6 +68,7 @@ STAGES = (
         (
             *EXTRACTS,
             *("source_files", "rejected_values", "trailer_totals", "corrections"),
+            *("left_out_rows", "derivations", "exit_signs", "exited_policies"),
             *("valuation_dates", "funds", "product_groups", "products", "accounts"),
             *(OPENING, "opening_files"),
         ),

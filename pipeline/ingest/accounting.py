@@ -1,0 +1,85 @@
+"""Accounts for every row that was read: each is accepted, left out or rejected."""
+
+from pipeline.ingest import statuses
+from pipeline.ingest.evidence import LEFT_OUT, private, with_key
+from pipeline.ingest.mapping_plan import Plan
+from pipeline.office.contracts import Contract, load_contract
+from pipeline.warehouse.sql_text import quoted
+from pipeline.warehouse.store import Store
+
+_SAME_ROW = "t.file = r.file and t.line = r.line"
+
+
+def finish_evidence(store: Store, plan: Plan, table: str) -> None:
+    """Keys and counts come last, as a correction or a derived column can change both."""
+    contract, execute = load_contract(plan.extract), store.connection.execute
+    rejected, left_out, listed, signs, derivations, files = (
+        quoted(private(table, name))
+        for name in (
+            *("rejected_values", LEFT_OUT, "left_out_rows"),
+            *("exit_signs", "derivations", "source_files"),
+        )
+    )
+    if store.value(f"select count(*) from {left_out}"):
+        _excuse_left_out_rows(store, plan, rejected, left_out)
+        execute(f"delete from {signs} as r using {left_out} as t where {_SAME_ROW}")
+        execute(
+            f"insert into {listed} select ?, file, line, {contract.key_sql}, reason, "
+            f"{contract.amount_sql} from {left_out} as t anti join {rejected} as r on {_SAME_ROW}",
+            [plan.extract],
+        )
+    if store.value(f"select count(*) from {rejected}"):
+        for rows in (table, private(table, LEFT_OUT)):
+            keyed = with_key(contract, rows)
+            execute(f"update {rejected} as r set key = t._key from {keyed} as t where {_SAME_ROW}")
+    if plan.steps:
+        execute(
+            f"""create or replace table {derivations} as
+            select extract, file, column_name, step, applies_to, method, sum(rows)::bigint as rows,
+                fsum(total_before) as total_before, fsum(total_after) as total_after
+            from {derivations} group by all"""
+        )
+    if plan.extract == "policies":
+        _excuse_a_lone_status(store, plan, contract, table)
+    sound = f"{quoted(table)} as t anti join {rejected} as r on {_SAME_ROW}"
+    execute(
+        f"""update {files} as s set
+            rows_accepted = (select count(*) from {sound} where t.file = s.file),
+            rows_left_out = (select count(*) from {listed} as t where t.file = s.file),
+            rows_rejected = (select count(distinct line) from {rejected} as t where t.file = s.file)
+        """
+    )
+
+
+def _excuse_left_out_rows(store: Store, plan: Plan, rejected: str, left_out: str) -> None:
+    """A cell of a row that is not valued need not be readable, unless it is why it is not."""
+    reasons: list[tuple[int | None, frozenset[str]]] = [(None, statuses.COLUMNS)]
+    reasons += enumerate(exclusion.formula.names for exclusion in plan.exclusions)
+    for number, names in reasons:
+        store.connection.execute(
+            f"delete from {rejected} as r using {left_out} as t where {_SAME_ROW} "
+            "and t.exclusion is not distinct from ? and not list_contains(?, r.column_name)",
+            [number, sorted(plan.inputs_of(names))],
+        )
+
+
+def _excuse_a_lone_status(store: Store, plan: Plan, contract: Contract, table: str) -> None:
+    """One unknown status on every row of a listing tells no benefit from another, so it warns."""
+    settings, known = plan.settings, next(c for c in contract.columns if c.name == "status").codes
+    if any("status" in each for each in (settings.columns, settings.codes, settings.derived)):
+        return
+    first = store.value(f"select status from {quoted(table)} limit 1")
+    if first is None or first in known or statuses.exit_values("status", [first]):
+        return
+    others = " union all ".join(
+        f"select status from {quoted(rows)} where status != $1"
+        for rows in (table, private(table, LEFT_OUT))
+    )
+    if "status" in settings.constants or store.value(f"{others} limit 1", first):
+        return
+    store.connection.execute(f"update {quoted(table)} set status = 'in_force'")
+    store.connection.execute(
+        f"update {quoted(private(table, 'source_files'))} "
+        "set notable_columns = concat_ws('; ', notable_columns, ?)",
+        [f"every status is '{first}', which is taken to mean in force"],
+    )

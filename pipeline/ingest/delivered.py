@@ -1,0 +1,182 @@
+"""Reads one delivered file of an extract as typed rows, and notes what else it shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+from pipeline.ingest import ledger_headings, statuses
+from pipeline.ingest.batches import Typed, typed_batches
+from pipeline.ingest.cells import ARROW_TYPES, CellReader, folded
+from pipeline.ingest.dates import DateStyle
+from pipeline.ingest.headings import Headings, unused
+from pipeline.ingest.mapping_plan import Plan
+from pipeline.ingest.numbers import decimal_mark
+from pipeline.ingest.reading import read_sheet
+from pipeline.ingest.sheets import DecimalMark, Source, plain
+from pipeline.ingest.trial_balances import Chart, TrialBalance, read_trial_balance
+from pipeline.ingest.unused_columns import UnusedColumns
+from pipeline.office.contracts import Column
+from pipeline.office.folder import Office
+
+
+@dataclass(frozen=True)
+class Readers:
+    """How the office writes each column of an extract."""
+
+    plan: Plan
+    as_at: date
+
+    def of(
+        self, column: Column, mark: DecimalMark | None = "point", epoch: int | None = None
+    ) -> CellReader:
+        office, settings = self.plan.office, self.plan.settings
+        order = settings.date_order or office.settings.date_order
+        dates = DateStyle(self.as_at, order, epoch or settings.date_epoch)
+        codes = column.codes or tuple(_office_names(office, column.name))
+        theirs = {folded(k): v for k, v in settings.codes.get(column.name, {}).items()}
+        if "in_force" in column.codes:
+            theirs = dict.fromkeys(statuses.IN_FORCE_WORDS, "in_force") | theirs
+        return CellReader(column, dates, mark, codes, theirs)
+
+    @cached_property
+    def constants(self) -> dict[str, pa.Scalar]:
+        found = {}
+        for name, given in self.plan.settings.constants.items():
+            column = self.plan.columns[name]
+            try:
+                value = self.of(column).parse(str(given).strip())
+            except ValueError as fault:
+                remedy = "Write it as a cell of the file would be."
+                problem = f"it cannot be read as {name}: {fault}"
+                raise self.plan.error(["constants", name], problem, remedy) from None
+            found[name] = pa.scalar(value, ARROW_TYPES[column.type])
+        return found
+
+
+def _office_names(office: Office, column: str) -> list[str]:
+    """The names that the office's own settings give to the codes of a column."""
+    settings = office.settings
+    match column:
+        case "product":
+            return list(settings.products)
+        case "product_group":
+            return list(settings.product_groups)
+        case "fund":
+            return list(settings.funds)
+        case "asset_pool":
+            return list({g.asset_pool for g in settings.product_groups.values() if g.asset_pool})
+        case "account":
+            return list(office.accounts)
+    return []
+
+
+class ExtractFile:
+    """Read `batches` to their end before asking for the `facts`."""
+
+    def __init__(self, source: Source, readers: Readers) -> None:
+        self.source, self._readers, self._plan = source, readers, readers.plan
+        self.trial_balance = self._open(self._headings())
+        self.sheet = sheet = self.trial_balance.sheet
+        understood = [sheet.headings[place] for place in self.trial_balance.understood]
+        self._wanted = self._headings(self.trial_balance.mapped, understood)
+        self._own = self._wanted.places(sheet) if sheet.headings else {}
+        self._named = self._named_places() if sheet.headings else {}
+        self._refuse_overwritten_columns()
+        self._used = {*self._own.values(), *self._named.values(), *self.trial_balance.understood}
+        self.unused = self._unused_columns()
+
+    def _headings(
+        self, found: dict[str, str] | None = None, understood: list[str] | None = None
+    ) -> Headings:
+        plan, settings = self._plan, self._plan.settings
+        names = [name for name in plan.columns if name not in plan.not_read]
+        mapped = {name: h for name, h in settings.columns.items() if name in names}
+        return Headings(
+            names,
+            plan.needed,
+            mapped | (found or {}),
+            settings.ignored_columns,
+            used=[*(each.heading for each in plan.headings), *(understood or ())],
+        )
+
+    def _open(self, headings: Headings) -> TrialBalance:
+        office, settings, as_at = self._plan.office, self._plan.settings, self._readers.as_at
+        if self._plan.extract != "ledger":
+            return TrialBalance(read_sheet(self.source, headings.recognise, settings.sheet))
+        ours = replace(headings, used=[*headings.used, *settings.columns.values()])
+
+        def recognise(cells: Any) -> int:
+            others = [cell for cell in cells if not ours.recognise([cell])]
+            return ours.recognise(cells) + ledger_headings.recognise(others, as_at)
+
+        chart = Chart(
+            as_at,
+            set(map(folded, (*office.accounts, *settings.codes.get("account", ())))),
+            {name: fund.name for name, fund in office.settings.funds.items()},
+            settings.columns,
+            settings.ignored_columns,
+            self._plan.not_read,
+            settings.decimal_mark,
+        )
+        sheet = read_sheet(self.source, recognise, settings.sheet, has_notes=True)
+        return read_trial_balance(sheet, chart)
+
+    def _named_places(self) -> dict[str, int]:
+        """Of the headings that expressions name."""
+        names = [*self._plan.columns]
+        return {
+            each.column.name: self._wanted.place_of(each.heading, self.sheet, names)
+            for each in self._plan.headings
+        }
+
+    def _refuse_overwritten_columns(self) -> None:
+        settings = self._plan.settings
+        others = [*settings.ignored_columns, *settings.columns.values(), *self._wanted.used]
+        spare = set(map(plain, self.sheet.headings)) - set(map(plain, others))
+        for name in sorted(self._plan.not_read):
+            if plain(name) in spare:
+                problem = f"it has a column for {name}, which office.yaml would overwrite"
+                remedy = "Remove the setting, or list the heading under `ignored_columns`."
+                raise self.source.error(self.sheet.heading_line, problem, remedy)
+
+    def _unused_columns(self) -> UnusedColumns:
+        plan, sheet = self._plan, self.sheet
+        headings = dict(enumerate(unused(sheet, ())))
+        aside = {plain(heading) for heading in plan.settings.ignored_columns}
+        # A heading that only leaves some rows out may still show that others have left.
+        explained = plan.inputs_of(statuses.COLUMNS)
+        read = {*self._own.values(), *(p for name, p in self._named.items() if name in explained)}
+        watched = headings.keys() - read if plan.extract == "policies" else set()
+        return UnusedColumns(
+            {place: heading for place, heading in headings.items() if place not in self._used},
+            {place: headings[place] for place in sorted(watched)},
+            {place for place, heading in headings.items() if plain(heading) in aside},
+            self._readers.of(Column("", "", "date", date_window="past"), None, sheet.date_epoch),
+        )
+
+    @property
+    def columns_read(self) -> list[str]:
+        return [*self._own, *self._named]
+
+    def batches(self) -> Iterator[Typed]:
+        sheet, columns = self.sheet, self._plan.as_delivered.columns
+        places = self._named | self._own
+        numeric = [places[c.name] for c in columns if c.name in places and c.is_numeric]
+        stated = self._plan.settings.decimal_mark if sheet.is_delimited else None
+        mark = stated or decimal_mark(sheet, numeric)
+        readers = {c.name: self._readers.of(c, mark, sheet.date_epoch) for c in columns}
+        return typed_batches(sheet, places, readers, self._readers.constants, self.unused.look)
+
+    def facts(self) -> dict[str, Any]:
+        """Its row of source_files, but for the counts."""
+        return {
+            "sha256": self.source.sha256,
+            "bytes": self.source.size,
+            "unused_columns": ", ".join(unused(self.sheet, self._used)) or None,
+            "doubtful_columns": "; ".join(self._wanted.doubts(self.sheet, self._own)) or None,
+            "notable_columns": "; ".join(self.unused.notable()) or None,
+        }

@@ -1,0 +1,120 @@
+"""Which columns of an accounting package's trial balance hold the account and its balance."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from pipeline.ingest.dates import DateStyle, parse_date
+from pipeline.ingest.sheets import Sheet
+
+Side = Literal["debit", "credit", "net"]
+Period = Literal["closing", "year_to_date", "unstated", "opening", "other"]
+
+_DEBIT, _CREDIT = {"debit", "debits", "dr"}, {"credit", "credits", "cr"}
+_NET = {"balance", "bal", "net", "amount", "amt", "total", "actual", "actuals", "value"}
+_PERIODS: dict[Period, set[str]] = {
+    "opening": {"opening", "beginning", "brought", "bf", "bfwd", "start", "starting", "open"},
+    "other": {"prior", "previous", "last", "py", "ly", "comparative", "budget", "variance"}
+    | {"forecast", "unadjusted", "adjustment", "adjustments"},
+    "closing": {"closing", "ending", "end", "carried", "cf", "cfwd", "final", "adjusted", "close"},
+    "year_to_date": {"ytd", "year", "cumulative"},
+}
+_CHANGE = {"movement", "movements", "activity", "change", "turnover", "transactions"}
+_MOVEMENT = {"month", "mtd", "period", "ptd", "quarter", "qtd"} | _CHANGE
+_FILLERS = {"to", "date", "this", "current", "forward", "fwd", "as", "at", "of", "for", "the", "in"}
+_FILLERS |= {"aud", "a", "fy", "financial", "selected"}
+_ACCOUNT = {"account", "accounts", "acct", "acc", "gl", "ledger", "nominal", "general", "main"}
+_CODE, _NAME = {"code", "no", "number", "num", "id"}, {"name", "description", "desc", "title"}
+_MONTH = r"\b((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|\d\d?)"
+_DATE = re.compile(rf"(\d\d?[-/. ]+)?{_MONTH}[-/. ]+\d{{4}}|\d{{4}}-\d\d-\d\d|(19|20)\d\d")
+
+
+@dataclass(frozen=True)
+class AmountColumn:
+    place: int
+    heading: str
+    side: Side
+    period: Period
+
+
+def _words(heading: str) -> set[str]:
+    joined = re.sub(r"\b([abcg])/([cfl])", r"\1\2", heading.casefold()).replace("ac ", "acc ")
+    return set(re.findall(r"[a-z]+", joined))
+
+
+def account_rank(heading: str) -> int | None:
+    """0 for a column of account codes, 1 for one of accounts, and 2 for one of their names."""
+    words = _words(heading.replace("#", " no"))
+    if not words or not words <= _ACCOUNT | _CODE | _NAME | {"ac"}:
+        return None
+    return 2 if words & _NAME else 0 if words & _CODE else 1
+
+
+def amount_column(place: int, heading: str, as_at: date) -> AmountColumn | None:
+    text = re.sub(r"\s00:00:00$", "", heading.casefold())
+    dated = _DATE.search(text)
+    words = _words(_DATE.sub(" ", text))
+    known = _DEBIT | _CREDIT | _NET | _MOVEMENT | set().union(*_PERIODS.values())
+    if not (words & known or dated) or not words <= known | _FILLERS:
+        return None
+    if not dated and words <= {"year", "month", "period", "quarter", "start", "end"} | _FILLERS:
+        is_span = words & {"this", "current"} or {"to", "date"} <= words
+        if not is_span:
+            return None
+    is_debit, is_credit = bool(words & _DEBIT), bool(words & _CREDIT)
+    side: Side = "net" if is_debit == is_credit else "debit" if is_debit else "credit"
+    period = next((period for period, own in _PERIODS.items() if words & own), None)
+    is_dated_otherwise = dated and period != "opening" and _is_another(dated[0], as_at)
+    if is_dated_otherwise or words & _CHANGE or (words & _MOVEMENT and period is None):
+        period = "other"
+    return AmountColumn(place, heading, side, period or "unstated")
+
+
+def _is_another(text: str, as_at: date) -> bool:
+    """Whether a date, month or year in a heading is not the valuation's."""
+    for day_of_month in ("", f"{as_at.day} "):
+        with suppress(ValueError):
+            return parse_date(day_of_month + text, DateStyle(as_at)) != as_at
+    return not text.endswith(str(as_at.year))
+
+
+def recognise(cells: Sequence[str], as_at: date) -> int:
+    """Dates do not count, as a title may be one."""
+    short = [cell for cell in cells if len(cell) < 200 and re.search("[A-Za-z]", cell)]
+    return sum(account_rank(c) is not None or bool(amount_column(0, c, as_at)) for c in short)
+
+
+def amount_columns(sheet: Sheet, as_at: date) -> list[AmountColumn]:
+    """The row above may say which period each pair of debits and credits is for."""
+    upper = next((cells for line, cells in sheet.above if line + 1 == sheet.heading_line), [])
+    found, spanning = [], ""
+    for place, heading in enumerate(sheet.headings):
+        spanning = (upper[place].strip() if place < len(upper) else "") or spanning
+        if column := amount_column(place, heading, as_at):
+            # A title in the first cell is not the heading of any period.
+            is_stacked = column.period == "unstated" and spanning not in ("", *upper[:1])
+            stacked = amount_column(place, f"{spanning} {heading}", as_at) if is_stacked else None
+            found.append(stacked or column)
+    return found
+
+
+def balance_columns(columns: Sequence[AmountColumn]) -> list[AmountColumn]:
+    """Those that could be closing balances. Beside an opening one, debits are only movements."""
+    has_opening = any(column.period == "opening" for column in columns)
+    for period in ("closing", "year_to_date", "unstated"):
+        found = [
+            column
+            for column in columns
+            if column.period == period
+            and (
+                period == "closing"
+                or not has_opening
+                or {"balance", "bal"} & _words(column.heading)
+            )
+        ]
+        if found:
+            return found
+    return []

@@ -1,0 +1,197 @@
+"""Applies an extract's mapping to a batch of typed rows, and divides off those left out."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from pipeline.ingest.cells import ARROW_TYPES, CellReader
+from pipeline.ingest.formulas import Formula
+from pipeline.ingest.mapping_plan import OF_THE_PRODUCT, Plan, Step
+from pipeline.ingest.statuses import EXITS
+from pipeline.office.contracts import Column
+
+Mask = NDArray[np.bool_]
+Faults = Iterator[tuple[Mask, str]]
+
+_FAILS = "its expression fails on this row; guard it with try_cast or a case"
+
+
+@dataclass(frozen=True)
+class Mapped:
+    kept: pa.Table
+    left_out: pa.Table
+    """With `reason`, and `exclusion`: its place under leave_out, or null for an exit."""
+    rejected: list[pa.Table]
+    """Of line, column_name, value and problem."""
+    derivations: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Mapper:
+    plan: Plan
+    as_at: date
+    reader: Callable[[Column], CellReader]
+
+    def apply(self, rows: pa.Table, file: str) -> Mapped:
+        """`rows` are of one file, with the columns of the plan as delivered, and `line`."""
+        batch = _Batch(
+            self, {name: rows[name].combine_chunks() for name in rows.column_names}, file
+        )
+        for number, step in enumerate(self.plan.steps):
+            batch.take(number, step)
+            following = self.plan.steps[number + 1 : number + 2]
+            if not any(each.column == step.column and each.is_conversion for each in following):
+                batch.settle(step.column)
+        reasons, exclusions = batch.reasons()
+        mapped = pa.table({name: batch.columns[name] for name in (*self.plan.columns, "line")})
+        if reasons.null_count == len(reasons):
+            return Mapped(mapped, mapped[:0], batch.rejected, batch.derivations)
+        labelled = mapped.append_column("reason", reasons).append_column("exclusion", exclusions)
+        kept, left_out = mapped.filter(reasons.is_null()), labelled.filter(reasons.is_valid())
+        return Mapped(kept, left_out, batch.rejected, batch.derivations)
+
+
+class _Batch:
+    def __init__(self, mapper: Mapper, columns: dict[str, pa.Array], file: str) -> None:
+        self.mapper, self.plan, self.columns, self.file = mapper, mapper.plan, columns, file
+        self.size = len(columns["line"])
+        self.rejected: list[pa.Table] = []
+        self.derivations: list[dict[str, Any]] = []
+
+    def take(self, number: int, step: Step) -> None:
+        name, chosen = step.column.name, np.ones(self.size, bool)
+        if step.products is not None:
+            products = pa.array(step.products, pa.string())
+            chosen = np.asarray(pc.is_in(self.columns["product"], products))
+        rows = self._table(step.names | {name}, chosen)
+        values, faults = self._values(step, rows)
+        for is_at_fault, problem in faults:
+            self._reject(rows, is_at_fault, name, problem)
+        if not chosen.all():
+            self.columns[name] = pc.replace_with_mask(self.columns[name], pa.array(chosen), values)
+        else:
+            self.columns[name] = values
+        record = {"column_name": name, "step": number + 1, "rows": len(rows)}
+        record |= {"applies_to": step.applies_to, "method": step.method}
+        if step.column.is_numeric:
+            record["total_before"] = None if name in self.plan.not_read else _total(rows[name])
+            record["total_after"] = _total(values)
+        self.derivations.append(record)
+
+    def settle(self, column: Column) -> None:
+        """Once its units are ours, give a column its own type and its default."""
+        values = self.columns[column.name]
+        if column not in self.plan.as_delivered.columns and pa.types.is_floating(values.type):
+            values, faults = _typed(values, column)
+            for is_at_fault, problem in faults:
+                self._reject(self._table({column.name}), is_at_fault, column.name, problem)
+            self.columns[column.name] = values.fill_null(self.mapper.reader(column).default)
+
+    def _values(self, step: Step, rows: pa.Table) -> tuple[pa.Array, list[tuple[Mask, str]]]:
+        column, evaluate = step.column, self.plan.formulas.evaluate
+        values, has_failed = evaluate(step.formula.sql, rows)
+        faults = [(has_failed, _FAILS)]
+        if step.refusal:
+            is_refused, _ = evaluate(step.refusal[0].sql, rows)
+            faults.append((np.asarray(is_refused.fill_null(False)), step.refusal[1]))
+        if step.is_conversion:
+            return values.cast(pa.float64()), faults
+        if column.default is not None and column.type != "text":
+            is_blank = np.asarray(values.is_null()) & ~has_failed
+            faults.append((is_blank, "its expression gives no value; say which with coalesce"))
+        if column.type == "text" or pa.types.is_string(values.type):
+            return self._read(step, values.cast(pa.string()).fill_null(""), faults), faults
+        values, more = _typed(values, column)
+        return values, faults + more
+
+    def _read(self, step: Step, texts: pa.Array, faults: list[tuple[Mask, str]]) -> pa.Array:
+        """As cells are read. A column that reads itself has had its codes translated already."""
+        reader = self.mapper.reader(step.column)
+        if step.column.name in step.formula.names:
+            reader = replace(reader, translations={})
+        values, problems = reader.read(pc.utf8_trim_whitespace(texts))
+        for problem in problems.drop_null().unique().to_pylist() if problems else ():
+            is_at_fault = np.asarray(pc.equal(problems, problem).fill_null(False))
+            faults.append((is_at_fault, f"its expression gives what cannot be read: {problem}"))
+        return values
+
+    def reasons(self) -> tuple[pa.Array, pa.Array]:
+        """Why each row is left out, and by which exclusion. The first that applies counts."""
+        texts = [exclusion.reason for exclusion in self.plan.exclusions]
+        first = np.full(self.size, -1, np.int32)
+        for number, exclusion in enumerate(self.plan.exclusions):
+            first[(first < 0) & self._meets(exclusion.formula, first < 0)] = number
+        exclusions = pa.array(first, mask=first < 0)
+        if self.plan.extract == "policies":
+            cause = pc.index_in(self.columns["status"], pa.array(EXITS)).fill_null(-1).to_numpy()
+            # Cover that ends with the valuation date leaves the next morning.
+            is_later = pc.greater(self.columns["status_date"], self.mapper.as_at + timedelta(1))
+            has_left = (first < 0) & (cause >= 0) & ~np.asarray(is_later.fill_null(False))
+            first = np.where(has_left, len(texts) + cause, first)
+            texts += [f"Its status is {status}" for status in EXITS]
+        return pa.array(texts, pa.string()).take(pa.array(first, mask=first < 0)), exclusions
+
+    def _meets(self, condition: Formula, is_undecided: Mask) -> Mask:
+        rows = self._table(condition.names)
+        is_met, has_failed = self.plan.formulas.evaluate(condition.sql, rows)
+        self._reject(rows, has_failed & is_undecided, "leave_out", _FAILS)
+        return np.asarray(is_met.fill_null(False))
+
+    def _table(self, names: Iterable[str], chosen: Mask | None = None) -> pa.Table:
+        rows = pa.table({name: self._column(name) for name in sorted({"line", *names})})
+        return rows if chosen is None or chosen.all() else rows.filter(chosen)
+
+    def _column(self, name: str) -> pa.Array:
+        if name in self.columns:
+            return self.columns[name]
+        settings, day = self.plan.office.settings, self.mapper.as_at
+        if name in OF_THE_PRODUCT:
+            setting = "group" if name == "product_group" else name
+            values = [getattr(terms, setting) for terms in settings.products.values()]
+            places = pc.index_in(self.columns["product"], pa.array(list(settings.products)))
+            return pa.array(values, OF_THE_PRODUCT[name]).take(places)
+        constants = {"valuation_date": day, "opening_date": settings.opening_date(day)}
+        stem = PurePosixPath(self.file.removesuffix(".gz")).stem
+        return pa.repeat(constants.get(name, stem), self.size)
+
+    def _reject(self, rows: pa.Table, is_at_fault: Mask, name: str, problem: str) -> None:
+        if count := int(is_at_fault.sum()):
+            rows = rows.filter(is_at_fault)
+            cells = rows[name].cast(pa.string()) if name in rows.column_names else pa.nulls(count)
+            labels = {"column_name": pa.repeat(name, count), "problem": pa.repeat(problem, count)}
+            self.rejected.append(pa.table({"line": rows["line"], "value": cells, **labels}))
+
+
+def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, list[tuple[Mask, str]]]:
+    """In the column's own type, and null where that cannot hold them. Money goes to the cent."""
+    wanted = ARROW_TYPES[column.type]
+    if not column.is_numeric:
+        return pa.nulls(len(values), wanted) if _is_void(values) else values.cast(wanted), []
+    numbers = values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False) + 0.0
+    is_given = np.asarray(values.is_valid())
+    is_sound = np.abs(numbers) < (2**31 if column.type == "integer" else 1e15)
+    faults = [(is_given & ~is_sound, "it comes out infinite or too large")]
+    numbers = np.where(is_sound, numbers, 0.0)
+    if column.type == "integer":
+        is_fraction = np.abs(numbers - numbers.round()) > 1e-9
+        faults.append((is_fraction, "it does not come out as a whole number"))
+        return pa.array(numbers.round().astype(np.int32), mask=~is_sound | is_fraction), faults
+    if column.type == "money":
+        # Halves go away from zero, and a product that is a hair short of one is one.
+        numbers = np.trunc(numbers * 100 + np.copysign(0.5 + 1e-6, numbers)) / 100
+    return pa.array(numbers, mask=~is_sound).cast(wanted), faults
+
+
+def _is_void(values: pa.Array) -> bool:
+    return bool(values.null_count == len(values))
+
+
+def _total(values: pa.Array | pa.ChunkedArray) -> float:
+    return float(pc.sum(values).as_py() or 0)

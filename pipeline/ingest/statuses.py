@@ -1,0 +1,70 @@
+"""A policy's status: ours, and the words by which another system's can be recognised."""
+
+import re
+
+from pipeline.ingest.sheets import plain
+
+COLUMNS = frozenset(("status", "status_date"))
+EXITS = ("lapsed", "surrendered", "cancelled", "died", "claimed", "matured", "expired")
+IN_FORCE_WORDS = ("active", "live", "current", "if", "premium paying")
+"""They can mean nothing else, so they need no mapping."""
+
+_MEANINGS = {
+    "in_force": r"inforce|active|live|current|if|premiumpaying|inf|act",
+    "paid_up": r"(reduced|fully)?paidup|fullypaid|pup|rpu",
+    "on_claim": r"(on|in)claim|claiminpayment|disabled",
+    "lapsed": r"lapsed?|lapsd|lap|lps|laps|forfeited",
+    "surrendered": r"(fully?)?surrender(ed)?|surr?",
+    "cancelled": r"cancell?(ed|ation)|cancel|canc?|cxl|nottakenup|ntu|void(ed)?|cool(ed|ing)off",
+    "died": r"died|dead|deceased|death(claim)?(paid)?|dth|dec",
+    "claimed": r"claimed|claim(paid|settled)|(tpd|trauma)claim(paid)?",
+    "matured": r"matured|maturity|mat",
+    "expired": r"expired|expiry|exp",
+}
+_LEFT = re.compile(
+    r"(policy|cover)?(lapsed|surrendered|cancell?ed|terminated|deceased|expired|matured).*"
+    r"|lapse.*|ceased|closed|inactive|exit(ed)?|discontinued|(not|outof|off)(in)?force|off"
+)
+_MAY_MEAN_ELSE = re.compile(r"death|dth|dec|maturity|mat|expiry|exp|can|sur|closed|off")
+"""Also a kind of cover, a month, a country or a setting."""
+_TERSE_EXITS = {"l", "s", "c", "d", "m", "e", "t", "x", "la", "su", "ca", "de", "ma", "ex", "te"}
+_STATUS_HEADING = re.compile(
+    r"(pol(icy)?|ben(efit)?|cover|contract|rec(ord)?|current|risk|plan)?"
+    r"(status|stat|sts)(code|cd|ind|flag|desc(ription)?)?|(exit|termination)(reason|type|code)"
+)
+_STAYING_FLAG = re.compile(r"(is)?(inforce|active|live)(flag|ind(icator)?|yn)?")
+_LEAVING = r"(lapsed?|exit(ed)?|cancell?(ed|ation)?|surrender(ed)?|terminat(ed|ion)|deceased|dead)"
+_LEAVING_FLAG = re.compile(rf"(is)?{_LEAVING}(flag|ind(icator)?|yn)?")
+_LEAVING_DATE = re.compile(
+    rf"({_LEAVING}|death|died|off|ceased?)(date|dt|on)|date(of)?({_LEAVING}|death|died|ceased)|dod"
+)
+_YES, _NO = {"y", "yes", "true", "t", "1"}, {"n", "no", "false", "f", "0"}
+
+
+def meaning(value: str) -> str | None:
+    """Our status for a system's word, if the word shows it."""
+    word = plain(value)
+    return next((ours for ours, words in _MEANINGS.items() if re.fullmatch(words, word)), None)
+
+
+def is_status_heading(heading: str) -> bool:
+    return _STATUS_HEADING.fullmatch(plain(heading)) is not None
+
+
+def is_exit_date_heading(heading: str) -> bool:
+    return _LEAVING_DATE.fullmatch(plain(heading)) is not None
+
+
+def exit_values(heading: str, values: list[str]) -> list[str]:
+    """Those of a column's distinct values that say a benefit has left."""
+    flags = _NO if _STAYING_FLAG.fullmatch(plain(heading)) else set()
+    flags = _YES | {"x"} if _LEAVING_FLAG.fullmatch(plain(heading)) else flags
+    if flagged := [value for value in values if plain(value) in flags]:
+        return flagged
+    exits = [v for v in values if meaning(v) in EXITS or _LEFT.fullmatch(plain(v))]
+    if is_status_heading(heading):
+        return exits + [value for value in values if plain(value) in _TERSE_EXITS]
+    # ACT is also a territory, so it alone does not make a column a status.
+    shows_status = any(meaning(v) == "in_force" and plain(v) != "act" for v in values)
+    is_clear = shows_status or not all(_MAY_MEAN_ELSE.fullmatch(plain(v)) for v in exits)
+    return exits if is_clear else []

@@ -1,0 +1,343 @@
+"""Reads a trial balance as accounting packages export it, and gives it the ledger's own columns."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+import pyarrow.compute as pc
+
+from pipeline.errors import InputError
+from pipeline.ingest import ledger_headings
+from pipeline.ingest.cells import folded
+from pipeline.ingest.ledger_headings import AmountColumn
+from pipeline.ingest.numbers import decimal_mark, parse_number
+from pipeline.ingest.sheets import Batch, DecimalMark, Row, Sheet, named_width, plain
+from pipeline.ingest.subtotals import NIL, Control, Subtotals
+from pipeline.ingest.trailers import has_own_figure
+
+_DASH = re.compile(r"(AUD|A?\$)? *[-\u2010-\u2015\u2212]{1,3}|nil", re.IGNORECASE)
+_SIDE = re.compile(r"(?:(dr|cr)\.? ?)?(.*?)(?: ?(dr|cr|d|c)\.?)?", re.IGNORECASE | re.DOTALL)
+_SIGNS = {**dict.fromkeys(("dr", "d", "debit"), 1), **dict.fromkeys(("cr", "c", "credit"), -1)}
+_TOTAL = re.compile(
+    r"(grand |control |sub[- ]?)?totals?\b.*|.*\b(sub[- ]?)?totals?:?"
+    r"|(net|gross|operating) (profit|loss|income|assets|surplus)\b.*",
+    re.IGNORECASE | re.DOTALL,
+)
+_CODE = r"[A-Z]{0,3}\d[\w.\-/]*"
+_CODE_AND_NAME = (
+    re.compile(rf"(?P<code>{_CODE})(?: *[\u00b7\u2022:] *| +[-\u2013] +| +)(?P<name>.*[A-Za-z].*)"),
+    re.compile(rf"(?P<name>.+?) *[(\[](?P<code>{_CODE})[)\]]"),
+)
+_CHOOSE = (
+    "Under extracts.ledger.columns in office.yaml, give the heading of the closing balance as "
+    "`amount`, or those of its two sides as `debit` and `credit`; or else derive `amount`."
+)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """What the office's settings say of its ledger."""
+
+    as_at: date
+    accounts: Collection[str]
+    """Folded. Empty while an office is being drafted."""
+    funds: Mapping[str, str]
+    """Each one's name."""
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    set_aside: Collection[str] = ()
+    given: Collection[str] = ()
+    """The columns that settings fill, which the file therefore need not have."""
+    decimal_mark: DecimalMark | None = None
+
+
+@dataclass(frozen=True)
+class TrialBalance:
+    sheet: Sheet
+    """Its accounts alone, with a column added for each of `mapped`."""
+    mapped: dict[str, str] = field(default_factory=dict)
+    understood: frozenset[int] = frozenset()
+    """The places of the columns behind those, and of balances at other dates."""
+    controls: Sequence[Control] = ()
+    notes: Sequence[tuple[int, str]] = ()
+    """The line and text of each row that has no amount."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """By account."""
+
+
+def read_trial_balance(sheet: Sheet, chart: Chart) -> TrialBalance:
+    reading = _Reading(sheet, chart)
+    return TrialBalance(sheet) if not sheet.headings or reading.is_plain() else reading.read()
+
+
+def code_and_name(cell: str) -> tuple[str, str] | None:
+    """Of `4000 - Premiums` or `Premiums (4000)`."""
+    found = next(filter(None, (shape.fullmatch(cell) for shape in _CODE_AND_NAME)), None)
+    return (found["code"], found["name"]) if found else None
+
+
+@dataclass(frozen=True)
+class _Reading:
+    sheet: Sheet
+    chart: Chart
+
+    def _place(self, name: str) -> int | None:
+        """By the office's heading, or else by our name."""
+        found = [plain(heading) for heading in self.sheet.headings]
+        aside = {plain(heading) for heading in self.chart.set_aside}
+        for wanted in (plain(self.chart.mapped.get(name, "")), plain(name)):
+            if wanted and wanted not in aside and found.count(wanted) == 1:
+                return found.index(wanted)
+        return None
+
+    def _error(self, problem: str, remedy: str) -> InputError:
+        return self.sheet.source.error(self.sheet.heading_line, problem, remedy)
+
+    def is_plain(self) -> bool:
+        """Whether it is in our own layout throughout, which Arrow can then read at any size."""
+        account, amount = self._place("account"), self._place("amount")
+        if account is None or amount is None or self._place("fund") is None:
+            return False
+        if self.chart.mapped.keys() & {"debit", "credit"}:
+            return False
+        has_credits = False
+        for batch in self.sheet.batches():
+            amounts = batch.columns[amount]
+            if not pc.all(pc.match_substring_regex(amounts, r"^-?[\d,. ]*\d$")).as_py():
+                return False
+            if not all(map(self._is_known, batch.columns[account].unique().to_pylist())):
+                return False
+            has_credits |= pc.any(pc.starts_with(amounts, "-")).as_py()
+        return has_credits
+
+    def _is_known(self, account: str) -> bool:
+        return folded(account) in self.chart.accounts
+
+    def _account(self, cell: str) -> str:
+        parts = None if self._is_known(cell) or _TOTAL.fullmatch(cell) else code_and_name(cell)
+        return parts[0] if parts and (self._is_known(parts[0]) or not self.chart.accounts) else cell
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        """A report that runs over several pages repeats its headings."""
+        headings = [plain(heading) for heading in self.sheet.headings]
+        return [
+            (line, cells)
+            for line, cells in self.sheet.rows()
+            if [plain(cell) for cell in cells] != headings[: len(cells)]
+        ]
+
+    @cached_property
+    def _account_places(self) -> list[int]:
+        """The likeliest first. `Account` may head the code or the name, and so may nothing."""
+        named, aside = self._place("account"), {plain(h) for h in self.chart.set_aside}
+        headings = self.sheet.headings[: named_width(self.sheet.headings)]
+        ranks = {
+            place: rank
+            for place, heading in enumerate(headings)
+            if plain(heading) not in aside
+            and (rank := ledger_headings.account_rank(heading or "account")) is not None
+            and any(cells[place] for _, cells in self._rows)
+        }
+        known = {p: sum(self._is_known(self._account(c[p])) for _, c in self._rows) for p in ranks}
+        places = sorted(ranks, key=lambda place: (-known[place], ranks[place]))
+        if "account" in self.chart.mapped or (named is not None and known.get(named)):
+            return [] if named is None else [named, *(place for place in places if place != named)]
+        return places or ([] if named is None else [named])
+
+    @cached_property
+    def _amount_columns(self) -> list[AmountColumn]:
+        aside = {plain(heading) for heading in self.chart.set_aside}
+        found = ledger_headings.amount_columns(self.sheet, self.chart.as_at)
+        return [
+            column
+            for column in found
+            if plain(self.sheet.headings[column.place]) not in aside
+            and column.place != self._side_place
+        ]
+
+    @cached_property
+    def _side_place(self) -> int | None:
+        """A column that says Dr or Cr."""
+        for place in range(named_width(self.sheet.headings)):
+            words = {plain(cells[place]) for _, cells in self._rows} - {""}
+            if words <= _SIGNS.keys() and len({_SIGNS[word] for word in words}) == 2:
+                return place
+        return None
+
+    @cached_property
+    def _balance_places(self) -> list[int]:
+        """That of the net amount, or those of debits and credits."""
+        mapped = self.chart.mapped
+        names = ("debit", "credit") if mapped.keys() & {"debit", "credit"} else ("amount",)
+        places = [place for name in names if (place := self._place(name)) is not None]
+        if len(places) == len(names):
+            return places
+        if wanted := [mapped[name] for name in names if name in mapped]:
+            problem = f"there is not just one column for each of {', '.join(wanted)}"
+            remedy = f"Remove {' and '.join(names)} from `columns` to have them found. {_CHOOSE}"
+            raise self._error(problem, remedy)
+        found = ledger_headings.balance_columns(self._amount_columns)
+        sides = {
+            side: [column.place for column in found if column.side == side]
+            for side in ("debit", "credit", "net")
+        }
+        if len(found) == len(sides["net"]) == 1:
+            return sides["net"]
+        pair = sides["debit"] + sides["credit"]
+        is_pair = len(sides["debit"]) == len(sides["credit"]) == 1
+        if is_pair and all(self._repeats(place, *pair) for place in sides["net"]):
+            return pair
+        headings = ", ".join(f"'{column.heading}'" for column in found or self._amount_columns)
+        problem = f"it is not clear which of {headings} is the closing balance"
+        raise self._error(problem if headings else "there is no column for amount", _CHOOSE)
+
+    def _repeats(self, net: int, debit: int, credit: int) -> bool:
+        """Whether a column is just the size of debit less credit."""
+        figures = [
+            [self._figure(cells[p]) for p in (net, debit, credit)] for _, cells in self._rows
+        ]
+        return all(
+            abs(n) == abs(dr - cr)
+            for n, dr, cr in figures
+            if n is not None and dr is not None and cr is not None
+        )
+
+    @cached_property
+    def _mark(self) -> DecimalMark | None:
+        stated = self.chart.decimal_mark if self.sheet.is_delimited else None
+        mapped = (self._place(name) for name in ("amount", "debit", "credit"))
+        places = {*(column.place for column in self._amount_columns), *mapped}
+        return stated or decimal_mark(self.sheet, [p for p in places if p is not None])
+
+    def _figure(self, cell: str, marked: int = 1) -> Decimal | None:
+        """None if it cannot be read. `marked` is the sign of a figure that says Dr."""
+        if not cell or _DASH.fullmatch(cell):
+            return NIL
+        parts = _SIDE.fullmatch(cell)
+        assert parts is not None
+        for text, side in ((cell, None), (parts[2], parts[1] or parts[3])):
+            try:
+                value = parse_number(text, self._mark)
+            except ValueError:
+                continue
+            if "%" in text or (side and (value < 0 or (parts[1] and parts[3]))):
+                return None
+            return value * _SIGNS[side.lower()] * marked if side else value
+        return None
+
+    def _sides(self, cells: list[str]) -> tuple[Decimal, Decimal] | None:
+        """The row's debit and credit as written, before any column of Dr and Cr is applied."""
+        first, *second = (cells[place] for place in self._balance_places)
+        debit, credit = self._figure(first), self._figure(second[0], -1) if second else NIL
+        if debit is None or credit is None:
+            return None
+        return (debit, credit) if second else (max(debit, NIL), max(-debit, NIL))
+
+    def _label(self, cells: list[str]) -> str:
+        amounts = {column.place for column in self._amount_columns} | {*self._balance_places}
+        texts = [cell for place, cell in enumerate(cells) if cell and place not in amounts]
+        return next((text for text in texts if _TOTAL.fullmatch(text)), " ".join(texts))
+
+    def _kind(self, cells: list[str]) -> str:
+        account = self._account(cells[self._account_places[0]]) if self._account_places else ""
+        if "amount" in self.chart.given or self._is_known(account):
+            return "account"
+        if has_own_figure(cells):
+            return "trailer"
+        amounts, label = [cells[place] for place in self._balance_places], self._label(cells)
+        is_text = not account and all(re.search("[a-z]{3}", c) for c in amounts if c)
+        if not any(amounts) or (is_text and self._sides(cells) is None):
+            return "note"
+        is_total = _TOTAL.fullmatch(account) or (not account and _TOTAL.fullmatch(label))
+        return "subtotal" if is_total or not label else "account"
+
+    def _balances(self, rows: list[Row]) -> dict[int, tuple[Decimal, Decimal] | None]:
+        """By line. Credits that are all written as negatives are still credits."""
+        found = {line: self._sides(cells) for line, cells in rows}
+        read = {line: sides for line, sides in found.items() if sides}
+        accounts = [read[n] for n, cells in rows if n in read and self._kind(cells) == "account"]
+        if len(self._balance_places) == 2:
+            if all(credit <= 0 for _, credit in accounts):
+                found |= {line: (debit, abs(credit)) for line, (debit, credit) in read.items()}
+        elif self._side_place is not None and sum((dr - cr for dr, cr in accounts), NIL) != 0:
+            for line, cells in rows:
+                side = _SIGNS.get(plain(cells[self._side_place]))
+                if line in read and side == -1:
+                    found[line] = read[line][1], read[line][0]
+                elif side is None and self._kind(cells) == "account" and any(read.get(line, ())):
+                    raise self.sheet.source.error(line, "it says neither Dr nor Cr", "Add one.")
+        return found
+
+    def read(self) -> TrialBalance:
+        chart, funds = self.chart, self.chart.funds
+        added = [name for name in ("account", "amount") if name not in chart.given]
+        if "account" in added and not self._account_places:
+            added.remove("account")  # So that it is reported as any missing column is.
+        by_heading = {plain(text): fund for fund in funds for text in (fund, funds[fund])}
+        fund = next(iter(funds)) if len(funds) == 1 else ""
+        names_funds = any(plain("".join(cells)) in by_heading for _, cells in self._rows)
+        has_fund = "fund" in (*chart.given, *chart.mapped) or self._place("fund") is not None
+        added += ["fund"] if not has_fund and (fund or names_funds) else []
+        balances = self._balances(self._rows) if "amount" in added else {}
+        subtotals, notes, rows, names = Subtotals(), [], [], {}
+        for line, cells in self._rows:
+            kind, sides = self._kind(cells), balances.get(line)
+            if kind == "note":
+                notes.append((line, " ".join(filter(None, cells))))
+                fund = by_heading.get(plain("".join(cells)), fund)
+                subtotals.start_section()
+            elif kind == "subtotal":
+                if sides is None:
+                    raise self.sheet.source.error(line, "the total cannot be read", "Correct it.")
+                subtotals.test(line, f"{self._label(cells) or 'Subtotal'} (line {line})", *sides)
+            else:
+                values = {"amount": self._amount(cells, sides) if "amount" in added else ""}
+                if kind == "account":
+                    subtotals.add(*(sides or (NIL, NIL)))
+                    values["fund"] = fund
+                    if "account" in added:
+                        values["account"], name = self._account_and_name(cells)
+                        names[values["account"]] = name
+                rows.append((line, cells + [values.get(name, "") for name in added]))
+        return TrialBalance(
+            self._with_columns(added, rows),
+            {name: _heading(name) for name in added},
+            self._understood(added),
+            subtotals.controls,
+            notes,
+            names,
+        )
+
+    def _account_and_name(self, cells: list[str]) -> tuple[str, str]:
+        own, *others = (cells[place] for place in self._account_places)
+        parts = code_and_name(own)
+        return self._account(own), next(filter(None, others), parts[1] if parts else own)
+
+    def _amount(self, cells: list[str], sides: tuple[Decimal, Decimal] | None) -> str:
+        """What cannot be read is passed on as it is, and so is rejected with its line."""
+        written = [cells[place] for place in self._balance_places]
+        if sides is None:
+            return next(cell for cell in written if self._figure(cell) is None)
+        if written == [""]:
+            return ""
+        net = f"{sides[0] - sides[1]:f}"
+        return net.replace(".", ",") if self._mark == "comma" else net
+
+    def _with_columns(self, added: list[str], rows: list[Row]) -> Sheet:
+        headings = [*self.sheet.headings[: named_width(self.sheet.headings)], *map(_heading, added)]
+        batches = [Batch.of(rows, len(headings))] if rows else []
+        return replace(self.sheet, headings=headings, read=lambda: batches, decimal_mark=self._mark)
+
+    def _understood(self, added: list[str]) -> frozenset[int]:
+        places = set(self._account_places if "account" in added else ())
+        if "amount" in added:
+            places |= {*self._balance_places, *(column.place for column in self._amount_columns)}
+            places |= set() if self._side_place is None else {self._side_place}
+        return frozenset(places)
+
+
+def _heading(name: str) -> str:
+    return f"{name} of the trial balance"
