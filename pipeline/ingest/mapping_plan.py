@@ -117,8 +117,8 @@ class Plan:
                     raise self.error(["codes", name, theirs], problem, "Keep one of them.")
         for name in sorted(self.not_read):
             how = "constants" if name in settings.constants else "derived"
-            for setting in ("columns", "units", "scales"):
-                if name in getattr(settings, setting):
+            for setting in ("columns", "units", "scales", "derived"):
+                if setting != how and name in getattr(settings, setting):
                     problem = f"{name} is not read from the file, as it is under `{how}`"
                     raise self.error([setting, name], problem, "Keep one of the two settings.")
         for step in self.steps:

@@ -8,6 +8,7 @@ COLUMNS = frozenset(("status", "status_date"))
 EXITS = ("lapsed", "surrendered", "cancelled", "died", "claimed", "matured", "expired")
 IN_FORCE_WORDS = ("active", "live", "current", "if", "premium paying")
 """They can mean nothing else, so they need no mapping."""
+PLAINLY_LEFT = r"(?i)^(lapsed|surrendered|cancell?ed|terminated|deceased|matured|expired)\b"
 
 _MEANINGS = {
     "in_force": r"inforce|active|live|current|if|premiumpaying|inf|act",

@@ -21,11 +21,10 @@ from pipeline.ingest.trailers import has_own_figure
 _DASH = re.compile(r"(AUD|A?\$)? *[-\u2010-\u2015\u2212]{1,3}|nil", re.IGNORECASE)
 _SIDE = re.compile(r"(?:(dr|cr)\.? ?)?(.*?)(?: ?(dr|cr|d|c)\.?)?", re.IGNORECASE | re.DOTALL)
 _SIGNS = {**dict.fromkeys(("dr", "d", "debit"), 1), **dict.fromkeys(("cr", "c", "credit"), -1)}
-_TOTAL = re.compile(
-    r"(grand |control |sub[- ]?)?totals?\b.*|.*\b(sub[- ]?)?totals?:?"
-    r"|(net|gross|operating) (profit|loss|income|assets|surplus)\b.*",
-    re.IGNORECASE | re.DOTALL,
-)
+_SUM = r"(grand |control |sub[- ]?)?totals?\b(?!( and| &)? perm).*|.*\b(sub[- ]?)?totals?:?"
+"""Total and permanent disablement is an account."""
+_RESULT = r"(net|gross|operating) (profit|loss|income|assets|surplus)\b.*"
+_TOTAL = re.compile(f"(?is){_SUM}|{_RESULT}")
 _CODE = r"[A-Z]{0,3}\d[\w.\-/]*"
 _CODE_AND_NAME = (
     re.compile(rf"(?P<code>{_CODE})(?: *[\u00b7\u2022:] *| +[-\u2013] +| +)(?P<name>.*[A-Za-z].*)"),
@@ -116,7 +115,8 @@ class _Reading:
         return folded(account) in self.chart.accounts
 
     def _account(self, cell: str) -> str:
-        parts = None if self._is_known(cell) or _TOTAL.fullmatch(cell) else code_and_name(cell)
+        is_whole = self._is_known(cell) or re.fullmatch(f"(?is){_SUM}", cell)
+        parts = None if is_whole else code_and_name(cell)
         return parts[0] if parts and (self._is_known(parts[0]) or not self.chart.accounts) else cell
 
     @cached_property

@@ -12,12 +12,14 @@ import pyarrow.compute as pc
 from pipeline.ingest import statuses
 from pipeline.ingest.cells import CellReader
 from pipeline.ingest.numbers import parse_number
+from pipeline.ingest.plain import characters, is_between
 from pipeline.ingest.sheets import Batch, plain
 
 _SAMPLE = 200
 """Filled cells that are kept of each column."""
 _MOST_STATUSES = 100
-"""A column with more distinct values than this is not a status."""
+"""A column with more distinct values holds names or remarks, where only plain words count."""
+_CENTURY = timedelta(days=36_525)
 _AS_MONEY = re.compile(r".*(\$|AUD|\d[.,]\d\d\)?-?$|\d,\d{3})")
 _MONEY_HEADING = re.compile(
     r"amount|amt|prem|instal|fee|benefit|balance|value|cover|sum|loan|bonus|rider|cost|charge|paid"
@@ -65,8 +67,10 @@ class UnusedColumns:
             is_past = pc.and_(pc.less_equal(days, as_at), pc.greater(days, as_at - _CENTURY))
             return np.asarray(is_past.fill_null(False))
         if len(cells[: 10 * _MOST_STATUSES].unique()) > _MOST_STATUSES:
-            return None
-        exits = statuses.exit_values(heading, cells.unique()[: 10 * _MOST_STATUSES].to_pylist())
+            if is_between(characters(cells)[0], " ", "9"):
+                return None
+            return np.asarray(pc.match_substring_regex(cells, statuses.PLAINLY_LEFT))
+        exits = statuses.exit_values(heading, cells.unique().to_pylist())
         return np.asarray(pc.is_in(cells, pa.array(exits))) if exits else None
 
     def notable(self) -> Iterator[str]:
@@ -74,9 +78,6 @@ class UnusedColumns:
         for place, sample in sorted(self._samples.items()):
             if sample and (likeness := looks_like(self.unused[place], sample)):
                 yield f"'{self.unused[place]}' looks like {likeness}"
-
-
-_CENTURY = timedelta(days=36_525)
 
 
 def looks_like(heading: str, filled: list[str]) -> str | None:
