@@ -1,0 +1,136 @@
+"""An office that release 1 closed reads as that release printed it, and carries on."""
+
+from datetime import date
+
+import pytest
+
+from pipeline.control.fingerprints import hashes
+from tests.offices import by_key, copy, lifeclose, rows
+
+CLOSED, NEXT = date(2025, 6, 30), date(2026, 6, 30)
+BY = ("--by", "Appointed Actuary")
+
+
+def closed_files(root):
+    return hashes(root, (root / f"closed/{CLOSED}").rglob("*"))
+
+
+@pytest.fixture(scope="module")
+def carried_on(release_1, tmp_path_factory):
+    root = copy(release_1, tmp_path_factory.mktemp("carried_on"))
+    assert lifeclose("run", root, "--date", NEXT) == 0
+    assert lifeclose("sign-off", root, "--date", NEXT, *BY) == 0
+    assert lifeclose("close", root, "--date", NEXT, *BY) == 0
+    return root
+
+
+@pytest.fixture
+def printed(capsys):
+    def run(*arguments):
+        capsys.readouterr()
+        status = lifeclose(*arguments)
+        output = capsys.readouterr()
+        assert status == 0, output.err
+        return output.out
+
+    return run
+
+
+@pytest.fixture
+def office(release_1, tmp_path):
+    root = copy(release_1, tmp_path)
+    yield root
+    assert closed_files(root) == closed_files(release_1)
+
+
+def test_its_closed_figures_read_the_same(office, printed):
+    def query(sql):
+        return printed("query", office, sql, "--date", CLOSED, "--format", "csv").split()[1:]
+
+    sides = "select side, sum(bel), sum(policy_liability) from policy_liabilities"
+    assert query(f"{sides} group by side order by side") == [
+        "gross,2262135.84,2395641.10",
+        "reinsured,-3994.59,314.74",
+    ]
+    assert query("""
+        select regime, line, amount from statement_lines
+        where fund = 'total' and statement in ('income_statement', 'balance_sheet')
+            and regime like 'aasb%' and line in ('profit_after_tax', 'total_equity')
+        order by regime, line
+    """) == [
+        "aasb_1038,profit_after_tax,323183.87",
+        "aasb_1038,total_equity,911672.57",
+        "aasb_17,profit_after_tax,321651.97",
+        "aasb_17,total_equity,910950.47",
+    ]
+    csm = "select sum(csm) from aasb17_balances where moment = 'closing' and side = 'gross'"
+    assert query(csm) == ["62469.25"]
+    status = printed("status", office)
+    assert f"{CLOSED}  closed\n" in status
+    assert "The audit log is intact" in status
+
+
+@pytest.mark.parametrize(
+    ("policy", "bel"),
+    [
+        ("P00001", "-1,063.78"),
+        ("P00021", "-1,870.36"),
+        ("P00027", "-16,654.76"),
+        ("P00036", "31,351.10"),
+        ("P00042", "116,597.34"),
+        ("P00048", "353,889.55"),
+    ],
+)
+def test_its_policies_are_explained(release_1, printed, policy, bel):
+    shown = printed("explain", release_1, "--date", CLOSED, "--policy", policy)
+    assert bel in shown
+    assert "ties to policy_values" in shown
+    assert "DOES NOT" not in shown
+
+
+def test_its_lines_are_traced(release_1, printed):
+    line = ("--line", "total_liabilities", "--regime", "aasb_1038")
+    assert "2,418,709.75" in printed("explain", release_1, "--date", CLOSED, *line)
+
+
+def test_it_is_recomputed(office, printed):
+    assert "give the same figures" in printed("recompute", office)
+
+
+def test_it_is_reopened_and_the_closed_version_is_still_read(office, printed):
+    printed("reopen", office, "--date", CLOSED, *BY, "--reason", "A late claim")
+    assert f"{CLOSED}  closed" not in printed("status", office)
+    sql = "select sum(policy_liability) from policy_liabilities where side = 'gross'"
+    assert "2,395,641.10" in printed("query", office, sql, "--date", f"{CLOSED}@1")
+
+
+def test_its_next_date_closes_and_changes_no_closed_file(carried_on, release_1, printed):
+    status = printed("status", carried_on)
+    assert f"{CLOSED}  closed\n" in status
+    assert f"{NEXT}  closed\n" in status
+    assert closed_files(carried_on) == closed_files(release_1)
+
+
+def test_its_next_date_opens_from_what_was_closed(carried_on):
+    opening = "select side, sum(amount) from opening_position where item = 'policy_liability'"
+    assert by_key(carried_on, f"{opening} group by side") == {
+        "gross": 2395641.10,
+        "reinsured": 314.74,
+    }
+    csm = "select side, sum(csm) from aasb17_balances where moment = 'opening' group by side"
+    assert by_key(carried_on, csm)["gross"] == 62469.25
+    reversed_legs = "select item, amount from adjustments where is_reversal"
+    assert by_key(carried_on, reversed_legs) == {
+        "adjustment_expense": -1000,
+        "adjustment_policy_liabilities": 1000,
+    }
+    comparative = """select regime, comparative from statement_lines
+        where fund = 'total' and statement = 'income_statement' and line = 'profit_after_tax'
+            and regime like 'aasb%'"""
+    assert by_key(carried_on, comparative) == {"aasb_1038": 323183.87, "aasb_17": 321651.97}
+    terms = "select passed from check_results where name like 'terms_are_those%'"
+    assert rows(carried_on, terms) == [{"passed": True}]
+
+
+def test_it_is_compared_with_its_next_date(carried_on, printed):
+    assert "3,330,382" in printed("diff", carried_on, CLOSED, NEXT)
