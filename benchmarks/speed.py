@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import kernel_speed
+import load_speed
 import peers
 import run_speed
 
 from pipeline.machine import tune_process
 
-PARTS = ("kernel", "close", "extras", "sample", "growth")
+PARTS = ("kernel", "close", "extras", "sample", "load", "growth")
 GROWTH = 10
 
 
@@ -47,6 +48,9 @@ def measure(policies: int, parts: list[str], scratch: Path) -> dict[str, Any]:
     if "kernel" in parts:
         tune_process()  # As the command does. heavylight shares the settings.
         figures |= kernel_speed.against_heavylight(lifelib, wanted, scratch)
+    if "load" in parts:
+        tune_process()
+        figures |= load_speed.measure(policies, scratch)
     if "sample" in parts:
         figures |= run_speed.sample(scratch / "sample")
     if "growth" in parts:

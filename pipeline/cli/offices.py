@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pipeline.bundled import DEMO_FOLDER, bundled, copy_office
+from pipeline.cli.options import OptionalDate
 from pipeline.errors import UsageError
 
 DEMO_APPROVER = "Appointed Actuary"
@@ -20,14 +21,33 @@ def init(
     minimal: Annotated[
         bool, typer.Option("--minimal", help="Write the smallest office that values.")
     ] = False,
+    delivered: Annotated[
+        Path | None,
+        typer.Option(
+            "--from", metavar="FOLDER", help="Draft an office from these delivered files."
+        ),
+    ] = None,
+    date: OptionalDate = None,
 ) -> None:
-    """Write a synthetic office, with nothing run."""
+    """Write a synthetic office, or draft one from your own files. Nothing is run.
+
+    With --from, --date is the valuation date of any files that do not state theirs.
+    """
     from pipeline.cli.display import console, say
 
     simulation = {k: v for k, v in {"policies": policies, "seed": seed}.items() if v is not None}
     if minimal and simulation:
         raise UsageError("--minimal is not simulated, so it takes neither --policies nor --seed.")
+    if delivered and (minimal or simulation):
+        raise UsageError("--from reads your files, so it takes no --minimal, --policies or --seed.")
+    if date and not delivered:
+        raise UsageError("--date is the date of the files that --from names.")
     _require_unused(folder)
+    if delivered:
+        from pipeline.cli.drafts import draft
+
+        draft(delivered, folder, date)
+        return
     if simulation:
         with console(stderr=True).status("Simulating the office"):
             from pipeline import sample

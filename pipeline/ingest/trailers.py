@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from pipeline.ingest.cells import CellReader
 from pipeline.ingest.numbers import parse_number
@@ -32,13 +33,8 @@ def has_own_figure(cells: list[str]) -> bool:
     return bool(label[1] and _FIGURE.fullmatch(label[1])) or any(map(_COUNT.search, cells))
 
 
-def split_trailers(
-    source: Source, batch: Batch, readers: Mapping[int, CellReader]
-) -> tuple[Batch, list[Total]]:
-    """The data, and the totals. `readers` are by place in the file.
-
-    A trailer starts with TOTAL and then has only figures, so a policy called TOTAL is still data.
-    """
+def labelled_as_totals(batch: Batch) -> NDArray[np.bool_]:
+    """The rows whose first filled cell is TOTAL or the like."""
     is_labelled, is_blank = np.zeros(len(batch.lines), bool), np.ones(len(batch.lines), bool)
     for column in batch.columns:
         text, _ = characters(column)
@@ -47,6 +43,17 @@ def split_trailers(
         is_blank &= pc.binary_length(column).to_numpy() == 0
         if not is_blank.any():
             break
+    return is_labelled
+
+
+def split_trailers(
+    source: Source, batch: Batch, readers: Mapping[int, CellReader]
+) -> tuple[Batch, list[Total]]:
+    """The data, and the totals. `readers` are by place in the file.
+
+    A trailer starts with TOTAL and then has only figures, so a policy called TOTAL is still data.
+    """
+    is_labelled = labelled_as_totals(batch)
     if not is_labelled.any():
         return batch, []
     trailers = [row for row in batch.where(is_labelled).rows() if _is_trailer(row[1], readers)]

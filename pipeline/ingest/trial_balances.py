@@ -62,13 +62,16 @@ class TrialBalance:
     controls: Sequence[Control] = ()
     notes: Sequence[tuple[int, str]] = ()
     """The line and text of each row that has no amount."""
-    names: Mapping[str, str] = field(default_factory=dict)
-    """By account."""
 
 
 def read_trial_balance(sheet: Sheet, chart: Chart) -> TrialBalance:
     reading = _Reading(sheet, chart)
     return TrialBalance(sheet) if not sheet.headings or reading.is_plain() else reading.read()
+
+
+def account_names(sheet: Sheet, chart: Chart) -> dict[str, str]:
+    """By code, the name of each account that the file has."""
+    return _Reading(sheet, chart).account_names() if sheet.headings else {}
 
 
 def code_and_name(cell: str) -> tuple[str, str] | None:
@@ -282,7 +285,7 @@ class _Reading:
         has_fund = "fund" in (*chart.given, *chart.mapped) or self._place("fund") is not None
         added += ["fund"] if not has_fund and (fund or names_funds) else []
         balances = self._balances(self._rows) if "amount" in added else {}
-        subtotals, notes, rows, names = Subtotals(), [], [], {}
+        subtotals, notes, rows = Subtotals(), [], []
         for line, cells in self._rows:
             kind, sides = self._kind(cells), balances.get(line)
             if kind == "note":
@@ -299,8 +302,7 @@ class _Reading:
                     subtotals.add(*(sides or (NIL, NIL)))
                     values["fund"] = fund
                     if "account" in added:
-                        values["account"], name = self._account_and_name(cells)
-                        names[values["account"]] = name
+                        values["account"] = self._account(cells[self._account_places[0]])
                 rows.append((line, cells + [values.get(name, "") for name in added]))
         return TrialBalance(
             self._with_columns(added, rows),
@@ -308,13 +310,16 @@ class _Reading:
             self._understood(added),
             subtotals.controls,
             notes,
-            names,
         )
 
-    def _account_and_name(self, cells: list[str]) -> tuple[str, str]:
-        own, *others = (cells[place] for place in self._account_places)
-        parts = code_and_name(own)
-        return self._account(own), next(filter(None, others), parts[1] if parts else own)
+    def account_names(self) -> dict[str, str]:
+        names = {}
+        for _, cells in self._rows if self._account_places else ():
+            own, *others = (cells[place] for place in self._account_places)
+            if own and self._kind(cells) == "account" and not _TOTAL.fullmatch(own):
+                parts = code_and_name(own)
+                names[self._account(own)] = next(filter(None, others), parts[1] if parts else own)
+        return names
 
     def _amount(self, cells: list[str], sides: tuple[Decimal, Decimal] | None) -> str:
         """What cannot be read is passed on as it is, and so is rejected with its line."""

@@ -78,6 +78,20 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
     return Sheet(source, headings, line, batches, "point", details.date_epoch, above=above)
 
 
+def sheet_names(source: Source) -> list[str]:
+    """Empty if it is not a workbook."""
+    start = archives.first_bytes(source.content)
+    if not start.startswith((archives.ZIP, XLS)):
+        return []
+    try:
+        if start.startswith(archives.ZIP):
+            return list(_xlsx_details(source).failed_cells)
+        with source.content.open("rb") as stream:
+            return CalamineWorkbook.from_filelike(stream).sheet_names
+    except (CalamineError, KeyError, *archives.DAMAGED):
+        raise archives.damaged(source.name) from None
+
+
 def _rows(book: CalamineWorkbook, name: str, details: _Details) -> Iterator[Row]:
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None:

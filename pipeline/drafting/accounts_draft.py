@@ -1,0 +1,70 @@
+"""Drafts accounts.yaml from the trial balances. An account's name only suggests its role."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import get_args
+
+from pipeline.drafting.survey import Delivery
+from pipeline.drafting.yaml_text import Lines, blank, block, comment, entry, scalar
+from pipeline.errors import InputError
+from pipeline.ingest.sheets import Sheet, plain
+from pipeline.ingest.trial_balances import Chart, account_names
+from pipeline.office.accounts import Role
+
+_SUGGESTIONS = {
+    "reinsurance_premiums": "(reinsurance|outwards?) (premium|expense)",
+    "reinsurance_recoveries": "reinsurance (claim|recover)",
+    "reinsurance_commission": "reinsurance commission",
+    "reinsurance_asset": "reinsur",
+    "deferred_tax_liability": "deferred tax",
+    "current_tax_payable": "tax (payable|provision|liab)|provision for.* tax",
+    "current_tax": "income tax",
+    "claims_payable": "claims? (payable|outstanding)|outstanding claims",
+    "insurance_liabilities": "(policy|insurance).* liabilit",
+    "retained_profits": "retained",
+    "share_capital": "capital$|share capital",
+    "receivables": "receivable|debtor",
+    "other_liabilities": "payable|creditor|accrual|accrued|provision",
+    "investment_income": "investment (income|revenue)|^interest|dividends? received|gain",
+    "investments": "investment|bonds|equities|securities",
+    "cash": "cash|bank",
+    "commission": "commission",
+    "premiums": "premium",
+    "claims": "claim",
+    "surrenders": "surrender",
+    "maturities": "maturit",
+    "annuities": "annuit",
+    "dividends": "dividend",
+    "expenses": "expense|salar|wages|rent|fees",
+}
+"""The first that matches is offered."""
+
+
+def accounts_lines(deliveries: Sequence[Delivery], as_at: dict[Delivery, date]) -> Lines:
+    lines = [comment("Each ledger account's role. The manual's settings reference describes them.")]
+    names: dict[str, str] = {}
+    for delivery in deliveries:
+        for sheet in delivery.sheets():
+            names = _names(sheet, as_at[delivery]) | names
+    for account, name in sorted(names.items()):
+        lines += block(account, [entry("name", scalar(name or account)), _role(name or account)])
+    return lines if names else [*lines, blank("TO_FILL", "Each account, as {name: ..., role: ...}")]
+
+
+def _names(sheet: Sheet, as_at: date) -> dict[str, str]:
+    try:
+        return account_names(sheet, Chart(as_at, (), {}))
+    except InputError:
+        # `check` will say which setting it needs. Meanwhile every row may be an account.
+        return account_names(sheet, Chart(as_at, (), {}, given=("amount",)))
+
+
+def _role(name: str) -> str:
+    roles = [role for part in get_args(Role) for role in get_args(part) or (part,)]
+    if own := next((role for role in roles if plain(role) == plain(name)), None):
+        return entry("role", own, "As it is named")
+    likely = next(
+        (role for role, words in _SUGGESTIONS.items() if re.search(words, name.lower())), ""
+    )
+    return blank("role", f"{name}: perhaps {likely}" if likely else name)

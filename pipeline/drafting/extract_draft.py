@@ -1,0 +1,293 @@
+"""Drafts the settings that read one extract: its headings, codes, units and derived columns."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from pipeline.drafting import vocabulary
+from pipeline.drafting.survey import Delivery
+from pipeline.drafting.yaml_text import Lines, blank, block, comment, entry, listed, scalar
+from pipeline.ingest import statuses
+from pipeline.ingest.cells import CellReader, folded
+from pipeline.ingest.dates import DateStyle
+from pipeline.ingest.sheets import plain
+from pipeline.ingest.units import YOUNGEST_CEASING_AGE
+from pipeline.ingest.unused_columns import is_number, looks_like
+from pipeline.office.contracts import Column, load_contract
+from pipeline.office.extract_settings import ExtractName
+from pipeline.warehouse.sql_text import quoted
+
+NOT_NIL = "[1-9A-Za-z]"
+_MOST_CODES = 40
+_PERIOD = re.compile(
+    r"(?:to)?(?P<age>age)?(?P<count>\d+)(?P<unit>d|w|m|y|)(?:ays?|eeks?|ks?|onths?|ths?|ears?|rs?)?"
+)
+_MONTHS_IN = {"d": 12 / 365.25, "w": 7 * 12 / 365.25, "m": 1, "y": 12}
+_SAYS_ITS_UNIT = {
+    **{"days": "days", "weeks": "weeks", "months": "months|mths", "years": "years|yrs"},
+    **{
+        "monthly": "monthly|mthly",
+        "per_instalment": "instal|modal",
+        "yearly": "^ann|yearly|pa$|api",
+    },
+}
+_FROM_PROPHET = {
+    "commencement_date": (
+        "make_date(as_number(ENTRY_YEAR)::int, as_number(ENTRY_MONTH)::int, 1)",
+        "The first of the month",
+    ),
+    "date_of_birth": (
+        "commencement_date - to_years(as_number(AGE_AT_ENTRY)::int)",
+        "An exact age at entry, so check each table's age_basis",
+    ),
+    "expiry_date": ("commencement_date + to_years(as_number(POL_TERM_Y)::int)", ""),
+}
+_REVERSED = "if(movement in ('new', 'alteration'), {0}, -{0})"
+
+
+@dataclass(frozen=True)
+class ExtractDraft:
+    extract: ExtractName
+    deliveries: Sequence[Delivery]
+    """The newest first. Its headings are the ones that are mapped."""
+
+    @cached_property
+    def candidates(self) -> dict[str, list[str]]:
+        return self.deliveries[0].columns(self.extract)
+
+    @cached_property
+    def headings(self) -> dict[str, str]:
+        """For the columns that only one could be."""
+        return {name: found[0] for name, found in self.candidates.items() if len(found) == 1}
+
+    def has(self, column: str) -> bool:
+        return column in self.candidates or column in self._derived
+
+    def values(self, column: str) -> list[str]:
+        heading = self.headings.get(column, "")
+        found = (value for each in self.deliveries for value in each.values.get(heading, ()))
+        return list(dict.fromkeys(found))
+
+    def count_by(self, key: str, column: str | None = None, pattern: str = NOT_NIL) -> Counter[str]:
+        """Rows by the value of `key`, or only those whose `column` matches, in every file."""
+        wanted = [self.headings.get(name) for name in (key, column) if name]
+        counts: Counter[str] = Counter()
+        for each in self.deliveries:
+            if all(heading and heading in each.headings for heading in wanted):
+                counts += each.count_by(
+                    self.headings[key], self.headings.get(column or ""), pattern
+                )
+        return counts
+
+    @property
+    def _columns(self) -> tuple[Column, ...]:
+        return load_contract(self.extract).columns
+
+    @property
+    def is_by_file(self) -> bool:
+        """Whether it is model point files, each named for its product."""
+        given = set(map(plain, self.deliveries[0].headings))
+        return "product" not in self.candidates and "sumassured" in given
+
+    @property
+    def date_orders(self) -> set[str] | None:
+        """Those that its dates show; None if none of its dates depends on the order."""
+        texts = (v for c in self._columns if c.type == "date" for v in self.values(c.name))
+        found = [re.match(r"(\d\d?)([-/.])(\d\d?)\2\d\d", text) for text in texts]
+        pairs = [(int(each[1]), int(each[3])) for each in found if each]
+        shown = {"day_first" for first, _ in pairs if first > 12}
+        return shown | {"month_first" for _, second in pairs if second > 12} if pairs else None
+
+    def lines(
+        self, patterns: list[str], income_products: Sequence[str], order: str | None
+    ) -> Lines:
+        """`order` is the office's date order, if that is known."""
+        sheet, own_orders = self.deliveries[0].sheet, self.date_orders or set()
+        lines = [entry("files", listed(patterns))] if patterns else []
+        lines += [entry("sheet", scalar(sheet))] if sheet else []
+        if len(own_orders) == 1 and own_orders != {order}:
+            lines.append(entry("date_order", min(own_orders), "As its dates show"))
+        if not any(any(each.values.values()) for each in self.deliveries):
+            lines.append(blank("may_be_empty", "It has no rows: true, if that can be right"))
+        lines += block("columns", self._column_lines())
+        lines += block("codes", (line for c in self._columns for line in self._code_lines(c)))
+        in_own_column = self._income_in_own_column(income_products)
+        lines += block("units", self._unit_lines(() if in_own_column else income_products))
+        derived = [entry(name, scalar(sql), why) for name, (sql, why) in self._derived.items()]
+        lines += block("derived", derived + in_own_column)
+        return lines + (list(self._spare_lines()) if lines and self.extract != "ledger" else [])
+
+    def _income_in_own_column(self, income_products: Sequence[str]) -> Lines:
+        """Where the listing has a monthly benefit beside the lump sums' cover."""
+        if not self._monthly_benefit:
+            return []
+        sql = scalar(f"as_number({quoted(self._monthly_benefit)}) * 12")
+        return block("sum_insured", (entry(product, sql) for product in income_products))
+
+    @cached_property
+    def _monthly_benefit(self) -> str | None:
+        if (
+            self.extract not in ("policies", "new_business")
+            or "waiting_months" not in self.headings
+        ):
+            return None
+        used = {heading for found in self.candidates.values() for heading in found}
+        spare = [heading for heading in self.deliveries[0].headings if heading not in used]
+        return vocabulary.headings_for("claims", spare).get("monthly_benefit", [None])[0]
+
+    @cached_property
+    def _spare(self) -> list[str]:
+        used = {heading for found in self.candidates.values() for heading in found}
+        used.add(self._monthly_benefit or "")
+        formulas = " ".join(sql for sql, _ in self._derived.values())
+        return [
+            h
+            for h in self.deliveries[0].headings
+            if h and h not in used and f"({h.upper()})" not in formulas
+        ]
+
+    def _column_lines(self) -> Iterator[str]:
+        found_later = ("account", "amount", "fund") if self.extract == "ledger" else ()
+        for column in self._columns:
+            name, found = column.name, self.candidates.get(column.name, [])
+            if len(found) > 1:
+                yield blank(name, f"Which of: {', '.join(found)}")
+            elif found and plain(found[0]) != plain(name):
+                yield entry(name, scalar(found[0]))
+            elif not found and column.required and name not in (*self._derived, *found_later):
+                yield blank(name, f"Its heading, or derive it. Unused: {', '.join(self._spare)}")
+
+    def _spare_lines(self) -> Iterator[str]:
+        values = self.deliveries[0].values
+        for heading in self._spare:
+            likeness = looks_like(heading, values[heading]) if values[heading] else None
+            advice = f", which looks like {likeness}: map it, or list it under ignored_columns"
+            yield comment(f"Not used: {heading}{advice if likeness else ''}")
+
+    def _unread(self, column: Column) -> list[str]:
+        """Its values that are not yet in our own words."""
+        reader = CellReader(column, DateStyle(date.max), codes=column.codes)
+        by_case = {folded(value): value for value in self.values(column.name)}
+        if column.name == "status" and self.extract == "policies":
+            by_case = {k: v for k, v in by_case.items() if k not in statuses.IN_FORCE_WORDS}
+        if column.is_numeric:
+            words = [value for value in by_case.values() if not is_number(value)]
+            return words + [
+                v
+                for v in by_case.values()
+                if column.codes and v.isdecimal() and str(int(v)) not in column.codes
+            ]
+        is_coded = column.type == "text" and column.codes
+        return [
+            v
+            for v in by_case.values()
+            if is_coded and (v.startswith("#") or reader.parse(v) not in column.codes)
+        ]
+
+    def _code_lines(self, column: Column) -> Lines:
+        unread = self._unread(column)
+        if len(unread) > _MOST_CODES:
+            return []
+        lines = []
+        for theirs in sorted(unread):
+            ours = self._period(column, theirs) or vocabulary.our_code(
+                self.extract, column.name, theirs
+            )
+            wanted = (
+                f"One of {', '.join(column.codes)}" if column.codes else 'A number, or "" for blank'
+            )
+            lines.append(entry(theirs, ours) if ours else blank(theirs, wanted))
+        return block(column.name, lines)
+
+    def _period(self, column: Column, text: str) -> str | None:
+        """`30 days` in months, for a wait; `2 years` or `To age 65` as years or an age."""
+        found = _PERIOD.fullmatch(plain(text)) if column.name.endswith("_months") else None
+        if not found or self._has_bare_numbers(column.name) or "." in text:
+            return None
+        count, unit = int(found["count"]), found["unit"]
+        if column.name == "waiting_months":
+            return str(round(count * _MONTHS_IN[unit])) if unit else None
+        if not unit:
+            return str(count) if count >= YOUNGEST_CEASING_AGE else None
+        years = round(count * _MONTHS_IN[unit]) / 12
+        return f"{years:.12g}" if years < YOUNGEST_CEASING_AGE else None
+
+    def _has_bare_numbers(self, name: str) -> bool:
+        return any(is_number(value) and re.search("[1-9]", value) for value in self.values(name))
+
+    def _stated_unit(self, name: str, choices: Sequence[str]) -> str | None:
+        heading = plain(self.headings[name])
+        return next((unit for unit in choices if re.search(_SAYS_ITS_UNIT[unit], heading)), None)
+
+    def _unit_lines(self, income_products: Sequence[str]) -> Iterator[str]:
+        """A column under our own name is taken to be in our own unit."""
+        theirs = {name: h for name, h in self.headings.items() if plain(h) != plain(name)}
+        for name, heading in theirs.items():
+            values = self.values(name)
+            if plain(heading).endswith("cents"):
+                yield blank(name, "cents, or with its period, as in [cents, monthly]")
+            elif name in ("waiting_months", "benefit_months") and values:
+                yield from self._period_unit(name)
+            elif name == "annual_premium":
+                unit = self._stated_unit(name, ("yearly", "monthly", "per_instalment"))
+                if unit != "yearly":
+                    wanted = "yearly or monthly" + ", or per_instalment" * (
+                        self.extract != "movements"
+                    )
+                    yield entry(name, unit, "As its heading says") if unit else blank(name, wanted)
+            elif name == "sum_insured" and (unit := self._stated_unit(name, ("monthly",))):
+                yield entry(name, unit, "As its heading says")
+            elif name == "sum_insured":
+                wanted = "Is its benefit monthly or yearly in this file?"
+                yield from block(name, (blank(product, wanted) for product in income_products))
+            elif name == "loading" and any("%" not in v and re.search("[1-9]", v) for v in values):
+                yield blank(name, "per_cent if 50 means half as much again; else remove this")
+
+    def _period_unit(self, name: str) -> Iterator[str]:
+        is_wait = name == "waiting_months"
+        if not self._has_bare_numbers(name):
+            yield from (
+                () if is_wait else [entry(name, "years_or_age", "As the codes above give it")]
+            )
+        elif unit := self._stated_unit(name, ("days", "weeks", "months", "years")):
+            yield entry(name, unit, "As its heading says")
+        else:
+            choices = "days, weeks or months" if is_wait else "months, years or years_or_age"
+            yield blank(name, f"{choices}. It has {', '.join(self.values(name)[:6])}")
+
+    @cached_property
+    def _derived(self) -> dict[str, tuple[str, str]]:
+        """Each expression, with what it assumes."""
+        found: dict[str, tuple[str, str]] = {}
+        if self.extract in ("policies", "new_business"):
+            given = {heading.upper() for heading in self.deliveries[0].headings}
+            for name, (sql, why) in _FROM_PROPHET.items():
+                if name not in self.candidates and set(re.findall(r"[A-Z_]{6,}", sql)) <= given:
+                    found[name] = sql, why
+            if self.is_by_file:
+                found["product"] = "file_name", "Each file is named for its product"
+                if "policy_id" not in self.candidates:
+                    found["policy_id"] = "file_name || '-' || line", "The points have no ids"
+        elif self.extract == "movements":
+            if "policy_count" not in self.candidates:
+                why = "There is no count, so a row is taken to be one whole benefit"
+                found["policy_count"] = "if(movement = 'alteration', 0, 1)", why
+            for name in ("policy_count", "sum_insured", "annual_premium"):
+                if self._has_negative_exits(name):
+                    found[name] = _REVERSED.format(name), "Its exits are negative"
+        return found
+
+    def _has_negative_exits(self, name: str) -> bool:
+        negative = self.count_by("movement", name, r"^[$ ]*[-(].*[1-9]|[1-9].*-$")
+        staying = (None, "new", "alteration")
+        ours = next(column.codes for column in self._columns if column.name == "movement")
+        meanings = {
+            code: folded(code)
+            if folded(code) in ours
+            else vocabulary.our_code("movements", "movement", code)
+            for code in negative
+        }
+        return any(meaning not in staying for meaning in meanings.values())
