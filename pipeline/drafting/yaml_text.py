@@ -1,8 +1,10 @@
 """Writes YAML a line at a time, since a draft is mostly comments and no library keeps those."""
 
-import json
 import re
+import sys
 from collections.abc import Iterable
+
+import yaml
 
 from pipeline.office.yaml_files import BLANK
 
@@ -18,7 +20,7 @@ def scalar(text: str) -> str:
     """`text` as YAML that reads back as the same text."""
     if _BARE.fullmatch(text):
         return text
-    return json.dumps(text, ensure_ascii=not text.isprintable())
+    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=sys.maxsize).strip()
 
 
 def comment(text: str) -> str:
