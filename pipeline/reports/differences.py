@@ -26,7 +26,9 @@ def compare(first: Path, second: Path) -> Comparison:
         for name, path in (("a", first), ("b", second)):
             if name == "b" and path.samefile(first):
                 return Comparison(True, True, {}, {})
-            selects = attachments.enter_context(handover.attached(store, path, name))
+            selects = attachments.enter_context(
+                handover.attached(store, path, "policies", database=name)
+            )
             # So that a column which only the later release has is no difference in itself.
             store.connection.execute(f"create view {name}_policies as {selects['policies']}")
         was, now = (store.rows(f"from {name}.valuation")[0] for name in "ab")

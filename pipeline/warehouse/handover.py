@@ -135,27 +135,32 @@ def _defaults(table: str) -> dict[str, str]:
     }
 
 
-def _read_format_1(database: str, held: Held) -> Selects:
-    selects = {}
-    for table, columns in layouts().items():
-        values = _defaults(table) | {name: quoted(name) for name in held[table]}
-        cells = (f"{values[name]}::{kind} as {quoted(name)}" for name, kind in columns.items())
-        selects[table] = f"select {', '.join(cells)} from {quoted(database)}.{table}"
-    return selects
+def _read_format_1(database: str, held: Held, table: str) -> str:
+    columns = layouts()[table]
+    values = _defaults(table) | {name: quoted(name) for name in held[table]}
+    cells = (f"{values[name]}::{kind} as {quoted(name)}" for name, kind in columns.items())
+    return f"select {', '.join(cells)} from {quoted(database)}.{table}"
 
 
-READERS: dict[int, Callable[[str, Held], Selects]] = {1: _read_format_1}
+READERS: dict[int, Callable[[str, Held, str], str]] = {1: _read_format_1}
+"""Each gives the select of a table, from an attached database that holds these columns."""
 
 
 @contextmanager
-def attached(store: Store, path: Path, database: str = "earlier") -> Iterator[Selects]:
-    """Selects that `store` can run meanwhile. Rows come in the order in which they were written."""
+def attached(
+    store: Store, path: Path, *tables: str, database: str = "earlier"
+) -> Iterator[Selects]:
+    """Selects of these tables, or else of all, that `store` can run meanwhile.
+
+    Rows come in the order in which they were written.
+    """
+    tables = tables or tuple(layouts())
     with open_checked(path) as earlier:
         version = format_version(earlier)
         held = {table: list(columns) for table, columns in earlier.layouts().items()}
-    _require_whole(path, RELEASED[version], held)
+    _require_whole(path, {t: c for t, c in RELEASED[version].items() if t in tables}, held)
     with store.attached(path, database):
-        yield READERS[version](database, held)
+        yield {table: READERS[version](database, held, table) for table in tables}
 
 
 def _require_whole(path: Path, promised: Mapping[str, Columns], held: Held) -> None:
@@ -168,9 +173,9 @@ def _require_whole(path: Path, promised: Mapping[str, Columns], held: Held) -> N
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Store]:
-    """A database of just what the valuation at `path` hands over."""
-    with Store() as store, attached(store, path) as selects:
+def opened(path: Path, *tables: str) -> Iterator[Store]:
+    """A database of just these tables, or else all, that the valuation at `path` hands over."""
+    with Store() as store, attached(store, path, *tables) as selects:
         views = (f"create view {table} as {select};" for table, select in selects.items())
         store.connection.execute("".join(views))
         yield store

@@ -47,7 +47,7 @@ def _published(
 ) -> Iterator[Row]:
     path = Warehouse(valuation.office, day).published
     if day > valuation.office.settings.take_on_date and path.exists():
-        with handover.opened(path) as store:
+        with handover.opened(path, table) as store:
             rows = store.rows(sql.format(table))
         yield from (row | {"benchmark": benchmark} for row in rows)
 

@@ -102,7 +102,7 @@ def load_opening_position(valuation: Valuation) -> None:
 
 def _copy(valuation: Valuation, tables: dict[str, str]) -> None:
     path = Warehouse(valuation.office, valuation.opening_date).published
-    with handover.attached(valuation.store, path) as selects:
+    with handover.attached(valuation.store, path, *tables.values()) as selects:
         for table, source in tables.items():
             sql = f"create or replace table {table} as {selects[source]}"
             valuation.store.connection.execute(sql)

@@ -36,7 +36,7 @@ def _opening_terms(valuation: Valuation) -> Terms:
     path = Warehouse(valuation.office, valuation.opening_date).published
     if not path.exists():
         return {}
-    with handover.opened(path) as opening:
+    with handover.opened(path, "contract_terms") as opening:
         rows = opening.rows("from contract_terms")
     return {(row["owner"], row["setting"]): row["value"] for row in rows}
 

@@ -108,5 +108,5 @@ def _opening_margin(group: Group, at_take_on: float) -> float:
     if opened == office.settings.take_on_date:
         return at_take_on
     sql = "select max(margin) from open_claim_margins where product_group = ?"
-    with handover.opened(Warehouse(office, opened).published) as store:
+    with handover.opened(Warehouse(office, opened).published, "open_claim_margins") as store:
         return float(store.value(sql, group.name) or 0.0)

@@ -82,7 +82,7 @@ def _brought_forward(group: Group, _: pd.DataFrame) -> Floats:
         where points.product_group = ? and points.population = 'opening'
         order by points.rowid
     """
-    with handover.attached(valuation.store, path) as selects:
+    with handover.attached(valuation.store, path, "asset_shares") as selects:
         sql = sql.format(selects["asset_shares"])
         return valuation.store.frame(sql, group.name)["asset_share"].to_numpy(float)
 

@@ -35,7 +35,8 @@ def load_adjustments(valuation: Valuation) -> None:
 def _reversals(valuation: Valuation) -> list[Row]:
     if valuation.opening_date == valuation.office.settings.take_on_date:
         return []
-    with handover.opened(Warehouse(valuation.office, valuation.opening_date).published) as previous:
+    path = Warehouse(valuation.office, valuation.opening_date).published
+    with handover.opened(path, "adjustments") as previous:
         standing = previous.rows(_STANDING)
     return [leg | {"amount": -leg["amount"], "is_reversal": True} for leg in standing]
 

@@ -67,7 +67,7 @@ def published_items(office: Office, day: date, table: str) -> list[Row]:
     path = Warehouse(office, day).published
     if day <= office.settings.take_on_date or not path.exists():
         return []
-    with handover.opened(path) as store:
+    with handover.opened(path, table) as store:
         return item_rows(store, table)
 
 
