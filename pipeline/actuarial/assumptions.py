@@ -4,26 +4,32 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.strict import Amount, Multiple, Rate, Settings, Share, Source
+from pipeline.strict import Amount, Multiple, Rate, SettingError, Settings, Share, Source
 
 
 class Decrement(Settings):
     """Yearly rates from a table, or listed by policy (or claim) year with the last carrying on."""
 
     table: str | None = None
+    """One of office.yaml's `tables`. Give this or `rates`."""
     rates: Annotated[tuple[Share, ...], Field(min_length=1)] | None = None
+    """Yearly rates by policy year, or by claim year for terminations. The last carries on."""
     scale: Multiple = 1.0
+    """A multiple of the rates."""
     improvement: Rate = 0.0
     """Rates fall by this proportion for each calendar year after `improvement_from`."""
     improvement_from: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    """The calendar year that the rates are for, before improvement."""
     source: Source | None = None
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if (self.table is None) == (self.rates is None):
-            raise ValueError("give either a table or a list of rates")
+            remedy = "Give `table` or `rates`, and not both."
+            raise SettingError("it needs either a table or a list of rates", remedy)
         if self.improvement and self.improvement_from is None:
-            raise ValueError("improvement needs improvement_from, the table's base year")
+            problem = "improvement needs improvement_from, the table's base year"
+            raise SettingError(problem, "Add `improvement_from`.", at=["improvement"])
         return self
 
 
@@ -31,20 +37,22 @@ class Commission(Settings):
     """Proportions of premium."""
 
     initial: Multiple = 0.0
-    """In the first policy year, and on a single premium."""
+    """As a proportion of the first policy year's premiums, and of a single premium."""
     renewal: Share = 0.0
+    """As a proportion of later premiums."""
 
 
 class UnitCosts(Settings):
     """Dollar amounts are at the basis date's prices."""
 
     acquisition_per_policy: Amount = 0.0
-    """For business yet to commence. Business already written uses its actual costs."""
+    """Dollars for a policy yet to commence. Business already written uses its actual costs."""
     maintenance_per_policy: Amount = 0.0
-    """Yearly, spent in twelfths."""
+    """Dollars a year, spent in twelfths."""
     maintenance_premium_rate: Share = 0.0
+    """Maintenance, as a proportion of premiums."""
     maintenance_balance_rate: Share = 0.0
-    """Yearly, on account balances."""
+    """Maintenance a year, as a proportion of account balances."""
     claim_rate: Share = 0.0
     """Claim handling, as a proportion of claims paid."""
 
@@ -52,15 +60,22 @@ class UnitCosts(Settings):
 class ProductBasis(Settings):
     source: Source
     mortality: Decrement | None = None
+    """Death rates."""
     tpd: Decrement | None = None
+    """Rates of total and permanent disablement, for a lump sum product."""
     trauma: Decrement | None = None
+    """Rates of trauma, for a lump sum product."""
     incidence: Decrement | None = None
+    """Rates at which disability income claims start and outlast the waiting period."""
     termination: Decrement | None = None
-    """Read by age at the claim's inception (`entry_age`) and claim year (`year`)."""
+    """Rates at which income claims end, by age at inception (`entry_age`) and claim `year`."""
     lapses: Decrement | None = None
+    """Rates of lapse, surrender or withdrawal."""
     recovery_share: Share | None = None
     """In the multi-state model, the claim terminations that return to active cover."""
     loss_ratio: Multiple | None = None
     """For group risk: claims over earned premium."""
     commission: Commission = Commission()
+    """Commission paid."""
     expenses: UnitCosts = UnitCosts()
+    """Unit costs. Dollar amounts are at the prices of the basis's date."""

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from pipeline import __version__
-from pipeline.cli import approving, explaining, inspecting, offices, operating, running
+from pipeline.cli import approving, editing, explaining, inspecting, offices, operating, running
 from pipeline.errors import LifecloseError, UsageError
 from pipeline.machine import tune_process
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 for command in (
     offices.demo,
     offices.init,
+    editing.schemas,
     running.check,
     running.run,
     approving.sign_off,

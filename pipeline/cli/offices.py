@@ -34,6 +34,7 @@ def init(
     With --from, --date is the valuation date of any files that do not state theirs.
     """
     from pipeline.cli.display import console, say
+    from pipeline.office import schemas
 
     simulation = {k: v for k, v in {"policies": policies, "seed": seed}.items() if v is not None}
     if minimal and simulation:
@@ -59,6 +60,7 @@ def init(
             )
     else:
         copy_office("minimal_office" if minimal else "sample_office", folder)
+    schemas.equip(folder)
     say(f"Wrote a synthetic office to {folder}.\nNext: lifeclose run {folder}")
 
 
@@ -95,9 +97,11 @@ def demo(
 
 
 def _is_sample(folder: Path) -> bool:
-    """An earlier demo, which can be carried on with."""
+    """An earlier demo or `init`, which can be carried on with."""
+    from pipeline.office.schemas import without_first_line
+
     settings, sample = folder / "office.yaml", bundled("fixtures") / "sample_office" / "office.yaml"
-    return settings.is_file() and settings.read_bytes() == sample.read_bytes()
+    return settings.is_file() and without_first_line(settings.read_bytes()) == sample.read_bytes()
 
 
 def _require_unused(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """aasb17.yaml, the office's portfolios and choices, and opening/aasb17.yaml, its take-on."""
 
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -10,9 +11,17 @@ from pipeline.actuarial.aasb17.general import Profitability
 from pipeline.actuarial.aasb17.movements import Allocated, Incurred, Measured
 from pipeline.actuarial.terms import Account, GroupRisk, Supplied
 from pipeline.errors import suggest
+from pipeline.office.extract_settings import ExtractName
 from pipeline.office.folder import Office
 from pipeline.office.settings import OfficeSettings
-from pipeline.office.yaml_files import read_settings, settings_error
+from pipeline.office.yaml_files import (
+    Faults,
+    KeyPath,
+    read_settings,
+    refuse,
+    settings_error,
+    unknown_names,
+)
 from pipeline.strict import Money, Multiple, Rate, Settings, Share, Source
 
 Model = Literal["general", "variable_fee", "premium_allocation"]
@@ -50,27 +59,32 @@ BalanceName = Literal[
 Balances = dict[Side, dict[BalanceName, Money]]
 """Liabilities are positive on both sides, so a reinsurance asset is negative."""
 
-_EXTRACTS = ("ledger", "policy_cash", "expenses")
+EXTRACTS_NEEDED: tuple[ExtractName, ...] = ("ledger", "policy_cash", "expenses")
 
 
 class PortfolioSettings(Settings):
     products: tuple[str, ...]
+    """Its products, all of one product group. Every insurance product is in one portfolio."""
     model: Model
+    """The measurement model. It must be the one that the products' terms call for."""
     coverage_units: Units = "sum_insured"
+    """What the CSM is released in proportion to. An account's sum insured is its balance."""
     illiquidity_share: Share = 1.0
-    """Of the office's illiquidity premium."""
+    """The part of the office's illiquidity premium that is added to its discount rates."""
     attributable_share: Share = 1.0
-    """Of the maintenance expenses in the basis."""
+    """The part of the basis's maintenance expenses that is a fulfilment cash flow."""
     acquisition: Literal["defer", "expense"] = "defer"
-    """Paragraph 59(a)'s choice."""
+    """Whether acquisition cash flows are deferred, or expensed under paragraph 59(a)."""
 
 
 class Aasb17Settings(Settings):
     source: Source
     illiquidity_premium: dict[date, Rate] = Field(min_length=1)
-    """Each applies from its date."""
+    """Added to the risk-free forward rates. Each applies from its date."""
     resilience_stress: Multiple = 0.25
+    """Contracts are resilient if still profitable with claims, expenses and risk this much up."""
     portfolios: dict[str, PortfolioSettings]
+    """The portfolios of insurance contracts, by name."""
 
     def illiquidity(self, day: date) -> float:
         return self.illiquidity_premium[max(d for d in self.illiquidity_premium if d <= day)]
@@ -78,24 +92,29 @@ class Aasb17Settings(Settings):
 
 class TakeOnGroup(Settings):
     portfolio: str
+    """Its portfolio in aasb17.yaml."""
     products: tuple[str, ...] | None = None
+    """The products that it takes in. Without it, all of the portfolio's."""
     cohorts: tuple[int, int] | None = None
-    """The first and last financial years."""
+    """The first and last financial years of issue that it takes in. Without it, all."""
     contract_groups: tuple[str, ...] | None = None
-    """As the policy extract names them. Each of these three that is left out takes all."""
+    """The policy extract's contract groups that it takes in. Without it, all."""
     profitability: Profitability = "remaining"
+    """How its contracts were classed when they were recognised."""
     locked_in_rate: Rate | None = None
-    """Without one, the curve of the take-on date is locked in."""
+    """The flat rate on its CSM. Without one, the curve of the take-on date is locked in."""
     balances: Balances
+    """Its remaining coverage. Liabilities are positive, so a reinsurance asset is negative."""
 
 
 class TakeOn(Settings):
     source: Source
     groups: dict[str, TakeOnGroup]
+    """The groups of contracts at take-on. A contract goes to the first that takes it in."""
     incurred_claims: dict[str, Balances] = Field(default_factory=dict)
-    """By portfolio."""
+    """By portfolio: `incurred_claims`, `incurred_risk` and `profit_share`."""
     differences: dict[str, dict[Side, dict[Difference, Money]]] = Field(default_factory=dict)
-    """By product group, for the first year's bridge. What they leave out is its residual."""
+    """By product group, the steps from Margin on Services to AASB 17, for the first bridge."""
 
 
 def settings_file(office: Office) -> Path:
@@ -118,23 +137,32 @@ def balance_kind(model: Model) -> type[Measured] | type[Allocated]:
 def read_aasb17(office: Office) -> Aasb17Settings:
     path = settings_file(office)
     chosen = read_settings(path, Aasb17Settings)
-    if missing := [name for name in _EXTRACTS if name not in office.settings.extracts]:
-        problem = f"AASB 17 measures actual cash flows, so it needs the {missing[0]} extract"
-        remedy = "Declare it, or leave aasb_17 and apra_2023 out of office.yaml's regimes."
-        raise settings_error(path, (), problem, remedy)
-    if min(chosen.illiquidity_premium) > office.settings.take_on_date:
-        remedy = f"Add one dated {office.settings.take_on_date}."
-        raise settings_error(path, ("illiquidity_premium",), "none applies at take-on", remedy)
+    if missing := [f"the {name} extract" for name in EXTRACTS_NEEDED if not office.declares(name)]:
+        problem = f"AASB 17 measures actual cash flows, so it needs {' and '.join(missing)}"
+        remedy = "Declare what is missing, or leave aasb_17 and apra_2023 out of `regimes`."
+        raise settings_error(office.root / "office.yaml", ["extracts"], problem, remedy)
+    refuse(path, _faults(chosen, office.settings))
+    return chosen
+
+
+def insurance_products(settings: OfficeSettings) -> list[str]:
+    return [product for product in settings.products if _model_of(product, settings)]
+
+
+def _faults(chosen: Aasb17Settings, settings: OfficeSettings) -> Faults:
+    if min(chosen.illiquidity_premium) > settings.take_on_date:
+        remedy = f"Add one dated {settings.take_on_date}."
+        yield ["illiquidity_premium"], "none applies at take-on", remedy
     placed: set[str] = set()
     for name, portfolio in chosen.portfolios.items():
-        if fault := _portfolio_fault(portfolio, office.settings, placed):
-            raise settings_error(path, ("portfolios", name), *fault)
+        yield from islice(_portfolio_faults(["portfolios", name], portfolio, settings, placed), 1)
         placed.update(portfolio.products)
-    for product in sorted(set(office.settings.products) - placed):
-        if _model_of(product, office.settings):
+    # A product whose name is misspelt has been reported as that.
+    for product in insurance_products(settings) if placed <= settings.products.keys() else ():
+        if product not in placed:
             problem = f"{product} is an insurance product, but is in no portfolio"
-            raise settings_error(path, ("portfolios",), problem, "Add it to one.")
-    return chosen
+            remedy = f"Add it to one with `model: {_model_of(product, settings)}`."
+            yield ["portfolios"], problem, remedy
 
 
 def _model_of(product: str, settings: OfficeSettings) -> Model | None:
@@ -149,58 +177,70 @@ def _model_of(product: str, settings: OfficeSettings) -> Model | None:
     return "general"
 
 
-def _portfolio_fault(
-    portfolio: PortfolioSettings, settings: OfficeSettings, placed: set[str]
-) -> tuple[str, str] | None:
-    for product in portfolio.products:
-        if product not in settings.products:
-            return f"there is no product '{product}'", suggest(product, settings.products)
-        if product in placed or portfolio.products.count(product) > 1:
-            return f"{product} is listed twice", "Put it in one portfolio."
+def _portfolio_faults(
+    keys: KeyPath, portfolio: PortfolioSettings, settings: OfficeSettings, placed: set[str]
+) -> Faults:
+    """Only the first is reliable."""
+    listed = portfolio.products
+    yield from unknown_names([*keys, "products"], listed, settings.products, "there is no product")
+    for product in listed:
+        at, terms = [*keys, "products", product], settings.products[product]
+        if product in placed or listed.count(product) > 1:
+            yield at, f"{product} is listed twice", "Put it in one portfolio."
         if (model := _model_of(product, settings)) is None:
-            return f"{product} is an investment contract, outside AASB 17", "Leave it out."
+            yield at, f"{product} is an investment contract, outside AASB 17", "Leave it out."
         if model != portfolio.model:
             problem = f"the terms of {product} call for the {model} model, not {portfolio.model}"
-            return problem, "Change the model, or give the product another portfolio."
-        if settings.products[product].group != settings.products[portfolio.products[0]].group:
-            return "its products are in different product groups", "Divide the portfolio."
-        is_yearly = settings.products[product].contract_boundary == "anniversary"
+            remedy = "Change the model, or give the product another portfolio."
+            yield [*keys, "model"], problem, remedy
+        if terms.group != settings.products[listed[0]].group:
+            yield at, "its products are in different product groups", "Divide the portfolio."
+        is_yearly = terms.contract_boundary == "anniversary"
         if portfolio.acquisition == "expense" and not (is_yearly and model == "premium_allocation"):
             problem = f"{product}'s cover can run past a year, so acquisition must be deferred"
-            return problem, "Remove `acquisition`, or set its contract_boundary to anniversary."
-    return None
+            remedy = "Remove `acquisition`, or set its contract_boundary to anniversary."
+            yield [*keys, "acquisition"], problem, remedy
 
 
 def read_take_on(office: Office, chosen: Aasb17Settings) -> TakeOn:
-    path = take_on_file(office)
-    take_on = read_settings(path, TakeOn)
-    known = {name: each for name, each in chosen.portfolios.items() if each.products}
-    listed = [(("groups", n), g.portfolio, g.balances) for n, g in take_on.groups.items()]
-    listed += [(("incurred_claims", n), n, held) for n, held in take_on.incurred_claims.items()]
-    for keys, name, balances in listed:
-        if name not in known:
-            raise settings_error(
-                path, keys, f"there is no portfolio '{name}'", suggest(name, known)
-            )
-        kind = balance_kind(known[name].model) if keys[0] == "groups" else Incurred
-        if fault := _balance_fault(balances, list(kind.__dataclass_fields__)):
-            raise settings_error(path, keys, *fault)
-    groups = {office.settings.products[each.products[0]].group for each in known.values()}
-    for name in sorted(set(take_on.differences) - groups):
-        problem = f"no portfolio is in a product group '{name}'"
-        raise settings_error(path, ("differences", name), problem, suggest(name, groups))
+    take_on = read_settings(take_on_file(office), TakeOn)
+    refuse(take_on_file(office), _take_on_faults(take_on, chosen, office.settings))
     return take_on
 
 
-def _balance_fault(balances: Balances, allowed: list[str]) -> tuple[str, str] | None:
-    for name in sorted({name for held in balances.values() for name in held} - set(allowed)):
-        return f"{name} is not held here", f"Use only: {', '.join(allowed)}."
-    gross, reinsured = balances.get("gross", {}), balances.get("reinsured", {})
-    for name, amount in gross.items():
-        if amount < 0 and name not in ("cash_flows", "incurred_claims"):
-            return f"{name} cannot be negative on contracts issued", "Correct the amount."
+def _take_on_faults(take_on: TakeOn, chosen: Aasb17Settings, settings: OfficeSettings) -> Faults:
+    known = {name: each for name, each in chosen.portfolios.items() if each.products}
+    for name, group in take_on.groups.items():
+        if group.portfolio in known:
+            kind = balance_kind(known[group.portfolio].model)
+            yield from _balance_faults(["groups", name, "balances"], group.balances, kind)
+        else:
+            problem = f"there is no portfolio '{group.portfolio}'"
+            yield ["groups", name, "portfolio"], problem, suggest(group.portfolio, known)
+    claims = take_on.incurred_claims
+    yield from unknown_names(["incurred_claims"], claims, known, "there is no portfolio")
+    for name, balances in claims.items():
+        yield from _balance_faults(["incurred_claims", name], balances, Incurred)
+    groups = {settings.products[each.products[0]].group for each in known.values()}
+    problem = "no portfolio is in a product group"
+    yield from unknown_names(["differences"], take_on.differences, groups, problem)
+
+
+def _balance_faults(
+    keys: KeyPath, balances: Balances, kind: type[Measured | Allocated | Incurred]
+) -> Faults:
+    allowed = list(kind.__dataclass_fields__)
+    for side, amounts in balances.items():
+        for name, amount in amounts.items():
+            at = [*keys, side, name]
+            if name not in allowed:
+                yield at, f"{name} is not held here", f"Use only: {', '.join(allowed)}."
+            elif side == "gross" and amount < 0 and name not in ("cash_flows", "incurred_claims"):
+                problem = f"{name} cannot be negative on contracts issued"
+                yield at, problem, "Write it as a positive amount."
+            elif side != "gross" and amount > 0 and name in ("incurred_claims", "loss_component"):
+                yield at, "what a reinsurer owes is an asset", "Write it as a negative amount."
+    gross = balances.get("gross", {})
     if gross.get("csm") and gross.get("loss_component"):
-        return "a group cannot have both a CSM and a loss component", "Give one, or divide it."
-    if reinsured.get("incurred_claims", 0) > 0 or reinsured.get("loss_component", 0) > 0:
-        return "what a reinsurer owes is an asset", "Write it as a negative amount."
-    return None
+        problem = "a group cannot have both a CSM and a loss component"
+        yield [*keys, "gross"], problem, "Give one, or divide it."

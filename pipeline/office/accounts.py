@@ -82,4 +82,10 @@ Role = Literal[LedgerRole, ValuationRole]
 
 class LedgerAccount(Settings):
     name: str
+    """The account's name, as it is shown when a statement line is traced."""
     role: Role
+    """The part that the account plays in the statements."""
+
+
+Accounts = dict[str | int, LedgerAccount]
+"""By the account's code in the ledger."""

@@ -7,8 +7,9 @@ from typing import Literal
 from pydantic import Field
 
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
+from pipeline.errors import suggest
 from pipeline.office.folder import Office
-from pipeline.office.yaml_files import read_settings, settings_error
+from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Number, Settings, Share, Source
 
 ProfitSource = Literal[
@@ -33,7 +34,9 @@ class UntracedTolerance(Settings):
     """The greater of the two applies to the untraced amounts, added up without their signs."""
 
     share_of_planned_margins: Share = 0.02
+    """The tolerance as a proportion of planned margins."""
     amount: Amount = 100.0
+    """The tolerance in dollars."""
 
 
 class Budget(Settings):
@@ -41,20 +44,21 @@ class Budget(Settings):
 
     source: Source
     profit: dict[str, dict[ProfitSource, Number]] = Field(default_factory=dict)
-    """After tax, by fund. A source that a listed fund leaves out is budgeted at nil."""
+    """After tax, by fund and source. A source that a listed fund leaves out is budgeted at nil."""
     new_premiums: dict[str, Amount] = Field(default_factory=dict)
     """Annual and single premiums on new business, by product group."""
 
 
 class OpenClaimMargin(Settings):
     take_on_margin: Amount = 0.0
-    """On the disability claims in payment at take-on; part of that day's policy liability."""
+    """The margin on the disability claims in payment at take-on, as a proportion of them."""
 
 
 class AnalysisSettings(Settings):
     untraced: UntracedTolerance = UntracedTolerance()
+    """How much profit may go unexplained. The greater of the two tolerances applies."""
     budgets: dict[date, Budget] = Field(default_factory=dict)
-    """By the year end from which the budget's year starts."""
+    """Each year's budget, by the year end from which that year starts."""
     explained_revenue: dict[str, Source] = Field(default_factory=dict)
     """Ledger accounts of other revenue, each with what it is. Any other is untraced."""
     open_claim_margin: dict[str, OpenClaimMargin] = Field(default_factory=dict)
@@ -66,33 +70,32 @@ def analysis_file(office: Office) -> Path:
 
 
 def read_analysis_settings(office: Office) -> AnalysisSettings:
-    path, known = analysis_file(office), office.settings
+    path = analysis_file(office)
     if not path.exists():
         return AnalysisSettings()
     chosen = read_settings(path, AnalysisSettings)
+    refuse(path, _faults(chosen, office))
+    return chosen
+
+
+def _faults(chosen: AnalysisSettings, office: Office) -> Faults:
+    known, no_group = office.settings, "the office has no group"
+    groups = known.product_groups
     revenue = [code for code, each in office.accounts.items() if each.role == "other_revenue"]
-    named = [
-        (["explained_revenue"], chosen.explained_revenue.keys() - revenue, "other_revenue account"),
-        (["open_claim_margin"], chosen.open_claim_margin.keys() - known.product_groups, "group"),
-    ]
+    problem = "the office has no other_revenue account"
+    yield from unknown_names(["explained_revenue"], chosen.explained_revenue, revenue, problem)
     for day, budget in chosen.budgets.items():
-        keys = ["budgets", str(day)]
-        if known.opening_date(day + timedelta(days=1)) != day:
-            remedy = "Name a budget by the year end that it starts from."
-            raise settings_error(path, keys, f"{day} is not a year end", remedy)
-        named += [
-            ([*keys, "profit"], budget.profit.keys() - known.funds, "fund"),
-            ([*keys, "new_premiums"], budget.new_premiums.keys() - known.product_groups, "group"),
-        ]
-    for keys, unknown, kind in named:
-        if unknown:
-            problem = f"the office has no {kind} {min(unknown)}"
-            raise settings_error(path, [*keys, min(unknown)], problem, "Correct the name.")
-    for name in chosen.open_claim_margin:
-        terms, carriers = (
-            known.products_of(name).values(),
-            known.product_groups[name].profit_carriers,
-        )
+        keys, year_end = ["budgets", str(day)], known.opening_date(day + timedelta(days=1))
+        if day != year_end:
+            remedy = f"Name a budget by the year end that it starts from, such as {year_end}."
+            yield keys, f"{day} is not a year end", remedy
+        for fund in sorted(budget.profit.keys() - known.funds):
+            remedy = suggest(fund, known.funds)
+            yield [*keys, "profit", fund], f"the office has no fund {fund}", remedy
+        yield from unknown_names([*keys, "new_premiums"], budget.new_premiums, groups, no_group)
+    yield from unknown_names(["open_claim_margin"], chosen.open_claim_margin, groups, no_group)
+    for name in filter(groups.__contains__, chosen.open_claim_margin):
+        terms, carriers = known.products_of(name).values(), groups[name].profit_carriers
         is_income = all(isinstance(each, DisabilityIncome) for each in terms)
         is_annuity = all(isinstance(each, Annuity) and each.lifetime for each in terms)
         if (is_income, is_annuity, [*carriers]) not in (
@@ -100,5 +103,4 @@ def read_analysis_settings(office: Office) -> AnalysisSettings:
             (False, True, ["benefits"]),
         ):
             problem = f"{name} is not income cover carried by claims, nor annuities by benefits"
-            raise settings_error(path, ["open_claim_margin", name], problem, "Remove it.")
-    return chosen
+            yield ["open_claim_margin", name], problem, "Remove it."

@@ -8,7 +8,7 @@ from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Interpolation
 from pipeline.office.reserve_basis import ReserveBasis
 from pipeline.office.settings import BusinessClass
-from pipeline.strict import Multiple, Number, Rate, Settings, Share, Source
+from pipeline.strict import Multiple, Number, Rate, SettingError, Settings, Share, Source
 
 
 class Discount(Settings):
@@ -16,27 +16,35 @@ class Discount(Settings):
 
     source: Source
     curve: str | None = None
+    """A yield curve in market/<date>/, named without its extension. Give this or `rate`."""
     rate: Rate | None = None
+    """A flat yearly rate, before tax. Give this or `curve`."""
     interpolation: Interpolation = "linear"
+    """How spot rates run between the curve's terms."""
     spread: Rate = 0.0
+    """Added to the curve or the rate."""
     own_credit_spread: Rate = 0.0
-    """For term annuities: changes in it go to other comprehensive income."""
+    """Also added. For term annuities: changes in it go to other comprehensive income."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if (self.curve is None) == (self.rate is None):
-            raise ValueError("give either a curve or a flat rate")
+            raise SettingError(
+                "it needs either a curve or a flat rate", "Give `curve` or `rate`, and not both."
+            )
         return self
 
 
 class Inflation(Settings):
     source: Source
     rate: Rate
+    """The yearly growth of unit costs from the basis's date."""
 
 
 class Tax(Settings):
     source: Source
     rates: dict[BusinessClass, Share]
+    """The tax rate of each class of business."""
 
 
 class BonusRates(Settings):
@@ -44,7 +52,7 @@ class BonusRates(Settings):
     declared_rate: Rate = Field(ge=0)
     """The reversionary bonus declared at a year end."""
     terminal_rate: Share = 0.0
-    """On the sum insured and attached bonuses, at death or maturity."""
+    """The terminal bonus on the sum insured and attached bonuses, at death or maturity."""
 
 
 class Crediting(Settings):
@@ -55,6 +63,7 @@ class Crediting(Settings):
 
 class ClaimSize(Settings):
     mean: Annotated[Number, Field(ge=1)]
+    """The mean claim, in dollars."""
     cv: Multiple = 0.0
     """The standard deviation over the mean."""
 
@@ -64,20 +73,31 @@ class Guarantees(Settings):
 
     source: Source
     volatility: Share | None = None
-    """Of yearly returns before tax."""
+    """The standard deviation of yearly returns before tax, for bonuses and smoothed accounts."""
     claim_size: ClaimSize | None = None
+    """The size of a claim, for group risk with a profit share."""
     scenario_file: str | None = None
-    """In market/<date>/."""
+    """In place of either: a file in market/<date>/, named without its extension."""
     scenarios: Annotated[int, Field(ge=100, le=100_000)] = 2_000
+    """How many scenarios to generate."""
     seed: Annotated[int, Field(ge=0)] = 1
+    """The random seed. The same seed gives the same figures."""
     cte_level: Annotated[Share, Field(lt=1)] = 0.7
+    """The level of the conditional tail expectation that is reported beside the mean cost."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if [self.volatility, self.claim_size, self.scenario_file].count(None) != 2:
-            raise ValueError("give one of volatility, claim_size and scenario_file")
+            raise SettingError(
+                "its scenarios need one origin",
+                "Either give one of volatility and claim_size, or a scenario_file.",
+            )
         if self.scenario_file and self.model_fields_set & {"scenarios", "seed"}:
-            raise ValueError("a scenario file has its own scenarios, so remove scenarios and seed")
+            raise SettingError(
+                "a scenario file has its own scenarios",
+                "Keep the file, and remove scenarios and seed.",
+                at=["scenarios" if "scenarios" in self.model_fields_set else "seed"],
+            )
         return self
 
 
@@ -91,19 +111,28 @@ class GroupBasis(Settings):
     discount: Discount | None = None
     """The earning rate or fair-value curve. Without it the group is discounted risk-free."""
     bonuses: BonusRates | None = None
+    """The bonus rates of conventional participating policies."""
     crediting: Crediting | None = None
+    """The smoothing of discretionary and participating accounts."""
     guarantees: Guarantees | None = None
+    """How to value investment guarantees, or a profit share. Without it no cost is held."""
     claims_reserves: ReserveBasis | None = None
+    """How to estimate pending and unreported claims."""
 
 
 class Basis(Settings):
     risk_free: Discount
+    """The risk-free discount rates."""
     expense_inflation: Inflation
+    """The inflation of unit costs."""
     tax: Tax | None = None
+    """Tax rates. An office with a ledger needs them."""
     products: dict[str, ProductBasis] = Field(default_factory=dict)
+    """The assumptions for each product in office.yaml that has business."""
     product_groups: dict[str, GroupBasis] = Field(default_factory=dict)
+    """The assumptions that belong to a product group as a whole."""
     impairment: dict[str, Impairment] = Field(default_factory=dict)
-    """By treaty."""
+    """Expected default by reinsurers, by treaty."""
 
     def group(self, name: str) -> GroupBasis:
         return self.product_groups.get(name, GroupBasis())

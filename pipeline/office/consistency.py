@@ -1,6 +1,6 @@
 """Checks that settings files agree with each other: every name refers to something."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
 
 from pipeline.actuarial.assumptions import Decrement
@@ -13,14 +13,12 @@ from pipeline.actuarial.terms import (
     Product,
     Supplied,
 )
-from pipeline.errors import LifecloseError, suggest
+from pipeline.errors import suggest
 from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import Carrier, Method, OfficeSettings
-from pipeline.office.yaml_files import KeyPath, settings_error
-
-Faults = Iterator[tuple[KeyPath, str, str]]
+from pipeline.office.yaml_files import Faults, KeyPath, refuse, unknown_names
 
 _PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
     "ledger",
@@ -28,29 +26,29 @@ _PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
     "investments",
     "expenses",
 )
+_RATIOS = ("loss_ratio", "recovery_share")
 
 
 def check_settings(path: Path, settings: OfficeSettings) -> None:
-    _report(path, _product_faults(settings))
-    _report(path, _group_faults(settings))
+    refuse(path, _product_faults(settings))
+    refuse(path, _group_faults(settings))
 
 
 def check_basis(path: Path, basis: Basis, settings: OfficeSettings) -> None:
-    _report(path, _basis_faults(basis, settings))
+    refuse(path, _basis_faults(basis, settings))
 
 
 def check_position(path: Path, position: Position, settings: OfficeSettings) -> None:
-    _report(path, _position_faults(position, settings))
-
-
-def _report(path: Path, faults: Faults) -> None:
-    if errors := [settings_error(path, *fault) for fault in faults]:
-        raise errors[0] if len(errors) == 1 else LifecloseError("\n".join(map(str, errors)))
+    refuse(path, _position_faults(position, settings))
 
 
 def _known(keys: KeyPath, name: str | None, choices: Collection[str], what: str) -> Faults:
     if name is not None and name not in choices:
         yield keys, f"office.yaml has no {what} '{name}'", suggest(name, choices)
+
+
+def _defined(block: str, names: Collection[str], choices: Collection[str], what: str) -> Faults:
+    return unknown_names([block], names, choices, f"office.yaml has no {what}")
 
 
 def _method_of(terms: Product) -> Method:
@@ -102,7 +100,8 @@ def _product_faults(settings: OfficeSettings) -> Faults:
         group = settings.product_groups.get(terms.group)
         if group and group.method != _method_of(terms):
             problem = f"it is valued by {_method_of(terms)}, but its group by {group.method}"
-            yield [*keys, "group"], problem, "Move it to a group with that method."
+            remedy = f"Put it in a group with `method: {_method_of(terms)}`."
+            yield [*keys, "group"], problem, remedy
 
 
 def _group_faults(settings: OfficeSettings) -> Faults:
@@ -132,7 +131,11 @@ def _group_faults(settings: OfficeSettings) -> Faults:
             if group.asset_pool is None:
                 yield keys, "its benefits depend on assets", "Name its asset_pool."
             if missing := [e for e in _PARTICIPATING_EXTRACTS if e not in settings.extracts]:
-                yield keys, f"it needs the extracts {', '.join(missing)}", "Declare them."
+                yield (
+                    keys,
+                    f"it needs the extracts {', '.join(missing)}",
+                    "Add them under `extracts`.",
+                )
         if len({terms.bonus for terms in products if isinstance(terms, LumpSum)}) > 1:
             yield keys, "its products have different bonus terms", "Give each its own group."
 
@@ -157,31 +160,35 @@ def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
 
 
 def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
-    for name in basis.impairment:
-        yield from _known(["impairment", name], name, settings.treaties, "treaty")
+    yield from _defined("impairment", basis.impairment, settings.treaties, "treaty")
+    yield from _defined("products", basis.products, settings.products, "product")
+    groups = settings.product_groups
+    yield from _defined("product_groups", basis.product_groups, groups, "product group")
     for name, assumed in basis.products.items():
         keys = ["products", name]
-        yield from _known(keys, name, settings.products, "product")
         if name not in settings.products:
             continue
         needed, optional = _assumptions_needed(settings.products[name])
         for item, value in assumed:
             if value is None and item in needed:
-                yield keys, f"'{item}' is missing", "Add it; nothing is assumed to be zero."
+                form = "a number" if item in _RATIOS else "`{table: NAME}` or `{rates: [RATE]}`"
+                remedy = f"Add it, as {form}; nothing is assumed to be zero."
+                yield keys, f"'{item}' is missing", remedy
             elif isinstance(value, Decrement | float) and item not in needed + optional:
                 yield [*keys, item], "this product does not use it", "Remove it."
             elif isinstance(value, Decrement):
                 yield from _known([*keys, item, "table"], value.table, settings.tables, "table")
     for name, assumed_group in basis.product_groups.items():
         keys = ["product_groups", name]
-        yield from _known(keys, name, settings.product_groups, "product group")
         if products := list(settings.products_of(name).values()):
             yield from _discretion_faults(keys, assumed_group, products)
     for name, group in settings.product_groups.items():
         is_taxed = "ledger" in settings.extracts
         if is_taxed and (basis.tax is None or group.business_class not in basis.tax.rates):
             problem = f"{name} needs a tax rate for the {group.business_class} class"
-            yield ["tax", "rates"], problem, "Add it under tax.rates."
+            rate = f"{group.business_class}: RATE"
+            remedy = f"Add `{rate}`." if basis.tax else f"Add `tax`, with `rates: {{{rate}}}`."
+            yield ["tax", "rates"], problem, remedy
 
 
 def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Product]) -> Faults:
@@ -198,22 +205,31 @@ def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Produc
     keys = [*keys, "guarantees"]
     if has_bonuses or is_smoothed:
         if guarantees.claim_size:
-            yield keys, "this group's guarantees depend on returns", "Give a volatility."
+            yield (
+                keys,
+                "this group's guarantees depend on returns",
+                "Give a volatility in place of the claim_size.",
+            )
     elif not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
         yield keys, "the group has no bonuses, smoothed accounts or profit share", "Remove this."
     elif guarantees.volatility is not None:
-        yield keys, "a profit share depends on claims", "Give a claim_size."
+        yield (
+            keys,
+            "a profit share depends on claims",
+            "Give a claim_size in place of the volatility.",
+        )
 
 
 def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
-    for name in position.funds:
-        yield from _known(["funds", name], name, settings.funds, "fund")
+    yield from _defined("funds", position.funds, settings.funds, "fund")
+    groups = settings.product_groups
+    yield from _defined("product_groups", position.product_groups, groups, "product group")
     for name, held in position.product_groups.items():
         keys = ["product_groups", name]
-        yield from _known(keys, name, settings.product_groups, "product group")
         sides = (held, held.reinsured or held)
         if "ledger" in settings.extracts and any(s.policy_liability is None for s in sides):
-            yield keys, "statements need its opening policy_liability", "Add it."
+            at = keys if held.policy_liability is None else [*keys, "reinsured"]
+            yield at, "statements need its opening policy_liability", "Add it."
         runs_off = held.deferred_acquisition_costs or held.deferred_entry_fees
         group = settings.product_groups.get(name)
         if group and group.method == "participating":

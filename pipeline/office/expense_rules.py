@@ -1,16 +1,15 @@
 """expenses.yaml: how each cost centre is shared among categories and product groups."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from pipeline.errors import LifecloseError, suggest
+from pipeline.errors import suggest
 from pipeline.office.folder import Office
 from pipeline.office.settings import OfficeSettings
-from pipeline.office.yaml_files import KeyPath, read_settings, settings_error
-from pipeline.strict import Amount, Settings, Share, Source
+from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
+from pipeline.strict import Amount, SettingError, Settings, Share, Source
 
 Category = Literal["acquisition", "maintenance", "investment", "one_off"]
 CATEGORIES: tuple[Category, ...] = get_args(Category)
@@ -32,6 +31,7 @@ DIRECT = "direct"
 
 class CostCentre(Settings):
     split: dict[Category, Share]
+    """Each category's share of the cost. The shares add up to 1."""
     attributable: bool
     """Whether it is directly attributable to insurance contracts (AASB 17)."""
     drivers: dict[Category, str] = Field(default_factory=dict)
@@ -39,23 +39,33 @@ class CostCentre(Settings):
     fallback_driver: str | None = None
     """Used where a driver totals zero, as new business may early in a year."""
     funds: tuple[str, ...] = ()
+    """The funds that share the cost. Give this or `product_groups`; by default all share it."""
     product_groups: tuple[str, ...] = ()
-    """This or `funds` says who shares the cost. By default, everyone does."""
+    """The product groups that share the cost."""
 
     @model_validator(mode="after")
     def _splits_everything(self) -> Self:
         if abs(sum(self.split.values()) - 1) > 1e-9:
-            raise ValueError("the shares in the split must add up to 1")
+            raise SettingError(
+                "the shares in the split must add up to 1",
+                f"Change them: they add up to {sum(self.split.values()):.10g}.",
+                at=["split"],
+            )
         if self.funds and self.product_groups:
-            raise ValueError("give either funds or product_groups")
+            raise SettingError(
+                "a cost is shared by either funds or product_groups",
+                "Remove one of them.",
+                at=["funds"],
+            )
         return self
 
 
 class ExpenseRules(Settings):
     source: Source
     weights: dict[str, dict[str, Amount]] = Field(default_factory=dict)
-    """The office's own drivers, by product group or shareholders' fund."""
+    """The office's own drivers: for each, a weight by product group or shareholders' fund."""
     cost_centres: dict[str, CostCentre]
+    """The rule for each cost centre, by its code in the expenses and budget extracts."""
 
 
 def expense_rules_file(office: Office) -> Path:
@@ -65,35 +75,31 @@ def expense_rules_file(office: Office) -> Path:
 def read_expense_rules(office: Office) -> ExpenseRules:
     path = expense_rules_file(office)
     rules = read_settings(path, ExpenseRules)
-    if errors := [settings_error(path, *fault) for fault in _faults(rules, office.settings)]:
-        raise errors[0] if len(errors) == 1 else LifecloseError("\n".join(map(str, errors)))
+    refuse(path, _faults(rules, office.settings))
     return rules
 
 
-def _faults(rules: ExpenseRules, settings: OfficeSettings) -> Iterator[tuple[KeyPath, str, str]]:
+def _faults(rules: ExpenseRules, settings: OfficeSettings) -> Faults:
     groups = list(settings.product_groups)
     shareholders = [name for name, fund in settings.funds.items() if fund.kind == "shareholders"]
     drivers = [*COMPUTED_DRIVERS, *rules.weights]
     funds = sorted({group.fund for group in settings.product_groups.values()} | {*shareholders})
-    names: list[tuple[KeyPath, str, str, list[str]]] = []
     for driver, weights in rules.weights.items():
+        keys = ["weights", driver]
         if driver in (*COMPUTED_DRIVERS, DIRECT):
-            yield ["weights", driver], "a built-in driver has this name", "Rename the weights."
+            yield keys, "a built-in driver has this name", "Rename the weights."
+        yield from unknown_names(keys, weights, groups + shareholders, "there is no product group")
         for name in weights:
-            keys = ["weights", driver, name]
-            names.append((keys, name, "product group", groups + shareholders))
             if name in groups and name in shareholders:
-                yield keys, f"'{name}' is both a product group and a fund", "Rename one of them."
+                problem = f"'{name}' is both a product group and a fund"
+                yield [*keys, name], problem, "Rename one of them."
     for code, centre in rules.cost_centres.items():
         keys = ["cost_centres", code]
-        names += [([*keys, "drivers", c], d, "driver", drivers) for c, d in centre.drivers.items()]
-        names += [([*keys, "funds"], name, "fund with business", funds) for name in centre.funds]
-        names += [
-            ([*keys, "product_groups"], name, "product group", groups)
-            for name in centre.product_groups
-        ]
-        if centre.fallback_driver is not None:
-            names.append(([*keys, "fallback_driver"], centre.fallback_driver, "driver", drivers))
-    for place, name, what, choices in names:
-        if name not in choices:
-            yield place, f"there is no {what} '{name}'", suggest(name, choices)
+        used = [(["drivers", category], name) for category, name in centre.drivers.items()]
+        for at, chosen in [*used, (["fallback_driver"], centre.fallback_driver)]:
+            if chosen is not None and chosen not in drivers:
+                yield [*keys, *at], f"there is no driver '{chosen}'", suggest(chosen, drivers)
+        problem = "there is no fund with business"
+        yield from unknown_names([*keys, "funds"], centre.funds, funds, problem)
+        problem = "there is no product group"
+        yield from unknown_names([*keys, "product_groups"], centre.product_groups, groups, problem)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from pipeline.strict import Number, Settings
+from pipeline.strict import Number, SettingError, Settings
 
 ExtractName = Literal[
     "policies",
@@ -97,5 +97,6 @@ class ExtractSettings(Settings):
         for pattern in patterns:
             path = PureWindowsPath(pattern)
             if not path.parts or path.anchor or ".." in path.parts:
-                raise ValueError(f"'{pattern}' must name files inside the date's own folder")
+                problem = f"'{pattern}' must name files inside the date's own folder"
+                raise SettingError(problem, "Give a name from there, without `..`.", at=[pattern])
         return patterns

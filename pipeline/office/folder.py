@@ -8,7 +8,7 @@ from typing import Literal
 
 from pipeline.errors import InputError, UsageError
 from pipeline.office import consistency
-from pipeline.office.accounts import LedgerAccount
+from pipeline.office.accounts import Accounts, LedgerAccount
 from pipeline.office.basis import Basis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
@@ -111,7 +111,7 @@ class Office:
     def accounts(self) -> dict[str, LedgerAccount]:
         if not self.declares("ledger"):
             return {}
-        mapping = read_settings(self.root / "accounts.yaml", dict[str | int, LedgerAccount])
+        mapping = read_settings(self.root / "accounts.yaml", Accounts)
         return {str(account): entry for account, entry in mapping.items()}
 
 

@@ -1,7 +1,7 @@
 """Statement layouts: the items that each line adds up, and what an office may change in them."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -9,12 +9,12 @@ from typing import Literal
 from pydantic import Field
 
 from pipeline.errors import suggest
-from pipeline.office.yaml_files import KeyPath
+from pipeline.office.settings import Regime
+from pipeline.office.yaml_files import Faults
 from pipeline.strict import Settings
 
 Weights = dict[str, int]
 """How many times a line counts each item, debits positive."""
-Faults = Iterator[tuple[KeyPath, str, str]]
 
 KEY_LINES = {
     "total_assets": "balance_sheet",
@@ -27,24 +27,34 @@ KEY_LINES = {
 
 class Line(Settings):
     label: str
+    """The words shown."""
     items: tuple[str, ...] = ()
+    """The items that the line adds up, as the standard layouts name them."""
     credit: bool = False
     """Whether credit items count as positive."""
     lines: tuple[str, ...] = ()
-    """Lines above, in this statement or else in the last earlier one that has the name."""
+    """Lines to add: those above, in this statement or else in the last earlier one."""
     less: tuple[str, ...] = ()
+    """Lines to subtract, found likewise."""
 
 
 class Statement(Settings):
     title: str
+    """The statement's heading."""
     period: Literal["balance", "flow"] = "flow"
+    """Whether it shows balances at the date, or flows for the year to date."""
     by: tuple[str, ...] = ()
-    """Columns of the items by which the statement is also split."""
+    """What it is also split by, such as `class`, `apra_group` or `product_group`."""
     lines: dict[str, Line] = Field(min_length=1)
+    """Its lines in order, each under a name of your own."""
 
     @property
     def items(self) -> Counter[str]:
         return Counter(item for line in self.lines.values() for item in line.items)
+
+
+Layouts = dict[Regime, dict[str, Statement]]
+"""An office's own statements, by regime and name."""
 
 
 @dataclass(frozen=True)
@@ -79,10 +89,15 @@ class Layout:
                 keys = [name, "lines", key]
                 for item in line.items:
                     if item not in items:
-                        yield keys, f"there is no item '{item}'", suggest(item, items)
+                        yield (
+                            [*keys, "items", item],
+                            f"there is no item '{item}'",
+                            suggest(item, items),
+                        )
                 for other in (*line.lines, *line.less):
                     if other not in above:
-                        yield keys, f"there is no line '{other}' above", suggest(other, above)
+                        at = [*keys, "lines" if other in line.lines else "less", other]
+                        yield at, f"there is no line '{other}' above", suggest(other, above)
                 if KEY_LINES.get(key, name) != name:
                     yield keys, f"this name is kept for {KEY_LINES[key]}", "Rename the line."
                 above.add(key)
@@ -100,7 +115,11 @@ class Layout:
                 if item in original.items:
                     yield [name], f"the item '{item}' is counted twice", "Keep one of them."
             if own.period != original.period:
-                yield [name], "its period has changed", f"Set `period: {original.period}`."
+                yield (
+                    [name, "period"],
+                    "its period has changed",
+                    f"Set `period: {original.period}`.",
+                )
             for result in _results(name, original):
                 if missing := [key for key in result if key not in own.lines]:
                     yield [name], f"it has no line {missing[0]}", "Add it."

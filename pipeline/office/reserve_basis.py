@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from pipeline.actuarial.ibnr import TriangleMethod
-from pipeline.strict import Multiple, Number, Settings, Share, Source
+from pipeline.strict import Multiple, Number, SettingError, Settings, Share, Source
 
 Periods = Annotated[int, Field(ge=1, le=600)]
 Lag = Annotated[int, Field(ge=0)]
@@ -24,43 +24,52 @@ class Exclusion(Settings):
     origin: date
     """Any day of the origin period."""
     lag: Lag | None = None
-    """Without it, the origin is left out of every factor."""
+    """The lag that the factor develops from. Without it, the origin is left out of every one."""
 
 
 class FactorSelection(Settings):
     latest: Periods | None = None
     """Average only this many of the latest diagonals."""
     exclude: tuple[Exclusion, ...] = ()
+    """Origins to leave out of the averages."""
     overrides: dict[Lag, Factor] = Field(default_factory=dict)
+    """Factors that replace the averages, by the lag (from 0) that each develops from."""
     tail: Annotated[Number, Field(gt=0, le=10)] = 1.0
+    """The factor for development after the triangle's last lag."""
     tail_periods: Annotated[int, Field(ge=1, le=60)] = 1
     """The tail is reported evenly over this many periods after the triangle's last lag."""
 
 
 class RecentOrigins(Settings):
     method: TriangleMethod
+    """The method for these origins."""
     origins: Periods
+    """How many origin periods take it."""
 
 
 class IbnrBasis(Settings):
     method: Literal["average_delay"] | TriangleMethod
+    """`average_delay` needs `delay_months` and `loss_ratio`; the others need `origins`."""
     grain: Literal["yearly", "quarterly", "monthly"] = "yearly"
+    """The length of the triangle's periods."""
     origins: Periods | None = None
     """How many origin periods the triangle has, ending at the valuation date."""
     recent: tuple[RecentOrigins, ...] = ()
     """Other methods for the latest origins, newest first."""
     factors: FactorSelection = FactorSelection()
+    """How development factors are chosen."""
     loss_ratio: Multiple | None = None
-    """At the latest premium rates. Without it, that of the chain ladder origins."""
+    """Claims over premiums, at the latest rates. Without it, that of the chain ladder origins."""
     delay_months: Annotated[Number, Field(gt=0, le=120)] | None = None
+    """For `average_delay`: the mean time from a claim's incidence to its report."""
     premiums: Literal["earned", "in_force"] = "earned"
     """What the average delay method applies its loss ratio to."""
     payment_months: Annotated[int, Field(ge=0, le=120)] = 0
-    """From a claim's report to its payment, on average."""
+    """The mean time from a claim's report to its payment."""
     claim_rate: Share | None = None
-    """Claim handling. Without it, the products' rates weighted by reported claims."""
+    """Claim handling over claims. Without it, the products' rates weighted by reported claims."""
     ceded_share: Share | None = None
-    """Without it, the reinsured share of reported claims."""
+    """The reinsured part of the IBNR. Without it, the reinsured share of reported claims."""
 
     @property
     def period_months(self) -> int:
@@ -79,30 +88,51 @@ class IbnrBasis(Settings):
         is_delay = self.method == "average_delay"
         for name in ("delay_months", "loss_ratio") if is_delay else ("origins",):
             if getattr(self, name) is None:
-                raise ValueError(f"{self.method} needs {name}")
+                raise SettingError(f"{self.method} needs {name}", f"Add `{name}`.")
         for name in sorted(_TRIANGLE_SETTINGS if is_delay else _DELAY_SETTINGS):
             if getattr(self, name) != IbnrBasis.model_fields[name].default:
-                raise ValueError(f"{self.method} does not use {name}")
+                raise SettingError(f"{self.method} does not use {name}", "Remove it.", at=[name])
         if self.origins is not None:
             self._check_triangle(self.origins)
         return self
 
     def _check_triangle(self, origins: int) -> None:
         if origins < 2 and self.factors.tail == 1:
-            raise ValueError("one origin shows no development, so give more origins or a tail")
+            raise SettingError(
+                "one origin shows no development",
+                "Give more origins, or `factors: {tail: ...}`.",
+                at=["origins"],
+            )
         if (origins + self.factors.tail_periods) * self.period_months > 1200:
-            raise ValueError("the origins and the tail together span more than 100 years")
+            raise SettingError(
+                "the origins and the tail together span more than 100 years",
+                "Give fewer origins or tail_periods.",
+                at=["origins"],
+            )
         if sum(part.origins for part in self.recent) >= origins:
-            raise ValueError("the recent origins must be fewer than all the origins")
+            raise SettingError(
+                "the recent origins must be fewer than all the origins",
+                f"Make those under `recent` add up to less than {origins}.",
+                at=["recent"],
+            )
         lags = [*self.factors.overrides, *(entry.lag for entry in self.factors.exclude)]
         if any(lag is not None and lag > origins - 2 for lag in lags):
-            raise ValueError(f"{origins} origins have factors only from lags 0 to {origins - 2}")
+            raise SettingError(
+                f"{origins} origins have factors only from lags 0 to {origins - 2}",
+                "Remove the later lags, or give more origins.",
+                at=["factors"],
+            )
         if self.loss_ratio is None and "chain_ladder" not in self.methods:
-            raise ValueError("give a loss_ratio, or leave earlier origins to the chain_ladder")
+            raise SettingError(
+                "nothing gives the loss ratio that the method needs",
+                "Either give a loss_ratio, or leave earlier origins to the chain_ladder.",
+                at=["method"],
+            )
 
 
 class ReserveBasis(Settings):
     source: Source
     admission_rate: Share | None = None
-    """For a pending claim that has no probability of its own."""
+    """The chance that a pending claim is admitted, where it has no probability of its own."""
     ibnr: IbnrBasis | None = None
+    """How to estimate claims incurred but not reported. Without it none are held."""

@@ -11,10 +11,10 @@ from pipeline.actuarial.risk.distributions import trend_ratio
 from pipeline.actuarial.risk.diversification import correlation_matrix, is_correlation_matrix
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import Moment
-from pipeline.errors import suggest
+from pipeline.errors import InputError
 from pipeline.office.folder import Office
-from pipeline.office.yaml_files import read_settings, settings_error
-from pipeline.strict import Money, Multiple, Number, Rate, Settings, Share, Source
+from pipeline.office.yaml_files import Faults, read_settings, refuse, settings_error, unknown_names
+from pipeline.strict import Money, Multiple, Number, Rate, SettingError, Settings, Share, Source
 
 Runs = Literal["every_date", "month_ends", "quarter_ends", "half_year_ends", "year_ends", "never"]
 Risk = Literal[
@@ -32,6 +32,7 @@ _MONTHS_APART = dict(zip(get_args(Runs), (0, 1, 3, 6, 12, None), strict=True))
 class Measure(Settings):
     source: Source
     runs: Runs = "year_ends"
+    """At which valuation dates it is calculated."""
 
     def is_due(self, day: date, year_end_month: int) -> bool:
         apart = _MONTHS_APART[self.runs]
@@ -43,30 +44,43 @@ class Measure(Settings):
 
 class Sensitivities(Measure):
     overlays: Annotated[dict[str, Overlay], Field(min_length=1)]
+    """The changes to try, each under a name of your own."""
 
 
 class CapitalStress(Overlay):
     @model_validator(mode="after")
     def _is_not_a_market_move(self) -> Self:
         if self.interest:
-            raise ValueError("a risk margin is for risks that cannot be hedged, so omit interest")
+            raise SettingError(
+                "a risk margin is for risks that cannot be hedged",
+                "Remove `interest`.",
+                at=["interest"],
+            )
         return self
 
 
 class CostOfCapital(Measure):
     rate: Share
+    """The yearly cost of holding capital."""
     stress: CapitalStress
+    """Economic capital is the liability under this stress, less the best estimate."""
     capital: Literal["economic", "statutory"] = "economic"
+    """`statutory` is the greater of economic capital and termination values less the BEL."""
     floor_rate: Share | None = None
-    """On the statutory capital above the economic. Without it, `rate`."""
+    """The yearly cost of the statutory capital above the economic. Without it, `rate`."""
     charged: Moment = "end"
+    """When in each year the cost falls."""
     exact_years: tuple[Year, ...] = (1, 3, 7, 15, 30)
-    """Besides year 0. Each costs a projection, and capital is interpolated between them."""
+    """The years, besides year 0, at which capital is projected. It is interpolated between."""
 
     @model_validator(mode="after")
     def _has_a_second_layer(self) -> Self:
         if self.floor_rate is not None and self.capital != "statutory":
-            raise ValueError("floor_rate is for the second layer of statutory capital")
+            raise SettingError(
+                "floor_rate is for the second layer of statutory capital",
+                "Remove it, or set `capital: statutory`.",
+                at=["floor_rate"],
+            )
         return self
 
 
@@ -74,39 +88,59 @@ class Correlations(Settings):
     """No diversification is taken unless it is asked for."""
 
     between_risks: Correlation = 1.0
+    """For any two risks that `risks` does not pair. 1 takes no diversification."""
     between_groups: Correlation = 1.0
+    """For any two product groups that `groups` does not pair. 1 takes no diversification."""
     risks: dict[Risk, dict[Risk, Correlation]] = Field(default_factory=dict)
+    """For pairs of risks, as in `{level: {trend: 0.5}}`."""
     groups: dict[str, dict[str, Correlation]] = Field(default_factory=dict)
+    """For pairs of product groups, written likewise."""
 
 
 class Quantile(Measure):
     sufficiency: Probability
+    """The probability that the best estimate and the margin are enough."""
     tail_level: Probability | None = None
-    """For the CTE. Without it, `sufficiency`."""
+    """The level of the conditional tail expectation. Without it, `sufficiency`."""
     half_deviation_floor: bool = False
+    """Whether each margin is held at half its standard deviation or more."""
     volatility: Literal["normal_power", "simulation"] = "normal_power"
+    """Which estimate of random fluctuation counts. Both are shown."""
     trials: Annotated[int, Field(ge=1000, le=1_000_000)] = 10_000
+    """How many trials to simulate."""
     seed: Annotated[int, Field(ge=0)] = 1
+    """The random seed. The same seed gives the same figures."""
     reference_lives: Positive | None = None
     """Volatility is that of a like portfolio of this many policies. Without it, the group's own."""
     study_claims: Positive
     """The expected claims in the investigation behind the claim rates."""
     trend_margin: Share | None = None
+    """The margin for trend, as a proportion of claim rates. Give this or `trend_history`."""
     trend_history: tuple[Annotated[tuple[Positive, ...], Field(min_length=4)], ...] = ()
     """Past mortality rates: a list for each age, oldest year first."""
     ibnr_variation: Multiple | None = None
     """The coefficient of variation of an IBNR that has no standard error."""
     lapse_variation: Share = 0.0
+    """The coefficient of variation of lapse rates."""
     expense_variation: Share = 0.0
+    """The coefficient of variation of expenses."""
     termination_variation: Share = 0.0
+    """The coefficient of variation of the rates at which income claims end."""
     correlations: Correlations = Correlations()
+    """How margins add up across risks and product groups."""
 
     @model_validator(mode="after")
     def _has_one_trend(self) -> Self:
         if (self.trend_margin is None) != bool(self.trend_history):
-            raise ValueError("give either trend_margin or trend_history")
+            raise SettingError(
+                "it needs either trend_margin or trend_history", "Give just one of them."
+            )
         if len({len(rates) for rates in self.trend_history}) > 1:
-            raise ValueError("every age in trend_history needs the same number of years")
+            raise SettingError(
+                "every age in trend_history needs the same number of years",
+                "Make its lists the same length.",
+                at=["trend_history"],
+            )
         return self
 
     @property
@@ -120,16 +154,18 @@ class RiskAdjustment(Settings):
     """For AASB 17, which needs it at every date."""
 
     method: Literal["quantile", "cost_of_capital"]
+    """Which section of this file measures it."""
     supplied_rate: Share | None = None
-    """Of the value of future claims, in a group whose cash flows are supplied."""
+    """For a group whose cash flows are supplied: a proportion of the value of future claims."""
 
 
 class Assets(Settings):
     """The assets held, against the portfolio that would match the liability."""
 
     excess_return: Rate = 0.0
+    """What the assets held are expected to earn a year above the matching portfolio."""
     tracking_error: Share = 0.0
-    """The yearly standard deviation of the difference in their returns."""
+    """The yearly standard deviation of the difference between their returns."""
 
 
 class MarketValue(Measure):
@@ -140,14 +176,21 @@ class MarketValue(Measure):
     claims_variation: Share
     """The yearly standard deviation of claims that no size of portfolio removes, over claims."""
     reserve_probability: Probability
+    """The probability that the fluctuation and mismatch reserves are enough."""
     ruin_probability: Annotated[Number, Field(gt=0, lt=0.5)]
+    """The probability of ruin that the margin allows."""
     assets: Assets = Assets()
+    """The assets held, against the portfolio that would match the liability."""
 
     @model_validator(mode="after")
     def _names_its_premiums(self) -> Self:
         for component, names in self.discounting.items():
             if unknown := sorted(set(names) - self.risk_premiums.keys()):
-                raise ValueError(f"{component} uses {unknown[0]}, which is not in risk_premiums")
+                raise SettingError(
+                    f"{component} uses {unknown[0]}, which is not in risk_premiums",
+                    "Add it to `risk_premiums`, or use a name from there.",
+                    at=["discounting", component, unknown[0]],
+                )
         return self
 
     def premium(self, component: Component) -> float:
@@ -156,19 +199,22 @@ class MarketValue(Measure):
 
 class EmbeddedValue(Measure):
     discount_rate: Rate | None = None
+    """A flat yearly risk discount rate. Give this or `risk_premium`."""
     risk_premium: Rate | None = None
-    """Over the risk-free forward rates."""
+    """Added to the risk-free forward rates to give the risk discount rate."""
     capital_allowance: Literal["deduction", "geared_rate"] = "deduction"
-    """A discount rate that is geared already allows for capital, so nothing more is deducted."""
+    """Whether the cost of capital is deducted, or the discount rate already allows for it."""
     earning_spread: Rate = 0.0
     """What capital earns over the risk-free rates, before tax."""
     adjustments: dict[str, Money] = Field(default_factory=dict)
-    """To each fund's net assets, after tax: for assets that are not at market value."""
+    """By fund, an addition to net assets after tax, for assets that are not at market value."""
 
     @model_validator(mode="after")
     def _has_one_rate(self) -> Self:
         if (self.discount_rate is None) == (self.risk_premium is None):
-            raise ValueError("give either discount_rate or risk_premium")
+            raise SettingError(
+                "it needs either discount_rate or risk_premium", "Give just one of them."
+            )
         return self
 
 
@@ -176,34 +222,58 @@ class GroupRiskSettings(Settings):
     """A group's own values, in place of the office's."""
 
     stress: CapitalStress | None = None
+    """In place of `cost_of_capital.stress`."""
     study_claims: Positive | None = None
+    """In place of `quantile.study_claims`."""
     trend_margin: Share | None = None
+    """In place of the office's margin for trend."""
     ibnr_variation: Multiple | None = None
-    """In place of Mack's, too."""
+    """In place of `quantile.ibnr_variation`, and of Mack's standard error."""
     lives: Positive | None = None
     """The members of its schemes, for `reference_lives`."""
     supplied_rate: Share | None = None
+    """In place of `risk_adjustment.supplied_rate`."""
     assets: Assets | None = None
+    """In place of `market_value.assets`."""
 
 
 class RiskSettings(Settings):
     sensitivities: Sensitivities | None = None
+    """The effect on liabilities and profit of changes to the basis."""
     cost_of_capital: CostOfCapital | None = None
+    """A risk margin that pays for holding capital."""
     quantile: Quantile | None = None
+    """A risk margin at a probability of sufficiency."""
     risk_adjustment: RiskAdjustment | None = None
+    """AASB 17's risk adjustment, made at every date. It needs `quantile`."""
     market_value: MarketValue | None = None
+    """The market value of liabilities."""
     embedded_value: EmbeddedValue | None = None
+    """The embedded value of each fund."""
     product_groups: dict[str, GroupRiskSettings] = Field(default_factory=dict)
+    """A product group's own values, in place of the office's."""
 
     @model_validator(mode="after")
     def _has_what_each_measure_needs(self) -> Self:
         adjustment, embedded = self.risk_adjustment, self.embedded_value
         if adjustment and not self.quantile:
-            raise ValueError("risk_adjustment needs quantile, which gives its confidence level")
+            raise SettingError(
+                "risk_adjustment needs quantile, which gives its confidence level",
+                "Add a `quantile` section.",
+                at=["risk_adjustment"],
+            )
         if adjustment and adjustment.method == "cost_of_capital" and not self.cost_of_capital:
-            raise ValueError("risk_adjustment needs cost_of_capital, which is its method")
+            raise SettingError(
+                "risk_adjustment needs cost_of_capital, which is its method",
+                "Add a `cost_of_capital` section, or use `method: quantile`.",
+                at=["risk_adjustment", "method"],
+            )
         if embedded and embedded.capital_allowance == "deduction" and not self.cost_of_capital:
-            raise ValueError("embedded_value needs cost_of_capital, which defines the capital")
+            raise SettingError(
+                "embedded_value needs cost_of_capital, which defines the capital",
+                "Add a `cost_of_capital` section, or set `capital_allowance: geared_rate`.",
+                at=["embedded_value"],
+            )
         return self
 
     def group(self, name: str) -> GroupRiskSettings:
@@ -219,22 +289,33 @@ def read_risk_settings(office: Office) -> RiskSettings:
     if not path.exists():
         return RiskSettings()
     settings, groups = read_settings(path, RiskSettings), list(office.settings.product_groups)
-    named = [(["product_groups"], list(settings.product_groups), groups)]
-    if settings.embedded_value:
-        funds = list(settings.embedded_value.adjustments)
-        named.append((["embedded_value", "adjustments"], funds, list(office.settings.funds)))
-    if settings.quantile:
-        pairs = settings.quantile.correlations.groups
-        paired = [*pairs, *(name for others in pairs.values() for name in others)]
-        named.append((["quantile", "correlations", "groups"], paired, groups))
-    for keys, names, known in named:
-        for name in names:
-            if name not in known:
-                problem = f"'{name}' is not in office.yaml"
-                raise settings_error(path, [*keys, name], problem, suggest(name, known))
+    refuse(path, _unknown_names(settings, groups, list(office.settings.funds)))
     if settings.quantile:
         _check_correlations(path, settings.quantile.correlations, groups)
     return settings
+
+
+def require_risk_adjustment(office: Office) -> None:
+    if not read_risk_settings(office).risk_adjustment:
+        problem = "AASB 17 needs a risk adjustment, and none is set"
+        remedy = (
+            "Add `risk_adjustment` and `quantile`, or leave aasb_17 and apra_2023 out of "
+            "office.yaml's regimes."
+        )
+        raise InputError(risk_file(office), "", problem, remedy)
+
+
+def _unknown_names(settings: RiskSettings, groups: list[str], funds: list[str]) -> Faults:
+    no_group = "office.yaml has no product group"
+    yield from unknown_names(["product_groups"], settings.product_groups, groups, no_group)
+    if embedded := settings.embedded_value:
+        keys = ["embedded_value", "adjustments"]
+        yield from unknown_names(keys, embedded.adjustments, funds, "office.yaml has no fund")
+    if settings.quantile:
+        keys, pairs = ["quantile", "correlations", "groups"], settings.quantile.correlations.groups
+        yield from unknown_names(keys, pairs, groups, no_group)
+        for name, others in pairs.items():
+            yield from unknown_names([*keys, name], others, groups, no_group)
 
 
 def risk_pairs(given: Correlations) -> dict[str, dict[str, float]]:

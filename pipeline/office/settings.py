@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from pipeline.actuarial.terms import Product, Treaty
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.table_settings import TableSettings
-from pipeline.strict import Amount, Settings, Share
+from pipeline.strict import Amount, SettingError, Settings, Share
 
 FORMAT_VERSION = 1
 
@@ -24,15 +24,20 @@ Regime = Literal["aasb_1038", "apra_mos", "aasb_17", "apra_2023"]
 
 class Fund(Settings):
     name: str
+    """As it is shown in reports."""
     kind: Literal["statutory", "shareholders"] = "statutory"
-    shareholder_share: Share = 0.2
-    """Of participating profit."""
+    """A statutory fund holds policies; the shareholders' fund does not."""
+    shareholder_share: Share = Field(0.2, json_schema_extra={"maximum": 0.2})
+    """Shareholders' share of participating profit. The Life Act allows at most 0.2."""
 
     @field_validator("shareholder_share")
     @classmethod
     def _within_the_life_act(cls, share: float) -> float:
         if share > 0.2:
-            raise ValueError("section 60 of the Life Act gives shareholders at most 0.2")
+            raise SettingError(
+                "section 60 of the Life Act gives shareholders at most 0.2",
+                "Give a share from 0 to 0.2.",
+            )
         return share
 
 
@@ -40,19 +45,27 @@ class ProductGroup(Settings):
     """A related product group: margins and losses are pooled within it, never across."""
 
     fund: str
+    """The fund that the group is in, from `funds`."""
     business_class: BusinessClass = Field("ordinary", alias="class")
+    """The class of business, which settles the tax rate."""
     apra_group: ApraGroup
+    """APRA's product group, for the working papers. L8 is investment-linked."""
     method: Method
+    """How the liability is measured. The kind of its products settles it."""
     profit_carriers: dict[Carrier, Share] = Field(default_factory=dict)
-    """Each carrier's share of future profits."""
+    """Each carrier's share of future profits; they add up to 1. For projection and annuities."""
     asset_pool: str | None = None
-    """In the investments extract, where benefits depend on the assets."""
+    """Its pool in the investments extract, where benefits depend on the assets."""
 
     @model_validator(mode="after")
     def _carriers_share_everything(self) -> Self:
         shares = self.profit_carriers.values()
         if shares and abs(sum(shares) - 1) > 1e-9:
-            raise ValueError("the shares of the profit carriers must add up to 1")
+            raise SettingError(
+                "the shares of the profit carriers must add up to 1",
+                f"Change them: they add up to {sum(shares):.10g}.",
+                at=["profit_carriers"],
+            )
         return self
 
 
@@ -60,41 +73,58 @@ class Tolerances(Settings):
     """Dollars by which a reconciliation of the valuation may miss."""
 
     vsa: Amount = 1.0
+    """Dollars by which the two calculations of the value of supporting assets may differ."""
 
 
 class OfficeSettings(Settings):
-    format_version: int
+    format_version: int = Field(json_schema_extra={"minimum": 1, "maximum": FORMAT_VERSION})
+    """The format of the office's files. A newer one is refused."""
     company: str
+    """The name on reports."""
     year_end_month: Annotated[int, Field(ge=1, le=12)] = 6
+    """The month in which the financial year ends; 6 is June."""
     date_order: Literal["day_first", "month_first"] = "day_first"
+    """How to read a date such as 03/04/2020 in an extract."""
     take_on_date: date
+    """The year end at which the balances in opening/ stand."""
     approvers: tuple[str, ...] = ()
+    """The people who may sign off, close and reopen."""
     regimes: tuple[Regime, ...] = get_args(Regime)
     """The statements wanted. The Life Act's calculations are made whichever these are."""
     funds: dict[str, Fund]
+    """The statutory funds and the shareholders' fund, by the code that the extracts use."""
     product_groups: dict[str, ProductGroup]
+    """The related product groups. Margins and losses are pooled within each, never across."""
     products: dict[str, Product]
+    """Each product's terms, by the code that the extracts use."""
     treaties: dict[str, Treaty] = Field(default_factory=dict)
+    """The reinsurance treaties, by name."""
     tables: dict[str, TableSettings | tuple[TableSettings, ...]] = Field(default_factory=dict)
-    """A table may be a list of files, one per class."""
+    """Rate tables, by the name that other settings use. One may be a list of files, by class."""
     extracts: dict[ExtractName, ExtractSettings]
     """The extracts that the office delivers; the stages that need others are not applicable."""
     tolerances: Tolerances = Tolerances()
+    """By how much a reconciliation of the valuation may miss."""
 
     @field_validator("format_version")
     @classmethod
     def _known_format(cls, version: int) -> int:
         if version != FORMAT_VERSION:
-            raise ValueError(
-                f"this lifeclose reads office format {FORMAT_VERSION}, not {version}; "
-                "upgrade lifeclose if the office is newer"
+            raise SettingError(
+                f"this lifeclose reads office format {FORMAT_VERSION}, not {version}",
+                f"Write {FORMAT_VERSION}, or upgrade lifeclose if the office is newer.",
             )
         return version
 
     @model_validator(mode="after")
     def _taken_on_at_a_year_end(self) -> Self:
-        if self.take_on_date != self.year_end(self.take_on_date.year):
-            raise ValueError("take_on_date must be the last day of year_end_month")
+        year_end = self.year_end(self.take_on_date.year)
+        if self.take_on_date != year_end:
+            raise SettingError(
+                "take_on_date must be the last day of year_end_month",
+                f"Give a year end, such as {year_end}, or change year_end_month.",
+                at=["take_on_date"],
+            )
         return self
 
     def year_end(self, year: int) -> date:

@@ -2,17 +2,16 @@
 
 import codecs
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import yaml
 from pydantic import TypeAdapter, ValidationError
-from pydantic_core import ErrorDetails
 from yaml._yaml import CParser
 from yaml.composer import Composer
 from yaml.constructor import SafeConstructor
@@ -29,7 +28,58 @@ MAX_VALUES = 500_000
 
 T = TypeVar("T")
 KeyPath = Sequence[str | int]
+Fault = tuple[KeyPath, str, str]
+"""Where it is, what is wrong and what to do."""
+Faults = Iterator[Fault]
+
+_TO_CREATE = "Create it. The sample office, which `lifeclose init DIR` writes, has an example."
+_YAML_TAG = "tag:yaml.org,2002:"
+_YAML_REMEDIES = {
+    "tab character": "Indent with spaces, not tabs.",
+    "cannot start any token": "Indent with spaces, not tabs; quote text that starts with @ or %.",
+    "mapping values": "Line the key up with its neighbours, or quote text that has a colon in it.",
+    "alias": "Put text that starts with * in quotes, or define the anchor above its use.",
+    "quoted scalar": "Close its quotes. A \\ is plain text only in single quotes.",
+    "flow": "Close its brackets, and put a comma after each entry within them.",
+    "simple key": "Put a colon and a space after the key.",
+    "block": "Line it up with its neighbours, and quote the whole of any text that has quotes.",
+}
+"""By a phrase of the parser's complaint."""
 _LINE_BREAK = re.compile("\r\n|[\r\n\x85\u2028\u2029]")
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file's values, and where each is written."""
+
+    root: yaml.Node
+    values: Any
+
+    def line(self, keys: KeyPath) -> int:
+        return self._follow(keys)[0]
+
+    def place(self, keys: KeyPath) -> str:
+        return _named(*self._follow(keys))
+
+    def _follow(self, keys: KeyPath) -> tuple[int, KeyPath]:
+        """As far as the keys lead. A list's item is named by its number, or else by its text."""
+        node, mark, found = self.root, self.root.start_mark, []
+        for key in keys:
+            if isinstance(node, yaml.MappingNode):
+                steps = [pair for pair in node.value if pair[0].value == str(key)]
+            elif isinstance(node, yaml.SequenceNode):
+                items = enumerate(node.value)
+                steps = [(item, item) for number, item in items if key in (number, item.value)]
+            else:
+                break
+            if not steps and key == 0:
+                continue  # A lone item needs no list.
+            if not steps:
+                break
+            written, node = steps[-1]  # A key of the block's own comes after any that it merges.
+            mark = written.start_mark
+            found.append(key)
+        return mark.line + 1, found
 
 
 @dataclass(frozen=True)
@@ -38,6 +88,17 @@ class Blank:
     keys: KeyPath
     wanted: str
     """The comment on its line."""
+
+
+class FaultsError(InputError):
+    """One or more faults in a settings file, a line for each. Its fields are the first's."""
+
+    def __init__(self, errors: Sequence[InputError]) -> None:
+        super().__init__(*errors[0].args)
+        self.args, self.errors = (errors,), errors
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
 
 
 class BlanksError(LifecloseError):
@@ -89,33 +150,83 @@ for _tag, _pattern in {
     "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?[0-9]+[eE][-+]?[0-9]+",
     "merge": r"<<",
 }.items():
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"({_pattern})$"), None)
+    _Loader.add_implicit_resolver(_YAML_TAG + _tag, re.compile(f"({_pattern})$"), None)
+
+
+class _Written(float):
+    """A number that remembers its text, since 4000.10 and 12E3 may be codes."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class _Constructor(SafeConstructor):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        """A key is a name, so it stays as it was written, unless it is a plain whole number."""
+        self.flatten_mapping(node)
+        for number, (key, value) in enumerate(node.value):
+            if isinstance(key, yaml.ScalarNode) and key.tag != _YAML_TAG + "int":
+                name = yaml.ScalarNode(_YAML_TAG + "str", key.value, key.start_mark, key.end_mark)
+                node.value[number] = name, value
+        return super().construct_mapping(node, deep)
+
+    def construct_written(self, node: yaml.ScalarNode) -> float:
+        number = _Written(node.value)
+        number.text = node.value
+        return number
+
+
+_Constructor.yaml_constructors = SafeConstructor.yaml_constructors | {
+    _YAML_TAG + "float": _Constructor.construct_written
+}
+yaml.SafeDumper.add_representer(_Written, lambda dumper, each: dumper.represent_float(each))
 
 
 def read_settings(path: Path, model: type[T]) -> T:
     """The file as `model`, or an error that lists every fault with its line."""
     if blanks := blanks_in(path):
         raise BlanksError({path: blanks})
-    root, values = _parse(path)
-    adapter = TypeAdapter(model)
     try:
-        return adapter.validate_python(values)
+        return TypeAdapter(model).validate_python(read_draft(path))
     except ValidationError as error:
-        known = set(_keys_of(adapter.json_schema()))
-        faults = [_fault(path, root, detail, known) for detail in error.errors()]
-        if len(faults) == 1:
-            raise faults[0] from None
-        raise LifecloseError("\n".join(map(str, faults))) from None
+        # Imported late: a remedy may name any settings file, and each of them imports this.
+        from pipeline.office.faults import faults_of
+        from pipeline.office.shapes import shape_of
+
+        faults = faults_of(_parse(path), shape_of(cast(Any, model)), error.errors())
+    raise FaultsError([settings_error(path, *fault) for fault in faults])
 
 
 def read_draft(path: Path) -> Any:
     """The file's plain values, unchecked, with any blanks left in them."""
-    return _parse(path)[1]
+    return deepcopy(_parse(path).values)
 
 
 def settings_error(path: Path, keys: KeyPath, problem: str, remedy: str) -> InputError:
     """An error at the line of a file where the nested `keys` stand."""
-    return InputError(path, _place(_parse(path)[0], keys), problem, remedy)
+    return InputError(path, _parse(path).place(keys), problem, remedy)
+
+
+def unknown_names(
+    keys: KeyPath, names: Collection[str], choices: Collection[str], problem: str
+) -> Faults:
+    """Those of the entries or items at `keys` that are not among `choices`.
+
+    `problem` is followed by the name. No name is suggested that is already there.
+    """
+    free = [choice for choice in choices if choice not in names]
+    for name in names:
+        if name not in choices:
+            remedy = suggest(name, free) if free else "Remove it, or define it."
+            yield [*keys, name], f"{problem} '{name}'", remedy
+
+
+def refuse(path: Path, faults: Iterable[Fault]) -> None:
+    """Stop with all of the file's faults, if it has any."""
+    if errors := [settings_error(path, *fault) for fault in faults]:
+        raise FaultsError(errors)
 
 
 def blanks_in(path: Path) -> list[Blank]:
@@ -154,24 +265,23 @@ def _scalars(node: yaml.Node, keys: KeyPath) -> Iterator[tuple[yaml.Node, KeyPat
 
 def _read(path: Path) -> bytes:
     if not path.is_file():
-        raise InputError(path, "", "the file is missing", "Create it; `lifeclose init` shows how.")
+        raise InputError(path, "", "the file is missing", _TO_CREATE)
     if path.stat().st_size > MAX_BYTES:
         raise InputError(path, "", f"it is over {MAX_BYTES:,} bytes", "Move data into tables.")
     return path.read_bytes()
 
 
-def _parse(path: Path) -> tuple[yaml.Node, Any]:
-    root, values = _load(path, _read(path))
-    return root, deepcopy(values)
+def _parse(path: Path) -> Document:
+    return _load(path, _read(path))
 
 
 @lru_cache(maxsize=32)
-def _load(path: Path, raw: bytes) -> tuple[yaml.Node, Any]:
+def _load(path: Path, raw: bytes) -> Document:
     """A run opens its office several times, to see that nothing has changed."""
     root = _compose(path, raw)
     _refuse_repeated_keys(path, root)
     with _as_yaml(path):
-        return root, SafeConstructor().construct_document(root)
+        return Document(root, _Constructor().construct_document(root))
 
 
 def _compose(path: Path, raw: bytes) -> yaml.Node:
@@ -192,11 +302,20 @@ def _as_yaml(path: Path) -> Iterator[None]:
     try:
         yield
     except (yaml.YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        place = f"line {mark.line + 1}" if mark else ""
-        remedy = "Check the indentation (spaces, not tabs), brackets and quotes."
-        raise InputError(path, place, f"this is not valid YAML: {problem}", remedy) from None
+        raise _syntax_error(path, error) from None
+
+
+def _syntax_error(path: Path, error: Exception) -> InputError:
+    problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+    context = getattr(error, "context", None) or ""
+    mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
+    if opened and mark and opened.line != mark.line and re.search("flow|quoted|key", context):
+        # What was left open is noticed only on a later line.
+        problem, mark = f"{problem} by line {mark.line + 1}", opened
+    remedies = (each for phrase, each in _YAML_REMEDIES.items() if phrase in f"{problem} {context}")
+    remedy = next(remedies, "Check the indentation (spaces, not tabs), brackets and quotes.")
+    place = f"line {mark.line + 1}" if mark else ""
+    return InputError(path, place, f"this is not valid YAML: {problem}", remedy)
 
 
 def _decode(raw: bytes) -> str:
@@ -233,41 +352,9 @@ def _refuse_repeated_keys(path: Path, root: yaml.Node) -> None:
             lines[name] = line
 
 
-def _place(root: yaml.Node, keys: KeyPath) -> str:
-    node, line, found = root, root.start_mark.line, []
-    for key in keys:
-        if isinstance(node, yaml.MappingNode):
-            pair = next((pair for pair in node.value if pair[0].value == str(key)), None)
-            if pair is None:
-                continue
-            line, node = pair[0].start_mark.line, pair[1]
-        elif isinstance(node, yaml.SequenceNode) and isinstance(key, int) and key < len(node.value):
-            node = node.value[key]
-            line = node.start_mark.line
-        else:
-            continue
-        found.append(str(key))
-    return _named(line + 1, found)
-
-
 def _named(line: int, keys: KeyPath) -> str:
-    return f"line {line}" + (f" ({'.'.join(map(str, keys))})" if keys else "")
+    return f"line {line}" + (f" ({dotted(keys)})" if keys else "")
 
 
-def _keys_of(schema: Any) -> Iterator[str]:
-    for model in (schema, *schema.get("$defs", {}).values()):
-        yield from model.get("properties", ())
-
-
-def _fault(path: Path, root: yaml.Node, detail: ErrorDetails, known: set[str]) -> InputError:
-    key = str(detail["loc"][-1]) if detail["loc"] else ""
-    problem, remedy = detail["msg"].removeprefix("Value error, "), "Correct the value."
-    if detail["type"] == "extra_forbidden":
-        problem, remedy = f"'{key}' is not a setting here", suggest(key, known - {key})
-        if not remedy.startswith("Did you mean"):
-            remedy = "Remove it, or see the office reference for where it belongs."
-    elif detail["type"] == "missing":
-        problem, remedy = f"'{key}' is missing", "Add it."
-    elif detail["type"] != "value_error" and not isinstance(detail["input"], dict | list):
-        problem = f"'{detail['input']}' is not allowed ({problem[0].lower()}{problem[1:]})"
-    return InputError(path, _place(root, detail["loc"]), problem, remedy)
+def dotted(keys: KeyPath) -> str:
+    return ".".join(map(str, keys))

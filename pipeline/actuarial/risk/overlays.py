@@ -12,18 +12,23 @@ class Overlay(Settings):
     """Multiples of the basis as it stands, so that a table's own scale is kept."""
 
     mortality: Multiple = 1.0
+    """A multiple of death rates, and of the loss ratio of a scheme that pays lump sums."""
     annuitant_mortality: Multiple | None = None
-    """Without it, annuitants follow `mortality`."""
+    """A multiple of annuitants' death rates. Without it, they follow `mortality`."""
     morbidity: Multiple = 1.0
-    """TPD, trauma and disability incidence."""
+    """A multiple of TPD, trauma and disability incidence, and of an income scheme's loss ratio."""
     terminations: Multiple = 1.0
+    """A multiple of the rates at which income claims end."""
     lapses: Multiple = 1.0
+    """A multiple of lapse rates."""
     expenses: Multiple = 1.0
-    """Maintenance and claim handling, but not acquisition."""
+    """A multiple of maintenance and claim handling costs, but not of acquisition costs."""
     renewal_commission: Multiple = 1.0
+    """A multiple of renewal commission."""
     ibnr: Multiple = 1.0
+    """A multiple of the claims incurred but not reported."""
     interest: Annotated[Number, Field(ge=-0.1, le=0.1)] = 0.0
-    """Added to every yearly forward rate, before tax."""
+    """Added to every yearly forward rate, before tax. A capital stress cannot have it."""
 
     def on(self, assumed: ProductBasis, is_annuity: bool = False) -> ProductBasis:
         mortality = self.mortality

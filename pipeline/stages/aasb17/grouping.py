@@ -7,8 +7,8 @@ from typing import TypeVar
 from pipeline.actuarial.aasb17.estimates import Amounts
 from pipeline.actuarial.aasb17.general import Profitability, profitability
 from pipeline.actuarial.cash_flows import CashFlows
-from pipeline.errors import InputError
 from pipeline.office.aasb17_settings import TakeOnGroup, take_on_file
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.aasb17.brought_forward import BroughtForward, ContractGroup
 from pipeline.stages.aasb17.portfolio import NO_FLOWS, Cell, Cells, Portfolio, total
 
@@ -39,7 +39,7 @@ class Grouping:
                 )
                 path = take_on_file(self._portfolio.valuation.office)
                 problem = "it has balances, but takes in no contracts"
-                raise InputError(path, f"groups.{name}", problem, remedy)
+                raise settings_error(path, ["groups", name], problem, remedy)
 
     def _place(self, cell: Cell) -> str:
         portfolio = self._portfolio
@@ -52,7 +52,8 @@ class Grouping:
             year = f" of {cell.cohort}" if cell.cohort else ""
             problem = f"no group takes in the {cell.product} contracts{year}"
             remedy = f"Add one for the portfolio {portfolio.name}, with its balances."
-            raise InputError(take_on_file(portfolio.valuation.office), "groups", problem, remedy)
+            path = take_on_file(portfolio.valuation.office)
+            raise settings_error(path, ["groups"], problem, remedy)
         # A policy that was reinstated, back-dated or relabelled joins its own cohort.
         fellows = (g for known, g in self.members.items() if known[:2] == cell[:2])
         return next(fellows, None) or self._recognise(cell, "remaining")

@@ -16,6 +16,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
 from pipeline.office.aasb17_settings import Side, settings_file
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.aasb17.brought_forward import BroughtForward
 from pipeline.stages.aasb17.claims import later_payments
 from pipeline.stages.aasb17.grouping import Grouping
@@ -157,9 +158,9 @@ class Measurement:
             before = self._stand_in(name, actual, after, new)
         if not after.total().units and after.total().claims and not before.total().units:
             problem = f"{name} has claims to come but no {portfolio.settings.coverage_units}"
-            place = f"portfolios.{portfolio.name}"
-            remedy = "Choose other coverage_units."
-            raise InputError(settings_file(valuation.office), place, problem, remedy)
+            keys = ["portfolios", portfolio.name, "coverage_units"]
+            remedy = "Choose other coverage_units, such as `claims`."
+            raise settings_error(settings_file(valuation.office), keys, problem, remedy)
         result = period(opening, before, new, after, actual, rates)
         bonuses = portfolio.new_discretion(self._new[name], rates.recognised_at)
         return with_discretion(result, bonuses if side == "gross" else 0.0, discretion)

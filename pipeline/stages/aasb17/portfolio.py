@@ -15,9 +15,8 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Account, Product, Supplied
-from pipeline.errors import InputError
 from pipeline.office.aasb17_settings import SIDES, Aasb17Settings, PortfolioSettings, Side
-from pipeline.office.risk_settings import read_risk_settings, risk_file
+from pipeline.office.risk_settings import require_risk_adjustment
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.drivers import driver
@@ -183,10 +182,8 @@ class Portfolio:
     @cached_property
     def _risk_rates(self) -> dict[tuple[str, str], float]:
         rows = self.valuation.store.rows("from risk_adjustments")
-        if not rows and not read_risk_settings(self.valuation.office).risk_adjustment:
-            problem = "AASB 17 needs a risk adjustment, and none is set"
-            remedy = "Add `risk_adjustment`, or leave aasb_17 and apra_2023 out of the regimes."
-            raise InputError(risk_file(self.valuation.office), "", problem, remedy)
+        if not rows:
+            require_risk_adjustment(self.valuation.office)
         own = (row for row in rows if row["product_group"] == self.group.name)
         return {(row["side"], row["part"]): row["rate"] for row in own}
 

@@ -6,11 +6,11 @@ from datetime import date
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.tables import RateTable
-from pipeline.errors import InputError
 from pipeline.ingest.rate_tables import read_rate_table
 from pipeline.ingest.yield_curves import read_spot_rates
 from pipeline.office.basis import Discount
 from pipeline.office.folder import Office
+from pipeline.office.yaml_files import settings_error
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class Bases:
         if assumed is None:
             path = self.office.basis_file(day)[1]
             problem = f"there are no assumptions for {name}, which is valued on this basis"
-            raise InputError(path, "products", problem, "Add them.")
+            remedy = f"Add `{name}` under `products`, with its source and decrements."
+            raise settings_error(path, ["products"], problem, remedy)
         return assumed
 
     def tax_rate(self, group: str, day: date) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.margins import Margins, margins_at_commencement, reset_margins, spread
 from pipeline.actuarial.terms import Annuity
-from pipeline.errors import InputError
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities import contract_terms, open_claim_margins
 from pipeline.stages.projection.group import COMPONENTS, Group, Row
@@ -151,9 +151,9 @@ def opening_margins(group: Group, is_net: bool) -> Margins:
     opening = group.opening
     margins, losses = opening.by_carrier("profit_margin"), opening.value("cumulative_losses")
     if group.flows.old("basis_1").flows and not margins and not losses:
-        raise InputError(
+        raise settings_error(
             group.valuation.office.position_file,
-            f"product_groups.{group.name}",
+            ["product_groups", group.name],
             f"the group had business at {group.valuation.opening_date} but has no opening margin",
             "Give its profit_margins (0 if it has none), or its cumulative_losses.",
         )

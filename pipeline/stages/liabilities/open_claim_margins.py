@@ -11,8 +11,8 @@ from pipeline.actuarial.experience import Path, open_claim_margin
 from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Annuity
-from pipeline.errors import InputError
 from pipeline.office.analysis_settings import analysis_file, read_analysis_settings
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, Actuals, Claims
 from pipeline.stages.projection.expected_year import read_paths
@@ -37,9 +37,9 @@ def recalculate_margins(valuation: Valuation) -> list[Row]:
         is_unknown = group.flows.old("basis_1").flows and not group.flows.old("expected").flows
         if is_unknown or not office.declares("policy_cash"):
             problem = "the option needs the opening policies and the policy_cash extract"
-            raise InputError(
-                analysis_file(office), f"open_claim_margin.{name}", problem, "Add them."
-            )
+            remedy = "Add opening/policies.csv and declare policy_cash, or remove the option."
+            keys = ["open_claim_margin", name]
+            raise settings_error(analysis_file(office), keys, problem, remedy)
         if isinstance(group.products[0], Annuity):
             rows.append(_on_annuities(group, actuals))
         else:

@@ -6,9 +6,9 @@ from math import ceil
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.terms import BonusTerms, LumpSum
-from pipeline.errors import InputError
 from pipeline.office.basis import BonusRates
 from pipeline.office.folder import Office
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.projection.group import Group
 
 
@@ -56,8 +56,9 @@ def smoothing_years(group: Group) -> float:
     crediting = office.basis(day).group(group.name).crediting
     if crediting is None:
         problem = "the group's accounts are valued with smoothing, but its period is not given"
-        place = f"product_groups.{group.name}"
-        raise InputError(office.basis_file(day)[1], place, problem, "Add `crediting`.")
+        keys = ["product_groups", group.name]
+        remedy = f"Add `crediting` under product_groups.{group.name}, with its smoothing_years."
+        raise settings_error(office.basis_file(day)[1], keys, problem, remedy)
     return crediting.smoothing_years
 
 
@@ -68,8 +69,9 @@ def bonus_rates(group: Group, day: date) -> BonusRates:
         return BonusRates(source="The group has no policies", declared_rate=0.0)
     if rates is None:
         problem = "the group participates but has no bonus rates"
-        place = f"product_groups.{group.name}"
-        raise InputError(office.basis_file(day)[1], place, problem, "Add `bonuses`.")
+        keys = ["product_groups", group.name]
+        remedy = f"Add `bonuses` under product_groups.{group.name}, with its declared_rate."
+        raise settings_error(office.basis_file(day)[1], keys, problem, remedy)
     return rates
 
 

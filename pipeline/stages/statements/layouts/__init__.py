@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from pipeline.errors import LifecloseError, suggest
+from pipeline.errors import suggest
 from pipeline.office.folder import Office
-from pipeline.office.layouts import Faults, Layout, Statement
+from pipeline.office.layouts import Layout, Layouts, Statement
 from pipeline.office.settings import Regime
-from pipeline.office.yaml_files import read_settings, settings_error
+from pipeline.office.yaml_files import Faults, read_settings, refuse
 
 ITEM_TABLES: dict[Regime, str] = {
     "aasb_1038": "statement_items",
@@ -35,7 +35,7 @@ def known_items(table: str) -> set[str]:
 def office_layout(office: Office, regime: Regime) -> Layout:
     """A statement in layouts.yaml replaces the standard one of its name, or else is added."""
     path, standard = layouts_file(office), standard_layout(regime)
-    own = read_settings(path, dict[Regime, dict[str, Statement]]) if path.exists() else {}
+    own = read_settings(path, Layouts) if path.exists() else {}
     if regime not in own:
         return standard
     layout = Layout({**standard.statements, **own[regime]})
@@ -48,7 +48,7 @@ def require_columns(office: Office, regime: Regime, layout: Layout, known: Itera
     """Refuse to split a statement by anything but the `known` columns of its items."""
     columns = set(known)
     faults: Faults = (
-        ([name, "by"], f"its items have no column '{column}'", suggest(column, columns))
+        ([name, "by", column], f"its items have no column '{column}'", suggest(column, columns))
         for name, statement in layout.statements.items()
         for column in statement.by
         if column not in columns
@@ -61,6 +61,4 @@ def layouts_file(office: Office) -> Path:
 
 
 def _report(path: Path, within: list[str], faults: Faults) -> None:
-    errors = [settings_error(path, [*within, *keys], why, remedy) for keys, why, remedy in faults]
-    if errors:
-        raise errors[0] if len(errors) == 1 else LifecloseError("\n".join(map(str, errors)))
+    refuse(path, (([*within, *keys], problem, remedy) for keys, problem, remedy in faults))
