@@ -1,10 +1,15 @@
 """Commands that run the pipeline."""
 
+import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pipeline.cli.options import OfficeFolder, OptionalDate
+from pipeline.errors import LifecloseError, UsageError
 from pipeline.quality.judge import warming_up
 
 Scheduler = Annotated[
@@ -18,16 +23,20 @@ Scheduler = Annotated[
 
 
 def check(office: OfficeFolder, date: OptionalDate = None) -> None:
-    """Ingest and validate the extracts, without valuing them."""
+    """Check the settings, and ingest and validate the extracts, without valuing them."""
     with warming_up():
         from pipeline.cli import summary, valuing
         from pipeline.office import blanks
         from pipeline.office.folder import Office
+        from pipeline.stages.review import settings_faults
 
         to_do = blanks.refuse_all_but_the_position(office)
-        opened = Office.open(office)
-        day = opened.choose_date(date)
-        valuing.check(opened, day)
+        with _with_every_fault(office, date):
+            opened = Office.open(office)
+            day = opened.choose_date(date)
+            valuing.check(opened, day)
+        # These do not stop the data from being checked, or signed off.
+        to_do += settings_faults(office, day)
     summary.show_check(opened, day, to_do)
 
 
@@ -42,9 +51,28 @@ def run(office: OfficeFolder, date: OptionalDate = None, scheduler: Scheduler = 
         from pipeline.office.folder import Office
 
         blanks.refuse_any(office)
-        opened = Office.open(office)
-        day = opened.choose_date(date)
+        with _with_every_fault(office, date):
+            opened = Office.open(office)
+            day = opened.choose_date(date)
         with valuing.cluster(scheduler):
             for each in [*(valuing.unvalued_year_ends(opened, day) if date is None else ()), day]:
-                valuing.value(opened, each)
+                with _with_every_fault(office, each):
+                    valuing.value(opened, each)
     summary.show_results(opened, day)
+
+
+@contextmanager
+def _with_every_fault(root: Path, day: datetime.date | None) -> Iterator[None]:
+    """Whatever stops the work, add the faults in the settings that it had not yet reached."""
+    from pipeline.stages.review import settings_faults
+
+    try:
+        yield
+    except UsageError:
+        raise
+    except LifecloseError as error:
+        faults = settings_faults(root, day)
+        if unsaid := [each for each in faults if each.removeprefix(str(root)) not in str(error)]:
+            lines = [str(error), "The settings have other faults:", *unsaid]
+            raise LifecloseError("\n".join(lines)) from None
+        raise

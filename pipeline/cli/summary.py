@@ -8,7 +8,7 @@ from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
-from pipeline.reports import valuation
+from pipeline.reports import regimes, valuation
 from pipeline.reports.data_quality import PAGE, WORKBOOK
 from pipeline.reports.sections.statements import REGIMES
 from pipeline.stages import catalogue
@@ -80,7 +80,7 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
         notes.append(
             f"Not applicable to this office: {', '.join(map(_HEADLINE_STAGES.__getitem__, names))}."
         )
-    return notes
+    return notes + regimes.unproduced(store)
 
 
 def _unused(store: Store) -> list[str]:
@@ -94,11 +94,10 @@ _HEADLINE_STAGES = {
     "claims_reserves": "claims reserves",
     "vsa": "VSA and bonuses",
     "profit_allocation": "profit allocation",
-    "statement_lines": "statements",
 }
 
 
-def show_check(office: Office, day: date, to_do: str) -> None:
+def show_check(office: Office, day: date, to_do: list[str]) -> None:
     """`to_do` is what the settings still need before the date can be valued."""
     standing = Standing.of(office, day)
     with open_checked(Warehouse(office, day).last_check) as store:
@@ -112,7 +111,7 @@ def show_check(office: Office, day: date, to_do: str) -> None:
         say(note)
     say(f"Report: {office.report_folder(day) / PAGE}")
     if to_do:
-        say(f"Still to do before a run. {to_do}")
+        say("\n".join(["Still to do before a run:", *to_do]))
     else:
         say(f"Next: {standing.next_step}")
 

@@ -12,23 +12,23 @@ _FILES = ("office.yaml", "[!.~]*.yaml", "basis/[0-9]*.y*ml", "opening/[!.~]*.yam
 def refuse_any(root: Path) -> None:
     """Stop with every blank, if there is one."""
     if to_do := refuse_all_but_the_position(root):
-        raise LifecloseError(to_do)
+        raise LifecloseError("\n".join(to_do))
 
 
-def refuse_all_but_the_position(root: Path) -> str:
+def refuse_all_but_the_position(root: Path) -> list[str]:
     """Stop with every blank, unless only the opening position has any: then return their list.
 
     The data can be checked without the position, and must be before `take-on` can draft it.
     """
     blanks, unreadable = _search(root)
     if not blanks:
-        return ""
+        return []
     listing = str(BlanksError(blanks))
     if root / _POSITION in blanks:
         listing += f"\n`lifeclose take-on {root}` drafts {_POSITION}, once the data passes `check`."
     if set(blanks) != {root / _POSITION}:
         raise LifecloseError("\n".join([listing, *unreadable]))
-    return listing
+    return [listing]
 
 
 def _search(root: Path) -> tuple[dict[Path, list[Blank]], list[str]]:

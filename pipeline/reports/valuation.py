@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, SignOff
-from pipeline.reports import headlines, results
+from pipeline.reports import headlines, regimes, results
 from pipeline.reports.exhibits import Exhibit, is_filled
 from pipeline.reports.exports import exporting
 from pipeline.reports.figures import Unit, long_date
@@ -73,7 +73,7 @@ def _write_report(store: Store, status: Status, path: Path) -> None:
         unit=unit,
         headlines=leading,
         account=headlines.account_of_profit(store, unit),
-        cautions=[*headlines.cautions(store, status, unit)],
+        cautions=[*headlines.cautions(store, status, unit), *regimes.unproduced(store)],
         waterfall=_shown(store, unit, profit.WATERFALL),
         sections=[(section, shown) for section, shown in sections if shown],
         left_out=[section.title for section, shown in sections if not shown],

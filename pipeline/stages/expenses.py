@@ -136,7 +136,7 @@ def _row_error(row: Row, problem: str, remedy: str) -> InputError:
 def allocate_expenses(valuation: Valuation) -> list[Outcome]:
     office, store = valuation.office, valuation.store
     totals: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
-    if _has_expenses(office):
+    if has_expenses(office):
         rules, measures = read_expense_rules(office), store.rows("from expense_drivers")
         computed = {
             driver: {row["product_group"]: row[driver] for row in measures}
@@ -180,19 +180,19 @@ def sums_to_source(store: Store, source: str) -> Outcome:
     return Outcome(_CHECKS[source].name, not misses, summary)
 
 
-def _has_expenses(office: Office) -> bool:
+def has_expenses(office: Office) -> bool:
     return office.declares("expenses") or office.declares("budget")
 
 
 STAGES = (
-    sql_stage("expense_drivers", "expenses", _has_expenses),
+    sql_stage("expense_drivers", "expenses", has_expenses),
     Stage(
         "expenses",
         {"expense_allocation": "Actual and budgeted expenses by cost centre, group and category."},
         ("budget", "expense_drivers", "expenses"),
         allocate_expenses,
-        _has_expenses,
+        has_expenses,
         lambda _: _CHECKS.values(),
     ),
-    sql_stage("unit_costs", "expenses", _has_expenses),
+    sql_stage("unit_costs", "expenses", has_expenses),
 )

@@ -24,8 +24,9 @@ from pipeline.warehouse.publishing import link_or_copy
 _NOT_FIGURES = {
     *evidence.QUALITY_STAGE.tables,
     *("opening_files", "check_results", "checked_data", "valuation", "warehouse_format"),
+    "unproduced_regimes",
 }
-"""They name the program, or compare a delivery with the one before it, which is not kept."""
+"""They name the program, give advice, or compare a delivery with one that is not kept."""
 _RECORDS = (
     *EVIDENCE,
     *("input_files", "assumptions", "contract_terms", "tolerances", "reconciliations"),

@@ -75,7 +75,8 @@ def test_a_broken_file_does_not_hide_the_blanks_of_the_others(root, capsys):
     assert "not valid YAML" in said
 
 
-def test_blanks_in_the_opening_position_stop_a_run_but_not_a_check(root, capsys):
+def test_the_opening_position_and_what_only_a_run_reads_do_not_stop_a_check(root, capsys):
+    (root / "analysis.yaml").write_text("untraced: {amuont: 5}")
     edit(root / POSITION, "{claims: 0.15}", "TO_FILL # By carrier")
     listed = "line 5 (product_groups.term.profit_margins): By carrier"
     assert Office.open(root).settings.company
@@ -83,5 +84,6 @@ def test_blanks_in_the_opening_position_stop_a_run_but_not_a_check(root, capsys)
     said = capsys.readouterr().out
     assert "are accepted" in said
     assert listed in said
+    assert "line 1 (untraced.amuont)" in said
     assert lifeclose("run", root) == 1
     assert listed in capsys.readouterr().err
