@@ -169,7 +169,19 @@ class ExtractFile:
         stated = self._plan.settings.decimal_mark if sheet.is_delimited else None
         mark = stated or decimal_mark(sheet, numeric)
         readers = {c.name: self._readers.of(c, mark, sheet.date_epoch) for c in columns}
-        return typed_batches(sheet, places, readers, self._readers.constants, self.unused.look)
+        yield from typed_batches(sheet, places, readers, self._readers.constants, self.unused.look)
+        self._refuse_ambiguous_text([*numeric, *self.trial_balance.balance_places])
+
+    def _refuse_ambiguous_text(self, places: list[int]) -> None:
+        found = sorted((line, p) for p, line in self.sheet.ambiguous_text.items() if p in places)
+        if found and self._plan.settings.decimal_mark != "point":
+            line, place = found[0]
+            problem = (
+                f"'{self.sheet.headings[place]}' is text with a point that could mark thousands or "
+                "decimals"
+            )
+            remedy = "Store it as a number; or, if it marks decimals, set decimal_mark: point."
+            raise self.source.error(line, problem, remedy)
 
     def facts(self) -> dict[str, Any]:
         """Its row of source_files, but for the counts."""

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Literal
@@ -94,6 +94,8 @@ class Sheet:
     """The rows before the headings: titles, and the upper tiers of stacked headings."""
     stated_rows: tuple[int, int] | None = None
     """The line on which the file says how many rows it has, and that number."""
+    ambiguous_text: dict[int, int] = field(default_factory=dict)
+    """Once a workbook is read: by place, the first line with text such as 90.000, not a number."""
 
     def batches(self) -> Iterator[Batch]:
         """The rows that hold anything, trimmed."""

@@ -59,6 +59,7 @@ class TrialBalance:
     mapped: dict[str, str] = field(default_factory=dict)
     understood: frozenset[int] = frozenset()
     """The places of the columns behind those, and of balances at other dates."""
+    balance_places: Sequence[int] = ()
     controls: Sequence[Control] = ()
     notes: Sequence[tuple[int, str]] = ()
     """The line and text of each row that has no amount."""
@@ -142,7 +143,7 @@ class _Reading:
             for place, heading in enumerate(headings)
             if plain(heading) not in aside
             and (rank := ledger_headings.account_rank(heading or "account")) is not None
-            and any(cells[place] for _, cells in self._rows)
+            and (not self._rows or any(cells[place] for _, cells in self._rows))
         }
         known = {p: sum(self._is_known(self._account(c[p])) for _, c in self._rows) for p in ranks}
         places = sorted(ranks, key=lambda place: (-known[place], ranks[place]))
@@ -308,6 +309,7 @@ class _Reading:
             self._with_columns(added, rows),
             {name: _heading(name) for name in added},
             self._understood(added),
+            self._balance_places if "amount" in added else (),
             subtotals.controls,
             notes,
         )

@@ -17,6 +17,7 @@ from pipeline.ingest.sheets import Batch, Recogniser, Row, Sheet, Source
 
 XLS = b"\xd0\xcf\x11\xe0"
 _BATCH_ROWS = 20_000
+_THOUSANDS_OR_DECIMALS = re.compile(r"[^\d%]*[1-9]\d{0,2}\.\d{3}[^\d%]*")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_OR_FORMULA = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>'
@@ -50,7 +51,8 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
             problem = f"there is no sheet '{wanted}'"
             raise source.error(None, problem, suggest(wanted, book.sheet_names))
         tops = {
-            name: list(islice(_rows(book, name, details), limits.HEADING_LINE)) for name in names
+            name: list(islice(_rows(book, name, details, {}), limits.HEADING_LINE))
+            for name in names
         }
     except (CalamineError, KeyError, *archives.DAMAGED):
         raise archives.damaged(source.name) from None
@@ -69,13 +71,24 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
     line, headings = found[name][1]
     sheets.check_width(source, line, len(headings))
 
+    ambiguous: dict[int, int] = {}
+
     def batches() -> Iterator[Batch]:
-        rows = (row for row in _rows(book, name, details) if row[0] > line)
+        rows = (row for row in _rows(book, name, details, ambiguous) if row[0] > line)
         while some := list(islice(rows, _BATCH_ROWS)):
             yield Batch.of(some, max(len(cells) for _, cells in some))
 
     above = [row for row in tops[name] if row[0] < line]
-    return Sheet(source, headings, line, batches, "point", details.date_epoch, above=above)
+    return Sheet(
+        source,
+        headings,
+        line,
+        batches,
+        "point",
+        details.date_epoch,
+        above=above,
+        ambiguous_text=ambiguous,
+    )
 
 
 def sheet_names(source: Source) -> list[str]:
@@ -92,7 +105,9 @@ def sheet_names(source: Source) -> list[str]:
         raise archives.damaged(source.name) from None
 
 
-def _rows(book: CalamineWorkbook, name: str, details: _Details) -> Iterator[Row]:
+def _rows(
+    book: CalamineWorkbook, name: str, details: _Details, ambiguous: dict[int, int]
+) -> Iterator[Row]:
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None:
         return
@@ -100,6 +115,9 @@ def _rows(book: CalamineWorkbook, name: str, details: _Details) -> Iterator[Row]
     # calamine yields the empty rows above the first cell, but not the columns to its left.
     for line, values in enumerate(sheet.iter_rows(), 1):
         cells = [_text(value) for value in values]
+        for place, value in enumerate(values):
+            if isinstance(value, str) and "." in value and _THOUSANDS_OR_DECIMALS.fullmatch(value):
+                ambiguous.setdefault(place, line)
         for column in failed.get(line, ()):
             if 0 <= column - margin < len(cells) and not cells[column - margin]:
                 cells[column - margin] = sheets.FAILED_CELL

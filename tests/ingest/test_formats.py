@@ -176,3 +176,13 @@ def test_an_error_cell_in_xls_is_rejected_not_blank(scratch):
     content = Path(__file__).with_name("expenses_with_error.xls").read_bytes()
     scratch.load(content, "expenses.xls", extract="expenses")
     assert scratch.evidence("rejected_values", "line, column_name") == [(3, "fund")]
+
+
+def test_a_workbooks_text_that_could_be_in_thousands_is_refused_and_its_number_is_not(scratch):
+    def book(amount):
+        return scratch.workbook({"Costs": [["cost_centre", "amount"], ["1.100", amount]]})
+
+    said = scratch.refusal(book("90.000"), "expenses.xlsx", "expenses")
+    assert "line 2: 'amount' is text" in said
+    assert scratch.load(extract="expenses", decimal_mark="point")[0]["amount"] == 90
+    assert scratch.load(book(90.0), "expenses.xlsx", "expenses")[0]["amount"] == 90
