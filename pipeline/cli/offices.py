@@ -48,6 +48,7 @@ def init(
         from pipeline.cli.drafts import draft
 
         draft(delivered, folder, date)
+        schemas.equip(folder)
         return
     if simulation:
         with console(stderr=True).status("Simulating the office"):

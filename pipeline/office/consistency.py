@@ -187,7 +187,8 @@ def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
         if is_taxed and (basis.tax is None or group.business_class not in basis.tax.rates):
             problem = f"{name} needs a tax rate for the {group.business_class} class"
             rate = f"{group.business_class}: RATE"
-            remedy = f"Add `{rate}`." if basis.tax else f"Add `tax`, with `rates: {{{rate}}}`."
+            block = f"tax: {{source: SOURCE, rates: {{{rate}}}}}"
+            remedy = f"Add `{rate if basis.tax else block}`."
             yield ["tax", "rates"], problem, remedy
 
 

@@ -14,13 +14,17 @@ def unproduced(store: Store) -> list[str]:
     needs: dict[str, list[str]] = defaultdict(list)
     for row in store.rows("from unproduced_regimes order by position"):
         needs[row["regime"]].append(row["need"])
-    by_needs: dict[str, list[str]] = defaultdict(list)
+    by_needs: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for regime in sorted(needs, key=lambda regime: (len(needs[regime]), regime)):
-        by_needs["; ".join(needs[regime])].append(f"{REGIMES[regime]} ({regime})")
-    notes = [
-        f"No statements were produced for {' or '.join(regimes)}. They need: {listed}."
-        for listed, regimes in by_needs.items()
-    ]
+        by_needs[tuple(needs[regime])].append(f"{REGIMES[regime]} ({regime})")
+    notes: list[str] = []
+    said: tuple[str, ...] = ()
+    for needed, regimes in by_needs.items():
+        is_more = said and needed[: len(said)] == said
+        listed = ("all of that", *needed[len(said) :]) if is_more else needed
+        names = " or ".join(regimes)
+        notes.append(f"No statements were produced for {names}. They need: {'; '.join(listed)}.")
+        said = needed
     produced = store.rows("select distinct regime from statement_lines order by regime")
     kept = ", ".join(row["regime"] for row in produced)
     notes[-1] += (

@@ -93,8 +93,8 @@ def test_a_run_and_its_report_say_what_each_missing_regime_needs(minimal, capsys
             "They need: the ledger extract; accounts.yaml; tax rates in the basis;"
         ) in text
         assert (
-            "the policy_cash extract; the expenses extract; expenses.yaml; aasb17.yaml; a "
-            "risk_adjustment in risk.yaml; opening/aasb17.yaml; the policies at take-on"
+            "all of that; the policy_cash extract; the expenses extract; expenses.yaml; "
+            "aasb17.yaml; a risk_adjustment in risk.yaml; opening/aasb17.yaml; the policies at take-on"
         ) in text
         assert "set `regimes: []` in office.yaml" in text
         assert "apra_2023" not in text
