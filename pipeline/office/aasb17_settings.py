@@ -211,6 +211,8 @@ def read_take_on(office: Office, chosen: Aasb17Settings) -> TakeOn:
 def _take_on_faults(take_on: TakeOn, chosen: Aasb17Settings, settings: OfficeSettings) -> Faults:
     known = {name: each for name, each in chosen.portfolios.items() if each.products}
     for name, group in take_on.groups.items():
+        keys, problem = ["groups", name, "products"], "there is no product"
+        yield from unknown_names(keys, group.products or (), settings.products, problem)
         if group.portfolio in known:
             kind = balance_kind(known[group.portfolio].model)
             yield from _balance_faults(["groups", name, "balances"], group.balances, kind)

@@ -1,10 +1,12 @@
 """Reads every settings file that a date's run would, so that all their faults are met at once."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
 
+from pipeline.actuarial.assumptions import Decrement
 from pipeline.errors import LifecloseError
 from pipeline.office import aasb17_settings
 from pipeline.office.analysis_settings import read_analysis_settings
@@ -16,6 +18,7 @@ from pipeline.office.registry import SETTINGS_FILES
 from pipeline.office.risk_settings import read_risk_settings, require_risk_adjustment
 from pipeline.office.yaml_files import BlanksError, read_settings
 from pipeline.quality.office_rules import rules_for
+from pipeline.stages.engine.bases import Bases
 from pipeline.stages.expenses import has_expenses
 from pipeline.stages.statements.layouts import office_layout
 
@@ -28,7 +31,7 @@ def settings_faults(root: Path, day: date | None) -> list[str]:
         office = Office.open(root)
         readers = [*_readers(office, office.choose_date(day))]
     except LifecloseError:
-        readers = [*_each_alone(root)]
+        readers = [partial(Office.open, root), *_each_alone(root)]
     faults: list[str] = []
     for read in readers:
         try:
@@ -42,14 +45,18 @@ def settings_faults(root: Path, day: date | None) -> list[str]:
 
 def _each_alone(root: Path) -> Iterator[Reader]:
     """Without office.yaml no name can be looked up, but the rest of each file can be checked."""
-    for file in SETTINGS_FILES if (root / "office.yaml").is_file() else ():
+    for file in SETTINGS_FILES:
         yield from (partial(read_settings, path, file.model) for path in file.paths(root))
 
 
 def _readers(office: Office, day: date) -> Iterator[Reader]:
     opened = office.settings.opening_date(day)
     is_first_year = opened == office.settings.take_on_date
-    yield from (partial(office.basis, each) for each in (opened, day))
+    bases = Bases(office)
+    for each in (opened, day):
+        yield partial(office.basis, each)
+        with suppress(LifecloseError):  # The reader above reports it.
+            yield from _named_files(bases, each)
     if is_first_year:
         yield lambda: office.take_on
     yield lambda: office.accounts
@@ -62,6 +69,16 @@ def _readers(office: Office, day: date) -> Iterator[Reader]:
         yield from (partial(office_layout, office, regime) for regime in office.settings.regimes)
     if aasb17_settings.reports_aasb17(office):
         yield from _aasb17_readers(office, is_first_year)
+
+
+def _named_files(bases: Bases, day: date) -> Iterator[Reader]:
+    """The curves and tables that the basis names, since a slip in a name shows only there."""
+    basis = bases.office.basis(day)
+    discounts = (basis.risk_free, *(group.discount for group in basis.product_groups.values()))
+    yield from (partial(bases.curve, each, day) for each in dict.fromkeys(discounts) if each)
+    assumed = (value for product in basis.products.values() for _, value in product)
+    tables = (each.table for each in assumed if isinstance(each, Decrement))
+    yield from (partial(bases.table, name) for name in dict.fromkeys(tables) if name)
 
 
 def _aasb17_readers(office: Office, is_first_year: bool) -> Iterator[Reader]:

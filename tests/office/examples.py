@@ -52,9 +52,11 @@ dagster: {retention: {schedule: {purge_after_days: 90}}}
 
 
 def write_every_file(root):
-    """The sample's settings without its data, and the files that it lacks."""
-    data = shutil.ignore_patterns("*.csv", "warehouse", "reports", "audit", "closed")
+    """The sample with empty folders for its extracts, and the files that it lacks."""
+    data = shutil.ignore_patterns("extracts", "warehouse", "reports", "audit", "closed")
     shutil.copytree(bundled("fixtures") / "sample_office", root, ignore=data, dirs_exist_ok=True)
+    for day in ("2025-06-30", "2026-06-30"):
+        (root / "extracts" / day).mkdir(parents=True)
     for name, text in OPTIONAL.items():
         (root / name).write_text(text, encoding="utf-8")
     return root

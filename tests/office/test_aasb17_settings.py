@@ -30,6 +30,7 @@ def root(tmp_path):
         (SETTINGS, "[PAR_ENDOW], model: variable_fee", "[PAR_ENDOW], model: general", "call for"),
         (SETTINGS, "[GROUP_SC]", "[GROUP_SC]\n    acquisition: expense", "past a year"),
         (SETTINGS, "{2024-06-30:", "{2025-06-30:", "none applies at take-on"),
+        (TAKE_ON, "[INCOME]", "[INCOME, TRAUMAS]", "no product 'TRAUMAS'"),
         (TAKE_ON, "portfolio: savings", "portfolio: saving", "Did you mean 'savings'"),
         (TAKE_ON, "gross: {unearned_premium:", "gross: {csm:", "csm is not held here"),
         (TAKE_ON, ", csm: ", ", csm: -", "cannot be negative"),

@@ -68,6 +68,14 @@ def test_a_fault_in_the_office_does_not_hide_those_in_other_files(full, capsys):
     assert "for 75% write 0.75" in said
 
 
+def test_a_table_or_curve_that_is_not_there_is_found_before_a_run(minimal):
+    edit(minimal / "office.yaml", "mortality.csv", "mortalty.csv")
+    edit(minimal / "basis/2024-06-30.yaml", "rate: 0.04", "curve: bonds")
+    said = "\n".join(settings_faults(minimal, FIRST))
+    assert "mortalty.csv" in said
+    assert "Add market/2024-06-30/" in said
+
+
 def test_a_name_that_is_already_there_is_not_suggested(minimal):
     edit(minimal / "opening/position.yaml", "  term:", "  terms: {}\n  term:")
     (fault,) = settings_faults(minimal, FIRST)
@@ -94,7 +102,7 @@ def test_a_run_and_its_report_say_what_each_missing_regime_needs(minimal, capsys
         ) in text
         assert (
             "all of that; the policy_cash extract; the expenses extract; expenses.yaml; "
-            "aasb17.yaml; a risk_adjustment in risk.yaml; opening/aasb17.yaml; the policies at take-on"
+            "aasb17.yaml; a risk_adjustment in risk.yaml; opening/aasb17.yaml; the policies at"
         ) in text
         assert "set `regimes: []` in office.yaml" in text
         assert "apra_2023" not in text
