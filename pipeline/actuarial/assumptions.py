@@ -2,9 +2,28 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
 from pipeline.strict import Amount, Multiple, Rate, SettingError, Settings, Share, Source
+
+
+class ImprovementTable(Settings):
+    """Improvement that differs by age or class."""
+
+    table: str
+    """One of office.yaml's `tables`, whose factors are read at the attained age."""
+
+
+_RATE: TypeAdapter[float] = TypeAdapter(Rate)
+
+
+def _rate_or_table(value: object, _: object) -> float | ImprovementTable:
+    """Judged as the one that it looks like, so that a fault is reported once."""
+    if isinstance(value, dict | ImprovementTable):
+        return ImprovementTable.model_validate(value)
+    if isinstance(value, str) and value[:1].isalpha():
+        raise SettingError(f"'{value}' is not a rate", f"Name a table as {{table: {value}}}.")
+    return _RATE.validate_python(value)
 
 
 class Decrement(Settings):
@@ -16,8 +35,9 @@ class Decrement(Settings):
     """Yearly rates by policy year, or by claim year for terminations. The last carries on."""
     scale: Multiple = 1.0
     """A multiple of the rates."""
-    improvement: Rate = 0.0
-    """Rates fall by this proportion for each calendar year after `improvement_from`."""
+    improvement: Annotated[Rate | ImprovementTable, WrapValidator(_rate_or_table)] = 0.0
+    """The proportion by which rates fall for each calendar year after `improvement_from`: one
+    rate, or `{table: NAME}` for factors by age."""
     improvement_from: Annotated[int, Field(ge=1900, le=2200)] | None = None
     """The calendar year that the rates are for, before improvement."""
     source: Source | None = None
@@ -31,6 +51,15 @@ class Decrement(Settings):
             problem = "improvement needs improvement_from, the table's base year"
             raise SettingError(problem, "Add `improvement_from`.", at=["improvement"])
         return self
+
+    @property
+    def improvement_table(self) -> str | None:
+        return self.improvement.table if isinstance(self.improvement, ImprovementTable) else None
+
+    @property
+    def tables(self) -> list[str]:
+        """Every table that it looks up."""
+        return [name for name in (self.table, self.improvement_table) if name]
 
 
 class Commission(Settings):

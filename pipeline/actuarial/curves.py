@@ -1,5 +1,6 @@
 """Yield curves, held as discount factors at whole months."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,20 @@ HORIZON = 12 * 140
 """Months: longer than any life, with room to roll a curve forward."""
 
 Interpolation = Literal["linear", "yearly_steps"]
+
+
+def yearly_effective(nominal: float, times_a_year: float) -> float:
+    """(1 + j/m)^m - 1, which is e^j - 1 when compounding is continuous."""
+    if times_a_year == 1:
+        return nominal
+    if math.isinf(times_a_year):
+        return math.expm1(nominal)
+    return math.pow(1 + nominal / times_a_year, times_a_year) - 1
+
+
+def rate_of_discount_factor(factor: float, years: float) -> float:
+    """The yearly effective spot rate."""
+    return math.pow(factor, -1 / years) - 1
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +16,8 @@ Keys = Mapping[str, NDArray[Any]]
 CLASS_KEYS = ("sex", "smoker", "occupation")
 NUMBER_KEYS = ("entry_age", "age", "year", "term")
 """`age` is attained age; `year` is the policy or claim year, from 1; `term` is in whole years."""
+IMPROVEMENTS = (-0.1, 0.25)
+"""The least and the most by which rates can be assumed to fall in a year."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,12 @@ class RateTable:
     age_basis: AgeBasis
     ultimate: Grid
     select: Grid | None = None
+    is_improvement: bool = False
+    """Known to hold the proportions by which other rates fall each year."""
+
+    @cached_property
+    def highest(self) -> float:
+        return max(float(np.nanmax(grid.rates)) for grid in (self.ultimate, self.select) if grid)
 
     @property
     def keys(self) -> set[str]:

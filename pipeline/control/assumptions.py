@@ -5,6 +5,7 @@ Basis 1 is read from the office's files as they are now. If those were edited in
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 
 from pipeline.actuarial.assumptions import Decrement
@@ -12,9 +13,9 @@ from pipeline.actuarial.terms import DisabilityIncome, LumpSum
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import INPUTS, version_folder
 from pipeline.control.events import Hashes
-from pipeline.control.fingerprints import differences, digest, hashes
-from pipeline.errors import LifecloseError
-from pipeline.ingest.files import files_named
+from pipeline.control.fingerprints import differences, digest, hashes, relative
+from pipeline.errors import InputError, LifecloseError
+from pipeline.ingest.yield_curves import curve_files, read_spot_rates
 from pipeline.office.folder import Office
 
 
@@ -26,14 +27,14 @@ def curves_used(office: Office, day: date) -> list[str]:
 
 def assumptions_used(office: Office, day: date) -> dict[str, Hashes]:
     """The files behind the date's basis, and behind each curve and table that is named."""
-    root, market = office.root, office.latest("market", day)
+    root = office.root
     used = {"basis": hashes(root, [office.basis_file(day)[1]])}
     for curve in curves_used(office, day):
-        used[f"curve {curve}"] = hashes(root, files_named(market[1], curve) if market else [])
+        used[f"curve {curve}"] = _curve_used(office, curve, day)
     for name in sorted(filter(None, set(_tables_named(office, day)))):
         table = office.settings.tables[name]
         parts = table if isinstance(table, tuple) else (table,)
-        settings = digest([part.model_dump(exclude_unset=True) for part in parts])
+        settings = digest([part.choices() for part in parts])
         used[f"table {name}"] = {
             **hashes(root, (root / "tables" / part.file for part in parts)),
             f"tables.{name} in office.yaml": settings,
@@ -41,9 +42,26 @@ def assumptions_used(office: Office, day: date) -> dict[str, Hashes]:
     return used
 
 
+def _curve_used(office: Office, name: str, day: date) -> Hashes:
+    """A plain file is known by its bytes, and any other by the rates that are read from it.
+
+    So a published file may gain rows, and a curve may gain settings, if those rates stay the same.
+    """
+    with suppress(InputError):  # A curve that nothing is discounted on need not be readable.
+        spot = read_spot_rates(office, name, day)
+        if not spot.is_as_written:
+            figures = [f"{figure:.12f}" for figure in (*spot.terms, *spot.rates)]
+            path = relative(office.root, spot.path)
+            return {f"{path} or curves.{name} in office.yaml": digest(figures)}
+    market = office.latest("market", day)
+    return hashes(office.root, curve_files(office, name, market[1]) if market else [])
+
+
 def _tables_named(office: Office, day: date) -> Iterator[str | None]:
     for product, assumed in office.basis(day).products.items():
-        yield from (value.table for _, value in assumed if isinstance(value, Decrement))
+        yield from (
+            name for _, each in assumed if isinstance(each, Decrement) for name in each.tables
+        )
         terms = office.settings.products[product]
         if isinstance(terms, LumpSum | DisabilityIncome):
             yield terms.premium_rates
@@ -71,7 +89,7 @@ def edited_opening_assumptions(log: AuditLog, day: date) -> str:
         f"{day} opens from the closed valuation at {opened}, whose assumptions have since been "
         f"edited: {', '.join(edited)}. The change would bypass the reset of profit margins. "
         f"Restore them from {version_folder(office, close) / INPUTS}, and make the change in a "
-        f"basis dated after {opened}, under a new table name; or else reopen {opened}."
+        f"basis dated after {opened}, under a new table or curve name; or else reopen {opened}."
     )
 
 

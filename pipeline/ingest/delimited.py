@@ -6,7 +6,7 @@ can say which line is at fault.
 
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -27,9 +27,12 @@ DELIMITERS = ",;\t|"
 BLOCK_CHARACTERS = 8_000_000
 _END_OF_FILE = b"\x1a"
 """Mainframe transfers and `copy` on Windows append this."""
+NoteTest = Callable[[Sequence[str]], bool]
 
 
-def read_delimited(source: Source, recognise: Recogniser, has_notes: bool = False) -> Sheet:
+def read_delimited(
+    source: Source, recognise: Recogniser, has_notes: bool = False, is_note: NoteTest | None = None
+) -> Sheet:
     encoding = text_encoding(source)
     with source.content.open(encoding=encoding) as stream:
         top = list(islice(_lines(source, stream, 1), limits.HEADING_LINE))
@@ -44,7 +47,7 @@ def read_delimited(source: Source, recognise: Recogniser, has_notes: bool = Fals
     last_line = line + sum(heading.count("\n") for heading in headings)
     remarks = prophet.Remarks(source, headings)
     sift = partial(remarks.sift, delimiter) if prophet.has_marker(headings) else _unchanged
-    body = _Body(source, encoding, delimiter, last_line, headings, has_notes, sift)
+    body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note, sift)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
     above = list(_loose_rows(top[: line - 1], delimiter))
     sheet = Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
@@ -88,6 +91,7 @@ class _Body:
     heading_line: int
     headings: list[str]
     has_notes: bool
+    is_note: NoteTest | None
     sift: Callable[[bytes, int], bytes]
     """Given whole lines and the number of the first, makes blank those that are not rows."""
 
@@ -138,7 +142,11 @@ class _Body:
             numbered = enumerate(_lines(self.source, stream, line), line)
             lines = (self.sift(text.encode(), number).decode() for number, text in numbered)
             rows = (row for row, _ in self._strict_rows(lines, line))
-            return next((row for row in rows if sheets.named_width(row[1])), None)
+            filled = (row for row in rows if sheets.named_width(row[1]))
+            return next((row for row in filled if not self._is_note(row)), None)
+
+    def _is_note(self, row: Row) -> bool:
+        return self.is_note is not None and self.is_note(row[1])
 
     def _regular(self, data: bytes, line: int, count: int, width: int) -> Batch | None:
         """The block, if its quotes are in order and each row is blank or of the usual width."""
@@ -201,7 +209,7 @@ class _Body:
 
     def _check_fields(self, row: Row, width: int, first_line: int) -> None:
         line, cells = row
-        if len(cells) == width:
+        if len(cells) == width or self._is_note(row):
             return
         filled, named = sheets.named_width(cells), sheets.named_width(self.headings)
         if filled > named:

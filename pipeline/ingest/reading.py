@@ -9,15 +9,22 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import InputError
 from pipeline.ingest import archives, limits, prophet, sheets
-from pipeline.ingest.delimited import read_delimited
+from pipeline.ingest.delimited import NoteTest, read_delimited
 from pipeline.ingest.sheets import Batch, Recogniser, Sheet, Source
 from pipeline.ingest.workbooks import XLS, read_workbook
 
 
 def read_sheet(
-    source: Source, recognise: Recogniser, sheet: str | None = None, has_notes: bool = False
+    source: Source,
+    recognise: Recogniser,
+    sheet: str | None = None,
+    has_notes: bool = False,
+    is_note: NoteTest | None = None,
 ) -> Sheet:
-    """With `has_notes`, a row of one filled cell may be short, as a section's heading is."""
+    """With `has_notes`, a row of one filled cell may be short, as a section's heading is.
+
+    A row that passes `is_note` may have any number of fields.
+    """
     start = archives.first_bytes(source.content)
     recognise = prophet.preferring_marked(recognise)
     if start.startswith((archives.ZIP, XLS)):
@@ -25,7 +32,7 @@ def read_sheet(
         return prophet.without_markers(found, prophet.Remarks(source, found.headings))
     if start.startswith(b"PAR1\x15"):
         return _read_parquet(source)
-    return read_delimited(source, recognise, has_notes)
+    return read_delimited(source, recognise, has_notes, is_note)
 
 
 def small_source(path: Path) -> Iterator[Source]:

@@ -2,26 +2,32 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from pipeline.actuarial.tables import AgeBasis
 from pipeline.ingest.archives import first_bytes
 from pipeline.ingest.encodings import text_encoding
 from pipeline.ingest.sheets import Source, named_width, plain, too_many_fields
-from pipeline.ingest.table_layouts import Entry
+from pipeline.ingest.table_labels import stated_age_basis
+from pipeline.ingest.table_layouts import Entry, TableFile
+from pipeline.office.table_settings import TableSettings
 
+_SELECT = ("entry_age", "year")
 _AXES: dict[tuple[str, ...], tuple[str, ...]] = {
     ("age",): ("age",),
     ("duration",): ("year",),
-    ("age", "duration"): ("entry_age", "year"),
+    ("age", "duration"): _SELECT,
 }
-_AGE_BASES: dict[AgeBasis, str] = {
-    "nearest": r"\bANB\b|(?i:age nearest birthday)",
-    "last": r"\bALB\b|(?i:age last birthday)",
-    "next": r"\bAXB\b|(?i:age next birthday)",
-}
+_CMI = re.compile(r"Continuous Mortality|\bCMIB?\b|actuaries\.org\.uk")
+"""It lists the select rates of some tables by attained age, and nothing in the file says which."""
+_FACTS = (
+    *("tablename", "tabledescription", "comments", "contenttype"),
+    *("providername", "providerdomain", "tablereference"),
+)
+
+Facts = dict[str, str]
+"""What the file says about itself, under each of `_FACTS`."""
 
 
 @dataclass
@@ -32,12 +38,22 @@ class _Part:
     axes: list[str] = field(default_factory=list)
     scaling: str = "0"
     last_row: str = ""
+    increments: list[str] = field(default_factory=list)
     cells: list[tuple[int, list[str], str]] = field(default_factory=list)
     """Each rate's line, place on each axis, and text."""
 
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        return _AXES.get(tuple(map(plain, self.axes)))
 
-def read_soa_table(source: Source) -> tuple[list[Entry], AgeBasis | None] | None:
-    """The rates and any age basis that the file states; None if it is in neither format."""
+    def along(self, axis: int) -> set[int]:
+        """The places on an axis that have rates."""
+        found = (places[axis] for _, places, rate in self.cells if rate and len(places) > axis)
+        return {int(place) for place in found if place.isdecimal()}
+
+
+def read_soa_table(source: Source, settings: TableSettings, setting: str) -> TableFile | None:
+    """None if the file is in neither format. `setting` says where its settings are."""
     start = (
         first_bytes(source.content, 200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
     )
@@ -45,36 +61,96 @@ def read_soa_table(source: Source) -> tuple[list[Entry], AgeBasis | None] | None
         return None
     text = source.content.read_text(text_encoding(source))
     read = _xtbml_parts if start.startswith(b"<") else _export_parts
-    parts, description = read(source, text)
-    stated = [basis for basis, words in _AGE_BASES.items() if re.search(words, description)]
-    entries = [entry for part in parts for entry in _entries(source, part)]
-    return entries, stated[0] if len(stated) == 1 else None
+    parts, facts = read(source, text)
+    if parts and _is_ultimate_with_duration(parts):
+        parts[-1].axes.pop()
+        parts[-1].cells = [(line, places[:1], rate) for line, places, rate in parts[-1].cells]
+    for part in parts:
+        _check_part(source, part, settings, setting)
+        if part.names == _SELECT and not settings.select_by:
+            _require_plain_select(source, part, facts, setting)
+    title = f"{facts['tablename']}\n{facts['tabledescription']}"
+    years = {year for part in parts if "year" in (part.names or ()) for year in _years(part)}
+    steps = [step for part in parts if part.names == ("age",) for step in part.increments[:1]]
+    return TableFile(
+        [entry for part in parts for entry in _entries(source, part, settings)],
+        stated_age_basis(title),
+        first_year=int(0 not in years) if settings.first_year is None else settings.first_year,
+        title=title,
+        notes=facts["comments"],
+        age_step=max((int(step) for step in steps if step.isdecimal()), default=1),
+        is_improvement="projectionscale" in plain(facts["contenttype"]),
+    )
 
 
-def _entries(source: Source, part: _Part) -> Iterator[Entry]:
-    names = _AXES.get(tuple(map(plain, part.axes)))
+def _years(part: _Part) -> set[int]:
+    return part.along(len(part.axes) - 1)
+
+
+def _is_ultimate_with_duration(parts: Sequence[_Part]) -> bool:
+    """Some files give their ultimate rates the one duration that follows the select period."""
+    *earlier, last = parts
+    if last.names != _SELECT:
+        return False
+    if all(len(places) == 1 for _, places, _ in last.cells):
+        return True
+    select = earlier[-1] if earlier else None
+    if select is None or select.names != _SELECT or select.along(0) == last.along(0):
+        return False
+    return _years(last) == {max(_years(select), default=0) + 1}
+
+
+def _check_part(source: Source, part: _Part, settings: TableSettings, setting: str) -> None:
     remedy = "Save the rates as a plain table, with a column for each key and one for the rate."
-    if names is None:
+    if part.names is None:
         problem = f"the table is by {' and '.join(part.axes) or 'nothing'}, not age or duration"
         raise source.error(part.line, problem, remedy)
-    if part.scaling.strip("0."):
-        raise source.error(part.line, f"its scaling factor is {part.scaling}, not 0", remedy)
+    if part.scaling.strip("0.") and settings.unit in (None, "proportion"):
+        problem = f"its scaling factor is {part.scaling}, not 0"
+        raise source.error(part.line, problem, f"Give the rates' `unit` in {setting}.")
     if part.last_row and part.last_row not in {places[0] for _, places, _ in part.cells if places}:
         problem = f"the table says that it runs to {part.last_row}, but stops sooner"
         raise source.error(part.line, problem, "If it is cut off, download it again.")
-    for line, places, rate in part.cells:
-        if len(places) != len(names):
+    for line, places, _ in part.cells:
+        if len(places) != len(part.names):
             raise source.error(line, "the rate does not fit the table's axes", remedy)
+
+
+def _require_plain_select(source: Source, part: _Part, facts: Facts, setting: str) -> None:
+    """The format lists select rates by entry age, but not every file keeps to that."""
+    years, youngest = _years(part), str(min(part.along(0), default=0))
+    at_youngest = {year for _, (age, year), rate in part.cells if rate and age == youngest}
+    if len(years) < 2:
+        return
+    if _CMI.search(facts["providername"] + facts["providerdomain"] + facts["tablereference"]):
+        cause = "the CMI lists some select tables by entry age and others by attained age"
+    elif at_youngest == {str(min(years))}:
+        cause = "the youngest age has only a first year's rate, as if rows were by attained age"
+    else:
+        return
+    remedy = (
+        f"Compare it with the printed table, and set `select_by` in {setting}: to entry_age if "
+        "row x holds q[x]+1, or to attained_age if it holds q[x-1]+1."
+    )
+    raise source.error(part.line, f"{cause}, and the file does not say which this is", remedy)
+
+
+def _entries(source: Source, part: _Part, settings: TableSettings) -> Iterator[Entry]:
+    names = part.names or ()
+    if names == _SELECT and settings.select_by == "attained_age":
+        names = ("age", "year")
+    for line, places, rate in part.cells:
         if rate:
-            yield Entry(source, line, dict(zip(names, places, strict=True)), rate)
+            keys = dict(zip(names, places, strict=True))
+            yield Entry(source, line, keys, rate, unit=settings.unit or "proportion")
 
 
-def _xtbml_parts(source: Source, text: str) -> tuple[list[_Part], str]:
+def _xtbml_parts(source: Source, text: str) -> tuple[list[_Part], Facts]:
     parser = expat.ParserCreate(namespace_separator=" ")
     parts: list[_Part] = []
     places: list[str | None] = []
     content: list[str] = []
-    description: list[str] = []
+    facts = dict.fromkeys(_FACTS, "")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         tag = tag.split()[-1]
@@ -88,8 +164,10 @@ def _xtbml_parts(source: Source, text: str) -> tuple[list[_Part], str]:
 
     def end(tag: str) -> None:
         tag, value = tag.split()[-1], "".join(content).strip()
-        if tag in ("TableName", "TableDescription"):
-            description.append(value)
+        if plain(tag) in facts:
+            facts[plain(tag)] += f"{value}\n"
+        elif tag == "Increment" and parts:
+            parts[-1].increments.append(value)
         elif tag == "ScalingFactor" and parts:
             parts[-1].scaling = value
         elif tag == "Y" and parts:
@@ -109,14 +187,14 @@ def _xtbml_parts(source: Source, text: str) -> tuple[list[_Part], str]:
     except expat.ExpatError as error:
         problem = f"this is not valid XML: {expat.ErrorString(error.code)}"
         raise source.error(error.lineno, problem, "Download it again.") from None
-    return parts, " ".join(description)
+    return parts, facts
 
 
-def _export_parts(source: Source, text: str) -> tuple[list[_Part], str]:
+def _export_parts(source: Source, text: str) -> tuple[list[_Part], Facts]:
     reader = csv.reader(text.splitlines(keepends=True))
     parts: list[_Part] = []
     columns: list[str] | None = None
-    description = []
+    facts = dict.fromkeys(_FACTS, "")
     try:
         rows = [(reader.line_num, [c.strip() for c in row[: named_width(row)]]) for row in reader]
     except csv.Error:
@@ -125,8 +203,8 @@ def _export_parts(source: Source, text: str) -> tuple[list[_Part], str]:
         if label.startswith("Table #"):
             parts.append(_Part(line))
             columns = None
-        elif label in ("Table Name:", "Table Description:"):
-            description += values
+        elif plain(label) in facts:
+            facts[plain(label)] += f"{' '.join(values)}\n"
         elif not parts:
             continue
         elif columns is not None:
@@ -140,6 +218,8 @@ def _export_parts(source: Source, text: str) -> tuple[list[_Part], str]:
             parts[-1].axes = values
         elif label.endswith("->MaxScaleValue:") and values:
             parts[-1].last_row = values[0]
+        elif label.endswith("->Increment:"):
+            parts[-1].increments = values
         elif label == "Scaling Factor:" and values:
             parts[-1].scaling = values[0]
-    return parts, " ".join(description)
+    return parts, facts

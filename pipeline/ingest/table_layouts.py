@@ -2,33 +2,27 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from pipeline.actuarial.tables import CLASS_KEYS, NUMBER_KEYS
+from pipeline.actuarial.tables import AgeBasis
 from pipeline.errors import InputError
-from pipeline.ingest.headings import Headings, unused
-from pipeline.ingest.numbers import decimal_mark
-from pipeline.ingest.sheets import DecimalMark, Sheet, Source, plain
+from pipeline.ingest import tiers
+from pipeline.ingest.rate_units import Units, largest_figure
+from pipeline.ingest.reading import read_sheet
+from pipeline.ingest.sheets import DecimalMark, Row, Sheet, Source, plain, tidy, too_many_fields
+from pipeline.ingest.table_columns import Columns, RateColumn, mapped_headings
+from pipeline.ingest.table_labels import (
+    DURATIONS,
+    ULTIMATE,
+    key_named,
+    meaning,
+    stated_age_basis,
+    word,
+)
+from pipeline.office.table_settings import TableSettings, Unit
 
-COLUMNS = (*CLASS_KEYS, *NUMBER_KEYS, "rate")
-SEXES = {"m": "M", "male": "M", "males": "M", "f": "F", "female": "F", "females": "F"}
-SMOKERS = {
-    **dict.fromkeys(("n", "ns", "nonsmoker", "nonsmokers"), "N"),
-    **dict.fromkeys(("s", "sm", "smoker", "smokers"), "S"),
-}
-
-_SYNONYMS = {
-    "attainedage": "age",
-    "issueage": "entry_age",
-    "ageatentry": "entry_age",
-    "policyyear": "year",
-    "claimyear": "year",
-    "gender": "sex",
-    "qx": "rate",
-}
-_CLASS_HEADING = re.compile(f"({'|'.join(SEXES)})?({'|'.join(SMOKERS)})?")
-_YEAR_HEADING = re.compile(r"(?:(?:policy|claim)?[ _]?year[ _]?)?(\d+ ?\+?)", re.IGNORECASE)
-_ULTIMATE = ("ultimate", "ult")
+_MOST_TIERS = 4
+"""Above the line that is recognised, and again below it."""
 
 
 @dataclass(frozen=True)
@@ -40,58 +34,216 @@ class Entry:
     keys: Mapping[str, str]
     rate: str
     decimal_mark: DecimalMark | None = "point"
+    unit: Unit = "proportion"
 
     def error(self, problem: str, remedy: str) -> InputError:
         return self.source.error(self.line, problem, remedy)
 
 
 @dataclass(frozen=True)
-class Layout:
-    mapped: Mapping[str, str]
-    """The file's own heading for some of our columns."""
+class TableFile:
+    """A file's rates, and what it says about them."""
+
+    entries: list[Entry] = field(default_factory=list)
+    age_basis: AgeBasis | None = None
+    first_year: int = 1
+    title: str = ""
+    notes: str = ""
+    age_step: int = 1
+    is_improvement: bool = False
+
+
+def read_plain_table(source: Source, settings: TableSettings, setting: str) -> TableFile:
+    """`setting` says where the file's settings are."""
+    if settings.select_by:
+        remedy = f"In {setting}, replace it with `columns: {{{settings.select_by}: HEADING}}`."
+        raise source.error(None, "select_by is only for the Society of Actuaries' formats", remedy)
+    layout = _Layout(settings, setting)
+    sheet = read_sheet(source, layout.recognise, settings.sheet, is_note=tiers.is_note)
+    return layout.read(sheet) if sheet.headings else TableFile()
+
+
+@dataclass(frozen=True)
+class _Layout:
+    settings: TableSettings
+    setting: str
+
+    @property
+    def first_year(self) -> int:
+        return 1 if self.settings.first_year is None else self.settings.first_year
 
     def recognise(self, cells: Sequence[str]) -> int:
-        """A row of rates has cells that look like years, so those count only beside a key."""
-        named = Headings((*COLUMNS, *_SYNONYMS), mapped=self.mapped).recognise(cells)
-        return named and named + any(_wide_keys(cell) is not None for cell in cells)
-
-    def entries(self, sheet: Sheet) -> Iterator[Entry]:
-        if not sheet.headings:
-            return
-        found = {plain(heading) for heading in sheet.headings}
-        synonyms = {
-            name: word
-            for word, name in _SYNONYMS.items()
-            if word in found and plain(name) not in found
+        """A row of rates has cells that look like years, so those count only beside a name."""
+        labels = [tidy(cell) for cell in cells if len(cell) < 200]
+        mapped = set(map(plain, self.settings.columns.values()))
+        meanings = {label: meaning(label) for label in labels}
+        named = {
+            plain(label)
+            for label, means in meanings.items()
+            if plain(label) in mapped or key_named(label) or (means and means.rank)
         }
-        mapped = {**synonyms, **self.mapped}
-        of_rates = [h for h in sheet.headings if _wide_keys(h) and plain(h) != "smoker"]
-        places = Headings(COLUMNS, mapped=mapped, ignored=of_rates).places(sheet)
-        if (
-            "duration" in found
-            and "duration" not in map(plain, mapped.values())
-            and "year" not in places
+        wide = sum(bool(each and not each.rank) for each in meanings.values())
+        return len(named) and len(named) + min(wide, 2)
+
+    def _is_key(self, label: str) -> bool:
+        mapped = [each for name, each in mapped_headings(self.settings).items() if name != "rate"]
+        return key_named(label) not in (None, "smoker") or plain(label) in map(plain, mapped)
+
+    def read(self, sheet: Sheet) -> TableFile:
+        above, below = tiers.rows_above(sheet), tiers.rows_below(sheet)
+        width = len(below[0][1]) if below else len(sheet.headings)
+        headings = [tiers.padded([tidy(cell) for cell in sheet.headings], width)]
+        upper = [tiers.padded(cells, width) for _, cells in above[-_MOST_TIERS:]]
+        while below and len(headings) <= _MOST_TIERS and self._is_tier(below[0], upper + headings):
+            headings.append(below.pop(0)[1])
+        below = [row for row in below if row[1] not in headings and not _repeats(row, upper)]
+        rows = [row for row in below if not tiers.is_note(row[1])]
+        columns = self._columns(sheet, upper, headings, rows)
+        self._check_years(columns)
+        titles = tiers.text_of(above)
+        notes = tiers.text_of(row for row in below if tiers.is_note(row[1]))
+        ages = [place for name in ("age", "entry_age") for place in columns.keys.get(name, ())]
+        return TableFile(
+            list(self._entries(columns, rows, _sections(above, below), titles + notes)),
+            stated_age_basis("\n".join(map(columns.heading, ages))),
+            self.first_year,
+            title="\n".join([*titles, *(columns.heading(each.place) for each in columns.rates)]),
+            notes="\n".join(notes),
+        )
+
+    def _is_tier(self, row: Row, over: Sequence[Sequence[str]]) -> bool:
+        """Whether a row under the headings is more of them: measures, units or years."""
+        cells = row[1]
+        if _section(row) or (tiers.is_note(cells) and cells[0] and not any(cells[1:])):
+            return False
+        keys = [
+            cell
+            for place, cell in enumerate(cells)
+            if any(self._is_key(tier[place]) for tier in over)
+        ]
+        figures = [cell for cell in cells if tiers.is_figure(cell)]
+        if not figures:
+            return not any(re.match(r"\d", cell) for cell in keys)
+        is_keyless = bool(keys) and not any(keys)
+        return is_keyless and len(figures) > 1 and all(map(str.isdecimal, figures))
+
+    def _columns(
+        self, sheet: Sheet, upper: list[list[str]], headings: list[list[str]], rows: list[Row]
+    ) -> Columns:
+        """Takes in as many lines above as are needed, so that a title is not read as a tier."""
+        filled = [n for n in range(len(headings[0])) if any(cells[n] for _, cells in rows)]
+        stacks = (upper[start:] + headings for start in range(len(upper), -1, -1))
+        tries = [
+            Columns(sheet, self.settings, self.setting, tiers.stacked(stack, self._is_key))
+            for stack in stacks
+        ]
+        settled = (each for each in tries if each.are_settled(filled))
+        columns = next(settled, None) or max(tries, key=_distinct_rates)
+        for line, cells in rows:
+            last = max(place for place, labels in enumerate(columns.labels) if labels)
+            if any(cells[last + 1 :]):
+                raise too_many_fields(sheet.source, line)
+        columns.check()
+        return columns
+
+    def _check_years(self, columns: Columns) -> None:
+        """Neither the first year's number nor the kind of age beside it is ever guessed."""
+
+        def words(name: str) -> set[str]:
+            places = () if name in columns.mapped else columns.keys.get(name, ())
+            return {word(label) for place in places for label in columns.labels[place]}
+
+        meanings = [each for column in columns.rates for each in column.meanings]
+        is_duration = bool(words("year") & set(DURATIONS))
+        if self.settings.first_year is None and (
+            is_duration or any(each.is_duration for each in meanings)
         ):
-            remedy = "Head it `year` and count from 1, or map it under `columns` if it does."
-            raise sheet.source.error(
-                sheet.heading_line, "'duration' could count from 0 or 1", remedy
+            remedy = f"Set `first_year` to 0 or 1 in {self.setting}."
+            raise columns.error("'duration' could count from 0 or 1", remedy)
+        years = [column.keys["year"] for column in columns.rates if "year" in column.keys]
+        is_stated = "entry_age" in columns.keys or any("attained" in x for x in words("age"))
+        # Rates that carry on past the last year only make sense by attained age.
+        is_select = is_duration or (years and not any("+" in year for year in years))
+        if is_select and words("age") and not is_stated:
+            age = columns.heading(columns.keys["age"][0])
+            layout = "beside a duration" if is_duration else "with a column for each year"
+            problem = f"{layout}, '{age}' could be the age at entry or the attained age"
+            remedy = (
+                f"Set `columns: {{entry_age: {age}}}` or `columns: {{attained_age: {age}}}` "
+                f"in {self.setting}."
             )
-        if "rate" in places:
-            wide: dict[int, dict[str, str]] = {places.pop("rate"): {}}
-        else:
-            if "nonsmoker" in found or "nonsmokers" in found:
-                places.pop("smoker", None)
-            wide = _wide_columns(sheet, places, is_age_stated="age" in mapped)
-        years = [int(keys["year"].rstrip("+ ")) for keys in wide.values() if "year" in keys]
-        mark = decimal_mark(sheet, wide)
-        for line, cells in sheet.rows():
-            keys = {name: cells[place] for name, place in places.items() if cells[place]}
-            for place, more in wide.items():
-                own = {**keys, **more}
-                if years and "entry_age" in places:
-                    own = _select_or_ultimate(own, max(years))
-                if cells[place] or not years:
-                    yield Entry(sheet.source, line, own, cells[place], mark)
+            raise columns.error(problem, remedy)
+
+    def _entries(
+        self,
+        columns: Columns,
+        rows: Sequence[Row],
+        sections: Mapping[int, Mapping[str, str]],
+        notes: Sequence[str],
+    ) -> Iterator[Entry]:
+        sheet, rates = columns.sheet, columns.rates
+        mark = tiers.decimal_mark_of(sheet, rows, [column.place for column in rates])
+        largest = largest_figure((cells[c.place] for _, cells in rows for c in rates), mark)
+        units = Units(sheet, self.settings.unit, self.setting, notes, largest, highest=1)
+        unit_of = {c.place: units.of(c.labels, "rate" in columns.mapped) for c in rates}
+        places_of = {column.place: columns.key_places(column) for column in rates}
+        years = [int(c.keys["year"].rstrip("+ ")) for c in rates if "year" in c.keys]
+        is_by_year = bool(years) or any(column.notation for column in rates)
+        has_panels = any(len(places) > 1 for places in columns.keys.values())
+        for line, cells in rows:
+            for column in rates:
+                places, rate = places_of[column.place], cells[column.place]
+                keys = _keys_in(cells, places)
+                if not rate and (is_by_year or (has_panels and not keys)):
+                    continue
+                keys = {**sections.get(line, {}), **keys, **column.keys}
+                if column.notation:
+                    keys = self._by_notation(keys, column)
+                elif years and "entry_age" in places:
+                    keys = _select_or_ultimate(keys, max(years) + 1 - self.first_year)
+                yield Entry(sheet.source, line, keys, rate, mark, unit_of[column.place])
+
+    def _by_notation(self, keys: dict[str, str], column: RateColumn) -> dict[str, str]:
+        """q[x]+1 is for year 2 at age x + 1, and q[x-1]+1 for year 2 at age x."""
+        assert column.notation and column.notation.years_on is not None
+        age = keys.pop("entry_age", "") or keys.get("age", "")
+        keys["age"] = str(int(age) + column.notation.years_on) if age.isdecimal() else age
+        if column.notation.select_year:
+            keys["year"] = str(column.notation.select_year - 1 + self.first_year)
+        return keys
+
+
+def _distinct_rates(columns: Columns) -> int:
+    return len({tuple(column.labels) for column in columns.rates})
+
+
+def _repeats(row: Row, upper: Sequence[Sequence[str]]) -> bool:
+    """A tier of headings, printed again further down."""
+    return row[1] in upper and sum(map(bool, row[1])) > 1 and not tiers.is_figure(row[1][0])
+
+
+def _keys_in(cells: Sequence[str], places: Mapping[str, int]) -> dict[str, str]:
+    keys = {name: tiers.without_footnote_mark(cells[n]) for name, n in places.items() if cells[n]}
+    if plain(keys.get("year", "")) in ULTIMATE:
+        del keys["year"]
+    return keys
+
+
+def _section(row: Row) -> dict[str, str]:
+    """The classes that a line such as `Females` names."""
+    labels = [cell for cell in row[1] if cell]
+    means = meaning(labels[0]) if len(labels) == 1 and len(labels[0]) > 2 else None
+    return {} if means is None or "year" in means.keys else means.keys
+
+
+def _sections(above: Sequence[Row], below: Sequence[Row]) -> dict[int, dict[str, str]]:
+    """The classes of each line, in a table that has a section for each."""
+    if not any(map(_section, below)):
+        return {}
+    classes, by_line = dict[str, str](), {}
+    for row in (*above, *below):
+        by_line[row[0]] = classes = classes | _section(row)
+    return by_line
 
 
 def _select_or_ultimate(keys: dict[str, str], select_years: int) -> dict[str, str]:
@@ -102,45 +254,3 @@ def _select_or_ultimate(keys: dict[str, str], select_years: int) -> dict[str, st
     if "age" not in keys and entry_age.isdecimal():
         keys["age"] = str(int(entry_age) + select_years)
     return keys
-
-
-def _wide_keys(heading: str) -> dict[str, str] | None:
-    """The keys that the heading of a column of rates stands for."""
-    if year := _YEAR_HEADING.fullmatch(heading.strip()):
-        return {"year": year[1]}
-    if plain(heading) in _ULTIMATE:
-        return {}
-    if plain(heading) and (words := _CLASS_HEADING.fullmatch(plain(heading))):
-        return {
-            key: word for key, word in zip(("sex", "smoker"), words.groups(), strict=True) if word
-        }
-    return None
-
-
-def _wide_columns(
-    sheet: Sheet, places: Mapping[str, int], is_age_stated: bool
-) -> dict[int, dict[str, str]]:
-    def error(problem: str, remedy: str) -> InputError:
-        return sheet.source.error(sheet.heading_line, problem, remedy)
-
-    wide = {
-        place: keys
-        for place, heading in enumerate(sheet.headings)
-        if place not in places.values() and (keys := _wide_keys(heading)) is not None
-    }
-    if not wide:
-        remedy = "Head it `rate`, map it under `columns`, or head one column for each sex or year."
-        raise error("there is no column of rates", remedy)
-    # Leaving out a last year unseen would shorten the select period.
-    for heading in unused(sheet, {*places.values(), *wide}):
-        if re.match(r"\d|ult", plain(heading)):
-            raise error(f"'{heading}' is not a class or a year", "Head it like 6, 6+ or ultimate.")
-    for name in {name for keys in wide.values() for name in keys} & set(places):
-        raise error(f"{name} is both a column and in the headings", "Give it in one way.")
-    years = [keys["year"] for keys in wide.values() if "year" in keys]
-    is_plain_age = "age" in places and "entry_age" not in places and not is_age_stated
-    # Rates that carry on past the last year only make sense by attained age.
-    if years and is_plain_age and not any("+" in year for year in years):
-        problem = "with a column for each year, `age` could be the age at entry or the attained age"
-        raise error(problem, "Head it entry_age or attained_age, or map it under `columns`.")
-    return wide

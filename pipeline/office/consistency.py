@@ -178,6 +178,8 @@ def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
                 yield [*keys, item], "this product does not use it", "Remove it."
             elif isinstance(value, Decrement):
                 yield from _known([*keys, item, "table"], value.table, settings.tables, "table")
+                improved = [*keys, item, "improvement", "table"]
+                yield from _known(improved, value.improvement_table, settings.tables, "table")
     for name, assumed_group in basis.product_groups.items():
         keys = ["product_groups", name]
         if products := list(settings.products_of(name).values()):

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pipeline.actuarial.terms import Product, Treaty
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
-from pipeline.office.table_settings import TableSettings
+from pipeline.office.table_settings import CurveSettings, TableSettings
 from pipeline.strict import Amount, SettingError, Settings, Share
 
 FORMAT_VERSION = 1
@@ -101,6 +101,8 @@ class OfficeSettings(Settings):
     """The reinsurance treaties, by name."""
     tables: dict[str, TableSettings | tuple[TableSettings, ...]] = Field(default_factory=dict)
     """Rate tables, by the name that other settings use. One may be a list of files, by class."""
+    curves: dict[str, CurveSettings] = Field(default_factory=dict)
+    """By name, how to read any curve whose file is not plain term_years and spot_rate."""
     extracts: dict[ExtractName, ExtractSettings]
     """The extracts that the office delivers; the stages that need others are not applicable."""
     tolerances: Tolerances = Tolerances()

@@ -77,8 +77,8 @@ def _named_files(bases: Bases, day: date) -> Iterator[Reader]:
     discounts = (basis.risk_free, *(group.discount for group in basis.product_groups.values()))
     yield from (partial(bases.curve, each, day) for each in dict.fromkeys(discounts) if each)
     assumed = (value for product in basis.products.values() for _, value in product)
-    tables = (each.table for each in assumed if isinstance(each, Decrement))
-    yield from (partial(bases.table, name) for name in dict.fromkeys(tables) if name)
+    tables = (name for each in assumed if isinstance(each, Decrement) for name in each.tables)
+    yield from (partial(bases.table, name) for name in dict.fromkeys(tables))
 
 
 def _aasb17_readers(office: Office, is_first_year: bool) -> Iterator[Reader]:

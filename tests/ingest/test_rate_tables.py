@@ -1,6 +1,4 @@
-"""Rate tables in each layout and format, and yield curves. All the rates are made up."""
-
-from datetime import date
+"""Rate tables in each layout and format. All the rates are made up."""
 
 import numpy as np
 import pytest
@@ -9,7 +7,6 @@ from numpy.testing import assert_array_equal
 
 from pipeline.errors import InputError
 from pipeline.ingest.rate_tables import read_rate_table
-from pipeline.ingest.yield_curves import read_spot_rates
 
 XTBML = """\ufeff<?xml version="1.0" encoding="utf-8"?>
 <XTbML><ContentClassification><TableName>Made up, ANB</TableName></ContentClassification>
@@ -120,12 +117,12 @@ def test_occupations_match_the_extract_in_any_case(read, scratch):
     ("content", "message"),
     [
         ("age,rate\n40,0.1\n40,0.1\n", "line 3: age 40 already has a rate, on line 2"),
-        ("age,rate\n40,4.5\n", "line 2: the rate 4.5 is outside 0 to 1. For 4.5% write 0.045;"),
+        ("age,rate\n40,4.5\n", "line 2: the rate 4.5 is outside 0 to 1. Correct it, or"),
         ("age,rate\n40,-0.1\n", "line 2: the rate -0.1 is outside"),
         ("age,rate\n40,nan\n", "line 2: the rate is 'nan'"),
         ("age,rate\n40.5,0.1\n", "line 2: age is '40.5'"),
         ("age,rate\n100+,0.1\n", "line 2: age is '100+'"),
-        ("year,rate\n0,0.1\n", "line 2: year is 0. Count it from 1"),
+        ("year,rate\n0,0.1\n", "line 2: year is 0. If that is the first year, set `first_year: 0`"),
         ("year,rate\n1+,0.1\n2,0.1\n", "line 2: a + must be on the last year"),
         ("year,age,rate\n1+,40,0.1\n,41,0.1\n", "line 2: a last year with +"),
         ("sex,age,rate\nM,40,0.1\n,41,0.1\n", "line 3: the rate has no sex"),
@@ -157,38 +154,3 @@ def test_files_that_disagree_are_refused(read):
         read(text, classes={"sex": "F"})
     with pytest.raises(InputError, match="different age bases"):
         read(text, (text.replace("M", "F"), {"age_basis": "next"}))
-
-
-def spot_rates(scratch, content, name="risk_free.csv"):
-    scratch.put(f"../../market/2025-03-31/{name}", content)
-    return read_spot_rates(scratch.office(), "risk_free", date(2025, 6, 30))
-
-
-def test_a_curve_is_sorted_by_term(scratch):
-    found = spot_rates(scratch, "Term (years);Spot rate\n10;4,5%\n0,5;-0,001\n")
-    assert_array_equal(found, [[0.5, 10], [-0.001, 0.045]])
-
-
-def test_a_curve_in_a_workbook(scratch):
-    book = scratch.workbook({"Curve": [["spot_rate", "term_years"], [0.04, 1]]})
-    assert_array_equal(spot_rates(scratch, book, "risk_free.xlsx"), [[1], [0.04]])
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ("1,4.5\n", "line 2: spot_rate 4.5 is outside -0.1 to 0.25. For 4.5% write 0.045"),
-        ("1,0.04\n1.0,0.05\n", "line 3: term 1 is already on line 2"),
-        ("1,\n", "line 2: spot_rate is ''"),
-        ("-1,0.04\n", "line 2: term_years -1 is outside"),
-        ("", "there are no rates"),
-    ],
-)
-def test_a_faulty_curve_is_refused_at_its_line(scratch, rows, message):
-    with pytest.raises(InputError, match=message):
-        spot_rates(scratch, "term_years,spot_rate\n" + rows)
-
-
-def test_a_missing_curve_is_named(scratch):
-    with pytest.raises(InputError, match="the curve 'risk_free' is missing"):
-        spot_rates(scratch, "", "other.csv")

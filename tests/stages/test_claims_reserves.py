@@ -232,6 +232,10 @@ def test_termination_table_is_read_by_age_at_incidence_and_claim_year(tmp_path):
     message = r"claims.csv, line 3: claim M1 .* table termination .* entry_age 44, sex M, year 2"
     with pytest.raises(InputError, match=message):
         reserved(tmp_path, None, claims, termination=termination)
+    improving = {"rates": [0.5], "improvement": {"table": "termination"}, "improvement_from": 2020}
+    (tmp_path / "tables" / "termination.csv").write_text("age,rate\n44,0.01\n")
+    with pytest.raises(InputError, match="table termination lacks, for age 45"):
+        reserved(tmp_path, None, claims, termination=improving)
 
 
 @pytest.mark.parametrize(

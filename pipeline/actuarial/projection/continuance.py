@@ -16,7 +16,7 @@ class Continuance:
     """One row of rates for each class and age at which a claim can start."""
 
     profiles: Profiles
-    table: str | None
+    table_names: list[str]
     row: Ints
     """By [profile, policy year]."""
     keys: Keys
@@ -44,7 +44,7 @@ class Continuance:
         keys |= {"entry_half_years": by_row(half_years), "year": claim_years + 1}
         rates = yearly_rates(termination, profiles.tables, keys, by_row(began) + claim_years)
         persistence = np.broadcast_to(1 - monthly_rate(rates), (len(first), claim_years.size))
-        return cls(profiles, termination.table, row.reshape(profiles.shape), keys, persistence)
+        return cls(profiles, termination.tables, row.reshape(profiles.shape), keys, persistence)
 
     def gap(self, policy: int) -> ProjectionError | None:
         """The missing rate that is earliest in any claim that the policy could have."""
@@ -52,8 +52,8 @@ class Continuance:
         years = slice(book.current_year[policy], book.term_years[policy])
         rows = self.row[self.profiles.of_policy[policy], years]
         gaps = np.argwhere(np.isnan(self.persistence[rows].T))
-        if self.table is None or not len(gaps):
+        if not self.table_names or not len(gaps):
             return None
         place = (rows[gaps[0][1]], gaps[0][0])
         keys = {k: np.broadcast_to(v, self.persistence.shape)[place] for k, v in self.keys.items()}
-        return missing_rate(policy, self.profiles.tables, self.table, keys)
+        return missing_rate(policy, self.profiles.tables, self.table_names, keys)

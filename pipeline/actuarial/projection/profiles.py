@@ -1,6 +1,6 @@
 """Rates by policy year, looked up once for all the policies that share them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline.actuarial.assumptions import Decrement
-from pipeline.actuarial.decrements import Tables, table_keys, yearly_rates
+from pipeline.actuarial.decrements import (
+    Tables,
+    table_keys,
+    table_rates,
+    table_with_gap,
+    yearly_rates,
+)
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints, Keys
 
@@ -25,7 +31,7 @@ class ProjectionError(Exception):
 
 @dataclass(frozen=True)
 class _Lookup:
-    table: str
+    tables: Sequence[str]
     keys: Keys
     rates: Floats
     first_year: int | None
@@ -108,16 +114,15 @@ class Profiles:
         calendar_year = self.column("commencement_year") + self.years
         rates = yearly_rates(decrement, self.tables, keys, calendar_year)
         rates = np.broadcast_to(rates, self.shape)
-        if decrement.table:
-            self._lookups.append(_Lookup(decrement.table, keys, rates, None))
+        if decrement.tables:
+            self._lookups.append(_Lookup(decrement.tables, keys, rates, None))
         return rates
 
     def table(self, name: str, first_year: int | None = None, is_divisor: bool = False) -> Floats:
         """A table as it stands. Where it is a divisor, a zero is as bad as a gap."""
-        table = self.tables(name)
-        rates = np.broadcast_to(table.lookup(table_keys(table, self.keys)), self.shape)
+        rates = np.broadcast_to(table_rates(self.tables(name), self.keys), self.shape)
         rates = np.where(rates > 0, rates, np.nan) if is_divisor else rates
-        self._lookups.append(_Lookup(name, self.keys, rates, first_year))
+        self._lookups.append(_Lookup([name], self.keys, rates, first_year))
         return rates
 
     def gap(self, row: int) -> ProjectionError | None:
@@ -129,13 +134,13 @@ class Profiles:
             if len(gaps):
                 place = (profile, first + gaps[0])
                 keys = {k: np.broadcast_to(v, self.shape)[place] for k, v in lookup.keys.items()}
-                return missing_rate(row, self.tables, lookup.table, keys)
+                return missing_rate(row, self.tables, lookup.tables, keys)
         return None
 
 
-def missing_rate(row: int, tables: Tables, name: str, keys: Keys) -> ProjectionError:
-    table = tables(name)
-    keys = table_keys(table, keys)
+def missing_rate(row: int, tables: Tables, names: Sequence[str], keys: Keys) -> ProjectionError:
+    table = table_with_gap(names, tables, keys)
+    name, keys = table.name, table_keys(table, keys)
     keys = {**keys, "age": keys["entry_age"] + keys["year"] - 1}
     shown = (f"{key} {str(keys[key]) or '(blank)'}" for key in sorted(table.keys))
     return ProjectionError(row, f"table {name} has no usable rate for {', '.join(shown)}", name)

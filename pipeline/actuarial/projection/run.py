@@ -141,7 +141,7 @@ def table_names(
     """Every table that the projection of this product can look up."""
     surrender = terms.surrender if isinstance(terms, LumpSum) else None
     names = [
-        *(decrement.table for decrement in _decrements(bases)),
+        *(name for decrement in _decrements(bases) for name in decrement.tables),
         *(getattr(each, "premium_rates", None) for each in (terms, treaty)),
         surrender.mortality if surrender else None,
     ]

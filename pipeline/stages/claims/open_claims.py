@@ -10,7 +10,7 @@ from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.dates import Days, months_between
-from pipeline.actuarial.decrements import table_keys, yearly_rates
+from pipeline.actuarial.decrements import table_keys, table_with_gap, yearly_rates
 from pipeline.actuarial.open_claims import (
     OpenClaims,
     benefit_months,
@@ -176,9 +176,11 @@ def _keys(chunk: pd.DataFrame, claims: OpenClaims) -> Keys:
 def _missing_rate(
     valuation: Valuation, termination: Decrement, row: Any, keys: Keys, claim: int, year: int
 ) -> InputError:
-    table = valuation.bases.table(termination.table or "")
-    key = {name: v[claim, 0] for name, v in table_keys(table, keys).items() if name != "year"}
-    key |= {"year": year, "age": key["entry_age"] + year - 1}
+    own = {name: values[claim, 0] for name, values in keys.items() if name != "year"}
+    own["year"] = year
+    table = table_with_gap(termination.tables, valuation.bases.table, own)
+    key = dict(table_keys(table, own))
+    key["age"] = key["entry_age"] + year - 1
     shown = ", ".join(f"{name} {str(key[name]) or 'blank'}" for name in sorted(table.keys))
     problem = f"needs a rate that table {table.name} lacks, for {shown}"
     return _error(row, problem, "Extend the table, or correct the claim.")

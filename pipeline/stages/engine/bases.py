@@ -60,8 +60,8 @@ class Bases:
             if discount.curve is None:
                 curve = Curve.flat(discount.rate or 0.0)
             else:
-                terms, rates = read_spot_rates(self.office, discount.curve, day)
-                curve = Curve.from_spot_rates(terms, rates, discount.interpolation)
+                spot = read_spot_rates(self.office, discount.curve, day)
+                curve = Curve.from_spot_rates(spot.terms, spot.rates, discount.interpolation)
             self._curves[day, discount] = curve.adjusted(
                 discount.spread + discount.own_credit_spread
             )

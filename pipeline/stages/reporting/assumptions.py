@@ -44,7 +44,10 @@ def _in_force(office: Office, day: date) -> Values:
     values = _values("basis", office.basis(day).model_dump(mode="json"))
     for curve in curves_used(office, day):
         with suppress(InputError):  # A curve that nothing is discounted on need not exist.
-            rates = np.interp(_TERMS, *read_spot_rates(office, curve, day))
+            spot = read_spot_rates(office, curve, day)
+            if spot.dated:
+                values["basis", curve, "curve.date of the rates"] = str(spot.dated)
+            rates = np.interp(_TERMS, spot.terms, spot.rates)
             for term, rate in zip(_TERMS, rates, strict=True):
                 values["market", curve, f"{term}-year spot rate"] = _text(float(rate))
     return values

@@ -62,7 +62,11 @@ def _origin(decrement: Decrement) -> str:
     text = f"table {decrement.table}" if decrement.table else "rates by year in the basis"
     if decrement.scale != 1:
         text += f" x {decrement.scale:g}"
-    if decrement.improvement:
+    if decrement.improvement_table:
+        text += (
+            f", improving by table {decrement.improvement_table} from {decrement.improvement_from}"
+        )
+    elif decrement.improvement:
         text += f", improving {decrement.improvement:.2%} a year from {decrement.improvement_from}"
     return text
 

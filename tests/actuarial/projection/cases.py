@@ -29,6 +29,10 @@ FORMULAS = {
     "steps": ("next", lambda sex, smoker, age, year: 0.0003 * 1.06 ** (age + year - 1)),
     "sickness": ("last", lambda sex, smoker, age, year: 0.0004 * (age + year) * (1 + (sex == "F"))),
     "recovery": ("last", lambda sex, smoker, age, year: (1 - age / 150) * 0.8 / year),
+    "better": (
+        "next",
+        lambda sex, smoker, age, year: (80 - age - year) / (2000 + 900 * (sex == "F")),
+    ),
 }
 
 
@@ -88,12 +92,15 @@ TREATIES = {
 
 def assumptions(name, stress=1.0):
     improving = {"scale": 0.9 * stress, "improvement": 0.015, "improvement_from": 2015}
+    by_age = {"improvement": {"table": "better"}, "improvement_from": 2015}
+    if name in ("multi_state", "lifetime_annuity"):
+        improving |= by_age
     return ProductBasis.model_validate(
         {
             "source": "test",
             "mortality": {"table": "mortality", **improving},
             "tpd": {"table": "sickness", "scale": 0.1 * stress},
-            "trauma": {"table": "sickness", "scale": 0.2},
+            "trauma": {"table": "sickness", "scale": 0.2, **by_age},
             "incidence": {"table": "sickness", "scale": stress},
             "termination": {"table": "recovery", **improving, "scale": 1 / stress},
             "lapses": {"rates": [0.15 * stress, 0.1, 0.06 * stress]},

@@ -51,7 +51,9 @@ class Reference:
         q *= decrement.scale
         if decrement.improvement:
             calendar = (calendar or self.p["commencement_year"]) + year
-            q *= (1 - decrement.improvement) ** (calendar - decrement.improvement_from)
+            name = decrement.improvement_table
+            fall = self.table(name, year, **life) if name else decrement.improvement
+            q *= (1 - fall) ** (calendar - decrement.improvement_from)
         q = min(min(q, 1) * (1 + loading), 1)
         return q if self.terms.timing.decrements == "yearly" else 1 - (1 - q) ** (1 / 12)
 
