@@ -134,10 +134,11 @@ class _Layout:
         self.notes = tiers.text_of([*above, *below[:first], *footnotes])
 
     def _has_figures(self, row: Row) -> bool:
-        """Rather than units, sources and the like, whose rows start with a word."""
+        """Rather than units, sources, serial numbers and the like."""
         first, *rest = filter(None, row[1])
-        has_decimals = any(tiers.is_figure(cell) and not cell.isdecimal() for cell in rest)
-        return tiers.is_figure(first) or first[0].isdigit() or has_decimals
+        is_label = self.headings.name(first) or plain(first) in ("seriesid", "id")
+        has_figures = any(map(tiers.is_figure, rest)) and not is_label and not self._is_note(row)
+        return tiers.is_figure(first) or first[0].isdigit() or has_figures
 
     def _is_note(self, row: Row) -> bool:
         return tiers.is_note(row[1]) and not self.headings.date_in(row[1][0])
@@ -224,7 +225,9 @@ class _Layout:
     def _row_per_date(self) -> CurveFile:
         when = self._place(["date"])
         if when is None:
-            when = next((n for n in range(len(self.own)) if any(r[1][n] for r in self.rows)), 0)
+            first = self.rows[0][1] if self.rows else []
+            days = (place for place, cell in enumerate(first) if self.headings.date_in(cell))
+            when = next(days, next((place for place, cell in enumerate(first) if cell), 0))
         column, words = next(
             (each for each in self.settings.columns.items() if each[0] in _FIGURES), (None, "")
         )

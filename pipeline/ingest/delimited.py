@@ -46,10 +46,12 @@ def read_delimited(
     sheets.check_width(source, line, len(headings))
     last_line = line + sum(heading.count("\n") for heading in headings)
     remarks = prophet.Remarks(source, headings)
-    sift = partial(remarks.sift, delimiter) if prophet.has_marker(headings) else _unchanged
+    sift: Callable[[bytes, int], bytes] = _unchanged
+    if prophet.has_marker(headings):
+        sift, is_note = partial(remarks.sift, delimiter), None
     body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note, sift)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
-    above = list(_loose_rows(top[: line - 1], delimiter))
+    above = list(_whole_rows(_loose_rows(top[: line - 1], delimiter)))
     sheet = Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
     return prophet.without_markers(sheet, remarks)
 
@@ -69,6 +71,15 @@ def _loose_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         except csv.Error:
             if prophet.has_marker(cells := prophet.loose_cells(text, delimiter)):
                 yield skipped + 1, cells
+
+
+def _whole_rows(rows: Iterator[Row]) -> Iterator[Row]:
+    """Without those that start inside a quoted field of the one before."""
+    next_line = 1
+    for line, cells in rows:
+        if line >= next_line:
+            yield line, cells
+            next_line = line + 1 + sum(cell.count("\n") for cell in cells)
 
 
 def _lines(source: Source, stream: TextIO, first: int) -> Iterator[str]:

@@ -59,6 +59,9 @@ def read_soa_table(source: Source, settings: TableSettings, setting: str) -> Tab
     )
     if not start.lstrip(b'"').startswith((b"<", b"Table Name:")):
         return None
+    if "attained_age" in settings.columns:
+        remedy = f"In {setting}, replace `columns` with `select_by: attained_age`."
+        raise source.error(None, "a table in this format has no columns to map", remedy)
     text = source.content.read_text(text_encoding(source))
     read = _xtbml_parts if start.startswith(b"<") else _export_parts
     parts, facts = read(source, text)

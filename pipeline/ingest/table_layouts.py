@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pipeline.actuarial.tables import AgeBasis
+from pipeline.actuarial.tables import CLASS_KEYS, AgeBasis
 from pipeline.errors import InputError
 from pipeline.ingest import tiers
 from pipeline.ingest.rate_units import Units, largest_figure
@@ -137,7 +137,12 @@ class _Layout:
             Columns(sheet, self.settings, self.setting, tiers.stacked(stack, self._is_key))
             for stack in stacks
         ]
-        settled = (each for each in tries if each.are_settled(filled))
+        left_out = [*reversed(upper), []]
+        settled = (
+            each
+            for each, next_up in zip(tries, left_out, strict=True)
+            if each.are_settled(filled) and not _names_classes(next_up)
+        )
         columns = next(settled, None) or max(tries, key=_distinct_rates)
         for line, cells in rows:
             last = max(place for place, labels in enumerate(columns.labels) if labels)
@@ -211,6 +216,12 @@ class _Layout:
         if column.notation.select_year:
             keys["year"] = str(column.notation.select_year - 1 + self.first_year)
         return keys
+
+
+def _names_classes(cells: Sequence[str]) -> bool:
+    """Such a line is a tier, even if the columns can be told apart without it."""
+    keys = [means.keys for cell in cells if len(cell) > 2 and (means := meaning(cell))]
+    return any(len({each[name] for each in keys if name in each}) > 1 for name in CLASS_KEYS)
 
 
 def _distinct_rates(columns: Columns) -> int:

@@ -1,5 +1,6 @@
 """Reads a curve of spot rates from the office's market data."""
 
+import difflib
 import math
 import re
 from dataclasses import dataclass
@@ -15,10 +16,12 @@ from pipeline.errors import InputError
 from pipeline.ingest.curve_layouts import CurveFile, Quote, read_curve_file
 from pipeline.ingest.dates import DateStyle
 from pipeline.ingest.files import file_named, files_named
+from pipeline.ingest.headings import NEAR_MISS
 from pipeline.ingest.rate_units import Units, largest_figure, proportion, unit_remedy
 from pipeline.ingest.reading import small_source
 from pipeline.office.folder import Office
 from pipeline.office.table_settings import Compounding, CurveSettings, Unit
+from pipeline.office.yaml_files import settings_error
 
 LOWEST_RATE, HIGHEST_RATE = -0.1, 0.25
 LONGEST_TERM = 200
@@ -69,10 +72,21 @@ def _settings(office: Office, name: str) -> CurveSettings:
     return office.settings.curves.get(name, CurveSettings())
 
 
+def _refuse_misspelt_settings(office: Office, name: str) -> None:
+    """The curve would be read without them. A successor, such as risk_free_2, is no slip."""
+    others = [other for other in office.settings.curves if not other.startswith(name)]
+    near = difflib.get_close_matches(name, others, n=1, cutoff=NEAR_MISS)
+    if near and name not in office.settings.curves:
+        problem = f"'{near[0]}' is very like the basis's curve '{name}', which has no settings"
+        remedy = f"Correct the name, or add `{name}: {{}}` if they are two curves."
+        raise settings_error(office.root / "office.yaml", ["curves", near[0]], problem, remedy)
+
+
 def read_spot_rates(office: Office, name: str, day: date) -> SpotRates:
     """From the market folder in force on `day`, for that folder's date."""
     folder_date, folder = office.market_folder(day)
     settings, setting = _settings(office, name), f"curves.{name} of office.yaml"
+    _refuse_misspelt_settings(office, name)
     named = curve_files(office, name, folder)
     path = next(iter(named), None) if settings.file else file_named(folder, name)
     if path is None:

@@ -46,6 +46,7 @@ BY_SEX = {
     + ROWS
     + FOOTNOTES,
     "age on top": "Age,Males,,Females\n,lx,qx(a),lx,qx(a)\n" + ROWS.replace("41,", "41(b),"),
+    "wrapped cells": ',Males,,Females,\n,"Number\nliving",qx,lx,qx\nAge,no.,rate,no.,rate\n' + ROWS,
     "age in the middle": ",Males,,Females,\nAge (x),l(x),q(x),l(x),q(x)\nyears,no.,,no.,\n" + ROWS,
     "labels on the right": ",,Males,,Females\nAge,qx,px,qx,px\n"
     "40,0.002,0.998,0.001,0.999\n41,0.003,0.997,0.002,0.998\n",
@@ -81,6 +82,11 @@ def test_a_workbook_of_several_tables_needs_its_sheet(read, scratch):
     book = scratch.workbook({"Contents": [["Tables"]], "North": lines[:5], "All": lines}, (2, 1))
     assert "Choose one with `sheet`" in refusal(read, book)
     assert_array_equal(by_sex(read(book, sheet="All")), [[0.002, 0.003], [0.001, 0.002]])
+
+
+def test_one_sexs_rates_are_never_taken_for_both(read):
+    table = read(",Males,Females\nAge,qx,Smoothed\n40,0.2,0.1\n")
+    assert_array_equal(rates(table, sex=["M", "F"]), [0.2, np.nan])
 
 
 def test_males_are_not_male_smokers(read):
@@ -259,6 +265,8 @@ def test_no_setting_makes_a_table_yearly_that_calls_itself_abridged(read):
         ("age,rate\n40,0.5\n", {"columns": {"rate": "q"}}, "The headings are: age, rate"),
         ("age,rate\n40,0.5\n", {"select_by": "entry_age"}, "`columns: {entry_age: HEADING}`"),
         ("age,age,rate\n40,41,0.5\n", {}, "columns 1 and 2 could both be age"),
+        ("!2,AGE,QX\n*,40,0,002\n", {}, "line 2: the row has more fields"),
+        (DECLARED["durations from 0"], {"columns": ATTAINED}, "`select_by: attained_age`"),
         ("age,rate\n40,0.5,0.6\n", {}, "line 2: the row has more fields"),
         ("age,Male,Female\n40,0.5,0.6\n41,0.5\n", {}, "line 3: the row has 2 of the 3 fields"),
         ("age,rate\n40,0.5\n# 41,0.6\n", {}, "line 3: age is '# 41'"),

@@ -44,6 +44,13 @@ def test_a_missing_curve_is_named_and_may_keep_its_published_name(read):
     assert_array_equal(read(content, "f17.csv", file="F17.csv"), [[1], [0.04]])
 
 
+def test_settings_under_a_misspelt_name_are_not_left_unused(scratch):
+    scratch.put("../../market/2025-03-31/risk_free.csv", "term_years,spot_rate\n1,0.04\n")
+    office = scratch.office(curves={"riskfree": {"compounding": "continuous"}})
+    with pytest.raises(InputError, match="'riskfree' is very like"):
+        read_spot_rates(office, "risk_free", date(2025, 6, 30))
+
+
 CURVE = [[0.5, 2], [0.03, 0.04]]
 YEARLY = {"compounding": "yearly"}
 BANK = """F17 ZERO-COUPON INTEREST RATES
@@ -71,6 +78,7 @@ DECLARED = {
     "long by date": "Annual effective\ndate,term_years,spot_rate\n28/3/25,0.5,0.01\n"
     "31/3/25,0.5,0.03\n31/3/25,2,0.04\n",
     "row per date": "Spot rates, compounded annually\nDate,6 Mo,2 Yr\n2025-03-31,3%,4%\n",
+    "date last": "Annual effective\n2Y,6M,As at\n4%,3%,31 March 2025\n",
     "column per date": "Annual effective rates in per cent\nYears,28/03/2025,31/03/2025\n"
     "0.5,1,3\n2,2,4\n",
     "factors by date": "Title,Discount factor 0 yrs,Discount factor 0.5 yrs,Discount factor 2 yrs\n"
@@ -170,6 +178,7 @@ OWN = "term_years,spot_rate\n"
         (OWN + "1,\n", "line 2: spot_rate is ''"),
         (OWN + "-1,0.04\n", "line 2: a term of -1 years is outside"),
         (OWN + "one,0.04\n2,0.04\n", "line 2: the term is 'one'"),
+        (OWN + "Overnight,0\n2,0.04\n", "line 2: the term is 'Overnight'"),
         (OWN, "there are no rates"),
         ("term_years,discount_factor\n1,0.04\n", "a discount factor of 0.04 for term 1 means"),
         (BANK.replace("3.0,4.0", "3.0,"), "line 14: spot_rate is '' for term 2"),
@@ -179,7 +188,7 @@ OWN = "term_years,spot_rate\n"
         (BANK.replace("Zero-coupon yield", "Government bond"), "'bond' rates"),
         (BANK.replace("Mar-2025", "Jan-2025"), "it has no rates for 2025-03-31"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_faulty_curve_is_refused_at_its_line(read, content, message):
     assert message in refusal(read, content, missing_date="previous_business_day", **YEARLY)
