@@ -1,5 +1,6 @@
 """analysis.yaml: the tolerance, budgets and options of the analysis of profit."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Literal
@@ -7,9 +8,8 @@ from typing import Literal
 from pydantic import Field
 
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
-from pipeline.errors import suggest
 from pipeline.office.folder import Office
-from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
+from pipeline.office.yaml_files import Faults, KeyPath, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Number, Settings, Share, Source
 
 ProfitSource = Literal[
@@ -78,22 +78,24 @@ def read_analysis_settings(office: Office) -> AnalysisSettings:
     return chosen
 
 
+def _unknown(keys: KeyPath, names: Collection[str], choices: Collection[str], kind: str) -> Faults:
+    for at, _, remedy in unknown_names(keys, names, choices, kind):
+        yield at, f"the office has no {kind} {at[-1]}", remedy
+
+
 def _faults(chosen: AnalysisSettings, office: Office) -> Faults:
-    known, no_group = office.settings, "the office has no group"
-    groups = known.product_groups
+    known, groups = office.settings, office.settings.product_groups
     revenue = [code for code, each in office.accounts.items() if each.role == "other_revenue"]
-    problem = "the office has no other_revenue account"
-    yield from unknown_names(["explained_revenue"], chosen.explained_revenue, revenue, problem)
+    explained = chosen.explained_revenue
+    yield from _unknown(["explained_revenue"], explained, revenue, "other_revenue account")
     for day, budget in chosen.budgets.items():
         keys, year_end = ["budgets", str(day)], known.opening_date(day + timedelta(days=1))
         if day != year_end:
             remedy = f"Name a budget by the year end that it starts from, such as {year_end}."
             yield keys, f"{day} is not a year end", remedy
-        for fund in sorted(budget.profit.keys() - known.funds):
-            remedy = suggest(fund, known.funds)
-            yield [*keys, "profit", fund], f"the office has no fund {fund}", remedy
-        yield from unknown_names([*keys, "new_premiums"], budget.new_premiums, groups, no_group)
-    yield from unknown_names(["open_claim_margin"], chosen.open_claim_margin, groups, no_group)
+        yield from _unknown([*keys, "profit"], budget.profit, known.funds, "fund")
+        yield from _unknown([*keys, "new_premiums"], budget.new_premiums, groups, "group")
+    yield from _unknown(["open_claim_margin"], chosen.open_claim_margin, groups, "group")
     for name in filter(groups.__contains__, chosen.open_claim_margin):
         terms, carriers = known.products_of(name).values(), groups[name].profit_carriers
         is_income = all(isinstance(each, DisabilityIncome) for each in terms)

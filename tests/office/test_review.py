@@ -8,9 +8,7 @@ from pipeline.bundled import copy_office
 from pipeline.cli.summary import show_results
 from pipeline.office.folder import Office
 from pipeline.office.regimes import needs
-from pipeline.reports.regimes import unproduced
 from pipeline.stages.review import settings_faults
-from pipeline.warehouse.store import Store
 from tests.office.examples import write_every_file
 from tests.offices import edit, lifeclose, value
 
@@ -115,8 +113,3 @@ def test_only_what_is_missing_is_asked_for(full):
     assert needs(office, "aasb_17", FIRST, has_opening_policies=True) == ["aasb17.yaml"]
     later = needs(office, "apra_2023", SECOND, has_opening_policies=True)
     assert later[1].startswith("a valuation at 2025-06-30 that had AASB 17")
-
-
-def test_a_valuation_that_recorded_no_needs_says_nothing():
-    with Store() as store:
-        assert unproduced(store) == []

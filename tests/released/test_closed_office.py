@@ -4,7 +4,12 @@ from datetime import date
 
 import pytest
 
+from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import hashes
+from pipeline.control.versions import Version, database_of
+from pipeline.office.folder import Office
+from pipeline.reports.valuation import write_valuation_reports
+from pipeline.warehouse.files import open_checked
 from tests.offices import by_key, copy, lifeclose, rows
 
 CLOSED, NEXT = date(2025, 6, 30), date(2026, 6, 30)
@@ -91,6 +96,14 @@ def test_its_policies_are_explained(release_1, printed, policy, bel):
 def test_its_lines_are_traced(release_1, printed):
     line = ("--line", "total_liabilities", "--regime", "aasb_1038")
     assert "2,418,709.75" in printed("explain", release_1, "--date", CLOSED, *line)
+
+
+def test_its_report_is_written_again_without_the_tables_added_since(office, tmp_path_factory):
+    folder, opened = tmp_path_factory.mktemp("report"), Office.open(office)
+    with open_checked(database_of(opened, Version(CLOSED))) as store:
+        assert not store.has("unproduced_regimes")
+        write_valuation_reports(store, AuditLog.read(opened), folder)
+    assert "Balance sheet (AASB 1038)" in (folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_it_is_recomputed(office, printed):
