@@ -166,7 +166,9 @@ schema:
         description: >-
           When the status took effect. A benefit that left after the valuation date is still valued.
         logicalType: date
-        customProperties: [{property: listingOnly, value: true}]
+        customProperties:
+          - {property: openEnded, value: true}
+          - {property: listingOnly, value: true}
     quality:
       - name: product_is_not_supplied
         description: A product whose cash flows are supplied has no rows here.

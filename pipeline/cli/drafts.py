@@ -6,7 +6,6 @@ from pathlib import Path
 from pipeline.cli.display import say, show_table
 from pipeline.drafting.office_draft import draft_office
 from pipeline.errors import UsageError
-from pipeline.office import schemas
 from pipeline.office.yaml_files import BLANK
 
 
@@ -14,7 +13,6 @@ def draft(delivered: Path, root: Path, day: date | None) -> None:
     if not delivered.is_dir():
         raise UsageError(f"{delivered} is not a folder. Put the delivered files in one.")
     placing = draft_office(delivered, root, day)
-    schemas.equip(root)
     read_as: dict[Path, list[str]] = {}
     for extract, deliveries in placing.extracts.items():
         for each in deliveries:

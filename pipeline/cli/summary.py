@@ -84,9 +84,10 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
 
 
 def _unused(store: Store) -> list[str]:
-    """A column such as a status may mean something that its owner takes for granted."""
-    unused = store.value("select unused_columns from checked_data")
-    return [f"Not used from {each}." for each in unused or ()]
+    """The rows and columns that were sent and not used."""
+    (checked,) = store.rows("from checked_data")
+    left_out = [f"Left out of {each}." for each in checked.get("left_out") or ()]
+    return left_out + [f"Not used from {each}." for each in checked["unused_columns"] or ()]
 
 
 _HEADLINE_STAGES = {
@@ -127,8 +128,8 @@ def describe_failures(office: Office, day: date) -> str:
     ]
     if any(error.rule.endswith(_MAY_NEED_MAPPING) for error in errors):
         lines.append(
-            "If the file is right but written your system's way, set its `codes`, `date_order` or "
-            "`decimal_mark` under `extracts` in office.yaml."
+            "If the file is right but written your system's way, set its `codes`, `units`, "
+            "`date_order` or `decimal_mark` under `extracts` in office.yaml."
         )
     if all(error.is_waivable for error in errors):
         waive = command(office, "sign-off", day, (error.rule for error in errors))

@@ -18,6 +18,7 @@ from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.reading import read_sheet
 from pipeline.ingest.sheets import DecimalMark, Source, plain
 from pipeline.ingest.trial_balances import Chart, TrialBalance, read_trial_balance
+from pipeline.ingest.units import stated_unit
 from pipeline.ingest.unused_columns import UnusedColumns
 from pipeline.office.contracts import Column
 from pipeline.office.folder import Office
@@ -183,12 +184,28 @@ class ExtractFile:
             remedy = "Store it as a number; or, if it marks decimals, set decimal_mark: point."
             raise self.source.error(line, problem, remedy)
 
+    def _unheeded_units(self) -> Iterator[str]:
+        """Where the file says what unit it is in, and no setting converts the column."""
+        converted = {step.column.name for step in self._plan.steps}
+        titles = [" ".join(cells) for _, cells in self.sheet.above]
+        for name, place in self._own.items():
+            column, places = self._plan.columns[name], [place]
+            if name == "amount":
+                places = [*self.trial_balance.balance_places] or places
+            texts = [self.sheet.headings[each] for each in places]
+            texts += titles if column.type == "money" else []
+            for text in () if name in converted else texts:
+                if unit := stated_unit(column, text):
+                    yield f"'{text.strip()}' speaks of {unit}, but {name} has no units"
+                    break
+
     def facts(self) -> dict[str, Any]:
         """Its row of source_files, but for the counts."""
+        doubts = [*self._wanted.doubts(self.sheet, self._own), *self._unheeded_units()]
         return {
             "sha256": self.source.sha256,
             "bytes": self.source.size,
             "unused_columns": ", ".join(unused(self.sheet, self._used)) or None,
-            "doubtful_columns": "; ".join(self._wanted.doubts(self.sheet, self._own)) or None,
+            "doubtful_columns": "; ".join(doubts) or None,
             "notable_columns": "; ".join(self.unused.notable()) or None,
         }

@@ -40,7 +40,7 @@ class Heading:
     @property
     def column(self) -> Column:
         name = f"[{self.heading}]" + ("" if self.type == "text" else f" as {self.type}")
-        return Column(name, "", self.type)
+        return Column(name, "", self.type, open_ended=True)
 
 
 @dataclass(frozen=True)

@@ -106,13 +106,15 @@ class _Batch:
         if column.default is not None and column.type != "text":
             is_blank = np.asarray(values.is_null()) & ~has_failed
             faults.append((is_blank, "its expression gives no value; say which with coalesce"))
-        if column.type == "text" or pa.types.is_string(values.type):
+        if pa.types.is_timestamp(values.type):
+            values = values.cast(pa.date32())
+        if not column.is_numeric or pa.types.is_string(values.type):
             return self._read(step, values.cast(pa.string()).fill_null(""), faults), faults
         values, more = _typed(values, column)
         return values, faults + more
 
     def _read(self, step: Step, texts: pa.Array, faults: list[tuple[Mask, str]]) -> pa.Array:
-        """As cells are read. A column that reads itself has had its codes translated already."""
+        """As a cell is. A column that reads itself has had its codes translated already."""
         reader = self.mapper.reader(step.column)
         if step.column.name in step.formula.names:
             reader = replace(reader, translations={})
@@ -170,10 +172,8 @@ class _Batch:
 
 
 def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, list[tuple[Mask, str]]]:
-    """In the column's own type, and null where that cannot hold them. Money goes to the cent."""
+    """Numbers in the column's type, and null where it cannot hold them. Money goes to the cent."""
     wanted = ARROW_TYPES[column.type]
-    if not column.is_numeric:
-        return pa.nulls(len(values), wanted) if _is_void(values) else values.cast(wanted), []
     numbers = values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False) + 0.0
     is_given = np.asarray(values.is_valid())
     is_sound = np.abs(numbers) < (2**31 if column.type == "integer" else 1e15)
@@ -187,10 +187,6 @@ def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, list[tuple[Mask,
         # Halves go away from zero, and a product that is a hair short of one is one.
         numbers = np.trunc(numbers * 100 + np.copysign(0.5 + 1e-6, numbers)) / 100
     return pa.array(numbers, mask=~is_sound).cast(wanted), faults
-
-
-def _is_void(values: pa.Array) -> bool:
-    return bool(values.null_count == len(values))
 
 
 def _total(values: pa.Array | pa.ChunkedArray) -> float:

@@ -1,5 +1,6 @@
 """The units that a file may use, each as the SQL that converts it to its column's own."""
 
+import re
 from dataclasses import dataclass
 
 from pipeline.office.contracts import Column
@@ -25,6 +26,14 @@ _PROPORTION_COLUMNS = (
     "rate_index",
 )
 _AGE_AT_EXPIRY = "coalesce(date_sub('month', date_of_birth, expiry_date) / 12, final_age)"
+
+_SIZE_WORDS = {
+    "thousands": r"[$'\u2019(] ?000|\b000s\b|thousands|\$k\b",
+    "millions": r"millions|\$m\b",
+    "cents": r"(?<!per )\bcents\b",
+}
+_PERIOD_WORDS = {"days": r"\bdays\b", "weeks": r"\b(weeks|wks)\b", "years": r"\b(years|yrs)\b"}
+_INSTALMENT_WORDS = {"monthly": r"\b(monthly|mthly|per month)\b", "instalments": r"instal|modal"}
 
 
 @dataclass(frozen=True)
@@ -66,3 +75,14 @@ def conversions(column: Column, columns: set[str]) -> dict[Unit, Conversion]:
             "that age; derive benefit_months for such rows",
         )
     return found  # type: ignore[return-value]
+
+
+def stated_unit(column: Column, text: str) -> str | None:
+    """The unit that a heading or title speaks of, if it is not the column's own."""
+    if not column.is_numeric:
+        return None
+    words = _PERIOD_WORDS if column.name.endswith("_months") else _SIZE_WORDS
+    if column.name in ("sum_insured", "annual_premium"):
+        words = words | _INSTALMENT_WORDS
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
+    return next((unit for unit, pattern in words.items() if re.search(pattern, spaced)), None)

@@ -48,8 +48,8 @@ def _rules_of(extract: str) -> Iterator[Rule]:
     yield Rule(
         f"{extract}_headings_are_clear",
         extract,
-        "No unused heading resembles a column that the file lacks. Map it under columns in "
-        "office.yaml, or list it under ignored_columns.",
+        "No unused heading resembles a column that the file lacks, and no heading names another "
+        "unit. In office.yaml, put it under columns or ignored_columns, or give its units.",
         "completeness",
         SqlTest(exceptions="doubtful_headings"),
         severity="warning",

@@ -5,8 +5,10 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Protocol
 
+from pipeline.ingest.evidence import private
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure, failures
+from pipeline.quality.rules import OPENING
 from pipeline.reports.pages import write_page
 from pipeline.reports.workbooks import Sheet, write_workbook
 from pipeline.warehouse.store import Store
@@ -37,16 +39,21 @@ _RECONCILIATIONS = """select rule, item, expected_from, expected, actual_from, a
     actual - expected as difference, tolerance, passed, workings
     from quality_reconciliations order by extract, rule, item"""
 
-_LEFT_OUT = """select extract, file, reason, count(*) as rows, fsum(amount) as amount
-    from left_out_rows group by all order by all"""
-_DERIVATIONS = """select extract, file, column_name, applies_to, method, rows, total_before,
-    total_after from derivations order by extract, file, step, column_name"""
+_LEFT_OUT_ROWS, _DERIVED_ROWS = (
+    f"(from {name} union all from {private(OPENING, name)})"
+    for name in ("left_out_rows", "derivations")
+)
+"""With those of an opening listing that was read from its file."""
+_LEFT_OUT = f"""select extract, file, reason, count(*) as rows, fsum(amount) as amount
+    from {_LEFT_OUT_ROWS} group by all order by all"""
+_DERIVATIONS = f"""select extract, file, column_name, applies_to, method, rows, total_before,
+    total_after from {_DERIVED_ROWS} order by extract, file, step, column_name"""
 
 _MAPPING_SHEETS = (
     Sheet(
         "Left out",
         "Every row that is not used, and why. The amount is its cover, or else its first amount.",
-        "from left_out_rows order by all",
+        f"from {_LEFT_OUT_ROWS} order by all",
     ),
     Sheet("Derived", "Columns that were converted or derived, over all rows read.", _DERIVATIONS),
 )
@@ -77,7 +84,7 @@ def write_quality_reports(
     waivers = sign_off.waivers if sign_off else {}
     results = store.rows("from quality_results")
     # A valuation that release 1 published has no record of a mapping, as it could make none.
-    is_mapped = store.has("left_out_rows")
+    is_mapped = store.has(private(OPENING, "left_out_rows"))
     sheets = (*_SHEETS, *(_MAPPING_SHEETS if is_mapped else ()))
     write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", sheets, store)
     write_page(

@@ -1,4 +1,5 @@
--- An extract's files with an unused heading that resembles an absent column. One row per file.
+-- An extract's files with a heading that resembles an absent column, or names another unit.
+-- One row per file.
 select
     file,
     null as line,

@@ -282,3 +282,26 @@ def test_every_row_is_accounted_for_and_totals_stay_as_sent(scratch, monkeypatch
     totals = delivered(scratch)
     assert totals["rows"] == len(rows)
     assert totals["sum_insured"] == sum(row[1] for row in rows if row[1] != "x")
+
+
+def test_a_derived_date_is_held_to_the_same_limits_as_a_cell(scratch):
+    listing = with_column("Ends", "31/12/9999", "01/02/2030", "01/02/2200")
+    scratch.load(listing, derived={"status_date": 'as_date("Ends") + interval 100 years'})
+    assert scratch.column("status_date") == [None, date(2130, 2, 1), None]
+    assert scratch.evidence("rejected_values", "line") == [(4,)]
+
+
+@pytest.mark.parametrize(
+    ("column", "heading", "unit"),
+    [
+        ("sum_insured", "Cover ($'000)", "thousands"),
+        ("sum_insured", "MonthlyBenefit", "monthly"),
+        ("annual_premium", "PREM_CENTS", "cents"),
+    ],
+)
+def test_a_heading_that_names_a_unit_warns_until_it_is_converted(scratch, column, heading, unit):
+    listing = LISTING.replace(column, heading)
+    scratch.load(listing, columns={column: heading})
+    assert f"speaks of {unit}" in scratch.evidence("source_files", "doubtful_columns")[0][0]
+    scratch.load(listing, columns={column: heading}, units={column: unit})
+    assert scratch.evidence("source_files", "doubtful_columns") == [(None,)]

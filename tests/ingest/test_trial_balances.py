@@ -232,3 +232,13 @@ def test_any_sections_add_up_to_their_accounts(scratch, load, sections):
         lines.append(f"Subtotal,{sides(section)}")
     load("\n".join([*lines, f"Total,{sides(cents)}"]))
     assert scratch.column("amount") == [Decimal(each) / 100 for each in cents]
+
+
+@pytest.mark.parametrize(
+    "top", ["In $'000\nAccount,Debit,Credit", "Account,Debit $000,Credit $000"]
+)
+def test_a_trial_balance_in_thousands_warns_until_it_is_converted(scratch, load, top):
+    text = f"{top}\n090,1.25,\n970,,1.25\n"
+    load(text)
+    assert "speaks of thousands" in scratch.evidence("source_files", "doubtful_columns")[0][0]
+    assert load(text, units={"amount": "thousands"})["090", "SF1"] == 1250

@@ -21,7 +21,11 @@ _KEPT = (*_QUALITY.tables, "checked_data")
 _CHECKED = """
     create or replace table checked_data as
     select ? as data_fingerprint,
-        list(file || ': ' || unused_columns order by file) as unused_columns
+        list(file || ': ' || unused_columns order by file) as unused_columns,
+        (
+            select list(concat(file, ': ', rows_left_out, ' of ', rows_read, ' rows') order by file)
+            from source_files where rows_left_out > 0
+        ) as left_out
     from source_files where unused_columns is not null
 """
 

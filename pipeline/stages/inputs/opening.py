@@ -53,6 +53,7 @@ def load_opening_policies(valuation: Valuation) -> None:
     office, store, opened = valuation.office, valuation.store, valuation.opening_date
     is_take_on = opened == office.settings.take_on_date
     if not is_take_on and Warehouse(office, opened).published.exists():
+        create_empty(store, "policies", "opening_policies")  # It clears any earlier evidence.
         _copy(valuation, {"opening_policies": "policies", "opening_files": "source_files"})
         return
     folder = office.root / "opening" if is_take_on else office.extract_folder(opened)
