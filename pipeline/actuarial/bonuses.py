@@ -1,12 +1,13 @@
 """The value of bonuses at a rate, and the rate that the supporting assets can pay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import BonusTerms
 
@@ -94,6 +95,22 @@ class Participation:
             reversionary + on_exit - this_year,
             (float(costs.sum()) + on_exit - this_year) * self.shareholder_multiple,
         )
+
+    def after_declaring(self, rate: float) -> "Participation":
+        """The same policies once the bonus that is due today has been added to their benefits."""
+        flows = self.flows
+        on_claims = flows.vector("bonus_base_claims")
+        on_surrenders = flows.vector("bonus_base_surrenders")
+        growth = float(self._growth(rate, np.ones(1))[0])
+        added: dict[Flow, Floats] = {
+            "claims": flows.vector("claims") + rate * on_claims,
+            "surrenders": flows.vector("surrenders") + rate * on_surrenders,
+            "bonus_base_claims": growth * on_claims,
+            "bonus_base_surrenders": growth * on_surrenders,
+            "bonus_cost_base": growth * flows.vector("bonus_cost_base"),
+        }
+        declared = CashFlows({**flows.flows, **added}, flows.months)
+        return replace(self, flows=declared, months_to_declaration=12, interim_rate=rate)
 
     def supportable(self, assets: float) -> BonusValues:
         """The level rate that uses up `assets`; nil if they fall short without any bonus."""

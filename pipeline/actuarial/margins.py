@@ -11,6 +11,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
 
 ByCarrier = Mapping[str, float]
+CENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,29 @@ def spread(amount: float, shares: ByCarrier, carriers: ByCarrier) -> dict[str, f
         name: amount * share / sum(live.values()) / carriers[name] for name, share in live.items()
     }
     return {name: rates.get(name, 0.0) for name in shares}
+
+
+def margins_holding(
+    profits: float, shares: ByCarrier, carriers: ByCarrier, earlier: ByCarrier
+) -> dict[str, float]:
+    """The margins whose value is `profits`, each in the fewest digits that give it to the cent.
+
+    `earlier` margins stand if they already do. Otherwise each carrier keeps the part that it had
+    under them, as at a reset, or else takes its share.
+    """
+    if earlier.keys() == shares.keys():
+        parts = {name: earlier[name] * carriers[name] for name in shares}
+        if abs(sum(parts.values()) - profits) < CENT:
+            return dict(earlier)
+        if min(parts.values()) > 0:
+            shares = parts
+    exact = spread(profits, shares, carriers)
+    return {name: _in_fewest_digits(margin, carriers[name]) for name, margin in exact.items()}
+
+
+def _in_fewest_digits(margin: float, carrier: float) -> float:
+    rounded = (round(margin, places) + 0.0 for places in range(16))
+    return next((each for each in rounded if abs((each - margin) * carrier) < 0.6 * CENT), margin)
 
 
 def margins_at_commencement(bel: float, shares: ByCarrier, carriers: ByCarrier) -> Margins:

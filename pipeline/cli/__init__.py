@@ -5,7 +5,16 @@ import sys
 import typer
 
 from pipeline import __version__
-from pipeline.cli import approving, editing, explaining, inspecting, offices, operating, running
+from pipeline.cli import (
+    approving,
+    editing,
+    explaining,
+    inspecting,
+    offices,
+    operating,
+    running,
+    taking_on,
+)
 from pipeline.errors import LifecloseError, UsageError
 from pipeline.machine import tune_process
 
@@ -23,6 +32,7 @@ for command in (
     offices.init,
     editing.schemas,
     running.check,
+    taking_on.take_on,
     running.run,
     approving.sign_off,
     approving.close,

@@ -188,8 +188,13 @@ def read_settings(path: Path, model: type[T]) -> T:
     """The file as `model`, or an error that lists every fault with its line."""
     if blanks := blanks_in(path):
         raise BlanksError({path: blanks})
+    return checked(path, read_draft(path), model)
+
+
+def checked(path: Path, values: Any, model: type[T]) -> T:
+    """The file's `values`, or some of them, as `model`."""
     try:
-        return TypeAdapter(model).validate_python(read_draft(path))
+        return TypeAdapter(model).validate_python(values)
     except ValidationError as error:
         # Imported late: a remedy may name any settings file, and each of them imports this.
         from pipeline.office.faults import faults_of

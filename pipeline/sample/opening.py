@@ -4,7 +4,6 @@ from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.extract_settings import ExtractName
@@ -19,6 +18,7 @@ from pipeline.sample.settings import write_yaml
 from pipeline.sample.take_on import Target, take_on_position
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS
+from pipeline.stages.take_on.valuing import as_written
 from pipeline.warehouse.store import Store
 
 TARGETS = {
@@ -93,7 +93,7 @@ def take_on(business: Business, ledger: Ledger) -> None:
         for fund, accounts in sorted(retained.items())
     }
     position = Position(source="Synthetic take-on valuation", product_groups=groups, funds=funds)
-    document = _plain(position.model_dump(exclude_defaults=True))
+    document = as_written(position.model_dump(exclude_defaults=True))
     write_yaml(office.position_file, document, "The balances with which the office was taken on.")
 
 
@@ -114,12 +114,3 @@ def _value_groups(business: Business) -> dict[str, GroupPosition]:
         position = take_on_position(valuation, TARGETS)
         write_aasb17_take_on(valuation, position)
         return position
-
-
-def _plain(entry: Any) -> Any:
-    """With decimals as YAML's own numbers, and floats without the noise in their last digits."""
-    if isinstance(entry, dict):
-        return {name: _plain(value) for name, value in entry.items()}
-    if isinstance(entry, float):
-        return float(f"{entry:.12g}")
-    return float(entry) if isinstance(entry, Decimal) else entry

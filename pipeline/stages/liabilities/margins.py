@@ -155,7 +155,8 @@ def opening_margins(group: Group, is_net: bool) -> Margins:
             group.valuation.office.position_file,
             ["product_groups", group.name],
             f"the group had business at {group.valuation.opening_date} but has no opening margin",
-            "Give its profit_margins (0 if it has none), or its cumulative_losses.",
+            "Give its profit_margins (0 if it has none), or its cumulative_losses. Or give its "
+            "policy_liability, and `lifeclose take-on` will solve them.",
         )
     if is_net:
         losses -= opening.value("cumulative_losses", "reinsured")

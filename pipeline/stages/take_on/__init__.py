@@ -1,0 +1,1 @@
+"""Values an office at its take-on date, and drafts its opening position."""
