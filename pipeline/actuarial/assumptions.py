@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, TypeAdapter, WrapValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from pipeline.strict import Amount, Multiple, Rate, SettingError, Settings, Share, Source
 
@@ -14,16 +14,10 @@ class ImprovementTable(Settings):
     """One of office.yaml's `tables`, whose factors are read at the attained age."""
 
 
-_RATE: TypeAdapter[float] = TypeAdapter(Rate)
-
-
-def _rate_or_table(value: object, _: object) -> float | ImprovementTable:
-    """Judged as the one that it looks like, so that a fault is reported once."""
-    if isinstance(value, dict | ImprovementTable):
-        return ImprovementTable.model_validate(value)
+def _not_a_name(value: object) -> object:
     if isinstance(value, str) and value[:1].isalpha():
         raise SettingError(f"'{value}' is not a rate", f"Name a table as {{table: {value}}}.")
-    return _RATE.validate_python(value)
+    return value
 
 
 class Decrement(Settings):
@@ -35,7 +29,7 @@ class Decrement(Settings):
     """Yearly rates by policy year, or by claim year for terminations. The last carries on."""
     scale: Multiple = 1.0
     """A multiple of the rates."""
-    improvement: Annotated[Rate | ImprovementTable, WrapValidator(_rate_or_table)] = 0.0
+    improvement: Annotated[Rate | ImprovementTable, BeforeValidator(_not_a_name)] = 0.0
     """The proportion by which rates fall for each calendar year after `improvement_from`: one
     rate, or `{table: NAME}` for factors by age."""
     improvement_from: Annotated[int, Field(ge=1900, le=2200)] | None = None

@@ -50,18 +50,25 @@ class _Rate:
 
 
 def read_rate_table(office: Office, name: str) -> RateTable:
-    def error(problem: str, remedy: str) -> InputError:
-        return settings_error(office.root / "office.yaml", ["tables", name], problem, remedy)
+    def error(problem: str, remedy: str, *at: str | int) -> InputError:
+        return settings_error(office.root / "office.yaml", ["tables", name, *at], problem, remedy)
 
     if not office.settings.tables.get(name):
         raise error(f"there is no table '{name}'", suggest(name, office.settings.tables))
     files = office.settings.tables[name]
     parts = []
-    for settings in files if isinstance(files, tuple) else (files,):
+    for number, settings in enumerate(files if isinstance(files, tuple) else (files,)):
         for column in sorted(set(settings.columns) - set(_COLUMNS)):
-            raise error(f"'{column}' is not a column of a table", suggest(column, _COLUMNS))
+            problem = f"'{column}' is not a column of a table"
+            raise error(problem, suggest(column, _COLUMNS), number, "columns", column)
+        if not (office.root / "tables" / settings.file).is_file():
+            there = [path.name for path in office.root.glob("tables/[!.~]*")]
+            remedy = (
+                f"Add it, or name another. {suggest(settings.file, there)}" if there else "Add it."
+            )
+            raise error(f"the file is missing: tables/{settings.file}", remedy, number, "file")
         if settings.columns.keys() >= {"age", "attained_age"}:
-            raise error("age and attained_age are the same column", "Keep one of them.")
+            raise error("age and attained_age are the same column", "Keep one of them.", number)
         parts.append(_Part.read(office, settings, f"tables.{name} of office.yaml"))
     rates = [rate for part in parts for rate in part.rates()]
     bases = {part.age_basis for part in parts}
@@ -94,8 +101,6 @@ class _Part:
     @classmethod
     def read(cls, office: Office, settings: TableSettings, setting: str) -> "_Part":
         path = office.root / "tables" / settings.file
-        if not path.is_file():
-            raise InputError(path, "", "the file is missing", "Add it, or correct office.yaml.")
         (file,) = [
             read_soa_table(source, settings, setting) or read_plain_table(source, settings, setting)
             for source in small_source(path)

@@ -18,7 +18,6 @@ from pipeline.office.shapes import (
     forms,
     in_words,
     is_in_range,
-    unknown_keys,
     within,
 )
 from pipeline.office.yaml_files import Document, Fault, dotted
@@ -147,10 +146,8 @@ class _Diagnosis:
         entry: _Spot | None = spot
         while entry and entry.parent:
             entries = entry.parent
-            is_named = "propertyNames" in entries.form and not unknown_keys(
-                entries.form, entries.value
-            )
-            if is_named and not fits(entry.shape, entry.value):
+            names = entries.form.get("propertyNames")
+            if names and "enum" not in names and not fits(entry.shape, entry.value):
                 key, shape = entry.keys[-1], self.root.shape
                 homes = misplaced.homes_in_file(self.document, shape, entry.keys, entry.value)
                 if homes and homes[0].knows_its_keys:
@@ -222,6 +219,8 @@ def _bad_value(spot: _Spot, error_type: str) -> tuple[str, str]:
         nearest := _nearest(value, choices or spot.form.get("enum", ()))
     ):
         return problem, f"Did you mean '{nearest}'?"
+    if isinstance(value, bool) and in_words(spot.form) == "text":
+        return problem, "If that is the text, put it in quotes."
     if not spot.form and fits(shape, [value]) and shape.get("minItems", 1) <= 1:
         return problem, f"Make it a list: write [{value}]."
     if spot.form.get("type") in ("number", "integer") and re.search(r"\d,\d|^\$", str(value)):

@@ -70,7 +70,8 @@ def test_a_table_or_curve_that_is_not_there_is_found_before_a_run(minimal):
     edit(minimal / "office.yaml", "mortality.csv", "mortalty.csv")
     edit(minimal / "basis/2024-06-30.yaml", "rate: 0.04", "curve: bonds")
     said = "\n".join(settings_faults(minimal, FIRST))
-    assert "mortalty.csv" in said
+    assert "line 26 (tables.mortality.file)" in said
+    assert "Did you mean 'mortality.csv'?" in said
     assert "Add market/2024-06-30/" in said
 
 
