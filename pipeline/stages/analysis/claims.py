@@ -100,7 +100,8 @@ class ClaimsAnalysis:
     ) -> Iterator[tuple[Block, Period, Path, str, float, float]]:
         """Each item of each block, with its share of the block's claims and of the group's."""
         sizes = [{item: _size(path) for item, path in due.items()} for due in self.due]
-        whole = sum(sum(each.values()) for each in sizes)
+        # With no record of what old business was due, new business's share cannot be told.
+        whole = 0.0 if self.blocks[0].has_no_opening else sum(sum(s.values()) for s in sizes)
         for block, period, due, size in zip(self.blocks, periods, self.due, sizes, strict=True):
             items = [*due, *sorted(block.claims.keys() - {*due, *EARLIER})]
             for item in items:

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pipeline.stages.analysis.group_cash import POLICY_CASH
 from pipeline.stages.analysis.groups import GroupAnalysis
 from pipeline.stages.analysis.period import Period
 from pipeline.stages.analysis.pools import Pool, Pools
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Row
 
-_POLICY_CASH = (
-    *("premiums", "claims", "surrenders", "maturities", "annuities", "commission", "fee_revenue"),
-    *("insurance_deposits", "investment_deposits"),
-    *("reinsurance_premiums", "reinsurance_recoveries", "reinsurance_commission"),
-)
+
+def undivided_cash(valuation: Valuation, entries: list[Row]) -> list[Row]:
+    """Those of a fund's entries that are policy cash which nothing divides between its groups."""
+    if valuation.office.declares("policy_cash"):
+        return []
+    return [e for e in entries if not e["product_group"] and e["item"] in POLICY_CASH]
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,9 @@ class Fund:
         items.append(FundItem(item, -costs, self.tax_rate))
         revenue = sum(e["amount"] for e in self.entries if e["account"] in explained)
         items.append(FundItem("other_revenue", -revenue, self.tax_rate))
-        if not office.declares("policy_cash"):
-            cash = sum(e["amount"] for e in unnamed if e["item"] in _POLICY_CASH)
-            items.append(FundItem("not_analysed", -cash, self.tax_rate))
+        cash = sum(entry["amount"] for entry in undivided_cash(self.valuation, self.entries))
+        presumed = sum(group.presumed for group in self.groups)
+        items.append(FundItem("not_analysed", presumed - cash, self.tax_rate))
         implied = sum(each.amount * each.tax_rate for each in items)
         implied += sum(group.tax for group in self.groups)
         taxes = ("current_tax", "deferred_tax_expense")

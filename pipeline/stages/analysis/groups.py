@@ -1,14 +1,15 @@
 """One group's whole analysis: its method's lines, its investment earnings, and what is untraced."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from pipeline.actuarial.experience import Variance, added
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
 from pipeline.stages.analysis.accounts import account_lines, interest_credited, opening_balances
-from pipeline.stages.analysis.blocks import Block, blocks_of, by_ledger_item
+from pipeline.stages.analysis.blocks import Block, blocks_of
 from pipeline.stages.analysis.claims import ClaimsAnalysis, claims_due
+from pipeline.stages.analysis.group_cash import by_ledger_item, presumed_cash, with_shared_cash
 from pipeline.stages.analysis.items import SOURCES, Line
 from pipeline.stages.analysis.participating import figures, participating_lines
 from pipeline.stages.analysis.pools import Pools
@@ -34,13 +35,26 @@ class GroupAnalysis:
     untraced: float
     claims: list[Row]
     """Actual against expected."""
+    presumed: float
+    """The net debit that stood in for its part of the cash that the ledger gives to no group."""
 
 
 def analyse_group(
-    group: Group, actuals: Actuals, pools: Pools, posted: Mapping[str, float], budget: Budget | None
+    group: Group,
+    actuals: Actuals,
+    pools: Pools,
+    posted: Mapping[str, float],
+    undivided: Collection[str],
+    budget: Budget | None,
 ) -> GroupAnalysis:
-    """`posted` is the group's part of `operating_items`, by item, debits positive."""
-    blocks, valuation = blocks_of(group, actuals, posted), group.valuation
+    """`posted` is the group's part of `operating_items`, by item, debits positive.
+
+    `undivided` names the items of policy cash that are known only for its fund as a whole.
+    """
+    blocks, valuation = blocks_of(group, actuals), group.valuation
+    presumed = presumed_cash(blocks, {*undivided} - {*posted}) if undivided else {}
+    posted = {**posted, **presumed}
+    blocks = with_shared_cash(blocks, posted)
     tax_rate, one_off = (
         valuation.bases.tax_rate(group.name, valuation.date),
         posted.get("one_off_expenses", 0.0),
@@ -59,7 +73,8 @@ def analyse_group(
         lines = [_without_opening(group, line) for line in lines]
     untraced = income - sum(_recorded(blocks, posted).values()) - explained
     lines = list(_against_budgeted_sales(group, lines, budget))
-    return GroupAnalysis(group, lines, tax_rate, tax, untraced, _claim_costs(blocks, actuals))
+    claims = _claim_costs(blocks, actuals)
+    return GroupAnalysis(group, lines, tax_rate, tax, untraced, claims, sum(presumed.values()))
 
 
 def _opening_liability(group: Group) -> float:
@@ -116,13 +131,9 @@ def _recorded(blocks: list[Block], posted: Mapping[str, float]) -> dict[str, flo
     """The group's debits. Where the ledger does not name it for an item, its policies' stand in."""
     group, cash = blocks[0].group, added(block.actual for block in blocks)
     own = {item: amount for item, amount in posted.items() if item not in FUND_ITEMS}
-    by_policy = by_ledger_item(cash)
-    is_contract = group.settings.method == "investment_contract"
-    if is_contract or isinstance(group.products[0], Account):
-        moved = by_policy.pop("premiums") + by_policy.pop("annuities") + cash.get("fees", 0.0)
-        by_policy["investment_deposits" if is_contract else "insurance_deposits"] = moved
-        by_policy["fee_revenue"] = -cash.get("fees", 0.0)
-    return by_policy | own
+    if not group.valuation.office.declares("policy_cash"):
+        return own
+    return by_ledger_item(group, cash) | own
 
 
 def _against_budgeted_sales(

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from pipeline.actuarial.experience import Variance
 from pipeline.office.analysis_settings import read_analysis_settings
-from pipeline.stages.analysis.funds import Fund
+from pipeline.stages.analysis.funds import Fund, undivided_cash
 from pipeline.stages.analysis.groups import GroupAnalysis, analyse_group
 from pipeline.stages.analysis.items import SOURCES
 from pipeline.stages.analysis.outlook import Outlook, carrier_release_rate, outlook_of
@@ -67,11 +67,15 @@ def analyse_profit(valuation: Valuation) -> Iterator[Outcome]:
         entries, actuals, pools = store.rows(_ENTRIES), Actuals(valuation), Pools.of(valuation)
         budget = settings.budgets.get(valuation.opening_date)
         for group in groups:
+            own = [
+                e for e in entries if e["fund"] == group.settings.fund and not e["is_adjustment"]
+            ]
             posted: dict[str, float] = defaultdict(float)
             for entry in entries:
                 if entry["product_group"] == group.name and not entry["is_adjustment"]:
                     posted[entry["item"]] += entry["amount"]
-            analyses.append(analyse_group(group, actuals, pools, dict(posted), budget))
+            undivided = {entry["item"] for entry in undivided_cash(valuation, own)}
+            analyses.append(analyse_group(group, actuals, pools, dict(posted), undivided, budget))
         for name in office.settings.funds:
             own = [entry for entry in entries if entry["fund"] == name]
             members = [each for each in analyses if each.group.settings.fund == name]

@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 
+import pandas as pd
+import yaml
+
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
 from pipeline.stages import analysis, catalogue
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
+from tests.offices import copy
 
 (YEAR_END,) = year_ends(1)
 EXPECTED = ("planned_margins", "interest_on_capital")
@@ -41,3 +45,19 @@ def items(store, group=None, column="amount"):
 
 def profit(store):
     return float(store.value("select sum(profit) from profit_allocation"))
+
+
+def without(root, folder, *missing):
+    """A copy that lacks some extracts, its `opening` policies, or the ledger's `groups`."""
+    office = copy(root, folder)
+    settings = yaml.safe_load((office / "office.yaml").read_text())
+    for name in {*missing} - {"opening", "groups"}:
+        del settings["extracts"][name]
+        for path in office.glob(f"*/**/{name}.csv"):
+            path.unlink()
+    (office / "office.yaml").write_text(yaml.safe_dump(settings))
+    if "opening" in missing:
+        (office / "opening" / "policies.csv").unlink()
+    for path in office.glob("extracts/*/ledger.csv") if "groups" in missing else ():
+        pd.read_csv(path, dtype=str).assign(product_group="").to_csv(path, index=False)
+    return office
