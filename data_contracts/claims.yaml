@@ -8,7 +8,7 @@ schema:
     description: >-
       All the claims of recent years, as they stand at the valuation date. Amounts are totals for
       the row.
-    dataGranularityDescription: One row per claim.
+    dataGranularityDescription: One row per claim, and one for each later change in its estimate.
     customProperties:
       - {property: sumInsured, value: amount}
     properties:
@@ -64,11 +64,10 @@ schema:
       - name: amount
         description: >-
           The lump sum claimed, with attached bonuses; for income, the total cost estimated when
-          reported.
+          reported. A negative amount reduces an earlier row's estimate, as at its own reported date.
         logicalType: number
         physicalType: decimal(18, 2)
         required: true
-        logicalTypeOptions: {minimum: 0}
       - name: admission_probability
         description: For pending claims. Blank takes the basis's admission_rate.
         logicalType: number
@@ -175,6 +174,40 @@ schema:
         implementation:
           failsWhen: status = 'in_payment' and benefit_end_date < valuation_date
           shows: [benefit_end_date]
+      - name: estimates_are_not_reduced
+        description: >-
+          No amount is negative. One that is reduces the estimate of the claim with the same policy,
+          benefit and incidence date, and so lowers the development factors. Confirm it, or correct
+          its sign.
+        severity: warning
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: amount < 0
+          shows: [amount, status, incidence_date, reported_date]
+      - name: reductions_fit_their_claims
+        description: >-
+          A negative amount takes no more than was claimed. Give it its claim's policy, benefit,
+          incidence date and ceded share, and the status closed; or, if that claim is pending or
+          declined, the same status and admission probability.
+        severity: error
+        dimension: consistency
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: unfit_reductions
+      - name: signs_are_usual
+        description: >-
+          A file's amounts do not add up to less than nil. If it shows claims as negative, set
+          `scales: {amount: -1}` under extracts.claims in office.yaml, and likewise incurred_in_year.
+        severity: error
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: reversed_claims
       - name: benefit_is_known
         description: >-
           Each claim incurred in the year to date belongs to a benefit of the same product that is

@@ -1,5 +1,6 @@
 -- What each reported claim is expected to cost, before discounting and expenses: a pending claim
--- at its probability of admission, a declined one at nil. One row per claim.
+-- at its probability of admission, a declined one at nil. A reduced estimate has a negative `cost`;
+-- `remaining_cost` takes it off the claim that it reduces. One row per row of the extract.
 with assessed as (
     select
         claims.claim_id,
@@ -14,10 +15,22 @@ with assessed as (
             when 'pending' then coalesce(claims.admission_probability, reserve_bases.admission_rate)
             when 'declined' then 0
             else 1
-        end as probability
+        end as probability,
+        case
+            when claims.amount <= 0 then 0
+            when min(claims.amount) over same_claim >= 0 then 1
+            else
+                sum(claims.amount) over same_claim
+                / sum(greatest(claims.amount, 0)) over same_claim
+        end as share_kept
     from claims
     inner join products on claims.product = products.product
     left join reserve_bases on products.product_group = reserve_bases.product_group
+    window same_claim as (
+        partition by
+            claims.policy_id, claims.benefit_id, claims.product, claims.incidence_date,
+            claims.ceded_share, probability
+    )
 )
 
 -- Decimals, so that sums do not depend on the order of the rows.
@@ -30,6 +43,8 @@ select
     reported_date,
     probability,
     (amount * probability)::decimal(24, 6) as cost,
-    (amount * probability * ceded_share)::decimal(24, 6) as ceded_cost
+    (amount * probability * ceded_share)::decimal(24, 6) as ceded_cost,
+    (amount * probability * share_kept)::decimal(24, 6) as remaining_cost,
+    (amount * probability * ceded_share * share_kept)::decimal(24, 6) as remaining_ceded_cost
 from assessed
 order by claim_id

@@ -61,6 +61,7 @@ claimed as (
     from claims
     inner join products on claims.product = products.product
     cross join valuation_dates as dates
+    where claims.amount >= 0 -- A reduced estimate is not another claim.
     group by products.product_group
 )
 

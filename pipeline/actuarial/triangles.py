@@ -12,13 +12,13 @@ from pipeline.errors import LifecloseError
 
 
 class UndefinedFactorError(LifecloseError):
-    def __init__(self, lags: Sequence[int]) -> None:
-        super().__init__(lags)
-        self.lags = lags
+    def __init__(self, lags: Sequence[int], reason: str = "it has no claims to develop") -> None:
+        super().__init__(lags, reason)
+        self.lags, self.reason = lags, reason
 
     def __str__(self) -> str:
         listed = ", ".join(map(str, self.lags))
-        return f"the development factor from lag {listed} is undefined: it has no claims to develop"
+        return f"the development factor from lag {listed} is undefined: {self.reason}"
 
 
 @dataclass(frozen=True)
@@ -95,4 +95,7 @@ def select_factors(
         factors[lag] = factor
     if np.isnan(factors).any():
         raise UndefinedFactorError(np.flatnonzero(np.isnan(factors)).tolist())
+    if (factors <= 0).any():
+        lags = np.flatnonzero(factors <= 0).tolist()
+        raise UndefinedFactorError(lags, "reduced estimates leave none of its claims")
     return Development(is_used, volumes, averages, factors, tail)

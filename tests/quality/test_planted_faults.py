@@ -65,6 +65,9 @@ CHANGES = {
         "payment_terms_are_given": (3, "monthly_benefit = null"),
         "type_suits_product_and_status": (3, "status = 'admitted'"),
         "payment_has_not_ended": (3, "benefit_end_date = '2025-05-01'"),
+        "estimates_are_not_reduced": (4, "amount = -1"),
+        "reductions_fit_their_claims": (4, "amount = -1, status = 'pending'"),
+        "signs_are_usual": (2, "amount = -amount", NOWHERE),
         "benefit_is_known": (2, "policy_id = 'P99'"),
         "agree_with_ledger": (3, "incurred_in_year = 9001.01", [5]),
     },
@@ -286,3 +289,23 @@ def test_profit_share_excuses_only_an_excess_in_the_ledger(caught):
 def test_a_supplied_product_needs_a_best_estimate(caught):
     name = "supplied_cash_flows_match_supplied_products"
     assert caught("delete from supplied_cash_flows where line = 2", [name]) == {name: NOWHERE}
+
+
+@pytest.mark.parametrize(
+    ("line", "changes", "fails"),
+    [
+        (2, "-200000 as amount", False),
+        (2, "-200000.01 as amount", True),
+        (2, "-5 as amount, 'admitted' as status", False),
+        (2, "-5 as amount, 'pending' as status", True),
+        (2, "-5 as amount, 'declined' as status", True),
+        (2, "-5 as amount, 0.5 as ceded_share", True),
+        (2, "-5 as amount, 'P0' as policy_id", False),
+        (3, "-5 as amount", True),
+        (3, "-5 as amount, 'closed' as status", False),
+    ],
+)
+def test_a_reduced_estimate_must_fit_its_claim(caught, line, changes, fails):
+    name = "claims_reductions_fit_their_claims"
+    copy = f"select * replace (99 as line, {changes}) from claims where line = {line}"
+    assert caught(f"insert into claims {copy}", [name]) == ({name: [99]} if fails else {})

@@ -278,3 +278,77 @@ def test_a_blank_ceded_share_and_a_missing_ibnr_basis_are_flagged(tmp_path):
         "term has 1 with none",
         "No IBNR is held for income",
     ]
+
+
+REDUCED = [
+    claim("A", "2022-09-01", "2022-12-01", 100, ceded_share=0.5),
+    claim("B", "2022-09-01", "2023-12-01", 50, ceded_share=0.5),
+    claim("C", "2022-09-01", "2024-12-01", -15, ceded_share=0.5),
+    claim("D", "2023-09-01", "2023-12-01", 100),
+    claim("E", "2023-09-01", "2024-12-01", 50),
+    claim("F", "2024-09-01", "2024-12-01", 100),
+]
+
+
+def test_a_reduced_estimate_lowers_the_factor_and_the_ceded_share(tmp_path):
+    store, failed = reserved(tmp_path, LADDER, REDUCED)
+    assert failed == {"ibnr_is_not_negative"}
+    assert column(store, "selected", "development_factors") == approx([1.5, 0.9, 1])
+    assert column(store, "ibnr", "ibnr_by_origin") == approx([0, -15, 35])
+    ceded = round(20 * 135 * 0.5 / 385, 2)
+    assert amounts(store) == {("ibnr", "gross"): 20, ("ibnr", "reinsured"): ceded}
+    assert column(store, "remaining_cost", "claim_costs") == [90, 45, 0, 100, 50, 100]
+
+
+def test_a_reduced_pending_claim_is_reserved_at_what_is_left(tmp_path):
+    claims = [
+        claim("A", "2025-01-01", "2025-02-01", 1000, "pending", ceded_share=0.4),
+        claim("B", "2025-01-01", "2025-05-01", -250, "pending", ceded_share=0.4),
+    ]
+    store, _ = reserved(tmp_path, claims=claims, admission_rate=0.8)
+    assert amounts(store) == {("rbna", "gross"): 600, ("rbna", "reinsured"): 240}
+    assert column(store, "remaining_cost", "claim_costs") == [600, 0]
+
+
+@pytest.mark.parametrize(
+    ("incurred", "amount", "problem"),
+    [
+        ("2024-10-01", -101, "period to 2025-06-30 add up to -1.00 at lag 0"),
+        ("2022-09-01", -135, "lag 1 is undefined: reduced estimates leave none"),
+    ],
+)
+def test_reductions_that_leave_nothing_to_develop_are_refused(tmp_path, incurred, amount, problem):
+    with pytest.raises(InputError, match=problem):
+        reserved(tmp_path, LADDER, [*REDUCED, claim("G", incurred, "2025-01-01", amount)])
+
+
+def empty_origins(tmp_path, ibnr, claims, **given):
+    valuation = tiny_valuation(tmp_path, reserves={"ibnr": ibnr}, claims=claims, **given)
+    outcomes = {outcome.check: outcome for outcome in value_claims_reserves(valuation)}
+    return valuation.store, outcomes["chain_ladder_origins_have_claims"]
+
+
+def test_an_origin_with_no_claims_yet_has_nil_ibnr_and_a_warning(tmp_path):
+    claims = [REDUCED[each] for each in (0, 1, 3, 4)]
+    store, outcome = empty_origins(tmp_path, LADDER, claims)
+    assert column(store, "ibnr", "ibnr_by_origin") == [0, 0, 0]
+    assert not outcome.passed
+    assert "origin to 2025-06-30." in outcome.summary
+    recent = {"recent": [{"method": "bornhuetter_ferguson", "origins": 1}]}
+    premiums = [earned(year, 300) for year in (2023, 2024, 2025)]
+    store, outcome = empty_origins(tmp_path, LADDER | recent, claims, earned_premiums=premiums)
+    assert outcome.passed
+    assert amounts(store)["ibnr", "gross"] == 50
+    assert empty_origins(tmp_path, LADDER, claims, earned_premiums=[earned(2025, 0)])[1].passed
+
+
+@pytest.mark.parametrize(("quiet_month", "warns"), [(2, False), (4, False), (5, True), (6, True)])
+def test_a_quiet_month_warns_only_while_its_claims_are_to_come(tmp_path, quiet_month, warns):
+    claims = [
+        claim(f"{month}-{lag}", date(2025, month, 1), date(2025, month + lag, 9), amount)
+        for month in range(1, 7)
+        for lag, amount in enumerate((60, 30, 9, 0, 1) if month < 3 else (60, 38, 1))
+        if month + lag <= 6 and month != quiet_month
+    ]
+    monthly = {"method": "chain_ladder", "grain": "monthly", "origins": 6}
+    assert empty_origins(tmp_path, monthly, claims)[1].passed != warns

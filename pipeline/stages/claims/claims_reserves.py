@@ -18,6 +18,14 @@ _IBNR_IS_NOT_NEGATIVE = Check(
     "No origin's ultimate is below the claims that it has already reported.",
     is_error=False,
 )
+_ORIGINS_HAVE_CLAIMS = Check(
+    "chain_ladder_origins_have_claims",
+    "ibnr_by_origin",
+    "No undeveloped origin is on the chain ladder with no claims yet, which gives it nil IBNR.",
+    is_error=False,
+)
+MISSED_SHARE = 0.05
+"""Empty origins matter once they should hold this much of a group's unreported claims."""
 _CLAIMS_ARE_CEDED = Check(
     "quota_share_claims_are_ceded",
     "claims_reserves",
@@ -46,8 +54,8 @@ def value_claims_reserves(valuation: Valuation) -> list[Outcome]:
     value_open_claims(valuation)
     value_ibnr(valuation)
     store.build("claims_reserves")
-    checks = (_triangles_tie, _ibnr_is_not_negative, _claims_are_ceded, _risk_has_ibnr)
-    return [check(store) for check in checks]
+    store.build("empty_origins")
+    return [outcome(store) for outcome in _CHECKS.values()]
 
 
 def _triangles_tie(store: Store) -> Outcome:
@@ -77,6 +85,29 @@ def _ibnr_is_not_negative(store: Store) -> Outcome:
     return Outcome(_IBNR_IS_NOT_NEGATIVE.name, not origins, summary)
 
 
+def _origins_have_claims(store: Store) -> Outcome:
+    groups = store.rows(
+        """
+        select product_group, count(*) as origins,
+            list(origin_end order by missed_share desc, origin_end desc)[:3] as largest
+        from empty_origins group by product_group
+        having sum(missed_share order by origin_end) >= ? order by product_group
+        """,
+        MISSED_SHARE,
+    )
+    found = [
+        f"{row['product_group']} has no claims, and so nil IBNR, for the origin to "
+        + ", ".join(map(str, row["largest"]))
+        + f" and {row['origins'] - 3} more" * (row["origins"] > 3)
+        for row in groups
+    ]
+    remedy = (
+        ". In the basis, put the latest origins on bornhuetter_ferguson under ibnr.recent, or use "
+        "a coarser grain"
+    )
+    return Outcome(_ORIGINS_HAVE_CLAIMS.name, not found, "; ".join(found) + remedy * bool(found))
+
+
 def _claims_are_ceded(store: Store) -> Outcome:
     """A blank share reads as nil, which would drop the reinsurer's part of the reserves."""
     products = store.rows("""
@@ -99,6 +130,15 @@ def _risk_has_ibnr(store: Store) -> Outcome:
     return Outcome(_RISK_HAS_IBNR.name, not groups, f"No IBNR is held for {groups}" * bool(groups))
 
 
+_CHECKS = {
+    _TRIANGLES_TIE: _triangles_tie,
+    _IBNR_IS_NOT_NEGATIVE: _ibnr_is_not_negative,
+    _ORIGINS_HAVE_CLAIMS: _origins_have_claims,
+    _CLAIMS_ARE_CEDED: _claims_are_ceded,
+    _RISK_HAS_IBNR: _risk_has_ibnr,
+}
+
+
 def _has_claims(office: Office) -> bool:
     return office.declares("claims")
 
@@ -115,12 +155,13 @@ STAGES = (
             "development_factors": "Averaged and selected factors by product group and lag.",
             "ibnr_by_origin": "Undiscounted IBNR and Mack's standard error, by origin.",
             "ibnr_totals": "Each group's IBNR, its standard error and its discounted value.",
+            "empty_origins": "Chain ladder origins with no claims yet, and the IBNR that they miss.",
             "open_claim_values": "The reserve for each pending claim and claim in payment.",
             "reserve_cash_flows": "The undiscounted payments behind each reserve, by month.",
         },
         ("claims", "earned_premiums", "policies", "product_groups", "products", "treaties"),
         value_claims_reserves,
         _has_claims,
-        lambda _: (_TRIANGLES_TIE, _IBNR_IS_NOT_NEGATIVE, _CLAIMS_ARE_CEDED, _RISK_HAS_IBNR),
+        lambda _: _CHECKS,
     ),
 )

@@ -147,6 +147,7 @@ class _GroupIbnr:
             self.name,
         )
         triangle = Triangle.of([row["cells"] for row in rows])
+        self._require_no_negative_total(triangle)
         development, premiums = self._development(triangle), self._premiums()
         estimate = estimate_ibnr(triangle, development, basis.methods, premiums, basis.loss_ratio)
         errors = standard_errors(triangle, development)
@@ -177,6 +178,17 @@ class _GroupIbnr:
             triangle, development, estimate.ibnr, basis.factors.tail_periods
         )
         return np.repeat(reports.sum(axis=0) / basis.period_months, basis.period_months), working
+
+    def _require_no_negative_total(self, triangle: Triangle) -> None:
+        if len(below := np.argwhere(triangle.cumulative < 0)):
+            origin, lag = below[0]
+            problem = (
+                f"{self.name}'s claims incurred in the period to {self.periods[origin][1]} add up "
+                f"to {triangle.cumulative[origin, lag]:,.2f} at lag {lag}"
+            )
+            remedy = "Add the claim that a negative amount reduces, or correct that row's dates."
+            folder = self.valuation.office.extract_folder(self.valuation.date)
+            raise InputError(folder, "claims", problem, remedy)
 
     def _development(self, triangle: Triangle) -> Development:
         chosen = self.basis.factors
@@ -229,8 +241,9 @@ class _GroupIbnr:
     def _reported(self) -> list[dict[str, Any]]:
         """By product: the claims in the triangle, or all of them if there is no triangle."""
         return self.valuation.store.rows(
-            "select product, sum(cost)::double as cost, sum(ceded_cost)::double as ceded"
-            " from claim_costs where product_group = ? and incidence_date >= ? and cost > 0"
+            "select product, sum(remaining_cost)::double as cost,"
+            " sum(remaining_ceded_cost)::double as ceded from claim_costs"
+            " where product_group = ? and incidence_date >= ? and remaining_cost > 0"
             " group by product order by product",
             self.name,
             self.periods[0][0] if self.periods else date.min,

@@ -45,8 +45,9 @@ class SizeGatherer:
         """A scheme has no members here, so its past claims stand for its future ones."""
         if isinstance(self.block.terms, GroupRisk):
             claims = self.block.valuation.store.frame(
-                "select cost::double as cost, (ceded_cost / cost)::double as ceded_share"
-                " from claim_costs where product = ? and cost > 0 order by claim_id",
+                "select remaining_cost::double as cost,"
+                " (remaining_ceded_cost / remaining_cost)::double as ceded_share"
+                " from claim_costs where product = ? and remaining_cost > 0 order by claim_id",
                 self.block.name,
             )
             sizes = claims["cost"].to_numpy(float)

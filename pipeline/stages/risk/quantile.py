@@ -124,7 +124,7 @@ class Sources:
         if not any(row["reserve"] == "rbna" for row in self.subject.reserves.rows):
             return NormalPower(0.0)
         claims = self.subject.valuation.store.frame(
-            "select cost - ? * ceded_cost as cost, probability from claim_costs"
+            "select remaining_cost - ? * remaining_ceded_cost as cost, probability from claim_costs"
             " where product_group = ? and status = 'pending' and probability > 0 order by claim_id",
             *(int(side == "net"), self.subject.name),
         )
