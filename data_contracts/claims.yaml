@@ -181,6 +181,7 @@ schema:
           its sign.
         severity: warning
         dimension: accuracy
+        tags: [check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
@@ -193,7 +194,7 @@ schema:
           declined, the same status and admission probability.
         severity: error
         dimension: consistency
-        tags: [unwaivable]
+        tags: [unwaivable, check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
@@ -204,14 +205,40 @@ schema:
           `scales: {amount: -1}` under extracts.claims in office.yaml, and likewise incurred_in_year.
         severity: error
         dimension: accuracy
+        tags: [check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
           exceptions: reversed_claims
+      - name: amounts_suit_the_cover
+        description: >-
+          Most of a product's claims are not far above or below the cover that they are made on, as
+          when one of them is in cents or thousands. In office.yaml, set that extract's `units`,
+          such as `{amount: cents}`.
+        severity: warning
+        dimension: accuracy
+        tags: [check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_claims
+      - name: monthly_benefit_suits_the_cover
+        description: >-
+          The monthly benefit of a claim in payment is from an eighth of to four times a twelfth of
+          its policy's yearly sum_insured or, with no such policy, at most 60,000. In office.yaml,
+          set `units: {monthly_benefit: yearly}` or `cents` for the claims, or `units: {sum_insured:
+          {PRODUCT: monthly}}` for the policies.
+        severity: warning
+        dimension: accuracy
+        tags: [check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_monthly_benefits
       - name: benefit_is_known
         description: >-
           Each claim incurred in the year to date belongs to a benefit of the same product that is
-          in force, was in force at the opening date, or is new.
+          listed, was in force at the opening date, or is new.
         severity: error
         dimension: consistency
         type: custom

@@ -57,3 +57,30 @@ schema:
           figures: ledger_balance
           sides: [Debits, Credits]
           tolerance: 0
+      - name: signs_are_usual
+        description: >-
+          In each fund, premiums and capital are credits, and benefits, costs and assets are debits,
+          on the whole. If credits are positive in the file, set `scales: {amount: -1}` under
+          extracts.ledger in office.yaml; if it has debit and credit columns, see that they are
+          mapped the right way round.
+        severity: error
+        dimension: accuracy
+        tags: [check.signs_are_usual]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: reversed_ledger
+      - name: flows_suit_the_policies
+        description: >-
+          A fund's premiums and annuity payments are from a thirtieth of to six times what its
+          policies would give. Beyond that, the ledger or the listing looks to be in cents or
+          thousands, or the listing's amounts look monthly. In office.yaml, set that extract's
+          `units`.
+        severity: warning
+        dimension: accuracy
+        tags: [check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_ledger
+          needs: [policies]

@@ -92,7 +92,7 @@ schema:
           shows: [movement, policy_count, sum_insured, annual_premium, bonuses, units]
       - name: benefit_is_known
         description: >-
-          Each movement belongs to a benefit of the same product that is in force, was in force at
+          Each movement belongs to a benefit of the same product that is listed, was in force at
           the opening date, or is new.
         severity: error
         dimension: consistency

@@ -332,6 +332,306 @@ schema:
             kind = 'account' and product not in (select product from policies where account_balance
             > 0 and product is not null)
           shows: [product, account_balance]
+      - name: amounts_are_not_too_large
+        description: >-
+          Most of a product's sums insured, premiums, bonuses and balances are not so large that
+          they look like cents, or like the totals of several policies. In office.yaml, set the
+          extract's `units`, such as `{sum_insured: cents}`.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: amounts_are_not_too_large}
+      - name: amounts_are_not_too_small
+        description: >-
+          Most of a product's sums insured and balances are not so small that they look like
+          thousands. In office.yaml, set the extract's `units`, such as `{sum_insured: thousands}`.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: amounts_are_not_too_small}
+      - name: benefits_look_yearly
+        description: >-
+          Most of a product's income benefits or annuity payments are large enough to be a year's.
+          If they are monthly, set the extract's `units: {sum_insured: {PRODUCT: monthly}}` in
+          office.yaml.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: benefits_look_yearly}
+      - name: premiums_are_not_too_high
+        description: >-
+          Most of a product's premiums are not far too high for the cover and age, as when premiums
+          are in cents, cover is in thousands or an income benefit is monthly. In office.yaml, set
+          the extract's `units`; or, if they are right, the product's premium_range.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: premiums_are_not_too_high}
+      - name: premiums_are_not_too_low
+        description: >-
+          Most of a product's premiums are not far too low for the cover and age, as when they are
+          instalments or cover is in cents. In office.yaml, set the extract's `units`, such as
+          `{annual_premium: per_instalment}`; or, if they are right, the product's premium_range.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: premiums_are_not_too_low}
+      - name: waiting_period_looks_like_months
+        description: >-
+          A waiting period is 0, 1, 2, 3, 6, 9, 12, 18 or 24 months. If the file has days or weeks,
+          set the extract's `units: {waiting_months: days}` or `weeks` in office.yaml.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'disability_income' and waiting_months not in (0, 1, 2, 3, 6, 9, 12, 18, 24)
+          shows: [waiting_months]
+      - name: benefit_period_looks_like_months
+        description: >-
+          A benefit period does not look like years, an age, weeks or days. In office.yaml, set the
+          extract's `units: {benefit_months: years_or_age}`, `weeks` or `days`. A product with over
+          12 different periods is taken to have them worked out in months.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'disability_income' and (benefit_months > 840 or ((benefit_months <= 5 or
+            benefit_months in (10, 13, 26, 52, 55, 65, 67, 70, 75, 99, 104, 260, 365, 730)) and
+            product not in (select listed.product from policies as listed where
+            listed.benefit_months > 0 and listed.product is not null group by listed.product having
+            count(distinct listed.benefit_months) > 12)))
+          shows: [benefit_months]
+      - name: loading_looks_like_a_proportion
+        description: >-
+          A loading is at most 5, which is 500% extra. If the file has 50 for 50%, set the extract's
+          `units: {loading: per_cent}` in office.yaml.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: loading > 5
+          shows: [loading]
+      - name: loading_is_not_a_multiple
+        description: >-
+          Most of a product's lives are not loaded by 100% or more. If the file has 1 for a standard
+          life, take 1 from it under the extract's `derived` in office.yaml.
+        severity: warning
+        dimension: accuracy
+        tags: [shared, check.units_look_right]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: implausible_levels
+          variables: {test: loading_is_not_a_multiple}
+      - name: second_life_is_valued
+        description: >-
+          Only a lifetime annuity with a reversion_share has a second life. Any other benefit is
+          valued on its first life alone. Use a product of a kind that values it or, if it changes
+          no benefit, clear it in office.yaml, as with `derived: {second_date_of_birth: {PRODUCT:
+          "null"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            (second_date_of_birth is not null or second_sex is not null or reversion_share > 0) and
+            not (is_lifetime and reversion_share > 0)
+          shows: [product, second_date_of_birth, second_sex, reversion_share]
+      - name: premium_is_valued
+        description: >-
+          An account or annuity has no annual_premium, as none is projected for it. Use a product of
+          a kind that values it or, if it changes no benefit, clear it in office.yaml, as with
+          `derived: {annual_premium: {PRODUCT: "0"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: kind in ('account', 'annuity') and annual_premium > 0
+          shows: [product, annual_premium]
+      - name: cover_is_valued
+        description: >-
+          An account has no sum_insured, as it pays only its balance. Put any cover on a lump sum
+          row of its own. Use a product of a kind that values it or, if it changes no benefit, clear
+          it in office.yaml, as with `derived: {sum_insured: {PRODUCT: "0"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: kind = 'account' and sum_insured > 0
+          shows: [product, sum_insured]
+      - name: loading_is_valued
+        description: >-
+          An account, a group scheme and a term annuity have no loading, as none is applied to them.
+          Use a product of a kind that values it or, if it changes no benefit, clear it in
+          office.yaml, as with `derived: {loading: {PRODUCT: "0"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            loading != 0 and (kind in ('account', 'group_risk') or (kind = 'annuity' and not
+            is_lifetime))
+          shows: [product, loading]
+      - name: guarantee_is_valued
+        description: >-
+          Only an annuity has guarantee_years. Use a product of a kind that values it or, if it
+          changes no benefit, clear it in office.yaml, as with `derived: {guarantee_years: {PRODUCT:
+          "0"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: guarantee_years > 0 and kind != 'annuity'
+          shows: [product, guarantee_years]
+      - name: income_terms_are_valued
+        description: >-
+          Only disability income has a waiting or benefit period. Use a product of a kind that
+          values it or, if it changes no benefit, clear it in office.yaml, as with `derived:
+          {waiting_months: {PRODUCT: "null"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind != 'disability_income' and (waiting_months > 0 or benefit_months is not null)
+          shows: [product, waiting_months, benefit_months]
+      - name: premium_term_is_valued
+        description: >-
+          An account or annuity has no premiums still to come under premium_years. Use a product of
+          a kind that values it or, if it changes no benefit, clear it in office.yaml, as with
+          `derived: {premium_years: {PRODUCT: "null"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind in ('account', 'annuity') and premium_years > 1 and commencement_date +
+            to_years(premium_years) > valuation_date + 1
+          shows: [product, premium_years]
+      - name: units_are_valued
+        description: >-
+          Only an account has units, and it is valued at its account_balance. Use a product of a
+          kind that values it or, if it changes no benefit, clear it in office.yaml, as with
+          `derived: {units: {PRODUCT: "0"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared, check.inputs_are_valued]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: units > 0 and (kind != 'account' or account_balance = 0)
+          shows: [product, units, account_balance]
+      - name: paid_up_has_no_premium
+        description: >-
+          A paid-up benefit shows no premium, unless its premium term has ended. None is projected
+          for it. If premiums are still due, map its status to in_force under `codes` in
+          office.yaml; if not, correct the premium.
+        severity: warning
+        dimension: consistency
+        tags: [check.statuses_agree]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            status = 'paid_up' and annual_premium > 0 and coalesce(commencement_date +
+            to_years(premium_years) > valuation_date + 1, true)
+          shows: [status, annual_premium, premium_years]
+      - name: status_is_not_in_the_future
+        description: >-
+          No benefit leaves or is paid up after the valuation date. One that leaves then is valued
+          as in force, and one that is paid up then is valued with no premium. Take the listing as
+          at the valuation date, or correct the status_date.
+        severity: warning
+        dimension: timeliness
+        tags: [check.statuses_agree]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: status not in ('in_force', 'on_claim') and status_date > valuation_date + 1
+          shows: [status, status_date]
+      - name: on_claim_has_a_claim
+        description: >-
+          A benefit that is on claim has an open claim in the claims extract. Without one it is
+          valued as active, and no reserve is held for its claim. Add the claim, declaring the
+          extract if need be, or correct the status.
+        severity: warning
+        dimension: consistency
+        tags: [check.statuses_agree]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            status = 'on_claim' and not exists (select 1 from claims as claim where claim.policy_id
+            = policies.policy_id and claim.product = policies.product and claim.benefit_id in ('',
+            policies.benefit_id) and claim.status in ('pending', 'admitted', 'in_payment'))
+          shows: [status, status_date]
+      - name: claimants_are_on_claim
+        description: >-
+          In a listing with statuses, a disability income benefit with a claim in payment is
+          on_claim, and its life has not died. The claim is reserved all the same. Correct the
+          status, or close the claim.
+        severity: warning
+        dimension: consistency
+        tags: [check.statuses_agree]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: claimants_not_on_claim
+          needs: [claims]
+      - name: exits_agree_with_movements
+        description: >-
+          A benefit that has left did so as its movements say. The analysis of profit follows the
+          movements. Correct the status or the movement, or their `codes` in office.yaml.
+        severity: warning
+        dimension: consistency
+        tags: [check.statuses_agree]
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: contradicted_exits
+          needs: [movements]
       - name: static_fields_are_unchanged
         description: >-
           Product, date of birth, sex, smoker status, commencement and expiry are as they were at

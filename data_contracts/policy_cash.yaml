@@ -127,7 +127,7 @@ schema:
           shows: [product, premiums, claims, surrenders, maturities, annuities, deposits, withdrawals]
       - name: benefit_is_known
         description: >-
-          Each row belongs to a benefit of the same product that is in force, was in force at the
+          Each row belongs to a benefit of the same product that is listed, was in force at the
           opening date, is new, or has a claim.
         severity: error
         dimension: consistency

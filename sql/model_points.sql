@@ -90,6 +90,9 @@ described as (
         if(benefits.population = 'in_force', dates.valuation_date, dates.opening_date)
         + 1 as time_zero,
         benefits.commencement_date > dates.opening_date as is_new,
+        -- New business is as it was issued, even where today's listing stands in for it.
+        benefits.population != 'new_business' and benefits.status = 'paid_up' as is_paid_up,
+        products.is_lifetime and benefits.reversion_share > 0 as has_reversion,
         year(benefits.commencement_date)
         + if(month(benefits.commencement_date) > month(dates.opening_date), 1, 0) as cohort,
         completed_months(benefits.date_of_birth, benefits.commencement_date) // 6 as half_years,
@@ -199,21 +202,20 @@ select
         -- An anniversary of 29 February may be written as 1 March, which starts no further month.
         completed_months(commencement_date, expiry_date - 1)
         + if(day(expiry_date) = 1 and day(commencement_date) > day(expiry_date - 1), 0, 1),
-        12 * (
-            final_age - least(half_years, if(reversion_share > 0, second_half_years, null)) // 2
-        )
+        12 * (final_age - least(half_years, if(has_reversion, second_half_years, null)) // 2)
     ) as term_months,
     expiry_date is null as is_open_ended,
     year(commencement_date) as commencement_year,
     frequency as payments_per_year,
-    premium_years,
+    -- With no premiums to come, a surrender value has no net premiums taken from it.
+    if(is_paid_up, 0, premium_years) as premium_years,
     half_years as entry_half_years,
     sex,
     smoker,
     occupation,
     loading,
     sum_insured,
-    annual_premium,
+    if(is_paid_up, 0, annual_premium) as annual_premium,
     single_premium,
     bonuses,
     account_balance,
@@ -224,8 +226,8 @@ select
     end as ceded_share,
     guarantee_years,
     reversion_share,
-    if(reversion_share > 0, second_half_years, null) as second_entry_half_years,
-    if(reversion_share > 0, second_sex, null) as second_sex,
+    if(has_reversion, second_half_years, null) as second_entry_half_years,
+    if(has_reversion, second_sex, null) as second_sex,
     waiting_months,
     benefit_months,
     claim_months,

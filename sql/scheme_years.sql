@@ -7,7 +7,8 @@ with schemes as (
         policies.policy_id,
         policies.benefit_id,
         policies.commencement_date,
-        policies.annual_premium * policies.policy_count as annual_premium,
+        if(policies.status = 'paid_up', 0, policies.annual_premium)
+        * policies.policy_count as annual_premium,
         products.profit_share,
         products.profit_share_premium,
         coalesce(policies.payments_per_year, products.payments_per_year) as frequency,

@@ -120,6 +120,8 @@ def _trailer_rule(extract: str) -> Rule:
 
 
 def written_rule(extract: str, entry: Document) -> Rule:
+    """Rules with the same tag `check.NAME` share an asset check."""
+    checks = (tag for tag in entry.get("tags", ()) if tag.startswith("check."))
     return Rule(
         f"{extract}_{entry['name']}",
         extract,
@@ -128,6 +130,7 @@ def written_rule(extract: str, entry: Document) -> Rule:
         SqlTest.model_validate(entry["implementation"]),
         severity=entry["severity"],
         is_waivable="unwaivable" not in entry.get("tags", ()),
+        family=next((tag.removeprefix("check.") for tag in checks), None),
     )
 
 

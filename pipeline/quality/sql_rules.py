@@ -19,6 +19,8 @@ _STEPS = {
     "roll_forward_suspects": "table",
     "roll_forward_steps": "table",
     "cash_totals": "table",
+    "product_levels": "table",
+    "claimed_cover": "table",
 }
 """Selects in sql/quality that several rules share. A table is worked out once; a view is big."""
 

@@ -34,6 +34,23 @@ DOUBTFUL_POLICIES = {
     "premium_is_plausible": "annual_premium = sum_insured * 0.0101",
     "benefit_is_not_nil": "sum_insured = 0",
     "balances_suit_product": "bonuses = 10",
+    "amounts_are_not_too_large": "product = 'SAVER', account_balance = 4e6, file = 'other'",
+    "amounts_are_not_too_small": "sum_insured = 150, file = 'other'",
+    "benefits_look_yearly": "product = 'INCOME', sum_insured = 3000, file = 'other'",
+    "premiums_are_not_too_high": "product = 'INCOME', annual_premium = 90000, file = 'other'",
+    "premiums_are_not_too_low": "product = 'INCOME', annual_premium = 75, file = 'other'",
+    "loading_is_not_a_multiple": "loading = 1, file = 'other'",
+    "waiting_period_looks_like_months": "product = 'INCOME', waiting_months = 30",
+    "benefit_period_looks_like_months": "product = 'INCOME', benefit_months = 65",
+    "loading_looks_like_a_proportion": "loading = 50",
+    "second_life_is_valued": "second_date_of_birth = '1980-01-01'",
+    "premium_is_valued": "product = 'ANNUITY'",
+    "cover_is_valued": "product = 'SAVER'",
+    "loading_is_valued": "product = 'SCHEME', loading = 0.5",
+    "guarantee_is_valued": "guarantee_years = 5",
+    "income_terms_are_valued": "benefit_months = 24",
+    "premium_term_is_valued": "product = 'SAVER', premium_years = 20",
+    "units_are_valued": "units = 100",
 }
 CHANGES = {
     "policies": {
@@ -41,6 +58,10 @@ CHANGES = {
         "cover_has_not_ended": (2, "expiry_date = '2025-06-30'"),
         "age_is_possible": (4, "date_of_birth = '1900-01-01'"),
         "accounts_have_balances": (5, "account_balance = 0"),
+        "paid_up_has_no_premium": (2, "status = 'paid_up'"),
+        "status_is_not_in_the_future": (2, "status = 'lapsed', status_date = '2025-07-02'"),
+        "on_claim_has_a_claim": (2, "status = 'on_claim'"),
+        "claimants_are_on_claim": (3, "status = 'paid_up'"),
         "static_fields_are_unchanged": (3, "smoker = 'S'"),
         "averages_are_steady": (6, "sum_insured = 5000000", NOWHERE),
         "new_benefits_are_in_new_business": (8, "policy_id = 'P9'"),
@@ -68,6 +89,8 @@ CHANGES = {
         "estimates_are_not_reduced": (4, "amount = -1"),
         "reductions_fit_their_claims": (4, "amount = -1, status = 'pending'"),
         "signs_are_usual": (2, "amount = -amount", NOWHERE),
+        "amounts_suit_the_cover": (3, "amount = amount * 100"),
+        "monthly_benefit_suits_the_cover": (3, "monthly_benefit = 36000"),
         "benefit_is_known": (2, "policy_id = 'P99'"),
         "agree_with_ledger": (3, "incurred_in_year = 9001.01", [5]),
     },
@@ -83,6 +106,7 @@ CHANGES = {
     "supplied_cash_flows": {"match_supplied_products": (3, "product = 'TERM'")},
     "ledger": {
         "group_is_in_fund": (12, "product_group = 'risk'"),
+        "flows_suit_the_policies": (8, "amount = amount / 100"),
         "balances": (10, "amount = 86989.01", NOWHERE),
     },
     "investments": {
@@ -100,6 +124,9 @@ CHANGES = {
 
 
 def written_faults():
+    lapsed = "select * replace ('lapsed' as status) from opening_policies where policy_id = 'P2'"
+    yield "policies_exits_agree_with_movements", (f"insert into exited_policies {lapsed}", [3])
+    yield "ledger_signs_are_usual", ("update ledger set amount = -amount where fund = 'B'", NOWHERE)
     for extract, faults in CHANGES.items():
         for name, fault in faults.items():
             yield f"{extract}_{name}", change(extract, *fault)

@@ -55,7 +55,7 @@ def test_every_problem_is_reported_in_one_pass_and_logs_hold_no_values(tmp_path,
     assert not any(secret in logged for secret in ("2020-", "1990", "P1", "P6", "Q"))
     checks = list(STAGES[0].checks(Office.open(tmp_path)))
     assert [check.name for check in checks] == list(outcomes)
-    assert len(checks) <= 80
+    assert len(checks) <= 85
 
 
 def test_every_failing_row_is_listed_across_batches(tmp_path, monkeypatch):

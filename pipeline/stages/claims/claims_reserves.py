@@ -155,7 +155,7 @@ STAGES = (
             "development_factors": "Averaged and selected factors by product group and lag.",
             "ibnr_by_origin": "Undiscounted IBNR and Mack's standard error, by origin.",
             "ibnr_totals": "Each group's IBNR, its standard error and its discounted value.",
-            "empty_origins": "Chain ladder origins with no claims yet, and the IBNR that they miss.",
+            "empty_origins": "Chain ladder origins with no claims yet, and what they miss.",
             "open_claim_values": "The reserve for each pending claim and claim in payment.",
             "reserve_cash_flows": "The undiscounted payments behind each reserve, by month.",
         },

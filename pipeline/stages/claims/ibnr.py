@@ -133,7 +133,8 @@ class _GroupIbnr:
         premium = self.valuation.store.value(
             "select sum((policy_count * annual_premium)::decimal(24, 6))"
             " from policies join products using (product) where product_group = $1"
-            " and commencement_date <= $2 and coalesce(expiry_date > $2, true)",
+            " and commencement_date <= $2 and coalesce(expiry_date > $2, true)"
+            " and status != 'paid_up'",
             self.name,
             self.valuation.date,
         )

@@ -82,13 +82,21 @@ _PRODUCT_COLUMNS = {
     **dict.fromkeys(("min_premium_rate", "max_premium_rate"), "double"),
     **dict.fromkeys(("profit_share", "profit_share_premium"), "double"),
     **dict.fromkeys(("future_business", "is_lifetime", "has_bonus"), "boolean"),
+    **dict.fromkeys(("matures", "is_stepped"), "boolean"),
+    "surrender_after_years": "int",
+    "covers": "varchar[]",
+    "claim_weight": "double",
 }
+_CLAIM_WEIGHTS = {"death": 1.0, "tpd": 0.7, "trauma": 2.0}
+"""Roughly what each cover costs beside death cover. It serves only to judge a premium's units."""
 
 
 def _product_row(terms: Product) -> dict[str, Any]:
     ages, rates = terms.entry_ages or (None, None), terms.premium_range or (None, None)
     refund = terms.profit_share if isinstance(terms, GroupRisk) else None
     bonus = terms.bonus if isinstance(terms, LumpSum) else None
+    covers = terms.covers if isinstance(terms, LumpSum) else ()
+    surrender = terms.surrender if isinstance(terms, LumpSum) else None
     return {
         "product_group": terms.group,
         **terms.model_dump(include=set(_PRODUCT_COLUMNS)),
@@ -103,6 +111,11 @@ def _product_row(terms: Product) -> dict[str, Any]:
         "profit_share_premium": refund.premium_share if refund else None,
         "is_lifetime": isinstance(terms, Annuity) and terms.lifetime,
         "has_bonus": bonus is not None,
+        "matures": isinstance(terms, Account) or (isinstance(terms, LumpSum) and terms.matures),
+        "is_stepped": isinstance(terms, LumpSum | DisabilityIncome) and terms.premiums == "stepped",
+        "surrender_after_years": surrender.qualifying_years if surrender else None,
+        "covers": list(covers),
+        "claim_weight": sum(_CLAIM_WEIGHTS[cover] for cover in covers),
     }
 
 

@@ -1,0 +1,33 @@
+-- Each claim on an individual benefit with that benefit's cover for one policy, which is null where
+-- no listing has it, and for a scheme. One row per claim.
+with listed as (
+    select * from policies
+    union all by name
+    select * from exited_policies
+    union all by name
+    select * from opening_policies
+    union all by name
+    select * from new_business
+),
+
+covers as (
+    select
+        claims.claim_id,
+        max(listed.sum_insured + listed.bonuses + listed.account_balance) as cover,
+        max(listed.policy_count) as policy_count
+    from claims
+    inner join listed
+        on
+            claims.policy_id = listed.policy_id
+            and claims.product = listed.product
+            and claims.benefit_id in ('', listed.benefit_id)
+    group by claims.claim_id
+)
+
+select
+    claims.*,
+    covers.policy_count,
+    if(products.kind = 'group_risk', null, nullif(covers.cover, 0)) as cover
+from claims
+inner join products on claims.product = products.product
+left join covers on claims.claim_id = covers.claim_id
