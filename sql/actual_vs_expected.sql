@@ -1,6 +1,6 @@
 -- Actual exits and claims against those that the opening basis expects of the policies that were
--- really in force. Claims are gross, with their reserves. One row per product group, decrement and
--- measure.
+-- really in force. Claims are gross, with their reserves. `is_derived` if the exits, and so those
+-- policies, were derived from the listings. One row per product group, decrement and measure.
 with compared as (
     select
         product_group,
@@ -36,6 +36,7 @@ select
     measure,
     actual,
     expected,
-    actual / nullif(expected, 0) as ratio
+    actual / nullif(expected, 0) as ratio,
+    coalesce((select origin.is_derived from movement_source as origin), false) as is_derived
 from totals
 order by product_group, decrement, measure

@@ -1,6 +1,7 @@
 -- Working paper for the movements in APRA's policy liabilities form (LRF 400). Counts are of
 -- benefits, exits are negative, and supplied products are left out. `unexplained` is what the
--- movements extract does not account for. One row per fund (or total), class, APRA group and step.
+-- movements extract does not account for. Derived movements add up by construction, so they have no
+-- such step. One row per fund (or total), class, APRA group and step.
 with in_force as (
     select
         *,
@@ -30,7 +31,7 @@ entries as (
         policy_count,
         sum_insured,
         annual_premium
-    from movements
+    from policy_movements
 ),
 
 by_product as (
@@ -63,10 +64,13 @@ select
     steps.step,
     cast(sum(steps.sign * steps.policy_count) as double) as policy_count,
     cast(sum(steps.sign * steps.sum_insured) as decimal(18, 2)) as sum_insured,
-    cast(sum(steps.sign * steps.annual_premium) as decimal(18, 2)) as annual_premium
+    cast(sum(steps.sign * steps.annual_premium) as decimal(18, 2)) as annual_premium,
+    bool_or(origin.is_derived) and steps.step not in ('opening', 'closing') as is_derived
 from steps
+cross join movement_source as origin
 inner join products on steps.product = products.product
 inner join product_groups on products.product_group = product_groups.product_group
+where not (origin.is_derived and steps.step = 'unexplained')
 group by
     grouping sets (
         (product_groups.fund, product_groups.class, product_groups.apra_group, steps.step),

@@ -69,7 +69,7 @@ known_ends as (
         sum(cast(
             movements.policy_count * (movements.movement_date - par.opening_date) as decimal(38, 15)
         )) / sum(cast(movements.policy_count * par.period_days as decimal(38, 15))) as ended
-    from movements
+    from policy_movements as movements
     inner join products on movements.product = products.product
     inner join par on products.product_group = par.product_group
     where movements.movement not in ('new', 'alteration') and movements.policy_count > 1e-12

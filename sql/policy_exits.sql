@@ -15,7 +15,7 @@ with exits as (
         end as cause,
         -- A policy that lapses on the day a premium falls due has not paid it.
         movements.movement_date - cast(cause = 'lapses' as int) as last_day
-    from movements
+    from policy_movements as movements
     inner join products on movements.product = products.product
 )
 

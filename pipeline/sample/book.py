@@ -92,8 +92,8 @@ def _share_lives(
         chosen = random.choice(theirs, len(ours), replace=False)
         for column in _LIFE + _COMMENCEMENT + ["policy_id"] * line.is_rider:
             rows.loc[rows.index[ours], column] = hosts[column].to_numpy()[chosen]
-        if line.is_rider:
-            rows.loc[rows.index[ours], "benefit_id"] = number
+        if line.is_rider:  # Benefit 1 is the host.
+            rows.loc[rows.index[ours], "benefit_id"] = number if number > 1 else len(LINES)
 
 
 def _years(rows: pd.DataFrame, line: Line, terms: Product) -> Ints:

@@ -20,7 +20,7 @@ from pipeline.stages.participating import (
     profit_allocation,
     supporting_assets,
 )
-from pipeline.stages.projection import projection
+from pipeline.stages.projection import movements, projection
 from pipeline.stages.publication import publication_stage
 from pipeline.stages.statements import adjustments, reconciliations, statements
 
@@ -51,6 +51,7 @@ _VALUATION = _gated(
     *opening.POSITION_STAGES,
     *adjustments.STAGES,
     *claims_reserves.STAGES,
+    *movements.STAGES,
     *projection.STAGES,
     *maintenance_cover.BUDGET_STAGES,
     sql_stage("group_experience", "experience"),

@@ -25,7 +25,15 @@ covers as (
 )
 
 select
-    claims.*,
+    claims.file,
+    claims.line,
+    claims.claim_id,
+    claims.product,
+    claims.claim_type,
+    claims.status,
+    claims.amount,
+    claims.claim_count,
+    claims.monthly_benefit,
     covers.policy_count,
     if(products.kind = 'group_risk', null, nullif(covers.cover, 0)) as cover
 from claims

@@ -61,7 +61,8 @@ tested as (
         product,
         policy_count * coalesce(cover, balance, 0) as held,
         case kind
-            when 'lump_sum' then cover >= 5e6 or coalesce(premium > 4e4 or bonuses > 10 * cover, false)
+            when 'lump_sum'
+                then cover >= 5e6 or coalesce(premium > 4e4 or bonuses > 10 * cover, false)
             when 'disability_income' then cover > 6e5
             when 'annuity' then cover > 4e5 or coalesce(cover > 1.5 * price, false)
             when 'account' then balance > 3e6 or coalesce(balance > 50 * price, false)

@@ -153,7 +153,9 @@ def test_wrong_units_are_noticed_in_each_product(failed, change, noticed):
 
 
 def test_monthly_benefits_are_noticed(failed):
-    sql = "update policies set sum_insured = sum_insured / 12 where product in ('INCOME', 'ANNUITY')"
+    sql = (
+        "update policies set sum_insured = sum_insured / 12 where product in ('INCOME', 'ANNUITY')"
+    )
     assert failed(sql) == {
         "benefits_look_yearly": {"INCOME", "ANNUITY"},
         "premiums_are_not_too_high": {"INCOME"},

@@ -30,6 +30,7 @@ TOTALLED = {
     "control_totals": "extract measure",
     "quality_results": "rule severity",
     "quality_exceptions": "rule",
+    "policy_movements": "movement is_derived",
     "policy_values": "product_group product",
     "claims_triangles": "product_group lag",
     "cash_flows": "basis is_new flow timing",

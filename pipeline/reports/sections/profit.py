@@ -118,6 +118,16 @@ SECTION = Section(
             kinds={"actual": "count", "expected": "count", "ratio": "percent"},
         ),
         Exhibit(
+            "Exits derived from the listings",
+            "derived_exits",
+            """select movement as exit, cause_from as "Cause from",
+                sum(policy_count::decimal(28, 8))::double as policy_count
+            from derived_exits group by all order by all""",
+            "The office has no movements extract. Exits and alterations are derived from the "
+            "opening and closing listings, so they do not check either. Profit from deaths, "
+            "disability, lapses and alterations is divided on the strength of them.",
+        ),
+        Exhibit(
             "Shareholders' return on capital",
             "return_on_capital",
             f"""select if(fund = 'total', 'Total', fund) as fund, profit, capital,

@@ -42,7 +42,7 @@ STAGES: tuple[Stage, ...] = (
             *("ibnr_by_origin", "reserve_cash_flows", "margin_resets", "profit_margins"),
             *("open_claim_margins", "own_credit", "liability_components", "investments"),
             *("pool_returns", "vsa", "bonuses", "participating_profit", "operating_items"),
-            *("ledger_balances", "profit_allocation", "retained_profits"),
+            *("ledger_balances", "profit_allocation", "retained_profits", "movement_source"),
         ),
         analyse_profit,
         checks=lambda _: (IS_COMPLETE,),

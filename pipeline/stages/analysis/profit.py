@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from pipeline.actuarial.experience import Variance
+from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.analysis.funds import Fund, undivided_cash
 from pipeline.stages.analysis.groups import GroupAnalysis, analyse_group
@@ -15,6 +16,7 @@ from pipeline.stages.analysis.pools import Pools
 from pipeline.stages.engine.stage import Check, Outcome, Valuation
 from pipeline.stages.liabilities.actuals import Actuals
 from pipeline.stages.projection.group import Group, Row
+from pipeline.stages.projection.movements import are_derived
 from pipeline.warehouse.store import MONEY
 
 IS_COMPLETE = Check(
@@ -30,7 +32,9 @@ _COLUMNS = {
     **dict.fromkeys(("side", "business", "item", "source"), "varchar"),
     "position": "int",
     **dict.fromkeys((*_PARTS, "amount", "before_tax", "next_year_effect"), MONEY),
+    "is_derived": "boolean",
 }
+_FROM_MOVEMENTS = (*CAUSES, "alterations")
 _CLAIMS = {
     "product_group": "varchar",
     "decrement": "varchar",
@@ -87,6 +91,8 @@ def analyse_profit(valuation: Valuation) -> Iterator[Outcome]:
             rows += [row | {"fund": name} for row in (*found, _untraced(fund, found))]
             forecast += [row | {"fund": name} for row in _forecast(fund, outlooks, found)]
     rows.sort(key=lambda row: (row["fund"], row["product_group"] or "", row["position"]))
+    derived = _FROM_MOVEMENTS if are_derived(store) else ()
+    rows = [row | {"is_derived": row["item"] in derived} for row in rows]
     store.write("analysis_of_profit", _COLUMNS, rows)
     store.write("claim_costs_expected", _CLAIMS, [row for each in analyses for row in each.claims])
     store.write("profit_forecast", {**_KEYS, "item": "varchar", "amount": MONEY}, forecast)

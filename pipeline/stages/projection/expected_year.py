@@ -16,6 +16,7 @@ from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import GroupRisk, LumpSum
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.cash_flow_tables import ByCell, CashFlowTables
+from pipeline.stages.projection.movements import has_movements
 from pipeline.stages.projection.projector import Projector
 from pipeline.warehouse.store import Store
 
@@ -98,6 +99,10 @@ class YearTables:
             self._cash_flows.add(gap_basis(cause), product, cell, [flows])
 
     @cached_property
+    def _knows_exits(self) -> bool:
+        return has_movements(self._valuation.store)
+
+    @cached_property
     def _actual_exits(self) -> Exits:
         """By benefit number."""
         exits = self._valuation.store.frame(
@@ -109,7 +114,7 @@ class YearTables:
         return Exits(numbers, causes, steps, exits["policy_count"].to_numpy(float))
 
     def _exits_of(self, numbers: Ints) -> Exits | None:
-        if not self._valuation.office.declares("movements"):
+        if not self._knows_exits:
             return None
         exits = self._actual_exits
         own = slice(*np.searchsorted(exits.row, [numbers[0], numbers[-1] + 1]))

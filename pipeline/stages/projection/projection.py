@@ -236,6 +236,7 @@ STAGES = (
         (
             "model_points",
             "policy_exits",
+            "movement_source",
             "supplied_cash_flows",
             "opening_supplied_cash_flows",
             "opening_position",

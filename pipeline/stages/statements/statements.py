@@ -182,5 +182,5 @@ STAGES = (
     ),
     with_selects(_JOURNAL, "journal"),
     sql_stage("apra_policy_liabilities", "statements"),
-    sql_stage("apra_policy_movements", "statements", lambda office: office.declares("movements")),
+    sql_stage("apra_policy_movements", "statements"),
 )

@@ -1,0 +1,117 @@
+-- What changed the in-force in the year to date: the movements extract, or else what the listings
+-- show. Amounts are totals, positive for new business and exits, and signed for alterations.
+-- One row per movement.
+with delivered as (
+    select
+        *,
+        false as is_derived,
+        if(movement in ('new', 'alteration'), null, 'movements') as cause_from,
+        false as is_date_assumed
+    from movements
+),
+
+issued as (
+    select
+        changes.policy_id,
+        changes.benefit_id,
+        changes.product,
+        'new' as movement,
+        changes.policy_count,
+        changes.file,
+        changes.line,
+        least(changes.commencement_date, dates.valuation_date + 1) as movement_date,
+        false as is_date_assumed
+    from listing_changes as changes
+    cross join valuation_dates as dates
+    where changes.is_new
+),
+
+counted as (
+    select * from issued
+    union all by name
+    select * from derived_exits
+),
+
+moved as (
+    -- A policy leaves with the amounts that it entered the year with.
+    select
+        counted.*,
+        counted.policy_count * changes.sum_insured as sum_insured,
+        counted.policy_count * changes.annual_premium as annual_premium,
+        counted.policy_count * changes.bonuses as bonuses,
+        counted.policy_count * changes.units as units
+    from counted
+    inner join listing_changes as changes
+        on
+            counted.policy_id = changes.policy_id
+            and counted.benefit_id = changes.benefit_id
+            and counted.product = changes.product
+),
+
+staying as (
+    select
+        *,
+        policy_count - exit_count as stayed
+    from listing_changes
+),
+
+altered as (
+    select
+        staying.policy_id,
+        staying.benefit_id,
+        staying.product,
+        'alteration' as movement,
+        dates.valuation_date as movement_date,
+        true as is_date_assumed,
+        staying.file,
+        staying.line,
+        round(staying.closing_count - staying.stayed, 9) as policy_count,
+        round(
+            staying.closing_count * staying.closing_sum_insured
+            - staying.stayed * staying.sum_insured, 4
+        ) as sum_insured,
+        round(
+            staying.closing_count * staying.closing_premium
+            - staying.stayed * staying.annual_premium, 4
+        ) as annual_premium,
+        round(staying.closing_count * staying.closing_bonuses - staying.stayed * staying.bonuses, 4)
+            as bonuses,
+        round(staying.closing_count * staying.closing_units - staying.stayed * staying.units, 4)
+            as units
+    from staying
+    cross join valuation_dates as dates
+),
+
+every_movement as (
+    select * from delivered
+    union all by name
+    select
+        *,
+        true as is_derived
+    from moved
+    union all by name
+    select
+        *,
+        true as is_derived
+    from altered
+    where abs(policy_count) + abs(sum_insured) + abs(annual_premium) + abs(bonuses) + abs(units) > 0
+)
+
+select
+    policy_id,
+    benefit_id,
+    product,
+    movement,
+    movement_date,
+    policy_count,
+    sum_insured,
+    annual_premium,
+    bonuses,
+    units,
+    is_derived,
+    cause_from,
+    is_date_assumed,
+    file,
+    line
+from every_movement
+order by policy_id, benefit_id, movement_date, movement, file, line
