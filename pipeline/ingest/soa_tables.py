@@ -16,6 +16,7 @@ from pipeline.office.table_settings import TableSettings
 _SELECT = ("entry_age", "year")
 _AXES: dict[tuple[str, ...], tuple[str, ...]] = {
     ("age",): ("age",),
+    ("attainedage",): ("age",),
     ("duration",): ("year",),
     ("age", "duration"): _SELECT,
 }
@@ -38,6 +39,7 @@ class _Part:
     axes: list[str] = field(default_factory=list)
     scaling: str = "0"
     last_row: str = ""
+    minima: list[str] = field(default_factory=list)
     increments: list[str] = field(default_factory=list)
     cells: list[tuple[int, list[str], str]] = field(default_factory=list)
     """Each rate's line, place on each axis, and text."""
@@ -65,13 +67,17 @@ def read_soa_table(source: Source, settings: TableSettings, setting: str) -> Tab
     text = source.content.read_text(text_encoding(source))
     read = _xtbml_parts if start.startswith(b"<") else _export_parts
     parts, facts = read(source, text)
-    if parts and _is_ultimate_with_duration(parts):
-        parts[-1].axes.pop()
-        parts[-1].cells = [(line, places[:1], rate) for line, places, rate in parts[-1].cells]
+    if settings.parts:
+        if max(settings.parts) > len(parts):
+            problem = f"the file has no part {max(settings.parts)}: it has {len(parts)}"
+            raise source.error(None, problem, f"Correct `parts` in {setting}.")
+        parts = [part for number, part in enumerate(parts, 1) if number in settings.parts]
+    _settle_lone_durations(parts)
     for part in parts:
         _check_part(source, part, settings, setting)
         if part.names == _SELECT and not settings.select_by:
             _require_plain_select(source, part, facts, setting)
+    _refuse_rival_parts(source, parts, setting)
     title = f"{facts['tablename']}\n{facts['tabledescription']}"
     years = {year for part in parts if "year" in (part.names or ()) for year in _years(part)}
     steps = [step for part in parts if part.names == ("age",) for step in part.increments[:1]]
@@ -88,6 +94,28 @@ def read_soa_table(source: Source, settings: TableSettings, setting: str) -> Tab
 
 def _years(part: _Part) -> set[int]:
     return part.along(len(part.axes) - 1)
+
+
+def _settle_lone_durations(parts: Sequence[_Part]) -> None:
+    """An axis of just one duration is often declared, and then left out of the values."""
+    for part in parts[:-1]:
+        is_left_out = all(len(places) == 1 for _, places, _ in part.cells)
+        if part.names == _SELECT and is_left_out and len(part.minima) == 2:
+            part.cells = [(line, [*age, part.minima[1]], rate) for line, age, rate in part.cells]
+    if parts and _is_ultimate_with_duration(parts):
+        parts[-1].axes.pop()
+        parts[-1].cells = [(line, places[:1], rate) for line, places, rate in parts[-1].cells]
+
+
+def _refuse_rival_parts(source: Source, parts: Sequence[_Part], setting: str) -> None:
+    """Some files hold several tables, such as lapses by number and by amount."""
+    holders: dict[tuple[object, ...], _Part] = {}
+    for part in parts:
+        for key in ((part.names, *places) for _, places, rate in part.cells if rate):
+            if (first := holders.setdefault(key, part)) is not part:
+                problem = f"this table has rates for the same keys as that on line {first.line}"
+                remedy = f"Choose among the file's tables in {setting}, as with `parts: [1]`."
+                raise source.error(part.line, problem, remedy)
 
 
 def _is_ultimate_with_duration(parts: Sequence[_Part]) -> bool:
@@ -127,6 +155,8 @@ def _require_plain_select(source: Source, part: _Part, facts: Facts, setting: st
         return
     if _CMI.search(facts["providername"] + facts["providerdomain"] + facts["tablereference"]):
         cause = "the CMI lists some select tables by entry age and others by attained age"
+    elif re.search(r"q\[x ?- ?\w\]", facts["tabledescription"]):
+        cause = "the description writes q[x-t]+t, as if rows were by attained age"
     elif at_youngest == {str(min(years))}:
         cause = "the youngest age has only a first year's rate, as if rows were by attained age"
     else:
@@ -135,7 +165,9 @@ def _require_plain_select(source: Source, part: _Part, facts: Facts, setting: st
         f"Compare it with the printed table, and set `select_by` in {setting}: to entry_age if "
         "row x holds q[x]+1, or to attained_age if it holds q[x-1]+1."
     )
-    raise source.error(part.line, f"{cause}, and the file does not say which this is", remedy)
+    raise source.error(
+        part.line, f"the kind of age in the select rates is unclear: {cause}", remedy
+    )
 
 
 def _entries(source: Source, part: _Part, settings: TableSettings) -> Iterator[Entry]:
@@ -169,6 +201,8 @@ def _xtbml_parts(source: Source, text: str) -> tuple[list[_Part], Facts]:
         tag, value = tag.split()[-1], "".join(content).strip()
         if plain(tag) in facts:
             facts[plain(tag)] += f"{value}\n"
+        elif tag == "MinScaleValue" and parts:
+            parts[-1].minima.append(value)
         elif tag == "Increment" and parts:
             parts[-1].increments.append(value)
         elif tag == "ScalingFactor" and parts:

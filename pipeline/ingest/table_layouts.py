@@ -58,6 +58,9 @@ def read_plain_table(source: Source, settings: TableSettings, setting: str) -> T
     if settings.select_by:
         remedy = f"In {setting}, replace it with `columns: {{{settings.select_by}: HEADING}}`."
         raise source.error(None, "select_by is only for the Society of Actuaries' formats", remedy)
+    if settings.parts:
+        problem = "parts is only for the Society of Actuaries' formats"
+        raise source.error(None, problem, f"Remove it from {setting}.")
     layout = _Layout(settings, setting)
     sheet = read_sheet(source, layout.recognise, settings.sheet, is_note=tiers.is_note)
     return layout.read(sheet) if sheet.headings else TableFile()

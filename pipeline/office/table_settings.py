@@ -1,7 +1,7 @@
 """How the files of a rate table or a yield curve are laid out."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -46,6 +46,8 @@ class TableSettings(Settings):
     """What the file calls the first policy or claim year."""
     select_by: Literal["entry_age", "attained_age"] | None = None
     """The age that select rates are listed by, in XTbML or the Society of Actuaries' export."""
+    parts: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    """Which of the tables in a file of those formats to read, from 1. By default, all of them."""
     rates_are_yearly: bool = False
     """Confirms that rates at every few ages, or for bands of ages, are each for one year."""
     improvement_sign: Literal["positive", "negative"] | None = None

@@ -153,6 +153,11 @@ REMEDIES = {
         "set `select_by`",
         {"select_by": "attained_age"},
     ),
+    "two tables": (
+        xtbml(("Age", {40: 0.5}), ("Age", {40: 0.001, 41: 0.002, 42: 0.004})),
+        "`parts: [1]`",
+        {"parts": [2]},
+    ),
     "no unit": ("age,rate\n40,1\n41,2\n42,4\n", "per_cent or per_mille", {"unit": "per_mille"}),
     "a doubtful title": (
         "Rates in per cent\nage,rate\n40,0.1\n41,0.2\n42,0.4\n",
@@ -208,6 +213,9 @@ DECLARED = {
     "ultimate with a duration": xtbml(("Age Duration", SELECT), ("Age Duration", ULTIMATE)),
     "nested under it": xtbml(("Age Duration", SELECT), ("Age Duration", {42: {3: 0.004}})),
     "durations from 0": xtbml(("Age Duration", {40: {0: 0.001, 1: 0.002}}), ("Age", ULTIMATE)),
+    "one select year": xtbml(
+        ("Age Duration", {40: 0.001}), ("Age Duration", {40: 0.5, 41: 0.002, 42: 0.004})
+    ).replace("/>", "><MinScaleValue>1</MinScaleValue></AxisDef>", 2),
     "q[x]+1": "x,q[x],q[x]+1,qx+2,x+2\n40,0.001,0.002,0.004,42\n",
     "q[x-1]+1": "x,q[x],q[x-1]+1,qx\n40,0.001,,\n41,0.5,0.002,\n42,0.5,0.5,0.004\n",
     "years under sexes": "Issue age,Male,,,Female,,\n,1,2,Ult,1,2,Ult\n"
