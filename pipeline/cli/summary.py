@@ -86,7 +86,7 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
 def _unused(store: Store) -> list[str]:
     """The rows and columns that were sent and not used."""
     (checked,) = store.rows("from checked_data")
-    left_out = [f"Left out of {each}." for each in checked.get("left_out") or ()]
+    left_out = [f"Rows left out of {each}." for each in checked.get("left_out") or ()]
     return left_out + [f"Not used from {each}." for each in checked["unused_columns"] or ()]
 
 

@@ -52,7 +52,16 @@ def read_delimited(
     body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note, sift)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
     above = list(_whole_rows(_loose_rows(top[: line - 1], delimiter)))
-    sheet = Sheet(source, headings, line, body.batches, mark, is_delimited=True, above=above)
+    sheet = Sheet(
+        source,
+        headings,
+        line,
+        body.batches,
+        mark,
+        is_delimited=True,
+        encoding=encoding,
+        above=above,
+    )
     return prophet.without_markers(sheet, remarks)
 
 

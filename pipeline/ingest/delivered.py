@@ -12,6 +12,7 @@ from pipeline.ingest import ledger_headings, statuses
 from pipeline.ingest.batches import Typed, typed_batches
 from pipeline.ingest.cells import ARROW_TYPES, CellReader, folded
 from pipeline.ingest.dates import DateStyle
+from pipeline.ingest.encodings import line_of_other_script
 from pipeline.ingest.headings import Headings, unused
 from pipeline.ingest.mapping_plan import Plan
 from pipeline.ingest.numbers import decimal_mark
@@ -202,6 +203,8 @@ class ExtractFile:
     def facts(self) -> dict[str, Any]:
         """Its row of source_files, but for the counts."""
         doubts = [*self._wanted.doubts(self.sheet, self._own), *self._unheeded_units()]
+        if self.sheet.encoding == "cp1252" and (line := line_of_other_script(self.source)):
+            doubts.append(f"line {line} is not UTF-8 or like Windows-1252; export it as UTF-8")
         return {
             "sha256": self.source.sha256,
             "bytes": self.source.size,

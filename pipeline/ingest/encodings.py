@@ -36,6 +36,11 @@ def text_encoding(source: Source) -> str:
     raise source.error(_first_line_with(source, encoding, "\ufffd"), problem, remedy)
 
 
+def line_of_other_script(source: Source) -> int | None:
+    """In a file read as Windows-1252, accents crowded together show another code page."""
+    return _first_line_with(source, "cp1252", r"[^\0-\x7f]{3}|([^\0-\x7f][@-~]?){4}")
+
+
 def _decodes(source: Source, encoding: str) -> bool:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:

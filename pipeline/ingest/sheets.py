@@ -90,6 +90,7 @@ class Sheet:
     date_epoch: int | None = None
     is_delimited: bool = False
     """Other formats hold true numbers, which reach us with a decimal point."""
+    encoding: str | None = None
     above: Sequence[Row] = ()
     """The rows before the headings: titles, and the upper tiers of stacked headings."""
     stated_rows: tuple[int, int] | None = None

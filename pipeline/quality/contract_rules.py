@@ -48,8 +48,9 @@ def _rules_of(extract: str) -> Iterator[Rule]:
     yield Rule(
         f"{extract}_headings_are_clear",
         extract,
-        "No unused heading resembles a column that the file lacks, and no heading names another "
-        "unit. In office.yaml, put it under columns or ignored_columns, or give its units.",
+        "No unused heading resembles a column that the file lacks, no heading names another unit, "
+        "and the text is legible. In office.yaml, put such a heading under columns or "
+        "ignored_columns, or give its units.",
         "completeness",
         SqlTest(exceptions="doubtful_headings"),
         severity="warning",

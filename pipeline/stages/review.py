@@ -16,7 +16,7 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.office.registry import SETTINGS_FILES
 from pipeline.office.risk_settings import read_risk_settings, require_risk_adjustment
-from pipeline.office.yaml_files import BlanksError, read_settings
+from pipeline.office.yaml_files import BlanksError, read_settings, settings_error
 from pipeline.quality.office_rules import rules_for
 from pipeline.stages.engine.bases import Bases
 from pipeline.stages.expenses import has_expenses
@@ -58,7 +58,7 @@ def _readers(office: Office, day: date) -> Iterator[Reader]:
         with suppress(LifecloseError):  # The reader above reports it.
             yield from _named_files(bases, each)
     if is_first_year:
-        yield lambda: office.take_on
+        yield partial(_require_margins, office)
     yield lambda: office.accounts
     if has_expenses(office):
         yield partial(read_expense_rules, office)
@@ -69,6 +69,16 @@ def _readers(office: Office, day: date) -> Iterator[Reader]:
         yield from (partial(office_layout, office, regime) for regime in office.settings.regimes)
     if aasb17_settings.reports_aasb17(office):
         yield from _aasb17_readers(office, is_first_year)
+
+
+def _require_margins(office: Office) -> None:
+    """A booked liability with no margin beside it is waiting for `take-on`."""
+    for name, held in office.take_on.product_groups.items():
+        is_waiting = held.policy_liability and not (held.profit_margins or held.cumulative_losses)
+        if is_waiting and office.settings.product_groups[name].profit_carriers:
+            remedy = f"Give its profit_margins, or run `lifeclose take-on {office.root}`."
+            problem = "it has a liability but no margin"
+            raise settings_error(office.position_file, ["product_groups", name], problem, remedy)
 
 
 def _named_files(bases: Bases, day: date) -> Iterator[Reader]:

@@ -155,3 +155,13 @@ def test_every_row_keeps_its_cells_and_line_wherever_blocks_end(
         patch.setattr(delimited, "BLOCK_CHARACTERS", block)
         sheet = delimited.read_delimited(Source(path, path, "", 0), Headings("abcd").recognise)
         assert list(sheet.rows()) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "is_doubted"),
+    [("Conceição", "cp1252", False), ("Иванов", "cp1251", True), ("表功ゴ", "cp932", True)],
+)
+def test_text_in_another_code_page_is_doubted(scratch, text, encoding, is_doubted):
+    scratch.load(scratch.policies.replace("Bé", text).encode(encoding))
+    ((doubt,),) = scratch.evidence("source_files", "doubtful_columns")
+    assert ("line 3 is not UTF-8" in (doubt or "")) == is_doubted

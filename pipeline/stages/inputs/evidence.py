@@ -23,8 +23,8 @@ _CHECKED = """
     select ? as data_fingerprint,
         list(file || ': ' || unused_columns order by file) as unused_columns,
         (
-            select list(concat(file, ': ', rows_left_out, ' of ', rows_read, ' rows') order by file)
-            from source_files where rows_left_out > 0
+            select list(format('{}: {:,} ({})', file, rows, reason) order by file, reason)
+            from (select file, reason, count(*) as rows from left_out_rows group by file, reason)
         ) as left_out
     from source_files where unused_columns is not null
 """
