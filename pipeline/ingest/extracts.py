@@ -31,6 +31,9 @@ Rows = tuple[str, pa.Table]
 
 _STAGED = "_as_delivered"
 _STAGED_LINES = 500_000
+_EXITS = f"""insert into exited_policies
+    select * exclude (reason, exclusion) from {private("policies", LEFT_OUT)}
+    where exclusion is null"""
 _NOTE = "A heading or note, with no amount"
 
 
@@ -42,6 +45,8 @@ def create_empty(store: Store, extract: ExtractName, table: str | None = None) -
     store.write(private(table, READ_TOTALS), totals, [])
     for evidence, layout in EVIDENCE.items():
         store.write(private(table, evidence), layout, [])
+    if table == "policies":
+        store.write("exited_policies", columns, [])
 
 
 def ingest_extract(
@@ -68,6 +73,8 @@ def ingest_extract(
             rows = load.corrected(rows, corrections)
         load.keep(rows)
         finish_evidence(store, plan, load.table)
+        if load.table == "policies":
+            store.connection.execute(_EXITS)
         if strict:
             refuse_faults(store, plan, load.table)
         load.refuse_nothing_kept(paths[0])

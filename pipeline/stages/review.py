@@ -16,10 +16,11 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.office.registry import SETTINGS_FILES
 from pipeline.office.risk_settings import read_risk_settings, require_risk_adjustment
-from pipeline.office.yaml_files import BlanksError, read_settings, settings_error
+from pipeline.office.yaml_files import BlanksError, read_settings
 from pipeline.quality.office_rules import rules_for
 from pipeline.stages.engine.bases import Bases
 from pipeline.stages.expenses import has_expenses
+from pipeline.stages.liabilities.margins import no_opening_margin
 from pipeline.stages.statements.layouts import office_layout
 
 Reader = Callable[[], object]
@@ -76,9 +77,7 @@ def _require_margins(office: Office) -> None:
     for name, held in office.take_on.product_groups.items():
         is_waiting = held.policy_liability and not (held.profit_margins or held.cumulative_losses)
         if is_waiting and office.settings.product_groups[name].profit_carriers:
-            remedy = f"Give its profit_margins, or run `lifeclose take-on {office.root}`."
-            problem = "it has a liability but no margin"
-            raise settings_error(office.position_file, ["product_groups", name], problem, remedy)
+            raise no_opening_margin(office, name)
 
 
 def _named_files(bases: Bases, day: date) -> Iterator[Reader]:

@@ -1,16 +1,10 @@
 """Loads each extract into its typed table, then gathers the evidence of what was read."""
 
-from pipeline.ingest.evidence import LEFT_OUT, gather_evidence, private
+from pipeline.ingest.evidence import gather_evidence
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.contracts import EXTRACTS, load_contract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.stages.engine.stage import Stage, Valuation
-
-_EXITED = f"""
-    create or replace table exited_policies as
-    select * exclude (reason, exclusion) from {private("policies", LEFT_OUT)}
-    where exclusion is null
-"""
 
 
 def _extract_stage(extract: ExtractName) -> Stage:
@@ -20,8 +14,6 @@ def _extract_stage(extract: ExtractName) -> Stage:
             ingest_extract(store, office, extract, office.extract_folder(day), day)
         else:
             create_empty(store, extract)
-        if extract == "policies":
-            store.connection.execute(_EXITED)
 
     tables: dict[str, str] = {extract: load_contract(extract).description}
     if extract == "policies":

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.margins import Margins, margins_at_commencement, reset_margins, spread
 from pipeline.actuarial.terms import Annuity
+from pipeline.errors import InputError
+from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities import contract_terms, open_claim_margins
@@ -147,17 +149,21 @@ def _recalculated(group: Group) -> float:
     return float(store.value(sql, group.name) or 0.0)
 
 
+def no_opening_margin(office: Office, group: str) -> InputError:
+    return settings_error(
+        office.position_file,
+        ["product_groups", group],
+        "the group had business at the opening date but has no opening margin",
+        "Give its profit_margins (0 if it has none), or its cumulative_losses. Or give its "
+        f"policy_liability, and `lifeclose take-on {office.root}` will solve them.",
+    )
+
+
 def opening_margins(group: Group, is_net: bool) -> Margins:
     opening = group.opening
     margins, losses = opening.by_carrier("profit_margin"), opening.value("cumulative_losses")
     if group.flows.old("basis_1").flows and not margins and not losses:
-        raise settings_error(
-            group.valuation.office.position_file,
-            ["product_groups", group.name],
-            f"the group had business at {group.valuation.opening_date} but has no opening margin",
-            "Give its profit_margins (0 if it has none), or its cumulative_losses. Or give its "
-            "policy_liability, and `lifeclose take-on` will solve them.",
-        )
+        raise no_opening_margin(group.valuation.office, group.name)
     if is_net:
         losses -= opening.value("cumulative_losses", "reinsured")
         for carrier, ceded in opening.by_carrier("profit_margin", "reinsured").items():

@@ -24,6 +24,7 @@ from pipeline.warehouse.store import Store
 
 _IF_PRESENT: tuple[ExtractName, ...] = ("claims", "earned_premiums", "supplied_cash_flows")
 _NO_RESERVES = {
+    "claim_costs": {"claim_id": "varchar", "cost": "double"},
     "claims_reserves": {"product_group": "varchar", "side": "varchar", "reserve": "varchar"}
     | {"amount": "double"},
     "open_claim_values": dict.fromkeys(("claim_id", "product_group", "reserve"), "varchar")
