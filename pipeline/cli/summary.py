@@ -7,7 +7,7 @@ from pipeline.control.standing import Standing
 from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
-from pipeline.quality.failures import Failure
+from pipeline.quality.failures import Failure, failures
 from pipeline.reports import regimes, valuation
 from pipeline.reports.data_quality import PAGE, WORKBOOK
 from pipeline.reports.sections.statements import REGIMES
@@ -65,12 +65,12 @@ def show_results(office: Office, day: date) -> None:
 def _notes(office: Office, day: date, store: Store) -> list[str]:
     passed = [row["passed"] for row in store.rows("select passed from reconciliations")]
     notes = [f"{sum(passed)} of {len(passed)} reconciliations pass."]
+    notes += [describe(each).lstrip() for each in failures(store, 3) if each.severity == "warning"]
     notes += [
-        f"Warning: {row['summary']}"
-        if row["stage"] == "quality_results"
-        else f"Warning: {row['name']}: {row['summary']}"
+        f"Warning: {row['name']}: {row['summary']}"
         for row in store.rows(
-            """from check_results where not passed and stage != 'reconciliations'
+            """from check_results
+            where not passed and stage not in ('reconciliations', 'quality_results')
             order by stage, name"""
         )
     ]
