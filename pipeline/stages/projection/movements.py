@@ -56,7 +56,7 @@ def _causes_are_known(store: Store) -> Outcome:
 STAGES = (
     with_selects(
         Stage(
-            "experience",
+            "projection",
             {
                 "policy_movements": "",
                 "movement_source": "Whether movements were derived. Empty if they are not known.",
