@@ -1,7 +1,7 @@
 """Accounts for every row that was read: each is accepted, left out or rejected."""
 
 from pipeline.ingest import statuses
-from pipeline.ingest.evidence import LEFT_OUT, private, with_key
+from pipeline.ingest.evidence import left_out_sql, private, with_key
 from pipeline.ingest.mapping_plan import Plan
 from pipeline.office.contracts import Contract, load_contract
 from pipeline.warehouse.sql_text import quoted
@@ -13,23 +13,30 @@ _SAME_ROW = "t.file = r.file and t.line = r.line"
 def finish_evidence(store: Store, plan: Plan, table: str) -> None:
     """Keys and counts come last, as a correction or a derived column can change both."""
     contract, execute = load_contract(plan.extract), store.connection.execute
-    rejected, left_out, listed, signs, derivations, files = (
+    left_out = left_out_sql(table)
+    rejected, listed, signs, derivations, files = (
         quoted(private(table, name))
         for name in (
-            *("rejected_values", LEFT_OUT, "left_out_rows"),
-            *("exit_signs", "derivations", "source_files"),
+            "rejected_values",
+            "left_out_rows",
+            "exit_signs",
+            "derivations",
+            "source_files",
         )
     )
     if store.value(f"select count(*) from {left_out}"):
         _excuse_left_out_rows(store, plan, rejected, left_out)
         execute(f"delete from {signs} as r using {left_out} as t where {_SAME_ROW}")
+        reason = "(?::varchar[])[exclusion + 1]"
+        if plan.extract == "policies":
+            reason = f"coalesce({reason}, 'Its status is ' || status)"
         execute(
-            f"insert into {listed} select ?, file, line, {contract.key_sql}, reason, "
+            f"insert into {listed} select ?, file, line, {contract.key_sql}, {reason}, "
             f"{contract.amount_sql} from {left_out} as t anti join {rejected} as r on {_SAME_ROW}",
-            [plan.extract],
+            [plan.extract, [exclusion.reason for exclusion in plan.exclusions]],
         )
     if store.value(f"select count(*) from {rejected}"):
-        for rows in (table, private(table, LEFT_OUT)):
+        for rows in (quoted(table), left_out):
             keyed = with_key(contract, rows)
             execute(f"update {rejected} as r set key = t._key from {keyed} as t where {_SAME_ROW}")
     if plan.steps:
@@ -72,8 +79,8 @@ def _excuse_a_lone_status(store: Store, plan: Plan, contract: Contract, table: s
     if first is None or first in known or statuses.exit_values("status", [first]):
         return
     others = " union all ".join(
-        f"select status from {quoted(rows)} where status != $1"
-        for rows in (table, private(table, LEFT_OUT))
+        f"select status from {rows} where status != $1"
+        for rows in (quoted(table), left_out_sql(table))
     )
     if "status" in settings.constants or store.value(f"{others} limit 1", first):
         return

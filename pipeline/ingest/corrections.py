@@ -165,7 +165,7 @@ def _matching_rows(
     ):
         for row in store.rows(
             f"select t.*, w.number as _number, r.value as _unread "
-            f"from {with_key(contract, delivered)} as t join _wanted as w on {match} "
+            f"from {with_key(contract, quoted(delivered))} as t join _wanted as w on {match} "
             f"left join {quoted(private(table, 'rejected_values'))} as r "
             "on r.file = t.file and r.line = t.line and r.column_name = w.column_name "
             "where w.file is null or ends_with('/' || t.file, '/' || w.file)"

@@ -39,14 +39,27 @@ EVIDENCE: dict[str, Columns] = {
     },
     "exit_signs": {**_ROW, "column_name": _TEXT, "value": _TEXT, "is_set_aside": "boolean"},
 }
-LEFT_OUT = "left_out"
-"""A private table of those rows whole, with the extract's own columns."""
+EXCLUDED = "excluded"
+"""A private table of the rows that `leave_out` took, whole, each with its `exclusion`'s place."""
 READ_TOTALS = "read_totals"
 """A private table of each file's sums, as read, of the columns that a mapping changes or adds."""
 
 
 def private(table: str, evidence: str) -> str:
     return f"_{table}_{evidence}"
+
+
+def exits_of(table: str) -> str:
+    """The table of the rows whose status is an exit. Only a listing has any."""
+    return "exited_policies" if table == "policies" else private(table, "exits")
+
+
+def left_out_sql(table: str) -> str:
+    """A subquery of every row that was left out. An exit's `exclusion` is null."""
+    return (
+        f"(from {quoted(private(table, EXCLUDED))} "
+        f"union all select *, null as exclusion from {quoted(exits_of(table))})"
+    )
 
 
 def layout_of(contract: Contract) -> Columns:
@@ -56,15 +69,14 @@ def layout_of(contract: Contract) -> Columns:
 
 def delivered_totals_sql(contract: Contract, table: str) -> str:
     """Each file's row count and sums as it was sent: no row left out, and no cell changed."""
-    left_out, as_read, files, corrections = (
-        quoted(private(table, name))
-        for name in (LEFT_OUT, READ_TOTALS, "source_files", "corrections")
+    as_read, files, corrections = (
+        quoted(private(table, name)) for name in (READ_TOTALS, "source_files", "corrections")
     )
     numeric = [column.name for column in contract.columns if column.is_numeric]
     sums = "".join(f", fsum({quoted(name)}) as {quoted(name)}" for name in numeric)
     by_file = " union all ".join(
         f'select file, cast(count(*) as double) as "rows"{sums} from {rows} group by file'
-        for rows in (quoted(table), left_out)
+        for rows in (quoted(table), left_out_sql(table))
     )
     return f"""
         with loaded as (
@@ -86,9 +98,9 @@ def delivered_totals_sql(contract: Contract, table: str) -> str:
         ) group by file, measure"""
 
 
-def with_key(contract: Contract, table: str) -> str:
-    """A subquery of `table`, with each row's key as `_key`."""
-    return f"(select *, {contract.key_sql} as _key from {quoted(table)})"
+def with_key(contract: Contract, rows: str) -> str:
+    """A subquery of a table or subquery, with each row's key as `_key`."""
+    return f"(select *, {contract.key_sql} as _key from {rows})"
 
 
 def gather_evidence(store: Store, tables: Iterable[str]) -> None:

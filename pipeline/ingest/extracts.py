@@ -16,7 +16,7 @@ from pipeline.ingest import archives, limits
 from pipeline.ingest.accounting import finish_evidence
 from pipeline.ingest.corrections import Correction, apply_corrections, read_corrections
 from pipeline.ingest.delivered import ExtractFile, Readers
-from pipeline.ingest.evidence import EVIDENCE, LEFT_OUT, READ_TOTALS, layout_of, private
+from pipeline.ingest.evidence import EVIDENCE, EXCLUDED, READ_TOTALS, exits_of, layout_of, private
 from pipeline.ingest.files import delivered_files
 from pipeline.ingest.mapping import Mapper
 from pipeline.ingest.mapping_plan import Plan, plan_of
@@ -31,22 +31,18 @@ Rows = tuple[str, pa.Table]
 
 _STAGED = "_as_delivered"
 _STAGED_LINES = 500_000
-_EXITS = f"""insert into exited_policies
-    select * exclude (reason, exclusion) from {private("policies", LEFT_OUT)}
-    where exclusion is null"""
 _NOTE = "A heading or note, with no amount"
 
 
 def create_empty(store: Store, extract: ExtractName, table: str | None = None) -> None:
     table, columns = table or extract, layout_of(load_contract(extract))
     store.write(table, columns, [])
-    store.write(private(table, LEFT_OUT), {**columns, "reason": "varchar", "exclusion": "int"}, [])
+    store.write(exits_of(table), columns, [])
+    store.write(private(table, EXCLUDED), {**columns, "exclusion": "int"}, [])
     totals = {"file": "varchar", "measure": "varchar", "total": "double"}
     store.write(private(table, READ_TOTALS), totals, [])
     for evidence, layout in EVIDENCE.items():
         store.write(private(table, evidence), layout, [])
-    if table == "policies":
-        store.write("exited_policies", columns, [])
 
 
 def ingest_extract(
@@ -73,8 +69,6 @@ def ingest_extract(
             rows = load.corrected(rows, corrections)
         load.keep(rows)
         finish_evidence(store, plan, load.table)
-        if load.table == "policies":
-            store.connection.execute(_EXITS)
         if strict:
             refuse_faults(store, plan, load.table)
         load.refuse_nothing_kept(paths[0])
@@ -159,14 +153,18 @@ class _Load:
         totalled = [c.name for c in plan.as_delivered.columns if c.is_numeric and c.name in changed]
         sums: dict[tuple[str, str], list[float]] = defaultdict(list)
         derivations: list[dict[str, Any]] = []
-        with store.appending(self.table) as keep, store.appending(self._own(LEFT_OUT)) as leave:
+        with (
+            store.appending(self.table) as keep,
+            store.appending(self._own(EXCLUDED)) as exclude,
+            store.appending(exits_of(self.table)) as exit_,
+        ):
             for file, some in rows:
                 for name in set(totalled).intersection(self._columns_read[file]):
                     sums[file, name].append(float(pc.sum(some[name]).as_py() or 0))
                 mapped = mapper.apply(some, file)
                 keep(_labelled(mapped.kept, file=file))
-                if len(mapped.left_out):
-                    leave(_labelled(mapped.left_out, file=file))
+                exclude(_labelled(mapped.excluded, file=file))
+                exit_(_labelled(mapped.exits, file=file))
                 for rejected in mapped.rejected:
                     self._record("rejected_values", file, rejected)
                 derivations += [{"file": file, **each} for each in mapped.derivations]

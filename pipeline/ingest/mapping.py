@@ -26,8 +26,9 @@ _FAILS = "its expression fails on this row; guard it with try_cast or a case"
 @dataclass(frozen=True)
 class Mapped:
     kept: pa.Table
-    left_out: pa.Table
-    """With `reason`, and `exclusion`: its place under leave_out, or null for an exit."""
+    excluded: pa.Table
+    """With `exclusion`, the place under leave_out of the first condition that each meets."""
+    exits: pa.Table
     rejected: list[pa.Table]
     """Of line, column_name, value and problem."""
     derivations: list[dict[str, Any]]
@@ -41,21 +42,23 @@ class Mapper:
 
     def apply(self, rows: pa.Table, file: str) -> Mapped:
         """`rows` are of one file, with the columns of the plan as delivered, and `line`."""
-        batch = _Batch(
-            self, {name: rows[name].combine_chunks() for name in rows.column_names}, file
-        )
+        batch = _Batch(self, {name: _whole(rows[name]) for name in rows.column_names}, file)
         for number, step in enumerate(self.plan.steps):
             batch.take(number, step)
             following = self.plan.steps[number + 1 : number + 2]
             if not any(each.column == step.column and each.is_conversion for each in following):
                 batch.settle(step.column)
-        reasons, exclusions = batch.reasons()
+        exclusions = batch.exclusions()
+        is_excluded = exclusions >= 0
+        has_left = batch.exits() & ~is_excluded
         mapped = pa.table({name: batch.columns[name] for name in (*self.plan.columns, "line")})
-        if reasons.null_count == len(reasons):
-            return Mapped(mapped, mapped[:0], batch.rejected, batch.derivations)
-        labelled = mapped.append_column("reason", reasons).append_column("exclusion", exclusions)
-        kept, left_out = mapped.filter(reasons.is_null()), labelled.filter(reasons.is_valid())
-        return Mapped(kept, left_out, batch.rejected, batch.derivations)
+        return Mapped(
+            _rows_of(mapped, ~is_excluded & ~has_left),
+            _rows_of(mapped.append_column("exclusion", pa.array(exclusions)), is_excluded),
+            _rows_of(mapped, has_left),
+            batch.rejected,
+            batch.derivations,
+        )
 
 
 class _Batch:
@@ -124,21 +127,20 @@ class _Batch:
             faults.append((is_at_fault, f"its expression gives what cannot be read: {problem}"))
         return values
 
-    def reasons(self) -> tuple[pa.Array, pa.Array]:
-        """Why each row is left out, and by which exclusion. The first that applies counts."""
-        texts = [exclusion.reason for exclusion in self.plan.exclusions]
+    def exclusions(self) -> NDArray[np.int32]:
+        """The place of the first condition that each row meets, or -1."""
         first = np.full(self.size, -1, np.int32)
         for number, exclusion in enumerate(self.plan.exclusions):
             first[(first < 0) & self._meets(exclusion.formula, first < 0)] = number
-        exclusions = pa.array(first, mask=first < 0)
-        if self.plan.extract == "policies":
-            cause = pc.index_in(self.columns["status"], pa.array(EXITS)).fill_null(-1).to_numpy()
-            # Cover that ends with the valuation date leaves the next morning.
-            is_later = pc.greater(self.columns["status_date"], self.mapper.as_at + timedelta(1))
-            has_left = (first < 0) & (cause >= 0) & ~np.asarray(is_later.fill_null(False))
-            first = np.where(has_left, len(texts) + cause, first)
-            texts += [f"Its status is {status}" for status in EXITS]
-        return pa.array(texts, pa.string()).take(pa.array(first, mask=first < 0)), exclusions
+        return first
+
+    def exits(self) -> Mask:
+        if self.plan.extract != "policies":
+            return np.zeros(self.size, bool)
+        # Cover that ends with the valuation date leaves the next morning.
+        is_later = pc.greater(self.columns["status_date"], self.mapper.as_at + timedelta(1))
+        is_exit = pc.is_in(self.columns["status"], pa.array(EXITS))
+        return np.asarray(pc.and_not(is_exit, is_later.fill_null(False)))
 
     def _meets(self, condition: Formula, is_undecided: Mask) -> Mask:
         rows = self._table(condition.names)
@@ -148,7 +150,7 @@ class _Batch:
 
     def _table(self, names: Iterable[str], chosen: Mask | None = None) -> pa.Table:
         rows = pa.table({name: self._column(name) for name in sorted({"line", *names})})
-        return rows if chosen is None or chosen.all() else rows.filter(chosen)
+        return rows if chosen is None else _rows_of(rows, chosen)
 
     def _column(self, name: str) -> pa.Array:
         if name in self.columns:
@@ -187,6 +189,17 @@ def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, list[tuple[Mask,
         # Halves go away from zero, and a product that is a hair short of one is one.
         numbers = np.trunc(numbers * 100 + np.copysign(0.5 + 1e-6, numbers)) / 100
     return pa.array(numbers, mask=~is_sound).cast(wanted), faults
+
+
+def _whole(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def _rows_of(rows: pa.Table, chosen: Mask) -> pa.Table:
+    """Without a copy where it is all or none."""
+    if chosen.all():
+        return rows
+    return rows.filter(chosen) if chosen.any() else rows.schema.empty_table()
 
 
 def _total(values: pa.Array | pa.ChunkedArray) -> float:
