@@ -41,13 +41,15 @@ class SchemeYears:
 
     def outcomes(self, claims: Claims) -> tuple[Outcomes, float]:
         """What uncertain claims add to the refunds: the earned part, and the mean of the rest."""
-        unknown, certain = self.unreported + self.to_come, self.on_expected_claims
+        # A negative IBNR is an expected fall in estimates, and has no claims to draw.
+        known = self.reported + np.minimum(self.unreported, 0.0)
+        unknown, certain = np.maximum(self.unreported, 0.0) + self.to_come, self.on_expected_claims
         earned, whole, saved = np.zeros((3, claims.scenarios))
         size = max(_AT_ONCE // claims.scenarios, 1)
         for first in range(0, len(unknown), size):
             rows = np.s_[first : first + size, None]
             drawn = claims.totals(unknown[rows][:, 0])
-            refunds = refund(self.share[rows], self.allowance[rows], self.reported[rows] + drawn)
+            refunds = refund(self.share[rows], self.allowance[rows], known[rows] + drawn)
             extra = refunds - certain[rows]
             earned += (extra * self.elapsed[rows]).sum(axis=0)
             whole += extra.sum(axis=0)

@@ -14,7 +14,8 @@ covers as (
     select
         claims.claim_id,
         max(listed.sum_insured + listed.bonuses + listed.account_balance) as cover,
-        max(listed.policy_count) as policy_count
+        max(listed.policy_count) as policy_count,
+        bool_and(listed.policy_count = floor(listed.policy_count)) as is_whole
     from claims
     inner join listed
         on
@@ -35,6 +36,7 @@ select
     claims.claim_count,
     claims.monthly_benefit,
     covers.policy_count,
+    covers.is_whole,
     if(products.kind = 'group_risk', null, nullif(covers.cover, 0)) as cover
 from claims
 inner join products on claims.product = products.product

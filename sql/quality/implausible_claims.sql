@@ -9,7 +9,8 @@ with tested as (
         amount / claim_count as each_claim,
         coalesce(
             each_claim > if(claim_type = 'income', 50, 20) * cover * greatest(policy_count, 1)
-            or each_claim < cover * least(policy_count, 1) / if(claim_type = 'income', 100, 200),
+            -- A model point with a fractional count has fractions of claims.
+            or (is_whole and each_claim < cover / if(claim_type = 'income', 100, 200)),
             each_claim >= 5e6
         ) as is_doubtful
     from claimed_cover

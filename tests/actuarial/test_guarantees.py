@@ -178,6 +178,13 @@ def test_a_profit_share_on_given_claims():
     assert valued.costs == pytest.approx([35 - 10, 0 - 10])
 
 
+def test_a_negative_ibnr_lowers_a_schemes_claims_with_certainty():
+    years = scheme(elapsed=1, reported=70, unreported=-20, to_come=0)
+    valued, _ = years.outcomes(CompoundPoissonClaims(10, 0, 100, np.random.default_rng(1)))
+    assert years.accrued == 0.5 * (80 - 50)
+    assert not valued.costs.any()
+
+
 def test_claim_totals_have_the_compound_poisson_mean_and_variance():
     claims = CompoundPoissonClaims(20, 0.5, 100_000, np.random.default_rng(1))
     totals = claims.totals(np.array([100.0, 0.0]))

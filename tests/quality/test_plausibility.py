@@ -128,6 +128,7 @@ def test_nor_do_model_points_paid_up_policies_or_periods_worked_out_in_months(fa
         insert into policies select policies.* replace ('M' || n as policy_id, n as benefit_months)
         from policies, range(50, 80) as months (n) where policy_id = 'INCOME0'"""
     assert failed(sql) == {}
+    assert failed(f"{sql}; update claims set amount = 40 where claim_id = 'C1'", "claims") == {}
 
 
 INDIVIDUAL = set(BUSINESS) - {"SCHEME", "SAVER"}
