@@ -77,7 +77,7 @@ class ExtractSettings(Settings):
     date_epoch: Literal[1900, 1904] | None = None
     """For spreadsheet serial numbers in a file that does not state its own epoch."""
     decimal_mark: Literal["point", "comma"] | None = None
-    """For a text file whose numbers do not show it."""
+    """For a file whose numbers do not show it."""
     may_be_empty: bool = False
     """Whether a file with no rows is accepted."""
 
