@@ -28,6 +28,19 @@ cash as (
     group by products.product_group
 ),
 
+issued as (
+    select
+        points.product_group,
+        sum(cast(
+            points.policy_count * points.single_premium * products.entry_fee_rate as decimal(18, 4)
+        )) as entry_fees_due
+    from model_points as points
+    inner join products on points.product = products.product
+    cross join valuation_dates as dates
+    where points.population = 'new_business' and points.commencement_date <= dates.valuation_date
+    group by points.product_group
+),
+
 costs as (
     select
         product_group,
@@ -46,11 +59,13 @@ select
     coalesce(cash.commission, 0) as commission,
     coalesce(cash.new_business_commission, 0) as new_business_commission,
     coalesce(cash.entry_fees, 0) as entry_fees,
+    coalesce(issued.entry_fees_due, 0) as entry_fees_due,
     coalesce(cash.net_deposits, 0) as net_deposits,
     coalesce(cash.interest_credited, 0) as interest_credited,
     coalesce(costs.expenses, 0) as expenses,
     coalesce(costs.acquisition_expenses, 0) as acquisition_expenses
 from product_groups
 left join cash on product_groups.product_group = cash.product_group
+left join issued on product_groups.product_group = issued.product_group
 left join costs on product_groups.product_group = costs.product_group
 order by product_groups.product_group

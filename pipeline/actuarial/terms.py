@@ -187,7 +187,7 @@ class Account(Terms):
     fee_rate: Share = 0.0
     """The yearly fee, taken from the balance in twelfths at the end of each month."""
     entry_fee_rate: Share = 0.0
-    """For the record only: the valuation takes entry fees from the policy_cash extract."""
+    """Of a single premium. It gives the entry fees of an office with no policy_cash extract."""
 
 
 class ProfitShare(Settings):

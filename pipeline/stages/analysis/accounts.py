@@ -47,7 +47,7 @@ def account_lines(blocks: list[Block], spread: float) -> Iterator[Line]:
 
     # An entry fee is a term of the contract, so the actual one is also the one expected.
     assumed, path = _at_issue(new, False), new.paths["expected"]
-    entry_fees = group.actual["entry_fees"]
+    entry_fees = group.at_issue["entry_fees"]
     entry = new.period.paid_like(new.due.cash, {"premiums": entry_fees}, {"premiums": -1})
     expected = policies.expected_profit(new, NET_COSTS, assumed, 0.0)
     outlook = assumed.margins(path.closing) - total(path.closing, NET_COSTS)
@@ -91,11 +91,11 @@ def _at_issue(block: Block, is_actual: bool) -> Measure:
         assumed.total("acquisition_expenses"),
     )
     if is_actual:
-        commission = group.actual["new_business_commission"]
-        expenses = group.actual["acquisition_expenses"]
+        commission = group.at_issue["commission"]
+        expenses = group.at_issue["expenses"]
     costs = commission + expenses * (group.settings.method != "investment_contract")
     fees = block.flows("commencement").value("fees", block.curve)
-    return _deferring(group.actual["entry_fees"] - costs, fees)
+    return _deferring(group.at_issue["entry_fees"] - costs, fees)
 
 
 def _experience(block: Block, measure: Measure, flows: CashFlows) -> Iterator[Line]:

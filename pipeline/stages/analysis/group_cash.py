@@ -48,6 +48,7 @@ def presumed_cash(blocks: list[Block], unknown: Collection[str]) -> dict[str, fl
     """
     group = blocks[0].group
     cash = added(_totals(block) for block in blocks)
+    cash = added([cash, {"fees": group.at_issue["entry_fees"]}])
     if _has_listed_claims(group):
         listed = added(block.actual for block in blocks)
         supplied = [supplied_path(block).cash for block in blocks]

@@ -169,7 +169,7 @@ def _balances(schemes: list[Schemes], has_claims: bool) -> Iterator[Line]:
         group.flows.new(basis).total("earned_premiums") for basis in ("commencement", "basis_1")
     ]
     assumed = run_off(new.expected.total(dict.fromkeys(policies.ACQUISITION, 1)), *to_earn)
-    costs = group.actual["acquisition_expenses"] + group.actual["new_business_commission"]
+    costs = group.at_issue["expenses"] + group.at_issue["commission"]
     actual = run_off(costs, *to_earn)
     kept = -closing.get("deferred_acquisition_costs", 0.0) - actual
     yield Line("acquisition_expenses", Variance(margin=actual - assumed), True)

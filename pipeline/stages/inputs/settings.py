@@ -85,7 +85,7 @@ _PRODUCT_COLUMNS = {
     **dict.fromkeys(("matures", "is_stepped"), "boolean"),
     "surrender_after_years": "int",
     "covers": "varchar[]",
-    "claim_weight": "double",
+    **dict.fromkeys(("claim_weight", "entry_fee_rate"), "double"),
 }
 _CLAIM_WEIGHTS = {"death": 1.0, "tpd": 0.7, "trauma": 2.0}
 """Roughly what each cover costs beside death cover. It serves only to judge a premium's units."""

@@ -147,7 +147,7 @@ def _deferred_scheme_costs(group: Group) -> float:
     earned = old.until(1).total("earned_premiums") * group.valuation.months_elapsed
     to_earn = min(old.total("earned_premiums"), carrier - earned)
     at_issue = group.flows.new("commencement").total("earned_premiums")
-    costs = group.actual["acquisition_expenses"] + group.actual["new_business_commission"]
+    costs = group.at_issue["expenses"] + group.at_issue["commission"]
     return accumulation.run_off(
         group.opening.value("deferred_acquisition_costs"), carrier, to_earn
     ) + accumulation.run_off(costs, at_issue, new.total("earned_premiums"))
@@ -205,12 +205,12 @@ def _deferred_account_amounts(group: Group) -> tuple[float, float]:
         )
         return kept + accumulation.run_off(added, at_issue, new)
 
-    costs = group.actual["new_business_commission"]
+    costs = group.at_issue["commission"]
     if group.settings.method != "investment_contract":
-        costs += group.actual["acquisition_expenses"]
+        costs += group.at_issue["expenses"]
     return (
         amortised("deferred_acquisition_costs", costs),
-        amortised("deferred_entry_fees", group.actual["entry_fees"]),
+        amortised("deferred_entry_fees", group.at_issue["entry_fees"]),
     )
 
 

@@ -61,6 +61,26 @@ class Group:
         return {name: float(amount) for name, amount in row.items() if name != "product_group"}
 
     @cached_property
+    def at_issue(self) -> dict[str, float]:
+        """What new business has cost and paid to join. With no record of one, it is as assumed."""
+        office, actual = self.valuation.office, self.actual
+        assumed = self.flows.new("commencement").until(self.valuation.months_elapsed)
+        has_cash = office.declares("policy_cash")
+        return {
+            "commission": (
+                actual["new_business_commission"]
+                if has_cash
+                else assumed.total("initial_commissions")
+            ),
+            "expenses": (
+                actual["acquisition_expenses"]
+                if office.declares("expenses")
+                else assumed.total("acquisition_expenses")
+            ),
+            "entry_fees": actual["entry_fees" if has_cash else "entry_fees_due"],
+        }
+
+    @cached_property
     def pool_returns(self) -> dict[str, float]:
         """The year's return on the group's assets before tax, by the extract and by the ledger."""
         pool, valuation = self.settings.asset_pool, self.valuation

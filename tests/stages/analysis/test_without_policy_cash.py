@@ -58,3 +58,17 @@ def test_cash_beyond_what_was_due_is_not_analysed_but_errors_are_untraced(root, 
     assert items(store, "lifetime_annuities")["untraced"] == pytest.approx(-900, abs=0.05)
     assert store.value(UNSIGNED) == pytest.approx(5000 + 900, abs=ROUNDING)
     assert not store.value("select actual <= tolerance from analysis_reconciliations")
+
+
+def test_new_accounts_and_schemes_defer_what_was_assumed_and_not_nil(root, by_fund):
+    """The simulator pays commission and takes entry fees just as assumed."""
+    sql = """select product_group || ' ' || component as name, amount::double as amount
+        from liability_components where starts_with(component, 'deferred') and amount != 0"""
+    found, truth = (
+        {row["name"]: row["amount"] for row in store.rows(sql)}
+        for store in (by_fund, analysed(root))
+    )
+    assert {"investment_linked deferred_entry_fees", "group_life deferred_acquisition_costs"} <= {
+        *truth
+    }
+    assert found == pytest.approx(truth, rel=1e-3)
