@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 from pipeline.bundled import bundled
+from pipeline.cli.summary import describe_failures
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.quality.failures import failures
@@ -87,6 +88,7 @@ def test_a_listing_as_sent_stops_or_warns_until_it_is_mapped_and_then_values_as_
 
     change(root / "office.yaml", extracts={"policies": {"columns": MAPPING["columns"]}})
     assert failed_rules(root)["policies_status_is_a_code"] == "error"
+    assert 'line 4: C ("Death Claim")' in describe_failures(Office.open(root), DAY)
     change(root / "office.yaml", extracts={"policies": {"ignored_columns": ["Standing"]}})
     found = failed_rules(root)
     assert "policies_ignored_columns_show_no_exits" in found and "error" not in found.values()

@@ -15,7 +15,7 @@ class Place:
     key: str | None
     """Identifies a policy or claim, so it is for the user's screen and not for logs."""
     reason: str | None = None
-    """Why a cell could not be read, or which heading is in doubt. It quotes no cell."""
+    """Why a cell could not be read, or which heading or code is in doubt. It is not personal."""
 
     def __str__(self) -> str:
         return f"{self.file or 'no file'}" + (f" line {self.line}" if self.line else "")
@@ -60,6 +60,8 @@ def failures(store: Store, places: int = 5) -> list[Failure]:
             when regexp_matches(rule, '_(headings_are_clear|columns_do_not_matter)$') then value
             when regexp_matches(rule, '^policies_(exits_are_mapped|ignored_columns_show_no_exits)$')
                 then regexp_extract(value, '^(.*?) "', 1)
+            when regexp_matches(rule, '(status|movement)_is_a_code$|(product|account|fund)_is_known$')
+                then '"' || left(value, 40) || '"'
             when ends_with(rule, '_values_are_readable')
                 then regexp_extract(value, '^(.*?) "', 1)
                     || regexp_extract(value, '(?s).*"(: .*)', 1)
