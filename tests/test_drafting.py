@@ -135,3 +135,10 @@ def test_any_text_stays_text_in_a_draft(tmp_path_factory, text):
     path = tmp_path_factory.getbasetemp() / "text.yaml"
     path.write_text(yaml_text.entry(text, yaml_text.listed([text]), text) + "\n", encoding="utf-8")
     assert read_settings(path, dict[str, list[str]]) == {text: [text]}
+
+
+def test_a_column_with_no_heading_and_a_blank_amount_are_drafted_for_what_they_are(drafted):
+    ledger = ",Debit,Credit\n090 Bank,5,\n970 Capital,,5\n"
+    _, office = drafted({"IF.csv": LISTING.replace(",85,", ",,"), "TB.csv": ledger})
+    assert (list(office["products"]), list(office["funds"])) == (["T10"], ["SF1"])
+    assert office["extracts"]["policies"]["codes"]["annual_premium"] == {"": BLANK}

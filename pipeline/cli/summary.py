@@ -21,7 +21,7 @@ _REPORTS = {
     "Exports": valuation.EXPORTS,
     "Data quality": PAGE,
 }
-_MAY_NEED_MAPPING = ("_values_are_readable", "_is_a_code", "_is_known")
+_MAY_NEED_MAPPING = ("_is_given", "_values_are_readable", "_is_a_code", "_is_known")
 _LIABILITIES = """
     select coalesce(fund, 'Total'), coalesce(product_group, ''),
         round(sum(bel) filter (side = 'gross')),
@@ -128,8 +128,9 @@ def describe_failures(office: Office, day: date) -> str:
     ]
     if any(error.rule.endswith(_MAY_NEED_MAPPING) for error in errors):
         lines.append(
-            "If the file is right but written your system's way, set its `codes`, `units`, "
-            "`date_order` or `decimal_mark` under `extracts` in office.yaml."
+            "If the file is right but written your system's way, say how under `extracts` in "
+            'office.yaml: with `codes` ("" is a blank), `units`, `derived`, `date_order` or '
+            "`decimal_mark`; or, for a column that means something else, `ignored_columns`."
         )
     if all(error.is_waivable for error in errors):
         waive = command(office, "sign-off", day, (error.rule for error in errors))

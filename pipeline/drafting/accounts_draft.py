@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import get_args
 
@@ -53,11 +54,12 @@ def accounts_lines(deliveries: Sequence[Delivery], as_at: dict[Delivery, date]) 
 
 
 def _names(sheet: Sheet, as_at: date) -> dict[str, str]:
+    chart = Chart(as_at, as_at.year, (), {})
     try:
-        return account_names(sheet, Chart(as_at, (), {}))
+        return account_names(sheet, chart)
     except InputError:
         # `check` will say which setting it needs. Meanwhile every row may be an account.
-        return account_names(sheet, Chart(as_at, (), {}, given=("amount",)))
+        return account_names(sheet, replace(chart, given=("amount",)))
 
 
 def _role(name: str) -> str:

@@ -67,7 +67,8 @@ class ExtractDraft:
         return column in self.candidates or column in self._derived
 
     def values(self, column: str) -> list[str]:
-        heading = self.headings.get(column, "")
+        if (heading := self.headings.get(column)) is None:
+            return []
         found = (value for each in self.deliveries for value in each.values.get(heading, ()))
         return list(dict.fromkeys(found))
 
@@ -192,6 +193,16 @@ class ExtractDraft:
         if len(unread) > _MOST_CODES:
             return []
         lines = []
+        is_filled_later = column.name == "sum_insured" and self._monthly_benefit
+        if (
+            column.required
+            and column.is_numeric
+            and self.extract != "ledger"
+            and not is_filled_later
+        ):
+            has_blanks = self.count_by("product", column.name, "^$")
+            wanted = f"What a blank means, such as 0. It is blank for {', '.join(has_blanks)}"
+            lines += [blank("", wanted)] if has_blanks else []
         for theirs in sorted(unread):
             ours = self._period(column, theirs) or vocabulary.our_code(
                 self.extract, column.name, theirs

@@ -144,8 +144,7 @@ def open_deliveries(path: Path) -> list[Delivery]:
         except InputError as fault:
             faults.append(fault)
             continue
-        titles = tuple(" ".join(filter(None, cells)) for _, cells in sheet.above if any(cells))
-        found.append(Delivery(path, name, _headings(sheet), titles))
+        found.append(Delivery(path, name, _headings(sheet), tuple(sheet.titles)))
     if faults and not found:
         raise faults[0]
     return found

@@ -1,5 +1,7 @@
 """Accounts for every row that was read: each is accepted, left out or rejected."""
 
+import re
+
 from pipeline.ingest import statuses
 from pipeline.ingest.evidence import left_out_sql, private, with_key
 from pipeline.ingest.mapping_plan import Plan
@@ -47,7 +49,7 @@ def finish_evidence(store: Store, plan: Plan, table: str) -> None:
             from {derivations} group by all"""
         )
     if plan.extract == "policies":
-        _excuse_a_lone_status(store, plan, contract, table)
+        _excuse_other_statuses(store, plan, contract, table)
     sound = f"{quoted(table)} as t anti join {rejected} as r on {_SAME_ROW}"
     execute(
         f"""update {files} as s set
@@ -70,23 +72,26 @@ def _excuse_left_out_rows(store: Store, plan: Plan, rejected: str, left_out: str
         )
 
 
-def _excuse_a_lone_status(store: Store, plan: Plan, contract: Contract, table: str) -> None:
-    """One unknown status on every row of a listing tells no benefit from another, so it warns."""
+def _excuse_other_statuses(store: Store, plan: Plan, contract: Contract, table: str) -> None:
+    """A column that is headed Status, and that no setting names, may mean something else.
+
+    So it only warns if it has one value throughout, or only whole words that are nothing like ours.
+    """
     settings, known = plan.settings, next(c for c in contract.columns if c.name == "status").codes
-    if any("status" in each for each in (settings.columns, settings.codes, settings.derived)):
-        return
+    named = (settings.columns, settings.codes, settings.derived, settings.constants)
     first = store.value(f"select status from {quoted(table)} limit 1")
-    if first is None or first in known or statuses.exit_values("status", [first]):
+    if any("status" in each for each in named) or first in (None, *known):
         return
-    others = " union all ".join(
-        f"select status from {rows} where status != $1"
-        for rows in (quoted(table), left_out_sql(table))
-    )
-    if "status" in settings.constants or store.value(f"{others} limit 1", first):
+    both = f"select status from {quoted(table)} union select status from {left_out_sql(table)}"
+    values = [row["status"] or "" for row in store.rows(f"from ({both}) order by all limit 100")]
+    if any(value in known for value in values) or statuses.exit_values("status", values):
+        return
+    is_other = all(re.search("[A-Za-z]{4}", value) for value in values)
+    if len(values) > 1 and (not is_other or statuses.shows_standing(values)):
         return
     store.connection.execute(f"update {quoted(table)} set status = 'in_force'")
     store.connection.execute(
         f"update {quoted(private(table, 'source_files'))} "
         "set notable_columns = concat_ws('; ', notable_columns, ?)",
-        [f"every status is '{first}', which is taken to mean in force"],
+        [f"every status ({', '.join(values[:5])}) is taken to mean in force"],
     )

@@ -54,6 +54,10 @@ class CellReader:
     """The proper spellings. Any other code is kept as it is, for the quality rules to report."""
     translations: Mapping[str, str] = field(default_factory=dict)
     """Ours for each of the office's codes, which are folded."""
+    nil_signs: Mapping[str, str] = field(default_factory=dict)
+    """What a lone dash stands for, where one is allowed."""
+    is_in_per_cent: bool = False
+    """A setting will divide the column, so a cell's own % sign would do that twice."""
     _seen: dict[str, tuple[Any, str | None]] = field(default_factory=dict, init=False)
 
     @property
@@ -65,7 +69,9 @@ class CellReader:
 
     def parse(self, text: str) -> Any:
         """One trimmed cell. A ValueError says what is wrong without quoting it."""
-        text = self.translations.get(folded(text), text)
+        text = self.translations.get(folded(text), self.nil_signs.get(text, text))
+        if self.is_in_per_cent and "%" in text:
+            raise ValueError("it has its own % sign; remove the column's units, or the sign")
         if not text:
             return self.default.as_py()
         if text == FAILED_CELL:

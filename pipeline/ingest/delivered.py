@@ -18,11 +18,15 @@ from pipeline.ingest.mapping_plan import Plan
 from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.reading import read_sheet
 from pipeline.ingest.sheets import DecimalMark, Source, plain
+from pipeline.ingest.titles import stated_date
 from pipeline.ingest.trial_balances import Chart, TrialBalance, read_trial_balance
 from pipeline.ingest.units import stated_unit
 from pipeline.ingest.unused_columns import UnusedColumns
 from pipeline.office.contracts import Column
 from pipeline.office.folder import Office
+
+_AMOUNT = frozenset(("amount",))
+_NIL = dict.fromkeys("-\u2013\u2014", "0")
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,10 @@ class Readers:
         theirs = {folded(k): v for k, v in settings.codes.get(column.name, {}).items()}
         if "in_force" in column.codes:
             theirs = dict.fromkeys(statuses.IN_FORCE_WORDS, "in_force") | theirs
-        return CellReader(column, dates, mark, codes, theirs)
+        is_heading = column.name not in self.plan.columns
+        nil = _NIL if is_heading and column.is_numeric else {}
+        is_in_per_cent = column.name in self.plan.in_hundredths
+        return CellReader(column, dates, mark, codes, theirs, nil, is_in_per_cent)
 
     @cached_property
     def constants(self) -> dict[str, pa.Scalar]:
@@ -117,12 +124,18 @@ class ExtractFile:
 
         chart = Chart(
             as_at,
+            office.settings.opening_date(as_at).year + 1,
             set(map(folded, (*office.accounts, *settings.codes.get("account", ())))),
             {name: fund.name for name, fund in office.settings.funds.items()},
             settings.columns,
             settings.ignored_columns,
             self._plan.not_read,
             settings.decimal_mark,
+            [
+                each.heading
+                for each in self._plan.headings
+                if each.type == "number" and each.column.name in self._plan.inputs_of(_AMOUNT)
+            ],
         )
         sheet = read_sheet(self.source, recognise, settings.sheet, has_notes=True)
         return read_trial_balance(sheet, chart)
@@ -149,10 +162,8 @@ class ExtractFile:
         plan, sheet = self._plan, self.sheet
         headings = dict(enumerate(unused(sheet, ())))
         aside = {plain(heading) for heading in plan.settings.ignored_columns}
-        # A heading that only leaves some rows out may still show that others have left.
-        explained = plan.inputs_of(statuses.COLUMNS)
-        read = {*self._own.values(), *(p for name, p in self._named.items() if name in explained)}
-        watched = headings.keys() - read if plan.extract == "policies" else set()
+        # A heading that an expression reads may still show exits that the expression misses.
+        watched = headings.keys() - set(self._own.values()) if plan.extract == "policies" else set()
         return UnusedColumns(
             {place: heading for place, heading in headings.items() if place not in self._used},
             {place: headings[place] for place in sorted(watched)},
@@ -188,7 +199,7 @@ class ExtractFile:
     def _unheeded_units(self) -> Iterator[str]:
         """Where the file says what unit it is in, and no setting converts the column."""
         converted = {step.column.name for step in self._plan.steps}
-        titles = [" ".join(cells) for _, cells in self.sheet.above]
+        titles = [*self.sheet.titles, *(text for _, text in self.trial_balance.notes)]
         for name, place in self._own.items():
             column, places = self._plan.columns[name], [place]
             if name == "amount":
@@ -203,6 +214,10 @@ class ExtractFile:
     def facts(self) -> dict[str, Any]:
         """Its row of source_files, but for the counts."""
         doubts = [*self._wanted.doubts(self.sheet, self._own), *self._unheeded_units()]
+        day = stated_date(self.sheet.titles)
+        # A listing that is taken first thing in the morning is as at the night before.
+        if day and not 0 <= (day - self._readers.as_at).days <= 1:
+            doubts.append(f"its title says {day}, but it is read as at {self._readers.as_at}")
         if self.sheet.encoding == "cp1252" and (line := line_of_other_script(self.source)):
             doubts.append(f"line {line} is not UTF-8 or like Windows-1252; export it as UTF-8")
         return {

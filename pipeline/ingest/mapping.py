@@ -106,7 +106,7 @@ class _Batch:
             faults.append((np.asarray(is_refused.fill_null(False)), step.refusal[1]))
         if step.is_conversion:
             return values.cast(pa.float64()), faults
-        if column.default is not None and column.type != "text":
+        if column.default not in (None, ""):
             is_blank = np.asarray(values.is_null()) & ~has_failed
             faults.append((is_blank, "its expression gives no value; say which with coalesce"))
         if pa.types.is_timestamp(values.type):
@@ -120,7 +120,7 @@ class _Batch:
         """As a cell is. A column that reads itself has had its codes translated already."""
         reader = self.mapper.reader(step.column)
         if step.column.name in step.formula.names:
-            reader = replace(reader, translations={})
+            reader = replace(reader, translations={}, is_in_per_cent=False)
         values, problems = reader.read(pc.utf8_trim_whitespace(texts))
         for problem in problems.drop_null().unique().to_pylist() if problems else ():
             is_at_fault = np.asarray(pc.equal(problems, problem).fill_null(False))

@@ -13,7 +13,7 @@ from pipeline.errors import InputError, suggest
 from pipeline.ingest.cells import ARROW_TYPES, folded
 from pipeline.ingest.files import extract_settings
 from pipeline.ingest.formulas import Formula, Formulas, Heading
-from pipeline.ingest.units import conversions
+from pipeline.ingest.units import PROPORTION_COLUMNS, conversions
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
@@ -172,6 +172,11 @@ class Plan:
             and not any(name in s.formula.names for s in self._of(name) if not s.is_conversion)
         }
         return derived | self.settings.constants.keys()
+
+    @cached_property
+    def in_hundredths(self) -> set[str]:
+        """The proportions that a unit or a scale divides."""
+        return {s.column.name for s in self.steps if s.is_conversion} & {*PROPORTION_COLUMNS}
 
     @cached_property
     def needed(self) -> set[str]:

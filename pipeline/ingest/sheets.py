@@ -98,6 +98,10 @@ class Sheet:
     ambiguous_text: dict[int, int] = field(default_factory=dict)
     """Once a workbook is read: by place, the first line with text such as 90.000, not a number."""
 
+    @property
+    def titles(self) -> list[str]:
+        return [" ".join(filter(None, cells)) for _, cells in self.above if any(cells)]
+
     def batches(self) -> Iterator[Batch]:
         """The rows that hold anything, trimmed."""
         named = named_width(self.headings)

@@ -23,28 +23,33 @@ _MEANINGS = {
     "expired": r"expired|expiry|exp",
 }
 _LEFT = re.compile(
-    r"(policy|cover)?(lapsed|surrendered|cancell?ed|terminated|deceased|expired|matured).*"
-    r"|lapse.*|ceased|closed|inactive|exit(ed)?|discontinued|(not|outof|off)(in)?force|off"
+    r"(?!not|never|non|un|re|pending).*"
+    r"(lapsed|surrendered|cancell?ed|terminated|deceased|expired|matured|withdrawn|forfeited).*"
+    r"|.*(ceased|inactive|discontinued|notproceeded|nottakenup|(not|outof|off)(in)?force)"
+    r"|closed|exit(ed)?|ended|finished|off|npw"
 )
+_CODE_BEFORE = re.compile(r"^\w{1,3} *[-:.=)] +|^\d+\W+")
+"""As in `4 - Lapsed`."""
 _MAY_MEAN_ELSE = re.compile(r"death|dth|dec|maturity|mat|expiry|exp|can|sur|closed|off")
 """Also a kind of cover, a month, a country or a setting."""
 _TERSE_EXITS = {"l", "s", "c", "d", "m", "e", "t", "x", "la", "su", "ca", "de", "ma", "ex", "te"}
 _STATUS_HEADING = re.compile(
-    r"(pol(icy)?|ben(efit)?|cover|contract|rec(ord)?|current|risk|plan)?"
+    r"(pol(icy)?|ben(efit)?|cover|contract|rec(ord)?|current|risk|plan|[bcpr])?"
     r"(status|stat|sts)(code|cd|ind|flag|desc(ription)?)?|(exit|termination)(reason|type|code)"
 )
-_STAYING_FLAG = re.compile(r"(is)?(inforce|active|live)(flag|ind(icator)?|yn)?")
+_STAYING_FLAG = re.compile(r"(is|pol(icy)?|cover)?(inforce|active|live|if)(flag|ind(icator)?|yn)?")
 _LEAVING = r"(lapsed?|exit(ed)?|cancell?(ed|ation)?|surrender(ed)?|terminat(ed|ion)|deceased|dead)"
 _LEAVING_FLAG = re.compile(rf"(is)?{_LEAVING}(flag|ind(icator)?|yn)?")
 _LEAVING_DATE = re.compile(
-    rf"({_LEAVING}|death|died|off|ceased?)(date|dt|on)|date(of)?({_LEAVING}|death|died|ceased)|dod"
+    rf"(pol(icy)?)?({_LEAVING}|death|died|off|ceased?)(eff(ective)?)?(date|dt|on)"
+    rf"|date(of)?({_LEAVING}|death|died|ceased)|dod"
 )
 _YES, _NO = {"y", "yes", "true", "t", "1"}, {"n", "no", "false", "f", "0"}
 
 
 def meaning(value: str) -> str | None:
     """Our status for a system's word, if the word shows it."""
-    word = plain(value)
+    word = plain(_CODE_BEFORE.sub("", value))
     return next((ours for ours, words in _MEANINGS.items() if re.fullmatch(words, word)), None)
 
 
@@ -63,9 +68,11 @@ def exit_values(heading: str, values: list[str]) -> list[str]:
     if flagged := [value for value in values if plain(value) in flags]:
         return flagged
     exits = [v for v in values if meaning(v) in EXITS or _LEFT.fullmatch(plain(v))]
-    if is_status_heading(heading):
+    if is_status_heading(heading) or shows_standing(values):
         return exits + [value for value in values if plain(value) in _TERSE_EXITS]
-    # ACT is also a territory, so it alone does not make a column a status.
-    shows_status = any(meaning(v) == "in_force" and plain(v) != "act" for v in values)
-    is_clear = shows_status or not all(_MAY_MEAN_ELSE.fullmatch(plain(v)) for v in exits)
-    return exits if is_clear else []
+    return [] if all(_MAY_MEAN_ELSE.fullmatch(plain(value)) for value in exits) else exits
+
+
+def shows_standing(values: list[str]) -> bool:
+    """Whether any says that a benefit is still on the books. ACT is also a territory."""
+    return any(meaning(value) not in (None, *EXITS) and plain(value) != "act" for value in values)

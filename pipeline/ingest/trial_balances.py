@@ -17,8 +17,10 @@ from pipeline.ingest.numbers import decimal_mark, parse_number
 from pipeline.ingest.sheets import Batch, DecimalMark, Row, Sheet, named_width, plain
 from pipeline.ingest.subtotals import NIL, Control, Subtotals
 from pipeline.ingest.trailers import has_own_figure
+from pipeline.ingest.unused_columns import is_number
 
 _DASH = re.compile(r"(AUD|A?\$)? *[-\u2010-\u2015\u2212]{1,3}|nil", re.IGNORECASE)
+_UNIT = re.compile(r"\(?(AUD|A?\$)? ?(['\u2019]?000s?|m)?\)?")
 _SIDE = re.compile(r"(?:(dr|cr)\.? ?)?(.*?)(?: ?(dr|cr|d|c)\.?)?", re.IGNORECASE | re.DOTALL)
 _SIGNS = {**dict.fromkeys(("dr", "d", "debit"), 1), **dict.fromkeys(("cr", "c", "credit"), -1)}
 _SUM = r"(grand |control |sub[- ]?)?totals?\b(?!( and| &)? perm).*|.*\b(sub[- ]?)?totals?:?"
@@ -41,6 +43,8 @@ class Chart:
     """What the office's settings say of its ledger."""
 
     as_at: date
+    financial_year: int
+    """The calendar year in which it ends."""
     accounts: Collection[str]
     """Folded. Empty while an office is being drafted."""
     funds: Mapping[str, str]
@@ -50,6 +54,8 @@ class Chart:
     given: Collection[str] = ()
     """The columns that settings fill, which the file therefore need not have."""
     decimal_mark: DecimalMark | None = None
+    amount_from: Collection[str] = ()
+    """The headings that `amount` is derived from, if it is."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,9 @@ def account_names(sheet: Sheet, chart: Chart) -> dict[str, str]:
 
 
 def code_and_name(cell: str) -> tuple[str, str] | None:
-    """Of `4000 - Premiums` or `Premiums (4000)`."""
+    """Of `4000 - Premiums` or `Premiums (4000)`. In `4000 Income:4010 Fees` it is the last."""
+    if re.match(r"\S+ +[^:]*[A-Za-z][^:]*:", cell) and not cell.endswith((")", "]")):
+        cell = cell.rpartition(":")[2].strip()
     found = next(filter(None, (shape.fullmatch(cell) for shape in _CODE_AND_NAME)), None)
     return (found["code"], found["name"]) if found else None
 
@@ -103,7 +111,7 @@ class _Reading:
         account, amount = self._place("account"), self._place("amount")
         if account is None or amount is None or self._place("fund") is None:
             return False
-        if self.chart.mapped.keys() & {"debit", "credit"}:
+        if self.chart.mapped.keys() & {"debit", "credit"} or self._rivals:
             return False
         has_credits = False
         for batch in self.sheet.batches():
@@ -154,13 +162,31 @@ class _Reading:
     @cached_property
     def _amount_columns(self) -> list[AmountColumn]:
         aside = {plain(heading) for heading in self.chart.set_aside}
-        found = ledger_headings.amount_columns(self.sheet, self.chart.as_at)
+        found = ledger_headings.amount_columns(
+            self.sheet, self.chart.as_at, self.chart.financial_year
+        )
         return [
             column
             for column in found
             if plain(self.sheet.headings[column.place]) not in aside
             and column.place != self._side_place
+            and (column.period != "unclear" or self._has_figures(column.place))
         ]
+
+    def _has_figures(self, place: int) -> bool:
+        return any(is_number(cells[place]) for _, cells in self._rows)
+
+    @cached_property
+    def _rivals(self) -> list[AmountColumn]:
+        """Of a column that is merely headed `Amount`, which a package may use for the month."""
+        if "amount" in self.chart.mapped or "amount" in self.chart.given:
+            return []
+        found = ledger_headings.amount_columns(
+            self.sheet, self.chart.as_at, self.chart.financial_year
+        )
+        aside = {plain(heading) for heading in self.chart.set_aside}
+        rivals = [column for column in found if column.period in ("closing", "year_to_date")]
+        return [column for column in rivals if plain(column.heading) not in aside]
 
     @cached_property
     def _side_place(self) -> int | None:
@@ -175,9 +201,15 @@ class _Reading:
     def _balance_places(self) -> list[int]:
         """That of the net amount, or those of debits and credits."""
         mapped = self.chart.mapped
+        if "amount" in self.chart.given:
+            return self._derived_from()
         names = ("debit", "credit") if mapped.keys() & {"debit", "credit"} else ("amount",)
         places = [place for name in names if (place := self._place(name)) is not None]
         if len(places) == len(names):
+            for rival in self._rivals if names == ("amount",) else ():
+                if rival.side != "net" or not self._repeats(rival.place, places[0]):
+                    problem = f"it is not clear which of 'Amount', '{rival.heading}' is the balance"
+                    raise self._error(problem, _CHOOSE)
             return places
         if wanted := [mapped[name] for name in names if name in mapped]:
             problem = f"there is not just one column for each of {', '.join(wanted)}"
@@ -198,16 +230,27 @@ class _Reading:
         problem = f"it is not clear which of {headings} is the closing balance"
         raise self._error(problem if headings else "there is no column for amount", _CHOOSE)
 
-    def _repeats(self, net: int, debit: int, credit: int) -> bool:
-        """Whether a column is just the size of debit less credit."""
-        figures = [
-            [self._figure(cells[p]) for p in (net, debit, credit)] for _, cells in self._rows
-        ]
-        return all(
-            abs(n) == abs(dr - cr)
-            for n, dr, cr in figures
-            if n is not None and dr is not None and cr is not None
+    def _derived_from(self) -> list[int]:
+        """Of the columns that an expression reads, those on which to test the subtotals."""
+        named = {plain(heading) for heading in self.chart.amount_from}
+        places = [n for n, heading in enumerate(self.sheet.headings) if plain(heading) in named]
+        sides = {
+            column.side: column.place for column in self._amount_columns if column.place in places
+        }
+        return (
+            [sides["debit"], sides["credit"]] if sides.keys() >= {"debit", "credit"} else places[:2]
         )
+
+    def _repeats(self, net: int, debit: int, credit: int | None = None) -> bool:
+        """Whether a column is just the size of another, or of debit less credit."""
+        for _, cells in self._rows:
+            stated, first = self._figure(cells[net]), self._figure(cells[debit])
+            second = NIL if credit is None else self._figure(cells[credit])
+            if None not in (stated, first, second) and abs(stated or 0) != abs(
+                (first or 0) - (second or 0)
+            ):
+                return False
+        return True
 
     @cached_property
     def _mark(self) -> DecimalMark | None:
@@ -247,13 +290,14 @@ class _Reading:
 
     def _kind(self, cells: list[str]) -> str:
         account = self._account(cells[self._account_places[0]]) if self._account_places else ""
-        if "amount" in self.chart.given or self._is_known(account):
+        if self._is_known(account) or not self._balance_places:
             return "account"
         if has_own_figure(cells):
             return "trailer"
         amounts, label = [cells[place] for place in self._balance_places], self._label(cells)
         is_text = not account and all(re.search("[a-z]{3}", c) for c in amounts if c)
-        if not any(amounts) or (is_text and self._sides(cells) is None):
+        is_unit = not account and all(_UNIT.fullmatch(cell) for cell in amounts if cell)
+        if not any(amounts) or is_unit or (is_text and self._sides(cells) is None):
             return "note"
         is_total = _TOTAL.fullmatch(account) or (not account and _TOTAL.fullmatch(label))
         return "subtotal" if is_total or not label else "account"
@@ -285,7 +329,7 @@ class _Reading:
         names_funds = any(plain("".join(cells)) in by_heading for _, cells in self._rows)
         has_fund = "fund" in (*chart.given, *chart.mapped) or self._place("fund") is not None
         added += ["fund"] if not has_fund and (fund or names_funds) else []
-        balances = self._balances(self._rows) if "amount" in added else {}
+        balances = self._balances(self._rows) if self._balance_places else {}
         subtotals, notes, rows = Subtotals(), [], []
         for line, cells in self._rows:
             kind, sides = self._kind(cells), balances.get(line)
@@ -300,6 +344,8 @@ class _Reading:
             else:
                 values = {"amount": self._amount(cells, sides) if "amount" in added else ""}
                 if kind == "account":
+                    if not any(cells[place] for place in self._balance_places):
+                        subtotals.start_section()  # A parent account heads its sub-accounts.
                     subtotals.add(*(sides or (NIL, NIL)))
                     values["fund"] = fund
                     if "account" in added:
@@ -341,7 +387,9 @@ class _Reading:
     def _understood(self, added: list[str]) -> frozenset[int]:
         places = set(self._account_places if "account" in added else ())
         if "amount" in added:
-            places |= {*self._balance_places, *(column.place for column in self._amount_columns)}
+            is_chosen = self._place("amount") is None
+            others = [c for c in self._amount_columns if is_chosen or c.period != "opening"]
+            places |= {*self._balance_places, *(column.place for column in others)}
             places |= set() if self._side_place is None else {self._side_place}
         return frozenset(places)
 

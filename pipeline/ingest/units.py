@@ -21,7 +21,7 @@ _TO_MONTHS = {
     "months": "{0}",
     "years": "{0} * 12",
 }
-_PROPORTION_COLUMNS = (
+PROPORTION_COLUMNS = (
     *("loading", "reversion_share", "admission_probability", "ceded_share", "return_rate"),
     "rate_index",
 )
@@ -53,7 +53,7 @@ def conversions(column: Column, columns: set[str]) -> dict[Unit, Conversion]:
         found |= {unit: Conversion(sql.format(name)) for unit, sql in _TO_MONTHS.items()}
     elif name.endswith("_years"):
         found |= {"months": Conversion(f"{name} / 12"), "years": Conversion(name)}
-    elif name in _PROPORTION_COLUMNS:
+    elif name in PROPORTION_COLUMNS:
         found |= {unit: Conversion(f"{name} {by}") for unit, by in _PROPORTIONS.items()}
     elif column.type != "integer":
         found |= {unit: Conversion(f"{name} {by}") for unit, by in _SIZES.items()}

@@ -23,12 +23,15 @@ _CENTURY = timedelta(days=36_525)
 _AS_MONEY = re.compile(r".*(\$|AUD|\d[.,]\d\d\)?-?$|\d,\d{3})")
 _MONEY_HEADING = re.compile(
     r"amount|amt|prem|instal|fee|benefit|balance|value|cover|sum|loan|bonus|rider|cost|charge|paid"
-    r"|commission|duty|estimate|reserve|recover|refund|deposit|contribution|gst|\$"
+    r"|commission|duty|estimate|reserve|recover|refund|deposit|contribution|gst|\$|(?<![a-z])s[ia](?![a-z])"
 )
 _LABEL_HEADING = re.compile(r".*(id|no|num|number|code|cd|ref|date|year|type|term|period|freq\w*)")
 _TERMS = {
-    "a second life": r".*(second|joint|spouse|partner|2nd|life2|life02).*|(dob|sex|gender|age)2",
-    "a loading": r".*(loading|extramort|extraprem|permille).*",
+    "a second life": (
+        r".*(second|joint|spouse|partner|2nd|otherlife|life2|life02|lifeb).*|(dob|sex|gender|age)2"
+    ),
+    "a loading": r".*(loading|extramort|extraprem|permille).*|(em|xm|load)(%|pct?)?",
+    "a count of policies": r"initpolsif|(no|num|number)(of)?(policies|pols|lives)|lives",
     "a currency": r"(currency|ccy|curr)(code)?",
 }
 _NOTHING = {"", "0", "00", "000", "n", "no", "false", "none", "na", "nil", "null", "single", "aud"}
@@ -84,9 +87,13 @@ def looks_like(heading: str, filled: list[str]) -> str | None:
     word = plain(heading)
     if term := next((term for term, words in _TERMS.items() if re.fullmatch(words, word)), None):
         return term
+    if statuses.shows_standing(filled) and {*map(statuses.meaning, filled)} != {"in_force"}:
+        return "a status"
     numbers = [cell for cell in filled if is_number(cell)]
     if 2 * len(numbers) <= len(filled):
         return None
+    if any("%" in cell for cell in numbers):
+        return "a rate"
     is_named = _MONEY_HEADING.search(heading.lower()) and not _LABEL_HEADING.fullmatch(word)
     return "money" if is_named or any(map(_AS_MONEY.match, numbers)) else None
 

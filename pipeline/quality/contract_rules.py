@@ -49,8 +49,8 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         f"{extract}_headings_are_clear",
         extract,
         "No unused heading resembles a column that the file lacks, no heading names another unit, "
-        "and the text is legible. In office.yaml, put such a heading under columns or "
-        "ignored_columns, or give its units.",
+        "no title another date, and the text is legible. In office.yaml, put such a heading "
+        "under columns or ignored_columns, or give its units.",
         "completeness",
         SqlTest(exceptions="doubtful_headings"),
         severity="warning",
@@ -61,7 +61,7 @@ def _rules_of(extract: str) -> Iterator[Rule]:
     yield Rule(
         f"{extract}_unused_columns_do_not_matter",
         extract,
-        "No unused column looks like money, a second life, a loading or a currency. In "
+        "No unused column looks like money, a status, a second life or another term. In "
         "office.yaml, map it, derive a column from it, or list it under ignored_columns.",
         "completeness",
         SqlTest(exceptions="notable_columns"),

@@ -60,7 +60,7 @@ def failures(store: Store, places: int = 5) -> list[Failure]:
             when regexp_matches(rule, '_(headings_are_clear|columns_do_not_matter)$') then value
             when regexp_matches(rule, '^policies_(exits_are_mapped|ignored_columns_show_no_exits)$')
                 then regexp_extract(value, '^(.*?) "', 1)
-            when regexp_matches(rule, '(status|movement)_is_a_code$|(product|account|fund)_is_known$')
+            when regexp_matches(rule, '(status|movement|product|account|fund)_is_(a_code|known)')
                 then '"' || left(value, 40) || '"'
             when ends_with(rule, '_values_are_readable')
                 then regexp_extract(value, '^(.*?) "', 1)

@@ -305,3 +305,14 @@ def test_a_heading_that_names_a_unit_warns_until_it_is_converted(scratch, column
     assert f"speaks of {unit}" in scratch.evidence("source_files", "doubtful_columns")[0][0]
     scratch.load(listing, columns={column: heading}, units={column: unit})
     assert scratch.evidence("source_files", "doubtful_columns") == [(None,)]
+
+
+def test_a_per_cent_sign_is_not_applied_twice(scratch):
+    scratch.load(with_column("loading", "50", "50%", ""), units={"loading": "per_cent"})
+    assert scratch.column("loading")[0] == 0.5
+    assert scratch.evidence("rejected_values", "line, value") == [(3, "50%")]
+
+
+def test_a_blank_can_be_given_a_meaning(scratch):
+    scratch.load(LISTING.replace(",30,", ",,"), codes={"annual_premium": {"": "0"}})
+    assert scratch.column("annual_premium") == [100, 0, 2]

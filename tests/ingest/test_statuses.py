@@ -28,11 +28,19 @@ def test_a_benefit_that_left_after_the_valuation_date_was_in_force_at_it(scratch
     assert scratch.evidence("rejected_values", "key") == [("P4",)]
 
 
-def test_one_unknown_status_on_every_row_only_warns(scratch):
+def test_a_status_column_that_cannot_show_exits_only_warns(scratch):
     scratch.load(listing(status=["A", "A"]))
     assert scratch.column("status") == ["in_force"] * 2
-    assert "every status is 'A'" in scratch.evidence("source_files", "notable_columns")[0][0]
-    for words in (["A", "B"], ["L", "L"], ["A", "lapsed"]):
+    assert "every status (A)" in scratch.evidence("source_files", "notable_columns")[0][0]
+    scratch.load(listing(status=["Standard", "Rated"]))
+    assert scratch.column("status") == ["in_force"] * 2
+    for words in (
+        ["A", "B"],
+        ["L", "L"],
+        ["A", "lapsed"],
+        ["Open", "Withdrawn"],
+        ["1 - Live", "Gone"],
+    ):
         scratch.load(listing(status=words))
         assert "in_force" not in scratch.column("status")
 
@@ -52,6 +60,13 @@ def test_new_business_keeps_the_benefits_that_have_since_left(scratch):
         ("XK7", ["IF", "DTH"]),
         ("XK7", ["OK", "Cancelled - non payment"]),
         ("XK7", ["", "Not Taken Up"]),
+        ("XK7", ["1 - In Force", "4 - Lapsed"]),
+        ("XK7", ["", "Auto Lapsed"]),
+        ("XK7", ["In Force", "Not Proceeded"]),
+        ("State", ["IF", "LA"]),
+        ("PSTAT", ["A", "L"]),
+        ("Policy Active", ["Y", "N"]),
+        ("Termination Eff Date", ["", "03/04/2025"]),
         ("POL_STAT", ["I", "L"]),
         ("In Force?", ["Y", "N"]),
         ("Lapsed", ["N", "Y"]),
@@ -83,6 +98,9 @@ def test_an_exit_is_found_among_many_rows_and_many_kinds_of_remark(scratch):
         ("Marital status", ["M", "S"]),
         ("Month", ["Nov", "Dec"]),
         ("Size", ["L", "S"]),
+        ("State", ["ACT", "TAS"]),
+        ("History", ["Never lapsed", "Reinstated after it lapsed"]),
+        ("Table", ["Lapse A", "Lapse B"]),
     ],
 )
 def test_other_columns_are_not_taken_for_exits(scratch, heading, cells):
@@ -104,6 +122,13 @@ def test_leaving_out_some_exits_does_not_excuse_the_rest(scratch):
         ("Policy fee", ["60", "72"], "money"),
         ("Spouse DOB", ["", "01/02/1980"], "a second life"),
         ("Joint", ["N", "Y"], "a second life"),
+        ("Other Life DOB", ["", "01/02/1980"], "a second life"),
+        ("TPD SI", ["0", "250000"], "money"),
+        ("INIT_POLS_IF", ["25", "40"], "a count of policies"),
+        ("EM%", ["0", "50"], "a loading"),
+        ("XK7", ["3%", "5%"], "a rate"),
+        ("XK7", ["In Force", "Paid Up"], "a status"),
+        ("XK7", ["In Force", "In Force"], None),
         ("Extra mortality", ["", "50"], "a loading"),
         ("Currency", ["AUD", "NZD"], "a currency"),
         ("Currency", ["AUD", "AUD"], None),
@@ -120,3 +145,28 @@ def test_an_unused_column_that_could_change_a_figure_is_noted(scratch, heading, 
     assert scratch.evidence("source_files", "notable_columns") == [(noted,)]
     scratch.load(listing(**{heading: cells}), ignored_columns=heading)
     assert scratch.evidence("source_files", "notable_columns") == [(None,)]
+
+
+@pytest.mark.parametrize(
+    ("otherwise", "evidence"), [("", "rejected_values"), ("else 'in_force'", "exit_signs")]
+)
+def test_a_derived_status_cannot_pass_over_an_exit(scratch, otherwise, evidence):
+    cases = f"case St when 'Active' then 'in_force' when 'Lapsed' then 'lapsed' {otherwise} end"
+    scratch.load(listing(St=["Active", "Lapsed", "Deceased"]), derived={"status": cases})
+    assert scratch.evidence(evidence, "line") == [(4,)]
+
+
+@pytest.mark.parametrize(
+    ("title", "is_doubted"),
+    [
+        ("As at 31 May 2025", True),
+        ("Listing at 30/06/2024", True),
+        ("1 July 2024 to 30 June 2025", False),
+        ("As at 1 Jul 2025", False),
+        ("Run at 14/07/2025", False),
+    ],
+)
+def test_a_title_with_another_date_is_doubted(scratch, title, is_doubted):
+    scratch.load(f"{title}\n{listing(status=['in force'])}")
+    ((doubt,),) = scratch.evidence("source_files", "doubtful_columns")
+    assert ("its title says" in (doubt or "")) == is_doubted

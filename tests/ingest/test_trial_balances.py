@@ -114,6 +114,31 @@ Account,Debit,Credit,Net
 090,1599.50,,1599.50
 970,,(1000.00),-1000
 """,
+    "this year beside last year's closing": """\
+Account,FY25 Balance,FY24 Closing Balance
+200,-900,-1
+400,300.50,1
+410,0,0
+090,1599.50,5
+970,-1000,-5
+""",
+    "a balance carried forward and accumulated": """\
+Account,Balance Carryforward,Debit Balance,Credit Balance,Ending Balance in Company Code Currency
+200,0,0,900,-900
+400,0,300.50,0,300.50
+410,0,0,0,0
+090,1000,900,300.50,1599.50
+970,-1000,0,0,-1000
+""",
+    "sub-accounts under their parents": """\
+Account,Debit,Credit
+,$,$
+200: Premiums,,900
+400 Claims,300.50,
+400 Claims:410 Disability,0,
+090 Bank,1599.50,
+970 Capital,,1000
+""",
     "our own, with a counted trailer": """\
 account,amount
 200,-900
@@ -180,6 +205,12 @@ def test_a_wrong_subtotal_stops(scratch, load, old, new, line):
         "Account,Debit,Credit,Debit,Credit",
         "Account,Debit,Credit,Balance",
         "Account,Balance 30 June 2024",
+        "Account,Balance Jun-24",
+        "Account,Balance 30/06/2024,Debit,Credit",
+        "Account,Amount,YTD Amount",
+        "Account,Opening Balance,Amount,Closing Balance",
+        "Account,Debit,Credit,Balance in group currency",
+        "Account,P11 Balance,P12 Balance",
     ],
 )
 def test_columns_that_may_not_be_closing_balances_are_refused(scratch, load, heading):
@@ -235,10 +266,28 @@ def test_any_sections_add_up_to_their_accounts(scratch, load, sections):
 
 
 @pytest.mark.parametrize(
-    "top", ["In $'000\nAccount,Debit,Credit", "Account,Debit $000,Credit $000"]
+    "top",
+    [
+        "In $'000\nAccount,Debit,Credit",
+        "Account,Debit,Credit\n,$000,$'000",
+        "Account,Debit $000,Credit $000",
+    ],
 )
 def test_a_trial_balance_in_thousands_warns_until_it_is_converted(scratch, load, top):
     text = f"{top}\n090,1.25,\n970,,1.25\n"
     load(text)
     assert "speaks of thousands" in scratch.evidence("source_files", "doubtful_columns")[0][0]
     assert load(text, units={"amount": "thousands"})["090", "SF1"] == 1250
+
+
+def test_a_parent_account_heads_its_own_section(load):
+    text = "Account,Debit,Credit\n090,5,\n400 - Costs,,\n400 - Costs,2,\n410 - TPD,1,\n"
+    assert load(f"{text}Total - 400 - Costs,3,0\n")["400", "SF1"] == 2
+
+
+def test_a_derived_amount_keeps_the_sections_and_their_controls(scratch, load):
+    text = EXPORTS["sections, subtotals and dashes"].replace("$ -", "-")
+    derived = {"amount": 'coalesce(as_number("Debit"), 0) - coalesce(as_number("Credit"), 0)'}
+    assert load(text, derived=derived) == CLEAN
+    wrong = text.replace("Total Expenses,300.50", "Total Expenses,350.50")
+    assert "line 8" in scratch.refusal(wrong, extract="ledger", strict=True, derived=derived)

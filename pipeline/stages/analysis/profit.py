@@ -97,7 +97,10 @@ def analyse_profit(valuation: Valuation) -> Iterator[Outcome]:
     store.write("claim_costs_expected", _CLAIMS, [row for each in analyses for row in each.claims])
     store.write("profit_forecast", {**_KEYS, "item": "varchar", "amount": MONEY}, forecast)
     missing = sorted({r["product_group"] or r["fund"] for r in rows if r["item"] == "not_analysed"})
-    remedy = ": add the files in opening/, and declare policy_cash" * bool(missing)
+    wanted = [] if office.declares("policy_cash") else ["declare policy_cash"]
+    if any(row["item"] == "not_analysed" and row["product_group"] for row in rows):
+        wanted.append("add the files in opening/")
+    remedy = f": {', and '.join(wanted)}" if missing and wanted else ""
     yield Outcome(IS_COMPLETE.name, not missing, ", ".join(missing) + remedy)
 
 
