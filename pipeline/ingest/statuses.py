@@ -35,13 +35,14 @@ _MAY_MEAN_ELSE = re.compile(r"death|dth|dec|maturity|mat|expiry|exp|can|sur|clos
 _TERSE_EXITS = {"l", "s", "c", "d", "m", "e", "t", "x", "la", "su", "ca", "de", "ma", "ex", "te"}
 _STATUS_HEADING = re.compile(
     r"(pol(icy)?|ben(efit)?|cover|contract|rec(ord)?|current|risk|plan|[bcpr])?"
-    r"(status|stat|sts)(code|cd|ind|flag|desc(ription)?)?|(exit|termination)(reason|type|code)"
+    r"(status|stat|sts)(code|cd|ind|flag|desc(ription)?)?|(policy|cover|contract)state"
 )
+_EXIT_REASON = re.compile(r"(exit|termination|lapse|cancellation)(reason|type|code)")
 _STAYING_FLAG = re.compile(r"(is|pol(icy)?|cover)?(inforce|active|live|if)(flag|ind(icator)?|yn)?")
 _LEAVING = r"(lapsed?|exit(ed)?|cancell?(ed|ation)?|surrender(ed)?|terminat(ed|ion)|deceased|dead)"
 _LEAVING_FLAG = re.compile(rf"(is)?{_LEAVING}(flag|ind(icator)?|yn)?")
 _LEAVING_DATE = re.compile(
-    rf"(pol(icy)?)?({_LEAVING}|death|died|off|ceased?)(eff(ective)?)?(date|dt|on)"
+    rf"(pol(icy)?)?({_LEAVING}|death|died|off|end|ceased?)(eff(ective)?)?(date|dt|on)"
     rf"|date(of)?({_LEAVING}|death|died|ceased)|dod"
 )
 _YES, _NO = {"y", "yes", "true", "t", "1"}, {"n", "no", "false", "f", "0"}
@@ -67,10 +68,23 @@ def exit_values(heading: str, values: list[str]) -> list[str]:
     flags = _YES | {"x"} if _LEAVING_FLAG.fullmatch(plain(heading)) else flags
     if flagged := [value for value in values if plain(value) in flags]:
         return flagged
-    exits = [v for v in values if meaning(v) in EXITS or _LEFT.fullmatch(plain(v))]
-    if is_status_heading(heading) or shows_standing(values):
-        return exits + [value for value in values if plain(value) in _TERSE_EXITS]
-    return [] if all(_MAY_MEAN_ELSE.fullmatch(plain(value)) for value in exits) else exits
+    filled = [value for value in values if plain(value) not in ("", "0", "na", "none", "null")]
+    if _EXIT_REASON.fullmatch(plain(heading)):
+        return filled
+    exits = [value for value in values if _says_left(value)]
+    if not (is_status_heading(heading) or shows_standing(values) or "open" in map(plain, values)):
+        return [] if all(_MAY_MEAN_ELSE.fullmatch(plain(value)) for value in exits) else exits
+    exits += [value for value in values if plain(value) in _TERSE_EXITS]
+    # Under a status's heading, any of several bare codes may be an exit.
+    codes = [v for v in values if v and not re.search("[A-Za-z]{4}", v) and not meaning(v)]
+    is_coded = is_status_heading(heading) and len({*values} - {""}) > 1
+    return exits or (codes if is_coded else [])
+
+
+def _says_left(value: str) -> bool:
+    with_cause = re.split(r" *[-:(/]", value)[0]
+    is_exit = meaning(value) in EXITS or meaning(with_cause) in ("lapsed", "surrendered")
+    return is_exit or _LEFT.fullmatch(plain(value)) is not None
 
 
 def shows_standing(values: list[str]) -> bool:

@@ -82,7 +82,7 @@ def _exit_rules() -> Iterator[Rule]:
     unmapped = Rule(
         "policies_exits_are_mapped",
         "policies",
-        "No other column shows that a valued benefit has left. In office.yaml, map that column as "
+        "No other column suggests that a valued benefit has left. In office.yaml, map it as "
         "status, leave such rows out with leave_out, or list it under ignored_columns.",
         "consistency",
         SqlTest(exceptions="exit_signs", variables={"columns": "unmapped"}),
