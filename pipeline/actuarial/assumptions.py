@@ -102,3 +102,8 @@ class ProductBasis(Settings):
     """Commission paid."""
     expenses: UnitCosts = UnitCosts()
     """Unit costs. Dollar amounts are at the prices of the basis's date."""
+
+    @property
+    def tables(self) -> list[str]:
+        """Every table that its decrements look up."""
+        return [name for _, each in self if isinstance(each, Decrement) for name in each.tables]

@@ -11,6 +11,10 @@ from pipeline.actuarial.tables import Ints
 Days = NDArray[np.datetime64]
 
 
+def month_end(year: int, month: int) -> date:
+    return date(year, month, calendar.monthrange(year, month)[1])
+
+
 def add_months(day: date, months: int) -> date:
     """The same day of a later or earlier month, or that month's last day if it is shorter."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 
-from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import INPUTS, version_folder
@@ -59,9 +58,7 @@ def _curve_used(office: Office, name: str, day: date) -> Hashes:
 
 def _tables_named(office: Office, day: date) -> Iterator[str | None]:
     for product, assumed in office.basis(day).products.items():
-        yield from (
-            name for _, each in assumed if isinstance(each, Decrement) for name in each.tables
-        )
+        yield from assumed.tables
         terms = office.settings.products[product]
         if isinstance(terms, LumpSum | DisabilityIncome):
             yield terms.premium_rates

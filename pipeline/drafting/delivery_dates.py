@@ -1,10 +1,10 @@
 """The date that a delivered file is as at, where its folder, its title or its name says."""
 
-import calendar
 import re
 from datetime import date
 from pathlib import Path
 
+from pipeline.actuarial.dates import month_end
 from pipeline.drafting.survey import Delivery
 from pipeline.ingest.titles import DAY, MONTH, MONTHS, stated_date, unambiguous_day
 
@@ -38,7 +38,3 @@ def _date_in(name: str) -> date | None:
     if found := _YEAR_AND_MONTH.search(name):
         return month_end(int(found[1]), int(found[2]))
     return None
-
-
-def month_end(year: int, month: int) -> date:
-    return date(year, month, calendar.monthrange(year, month)[1])

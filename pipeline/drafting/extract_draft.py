@@ -135,19 +135,20 @@ class ExtractDraft:
             or "waiting_months" not in self.headings
         ):
             return None
+        return vocabulary.headings_for("claims", self._unmatched).get("monthly_benefit", [None])[0]
+
+    @cached_property
+    def _unmatched(self) -> list[str]:
         used = {heading for found in self.candidates.values() for heading in found}
-        spare = [heading for heading in self.deliveries[0].headings if heading not in used]
-        return vocabulary.headings_for("claims", spare).get("monthly_benefit", [None])[0]
+        return [heading for heading in self.deliveries[0].headings if heading not in used]
 
     @cached_property
     def _spare(self) -> list[str]:
-        used = {heading for found in self.candidates.values() for heading in found}
-        used.add(self._monthly_benefit or "")
         formulas = " ".join(sql for sql, _ in self._derived.values())
         return [
             h
-            for h in self.deliveries[0].headings
-            if h and h not in used and f"({h.upper()})" not in formulas
+            for h in self._unmatched
+            if h and h != self._monthly_benefit and f"({h.upper()})" not in formulas
         ]
 
     def _column_lines(self) -> Iterator[str]:

@@ -7,8 +7,8 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
+from pipeline.actuarial.dates import month_end
 from pipeline.drafting.accounts_draft import accounts_lines
-from pipeline.drafting.delivery_dates import month_end
 from pipeline.drafting.extract_draft import ExtractDraft
 from pipeline.drafting.placing import OPENING, Placing, place
 from pipeline.drafting.products_draft import FoundProduct, found_products

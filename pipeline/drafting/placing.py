@@ -7,7 +7,8 @@ from fnmatch import fnmatchcase
 from itertools import takewhile
 from pathlib import Path
 
-from pipeline.drafting.delivery_dates import DATE_IN_A_NAME, date_in_path, date_of, month_end
+from pipeline.actuarial.dates import month_end
+from pipeline.drafting.delivery_dates import DATE_IN_A_NAME, date_in_path, date_of
 from pipeline.drafting.survey import Delivery, open_deliveries
 from pipeline.errors import InputError
 from pipeline.ingest.sheets import plain

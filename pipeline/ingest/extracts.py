@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from pipeline.errors import InputError
 from pipeline.ingest import archives, limits
@@ -18,7 +17,7 @@ from pipeline.ingest.corrections import Correction, apply_corrections, read_corr
 from pipeline.ingest.delivered import ExtractFile, Readers
 from pipeline.ingest.evidence import EVIDENCE, EXCLUDED, READ_TOTALS, exits_of, layout_of, private
 from pipeline.ingest.files import delivered_files
-from pipeline.ingest.mapping import Mapper
+from pipeline.ingest.mapping import Mapper, column_total
 from pipeline.ingest.mapping_plan import Plan, plan_of
 from pipeline.ingest.refusals import refuse_faults
 from pipeline.office.contracts import load_contract
@@ -160,7 +159,7 @@ class _Load:
         ):
             for file, some in rows:
                 for name in set(totalled).intersection(self._columns_read[file]):
-                    sums[file, name].append(float(pc.sum(some[name]).as_py() or 0))
+                    sums[file, name].append(column_total(some[name]))
                 mapped = mapper.apply(some, file)
                 keep(_labelled(mapped.kept, file=file))
                 exclude(_labelled(mapped.excluded, file=file))

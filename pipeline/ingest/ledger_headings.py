@@ -9,6 +9,7 @@ from typing import Literal
 
 from pipeline.ingest.dates import DateStyle, parse_date
 from pipeline.ingest.sheets import Sheet
+from pipeline.ingest.titles import MONTHS
 
 Side = Literal["debit", "credit", "net"]
 Period = Literal["closing", "year_to_date", "unstated", "unclear", "opening", "dated", "other"]
@@ -31,7 +32,7 @@ _FILLERS = {"to", "date", "this", "current", "forward", "fwd", "as", "at", "of",
 _FILLERS |= {"aud", "a", "fy", "financial", "selected"}
 _ACCOUNT = {"account", "accounts", "acct", "acc", "gl", "ledger", "nominal", "general", "main"}
 _CODE, _NAME = {"code", "no", "number", "num", "id"}, {"name", "description", "desc", "title"}
-_MONTH = r"\b((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|\d\d?)"
+_MONTH = rf"\b(({'|'.join(MONTHS)})[a-z]*|\d\d?)"
 _DATE = re.compile(
     rf"(?P<year>fy ?(\d{{4}}|\d\d)([-/]\d\d(\d\d)?)?)|\d{{4}}-\d\d-\d\d"
     rf"|(\d\d?[-/. ]+)?{_MONTH}[-/. ]+(\d{{4}}|\d\d)\b|(?P<bare>(19|20)\d\d([-/]\d\d)?)"

@@ -84,8 +84,10 @@ class _Batch:
         record = {"column_name": name, "step": number + 1, "rows": len(rows)}
         record |= {"applies_to": step.applies_to, "method": step.method}
         if step.column.is_numeric:
-            record["total_before"] = None if name in self.plan.not_read else _total(rows[name])
-            record["total_after"] = _total(values)
+            record["total_before"] = (
+                None if name in self.plan.not_read else column_total(rows[name])
+            )
+            record["total_after"] = column_total(values)
         self.derivations.append(record)
 
     def settle(self, column: Column) -> None:
@@ -202,5 +204,5 @@ def _rows_of(rows: pa.Table, chosen: Mask) -> pa.Table:
     return rows.filter(chosen) if chosen.any() else rows.schema.empty_table()
 
 
-def _total(values: pa.Array | pa.ChunkedArray) -> float:
+def column_total(values: pa.Array | pa.ChunkedArray) -> float:
     return float(pc.sum(values).as_py() or 0)

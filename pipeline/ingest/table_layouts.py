@@ -147,8 +147,8 @@ class _Layout:
             if each.are_settled(filled) and not _names_classes(next_up)
         )
         columns = next(settled, None) or max(tries, key=_distinct_rates)
+        last = max((place for place, labels in enumerate(columns.labels) if labels), default=-1)
         for line, cells in rows:
-            last = max(place for place, labels in enumerate(columns.labels) if labels)
             if any(cells[last + 1 :]):
                 raise too_many_fields(sheet.source, line)
         columns.check()

@@ -94,12 +94,20 @@ class _Reading:
     sheet: Sheet
     chart: Chart
 
+    @cached_property
+    def _aside(self) -> set[str]:
+        return {plain(heading) for heading in self.chart.set_aside}
+
+    @cached_property
+    def _headed_as_amounts(self) -> list[AmountColumn]:
+        chart = self.chart
+        return ledger_headings.amount_columns(self.sheet, chart.as_at, chart.financial_year)
+
     def _place(self, name: str) -> int | None:
         """By the office's heading, or else by our name."""
         found = [plain(heading) for heading in self.sheet.headings]
-        aside = {plain(heading) for heading in self.chart.set_aside}
         for wanted in (plain(self.chart.mapped.get(name, "")), plain(name)):
-            if wanted and wanted not in aside and found.count(wanted) == 1:
+            if wanted and wanted not in self._aside and found.count(wanted) == 1:
                 return found.index(wanted)
         return None
 
@@ -144,12 +152,12 @@ class _Reading:
     @cached_property
     def _account_places(self) -> list[int]:
         """The likeliest first. `Account` may head the code or the name, and so may nothing."""
-        named, aside = self._place("account"), {plain(h) for h in self.chart.set_aside}
+        named = self._place("account")
         headings = self.sheet.headings[: named_width(self.sheet.headings)]
         ranks = {
             place: rank
             for place, heading in enumerate(headings)
-            if plain(heading) not in aside
+            if plain(heading) not in self._aside
             and (rank := ledger_headings.account_rank(heading or "account")) is not None
             and (not self._rows or any(cells[place] for _, cells in self._rows))
         }
@@ -161,14 +169,10 @@ class _Reading:
 
     @cached_property
     def _amount_columns(self) -> list[AmountColumn]:
-        aside = {plain(heading) for heading in self.chart.set_aside}
-        found = ledger_headings.amount_columns(
-            self.sheet, self.chart.as_at, self.chart.financial_year
-        )
         return [
             column
-            for column in found
-            if plain(self.sheet.headings[column.place]) not in aside
+            for column in self._headed_as_amounts
+            if plain(self.sheet.headings[column.place]) not in self._aside
             and column.place != self._side_place
             and (column.period != "unclear" or self._has_figures(column.place))
         ]
@@ -181,12 +185,8 @@ class _Reading:
         """Of a column that is merely headed `Amount`, which a package may use for the month."""
         if "amount" in self.chart.mapped or "amount" in self.chart.given:
             return []
-        found = ledger_headings.amount_columns(
-            self.sheet, self.chart.as_at, self.chart.financial_year
-        )
-        aside = {plain(heading) for heading in self.chart.set_aside}
-        rivals = [column for column in found if column.period in ("closing", "year_to_date")]
-        return [column for column in rivals if plain(column.heading) not in aside]
+        rivals = [c for c in self._headed_as_amounts if c.period in ("closing", "year_to_date")]
+        return [column for column in rivals if plain(column.heading) not in self._aside]
 
     @cached_property
     def _side_place(self) -> int | None:

@@ -1,11 +1,11 @@
 """office.yaml: the company, its funds, product groups, products and treaties."""
 
-import calendar
 from datetime import date
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
+from pipeline.actuarial.dates import month_end
 from pipeline.actuarial.terms import Product, Treaty
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.table_settings import CurveSettings, TableSettings
@@ -130,7 +130,7 @@ class OfficeSettings(Settings):
         return self
 
     def year_end(self, year: int) -> date:
-        return date(year, self.year_end_month, calendar.monthrange(year, self.year_end_month)[1])
+        return month_end(year, self.year_end_month)
 
     def opening_date(self, day: date) -> date:
         """The last year end before `day`."""

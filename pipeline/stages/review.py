@@ -6,7 +6,6 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from pipeline.actuarial.assumptions import Decrement
 from pipeline.errors import LifecloseError
 from pipeline.office import aasb17_settings
 from pipeline.office.analysis_settings import read_analysis_settings
@@ -85,8 +84,7 @@ def _named_files(bases: Bases, day: date) -> Iterator[Reader]:
     basis = bases.office.basis(day)
     discounts = (basis.risk_free, *(group.discount for group in basis.product_groups.values()))
     yield from (partial(bases.curve, each, day) for each in dict.fromkeys(discounts) if each)
-    assumed = (value for product in basis.products.values() for _, value in product)
-    tables = (name for each in assumed if isinstance(each, Decrement) for name in each.tables)
+    tables = (name for assumed in basis.products.values() for name in assumed.tables)
     yield from (partial(bases.table, name) for name in dict.fromkeys(tables))
 
 
