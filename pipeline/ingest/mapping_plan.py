@@ -17,7 +17,8 @@ from pipeline.ingest.units import PROPORTION_COLUMNS, conversions
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
-from pipeline.office.yaml_files import KeyPath, settings_error
+from pipeline.office.yaml_documents import KeyPath
+from pipeline.office.yaml_files import settings_error
 
 T = TypeVar("T")
 

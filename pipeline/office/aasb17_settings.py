@@ -14,14 +14,8 @@ from pipeline.errors import suggest
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.folder import Office
 from pipeline.office.settings import OfficeSettings
-from pipeline.office.yaml_files import (
-    Faults,
-    KeyPath,
-    read_settings,
-    refuse,
-    settings_error,
-    unknown_names,
-)
+from pipeline.office.yaml_documents import KeyPath
+from pipeline.office.yaml_files import Faults, read_settings, refuse, settings_error, unknown_names
 from pipeline.strict import Money, Multiple, Rate, Settings, Share, Source
 
 Model = Literal["general", "variable_fee", "premium_allocation"]

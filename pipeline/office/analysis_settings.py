@@ -9,7 +9,8 @@ from pydantic import Field
 
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
 from pipeline.office.folder import Office
-from pipeline.office.yaml_files import Faults, KeyPath, read_settings, refuse, unknown_names
+from pipeline.office.yaml_documents import KeyPath
+from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Number, Settings, Share, Source
 
 ProfitSource = Literal[

@@ -18,7 +18,8 @@ from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import Carrier, Method, OfficeSettings
-from pipeline.office.yaml_files import Faults, KeyPath, refuse, unknown_names
+from pipeline.office.yaml_documents import KeyPath
+from pipeline.office.yaml_files import Faults, refuse, unknown_names
 
 _PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
     "ledger",

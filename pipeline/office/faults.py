@@ -20,7 +20,8 @@ from pipeline.office.shapes import (
     is_in_range,
     within,
 )
-from pipeline.office.yaml_files import Document, Fault, dotted
+from pipeline.office.yaml_documents import Document, dotted
+from pipeline.office.yaml_files import Fault
 from pipeline.strict import SettingError
 
 _A_NAME = "[key]"

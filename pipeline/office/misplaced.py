@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.office.registry import SETTINGS_FILES
 from pipeline.office.shapes import Shape, fits, form_for, forms, kind_of, shape_of, within
-from pipeline.office.yaml_files import Document, KeyPath, dotted
+from pipeline.office.yaml_documents import Document, KeyPath, dotted
 
 _ANY_NAME = "<name>"
 

@@ -2,7 +2,7 @@ import pytest
 
 from pipeline.bundled import copy_office
 from pipeline.errors import LifecloseError
-from pipeline.office import yaml_files
+from pipeline.office import yaml_documents, yaml_files
 from pipeline.office.folder import Office
 from tests.offices import edit
 
@@ -96,7 +96,7 @@ def test_codes_that_yaml_would_mangle_stay_text(tmp_path):
             "aliases expand",
         ),
         ("a: &a [*a]", "aliases expand"),
-        ("#" * (yaml_files.MAX_BYTES + 1), "over 5,000,000 bytes"),
+        ("#" * (yaml_documents.MAX_BYTES + 1), "over 5,000,000 bytes"),
         ("", "empty"),
     ],
     ids=["deep", "wide", "circular", "large", "empty"],
