@@ -72,7 +72,9 @@ def run(root: Path, has_extras: bool) -> Timed:
         for stage in catalogue.STAGES:
             event: Any = instance.get_latest_materialization_event(AssetKey(stage.name))
             seconds = event.asset_materialization.metadata["stage_seconds"].value
-            stages[stage.name if stage.name == "model_points" else stage.group] += seconds
+            stages[
+                stage.name if stage.name == "model_points" else catalogue.STEP_OF[stage.name]
+            ] += seconds
     return Timed(*timed, dict(stages))
 
 

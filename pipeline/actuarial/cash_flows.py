@@ -89,3 +89,6 @@ class CashFlows:
             for flow, each in part.flows.items():
                 flows[flow][:, : part.months] += each
         return CashFlows(flows, months)
+
+
+NO_FLOWS = CashFlows({}, 0)

@@ -147,7 +147,7 @@ def rule_files() -> dict[str, Path]:
     """The contracts and the SQL of their rules, which ship with the program."""
     folders = {
         "data_contracts": bundled("data_contracts"),
-        "sql/quality": bundled("sql") / "quality",
+        "sql/check": bundled("sql") / "check",
     }
     return {
         f"{name}/{path.name}": path

@@ -86,7 +86,7 @@ def stage_assets(stage: Stage, office: Office) -> dg.AssetsDefinition:
             )
             for check in checks.values()
         ],
-        group_name=stage.group,
+        group_name=catalogue.STEP_OF[stage.name],
         # Steps then come in the order in which the runner works.
         op_tags={"dagster/priority": -catalogue.STAGES.index(stage)},
         partitions_def=DATES,

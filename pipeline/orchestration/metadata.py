@@ -5,7 +5,8 @@ from typing import Any
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.warehouse.sql_text import literal, quoted, table_sql
+from pipeline.stages.catalogue import STEP_OF
+from pipeline.warehouse.sql_text import literal, named_sql, quoted
 from pipeline.warehouse.store import Store
 
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
@@ -20,9 +21,9 @@ _REGIMES = ("aasb_1038", "apra_mos", "aasb_17", "apra_2023")
 
 
 def definition_metadata(table: str) -> dict[str, Any]:
-    if not (bundled("sql") / f"{table}.sql").exists():
+    if not (bundled("sql") / f"{STEP_OF[table]}/{table}.sql").exists():
         return {}
-    return {"sql": dg.MetadataValue.md(f"```sql\n{table_sql(table)}```")}
+    return {"sql": dg.MetadataValue.md(f"```sql\n{named_sql(f'{STEP_OF[table]}/{table}')}```")}
 
 
 def table_metadata(store: Store, table: str) -> dict[str, Any]:

@@ -41,7 +41,7 @@ class SqlTest(Settings):
     shows: tuple[str, ...] = ()
     """The columns that explain such a failure."""
     exceptions: str | None = None
-    """A file in sql/quality that selects file, line, key, value and sum_insured."""
+    """A file in sql/check that selects file, line, key, value and sum_insured."""
     figures: str | None = None
     """One that selects item, expected and actual. With a tolerance, a wider gap is an exception."""
     sides: tuple[str, str] = ("Expected", "Actual")

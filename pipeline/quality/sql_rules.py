@@ -9,7 +9,7 @@ from pipeline.ingest.evidence import delivered_totals_sql
 from pipeline.office.contracts import Contract
 from pipeline.quality.findings import failing_rows, record, rows_in_context, shown
 from pipeline.quality.rules import Rule, SqlTest
-from pipeline.warehouse.sql_text import literal, quoted, table_sql
+from pipeline.warehouse.sql_text import literal, named_sql, quoted
 from pipeline.warehouse.store import Store
 
 _STEPS = {
@@ -22,14 +22,14 @@ _STEPS = {
     "product_levels": "table",
     "claimed_cover": "table",
 }
-"""Selects in sql/quality that several rules share. A table is worked out once; a view is big."""
+"""Selects in sql/check that several rules share. A table is worked out once; a view is big."""
 
 AGREES = "coalesce(abs(expected - actual) <= tolerance + 1e-6 + 4e-16 * abs(expected), false)"
 """Whether a row of found_figures passes. The small terms are the resolution of a double."""
 
 
 def quality_sql(name: str) -> str:
-    return table_sql(f"quality/{name}")
+    return named_sql(f"check/{name}")
 
 
 def run_sql_tests(store: Store, rules: Sequence[Rule]) -> None:

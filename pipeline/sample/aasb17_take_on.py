@@ -52,7 +52,7 @@ def write_aasb17_take_on(valuation: Valuation, position: Mapping[str, GroupPosit
         return
     chosen = read_aasb17(office)
     value_risk_adjustments(valuation)
-    for table in ("aasb17_unearned_premiums", "aasb17_claims"):
+    for table in ("aasb17/aasb17_unearned_premiums", "aasb17/aasb17_claims"):
         store.build(table)
     _write_margin_on_services(valuation, position)
     rules = _rules(chosen, valuation)

@@ -185,14 +185,13 @@ def has_expenses(office: Office) -> bool:
 
 
 STAGES = (
-    sql_stage("expense_drivers", "expenses", has_expenses),
+    sql_stage("expenses/expense_drivers", has_expenses),
     Stage(
-        "expenses",
         {"expense_allocation": "Actual and budgeted expenses by cost centre, group and category."},
         ("budget", "expense_drivers", "expenses"),
         allocate_expenses,
         has_expenses,
         lambda _: _CHECKS.values(),
     ),
-    sql_stage("unit_costs", "expenses", has_expenses),
+    sql_stage("expenses/unit_costs", has_expenses),
 )

@@ -65,4 +65,4 @@ def publication_stage(reads: tuple[str, ...]) -> Stage:
         "valuation": "The published valuation: its dates, fingerprints and program version.",
         "input_files": "The hash of every file that the valuation depends on.",
     }
-    return Stage("publication", tables, reads, publish, is_reusable=False)
+    return Stage(tables, reads, publish, is_reusable=False)

@@ -1,8 +1,7 @@
-"""A connection to DuckDB with our settings, which shows each statement to a watcher first."""
+"""A connection to DuckDB with our settings."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import duckdb
 
@@ -28,31 +27,11 @@ _COMPLETED_MONTHS = """
 """
 
 
-class _Watched:
-    """DuckDB's own query log would do as well, but adds a third to the time of a small query."""
-
-    def __init__(self, connection: duckdb.DuckDBPyConnection, watch: Callable[[str], None]) -> None:
-        self._connection, self._watch = connection, watch
-
-    def execute(self, sql: Any, *parameters: Any) -> Any:
-        self._watch(getattr(sql, "query", sql))
-        return self._connection.execute(sql, *parameters)
-
-    def sql(self, sql: str, **options: Any) -> Any:
-        self._watch(sql)
-        return self._connection.sql(sql, **options)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._connection, name)
-
-
-def connect(
-    path: Path | None, read_only: bool, watch: Callable[[str], None]
-) -> duckdb.DuckDBPyConnection:
+def connect(path: Path | None, read_only: bool) -> duckdb.DuckDBPyConnection:
     config: dict[str, Any] = {**OFFLINE, **_STORAGE}
     connection = duckdb.connect(path or ":memory:", read_only, config)
     connection.execute(_SETTINGS + _COMPLETED_MONTHS)
-    return cast(duckdb.DuckDBPyConnection, _Watched(connection, watch))
+    return connection
 
 
 def sealed_database() -> duckdb.DuckDBPyConnection:

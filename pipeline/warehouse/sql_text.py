@@ -1,28 +1,55 @@
-"""SQL as text: our files of it, the tables that it names, and names and values made safe."""
+"""SQL as text: our files of it, the tables that it reads, and names and values made safe."""
 
+import json
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
+from threading import Lock
+from typing import Any
+
+import duckdb
 
 from pipeline.bundled import bundled
+from pipeline.warehouse.connection import sealed_database
 
-_NAMED = re.compile(r'(?<!distinct )\b(?:from|join)\s+(?:main\.)?"?(\w+)\b(?!"?[.(])', re.I)
-_STEP = re.compile(r"(\w+) as (?:(?:not )?materialized )?\(", re.I)
-_CHANGED = re.compile(
-    r'\b(?:into|update|delete from|truncate|table(?: if exists)?)\s+(?:main\.)?"?(\w+)', re.I
-)
+_FILE_NAME = re.compile(r"\w+/\w+")
+_PARSE = "select json_serialize_sql(?, skip_null := true, skip_empty := true, skip_default := true)"
+_PARSING = Lock()
+
+
+@cache
+def named_sql(name: str) -> str:
+    """The text of sql/<name>.sql, where a name is `step/file`."""
+    return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def sql_of(source: str) -> str:
+    """From a file's name, a table's name for all its rows, or SQL itself."""
+    if _FILE_NAME.fullmatch(source):
+        return named_sql(source)
+    return f"from {quoted(source)}" if source.isidentifier() else source
 
 
 @lru_cache(maxsize=1024)
-def tables_changed(sql: str) -> frozenset[str]:
-    """Every table that the statements may make, change or drop."""
-    return frozenset(_CHANGED.findall(sql))
+def tables_read(sql: str) -> frozenset[str]:
+    """The tables of this database that a select names, as DuckDB's parser finds them."""
+    tables: set[str] = set()
+    steps: set[str] = set()
+
+    def note(node: dict[str, Any]) -> None:
+        if node.get("type") == "BASE_TABLE" and node.get("schema_name", "main") == "main":
+            tables.add(node["table_name"])
+        elif "key" in node:
+            steps.add(node["key"])
+
+    with _PARSING:
+        ((tree,),) = _parser().execute(_PARSE, [sql]).fetchall()
+    json.loads(tree, object_hook=note)
+    return frozenset(tables - steps)
 
 
-@lru_cache(maxsize=1024)
-def tables_named(sql: str) -> frozenset[str]:
-    """The names after `from` and `join`, other than the statement's own steps."""
-    code = re.sub(r"--.*", "", sql)
-    return frozenset(_NAMED.findall(code)) - set(_STEP.findall(code))
+@cache
+def _parser() -> duckdb.DuckDBPyConnection:
+    return sealed_database()
 
 
 def quoted(name: str) -> str:
@@ -33,7 +60,3 @@ def quoted(name: str) -> str:
 def literal(text: object) -> str:
     """An SQL string, for the few places (such as `attach`) that take no parameter."""
     return "'" + str(text).replace("'", "''") + "'"
-
-
-def table_sql(name: str) -> str:
-    return (bundled("sql") / f"{name}.sql").read_text(encoding="utf-8")

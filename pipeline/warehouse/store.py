@@ -1,4 +1,7 @@
-"""A DuckDB database, read and written a table at a time."""
+"""A DuckDB database, read and written a table at a time.
+
+What is read is a `source`: the name of a file in sql/, as `step/file`; a table; or a select.
+"""
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,14 +14,16 @@ import pyarrow as pa
 
 from pipeline.machine import cores
 from pipeline.warehouse.connection import connect
-from pipeline.warehouse.sql_text import literal, quoted, table_sql, tables_changed, tables_named
+from pipeline.warehouse.records import MONEY as MONEY
+from pipeline.warehouse.records import as_row, from_row
+from pipeline.warehouse.sql_text import literal, named_sql, quoted, sql_of, tables_read
 
 FORMAT_VERSION = 1
 """Of the files that are written. `handover.py` reads this one and every earlier one."""
-MONEY = "decimal(18, 2)"
 Columns = Mapping[str, str]
 """A table's column names and DuckDB types, in order."""
-Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[Mapping[str, Any]]
+Data: TypeAlias = pd.DataFrame | pa.Table | Sequence[object]
+"""A sequence holds records or mappings."""
 T = TypeVar("T")
 
 ROW_GROUP = 122_880
@@ -30,13 +35,8 @@ class Store:
         """Open the file at `path`, or a database in memory."""
         self._path, self._read_only = path, read_only
         self._remembered: dict[str, dict[Hashable, Any]] = {}
-        self._named: set[str] = set()
-        self.connection = connect(path, read_only, self._watch)
-
-    def _watch(self, sql: str) -> None:
-        self._named |= tables_named(sql)
-        for table in tables_changed(sql):
-            self._remembered.pop(table, None)
+        self._named: set[str] | None = None
+        self.connection = connect(path, read_only)
 
     def limit_memory(self, gigabytes: float) -> None:
         """Until the file is closed or released. It never raises DuckDB's own limit."""
@@ -51,7 +51,7 @@ class Store:
         try:
             yield
         finally:
-            self.connection = connect(self._path, self._read_only, self._watch)
+            self.connection = connect(self._path, self._read_only)
 
     @contextmanager
     def transaction(self, keep: bool = True) -> Iterator[None]:
@@ -85,13 +85,22 @@ class Store:
 
     @contextmanager
     def noting_tables(self) -> Iterator[set[str]]:
-        """A set that afterwards holds the tables named by the SQL that was run meanwhile."""
+        """A set that afterwards holds the tables that were read meanwhile."""
         self._named = set()
-        yield self._named
+        try:
+            yield self._named
+        finally:
+            self._named = None
+
+    def _noted(self, source: str) -> str:
+        sql = sql_of(source)
+        if self._named is not None:
+            self._named |= tables_read(sql)
+        return sql
 
     def remembered(self, table: str, key: Hashable, read: Callable[[], T]) -> T:
-        """What `read` takes from `table` alone. It is read again once SQL has changed that."""
-        self._named.add(table)
+        """What `read` takes from `table` alone. It is read again once that has been written."""
+        self._noted(table)
         known = self._remembered.setdefault(table, {})
         if key not in known:
             known[key] = read()
@@ -109,20 +118,23 @@ class Store:
         self._remembered.clear()
         self.connection.close()
 
-    def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
+    def frame(self, source: str, *parameters: object) -> pd.DataFrame:
         """Decimals arrive as floats; use `rows` to keep them exact."""
-        return self.connection.execute(sql, parameters).df()
+        return self.connection.execute(self._noted(source), parameters).df()
 
-    def arrow(self, sql: str, *parameters: object) -> pa.Table:
-        return self.connection.sql(sql, params=parameters or None).to_arrow_table()
+    def arrow(self, source: str, *parameters: object) -> pa.Table:
+        return self.connection.sql(self._noted(source), params=parameters or None).to_arrow_table()
 
-    def rows(self, sql: str, *parameters: object) -> list[dict[str, Any]]:
-        cursor = self.connection.execute(sql, parameters)
+    def rows(self, source: str, *parameters: object) -> list[dict[str, Any]]:
+        cursor = self.connection.execute(self._noted(source), parameters)
         names = [column[0] for column in cursor.description]
         return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
-    def value(self, sql: str, *parameters: object) -> Any:
-        rows = self.connection.execute(sql, parameters).fetchall()
+    def records(self, record: type[T], source: str, *parameters: object) -> list[T]:
+        return [from_row(record, row) for row in self.rows(source, *parameters)]
+
+    def value(self, source: str, *parameters: object) -> Any:
+        rows = self.connection.execute(self._noted(source), parameters).fetchall()
         return rows[0][0] if rows else None
 
     def has(self, table: str) -> bool:
@@ -142,29 +154,38 @@ class Store:
         return layouts
 
     def drop(self, tables: Collection[str]) -> None:
+        for table in tables:
+            self._remembered.pop(table, None)
         self.connection.execute("".join(f"drop table if exists {quoted(t)};" for t in tables))
 
-    def build(self, table: str, empty: bool = False) -> None:
-        """Make `table` from the select in the SQL file of the same name."""
-        select = f"select * from (\n{table_sql(table)}\n){' limit 0' if empty else ''}"
-        self.connection.execute(f"create or replace table {quoted(table)} as {select}")
+    def build(self, name: str, empty: bool = False) -> None:
+        """Make a table from the select in sql/<name>.sql, whose file names it."""
+        self.create(name.partition("/")[2], named_sql(name), empty)
+
+    def create(self, table: str, source: str, empty: bool = False) -> None:
+        rows = f"from (\n{self._noted(source)}\n){' limit 0' if empty else ''}"
+        self._remembered.pop(table, None)
+        self.connection.execute(f"create or replace table {quoted(table)} as {rows}")
 
     def write(self, table: str, columns: Columns, data: Data) -> None:
         """Replace `table`. Columns that the data lacks are null; extra ones are an error."""
         layout = ", ".join(f"{quoted(name)} {kind}" for name, kind in columns.items())
+        self._remembered.pop(table, None)
         self.connection.execute(f"create or replace table {quoted(table)} ({layout})")
         self.append(table, data)
 
     def append(self, table: str, data: Data) -> None:
         if not len(data):
             return
+        self._remembered.pop(table, None)
         if isinstance(data, pa.Table):
             incoming = data
         elif isinstance(data, pd.DataFrame):
             incoming = pa.Table.from_pandas(data, preserve_index=False)
         else:
-            names = dict.fromkeys(name for row in data for name in row)
-            incoming = pa.table({name: [row.get(name) for row in data] for name in names})
+            rows = [as_row(each) for each in data]
+            names = dict.fromkeys(name for row in rows for name in row)
+            incoming = pa.table({name: [row.get(name) for row in rows] for name in names})
         self.connection.register("_incoming", incoming)
         try:
             self.connection.execute(f"insert into {quoted(table)} by name from _incoming")

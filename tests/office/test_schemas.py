@@ -183,7 +183,7 @@ def test_the_reference_is_up_to_date():
 
 
 def test_the_roles_are_described_as_the_statements_use_them():
-    sql = (bundled("sql") / "ledger_entries.sql").read_text(encoding="utf-8")
+    sql = (bundled("sql") / "profit/ledger_entries.sql").read_text(encoding="utf-8")
     operating, position = (
         set(re.findall(r"'(\w+)'", each)) for each in re.findall(r"role in \(([^)]*)\)", sql)
     )

@@ -232,7 +232,7 @@ def test_a_duplicate_policy_stops_its_own_date_however_it_is_run_and_no_other(of
 def test_a_table_that_a_stage_fails_to_list_still_counts(office):
     root = office("valued")
     sql = "create or replace table cover as select sum(sum_insured) from policies"
-    cover = Stage("test", {"cover": ""}, (), lambda v: v.store.rows(sql) and None)
+    cover = Stage({"cover": ""}, (), lambda v: v.store.rows(sql) and None)
     stages = (*named("policies"), cover)
     assert [refresh(root, FIRST, stages) for _ in range(2)] == [{"cover"}, set()]
     edit(root / POLICIES, "500000", "550000")

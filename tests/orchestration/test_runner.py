@@ -23,7 +23,7 @@ def stage(name, work=lambda _: None):
         valuation.store.write(name, {"n": "int"}, [])
         return work(valuation)
 
-    return Stage("test", {name: ""}, (), run, checks=lambda _: [Check("holds", name, "")])
+    return Stage({name: ""}, (), run, checks=lambda _: [Check("holds", name, "")])
 
 
 def refuse(_):

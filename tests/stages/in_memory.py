@@ -10,7 +10,7 @@ from pipeline.warehouse.store import Store
 
 
 def run_stages(valuation, last, first=catalogue.STAGES[0].name):
-    """The stages from `first` to `last`. Returns the summary of each check that fails."""
+    """From the stage that writes `first` to that of `last`. Returns each failed check's summary."""
     return {
         outcome.check: outcome.summary
         for stage in _between(first, last)
@@ -20,9 +20,9 @@ def run_stages(valuation, last, first=catalogue.STAGES[0].name):
 
 
 def _between(first, last):
-    names = [stage.name for stage in catalogue.STAGES]
-    stages = catalogue.STAGES[names.index(first) : names.index(last) + 1]
-    return [stage for stage in stages if stage.group != "quality"]
+    places = {table: n for n, stage in enumerate(catalogue.STAGES) for table in stage.tables}
+    stages = catalogue.STAGES[places[first] : places[last] + 1]
+    return [stage for stage in stages if stage not in catalogue.STEPS["check"]]
 
 
 def calculated(root, day, last):

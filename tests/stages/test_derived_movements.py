@@ -105,14 +105,14 @@ def test_a_declared_extract_is_never_added_to(tmp_path):
     store, outcome = moved(tmp_path, settings, movements=f"{heading}\n")
     assert outcome.passed
     assert store.rows("from policy_movements") == []
-    store.build("apra_policy_movements")
+    store.build("statements/apra_policy_movements")
     sql = "select sum(policy_count) from apra_policy_movements where (fund, step) = (?, ?)"
     assert store.value(sql, "total", "unexplained") == -2.5
 
 
 def test_nothing_is_derived_without_opening_policies(tmp_path):
     store, _ = moved(tmp_path, SETTINGS.replace("  movements: {}\n", ""), opening=None)
-    store.build("apra_policy_movements")
+    store.build("statements/apra_policy_movements")
     assert store.rows("from policy_movements") == store.rows("from apra_policy_movements") == []
 
 
@@ -136,7 +136,7 @@ def test_a_simulated_office_has_the_same_results_without_its_movements(tmp_path)
     assert not whole.value(marked)
     assert derived.value("select bool_and(is_derived) from actual_vs_expected")
 
-    derived.build("apra_policy_movements")
+    derived.build("statements/apra_policy_movements")
     steps = "from apra_policy_movements where fund = 'total' group by all"
     premiums = keyed(derived, f"select step, is_derived, sum(annual_premium) {steps}")
     assert {step for step, is_derived in premiums if not is_derived} == {"opening", "closing"}

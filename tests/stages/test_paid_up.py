@@ -78,6 +78,6 @@ def test_it_adds_nothing_to_unearned_premium_ibnr_or_the_premium_in_force(store)
     held = keyed(store, sql)
     assert held["unearned_premium"] == 1840  # 184 of 365 days.
     assert held["claims_reserves"] == 3650 * 0.5 / 2
-    store.build("expense_drivers")
+    store.build("expenses/expense_drivers")
     premiums = keyed(store, "select product_group, premium_in_force from expense_drivers")
     assert premiums == {"risk": 0, "schemes": 3650}

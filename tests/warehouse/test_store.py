@@ -28,10 +28,10 @@ def test_a_remembered_read_does_not_outlive_its_table(store):
     store.append("t", [{"n": 2}])
     assert total(store) == 3
     with store.transaction(keep=False):
-        store.connection.execute("delete from t where n = 1")
+        store.create("t", "from t where n != 1")
         assert total(store) == 2
     assert total(store) == 3
-    store.connection.execute("update t set n = 10 * n")
+    store.create("t", "select 10 * n as n from t")
     assert total(store) == 30
     store.drop(["t"])
     store.connection.execute("create table t as select 7 as n")

@@ -7,11 +7,21 @@ from pipeline.stages.aasb17.tables import TABLES, measure
 from pipeline.stages.engine.stage import Stage, Valuation, with_selects
 from pipeline.stages.projection.group import GROUP_READS
 
-_ACTUALS = ("aasb17_policy_cash", "aasb17_ledger_cash", "aasb17_unearned_premiums", "aasb17_claims")
+_ACTUALS = (
+    "aasb17/aasb17_policy_cash",
+    "aasb17/aasb17_ledger_cash",
+    "aasb17/aasb17_unearned_premiums",
+    "aasb17/aasb17_claims",
+)
 _PRESENTED = (
-    *("aasb17_positions", "aasb17_items", "aasb17_journal", "aasb17_bridge"),
-    *("aasb17_coverage_roll_forward", "aasb17_component_roll_forward"),
-    *("aasb17_risk_adjustments", "aasb17_reconciliations"),
+    *(
+        "aasb17/aasb17_positions",
+        "aasb17/aasb17_items",
+        "aasb17/aasb17_journal",
+        "aasb17/aasb17_bridge",
+    ),
+    *("aasb17/aasb17_coverage_roll_forward", "aasb17/aasb17_component_roll_forward"),
+    *("aasb17/aasb17_risk_adjustments", "aasb17/aasb17_reconciliations"),
 )
 
 
@@ -26,7 +36,6 @@ def _measure(valuation: Valuation) -> None:
 
 
 _MEASUREMENT = Stage(
-    "aasb_17",
     {name: description for name, (description, _) in TABLES.items()},
     (
         *GROUP_READS,
@@ -36,5 +45,5 @@ _MEASUREMENT = Stage(
     _measure,
     reports_aasb17,
 )
-_PRESENTATION = Stage("aasb_17", {}, (), partial(_build, _PRESENTED), reports_aasb17)
+_PRESENTATION = Stage({}, (), partial(_build, _PRESENTED), reports_aasb17)
 STAGES = (with_selects(_MEASUREMENT, *_ACTUALS), with_selects(_PRESENTATION, *_PRESENTED))

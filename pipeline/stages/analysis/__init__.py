@@ -6,7 +6,11 @@ from pipeline.stages.engine.stage import Stage, Valuation, with_selects
 from pipeline.stages.liabilities.actuals import ACTUAL_READS
 from pipeline.stages.projection.group import GROUP_READS
 
-_BUILT = ("actual_vs_expected", "profit_comparisons", "return_on_capital")
+_BUILT = (
+    "analysis/actual_vs_expected",
+    "analysis/profit_comparisons",
+    "analysis/return_on_capital",
+)
 
 
 def _compare(valuation: Valuation) -> None:
@@ -17,7 +21,6 @@ def _compare(valuation: Valuation) -> None:
 
 
 _COMPARISONS = Stage(
-    "analysis",
     {
         "actual_vs_expected": "",
         "profit_benchmarks": "The budget, forecast and earlier results that are compared with.",
@@ -28,7 +31,6 @@ _COMPARISONS = Stage(
 )
 STAGES: tuple[Stage, ...] = (
     Stage(
-        "analysis",
         {
             "analysis_of_profit": "Life Act profit after tax, by fund, product group and item.",
             "claim_costs_expected": "The cost of the year's claims, and what was expected.",

@@ -49,12 +49,12 @@ def value_claims_reserves(valuation: Valuation) -> list[Outcome]:
     ]
     columns = {"product_group": "varchar", "source": "varchar", "admission_rate": "double"}
     store.write("reserve_bases", columns, bases)
-    store.build("claim_costs")
+    store.build("claims/claim_costs")
     store.write("reserve_cash_flows", RESERVE_CASH_FLOWS, [])
     value_open_claims(valuation)
     value_ibnr(valuation)
-    store.build("claims_reserves")
-    store.build("empty_origins")
+    store.build("claims/claims_reserves")
+    store.build("claims/empty_origins")
     return [outcome(store) for outcome in _CHECKS.values()]
 
 
@@ -145,7 +145,6 @@ def _has_claims(office: Office) -> bool:
 
 STAGES = (
     Stage(
-        "claims_reserves",
         {
             "claims_reserves": "IBNR, RBNA and claims in course of payment, by group and side.",
             "reserve_bases": "Each product group's reserving source and admission rate.",

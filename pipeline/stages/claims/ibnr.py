@@ -69,7 +69,7 @@ def value_ibnr(valuation: Valuation) -> None:
         for origin, (first, last) in enumerate(group.periods)
     ]
     store.write("origin_periods", {**_ORIGIN, "origin": "int"}, periods)
-    store.build("claims_triangles")
+    store.build("claims/claims_triangles")
     store.write("development_factors", _FACTORS, [])
     store.write("ibnr_by_origin", _BY_ORIGIN, [])
     store.write("ibnr_totals", _TOTALS, [])

@@ -1,8 +1,7 @@
 """What a stage is, and what it is given."""
 
 import datetime
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -12,8 +11,9 @@ from pipeline.office.folder import Office
 from pipeline.stages.engine.bases import Bases
 from pipeline.stages.engine.model_points import ModelPoints
 from pipeline.stages.engine.sources import earlier_valuations, source_versions, stamps
-from pipeline.warehouse.sql_text import table_sql, tables_named
-from pipeline.warehouse.store import Store
+from pipeline.warehouse.sql_text import named_sql, tables_read
+from pipeline.warehouse.store import Data, Store
+from pipeline.warehouse.tables import Table
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,9 @@ class Valuation:
     def points(self) -> ModelPoints:
         return self.store.remembered("model_points", ModelPoints, lambda: ModelPoints(self.store))
 
+    def write(self, table: Table, rows: Data) -> None:
+        self.store.write(table.name, table.columns, rows)
+
 
 @dataclass(frozen=True)
 class Check:
@@ -95,12 +98,11 @@ def _no_checks(_: Office) -> Iterable[Check]:
 
 @dataclass(frozen=True)
 class Stage:
-    """A step that writes `tables` from `reads`. Each table becomes a Dagster asset."""
+    """Reads, calculates and writes. It runs again only if something that it read has changed."""
 
-    group: str
-    tables: dict[str, str]
-    """Each table's name and description."""
-    reads: tuple[str, ...]
+    writes: Sequence[Table] | Mapping[str, str]
+    sources: tuple[str, ...]
+    """All that it reads: tables, and files of SQL as `step/file`. The settings need no mention."""
     run: Callable[[Valuation], Iterable[Outcome] | None]
     """Writes every table, empty if the stage does not apply, and reports each of its checks."""
     applies: Callable[[Office], bool] = field(default=_always)
@@ -108,29 +110,37 @@ class Stage:
     is_reusable: bool = True
     """False if it reads the audit log or writes files, so that it must run every time."""
 
+    @cached_property
+    def tables(self) -> dict[str, str]:
+        """Each table's name and description."""
+        if isinstance(self.writes, Mapping):
+            return dict(self.writes)
+        return {table.name: table.description for table in self.writes}
+
+    @cached_property
+    def reads(self) -> tuple[str, ...]:
+        named = (tables_read(named_sql(each)) if "/" in each else [each] for each in self.sources)
+        return tuple(sorted(set().union(*named) - self.tables.keys()))
+
     @property
     def name(self) -> str:
         return next(iter(self.tables))
 
 
-def sql_stage(table: str, group: str, applies: Callable[[Office], bool] = _always) -> Stage:
-    """The stage of sql/<table>.sql. Its opening comment is the description."""
-    sql = table_sql(table)
-    heading = re.match(r"(--.*\n)+", sql)
-    description = " ".join(heading[0].replace("--", "").split()) if heading else ""
+def sql_stage(
+    name: str,
+    applies: Callable[[Office], bool] = _always,
+    checks: Mapping[Check, Callable[[Store], Outcome]] | None = None,
+) -> Stage:
+    """The stage that makes a table of sql/<name>.sql, and then tests it."""
 
-    def run(valuation: Valuation) -> None:
-        valuation.store.build(table, empty=not applies(valuation.office))
+    def run(valuation: Valuation) -> list[Outcome]:
+        valuation.store.build(name, empty=not applies(valuation.office))
+        return [test(valuation.store) for test in (checks or {}).values()]
 
-    return Stage(group, {table: description}, tuple(sorted(tables_named(sql))), run, applies)
+    return Stage([Table.selected(name)], (name,), run, applies, lambda _: checks or ())
 
 
-def with_selects(stage: Stage, *tables: str) -> Stage:
-    """For a stage that also builds these from their SQL files: add them, and what they read.
-
-    To have one of them first, and so name the stage, list it there with no description.
-    """
-    selects = [sql_stage(table, stage.group) for table in tables]
-    written = stage.tables | {each.name: each.tables[each.name] for each in selects}
-    reads = {*stage.reads, *(table for each in selects for table in each.reads)}
-    return replace(stage, tables=written, reads=tuple(sorted(reads - written.keys())))
+def with_selects(stage: Stage, *names: str) -> Stage:
+    selects = {table.name: table.description for table in map(Table.selected, names)}
+    return replace(stage, writes=stage.tables | selects, sources=(*stage.sources, *names))

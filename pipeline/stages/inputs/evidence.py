@@ -99,7 +99,6 @@ QUALITY_STAGE = replace(_QUALITY, run=check_and_keep, is_reusable=False)
 CHECK_STAGES = (
     QUALITY_STAGE,
     Stage(
-        "quality",
         {"accepted_data": "Exists only when no error stands. It lists the rules that were waived."},
         ("quality_results", "quality_exceptions"),
         accept,
@@ -108,7 +107,6 @@ CHECK_STAGES = (
 )
 REPORT_STAGES = (
     Stage(
-        "reports",
         {"quality_report": "The data-quality report and the exceptions workbook."},
         (*_QUALITY.tables, "expense_allocation"),
         report,

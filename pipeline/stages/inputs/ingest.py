@@ -20,13 +20,12 @@ def _extract_stage(extract: ExtractName) -> Stage:
         tables["exited_policies"] = (
             "The rows of the listing whose status shows that they have left."
         )
-    return Stage("extracts", tables, (), run, lambda office: office.declares(extract))
+    return Stage(tables, (), run, lambda office: office.declares(extract))
 
 
 STAGES = (
     *map(_extract_stage, EXTRACTS),
     Stage(
-        "extracts",
         {
             "source_files": "Each file read, with its hash, row counts and unused columns.",
             "rejected_values": "Each cell that could not be typed, and why.",

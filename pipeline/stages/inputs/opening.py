@@ -1,9 +1,9 @@
 """Where the year starts: the last year end's valuation, or the take-on position."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+from pipeline.actuarial.groups import Opening, OpeningItem
 from pipeline.errors import LifecloseError
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.ingest.files import extract_files
@@ -25,27 +25,11 @@ OPENING_EXTRACTS: tuple[ExtractName, ...] = ("claims", "supplied_cash_flows")
 """Besides the policies, what the year was expected to bring. A take-on may leave them out."""
 
 
-@dataclass(frozen=True)
-class Opening:
-    """One product group's opening position. A balance that it does not list is nil."""
+def read_opening(store: Store, group: str) -> Opening:
+    def read() -> Opening:
+        return Opening(tuple(store.records(OpeningItem, "projection/group_opening", group)))
 
-    rows: list[dict[str, Any]]
-
-    @classmethod
-    def of(cls, store: Store, group: str) -> "Opening":
-        sql = "from opening_position order by side, item, carrier"
-        rows = store.remembered("opening_position", sql, lambda: store.rows(sql))
-        return cls([row for row in rows if row["product_group"] == group])
-
-    def by_carrier(self, item: str, side: str = "gross") -> dict[str, float]:
-        return {
-            row["carrier"]: float(row["factor"] if row["amount"] is None else row["amount"])
-            for row in self.rows
-            if (row["item"], row["side"]) == (item, side)
-        }
-
-    def value(self, item: str, side: str = "gross") -> float:
-        return sum(self.by_carrier(item, side).values(), 0.0)
+    return store.remembered("opening_position", group, read)
 
 
 def load_opening_policies(valuation: Valuation) -> None:
@@ -105,8 +89,7 @@ def _copy(valuation: Valuation, tables: dict[str, str]) -> None:
     path = Warehouse(valuation.office, valuation.opening_date).published
     with handover.attached(valuation.store, path, *tables.values()) as selects:
         for table, source in tables.items():
-            sql = f"create or replace table {table} as {selects[source]}"
-            valuation.store.connection.execute(sql)
+            valuation.store.create(table, selects[source])
 
 
 def _flatten(position: Position, funds: dict[str, str]) -> Iterator[dict[str, Any]]:
@@ -137,7 +120,6 @@ def _items(held: GroupPosition | ReinsuredPosition) -> Iterator[dict[str, Any]]:
 
 POLICY_STAGES = (
     Stage(
-        "extracts",
         {
             "opening_policies": "The benefits that were in force at the opening date.",
             "opening_files": "The files that the opening valuation read, with their hashes.",
@@ -148,7 +130,6 @@ POLICY_STAGES = (
 )
 POSITION_STAGES = (
     Stage(
-        "opening",
         {
             "opening_position": "The liabilities, margins and retained profits brought forward.",
             "opening_claims": "The claims as they stood at the opening date.",

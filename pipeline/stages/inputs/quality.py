@@ -59,7 +59,6 @@ def _outcome(check: str, failed: Sequence[Failure], waivers: Mapping[str, str]) 
 
 STAGES = (
     Stage(
-        "quality",
         {
             "quality_results": "Each data-quality rule, with the rows and cover that failed it.",
             "quality_exceptions": "Every row that failed a rule, with its file and line.",

@@ -121,7 +121,6 @@ def _product_row(terms: Product) -> dict[str, Any]:
 
 STAGES = (
     Stage(
-        "settings",
         {
             "valuation_dates": "The valuation date and the year end that it opens from.",
             "funds": "The statutory funds and the shareholders' fund, from office.yaml.",

@@ -225,10 +225,8 @@ def _fluctuation_reserve(group: Group) -> float | None:
 
 
 STAGES = (
-    sql_stage("scheme_years", "experience"),
-    sql_stage("pool_returns", "experience"),
+    sql_stage("liabilities/scheme_years"),
     Stage(
-        "liabilities",
         {
             "accumulated_components": "The parts of each group risk and account liability.",
             "recovery_carriers": "The future premiums or fees that recover deferred costs.",

@@ -14,7 +14,7 @@ from pipeline.actuarial.projection.streams import FLOWS
 from pipeline.stages.claims.open_claims import claims_in_payment
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.projection_bases import first_basis
-from pipeline.warehouse.sql_text import table_sql
+from pipeline.warehouse.sql_text import named_sql
 
 ACTUAL_READS = (
     *("policy_cash", "claims", "opening_claims", "open_claim_values"),
@@ -56,12 +56,12 @@ class Actuals:
 
     @cached_property
     def by_product(self) -> list[dict[str, Any]]:
-        rows = self.valuation.store.rows(table_sql("analysis/actual_cash"))
+        rows = self.valuation.store.rows(named_sql("analysis/actual_cash"))
         return [row | {"cash": self._with_handling(row["product"], _flows_in(row))} for row in rows]
 
     @cached_property
     def unearned_premiums(self) -> list[dict[str, Any]]:
-        return self.valuation.store.rows(table_sql("analysis/unearned_premiums"))
+        return self.valuation.store.rows(named_sql("analysis/unearned_premiums"))
 
     def cash(self, group: str, is_new: bool) -> Values:
         return added(
@@ -72,7 +72,7 @@ class Actuals:
 
     @cached_property
     def claims(self) -> defaultdict[tuple[str, bool], defaultdict[str, Claims]]:
-        valuation, classed = self.valuation, table_sql("analysis/classed_claims")
+        valuation, classed = self.valuation, named_sql("analysis/classed_claims")
         claims: defaultdict[tuple[str, bool], defaultdict[str, Claims]]
         claims = defaultdict(lambda: defaultdict(Claims))
         for row in valuation.store.rows(_CLAIM_TOTALS.format(claims=classed)):

@@ -60,7 +60,6 @@ def record_terms(valuation: Valuation) -> list[Outcome]:
 
 STAGES = (
     Stage(
-        "liabilities",
         {"contract_terms": "Each product's and treaty's terms, as this valuation used them."},
         (),
         record_terms,

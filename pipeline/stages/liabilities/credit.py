@@ -49,7 +49,6 @@ def _own_credit_gain(group: Group) -> float:
 
 STAGES = (
     Stage(
-        "liabilities",
         {
             "reinsurance_impairment": "What each group does not expect to recover from reinsurers.",
             "own_credit": "Gains on term annuities from the change in the office's credit spread.",

@@ -48,7 +48,6 @@ def _supplied_bel(group: Group) -> float:
 
 STAGES = (
     Stage(
-        "liabilities",
         {"group_values": "The value of each group's benefits, expenses and premiums."},
         ("group_cash_flows", "cash_flows"),
         value_groups,

@@ -14,7 +14,7 @@ _COVERED = Check(
 
 
 def compare_with_budget(valuation: Valuation) -> list[Outcome]:
-    valuation.store.build("maintenance_cover")
+    valuation.store.build("liabilities/maintenance_cover")
     rows = valuation.store.rows(
         "select product_group, surplus from maintenance_cover"
         " where surplus < 0 or surplus is null order by product_group"
@@ -34,7 +34,7 @@ def _has_budget(office: Office) -> bool:
 
 BUDGET_STAGES = (
     replace(
-        sql_stage("maintenance_cover", "analysis", _has_budget),
+        sql_stage("liabilities/maintenance_cover", _has_budget),
         run=compare_with_budget,
         checks=lambda _: (_COVERED,),
     ),

@@ -178,7 +178,6 @@ def opening_margins(group: Group, is_net: bool) -> Margins:
 STAGES = (
     *contract_terms.STAGES,
     Stage(
-        "liabilities",
         {
             "margin_resets": "Each group's move from basis 1 to basis 2, with its new business.",
             "profit_margins": "The margin on each profit carrier, and the carrier's value.",

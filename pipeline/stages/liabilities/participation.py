@@ -79,7 +79,7 @@ def participation(group: Group, flows: CashFlows, basis: str) -> Participation:
     """`flows` on `basis`, net of tax relief, with that basis's earning and terminal bonus rates."""
     valuation, terms = group.valuation, group.products[0]
     day = valuation.date if basis == "best_estimate" else valuation.opening_date
-    if not group.opening.rows and not valuation.office.basis(day).group(group.name).bonuses:
+    if not group.opening.items and not valuation.office.basis(day).group(group.name).bonuses:
         day = valuation.date  # The group was launched this year.
     return Participation(
         flows.net_of_relief(valuation.bases.policy_tax_rate(group.name, day)),

@@ -1,1 +1,5 @@
-"""Supporting assets and bonuses, and the allocation of profit under the Life Act."""
+"""The assets that support participating policies, and the bonuses that they can pay."""
+
+from pipeline.stages.participating import bonuses, supporting_assets
+
+STAGES = (*supporting_assets.STAGES, *bonuses.STAGES)

@@ -114,7 +114,6 @@ def settle_policies(group: Group, vsa: Row) -> tuple[Row, dict[str, float], list
 
 STAGES = (
     Stage(
-        "participating",
         {
             "bonuses": "The supportable bonus and its cost, beside the declared one.",
             "participating_components": "The parts of each participating liability.",

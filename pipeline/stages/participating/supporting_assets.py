@@ -8,7 +8,7 @@ from pipeline.actuarial import supporting_assets
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import OUTGO
 from pipeline.errors import InputError
-from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
+from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.liabilities.participation import (
     actual_returns,
     has_participating,
@@ -156,9 +156,7 @@ def _expected(
 
 
 STAGES = (
-    sql_stage("ledger_cash_flows", "experience", lambda office: office.declares("ledger")),
     Stage(
-        "participating",
         {"vsa": "Each participating group's supporting assets, by roll-forward and by formula."},
         (
             *GROUP_READS,

@@ -1,1 +1,12 @@
-"""Projects the policies, and gives each product group its cash flows."""
+"""Policies projected to monthly cash flows, beside what they really did in the year."""
+
+from pipeline.stages.engine.stage import sql_stage
+from pipeline.stages.projection import movements, projection
+
+STAGES = (
+    *movements.STAGES,
+    *projection.STAGES,
+    sql_stage("projection/group_experience"),
+    sql_stage("projection/pool_returns"),
+    sql_stage("projection/ledger_cash_flows", lambda office: office.declares("ledger")),
+)

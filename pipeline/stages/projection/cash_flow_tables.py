@@ -1,7 +1,6 @@
 """Writes projected cash flows as tables, and reads them back as vectors."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
+from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.projection.streams import FLOWS, Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.stages.engine.stage import Valuation
@@ -32,7 +32,6 @@ _GROUP_COLUMNS = {
     **{"basis": "varchar", "product_group": "varchar", "is_new": "boolean"},
     **{"month": "int", "timing": "varchar", **{str(flow): "double" for flow in FLOWS}},
 }
-_NO_FLOWS = CashFlows({}, 0)
 
 
 class CashFlowTables:
@@ -57,7 +56,7 @@ class CashFlowTables:
             chosen = 1.0 * (cells["is_new"].to_numpy() == is_new)
             totals = {flow: np.einsum("c,cbtm->tm", chosen, each) for flow, each in flows.items()}
             key = (basis, terms.group, is_new)
-            self._groups[key] = self._groups.get(key, _NO_FLOWS) + CashFlows(totals, months)
+            self._groups[key] = self._groups.get(key, NO_FLOWS) + CashFlows(totals, months)
 
     def finish(self) -> None:
         groups = [_group_rows(*key, totals) for key, totals in self._groups.items()]
@@ -150,23 +149,6 @@ def _read_groups(store: Store) -> dict[str, dict[tuple[str, bool], CashFlows]]:
     return groups
 
 
-@dataclass(frozen=True)
-class GroupFlows:
-    """One product group's cash flows on every basis."""
-
-    by_basis: Mapping[tuple[str, bool], CashFlows]
-
-    @classmethod
-    def of(cls, store: Store, group: str) -> "GroupFlows":
-        by_group = store.remembered("group_cash_flows", "by group", lambda: _read_groups(store))
-        return cls(by_group.get(group, {}))
-
-    def old(self, basis: str) -> CashFlows:
-        """Of the business that commenced before this year."""
-        return self.by_basis.get((basis, False), _NO_FLOWS)
-
-    def new(self, basis: str) -> CashFlows:
-        return self.by_basis.get((basis, True), _NO_FLOWS)
-
-    def all(self, basis: str) -> CashFlows:
-        return self.old(basis) + self.new(basis)
+def read_group_flows(store: Store, group: str) -> GroupFlows:
+    by_group = store.remembered("group_cash_flows", "by group", lambda: _read_groups(store))
+    return GroupFlows(by_group.get(group, {}))

@@ -7,13 +7,14 @@ from typing import Any
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import GroupFlows, Opening
 from pipeline.actuarial.margins import acquisition_overrun
 from pipeline.actuarial.terms import Account, Product
 from pipeline.errors import InputError
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.inputs.opening import Opening
-from pipeline.stages.projection.cash_flow_tables import GroupFlows, cell_flows
+from pipeline.stages.inputs.opening import read_opening
+from pipeline.stages.projection.cash_flow_tables import cell_flows, read_group_flows
 from pipeline.stages.projection.projection_bases import discount_curve
 from pipeline.warehouse.store import MONEY
 
@@ -46,11 +47,11 @@ class Group:
 
     @cached_property
     def flows(self) -> GroupFlows:
-        return GroupFlows.of(self.valuation.store, self.name)
+        return read_group_flows(self.valuation.store, self.name)
 
     @cached_property
     def opening(self) -> Opening:
-        return Opening.of(self.valuation.store, self.name)
+        return read_opening(self.valuation.store, self.name)
 
     @cached_property
     def actual(self) -> dict[str, float]:

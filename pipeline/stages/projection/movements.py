@@ -27,9 +27,9 @@ def write_movements(valuation: Valuation) -> Iterator[Outcome]:
     is_derived = not is_delivered and bool(store.value("select count(*) from opening_policies"))
     source = [{"is_derived": is_derived}] if is_delivered or is_derived else []
     store.write("movement_source", {"is_derived": "boolean"}, source)
-    store.build("listing_changes", empty=not is_derived)
-    store.build("derived_exits")
-    store.build("policy_movements")
+    store.build("projection/listing_changes", empty=not is_derived)
+    store.build("projection/derived_exits")
+    store.build("projection/policy_movements")
     yield _causes_are_known(store)
 
 
@@ -56,7 +56,6 @@ def _causes_are_known(store: Store) -> Outcome:
 STAGES = (
     with_selects(
         Stage(
-            "projection",
             {
                 "policy_movements": "",
                 "movement_source": "Whether movements were derived. Empty if they are not known.",
@@ -65,6 +64,6 @@ STAGES = (
             write_movements,
             checks=lambda _: (_CAUSES_ARE_KNOWN,),
         ),
-        *("policy_movements", "listing_changes", "derived_exits"),
+        *("projection/policy_movements", "projection/listing_changes", "projection/derived_exits"),
     ),
 )

@@ -221,10 +221,9 @@ def _refuse_lives_past_their_end(store: Store) -> None:
 
 
 STAGES = (
-    sql_stage("model_points", "projection"),
-    sql_stage("policy_exits", "projection"),
+    sql_stage("projection/model_points"),
+    sql_stage("projection/policy_exits"),
     Stage(
-        "projection",
         {
             "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
             "group_cash_flows": "Projected cash flows by basis, product group and month.",

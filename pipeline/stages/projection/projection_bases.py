@@ -10,7 +10,7 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Floats
 from pipeline.office.aasb17_settings import reports_aasb17
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.inputs.opening import Opening
+from pipeline.stages.inputs.opening import read_opening
 
 
 def projection_bases(valuation: Valuation, population: str, product: str) -> list[str]:
@@ -53,7 +53,7 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
         first_basis(valuation, product, assumed_at),
         settings.products[product].group,
     )
-    opening_carriers = Opening.of(valuation.store, group).by_carrier("profit_margin")
+    opening_carriers = read_opening(valuation.store, group).by_carrier("profit_margin")
     return ProjectionBasis(
         valuation.bases.product(product, assumed_at),
         discount_curve(valuation, group, basis),

@@ -79,7 +79,6 @@ def _text(value: Any) -> str:
 
 
 STAGE = Stage(
-    "reports",
     {"assumptions": "Every setting and spot rate, now and at the opening date, as text."},
     (),
     record_assumptions,

@@ -22,7 +22,6 @@ def record_unproduced_regimes(valuation: Valuation) -> None:
 
 
 STAGE = Stage(
-    "reports",
     {"unproduced_regimes": "Each thing that a regime which was asked for still needs."},
     ("statement_lines", "opening_policies"),
     record_unproduced_regimes,

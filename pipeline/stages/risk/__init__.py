@@ -32,7 +32,6 @@ def _has_settings(office: Office) -> bool:
 
 STAGES: tuple[Stage, ...] = (
     Stage(
-        "risk",
         {
             "risk_adjustments": "The AASB 17 risk adjustment, with its confidence level.",
             "risk_adjustment_run_off": "The risk adjustment expected at each future month.",

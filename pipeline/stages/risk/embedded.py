@@ -30,7 +30,7 @@ def write_embedded_value(study: Study) -> None:
         adjustments = [{"fund": f, "amount": str(a)} for f, a in settings.adjustments.items()]
     store.write("in_force_values", _COLUMNS, rows)
     store.write("net_asset_adjustments", {"fund": "varchar", "amount": MONEY}, adjustments)
-    store.build("embedded_value", empty=not study.is_due("embedded_value"))
+    store.build("risk/embedded_value", empty=not study.is_due("embedded_value"))
 
 
 def _group(subject: Subject, settings: EmbeddedValue, capital: Capital | None) -> Row:

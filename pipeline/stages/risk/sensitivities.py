@@ -6,6 +6,7 @@ from functools import cached_property
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
@@ -13,7 +14,6 @@ from pipeline.stages.liabilities import accumulation
 from pipeline.stages.liabilities.participation import is_conventional, shareholder_share
 from pipeline.stages.participating.bonuses import settle_policies
 from pipeline.stages.participating.participating_accounts import settle_accounts
-from pipeline.stages.projection.cash_flow_tables import GroupFlows
 from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Overlaid, Request, Run, Stress, stressed_runs

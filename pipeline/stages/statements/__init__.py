@@ -1,1 +1,5 @@
-"""Statements, the journal, and the reconciliations of the whole."""
+"""The statements of each regime, and the reconciliations that a close needs."""
+
+from pipeline.stages.statements import reconciliations, statements
+
+STAGES = (*statements.STAGES, *reconciliations.STAGES)

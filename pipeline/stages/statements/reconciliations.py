@@ -1,11 +1,11 @@
 """The valuation's reconciliations. One that fails stops a close, but not a provisional run."""
 
 from pipeline.stages import aasb17, analysis, risk
-from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
-from pipeline.warehouse.sql_text import literal, table_sql
+from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
+from pipeline.warehouse.sql_text import literal, named_sql
 from pipeline.warehouse.store import MONEY
 
-_FILES = tuple(f"reconciliations/{name}" for name in ("statements", "ledger", "policies"))
+_FILES = tuple(f"statements/reconcile_{name}" for name in ("statements", "ledger", "policies"))
 _JOINED = {
     table: description
     for stage in (*analysis.STAGES, *risk.STAGES, *aasb17.STAGES)
@@ -33,7 +33,7 @@ def reconcile(valuation: Valuation) -> list[Outcome]:
     """A figure that is missing, or is not a number, fails."""
     store = valuation.store
     selects = [
-        *map(table_sql, _FILES),
+        *map(named_sql, _FILES),
         *(
             f"select {literal(table)} as family, name, expected, actual, tolerance from {table}"
             for table in _JOINED
@@ -62,9 +62,8 @@ def reconcile(valuation: Valuation) -> list[Outcome]:
 
 STAGES = (
     Stage(
-        "statements",
         {"reconciliations": "Pairs of independently derived figures that must agree at a close."},
-        tuple(sorted({t for file in _FILES for t in sql_stage(file, "").reads} | {*_JOINED})),
+        (*_FILES, *_JOINED),
         reconcile,
         checks=lambda _: (
             Check(name, "reconciliations", description, is_error=False)

@@ -10,7 +10,7 @@ from pipeline.office.layouts import Layout, Weights
 from pipeline.office.settings import Regime
 from pipeline.stages import aasb17
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage, with_selects
-from pipeline.stages.participating.profit_allocation import has_ledger
+from pipeline.stages.profit.profit_allocation import has_ledger
 from pipeline.stages.projection.group import Row
 from pipeline.stages.statements.comparatives import (
     CARRIED,
@@ -147,11 +147,10 @@ def make_journal(valuation: Valuation) -> None:
         for role in ("brought_forward", *VALUATION_ROLES)
     ]
     valuation.store.write("journal_roles", dict.fromkeys(("role", "item"), _TEXT), roles)
-    valuation.store.build("journal")
+    valuation.store.build("statements/journal")
 
 
 _JOURNAL = Stage(
-    "statements",
     {"journal": "", "journal_roles": "The item that each journal account holds."},
     (),
     make_journal,
@@ -159,18 +158,16 @@ _JOURNAL = Stage(
 )
 
 STAGES = (
-    sql_stage("opening_items", "statements", has_ledger),
+    sql_stage("statements/opening_items", has_ledger),
     Stage(
-        "statements",
         {"closed_items": "The balances that the last year end's statements closed with."},
         ("opening_position",),
         read_last_closing,
         has_ledger,
     ),
-    sql_stage("note_items", "statements", has_ledger),
-    sql_stage("statement_items", "statements", has_ledger),
+    sql_stage("statements/note_items", has_ledger),
+    sql_stage("statements/statement_items", has_ledger),
     Stage(
-        "statements",
         {
             "statement_lines": "Each regime's statements, by fund and in total, with comparatives.",
             "statement_segments": "The statements that are also split, as by class and APRA group.",
@@ -180,7 +177,7 @@ STAGES = (
         lay_out,
         has_ledger,
     ),
-    with_selects(_JOURNAL, "journal"),
-    sql_stage("apra_policy_liabilities", "statements"),
-    sql_stage("apra_policy_movements", "statements"),
+    with_selects(_JOURNAL, "statements/journal"),
+    sql_stage("statements/apra_policy_liabilities"),
+    sql_stage("statements/apra_policy_movements"),
 )

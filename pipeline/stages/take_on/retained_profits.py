@@ -41,7 +41,7 @@ def read_ledger(valuation: Valuation) -> tuple[date, Ledger]:
     if errors := [each for each in broken_rules(valuation, ["ledger"]) if each.blocks()]:
         problem = f"it fails {', '.join(each.rule for each in errors)}"
         raise InputError(folder, "ledger", problem, "`lifeclose check` shows where.")
-    store.build("ledger_balances")
+    store.build("profit/ledger_balances")
     ledger: Ledger = {fund: {} for fund in office.settings.funds}
     for row in store.rows("from ledger_balances"):
         if row["role"] in _VALUATION_OWNS:

@@ -45,11 +45,11 @@ def project_book(valuation: Valuation) -> None:
     store = valuation.store
     store.write("opening_position", POSITION, [])
     for name in ("policies", *OPENING_EXTRACTS):
-        store.connection.execute(f"create or replace table opening_{name} as from {name} limit 0")
-    store.build("model_points")
-    store.connection.execute("delete from model_points where population != 'in_force'")
+        store.create(f"opening_{name}", name, empty=True)
+    store.build("projection/model_points")
+    store.create("model_points", "from model_points where population = 'in_force'")
     projection.project_policies(valuation)
-    store.build("scheme_years")
+    store.build("liabilities/scheme_years")
 
 
 def position(group: Group, choices: Choices) -> GroupPosition:

@@ -30,7 +30,7 @@ def analysed(root, day=YEAR_END, store=None, errors=None):
     """
     valuation = Valuation(Office.open(root), day, store or Store())
     for stage in _STAGES:
-        if stage.group != "quality":
+        if stage not in catalogue.STEPS["check"]:
             list(stage.run(valuation) or ())
         for table in stage.tables.keys() & (errors or {}):
             valuation.store.connection.execute(errors[table])

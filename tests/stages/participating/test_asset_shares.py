@@ -116,7 +116,7 @@ def test_every_policy_has_a_share_without_movements_or_a_history(as_assumed):
         store.connection.execute(
             "delete from model_points where population = 'opening' and policy_id = ?", [reinstated]
         )
-        store.build("asset_shares")
+        store.build("profit/asset_shares")
         (entered,) = store.rows("from asset_shares where policy_id = ?", reinstated)
         bel = store.value("select bel from policy_values where policy_id = ?", reinstated)
     assert entered["opening_share"] is None

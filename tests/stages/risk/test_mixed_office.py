@@ -12,7 +12,7 @@ from pipeline.actuarial.cash_flows import CARRIERS
 from pipeline.errors import InputError
 from pipeline.office.risk_settings import Measure
 from pipeline.sample import Scenario, write_office
-from pipeline.stages.projection.cash_flow_tables import GroupFlows, cell_flows
+from pipeline.stages.projection.cash_flow_tables import cell_flows, read_group_flows
 from tests.stages.in_memory import calculated, keyed, run_stages, settings_copy, trial
 from tests.stages.risk.remeasure import YEAR_END, column, remeasured, write_yaml
 
@@ -153,7 +153,7 @@ def test_embedded_value_is_net_assets_and_profits_at_the_after_tax_earning_rate(
 
 def planned_profits(store, group):
     """Each margin on each month's carrier, earning 5% to the month's end; taxed; at 3.5%."""
-    flows, total = GroupFlows.of(store, group).all("best_estimate"), 0.0
+    flows, total = read_group_flows(store, group).all("best_estimate"), 0.0
     discount = 1.035 ** (-np.arange(1, flows.months + 1) / 12)
     for row in store.rows("from profit_margins where product_group = ?", group):
         at_start, at_end = flows.vector(CARRIERS[row["carrier"]])

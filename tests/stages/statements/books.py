@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from pipeline.stages import analysis
-from pipeline.stages.participating import profit_allocation
+from pipeline.stages.profit import profit_allocation
 from pipeline.stages.statements import reconciliations, statements
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)

@@ -111,7 +111,7 @@ def test_apra_movements_roll_forward_and_show_what_is_missing(scratch):
     assert steps["closing"] == store.value("select sum(policy_count) from policies")
     assert steps["unexplained"] == 0 > steps["lapse"]
     store.connection.execute("delete from policy_movements where movement = 'lapse'")
-    store.build("apra_policy_movements")
+    store.build("statements/apra_policy_movements")
     assert dict(store.connection.execute(sql).fetchall())["unexplained"] == steps["lapse"]
 
 

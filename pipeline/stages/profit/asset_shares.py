@@ -19,7 +19,7 @@ _STARTS = {
     "benefit_number": "bigint",
     **dict.fromkeys(("asset_share", "claim_rate"), "double"),
 }
-_SELECTS = ("asset_shares", "payout_ratios", "estate")
+_SELECTS = ("profit/asset_shares", "profit/payout_ratios", "profit/estate")
 _ENTRANTS = """
     select
         population, product, rowid as benefit_number, policy_count, account_balance, loading,
@@ -120,7 +120,6 @@ def _prospective(group: Group, product: str) -> Floats:
 
 
 _STAGE = Stage(
-    "asset_shares",
     {
         "asset_shares": "",
         "asset_share_starts": "Each policy's opening asset share, and its charge for claims.",

@@ -43,7 +43,6 @@ def _reversals(valuation: Valuation) -> list[Row]:
 
 STAGES = (
     Stage(
-        "profit",
         {"adjustments": "Manual adjustments with their approvals, and last year's reversed."},
         ("opening_position",),
         load_adjustments,

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from pipeline.office.distributions import FILE, advice_of
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.participating.profit_allocation import ACCOUNTS, BONUSES, has_ledger
+from pipeline.stages.profit.profit_allocation import ACCOUNTS, BONUSES, has_ledger
 from pipeline.stages.projection.group import Row
 from pipeline.warehouse.store import MONEY
 
@@ -42,7 +42,7 @@ _TRANSFERS = {
 
 def record_distributions(valuation: Valuation) -> Iterator[Outcome]:
     store = valuation.store
-    for table in ("fund_equity", "unvested_benefits"):
+    for table in ("profit/fund_equity", "profit/unvested_benefits"):
         store.build(table)
     made = [row for row in _distributions(valuation) if row["amount"] > 0]
     year_end = valuation.office.settings.year_end(valuation.opening_date.year + 1)
@@ -107,7 +107,6 @@ def _without_owners(valuation: Valuation) -> Iterator[str]:
 
 STAGES = (
     Stage(
-        "profit",
         {
             "distributions": "The year's bonuses and transfers, each with the actuary's advice.",
             "fund_equity": "Each fund's four retained profit accounts, beside its share capital.",

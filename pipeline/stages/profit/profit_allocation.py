@@ -124,14 +124,13 @@ def _earnings_on_retained_profits(fund: _Fund, category: str, groups: list[Row])
 
 
 STAGES = (
-    sql_stage("ledger_entries", "profit", has_ledger),
-    sql_stage("ledger_balances", "profit", has_ledger),
-    sql_stage("liability_movements", "profit", has_ledger),
-    sql_stage("operating_items", "profit", has_ledger),
-    sql_stage("fund_balances", "profit", has_ledger),
-    sql_stage("participating_profit", "profit", has_participating),
+    sql_stage("profit/ledger_entries", has_ledger),
+    sql_stage("profit/ledger_balances", has_ledger),
+    sql_stage("profit/liability_movements", has_ledger),
+    sql_stage("profit/operating_items", has_ledger),
+    sql_stage("profit/fund_balances", has_ledger),
+    sql_stage("profit/participating_profit", has_participating),
     Stage(
-        "profit",
         {
             "profit_allocation": "Life Act profit after tax by fund and category, and its shares.",
             "retained_profits": "The four retained profit accounts of each fund.",
@@ -140,5 +139,5 @@ STAGES = (
         allocate,
         has_ledger,
     ),
-    sql_stage("closing_position", "profit"),
+    sql_stage("profit/closing_position"),
 )

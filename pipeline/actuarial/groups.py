@@ -1,0 +1,149 @@
+"""A related product group's year: all that measuring its liability and its profit draws on."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from pipeline.actuarial.cash_flows import CARRIERS, NO_FLOWS, CashFlows, Signs
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.margins import acquisition_overrun
+from pipeline.actuarial.terms import Account, Product
+
+
+@dataclass(frozen=True)
+class GroupFlows:
+    """One product group's cash flows, by basis and by whether the business is new."""
+
+    by_basis: Mapping[tuple[str, bool], CashFlows]
+
+    def old(self, basis: str) -> CashFlows:
+        """Of the business that commenced before this year."""
+        return self.by_basis.get((basis, False), NO_FLOWS)
+
+    def new(self, basis: str) -> CashFlows:
+        return self.by_basis.get((basis, True), NO_FLOWS)
+
+    def all(self, basis: str) -> CashFlows:
+        return self.old(basis) + self.new(basis)
+
+
+@dataclass(frozen=True)
+class OpeningItem:
+    side: str
+    item: str
+    carrier: str
+    value: float
+    """A balance, a margin, a rate or a carrier's value."""
+
+
+@dataclass(frozen=True)
+class Opening:
+    """One product group's opening position. A balance that it does not list is nil."""
+
+    items: tuple[OpeningItem, ...] = ()
+
+    def by_carrier(self, item: str, side: str = "gross") -> dict[str, float]:
+        return {
+            each.carrier: each.value
+            for each in self.items
+            if (each.item, each.side) == (item, side)
+        }
+
+    def value(self, item: str, side: str = "gross") -> float:
+        return sum(self.by_carrier(item, side).values(), 0.0)
+
+
+@dataclass(frozen=True)
+class ActualYear:
+    """The year's policy cash flows and allocated expenses."""
+
+    premiums: float = 0.0
+    benefits: float = 0.0
+    bonuses_paid: float = 0.0
+    commission: float = 0.0
+    new_business_commission: float = 0.0
+    entry_fees: float = 0.0
+    entry_fees_due: float = 0.0
+    net_deposits: float = 0.0
+    interest_credited: float = 0.0
+    expenses: float = 0.0
+    acquisition_expenses: float = 0.0
+
+
+@dataclass(frozen=True)
+class CostsAtIssue:
+    """What the year's new business has cost, and paid to join."""
+
+    commission: float
+    expenses: float
+    entry_fees: float
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    fund: str
+    method: str
+    profit_carriers: Mapping[str, float]
+    """Each carrier's share of future profits."""
+    asset_pool: str | None
+    products: Mapping[str, Product]
+    months_elapsed: float
+    tax_rate: float
+    risk_free: Curve
+    curves: Mapping[str, Curve]
+    """What the cash flows on each basis are valued on, from their own time 0."""
+    flows: GroupFlows
+    opening: Opening
+    actual: ActualYear
+    has_policy_cash: bool
+    has_expenses: bool
+    """Whether the office delivers these extracts. If not, the basis's figures stand."""
+
+    @property
+    def terms(self) -> Product:
+        """Of its first product, which is of the same kind as the rest."""
+        return next(iter(self.products.values()))
+
+    @property
+    def is_reinsured(self) -> bool:
+        return any(terms.treaty for terms in self.products.values())
+
+    @property
+    def policy_tax_rate(self) -> float:
+        """Tax comes into a liability only where the benefits depend on the assets."""
+        return self.tax_rate if self.method == "participating" else 0.0
+
+    def curve(self, basis: str = "best_estimate") -> Curve:
+        return self.curves[basis]
+
+    def value(self, which: Signs, basis: str = "best_estimate") -> float:
+        return self.flows.all(basis).value(which, self.curve(basis))
+
+    def carriers(self, names: Iterable[str], flows: CashFlows, basis: str) -> dict[str, float]:
+        return {name: flows.value(CARRIERS[name], self.curve(basis)) for name in names}
+
+    @property
+    def at_issue(self) -> CostsAtIssue:
+        actual, assumed = self.actual, self.flows.new("commencement").until(self.months_elapsed)
+        commission, entry_fees = assumed.total("initial_commissions"), actual.entry_fees_due
+        if self.has_policy_cash:
+            commission, entry_fees = actual.new_business_commission, actual.entry_fees
+        expenses = assumed.total("acquisition_expenses")
+        if self.has_expenses:
+            expenses = actual.acquisition_expenses
+        return CostsAtIssue(commission, expenses, entry_fees)
+
+    def acquisition_overrun(self, basis: str, defers_expenses: bool = True) -> float:
+        """The value of the year's actual acquisition costs over those projected at issue."""
+        new, over = self.flows.new(basis), (self.months_elapsed, self.curve(basis))
+        if isinstance(self.terms, Account):
+            # Accounts are rolled forward on a part month's share of the flows, not valued at issue.
+            new = new.until(self.months_elapsed)
+        overrun = 0.0
+        if self.has_expenses or not defers_expenses:
+            actual = self.actual.acquisition_expenses * defers_expenses
+            overrun += acquisition_overrun(new, "acquisition_expenses", actual, *over)
+        if self.has_policy_cash:
+            actual = self.actual.new_business_commission
+            overrun += acquisition_overrun(new, "initial_commissions", actual, *over)
+        return overrun if new.flows else 0.0

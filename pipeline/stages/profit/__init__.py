@@ -1,0 +1,10 @@
+"""Operating profit, and its allocation and distribution under the Life Act."""
+
+from pipeline.stages.profit import adjustments, asset_shares, distributions, profit_allocation
+
+STAGES = (
+    *adjustments.STAGES,
+    *profit_allocation.STAGES,
+    *distributions.STAGES,
+    *asset_shares.STAGES,
+)

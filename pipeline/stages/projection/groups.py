@@ -1,0 +1,50 @@
+"""Reads each product group's year, for the steps that measure it."""
+
+from dataclasses import dataclass
+
+from pipeline.actuarial.groups import ActualYear, Group
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.inputs.opening import read_opening
+from pipeline.stages.projection.cash_flow_tables import read_group_flows
+from pipeline.stages.projection.projection_bases import discount_curve
+
+GROUP_READS = ("group_cash_flows", "opening_position", "group_experience")
+_BASES = ("best_estimate", "basis_1", "commencement", "old_basis", "expected")
+
+
+@dataclass(frozen=True)
+class _Experience:
+    product_group: str
+    actual: ActualYear
+
+
+def read_groups(valuation: Valuation) -> list[Group]:
+    """In order of name."""
+    years = valuation.store.records(_Experience, "group_experience")
+    actual = {year.product_group: year.actual for year in years}
+    names = sorted(valuation.office.settings.product_groups)
+    return [read_group(valuation, name, actual[name]) for name in names]
+
+
+def read_group(valuation: Valuation, name: str, actual: ActualYear) -> Group:
+    office, day, bases = valuation.office, valuation.date, valuation.bases
+    settings = office.settings.product_groups[name]
+    # A take-on has no year behind it.
+    valued_on = _BASES[:1] if day == office.settings.take_on_date else _BASES
+    return Group(
+        name=name,
+        fund=settings.fund,
+        method=settings.method,
+        profit_carriers=dict(settings.profit_carriers.items()),
+        asset_pool=settings.asset_pool,
+        products=office.settings.products_of(name),
+        months_elapsed=valuation.months_elapsed,
+        tax_rate=bases.tax_rate(name, day),
+        risk_free=bases.risk_free(day),
+        curves={basis: discount_curve(valuation, name, basis) for basis in valued_on},
+        flows=read_group_flows(valuation.store, name),
+        opening=read_opening(valuation.store, name),
+        actual=actual,
+        has_policy_cash=office.declares("policy_cash"),
+        has_expenses=office.declares("expenses"),
+    )
