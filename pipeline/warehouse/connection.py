@@ -21,16 +21,18 @@ _SETTINGS = """
 """
 """Compressing ids and doubles takes long and saves little, and each checkpoint compresses again
 what has grown. Rows are written as they arrive, while the next are read, and not all at the end."""
-_COMPLETED_MONTHS = """
+_MACROS = """
     create temp macro completed_months(since, until) as datediff('month', since, until)::int
-        - (day(since) > day(until) and until != last_day(until))::int
+        - (day(since) > day(until) and until != last_day(until))::int;
+    -- A paid-up benefit pays no further premium, whatever its row shows.
+    create temp macro unless_paid_up(status, premium) as if(status = 'paid_up', 0, premium)
 """
 
 
 def connect(path: Path | None, read_only: bool) -> duckdb.DuckDBPyConnection:
     config: dict[str, Any] = {**OFFLINE, **_STORAGE}
     connection = duckdb.connect(path or ":memory:", read_only, config)
-    connection.execute(_SETTINGS + _COMPLETED_MONTHS)
+    connection.execute(_SETTINGS + _MACROS)
     return connection
 
 

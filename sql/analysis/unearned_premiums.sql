@@ -19,7 +19,7 @@ schemes as (
         schemes.is_closing,
         schemes.commencement_date as began,
         schemes.commencement_date > dates.opening_date as is_new,
-        if(schemes.status = 'paid_up', 0, schemes.annual_premium) * schemes.policy_count as premium,
+        unless_paid_up(schemes.status, schemes.annual_premium) * schemes.policy_count as premium,
         12 // coalesce(schemes.payments_per_year, products.payments_per_year) as paid_months,
         if(schemes.is_closing, dates.valuation_date, dates.opening_date) as as_at,
         least(as_at + 1, schemes.expiry_date) as earned_to,

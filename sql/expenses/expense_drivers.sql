@@ -4,8 +4,10 @@ with in_force as (
     select
         products.product_group,
         sum(policies.policy_count::decimal(24, 6)) as policies,
-        sum((policies.policy_count * policies.annual_premium)::decimal(24, 6))
-        filter (where policies.status != 'paid_up') as premium,
+        sum(
+            (policies.policy_count * unless_paid_up(policies.status, policies.annual_premium))
+            ::decimal(24, 6)
+        ) as premium,
         sum((policies.policy_count * policies.sum_insured)::decimal(24, 6)) as sum_insured,
         sum((policies.policy_count * policies.account_balance)::decimal(24, 6)) as balances
     from policies

@@ -18,8 +18,8 @@ opening as (
     select
         products.product_group,
         sum(held.policy_count::decimal(24, 6)) as policies,
-        sum((held.policy_count * held.annual_premium)::decimal(24, 6))
-        filter (where held.status != 'paid_up') as premium
+        sum(unless_paid_up(held.status, held.policy_count * held.annual_premium)::decimal(24, 6))
+            as premium
     from opening_policies as held
     inner join products on held.product = products.product
     cross join valuation_dates as dates

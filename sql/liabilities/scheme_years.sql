@@ -7,7 +7,7 @@ with schemes as (
         policies.policy_id,
         policies.benefit_id,
         policies.commencement_date,
-        if(policies.status = 'paid_up', 0, policies.annual_premium)
+        unless_paid_up(policies.status, policies.annual_premium)
         * policies.policy_count as annual_premium,
         products.profit_share,
         products.profit_share_premium,

@@ -53,12 +53,17 @@ compared as (
         coalesce(entered.rank > 1, false) as is_new,
         coalesce(entered.policy_count, 0) as policy_count,
         coalesce(entered.sum_insured, 0) as sum_insured,
-        coalesce(entered.annual_premium, 0) as annual_premium,
+        coalesce(
+            unless_paid_up(
+                if(entered.rank = 1, entered.status, 'in_force'), entered.annual_premium
+            ),
+            0
+        ) as annual_premium,
         coalesce(entered.bonuses, 0) as bonuses,
         coalesce(entered.units, 0) as units,
         coalesce(policies.policy_count, 0) as closing_count,
         coalesce(policies.sum_insured, 0) as closing_sum_insured,
-        coalesce(policies.annual_premium, 0) as closing_premium,
+        coalesce(unless_paid_up(policies.status, policies.annual_premium), 0) as closing_premium,
         coalesce(policies.bonuses, 0) as closing_bonuses,
         coalesce(policies.units, 0) as closing_units,
         -- An annuitant's death leaves the row to the second life, or to the rest of a guarantee.

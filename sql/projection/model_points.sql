@@ -91,7 +91,7 @@ described as (
         + 1 as time_zero,
         benefits.commencement_date > dates.opening_date as is_new,
         -- New business is as it was issued, even where today's listing stands in for it.
-        benefits.population != 'new_business' and benefits.status = 'paid_up' as is_paid_up,
+        if(benefits.population = 'new_business', 'in_force', benefits.status) as valued_status,
         products.is_lifetime and benefits.reversion_share > 0 as has_reversion,
         year(benefits.commencement_date)
         + if(month(benefits.commencement_date) > month(dates.opening_date), 1, 0) as cohort,
@@ -208,14 +208,14 @@ select
     year(commencement_date) as commencement_year,
     frequency as payments_per_year,
     -- With no premiums to come, a surrender value has no net premiums taken from it.
-    if(is_paid_up, 0, premium_years) as premium_years,
+    unless_paid_up(valued_status, premium_years) as premium_years,
     half_years as entry_half_years,
     sex,
     smoker,
     occupation,
     loading,
     sum_insured,
-    if(is_paid_up, 0, annual_premium) as annual_premium,
+    unless_paid_up(valued_status, annual_premium) as annual_premium,
     single_premium,
     bonuses,
     account_balance,

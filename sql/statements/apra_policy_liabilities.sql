@@ -8,8 +8,10 @@ with volumes as (
         'gross' as side,
         sum(cast(policies.policy_count as decimal(28, 8))) as policy_count,
         sum(cast(policies.policy_count * policies.sum_insured as decimal(28, 8))) as sum_insured,
-        sum(cast(policies.policy_count * policies.annual_premium as decimal(28, 8)))
-            as annual_premium
+        sum(cast(
+            unless_paid_up(policies.status, policies.policy_count * policies.annual_premium)
+            as decimal(28, 8)
+        )) as annual_premium
     from policies
     inner join products on policies.product = products.product
     group by products.product_group

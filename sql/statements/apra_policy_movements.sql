@@ -21,8 +21,24 @@ entries as (
         1 as sign,
         policy_count,
         policy_count * sum_insured as sum_insured,
+        policy_count * unless_paid_up(status, annual_premium) as annual_premium
+    from in_force
+    union all
+    -- Delivered movements roll the premium as listed, so they lack the change in what is paid up.
+    select
+        product,
+        'alteration' as step,
+        if(step = 'opening', 1, -1) as sign,
+        0 as policy_count,
+        0 as sum_insured,
         policy_count * annual_premium as annual_premium
     from in_force
+    where
+        unless_paid_up(status, annual_premium) != annual_premium
+        and exists (
+            select 1 from movement_source as origin
+            where not origin.is_derived
+        )
     union all
     select
         product,

@@ -143,3 +143,30 @@ def test_a_simulated_office_has_the_same_results_without_its_movements(tmp_path)
     assert ("unexplained", True) not in premiums
     closing = premiums.pop(("closing", False))
     assert sum(premiums.values()) == pytest.approx(closing, abs=0.05)
+
+
+@pytest.mark.parametrize("is_delivered", [False, True])
+def test_apra_premiums_roll_forward_without_those_of_paid_up_benefits(tmp_path, is_delivered):
+    def listing(**statuses):
+        heading = "policy_id,product,date_of_birth,sex,commencement_date,expiry_date,sum_insured"
+        premiums = {"paying": 1, "stops": 20, "stopped": 300, "resumes": 4000}
+        return f"{heading},annual_premium,status\n" + "".join(
+            f"{name},TERM,1980-01-01,M,2020-01-15,2040-01-15,1000,{premium},"
+            f"{statuses.get(name, 'in_force')}\n"
+            for name, premium in premiums.items()
+        )
+
+    declared = "  movements: {may_be_empty: true}\n" if is_delivered else ""
+    settings = SETTINGS.replace("  movements: {}\n", declared).replace("  new_business: {}\n", "")
+    store, _ = moved(
+        tmp_path,
+        settings,
+        opening=listing(stopped="paid_up", resumes="paid_up"),
+        policies=listing(stopped="paid_up", stops="paid_up"),
+        movements=EXTRACTS["movements"].splitlines()[0] + "\n",
+    )
+    store.build("statements/apra_policy_movements")
+    sql = "select step, annual_premium from apra_policy_movements where fund = 'total'"
+    steps = keyed(store, sql)
+    assert steps.pop("unexplained", 0) == 0
+    assert steps == {"opening": 21, "alteration": 4000 - 20, "closing": 4001}

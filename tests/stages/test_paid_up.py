@@ -59,7 +59,7 @@ def store(tmp_path_factory):
     for name, text in FILES.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(text)
-    return calculated(root, DAY, "liability_components").store
+    return calculated(root, DAY, "policy_liabilities").store
 
 
 def test_only_benefits_are_projected(store):
@@ -81,3 +81,6 @@ def test_it_adds_nothing_to_unearned_premium_ibnr_or_the_premium_in_force(store)
     store.build("expenses/expense_drivers")
     premiums = keyed(store, "select product_group, premium_in_force from expense_drivers")
     assert premiums == {"risk": 0, "schemes": 3650}
+    store.build("statements/apra_policy_liabilities")
+    sql = "select apra_group, annual_premium from apra_policy_liabilities where fund = 'A'"
+    assert keyed(store, f"{sql} and side = 'gross'") == {"L4": 0, "L6": 3650}

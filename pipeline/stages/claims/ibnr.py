@@ -131,10 +131,9 @@ class _GroupIbnr:
 
     def _premium_in_force(self) -> float:
         premium = self.valuation.store.value(
-            "select sum((policy_count * annual_premium)::decimal(24, 6))"
+            "select sum(unless_paid_up(status, policy_count * annual_premium)::decimal(24, 6))"
             " from policies join products using (product) where product_group = $1"
-            " and commencement_date <= $2 and coalesce(expiry_date > $2, true)"
-            " and status != 'paid_up'",
+            " and commencement_date <= $2 and coalesce(expiry_date > $2, true)",
             self.name,
             self.valuation.date,
         )
