@@ -1,18 +1,33 @@
 """The value of bonuses at a rate, and the rate that the supporting assets can pay."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 from scipy.optimize import brentq
 
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import BonusTerms
+from pipeline.actuarial.terms import BonusTerms, LumpSum
 
 HIGHEST_RATE = 10.0
 """If even this leaves assets over, there are in effect no policies left to give them to."""
+
+
+@dataclass(frozen=True)
+class BonusBasis:
+    tax_rate: float
+    declared_rate: float
+    terminal_rate: float
+
+
+@dataclass(frozen=True)
+class BonusBases:
+    opening: BonusBasis
+    today: BonusBasis
 
 
 @dataclass(frozen=True)
@@ -121,6 +136,23 @@ class Participation:
             lambda b: self.at(b).total - assets, 0.0, HIGHEST_RATE, xtol=1e-15, maxiter=500
         )
         return self.at(rate)
+
+
+def participation(
+    group: Group, bases: BonusBases, basis: str = "best_estimate", flows: CashFlows | None = None
+) -> Participation:
+    """The group's policies on `basis`, net of tax relief. `flows` may give just some of them."""
+    assumed = bases.today if basis == "best_estimate" else bases.opening
+    flows = group.flows.all(basis) if flows is None else flows
+    return Participation(
+        flows.net_of_relief(assumed.tax_rate),
+        group.curve(basis),
+        (isinstance(group.terms, LumpSum) and group.terms.bonus) or BonusTerms(),
+        group.shareholder_share,
+        assumed.terminal_rate,
+        months_to_declaration=12 if basis == "expected" else ceil(12 - group.months_elapsed),
+        interim_rate=group.opening.value("declared_bonus_rate"),
+    )
 
 
 @dataclass(frozen=True)

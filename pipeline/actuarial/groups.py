@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pipeline.actuarial.cash_flows import CARRIERS, NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.margins import acquisition_overrun
-from pipeline.actuarial.terms import Account, Product
+from pipeline.actuarial.money import Cents
+from pipeline.actuarial.terms import Account, LumpSum, Product
 
 
 @dataclass(frozen=True)
@@ -79,12 +80,37 @@ class CostsAtIssue:
 
 
 @dataclass(frozen=True)
+class Pool:
+    """An asset pool's year to date, before tax."""
+
+    actual_return: float
+    """By the investments extract."""
+    ledger_return: float
+    opening_value: float
+    income: float
+    is_shared: bool
+    """Whether it backs more than one group."""
+
+
+@dataclass(frozen=True)
+class Component:
+    """One part of a group's liability."""
+
+    product_group: str
+    side: str
+    component: str
+    amount: Cents
+
+
+@dataclass(frozen=True)
 class Group:
     name: str
     fund: str
     method: str
     profit_carriers: Mapping[str, float]
     """Each carrier's share of future profits."""
+    shareholder_share: float
+    """Of participating profit, in its fund."""
     asset_pool: str | None
     products: Mapping[str, Product]
     months_elapsed: float
@@ -105,13 +131,22 @@ class Group:
         return next(iter(self.products.values()))
 
     @property
+    def is_participating(self) -> bool:
+        return self.method == "participating"
+
+    @property
+    def is_conventional(self) -> bool:
+        """Whether a participating group has reversionary bonuses, rather than accounts."""
+        return isinstance(self.terms, LumpSum)
+
+    @property
     def is_reinsured(self) -> bool:
         return any(terms.treaty for terms in self.products.values())
 
     @property
     def policy_tax_rate(self) -> float:
         """Tax comes into a liability only where the benefits depend on the assets."""
-        return self.tax_rate if self.method == "participating" else 0.0
+        return self.tax_rate if self.is_participating else 0.0
 
     def curve(self, basis: str = "best_estimate") -> Curve:
         return self.curves[basis]
@@ -147,3 +182,16 @@ class Group:
             actual = self.actual.new_business_commission
             overrun += acquisition_overrun(new, "initial_commissions", actual, *over)
         return overrun if new.flows else 0.0
+
+    def earned_on_balances(self, pool: Pool, opening: float) -> float:
+        """The income on the assets behind accounts that opened at `opening`, before tax.
+
+        A pool that is the group's alone shows it exactly, once the return on any surplus is left
+        out. In a shared pool, deposits and withdrawals are taken to fall at mid-period.
+        """
+        if pool.is_shared:
+            return pool.actual_return * (opening + self.actual.net_deposits / 2)
+        return pool.income - pool.actual_return * (pool.opening_value - opening)
+
+    def components(self, side: str = "gross", **amounts: float) -> list[Component]:
+        return [Component(self.name, side, name, float(each)) for name, each in amounts.items()]

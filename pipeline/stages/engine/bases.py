@@ -46,6 +46,14 @@ class Bases:
         is_participating = self.office.settings.product_groups[group].method == "participating"
         return self.tax_rate(group, day) if is_participating else 0.0
 
+    def smoothing_years(self, group: str, day: date) -> float:
+        if crediting := self.office.basis(day).group(group).crediting:
+            return crediting.smoothing_years
+        problem = "the group's accounts are valued with smoothing, but its period is not given"
+        keys = ["product_groups", group]
+        remedy = f"Add `crediting` under product_groups.{group}, with its smoothing_years."
+        raise settings_error(self.office.basis_file(day)[1], keys, problem, remedy)
+
     def risk_free(self, day: date, tax_rate: float = 0.0) -> Curve:
         return self.curve(self.office.basis(day).risk_free, day).adjusted(tax_rate=tax_rate)
 

@@ -52,14 +52,7 @@ def posted_cash_flows(group: Group) -> dict[str, float]:
 
 
 def smoothing_years(group: Group) -> float:
-    office, day = group.valuation.office, group.valuation.date
-    crediting = office.basis(day).group(group.name).crediting
-    if crediting is None:
-        problem = "the group's accounts are valued with smoothing, but its period is not given"
-        keys = ["product_groups", group.name]
-        remedy = f"Add `crediting` under product_groups.{group.name}, with its smoothing_years."
-        raise settings_error(office.basis_file(day)[1], keys, problem, remedy)
-    return crediting.smoothing_years
+    return group.valuation.bases.smoothing_years(group.name, group.valuation.date)
 
 
 def bonus_rates(group: Group, day: date) -> BonusRates:

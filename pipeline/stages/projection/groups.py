@@ -36,6 +36,7 @@ def read_group(valuation: Valuation, name: str, actual: ActualYear) -> Group:
         fund=settings.fund,
         method=settings.method,
         profit_carriers=dict(settings.profit_carriers.items()),
+        shareholder_share=office.settings.funds[settings.fund].shareholder_share,
         asset_pool=settings.asset_pool,
         products=office.settings.products_of(name),
         months_elapsed=valuation.months_elapsed,
