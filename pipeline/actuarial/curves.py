@@ -61,6 +61,10 @@ class Curve:
         logs = np.interp(months, np.arange(HORIZON + 1), np.log(self.factors))
         return np.asarray(np.exp(logs))
 
+    def value_in_arrears(self, payments: Floats) -> Floats:
+        """The present value of payments at month ends, along the last axis."""
+        return np.asarray(np.sum(payments * self.factors[1 : payments.shape[-1] + 1], axis=-1))
+
     def adjusted(self, spread: float = 0.0, tax_rate: float = 0.0) -> "Curve":
         """Add a spread to each yearly effective forward rate, then take tax from it."""
         if not spread and not tax_rate:

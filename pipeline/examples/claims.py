@@ -11,7 +11,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.decrements import yearly_rates
 from pipeline.actuarial.ibnr import TriangleMethod, estimate_ibnr
 from pipeline.actuarial.mack import standard_errors
-from pipeline.actuarial.open_claims import OpenClaims, expected_payments, present_values
+from pipeline.actuarial.open_claims import OpenClaims, expected_payments
 from pipeline.actuarial.tables import RateTable
 from pipeline.actuarial.triangles import Triangle, select_factors
 from pipeline.examples.case import Figures, Runner
@@ -76,7 +76,7 @@ def open_claim(
     listed = Decrement(rates=tuple(termination))
     rates = yearly_rates(listed, no_tables.__getitem__, {"year": years}, years)
     payments = expected_payments(claim, rates, escalation)
-    return {"reserve": float(present_values(payments, Curve.flat(discount_rate))[0])}
+    return {"reserve": float(Curve.flat(discount_rate).value_in_arrears(payments)[0])}
 
 
 RUNNERS: dict[str, Runner] = {

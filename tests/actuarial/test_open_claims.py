@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.open_claims import OpenClaims, expected_payments, present_values
+from pipeline.actuarial.open_claims import OpenClaims, expected_payments
 
 
 def plain_value(paid, months, rates, indexation, interest):
@@ -27,7 +27,7 @@ def test_claims_valued_together_match_a_plain_loop(terms, rates):
     claims = OpenClaims(np.full(len(terms), 100.0), paid, months.astype(float))
     payments = expected_payments(claims, np.tile(rates, (len(terms), 1)), 0.03)
     expected = [plain_value(*term, rates, 0.03, 0.05) for term in terms]
-    assert present_values(payments, Curve.flat(0.05)) == approx(expected)
+    assert Curve.flat(0.05).value_in_arrears(payments) == approx(expected)
 
 
 def test_a_missing_rate_matters_only_while_the_claim_can_be_open():

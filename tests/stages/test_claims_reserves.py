@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 from pytest import approx
 
+from pipeline.actuarial import open_claims
 from pipeline.errors import InputError
-from pipeline.stages.claims import open_claims
 from pipeline.stages.claims.claims_reserves import STAGES, value_claims_reserves
 from tests.stages.tiny_office import claim, policy, tiny_valuation
 

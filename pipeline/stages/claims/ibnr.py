@@ -13,7 +13,6 @@ import pandas as pd
 from pipeline.actuarial.dates import add_months
 from pipeline.actuarial.ibnr import estimate_ibnr, reports_by_period, spread_evenly
 from pipeline.actuarial.mack import standard_errors
-from pipeline.actuarial.open_claims import present_values
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.triangles import Development, Triangle, UndefinedFactorError, select_factors
 from pipeline.errors import InputError
@@ -104,8 +103,8 @@ class _GroupIbnr:
             **working,
             "claim_rate": claim_rate,
             "ceded_share": ceded_share,
-            "gross": float(present_values(gross, curve)),
-            "reinsured": float(present_values(reinsured, curve)),
+            "gross": float(curve.value_in_arrears(gross)),
+            "reinsured": float(curve.value_in_arrears(reinsured)),
         }
         valuation.store.append("ibnr_totals", [total])
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.open_claims import ClaimBasis
 from pipeline.actuarial.tables import RateTable
 from pipeline.ingest.rate_tables import read_rate_table
 from pipeline.ingest.yield_curves import read_spot_rates
@@ -34,6 +35,10 @@ class Bases:
             remedy = f"Add `{name}` under `products`, with its source and decrements."
             raise settings_error(path, ["products"], problem, remedy)
         return assumed
+
+    def claims(self, product: str, day: date) -> ClaimBasis:
+        terms = self.office.settings.products[product]
+        return ClaimBasis(terms, self.product(product, day), self.table)
 
     def tax_rate(self, group: str, day: date) -> float:
         """The rate for the group's class. An office with no ledger need not give one."""

@@ -10,8 +10,8 @@ import pandas as pd
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Values, added
+from pipeline.actuarial.open_claims import claims_in_payment
 from pipeline.actuarial.projection.streams import FLOWS
-from pipeline.stages.claims.open_claims import claims_in_payment
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.projection_bases import first_basis
 from pipeline.warehouse.sql_text import named_sql
@@ -104,7 +104,8 @@ class Actuals:
         )
 
     def _payments(self, day: date, product: str, claims: pd.DataFrame) -> CashFlows:
-        return claims_in_payment(self.valuation, product, claims, day, self._old_basis(product))[0]
+        basis = self.valuation.bases.claims(product, self._old_basis(product))
+        return claims_in_payment(claims, day, basis)
 
     def _old_basis(self, product: str) -> date:
         return first_basis(self.valuation, product, self.valuation.opening_date)

@@ -8,11 +8,11 @@ import pandas as pd
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.open_claims import claims_in_payment
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.risk.distributions import ProfitShares
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.stages.claims.open_claims import claims_in_payment
 from pipeline.stages.liabilities.accumulation import scheme_years
 from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.stresses import NO_FLOWS, Overlaid
@@ -92,7 +92,12 @@ class Reserves:
     def _claims_in_payment(self, terminations: float) -> CashFlows:
         if terminations not in self._in_payment:
             valuation = Overlaid.of(self.group.valuation, Overlay(terminations=terminations))
-            found = (claims_in_payment(valuation, *each)[0] for each in self._open_claims.items())
+            found = (
+                claims_in_payment(
+                    claims, valuation.date, valuation.bases.claims(name, valuation.date)
+                )
+                for name, claims in self._open_claims.items()
+            )
             self._in_payment[terminations] = sum(found, NO_FLOWS)
         return self._in_payment[terminations]
 

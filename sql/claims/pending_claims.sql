@@ -1,0 +1,9 @@
+-- One row per claim that is reported but not admitted, with its expected cost.
+select
+    claim_costs.*,
+    claims.policy_id,
+    claims.benefit_id
+from claim_costs
+inner join claims on claim_costs.claim_id = claims.claim_id
+where claims.status = 'pending'
+order by claims.claim_id
