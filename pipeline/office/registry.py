@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pipeline.actuarial.risk.settings import RiskSettings
 from pipeline.office.aasb17_settings import Aasb17Settings, TakeOn
 from pipeline.office.accounts import Accounts
 from pipeline.office.analysis_settings import AnalysisSettings
@@ -14,7 +15,6 @@ from pipeline.office.layouts import Layouts
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.office.position import Position
 from pipeline.office.quality_settings import QualitySettings
-from pipeline.office.risk_settings import RiskSettings
 from pipeline.office.settings import OfficeSettings
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,7 +15,7 @@ LEVELS = (0.5, 0.9999)
 
 
 def correlation_matrix(
-    names: Sequence[str], pairs: Mapping[str, Mapping[str, float]], default: float
+    names: Sequence[str], pairs: Mapping[Any, Mapping[Any, float]], default: float
 ) -> Floats:
     def between(one: str, other: str) -> float:
         reverse = pairs.get(other, {}).get(one, default)

@@ -13,13 +13,13 @@ from pipeline.actuarial.aasb17.estimates import Estimate
 from pipeline.actuarial.cash_flows import COSTS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Account, Product, Supplied
 from pipeline.office.aasb17_settings import SIDES, Aasb17Settings, PortfolioSettings, Side
 from pipeline.office.risk_settings import require_risk_adjustment
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Group, Row
-from pipeline.stages.risk.drivers import driver
 
 NO_FLOWS = CashFlows({}, 0)
 
@@ -244,7 +244,8 @@ class Portfolio:
 
     @cached_property
     def _drivers(self) -> dict[Side, Signs]:
-        return {side: driver(self.group, side) for side in SIDES}
+        products = self.group.valuation.office.settings.products_of(self.group.name)
+        return {side: driver(self.group.settings.method, products, side) for side in SIDES}
 
     def new_discretion(self, flows: CashFlows, at: float) -> float:
         """Policy owners' share of new participating contracts' surplus, less tax relief."""

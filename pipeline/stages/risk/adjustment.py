@@ -5,13 +5,14 @@ import pyarrow as pa
 
 from pipeline.actuarial.cash_flows import Signs
 from pipeline.actuarial.risk.capital import Layer
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.run_off import run_off
+from pipeline.actuarial.risk.settings import RiskAdjustment
 from pipeline.actuarial.tables import Floats
-from pipeline.office.risk_settings import RiskAdjustment, risk_file
+from pipeline.office.risk_settings import risk_file
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Row
-from pipeline.stages.risk.drivers import driver
 from pipeline.stages.risk.quantile import Unit, confidence_in
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Part, Subject
@@ -93,6 +94,14 @@ def _stated(study: Study, settings: RiskAdjustment) -> list[tuple[Subject, Row]]
 def _driver(subject: Subject, part: Part, side: str) -> Floats:
     """Its value at each month, before any tax relief."""
     if part == "remaining_coverage":
-        return run_off(subject.best_estimate.inside, driver(subject.group, side), subject.curve)
+        return run_off(
+            subject.best_estimate.inside,
+            driver(
+                subject.group.settings.method,
+                subject.valuation.office.settings.products_of(subject.name),
+                side,
+            ),
+            subject.curve,
+        )
     payments: Signs = {"claims": 1} if side == "gross" else {"reinsurance_recoveries": 1}
     return run_off(subject.reserves.best_estimate, payments, subject.risk_free)

@@ -8,11 +8,11 @@ import numpy as np
 from pipeline.actuarial.cash_flows import BENEFITS, OUTGO, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.capital import Layer, cost_of_capital, statutory_capital
+from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE
 from pipeline.actuarial.risk.run_off import YEARS, between_years, in_proportion, run_off
+from pipeline.actuarial.risk.settings import CostOfCapital
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum
-from pipeline.office.risk_settings import CostOfCapital
-from pipeline.stages.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Block, Run, Stress
 from pipeline.stages.risk.subject import Part, Scope, Subject
 

@@ -2,13 +2,13 @@
 
 from pipeline.actuarial.cash_flows import BENEFITS
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.embedded import cost_of_holding, value_of_profits
 from pipeline.actuarial.risk.run_off import in_proportion
+from pipeline.actuarial.risk.settings import EmbeddedValue
 from pipeline.actuarial.tables import Floats
-from pipeline.office.risk_settings import EmbeddedValue
 from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.capital import Capital
-from pipeline.stages.risk.drivers import driver
 from pipeline.stages.risk.profits import Profits, in_force_profits, new_business_profits
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import Subject
@@ -68,7 +68,14 @@ def _required_capital(capital: Capital, profits: Profits) -> Floats:
 
 
 def _new_business_share(subject: Subject) -> float:
-    flows, which = subject.group.flows, driver(subject.group, "gross")
+    flows, which = (
+        subject.group.flows,
+        driver(
+            subject.group.settings.method,
+            subject.valuation.office.settings.products_of(subject.name),
+            "gross",
+        ),
+    )
     new, whole = (
         each("best_estimate").value(which, subject.curve) for each in (flows.new, flows.all)
     )

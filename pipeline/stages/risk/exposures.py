@@ -7,12 +7,12 @@ import numpy as np
 
 from pipeline.actuarial.cash_flows import Signs
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.risk.drivers import CLAIMS, OUTGO_BY_SIDE
 from pipeline.actuarial.risk.overlays import Overlay
+from pipeline.actuarial.risk.settings import Quantile
 from pipeline.actuarial.risk.volatility import ClaimSizes
 from pipeline.actuarial.terms import Account, Annuity
-from pipeline.office.risk_settings import Quantile
 from pipeline.stages.risk.claim_sizes import SizeGatherer
-from pipeline.stages.risk.drivers import CLAIMS, OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Block, Request, Run, Stress, stressed_runs
 from pipeline.stages.risk.subject import Scope, Subject
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off
 from pipeline.actuarial.tables import Floats
 from pipeline.stages.projection.group import Row
 from pipeline.stages.risk.capital import Capital
-from pipeline.stages.risk.drivers import OUTGO_BY_SIDE, driver
 from pipeline.stages.risk.profits import in_force_profits
 from pipeline.stages.risk.quantile import Unit, confidence_in
 from pipeline.stages.risk.study import Study
@@ -94,7 +94,14 @@ def _by_quantile(subject: Subject, units: list[Unit]) -> _Margin:
             tail = risks.tail(settings.tail_level or settings.sufficiency)
             figures["tail_margin"][side] += unit.kept * tail
         if unit.part == "remaining_coverage":
-            pattern = subject.run_off(subject.best_estimate, driver(subject.group, "gross"))
+            pattern = subject.run_off(
+                subject.best_estimate,
+                driver(
+                    subject.group.settings.method,
+                    subject.valuation.office.settings.products_of(subject.name),
+                    "gross",
+                ),
+            )
         else:
             payments = subject.reserves.best_estimate
             pattern = run_off(payments, OUTGO_BY_SIDE["gross"], subject.risk_free)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 from pipeline.actuarial.cash_flows import BENEFITS, Signs
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.actuarial.risk.market import fluctuation_reserve, geared_return, margin_against_ruin
+from pipeline.actuarial.risk.settings import Component, MarketValue
 from pipeline.actuarial.terms import Account
-from pipeline.office.risk_settings import Component, MarketValue
 from pipeline.stages.projection.group import Row
-from pipeline.stages.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.stresses import Run, Stress
 from pipeline.stages.risk.study import Study

@@ -8,6 +8,7 @@ from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, CashFlows, Signs
 from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.margins import margins_at_commencement
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.run_off import in_proportion, run_off, run_off_payments
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import GroupRisk
@@ -17,7 +18,6 @@ from pipeline.stages.liabilities.participation import (
     shareholder_share,
 )
 from pipeline.stages.projection.cash_flow_tables import cell_flows
-from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.subject import Subject
 
 _NET_OUTGO = OUTGO_BY_SIDE["net"]

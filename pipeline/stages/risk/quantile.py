@@ -21,13 +21,14 @@ from pipeline.actuarial.risk.diversification import (
     correlation_matrix,
     kept_shares,
 )
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.actuarial.risk.overlays import Overlay
+from pipeline.actuarial.risk.settings import Quantile
 from pipeline.actuarial.risk.volatility import ClaimSizes
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.office.risk_settings import Quantile, risk_file, risk_pairs
+from pipeline.office.risk_settings import risk_file
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.workers import results
-from pipeline.stages.risk.drivers import OUTGO_BY_SIDE, RUNNING_COSTS
 from pipeline.stages.risk.exposures import Exposures
 from pipeline.stages.risk.subject import Part, Scope, Subject
 
@@ -178,7 +179,7 @@ def units_of(groups: Sequence[Sources], settings: Quantile, scope: Scope) -> lis
 
     def risks(sources: dict[str, Distribution]) -> Risks:
         live = {name: source for name, source in sources.items() if source.deviation >= _NOISE}
-        matrix = correlation_matrix(list(live), risk_pairs(given), given.between_risks)
+        matrix = given.of_risks(list(live))
         return Risks(live, matrix, settings.half_deviation_floor)
 
     for group in groups:

@@ -8,6 +8,7 @@ from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.margins import Margins, reset_margins, spread
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.overlays import Overlay
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.stages.liabilities import accumulation
@@ -15,7 +16,6 @@ from pipeline.stages.liabilities.participation import is_conventional, sharehold
 from pipeline.stages.participating.bonuses import settle_policies
 from pipeline.stages.participating.participating_accounts import settle_accounts
 from pipeline.stages.projection.group import Group, Row
-from pipeline.stages.risk.drivers import OUTGO_BY_SIDE
 from pipeline.stages.risk.stresses import Overlaid, Request, Run, Stress, stressed_runs
 from pipeline.stages.risk.study import Study
 from pipeline.stages.risk.subject import CANNOT_BE_STRESSED, Subject

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from pipeline.office.risk_settings import RiskSettings, read_risk_settings
+from pipeline.actuarial.risk.settings import RiskSettings
+from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.risk.capital import Capital
 from pipeline.stages.risk.exposures import Exposures

@@ -8,9 +8,9 @@ from typing import Literal
 from pipeline.actuarial.cash_flows import CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.run_off import run_off
+from pipeline.actuarial.risk.settings import GroupRiskSettings, RiskSettings
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Supplied
-from pipeline.office.risk_settings import GroupRiskSettings, RiskSettings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.risk.reserves import Reserves

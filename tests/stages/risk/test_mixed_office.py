@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from pipeline.actuarial.cash_flows import CARRIERS
+from pipeline.actuarial.risk.settings import Scheduled
 from pipeline.errors import InputError
-from pipeline.office.risk_settings import Measure
 from pipeline.sample import Scenario, write_office
 from pipeline.stages.projection.cash_flow_tables import cell_flows, read_group_flows
 from tests.stages.in_memory import calculated, keyed, run_stages, settings_copy, trial
@@ -252,5 +252,5 @@ def test_what_cannot_be_measured_must_be_stated(office, changed, message):
 )
 def test_when_a_measure_runs(runs, due):
     days = [date(2026, *each) for each in ((6, 30), (12, 31), (9, 30), (2, 28), (6, 29))]
-    found = [Measure(source="Test", runs=runs).is_due(day, 6) for day in days]
+    found = [Scheduled(source="Test", runs=runs).is_due(day, 6) for day in days]
     assert found == [True] * due + [False] * (5 - due)

@@ -1,8 +1,9 @@
 """The cash flows that risk is measured on, and those that a risk adjustment runs off with."""
 
+from collections.abc import Mapping
+
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
-from pipeline.actuarial.terms import Account, LumpSum
-from pipeline.stages.projection.group import Group
+from pipeline.actuarial.terms import Account, LumpSum, Product
 
 OUTGO_BY_SIDE: dict[str, Signs] = {
     "gross": OUTGO,
@@ -14,13 +15,13 @@ ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}
 RUNNING_COSTS: Signs = {"expenses": 1, "claim_expenses": 1}
 
 
-def driver(group: Group, side: str) -> Signs:
-    """What the risk adjustment for remaining coverage is a rate on."""
+def driver(method: str, products: Mapping[str, Product], side: str) -> Signs:
+    """What a group's risk adjustment for remaining coverage is a rate on."""
     if side == "reinsured":
         return {"reinsurance_recoveries": 1}
-    if isinstance(group.products[0], Account):
+    if any(isinstance(terms, Account) for terms in products.values()):
         return {"fees": 1, "expenses": 1}
-    if group.settings.method == "investment_contract":
+    if method == "investment_contract":
         return {"expenses": 1}
-    is_savings = any(isinstance(terms, LumpSum) and terms.matures for terms in group.products)
+    is_savings = any(isinstance(terms, LumpSum) and terms.matures for terms in products.values())
     return {**CLAIMS, "expenses": 1} if is_savings else CLAIMS
