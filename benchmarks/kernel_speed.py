@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import peers
 
+from pipeline import machine
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection import run
@@ -112,7 +113,7 @@ def _kernel_alone(product: Product) -> Callable[[int], object]:
 
 
 def _on_threads(tasks: Iterable[Callable[[], Any]], threads: int) -> list[Any]:
-    with workers.Threads(threads) as pool, workers.using(pool):
+    with mock.patch.object(machine, "cores", lambda: threads):
         return workers.results(tasks)
 
 

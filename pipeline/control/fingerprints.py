@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -19,10 +18,10 @@ from pipeline.control.events import Hashes
 from pipeline.control.records import read_published
 from pipeline.ingest.corrections import corrections_file
 from pipeline.ingest.files import extract_files, files_named
-from pipeline.machine import cores
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_file
 from pipeline.office.quality_settings import quality_file
+from pipeline.threads import shared_map
 from pipeline.warehouse.files import Warehouse
 
 _YAML = "[!.~]*.yaml"
@@ -179,16 +178,8 @@ def file_hash(path: Path) -> str:
 
 def hashes(root: Path, paths: Iterable[Path | None]) -> Hashes:
     files = sorted({path for path in paths if path and path.is_file()})
-    with ThreadPoolExecutor(cores()) as pool:
-        large = {path: pool.submit(file_hash, path) for path in files if _is_large(path)}
-        return {
-            relative(root, path): large[path].result() if path in large else file_hash(path)
-            for path in files
-        }
-
-
-def _is_large(path: Path) -> bool:
-    return path.stat().st_size > 1_000_000
+    names = (relative(root, path) for path in files)
+    return dict(zip(names, shared_map(file_hash, files), strict=True))
 
 
 def relative(root: Path, path: Path) -> str:

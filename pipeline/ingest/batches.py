@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow as pa
 from pipeline.ingest.cells import CellReader
 from pipeline.ingest.sheets import Batch, Sheet
 from pipeline.ingest.trailers import Total, split_trailers
+from pipeline.threads import starting
 
 _AHEAD = 4
 
@@ -42,10 +44,18 @@ def typed_batches(
         return Typed(*_typed(data, places, readers, constants), totals)
 
     batches = map(typed, sheet.batches())
-    with ThreadPoolExecutor(1) as pool:
-        pending = deque(pool.submit(next, batches, None) for _ in range(_AHEAD))
-        while (batch := pending.popleft().result()) is not None:
-            pending.append(pool.submit(next, batches, None))
+
+    def following(last: Future[Typed] | None) -> Typed | None:
+        """A sheet is read in order, by one thread at a time."""
+        return next(batches, None) if last is None or last.result() else None
+
+    with starting() as start:
+        pending = deque([start(partial(following, None))])
+        while True:
+            while len(pending) <= _AHEAD:
+                pending.append(start(partial(following, pending[-1])))
+            if (batch := pending.popleft().result()) is None:
+                return
             yield batch
 
 

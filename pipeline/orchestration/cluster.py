@@ -19,7 +19,8 @@ from pipeline import __version__
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.control.fingerprints import code_version
 from pipeline.errors import LifecloseError
-from pipeline.stages.engine.workers import Result, refuse_if_stopped, using
+from pipeline.stages.engine.workers import refuse_if_stopped, using
+from pipeline.threads import Result
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 60

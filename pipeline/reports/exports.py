@@ -2,7 +2,6 @@
 
 import shutil
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from pipeline.errors import InputError
+from pipeline.threads import starting
 from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Store
 
@@ -21,8 +21,8 @@ _CODES = ", ".join(str(ord(start)) for start in FORMULA_STARTS)
 @contextmanager
 def exporting(store: Store, queries: Mapping[str, str], folder: Path) -> Iterator[None]:
     """Meanwhile replace `folder`, so that it holds no file from an earlier run."""
-    with store.connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-        written = pool.submit(_write_all, cursor, queries, folder)
+    with store.connection.cursor() as cursor, starting() as start:
+        written = start(lambda: _write_all(cursor, queries, folder))
         yield
         written.result()
 

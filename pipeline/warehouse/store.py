@@ -4,7 +4,6 @@ What is read is a `source`: the name of a file in sql/, as `step/file`; a table;
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -13,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pipeline.machine import cores
+from pipeline.threads import starting
 from pipeline.warehouse.connection import connect
 from pipeline.warehouse.records import MONEY as MONEY
 from pipeline.warehouse.records import as_row, from_row
@@ -70,8 +70,8 @@ class Store:
     @contextmanager
     def checkpointing(self) -> Iterator[None]:
         """Meanwhile do the slow part of `released`. Nothing may be written until the end."""
-        with self.connection.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-            pool.submit(cursor.execute, "checkpoint")  # If it fails, `released` will say so.
+        with self.connection.cursor() as cursor, starting() as start:
+            start(lambda: cursor.execute("checkpoint"))  # If it fails, `released` will say so.
             yield
 
     @contextmanager

@@ -133,7 +133,7 @@ def test_a_fault_found_by_reading_ahead_waits_its_turn(cluster):
 def test_workers_with_other_code_are_refused(cluster, minimal, monkeypatch, capsys):
     with dask_cluster.connected(cluster.scheduler_address):
         # As a worker that joins later would see it.
-        workers._CURRENT.get().installation = "lifeclose 0"
+        workers._CLUSTER.get().installation = "lifeclose 0"
         with pytest.raises(LifecloseError, match="but this is lifeclose 0"):
             workers.results([partial(pow, 3, 2)])
     monkeypatch.setattr(dask_cluster, "code_version", lambda: "another")

@@ -3,11 +3,13 @@
 import subprocess
 import sys
 from datetime import date
+from unittest import mock
 
 import pytest
 
+from pipeline import machine
 from pipeline.sample import Scenario, write_office
-from pipeline.stages.engine import model_points, workers
+from pipeline.stages.engine import model_points
 from tests.stages.in_memory import calculated, keyed
 
 DAY = date(2025, 6, 30)
@@ -27,7 +29,7 @@ def root(tmp_path_factory):
 
 
 def figures(root, threads):
-    with workers.Threads(threads) as pool, workers.using(pool):
+    with mock.patch.object(machine, "cores", lambda: threads):
         store = calculated(root, DAY, "analysis_of_profit").store
     assert store.value("select count(claim_id) from model_points") > 10
     return keyed(store, VALUES), keyed(store, PROFIT)

@@ -1,8 +1,7 @@
 """Projects a book on any number of bases."""
 
 import time
-from collections.abc import Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -29,6 +28,7 @@ from pipeline.actuarial.terms import (
 )
 
 Projected = LumpSum | DisabilityIncome | Annuity | Account | GroupRisk
+Map = Callable[..., Iterable[object]]
 
 WORTH_THREADS = 4_000
 """With fewer policies, most of the time is Python's, which threads cannot share."""
@@ -55,12 +55,12 @@ def project(
     bases: Sequence[ProjectionBasis],
     tables: Tables,
     by_policy: Collection[int] | None = None,
-    threads: int = 1,
+    share: Map = map,
 ) -> list[Projection]:
     """One projection for each basis. A `ProjectionError` names a policy that cannot be valued.
 
     `by_policy` gives the places of the bases that need each policy's values, if not all do.
-    Threads take a basis each, so their number changes no figure.
+    `share` may give each basis to a thread, which changes no figure.
     """
     results = [Projection({}, {}) for _ in bases]
     if not len(book):
@@ -68,19 +68,18 @@ def project(
     columns = _profile_columns(terms, treaty, bases, tables)
     shape = (int(book.cell.max()) + 1, 2, 2, _months_needed(book, terms))
     sizes = [len(book) * (by_policy is None or n in by_policy) for n in range(len(bases))]
-    is_threaded = min(threads, len(bases)) > 1 and len(book) >= WORTH_THREADS
+    each_basis = share if len(bases) > 1 and len(book) >= WORTH_THREADS else map
     pending = [slice(0, len(book))]
-    with ThreadPoolExecutor(threads) as pool:
-        while pending:
-            rows = pending.pop()
-            part = book if rows.stop - rows.start == len(book) else book.take(rows)
-            profiles = Profiles.of(part, tables, columns)
-            if np.prod(profiles.shape) > MAX_RUNGS:
-                middle = (rows.start + rows.stop) // 2
-                pending += [slice(middle, rows.stop), slice(rows.start, middle)]
-                continue
-            batch = _Batch(profiles, terms, treaty, packing.Layout.of(profiles, terms), shape, rows)
-            list((pool.map if is_threaded else map)(batch.add_to, results, bases, sizes))
+    while pending:
+        rows = pending.pop()
+        part = book if rows.stop - rows.start == len(book) else book.take(rows)
+        profiles = Profiles.of(part, tables, columns)
+        if np.prod(profiles.shape) > MAX_RUNGS:
+            middle = (rows.start + rows.stop) // 2
+            pending += [slice(middle, rows.stop), slice(rows.start, middle)]
+            continue
+        batch = _Batch(profiles, terms, treaty, packing.Layout.of(profiles, terms), shape, rows)
+        list(each_basis(batch.add_to, results, bases, sizes))
     return results
 
 

@@ -1,6 +1,7 @@
 """Projects every model point, and totals the cash flows by cell and by product group."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -69,7 +70,7 @@ def project_policies(valuation: Valuation) -> None:
     store.write("policy_values", _POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
     batches = _batches(valuation, _jobs(valuation, year))
-    with store.appending("policy_values") as keep:
+    with closing(batches), store.appending("policy_values") as keep:
         for job, own in groupby(batches, lambda batch: batch.job):
             _add_up(valuation, job, own, tables, keep)
     for product, terms in sorted(valuation.office.settings.products.items()):
@@ -136,7 +137,7 @@ def project_batches(
         yield batch.numbers, batch.results
 
 
-def _batches(valuation: Valuation, jobs: Iterable[_Job]) -> Iterator[_Batch]:
+def _batches(valuation: Valuation, jobs: Iterable[_Job]) -> Generator[_Batch, None, None]:
     """The jobs' tasks make one queue, so that a cluster works on several products at once."""
     tasks = (task for each in jobs for task in _tasks(valuation, each))
     for (job, numbers), outcome in in_order(tasks):

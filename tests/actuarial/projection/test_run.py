@@ -12,6 +12,7 @@ from pipeline.actuarial.projection.lanes import LANES
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import project
 from pipeline.actuarial.terms import Treaty
+from pipeline.threads import shared_map
 from tests.actuarial.projection import cases
 from tests.actuarial.projection.reference import project_one
 
@@ -95,7 +96,7 @@ def test_threads_change_no_bit_and_halving_changes_no_figure(name, monkeypatch):
     (whole, _) = projected(name, policies)
     monkeypatch.setattr(run, "WORTH_THREADS", 16)
     monkeypatch.setattr(run, "MAX_RUNGS", 600)
-    (one, _), (four, _) = (projected(name, policies, threads=count) for count in (1, 4))
+    (one, _), (four, _) = (projected(name, policies, share=each) for each in (map, shared_map))
     for flow in whole.values:
         assert np.array_equal(one.values[flow], four.values[flow])
         assert np.array_equal(one.cash_flows[flow], four.cash_flows[flow])
