@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from operator import add
 
-from pipeline.actuarial.cash_flows import CashFlows, Signs
+from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
 
@@ -31,7 +31,7 @@ def values_of(flows: CashFlows, curve: Curve) -> Values:
 class Path:
     """One way for the period to go, or the difference between two."""
 
-    cash: CashFlows = field(default_factory=lambda: CashFlows({}, 0))
+    cash: CashFlows = NO_FLOWS
     closing: Values = field(default_factory=dict)
     """The value, at the period's end, of what is still to come on the policies."""
     reserves: Values = field(default_factory=dict)
@@ -53,6 +53,38 @@ class Path:
             added([self.closing, other.closing]),
             added([self.reserves, other.reserves]),
         )
+
+
+@dataclass(frozen=True)
+class Claims:
+    """The claims of one item of the analysis."""
+
+    paid: Values = field(default_factory=dict)
+    """With the handling costs that the old basis allows on them."""
+    pending: Values = field(default_factory=dict)
+    in_payment: CashFlows = NO_FLOWS
+    """Payments still to come, on the old basis."""
+
+    def __add__(self, other: "Claims") -> "Claims":
+        return Claims(
+            added([self.paid, other.paid]),
+            added([self.pending, other.pending]),
+            self.in_payment + other.in_payment,
+        )
+
+
+@dataclass(frozen=True)
+class Actuals:
+    """What a group's policies and claims really paid, on old (False) and new (True) business."""
+
+    by_product: Mapping[bool, Mapping[str, Values]]
+    claims: Mapping[bool, Mapping[str, Claims]]
+    """By item of the analysis."""
+    opening_claims: CashFlows
+    """The payments expected at the opening date on the claims then in payment."""
+
+    def cash(self, is_new: bool) -> Values:
+        return added(self.by_product[is_new].values())
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ with new_benefits as (
 )
 
 select
-    products.product_group,
     cash.product,
     new_benefits.policy_id is not null as is_new,
     sum(cash.premiums + cash.deposits) as premiums,
@@ -25,8 +24,7 @@ select
     sum(cash.reinsurance_commission) as reinsurance_commissions,
     sum(cash.fees + cash.entry_fees) as fees
 from policy_cash as cash
-inner join products on cash.product = products.product
 left join new_benefits
     on cash.policy_id = new_benefits.policy_id and cash.benefit_id = new_benefits.benefit_id
-group by products.product_group, cash.product, is_new
+group by cash.product, is_new
 order by cash.product, is_new

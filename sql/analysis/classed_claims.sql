@@ -1,5 +1,5 @@
--- Each claim that has cost anything this year or is still open, with the item of the analysis that
--- it belongs to. One row per claim.
+-- The claims that have cost anything this year or are still open. One row per product and item of
+-- the analysis, for old and for new business.
 with new_benefits as (
     select distinct
         policy_id,
@@ -9,23 +9,8 @@ with new_benefits as (
 )
 
 select
-    claims.claim_id,
     claims.product,
-    claims.status,
-    claims.incidence_date,
-    claims.incurred_in_year,
-    claims.ceded_share,
-    claims.claim_count,
-    claims.monthly_benefit,
-    claims.benefit_start_date,
-    claims.benefit_end_date,
-    claims.date_of_birth,
-    claims.sex,
-    claims.smoker,
-    claims.occupation,
-    claims.file,
-    claims.line,
-    products.product_group,
+    new_benefits.policy_id is not null and claims.incidence_date > dates.opening_date as is_new,
     case
         when opening_claims.status = 'in_payment' then 'claim_terminations'
         when claims.incidence_date <= dates.opening_date then 'earlier_claims'
@@ -34,15 +19,18 @@ select
         when claims.claim_type = 'death' then 'mortality'
         else 'morbidity'
     end as item,
-    new_benefits.policy_id is not null and claims.incidence_date > dates.opening_date as is_new,
-    coalesce(pending.gross, 0) as pending,
-    coalesce(pending.reinsured, 0) as pending_ceded
+    sum(claims.incurred_in_year)::double as paid,
+    sum((claims.incurred_in_year * claims.ceded_share)::decimal(24, 6))::double as ceded,
+    sum(coalesce(rbna.gross, 0)::decimal(24, 6))::double as pending,
+    sum(coalesce(rbna.reinsured, 0)::decimal(24, 6))::double as pending_ceded,
+    list(claims.claim_id) filter (where claims.status = 'in_payment') as paying_ids
 from claims
 inner join products on claims.product = products.product
 cross join valuation_dates as dates
 left join opening_claims on claims.claim_id = opening_claims.claim_id
-left join open_claim_values as pending
-    on claims.claim_id = pending.claim_id and pending.reserve = 'rbna'
+left join open_claim_values as rbna on claims.claim_id = rbna.claim_id and rbna.reserve = 'rbna'
 left join new_benefits
     on claims.policy_id = new_benefits.policy_id and claims.benefit_id = new_benefits.benefit_id
 where claims.incurred_in_year != 0 or claims.status in ('pending', 'in_payment')
+group by claims.product, is_new, item
+order by claims.product, is_new, item

@@ -40,6 +40,7 @@ STAGES: tuple[Stage, ...] = (
         (
             *GROUP_READS,
             *ACTUAL_READS,
+            "analysis/unearned_premiums",
             *("year_flows", "cash_flows", "policies", "opening_policies", "claims_reserves"),
             *("ibnr_by_origin", "reserve_cash_flows", "margin_resets", "profit_margins"),
             *("open_claim_margins", "own_credit", "liability_components", "investments"),

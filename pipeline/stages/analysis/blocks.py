@@ -7,13 +7,12 @@ from functools import cached_property
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.experience import Path, Values, added
+from pipeline.actuarial.experience import Actuals, Claims, Path, Values, added
 from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Supplied
 from pipeline.stages.analysis.period import Period
-from pipeline.stages.liabilities.actuals import Actuals, Claims
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.group import Group
@@ -64,7 +63,7 @@ def blocks_of(group: Group, actuals: Actuals) -> list[Block]:
             is_new,
             paths[is_new],
             _traced_cash(group, actuals, is_new),
-            actuals.claims[group.name, is_new],
+            actuals.claims[is_new],
         )
         for is_new in (False, True)
     ]
@@ -82,8 +81,8 @@ def blocks_of(group: Group, actuals: Actuals) -> list[Block]:
 
 def _traced_cash(group: Group, actuals: Actuals, is_new: bool) -> Values:
     if group.valuation.office.declares("policy_cash"):
-        return actuals.cash(group.name, is_new)
-    return added(claims.paid for claims in actuals.claims[group.name, is_new].values())
+        return actuals.cash(is_new)
+    return added(claims.paid for claims in actuals.claims[is_new].values())
 
 
 def supplied_products(group: Group) -> list[str]:

@@ -6,13 +6,12 @@ from functools import cached_property
 
 from pipeline.actuarial.cash_flows import CashFlows, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.experience import Path, Values, Variance, added, total
+from pipeline.actuarial.experience import Claims, Path, Values, Variance, added, total
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.terms import DisabilityIncome
 from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.items import Line
 from pipeline.stages.analysis.period import Period
-from pipeline.stages.liabilities.actuals import Claims
 from pipeline.stages.projection.group import Group
 
 EARLIER = ("claim_terminations", "earlier_claims")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from pipeline.actuarial.experience import Variance, added
+from pipeline.actuarial.experience import Actuals, Variance, added
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
 from pipeline.stages.analysis.accounts import account_lines, interest_credited, opening_balances
@@ -16,7 +16,6 @@ from pipeline.stages.analysis.pools import Pools
 from pipeline.stages.analysis.projected import projected_lines
 from pipeline.stages.analysis.schemes import scheme_claims, scheme_lines
 from pipeline.stages.analysis.sides import sides_of
-from pipeline.stages.liabilities.actuals import Actuals
 from pipeline.stages.projection.group import Group, Row
 
 FUND_ITEMS = ("investment_income", "other_revenue", "current_tax", "deferred_tax_expense")
@@ -113,7 +112,7 @@ def _shareholders_lines(
     elif isinstance(group.products[0], GroupRisk):
         lines = list(scheme_lines(blocks, actuals))
     else:
-        lines = list(projected_lines(blocks, actuals.opening_claims[group.name]))
+        lines = list(projected_lines(blocks, actuals.opening_claims))
     one_off = posted.get("one_off_expenses", 0.0)
     spent = old.period.paid_like(old.due.cash, {"expenses": one_off}, {"expenses": 1})
     lines.append(Line("one_off_expenses", spent))
@@ -164,7 +163,7 @@ def _claim_costs(blocks: list[Block], actuals: Actuals) -> list[Row]:
     if isinstance(group.products[0], GroupRisk):
         claims = scheme_claims(blocks, actuals)
     else:
-        due, opening = [*map(claims_due, blocks)], actuals.opening_claims[group.name]
+        due, opening = [*map(claims_due, blocks)], actuals.opening_claims
         claims = ClaimsAnalysis(group, "gross", sides_of(group)["gross"], blocks, [*due], opening)
     return [
         {"product_group": group.name, "decrement": item, "actual": actual, "expected": expected}

@@ -14,7 +14,7 @@ from pipeline.stages.analysis.outlook import Outlook, carrier_release_rate, outl
 from pipeline.stages.analysis.period import Period
 from pipeline.stages.analysis.pools import Pools
 from pipeline.stages.engine.stage import Check, Outcome, Valuation
-from pipeline.stages.liabilities.actuals import Actuals
+from pipeline.stages.liabilities.actuals import read_actuals
 from pipeline.stages.projection.group import Group, Row
 from pipeline.stages.projection.movements import are_derived
 from pipeline.warehouse.store import MONEY
@@ -68,7 +68,8 @@ def analyse_profit(valuation: Valuation) -> Iterator[Outcome]:
     forecast: list[Row] = []
     analyses: list[GroupAnalysis] = []
     if office.declares("ledger"):
-        entries, actuals, pools = store.rows(_ENTRIES), Actuals(valuation), Pools.of(valuation)
+        entries, pools = store.rows(_ENTRIES), Pools.of(valuation)
+        actuals = read_actuals(valuation, office.settings.product_groups)
         budget = settings.budgets.get(valuation.opening_date)
         for group in groups:
             own = [
@@ -79,7 +80,9 @@ def analyse_profit(valuation: Valuation) -> Iterator[Outcome]:
                 if entry["product_group"] == group.name and not entry["is_adjustment"]:
                     posted[entry["item"]] += entry["amount"]
             undivided = {entry["item"] for entry in undivided_cash(valuation, own)}
-            analyses.append(analyse_group(group, actuals, pools, dict(posted), undivided, budget))
+            analyses.append(
+                analyse_group(group, actuals[group.name], pools, dict(posted), undivided, budget)
+            )
         for name in office.settings.funds:
             own = [entry for entry in entries if entry["fund"] == name]
             members = [each for each in analyses if each.group.settings.fund == name]

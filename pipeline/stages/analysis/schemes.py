@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.actuarial.accumulation import run_off
 from pipeline.actuarial.cash_flows import CashFlows, Signs
-from pipeline.actuarial.experience import Path, Values, Variance, added
+from pipeline.actuarial.experience import Actuals, Path, Values, Variance, added
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import GroupRisk
@@ -17,7 +17,6 @@ from pipeline.stages.analysis.blocks import Block
 from pipeline.stages.analysis.claims import ClaimsAnalysis, unlisted
 from pipeline.stages.analysis.items import Line, planned
 from pipeline.stages.analysis.sides import components, impairment, opening_reinsurance, sides_of
-from pipeline.stages.liabilities.actuals import Actuals
 from pipeline.stages.projection.group import Row
 from pipeline.stages.projection.projection_bases import first_basis
 
@@ -37,7 +36,7 @@ class Schemes:
     @cached_property
     def _unearned(self) -> list[Row]:
         products = self.block.group.valuation.office.settings.products_of(self.block.group.name)
-        rows = self.actuals.unearned_premiums
+        rows = self.block.group.valuation.store.rows("analysis/unearned_premiums")
         return [r for r in rows if r["product"] in products and r["is_new"] == self.block.is_new]
 
     def unearned(self, is_closing: bool) -> float:
@@ -87,10 +86,7 @@ class Schemes:
         due = float(sum(sum(row["amounts"]) for row in rows))
         if not valuation.office.declares("policy_cash"):
             return due, due
-        own = (
-            r for r in self.actuals.by_product if (r["product"], r["is_new"]) == (product, is_new)
-        )
-        return sum(row["cash"]["premiums"] for row in own), due
+        return self.actuals.by_product[is_new].get(product, {}).get("premiums", 0.0), due
 
     @property
     def profit_share(self) -> float:
@@ -116,7 +112,7 @@ class Schemes:
 def scheme_claims(blocks: list[Block], actuals: Actuals, side: str = "gross") -> ClaimsAnalysis:
     group = blocks[0].group
     due = [{"scheme_claims": Path(Schemes(block, actuals).expected)} for block in blocks]
-    outgo, opening = sides_of(group)[side], actuals.opening_claims[group.name]
+    outgo, opening = sides_of(group)[side], actuals.opening_claims
     return ClaimsAnalysis(group, side, outgo, blocks, [*due], opening)
 
 

@@ -7,14 +7,14 @@ claims and their margin use up what was held for the expected ones.
 from functools import reduce
 from operator import add
 
-from pipeline.actuarial.experience import Path, open_claim_margin
+from pipeline.actuarial.experience import Actuals, Claims, Path, open_claim_margin
 from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Annuity
 from pipeline.office.analysis_settings import analysis_file, read_analysis_settings
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.actuals import ACTUAL_READS, Actuals, Claims
+from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.group import GROUP_READS, Group, Row
 from pipeline.warehouse import handover
@@ -30,7 +30,7 @@ _SIDES: dict[str, Flow] = {"gross": "claims", "reinsured": "reinsurance_recoveri
 
 
 def recalculate_margins(valuation: Valuation) -> list[Row]:
-    office, actuals = valuation.office, Actuals(valuation)
+    office = valuation.office
     rows: list[Row] = []
     for name, option in sorted(read_analysis_settings(office).open_claim_margin.items()):
         group = Group(valuation, name)
@@ -40,6 +40,7 @@ def recalculate_margins(valuation: Valuation) -> list[Row]:
             remedy = "Add opening/policies.csv and declare policy_cash, or remove the option."
             keys = ["open_claim_margin", name]
             raise settings_error(analysis_file(office), keys, problem, remedy)
+        actuals = read_actuals(valuation, [name])[name]
         if isinstance(group.products[0], Annuity):
             rows.append(_on_annuities(group, actuals))
         else:
@@ -52,7 +53,7 @@ def _on_annuities(group: Group, actuals: Actuals) -> Row:
     months, curve = group.valuation.months_elapsed, group.curve("expected")
     flows, before = group.flows.old("expected"), group.opening.value("profit_margin")
     due, to_come = flows.until(months), group.flows.old("basis_1")
-    paid = actuals.cash(group.name, False).get("annuities", 0.0)
+    paid = actuals.cash(False).get("annuities", 0.0)
     if due.total("annuities"):
         paid *= due.value("annuities", curve) / due.total("annuities")
     actual = paid + to_come.value("annuities", group.curve("old_basis")) * float(curve.at(months))
@@ -68,13 +69,11 @@ def _on_claims(group: Group, actuals: Actuals, before: float) -> list[Row]:
     """Amounts are compared at the opening date, on its risk-free rates."""
     valuation, active = group.valuation, group.opening.value("profit_margin")
     months, curve = valuation.months_elapsed, valuation.bases.risk_free(valuation.opening_date)
-    discount, opened = float(curve.at(months)), actuals.opening_claims[group.name]
+    discount, opened = float(curve.at(months)), actuals.opening_claims
     blocks = read_paths(valuation.store, group.name).values()
     new = reduce(add, (paths[name] for paths in blocks for name in ("expected", *CAUSES)))
     old = Path.of(opened, months, curve)
-    found = [
-        each for is_new in (False, True) for each in actuals.claims[group.name, is_new].values()
-    ]
+    found = [each for is_new in (False, True) for each in actuals.claims[is_new].values()]
     claims, due = reduce(add, found, Claims()), new.cash + old.cash
     paid = claims.paid.get("claims", 0.0)
     paid *= due.value("claims", curve) / due.total("claims") if due.total("claims") else 1.0
