@@ -12,6 +12,13 @@ import typer
 from pipeline.cli.options import OfficeFolder, OptionalVersion
 from pipeline.errors import LifecloseError
 
+# Runs one of Dagster's commands by name, wherever the installer put its script.
+_CONSOLE_SCRIPT = """
+import importlib.metadata, sys
+del sys.argv[0]
+sys.exit(importlib.metadata.entry_points(group="console_scripts")[sys.argv[0]].load()())
+"""
+
 
 def ui(
     office: OfficeFolder,
@@ -22,13 +29,13 @@ def ui(
 ) -> None:
     """Open the office in the Dagster UI, on this machine only."""
     typer.echo(f"The UI is starting at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
-    program = ["dagster", "dev"] if daemon else ["dagster_webserver"]
+    program = ["dagster", "dev"] if daemon else ["dagster-webserver"]
     _serve(office, [*program, "--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"])
 
 
 def daemon(office: OfficeFolder) -> None:
     """Value new extracts as they arrive, and changed dates each night, until stopped."""
-    _serve(office, ["dagster._daemon", "run"])
+    _serve(office, ["dagster-daemon", "run"])
 
 
 def _serve(root: Path, program: list[str]) -> None:
@@ -40,7 +47,14 @@ def _serve(root: Path, program: list[str]) -> None:
     environment = {**os.environ, "DAGSTER_HOME": str(home), OFFICE_VARIABLE: str(root.resolve())}
     # `dagster dev` would advertise its successor, and warn of any dagster.yaml where it starts.
     python = [sys.executable, "-W", "ignore::FutureWarning"]
-    command = [*python, "-m", *program, "--workspace", str(home / "workspace.yaml")]
+    command = [
+        *python,
+        "-c",
+        _CONSOLE_SCRIPT,
+        *program,
+        "--workspace",
+        str(home / "workspace.yaml"),
+    ]
     os.chdir(home)
     # A shell starts a background job deaf to Ctrl-C, and Dagster would treat SIGTERM alike.
     signal.signal(signal.SIGINT, signal.SIG_DFL)

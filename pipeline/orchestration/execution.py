@@ -10,7 +10,6 @@ from sqlalchemy.exc import DatabaseError
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.definitions import build_definitions
-from pipeline.orchestration.event_log import EventLog
 from pipeline.orchestration.instance import HISTORY_TAGS, dagster_home, open_instance
 from pipeline.orchestration.runner import Progress
 from pipeline.warehouse.files import office_lock
@@ -34,8 +33,6 @@ def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None
         resolved = build_definitions(root, progress).resolve_job_def(job)
         try:
             with open_instance(office) as instance:
-                if isinstance(instance.event_log_storage, EventLog):
-                    instance.event_log_storage.remember_answers()
                 result = resolved.execute_in_process(
                     _QUIET, instance, day.isoformat(), raise_on_error=False, tags=HISTORY_TAGS
                 )

@@ -12,12 +12,14 @@ from filelock import FileLock, Timeout
 
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
+from pipeline.orchestration.old_history import migrate
 from pipeline.warehouse.files import replacing
 
 OFFICE_VARIABLE = "LIFECLOSE_OFFICE"
 LOCATION = "lifeclose"
 HISTORY_TAGS = {".dagster/repository": f"__repository__@{LOCATION}"}
-"""What the UI files a run under. Dagster adds this itself only to the runs that it launches."""
+"""What the UI files a run under. Dagster adds this itself only to the runs that it launches, and
+has no documented way to put a run in this process under its job."""
 DATES = dg.DynamicPartitionsDefinition(name="valuation_dates")
 _HEADING = "# Written by lifeclose. To change a setting, use `dagster` in operations.yaml.\n"
 _GRACE_SECONDS = 120
@@ -29,36 +31,32 @@ def dagster_home(root: Path) -> Path:
 
 def open_instance(office: Office) -> dg.DagsterInstance:
     """With its settings, dates and runs up to date. The lock is for the tables' first making."""
-    home = dagster_home(office.root)
+    home, settings = dagster_home(office.root), _settings(office)
     home.mkdir(parents=True, exist_ok=True)
     module = {"module_name": "pipeline.orchestration.workspace", "location_name": LOCATION}
     with FileLock(home / "setup.lock"):
         _write(home / "workspace.yaml", {"load_from": [{"python_module": module}]})
-        _write(home / "dagster.yaml", _settings(office, home))
-        instance = dg.DagsterInstance.from_config(str(home))
+        _write(home / "dagster.yaml", settings)
+        migrate(home / "history")
+        # Dagster finds its file by a glob, which misses it if the path has brackets.
+        instance = dg.DagsterInstance.local_temp(str(home), overrides=settings)
         add_dates(instance, office)
     end_abandoned_runs(instance, office.root)
     return instance
 
 
-def _settings(office: Office, home: Path) -> dict[str, Any]:
+def _settings(office: Office) -> dict[str, Any]:
     chosen = operations_settings(office).dagster
-    event_log = {
-        "module": "pipeline.orchestration.event_log",
-        "class": "EventLog",
-        "config": {"base_dir": str(home / "history")},
-    }
     return {
         # Queued runs then go in the order asked for, so a year end precedes what opens from it.
         "concurrency": {"runs": {"max_concurrent_runs": 1}},
         # Stages print nothing, and capturing it starts four processes for each run.
         "compute_logs": {
-            "module": "dagster._core.storage.noop_compute_log_manager",
+            "module": "dagster.core.storage.noop_compute_log_manager",
             "class": "NoOpComputeLogManager",
         },
         "nux": {"enabled": False},
         "run_monitoring": {"enabled": True, "max_resume_run_attempts": 0},
-        **({} if "storage" in chosen else {"event_log_storage": event_log}),
         **chosen,
         # Policy data, and word of its use, never leave this machine.
         "telemetry": {"enabled": False},
@@ -98,7 +96,8 @@ def end_abandoned_runs(instance: dg.DagsterInstance, root: Path) -> None:
     """Dagster cannot tell that a local run was killed, and its queue would wait for ever."""
     statuses = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
     ours = dg.RunsFilter(statuses=statuses, tags=HISTORY_TAGS)
-    for run_id in instance.get_run_ids(ours):
+    for record in instance.get_run_records(ours):
+        run_id = record.dagster_run.run_id
         # A run has no lock for a moment as it starts and as it ends.
         (latest,) = instance.get_records_for_run(run_id, limit=1, ascending=False).records
         path = _run_lock(root, run_id)
