@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
 
 from pipeline.actuarial.cash_flows import CARRIERS, NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.margins import acquisition_overrun
 from pipeline.actuarial.money import Cents
+from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Account, LumpSum, Product
 
 
@@ -195,3 +198,29 @@ class Group:
 
     def components(self, side: str = "gross", **amounts: float) -> list[Component]:
         return [Component(self.name, side, name, float(each)) for name, each in amounts.items()]
+
+
+def acquisition_overrun(
+    new_business: CashFlows, flow: Flow, actual: float, months: float, curve: Curve
+) -> float:
+    """The value of what `flow` really cost in the first `months`, over what was projected.
+
+    The difference is taken to fall when the projected costs do, or else halfway through.
+    """
+    so_far = _paid_so_far(new_business, flow, months)
+    projected = so_far.total(flow)
+    discount = so_far.value(flow, curve) / projected if projected else float(curve.at(months / 2))
+    return (actual - projected) * discount
+
+
+def _paid_so_far(new_business: CashFlows, flow: Flow, months: float) -> CashFlows:
+    """A part month's sales have all been made, so only instalments are pro-rated in it.
+
+    Instalments are taken to be what the months on either side also pay.
+    """
+    last = ceil(months)
+    paid = new_business.until(last).vector(flow)
+    if months < last <= new_business.months:
+        instalments = np.pad(new_business.vector(flow)[1], 1)[last - 1 : last + 2].min()
+        paid[1, last - 1] -= (last - months) * instalments
+    return CashFlows({flow: paid}, new_business.months)

@@ -4,14 +4,20 @@ A fund is stepped a year at a time on its grouped cash flows, in present values 
 curve. It pays what it has guaranteed even when it is empty, and the cost is what it finally owes.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from operator import call
 
 import numpy as np
 
+from pipeline.actuarial import scenarios as generators
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import BENEFITS, COSTS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.scenarios import Returns
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.money import Cents
+from pipeline.actuarial.scenarios import Claims, Guarantees, Returns
 from pipeline.actuarial.tables import Floats, Ints
 
 BONUS_RATES = np.linspace(0.0, 0.25, 51)
@@ -55,6 +61,107 @@ def guarantee_reserve(
     requirement = tail_expectation(net_costs, cte_level)
     deferred = min(scheduled_dac, max(recoverable_dac, 0.0))
     return GuaranteeReserve(requirement, deferred, max(0.0, requirement + deferred))
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Those over which a group's guarantees, or its profit shares, are valued."""
+
+    assumed: Guarantees
+    given: Floats | None = None
+    """The scenario file, by [year, scenario]."""
+    run: Callable[[Callable[[Returns], Outcomes], Returns], Outcomes] = call
+    """A caller may share the work out."""
+
+    def returns(self) -> Returns:
+        if self.given is not None:
+            return generators.GivenReturns(self.given)
+        assumed = self.assumed
+        return generators.LognormalReturns(assumed.volatility or 0, assumed.scenarios, assumed.seed)
+
+    def claims(self) -> Claims:
+        if self.given is not None:
+            return generators.GivenClaims(self.given[0])
+        size, random = self.assumed.claim_size, np.random.default_rng(self.assumed.seed)
+        assert size is not None
+        return generators.CompoundPoissonClaims(size.mean, size.cv, self.assumed.scenarios, random)
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """The mean cost is in the liability. The reserves at the CTE level are only reported."""
+
+    product_group: str
+    kind: str
+    scenario_source: str
+    scenarios: int
+    cost: Cents
+    standard_error: Cents
+    cte_level: float
+    component_reserve: Cents
+    net_requirement: Cents
+    deferred_acquisition_costs: Cents
+    whole_contract_reserve: Cents
+
+
+def valued_guarantee(
+    group: Group, kind: str, assumed: Guarantees, outcomes: Outcomes, deferred_costs: float = 0.0
+) -> Guarantee:
+    """`deferred_costs` are those held, which have already been tested for recoverability."""
+    net_costs = outcomes.costs - outcomes.margins
+    whole = guarantee_reserve(net_costs, assumed.cte_level, deferred_costs, deferred_costs)
+    return Guarantee(
+        product_group=group.name,
+        kind=kind,
+        scenario_source=assumed.scenario_file or f"generated from seed {assumed.seed}",
+        scenarios=len(net_costs),
+        cost=outcomes.cost,
+        standard_error=outcomes.standard_error,
+        cte_level=assumed.cte_level,
+        component_reserve=guarantee_reserve(outcomes.costs, assumed.cte_level).guarantee_reserve,
+        net_requirement=whole.net_requirement,
+        deferred_acquisition_costs=whole.deferred_acquisition_costs,
+        whole_contract_reserve=whole.guarantee_reserve,
+    )
+
+
+def cost_component(guarantee: Guarantee | None) -> dict[str, float]:
+    return {"cost_of_guarantees": guarantee.cost} if guarantee else {}
+
+
+def guarantee_on_benefits(
+    group: Group, scenarios: Scenarios | None, policies: Participation, assets: float
+) -> Guarantee | None:
+    """Of the surrender and maturity values of policies with reversionary bonuses."""
+    if scenarios is None:
+        return None
+    fund = partial(conventional_guarantees, policies, assets, tax_rate=group.policy_tax_rate)
+    outcomes = scenarios.run(fund, scenarios.returns())
+    return valued_guarantee(group, "surrender_and_maturity", scenarios.assumed, outcomes)
+
+
+def guarantee_on_balances(
+    group: Group,
+    scenarios: Scenarios | None,
+    assets: float,
+    smoothing_years: float,
+    shareholder_share: float | None = None,
+    deferred_costs: float = 0.0,
+) -> Guarantee | None:
+    """Of smoothed accounts. Those with no `shareholder_share` do not participate."""
+    if scenarios is None:
+        return None
+    fund = partial(
+        account_guarantees,
+        group.flows.all("best_estimate").net_of_relief(group.policy_tax_rate),
+        group.curve(),
+        assets,
+        smoothing_years,
+        shareholder_share,
+        tax_rate=group.policy_tax_rate,
+    )
+    outcomes = scenarios.run(fund, scenarios.returns())
+    return valued_guarantee(group, "account_balances", scenarios.assumed, outcomes, deferred_costs)
 
 
 @dataclass(frozen=True)

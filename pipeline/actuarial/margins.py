@@ -1,17 +1,20 @@
-"""Margin on Services: profit margins at commencement, and their reset at each valuation."""
+"""Margin on Services: profit margins at commencement, and their reset at each valuation.
 
+`reset` is the whole rule for a group. Basis 1 is the opening assumptions at today's market rates,
+and basis 2 is today's best estimate. Net margins ride on the gross carriers.
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from math import ceil
+from dataclasses import astuple, dataclass, field
 
-import numpy as np
-
-from pipeline.actuarial.cash_flows import CashFlows, Signs
+from pipeline.actuarial.cash_flows import OUTGO, REINSURED, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.projection.streams import Flow
+from pipeline.actuarial.groups import Group
 
 ByCarrier = Mapping[str, float]
 CENT = 0.01
+NET_OUTGO: Signs = {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}}
 
 
 @dataclass(frozen=True)
@@ -71,32 +74,6 @@ def margins_at_commencement(bel: float, shares: ByCarrier, carriers: ByCarrier) 
     )
 
 
-def acquisition_overrun(
-    new_business: CashFlows, flow: Flow, actual: float, months: float, curve: Curve
-) -> float:
-    """The value of what `flow` really cost in the first `months`, over what was projected.
-
-    The difference is taken to fall when the projected costs do, or else halfway through.
-    """
-    so_far = _paid_so_far(new_business, flow, months)
-    projected = so_far.total(flow)
-    discount = so_far.value(flow, curve) / projected if projected else float(curve.at(months / 2))
-    return (actual - projected) * discount
-
-
-def _paid_so_far(new_business: CashFlows, flow: Flow, months: float) -> CashFlows:
-    """A part month's sales have all been made, so only instalments are pro-rated in it.
-
-    Instalments are taken to be what the months on either side also pay.
-    """
-    last = ceil(months)
-    paid = new_business.until(last).vector(flow)
-    if months < last <= new_business.months:
-        instalments = np.pad(new_business.vector(flow)[1], 1)[last - 1 : last + 2].min()
-        paid[1, last - 1] -= (last - months) * instalments
-    return CashFlows({flow: paid}, new_business.months)
-
-
 @dataclass(frozen=True)
 class Reset:
     future_profits: float
@@ -118,6 +95,130 @@ def reset_margins(
     threshold = 0.0 if risk_free_bel is None else max(0.0, risk_free_bel - bel_basis_2)
     future_profits = max(available, threshold)
     return Reset(future_profits, future_profits - available)
+
+
+def carrier_values(group: Group) -> dict[str, float]:
+    """On basis 2, the main carrier first."""
+    flows = group.flows.all("best_estimate")
+    return group.carriers(group.profit_carriers, flows, "best_estimate")
+
+
+def has_carrier(group: Group) -> bool:
+    return any(value > 0 for value in carrier_values(group).values())
+
+
+def lacks_opening_margin(group: Group) -> bool:
+    """Business in force at the opening date must bring forward a margin or a loss."""
+    opening = group.opening
+    is_given = opening.by_carrier("profit_margin") or opening.value("cumulative_losses")
+    return bool(group.flows.old("basis_1").flows) and not is_given
+
+
+def opening_margins(group: Group, is_net: bool) -> Margins:
+    """Those brought forward, with the opening losses spread over the opening carriers."""
+    opening = group.opening
+    margins = opening.by_carrier("profit_margin")
+    losses = opening.value("cumulative_losses")
+    if is_net:
+        losses -= opening.value("cumulative_losses", "reinsured")
+        for carrier, ceded in opening.by_carrier("profit_margin", "reinsured").items():
+            margins[carrier] = margins.get(carrier, 0.0) - ceded
+    carriers = opening.by_carrier("carrier_value")
+    shares = group.profit_carriers
+    if shares.keys() != carriers.keys():
+        shares = dict.fromkeys(carriers, 1.0)
+    return Margins(margins, spread(losses, shares, carriers))
+
+
+def new_business_margins(group: Group, is_net: bool, overrun: float) -> tuple[float, Margins]:
+    """The BEL at commencement, with `overrun` added to its acquisition costs, and its margins."""
+    issued = group.flows.new("commencement")
+    bel = issued.value(NET_OUTGO if is_net else OUTGO, group.curve("commencement")) + overrun
+    carriers = group.carriers(group.profit_carriers, issued, "commencement")
+    return bel, margins_at_commencement(bel, group.profit_carriers, carriers)
+
+
+@dataclass(frozen=True)
+class ResetSteps:
+    new_business_bel: float
+    bel_basis_1: float
+    future_profits_basis_1: float
+    cumulative_losses_basis_1: float
+    bel: float
+    future_profits: float
+    cumulative_losses: float
+
+
+@dataclass(frozen=True)
+class MarginReset:
+    steps: ResetSteps
+    margins: ByCarrier
+
+    def __sub__(self, net: "MarginReset") -> "MarginReset":
+        pairs = zip(astuple(self.steps), astuple(net.steps), strict=True)
+        return MarginReset(
+            ResetSteps(*(of_gross - of_net for of_gross, of_net in pairs)),
+            {carrier: margin - net.margins[carrier] for carrier, margin in self.margins.items()},
+        )
+
+
+def reset(group: Group, added_profits: float = 0.0) -> dict[str, MarginReset]:
+    """By side. The reinsured side is the gross reset less the net one.
+
+    `added_profits` are what the open-claim margin option adds to the margin on annuities.
+    """
+    gross = _reset(group, added_profits, is_net=False)
+    if not group.is_reinsured:
+        return {"gross": gross}
+    return {"gross": gross, "reinsured": gross - _reset(group, added_profits, is_net=True)}
+
+
+def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
+    outgo = NET_OUTGO if is_net else OUTGO
+    is_insurance = group.method == "projection"
+
+    # An investment contract may defer only incremental costs, which we take to be commission.
+    overrun = group.acquisition_overrun("commencement", defers_expenses=is_insurance)
+    new_business_bel, margins_at_issue = new_business_margins(group, is_net, overrun)
+
+    # On basis 1, old and new business each keep their own margins. Then they are pooled.
+    profits, losses = added_profits, 0.0
+    profits_by_carrier: dict[str, float] = defaultdict(float)
+    for margins, flows in (
+        (opening_margins(group, is_net), group.flows.old("basis_1")),
+        (margins_at_issue, group.flows.new("basis_1")),
+    ):
+        carriers = group.carriers([*margins.profit, *margins.loss], flows, "basis_1")
+        profits += margins.future_profits(carriers)
+        losses += margins.cumulative_losses(carriers)
+        for name, margin in margins.profit.items():
+            profits_by_carrier[name] += margin * carriers[name]
+
+    bel_basis_1 = group.value(outgo, "basis_1")
+    bel = group.value(outgo)
+    risk_free_bel = None
+    if is_insurance:
+        risk_free_bel = group.flows.all("best_estimate").value(outgo, group.risk_free)
+    if has_carrier(group):
+        after = reset_margins(bel_basis_1, profits, bel, losses, risk_free_bel)
+    else:
+        # With no service left to give, there is nothing to defer a profit to.
+        after = reset_margins(bel, 0.0, bel, 0.0, risk_free_bel)
+
+    shares = group.profit_carriers
+    if profits_by_carrier.keys() == shares.keys() and min(profits_by_carrier.values()) > 0:
+        # Each carrier keeps its part, so that no margin moves when nothing has changed.
+        shares = profits_by_carrier
+    steps = ResetSteps(
+        new_business_bel=new_business_bel,
+        bel_basis_1=bel_basis_1,
+        future_profits_basis_1=profits,
+        cumulative_losses_basis_1=losses,
+        bel=bel,
+        future_profits=after.future_profits,
+        cumulative_losses=after.cumulative_losses,
+    )
+    return MarginReset(steps, spread(after.future_profits, shares, carrier_values(group)))
 
 
 def profit_over(

@@ -35,6 +35,11 @@ class SchemeYears:
         return float(so_far.sum())
 
     @property
+    def still_to_accrue(self) -> float:
+        """In the rest of the year, if claims are as expected."""
+        return float(self.on_expected_claims.sum()) - self.accrued
+
+    @property
     def on_expected_claims(self) -> Floats:
         """Each scheme's refund for the whole year."""
         return refund(self.share, self.allowance, self.reported + self.unreported + self.to_come)

@@ -6,9 +6,10 @@ from pydantic import Field, model_validator
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Interpolation
+from pipeline.actuarial.scenarios import Guarantees
 from pipeline.office.reserve_basis import ReserveBasis
 from pipeline.office.settings import BusinessClass
-from pipeline.strict import Multiple, Number, Rate, SettingError, Settings, Share, Source
+from pipeline.strict import Number, Rate, SettingError, Settings, Share, Source
 
 
 class Discount(Settings):
@@ -59,46 +60,6 @@ class Crediting(Settings):
     source: Source
     smoothing_years: Annotated[Number, Field(ge=1, le=10)]
     """Each year's interest passes on one part in this many of any surplus or deficit."""
-
-
-class ClaimSize(Settings):
-    mean: Annotated[Number, Field(ge=1)]
-    """The mean claim, in dollars."""
-    cv: Multiple = 0.0
-    """The standard deviation over the mean."""
-
-
-class Guarantees(Settings):
-    """The scenarios over which investment guarantees, or a profit share, are valued."""
-
-    source: Source
-    volatility: Share | None = None
-    """The standard deviation of yearly returns before tax, for bonuses and smoothed accounts."""
-    claim_size: ClaimSize | None = None
-    """The size of a claim, for group risk with a profit share."""
-    scenario_file: str | None = None
-    """In place of either: a file in market/<date>/, named without its extension."""
-    scenarios: Annotated[int, Field(ge=100, le=100_000)] = 2_000
-    """How many scenarios to generate."""
-    seed: Annotated[int, Field(ge=0)] = 1
-    """The random seed. The same seed gives the same figures."""
-    cte_level: Annotated[Share, Field(lt=1)] = 0.7
-    """The level of the conditional tail expectation that is reported beside the mean cost."""
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if [self.volatility, self.claim_size, self.scenario_file].count(None) != 2:
-            raise SettingError(
-                "its scenarios need one origin",
-                "Either give one of volatility and claim_size, or a scenario_file.",
-            )
-        if self.scenario_file and self.model_fields_set & {"scenarios", "seed"}:
-            raise SettingError(
-                "a scenario file has its own scenarios",
-                "Keep the file, and remove scenarios and seed.",
-                at=["scenarios" if "scenarios" in self.model_fields_set else "seed"],
-            )
-        return self
 
 
 class Impairment(Settings):

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from pipeline.actuarial.cash_flows import CARRIERS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import acquisition_overrun
 from pipeline.actuarial.margins import (
-    acquisition_overrun,
     margins_at_commencement,
     profit_over,
     reset_margins,

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows, Signs
 from pipeline.actuarial.experience import Values, Variance, total, values_of
-from pipeline.actuarial.margins import Margins, acquisition_overrun
+from pipeline.actuarial.groups import acquisition_overrun
+from pipeline.actuarial.margins import Margins
 from pipeline.stages.analysis import policies
 from pipeline.stages.analysis.assumptions import assumption_changes, at_old_inflation
 from pipeline.stages.analysis.blocks import Block

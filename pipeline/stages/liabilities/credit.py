@@ -1,59 +1,79 @@
-"""Credit risk: the reinsurer's, which impairs an asset, and the office's own."""
+"""Values the reinsurers' expected default, and changes in the office's own credit spread."""
 
-from pipeline.actuarial.cash_flows import OUTGO
+from dataclasses import dataclass
+
+from pipeline.actuarial import credit
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import Component, Group
+from pipeline.actuarial.money import Cents
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.stages.projection.group import COMPONENTS, GROUP_READS, Group, Row
-from pipeline.warehouse.store import MONEY
+from pipeline.stages.liabilities.held_claims import read_claims_reserves
+from pipeline.stages.liabilities.lazy import LazyGroup, frozen
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.groups import GROUP_READS, read_groups
+from pipeline.warehouse.tables import Table
 
 
-def value_credit_risk(valuation: Valuation) -> None:
-    impairments: list[Row] = []
-    gains: list[Row] = []
-    for group in Group.each(valuation):
-        if any(terms.treaty for terms in group.products):
-            impairments += group.components("reinsured", impairment=-impairment(group))
-        if group.settings.method == "investment_contract" and group.settings.profit_carriers:
-            gains.append({"product_group": group.name, "gain": _own_credit_gain(group)})
-    valuation.store.write("reinsurance_impairment", COMPONENTS, impairments)
-    valuation.store.write("own_credit", {"product_group": "varchar", "gain": MONEY}, gains)
+@dataclass(frozen=True)
+class OwnCredit:
+    product_group: str
+    gain: Cents
 
 
-def impairment(group: Group) -> float:
-    """Each treaty's rate on its future recoveries; their average rate on the claims reserves."""
-    valuation = group.valuation
+IMPAIRMENT = Table.of(
+    "reinsurance_impairment",
+    "What each group does not expect to recover from reinsurers.",
+    Component,
+)
+OWN_CREDIT = Table.of(
+    "own_credit",
+    "Gains on term annuities from the change in the office's credit spread.",
+    OwnCredit,
+)
+
+
+def impair_reinsurance(valuation: Valuation) -> None:
+    components: list[Component] = []
+    for group in read_groups(valuation):
+        if group.is_reinsured:
+            components += group.components("reinsured", impairment=-impairment_of(valuation, group))
+    valuation.write(IMPAIRMENT, components)
+
+
+def impairment_of(valuation: Valuation, group: Group) -> float:
     assumed = valuation.office.basis(valuation.date).impairment
-    treaties = sorted({terms.treaty for terms in group.products if terms.treaty})
-    rates = [assumed[treaty].rate if treaty in assumed else 0.0 for treaty in treaties]
-    recoveries = [group.value_where({"reinsurance_recoveries": 1}, "treaty", [t]) for t in treaties]
-    lost = sum(rate * value for rate, value in zip(rates, recoveries, strict=True))
-    reserves: float = valuation.store.value(
-        "select coalesce(sum(amount), 0)::double from claims_reserves"
-        " where product_group = ? and side = 'reinsured'",
-        group.name,
-    )
-    return lost + reserves * (lost / sum(recoveries) if any(recoveries) else max(rates))
+    treaties = []
+    for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
+        chosen = "basis = 'best_estimate' and product_group = ? and treaty = ?"
+        ceded = cell_flows(valuation.store, chosen, group.name, name)
+        rate = assumed[name].rate if name in assumed else 0.0
+        recoveries = ceded.value("reinsurance_recoveries", group.curve())
+        treaties.append(credit.TreatyRisk(rate, recoveries))
+    return credit.impairment(treaties, read_claims_reserves(valuation, group, "reinsured"))
 
 
-def _own_credit_gain(group: Group) -> float:
-    """The fall in the value of last year's term annuities that the change in spread explains."""
-    valuation, office = group.valuation, group.valuation.office
-    then, now = (
-        office.basis(day).group(group.name).discount or office.basis(day).risk_free
-        for day in (valuation.opening_date, valuation.date)
-    )
+def impairment(group: LazyGroup) -> float:
+    return impairment_of(group.valuation, frozen(group))
+
+
+def value_own_credit(valuation: Valuation) -> None:
+    gains = [
+        OwnCredit(group.name, credit.own_credit_gain(group, _at_opening_spread(valuation, group)))
+        for group in read_groups(valuation)
+        if group.method == "investment_contract" and group.profit_carriers
+    ]
+    valuation.write(OWN_CREDIT, gains)
+
+
+def _at_opening_spread(valuation: Valuation, group: Group) -> Curve:
+    """Today's curve, had the office's own credit spread not changed."""
+    bases = map(valuation.office.basis, (valuation.opening_date, valuation.date))
+    then, now = (basis.group(group.name).discount or basis.risk_free for basis in bases)
     unchanged = now.model_copy(update={"own_credit_spread": then.own_credit_spread})
-    flows = group.flows.old("basis_1")
-    before = flows.value(OUTGO, valuation.bases.curve(unchanged, valuation.date))
-    return before - flows.value(OUTGO, group.curve())
+    return valuation.bases.curve(unchanged, valuation.date)
 
 
 STAGES = (
-    Stage(
-        {
-            "reinsurance_impairment": "What each group does not expect to recover from reinsurers.",
-            "own_credit": "Gains on term annuities from the change in the office's credit spread.",
-        },
-        (*GROUP_READS, "cash_flows", "claims_reserves"),
-        value_credit_risk,
-    ),
+    Stage([IMPAIRMENT], (*GROUP_READS, "cash_flows", "claims_reserves"), impair_reinsurance),
+    Stage([OWN_CREDIT], GROUP_READS, value_own_credit),
 )

@@ -1,21 +1,14 @@
 """A group's scenarios, and the row in which the cost of its guarantees is published."""
 
-from collections.abc import Callable
-from functools import partial
 from math import ceil
-
-import numpy as np
 
 from pipeline.actuarial import scenarios
 from pipeline.actuarial.guarantees import Outcomes, guarantee_reserve
+from pipeline.actuarial.scenarios import Guarantees
 from pipeline.ingest.scenarios import read_scenarios
-from pipeline.office.basis import Guarantees
-from pipeline.stages.engine.workers import on_cluster, results
 from pipeline.stages.projection.group import Group, Row
+from pipeline.stages.projection.scenarios import over_returns as over_returns
 from pipeline.warehouse.store import MONEY
-
-SHARD = 20_000
-"""Scenarios to a task. No more than this are valued sooner than a cluster can answer."""
 
 GUARANTEE_COLUMNS = {
     **dict.fromkeys(("product_group", "kind", "scenario_source"), "varchar"),
@@ -41,31 +34,6 @@ def return_scenarios(group: Group, assumed: Guarantees) -> scenarios.Returns:
     return scenarios.GivenReturns(
         read_scenarios(office, assumed.scenario_file, day, "return", years)
     )
-
-
-def over_returns(
-    outcomes_of: Callable[[scenarios.Returns], Outcomes], returns: scenarios.Returns
-) -> Outcomes:
-    """No scenario depends on another, so a cluster can share them out."""
-    if not on_cluster() or returns.scenarios <= SHARD:
-        return outcomes_of(returns)
-    shards = (slice(first, first + SHARD) for first in range(0, returns.scenarios, SHARD))
-    parts = results(partial(outcomes_of, scenarios.SomeReturns(returns, each)) for each in shards)
-    return Outcomes(
-        np.concatenate([part.costs for part in parts]),
-        np.concatenate([part.margins for part in parts]),
-    )
-
-
-def claim_scenarios(group: Group, assumed: Guarantees) -> scenarios.Claims:
-    if assumed.scenario_file is None:
-        assert assumed.claim_size is not None
-        random = np.random.default_rng(assumed.seed)
-        size = assumed.claim_size
-        return scenarios.CompoundPoissonClaims(size.mean, size.cv, assumed.scenarios, random)
-    office, day = group.valuation.office, group.valuation.date
-    (multiples,) = read_scenarios(office, assumed.scenario_file, day, "claims_multiple", 1)
-    return scenarios.GivenClaims(multiples)
 
 
 def guarantee_row(

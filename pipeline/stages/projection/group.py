@@ -7,8 +7,7 @@ from typing import Any
 
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.groups import GroupFlows, Opening
-from pipeline.actuarial.margins import acquisition_overrun
+from pipeline.actuarial.groups import GroupFlows, Opening, acquisition_overrun
 from pipeline.actuarial.terms import Account, Product
 from pipeline.errors import InputError
 from pipeline.office.settings import ProductGroup

@@ -1,4 +1,4 @@
-"""Reads the year's result of the asset pool that backs a group."""
+"""Reads a group's account balances, and the year's result of the asset pool that backs it."""
 
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.errors import InputError
@@ -30,3 +30,7 @@ def read_pool(valuation: Valuation, group: Group) -> Pool:
     problem = f"there is no return for {group.name}'s asset pool, {group.asset_pool}"
     folder = valuation.office.extract_folder(valuation.date)
     raise InputError(folder, "investments", problem, "Add a row for it.")
+
+
+def read_account_balances(valuation: Valuation, group: Group) -> float:
+    return float(valuation.store.value("projection/account_balances", group.name))

@@ -9,12 +9,13 @@ from decimal import Decimal
 
 from scipy.optimize import brentq
 
+from pipeline.actuarial.accumulation import BALANCE_LIMITS
 from pipeline.actuarial.cash_flows import OUTGO
 from pipeline.actuarial.margins import CENT, ByCarrier, Margins, margins_holding
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.office.position import GroupPosition
-from pipeline.stages.liabilities.accumulation import BALANCE_LIMITS, account_balances
+from pipeline.stages.liabilities.accumulation import account_balances
 from pipeline.stages.liabilities.participation import is_conventional
 from pipeline.stages.projection.group import Group
 from pipeline.stages.take_on.valuing import (
