@@ -26,8 +26,7 @@ from pipeline.stages import catalogue
 from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.projection.projection_bases import projection_basis
-from pipeline.stages.projection.projector import Projector
+from pipeline.stages.projection.projection_bases import projection_basis, read_projector
 
 ROUNDS = 5
 """Each side's best of these counts. They take turns, so that both meet the same conditions."""
@@ -40,7 +39,7 @@ class Product:
 
     def __init__(self, valuation: Valuation, name: str) -> None:
         basis = projection_basis(valuation, name, "best_estimate")
-        self._projector = Projector.of(valuation, name, [basis])
+        self._projector = read_projector(valuation, name, [basis])
         self.discount = basis.discount
         self._books = [book for _, book in valuation.points.books("in_force", name)]
         self.months = sum(int(book.remaining_months.sum()) for book in self._books)
@@ -59,7 +58,7 @@ def by_product(root: Path) -> dict[str, float]:
     """In an office that has been run, with all of each product's flows and its reinsurance."""
     rates = {}
     with open_valuation(root, Office.open(root).dates()[0]) as valuation:
-        for name in (name for kind, name in valuation.points.blocks if kind == "in_force"):
+        for name in valuation.points.products("in_force"):
             product = Product(valuation, name)
             seconds = min(kernel_seconds(product.project()) for _ in range(2))
             rates[name] = product.months / seconds / 1e6

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from pipeline.sample import Scenario, write_office
-from pipeline.stages.projection.movements import write_movements
+from pipeline.stages.projection import movements
 from tests.quality.small_office import DAY, EXTRACTS, OPENING, SETTINGS, load
 from tests.quality.small_office import write_office as small
 from tests.stages.analysis.offices import YEAR_END, analysed, items, profit, without
@@ -60,7 +60,7 @@ def moved(root, settings, **files):
     opening = texts.pop(f"extracts/{DAY}/opening.csv", OPENING)
     others = {"office.yaml": settings, "opening/policies.csv": opening}
     valuation = load(small(root, files=texts | others))
-    (outcome,) = write_movements(valuation)
+    (outcome,) = (each for stage in movements.STAGES for each in stage.run(valuation) or ())
     return valuation.store, outcome
 
 

@@ -61,10 +61,7 @@ def at_old_inflation(group: Group) -> CashFlows:
 
 def _projected_products(group: Group) -> list[str]:
     own = group.valuation.office.settings.products_of(group.name)
-    blocks = group.valuation.points.blocks
-    return [
-        product for population, product in blocks if population == "in_force" and product in own
-    ]
+    return [product for product in group.valuation.points.products("in_force") if product in own]
 
 
 def _project(

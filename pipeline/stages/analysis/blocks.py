@@ -93,6 +93,5 @@ def supplied_products(group: Group) -> list[str]:
 def supplied_path(block: Block) -> Path:
     if not (products := supplied_products(block.group)):
         return Path()
-    chosen = "basis = ? and is_new = ? and list_contains(?, product)"
-    flows = cell_flows(block.group.valuation.store, chosen, block.basis, block.is_new, products)
+    flows = cell_flows(block.group.valuation.store, block.basis, products, block.is_new)
     return Path.of(flows, block.period.months, block.curve)

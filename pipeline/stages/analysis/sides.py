@@ -38,9 +38,10 @@ def opening_reinsurance(group: Group, projected: float) -> tuple[float, float]:
     assumed = valuation.office.basis(valuation.opening_date).impairment
     treaties = sorted({terms.treaty for terms in group.products if terms.treaty})
     rates = [assumed[treaty].rate if treaty in assumed else 0.0 for treaty in treaties]
-    chosen = "basis = 'expected' and product_group = ? and treaty = ? and flow = ?"
+    products = valuation.office.settings.products_of(group.name).items()
+    ceded = {treaty: [p for p, terms in products if terms.treaty == treaty] for treaty in treaties}
     recoveries = [
-        cell_flows(valuation.store, chosen, group.name, treaty, "reinsurance_recoveries").value(
+        cell_flows(valuation.store, "expected", ceded[treaty], flow="reinsurance_recoveries").value(
             "reinsurance_recoveries", curve
         )
         for treaty in treaties

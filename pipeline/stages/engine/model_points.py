@@ -28,17 +28,10 @@ _BLANKS = {
     "is_part_month": False,
 }
 _COLUMNS = [column.name for column in fields(Book) if column.name != "cell"]
-_ROWS = "from model_points where rowid >= ? and rowid < ?"
-_BOOK = f"select claim_id is not null as is_claim, {', '.join((*CELL_KEYS, *_COLUMNS))} {_ROWS}"
-_CELLS = f"""
-    select population, product, {", ".join(CELL_KEYS)}, min(rowid) as first, max(rowid) as last,
-        coalesce(list(rowid) filter (claim_id is not null), []) as claims
-    from model_points group by all order by all
-"""
 
 
 @dataclass(frozen=True)
-class _Block:
+class _ProductRows:
     """One population of one product. Its rows are together in the table."""
 
     cells: pd.DataFrame
@@ -46,8 +39,8 @@ class _Block:
     """The first row of each batch, and the row after the last."""
 
     @classmethod
-    def of(cls, cells: pd.DataFrame) -> "_Block":
-        edges, stop = [int(cells["first"].min())], int(cells["last"].max()) + 1
+    def of(cls, cells: pd.DataFrame) -> "_ProductRows":
+        edges, stop = [int(cells["first_row"].min())], int(cells["last_row"].max()) + 1
         claims = {row for rows in cells["claims"] for row in rows}
         while edges[-1] < stop:
             edge = min(edges[-1] + BATCH, stop)
@@ -57,7 +50,7 @@ class _Block:
         return cls(cells[list(CELL_KEYS)].reset_index(drop=True), edges)
 
 
-_NO_BLOCK = _Block(pd.DataFrame(columns=list(CELL_KEYS)), [])
+_NO_ROWS = _ProductRows(pd.DataFrame(columns=list(CELL_KEYS)), [])
 
 
 @dataclass(frozen=True)
@@ -68,37 +61,38 @@ class ModelPoints:
     _kept: dict[int, tuple[Ints, Book]] = field(default_factory=dict)
 
     @cached_property
-    def _blocks(self) -> dict[tuple[str, str], _Block]:
-        blocks = self.store.frame(_CELLS).groupby(["population", "product"], sort=False)
-        return {(str(key[0]), str(key[1])): _Block.of(cells) for key, cells in blocks}
+    def _rows(self) -> dict[tuple[str, str], _ProductRows]:
+        every_cell = self.store.frame("projection/point_cells")
+        found = every_cell.groupby(["population", "product"], sort=False)
+        return {(str(key[0]), str(key[1])): _ProductRows.of(cells) for key, cells in found}
 
-    @property
-    def blocks(self) -> list[tuple[str, str]]:
-        """Each population and product that has model points, in order."""
-        return list(self._blocks)
+    def products(self, population: str) -> list[str]:
+        """Those that have model points, in order."""
+        return [product for each, product in self._rows if each == population]
 
     def cells(self, population: str, product: str) -> pd.DataFrame:
-        return self._blocks.get((population, product), _NO_BLOCK).cells
+        return self._rows.get((population, product), _NO_ROWS).cells
 
     def books(self, population: str, product: str) -> Iterator[tuple[Ints, Book]]:
         """The product's model points in batches, each with its rows' benefit numbers."""
-        block = self._blocks.get((population, product), _NO_BLOCK)
-        for first, stop in pairwise(block.edges):
-            batch = self._kept.get(first) or self._read(first, stop, block.cells)
+        rows = self._rows.get((population, product), _NO_ROWS)
+        for first, stop in pairwise(rows.edges):
+            batch = self._kept.get(first) or self._read(first, stop, rows.cells)
             if population == "in_force" and stop <= KEPT_ROWS:
                 self._kept[first] = batch
             yield batch
 
     def names(self, numbers: Ints) -> pa.Table:
         """The ids of a batch's benefits."""
-        sql = f"select policy_id, benefit_id, product_group, product {_ROWS} and claim_id is null"
-        return self.store.arrow(sql, int(numbers[0]), int(numbers[-1]) + 1)
+        return self.store.arrow("projection/batch_names", int(numbers[0]), int(numbers[-1]) + 1)
 
     def _read(self, first: int, stop: int, cells: pd.DataFrame) -> tuple[Ints, Book]:
-        rows = self.store.arrow(_BOOK, first, stop)
+        rows = self.store.arrow("projection/batch_points", first, stop)
         columns = {name: _column(rows[name], _BLANKS.get(name, 0)) for name in _COLUMNS}
-        own = np.where(rows["is_claim"].to_numpy(), first, np.arange(first, stop))
-        return np.maximum.accumulate(own), Book.of(len(rows), cell=_places(rows, cells), **columns)
+        # A claim's row takes the number of the benefit before it.
+        numbers = np.where(rows["is_claim"].to_numpy(), first, np.arange(first, stop))
+        book = Book.of(len(rows), cell=_places(rows, cells), **columns)
+        return np.maximum.accumulate(numbers), book
 
 
 def _column(values: pa.ChunkedArray, blank: object) -> Any:

@@ -44,8 +44,8 @@ def impairment_of(valuation: Valuation, group: Group) -> float:
     assumed = valuation.office.basis(valuation.date).impairment
     treaties = []
     for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
-        chosen = "basis = 'best_estimate' and product_group = ? and treaty = ?"
-        ceded = cell_flows(valuation.store, chosen, group.name, name)
+        chosen = [product for product, terms in group.products.items() if terms.treaty == name]
+        ceded = cell_flows(valuation.store, "best_estimate", chosen)
         rate = assumed[name].rate if name in assumed else 0.0
         recoveries = ceded.value("reinsurance_recoveries", group.curve())
         treaties.append(credit.TreatyRisk(rate, recoveries))

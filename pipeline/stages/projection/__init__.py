@@ -5,7 +5,9 @@ from pipeline.stages.projection import movements, projection
 
 STAGES = (
     *movements.STAGES,
-    *projection.STAGES,
+    sql_stage("projection/model_points"),
+    sql_stage("projection/policy_exits"),
+    projection.STAGE,
     sql_stage("projection/group_experience"),
     sql_stage("projection/pool_returns"),
     sql_stage("projection/ledger_cash_flows", lambda office: office.declares("ledger")),

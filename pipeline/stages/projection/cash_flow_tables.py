@@ -10,35 +10,40 @@ import pyarrow.compute as pc
 
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
 from pipeline.actuarial.groups import GroupFlows
+from pipeline.actuarial.projection.bases import BY_CELL
 from pipeline.actuarial.projection.streams import FLOWS, Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
+from pipeline.warehouse.tables import Table
 
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
 
-_BY_CELL = ("best_estimate", "commencement", "expected")
-"""The other bases serve only to reset or analyse a whole group's margins and bonuses."""
 _TIMINGS = pa.array(["start", "end"])
-_LABELS: tuple[str, ...] = ("basis", "fund", "class", "product_group", "product", "treaty")
-_CELL_COLUMNS = {
-    **dict.fromkeys(_LABELS, "varchar"),
-    **{"cohort": "int", "renewal_cohort": "int", "contract_group": "varchar", "is_new": "boolean"},
-    **{"is_within_boundary": "boolean", "flow": "varchar", "timing": "varchar"},
-    "amounts": "double[]",
-}
-_GROUP_COLUMNS = {
-    **{"basis": "varchar", "product_group": "varchar", "is_new": "boolean"},
-    **{"month": "int", "timing": "varchar", **{str(flow): "double" for flow in FLOWS}},
-}
+_LABELS = ("basis", "fund", "class", "product_group", "product", "treaty")
+CASH_FLOWS = Table.of(
+    "cash_flows",
+    "Projected cash flows by basis, cell and flow, as monthly vectors.",
+    dict.fromkeys(_LABELS, "varchar"),
+    {"cohort": "int", "renewal_cohort": "int", "contract_group": "varchar", "is_new": "boolean"},
+    {"is_within_boundary": "boolean", "flow": "varchar", "timing": "varchar"},
+    {"amounts": "double[]"},
+)
+GROUP_CASH_FLOWS = Table.of(
+    "group_cash_flows",
+    "Projected cash flows by basis, product group and month.",
+    {"basis": "varchar", "product_group": "varchar", "is_new": "boolean"},
+    {"month": "int", "timing": "varchar"},
+    dict.fromkeys(FLOWS, "double"),
+)
 
 
 class CashFlowTables:
     """Group totals are added up here, in a fixed order, because a threaded SQL sum has none."""
 
     def __init__(self, valuation: Valuation) -> None:
-        self._settings, self._store = valuation.office.settings, valuation.store
+        self._valuation, self._settings = valuation, valuation.office.settings
         self._groups: dict[tuple[str, str, bool], CashFlows] = {}
         self._cells: list[pa.Table] = []
 
@@ -48,7 +53,7 @@ class CashFlowTables:
             return
         terms = self._settings.products[product]
         group = self._settings.product_groups[terms.group]
-        if basis in _BY_CELL:
+        if basis in BY_CELL:
             labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
             self._cells.append(_cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
         months = next(iter(flows.values())).shape[-1]
@@ -58,14 +63,11 @@ class CashFlowTables:
             key = (basis, terms.group, is_new)
             self._groups[key] = self._groups.get(key, NO_FLOWS) + CashFlows(totals, months)
 
-    def finish(self) -> None:
+    def write(self) -> None:
         groups = [_group_rows(*key, totals) for key, totals in self._groups.items()]
-        for name, columns, parts in (
-            ("cash_flows", _CELL_COLUMNS, self._cells),
-            ("group_cash_flows", _GROUP_COLUMNS, groups),
-        ):
+        for table, parts in ((CASH_FLOWS, self._cells), (GROUP_CASH_FLOWS, groups)):
             rows = pa.concat_tables(parts, promote_options="permissive") if parts else []
-            self._store.write(name, columns, rows)
+            self._valuation.write(table, rows)
 
 
 def _added(batches: Sequence[ByCell], cells: int) -> ByCell:
@@ -116,31 +118,34 @@ def _group_rows(basis: str, group: str, is_new: bool, totals: CashFlows) -> pa.T
     )
 
 
-def cell_flows(store: Store, condition: str, *parameters: object) -> CashFlows:
-    """The total of the rows of `cash_flows` that meet an SQL condition."""
-    sql = f"select flow, timing, amounts from cash_flows where {condition} order by rowid"
-    rows = store.arrow(sql, *parameters)
+def cell_flows(
+    store: Store,
+    basis: str,
+    products: list[str],
+    is_new: bool | None = None,
+    is_within_boundary: bool | None = None,
+    flow: Flow | None = None,
+) -> CashFlows:
+    """The total of those rows of `cash_flows`."""
+    rows = store.arrow("projection/cell_flows", basis, products, is_new, is_within_boundary, flow)
     lengths = pc.list_value_length(rows["amounts"]).to_pylist()
-    amounts, start, months = pc.list_flatten(rows["amounts"]).to_numpy(), 0, max(lengths, default=0)
-    flows = {flow: np.zeros((2, months)) for flow in rows["flow"].unique().to_pylist()}
-    places = zip(rows["flow"].to_pylist(), rows["timing"].to_pylist(), lengths, strict=True)
-    for flow, timing, length in places:
-        flows[flow][int(timing == "end"), :length] += amounts[start : start + length]
-        start += length
+    amounts = np.split(pc.list_flatten(rows["amounts"]).to_numpy(), np.cumsum(lengths, dtype=int))
+    names, timings = rows["flow"].to_pylist(), rows["timing"].to_pylist()
+    months = max(lengths, default=0)
+    flows = {name: np.zeros((2, months)) for name in dict.fromkeys(names)}
+    for name, timing, vector in zip(names, timings, amounts[:-1], strict=True):
+        flows[name][int(timing == "end"), : len(vector)] += vector
     return CashFlows(flows, months)
 
 
 def _read_groups(store: Store) -> dict[str, dict[tuple[str, bool], CashFlows]]:
-    table = store.arrow(f"""
-        select product_group, basis, is_new, month, (timing = 'end')::int as moment,
-            dense_rank() over (order by product_group, basis, is_new) as block, {", ".join(FLOWS)}
-        from group_cash_flows order by block
-    """)
-    blocks, months, moments = (table[c].to_numpy() for c in ("block", "month", "moment"))
+    table = store.arrow("projection/group_vectors")
+    firsts = np.unique(table["part"], return_index=True)[1].tolist()
+    months, moments = table["month"].to_numpy(), np.array(pc.index_in(table["timing"], _TIMINGS))
     amounts = np.stack([table[flow].to_numpy() for flow in FLOWS])
     groups: dict[str, dict[tuple[str, bool], CashFlows]] = {}
-    for first, stop in pairwise([*np.unique(blocks, return_index=True)[1].tolist(), len(table)]):
-        group, basis, is_new = (column[first].as_py() for column in table.columns[:3])
+    for first, stop in pairwise([*firsts, len(table)]):
+        basis, group, is_new = (column[first].as_py() for column in table.columns[:3])
         vectors = np.zeros((len(FLOWS), 2, months[first:stop].max() + 1))
         vectors[:, moments[first:stop], months[first:stop]] = amounts[:, first:stop]
         vectors.setflags(write=False)  # Every stage shares them.

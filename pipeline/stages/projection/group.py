@@ -112,8 +112,11 @@ class Group:
 
     def value_where(self, which: Signs, column: str, names: list[str]) -> float:
         """The best estimate value of just the cells with these products or treaties."""
-        chosen = f"basis = 'best_estimate' and product_group = ? and list_contains(?, {column})"
-        return cell_flows(self.valuation.store, chosen, self.name, names).value(which, self.curve())
+        products = self.valuation.office.settings.products_of(self.name).items()
+        chosen = [
+            p for p, terms in products if (terms.treaty if column == "treaty" else p) in names
+        ]
+        return cell_flows(self.valuation.store, "best_estimate", chosen).value(which, self.curve())
 
     def carriers(self, names: Iterable[str], flows: CashFlows, basis: str) -> dict[str, float]:
         curve = self.curve(basis)

@@ -1,4 +1,4 @@
-"""Projects every model point, and totals the cash flows by cell and by product group."""
+"""Projects every model point, a batch at a time, and adds the batches up in order."""
 
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
@@ -6,38 +6,51 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
+from pipeline.actuarial.projection.batches import (
+    Followed,
+    Projector,
+    YearToDate,
+    are_alike,
+    follow,
+    policy_values,
+)
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
-from pipeline.actuarial.tables import Floats, Ints
+from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
-from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
+from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.engine.workers import in_order
-from pipeline.stages.projection.cash_flow_tables import ByCell, CashFlowTables
-from pipeline.stages.projection.expected_year import TABLES as YEAR_TABLES
-from pipeline.stages.projection.expected_year import Followed, Follower, YearTables
-from pipeline.stages.projection.projection_bases import projection_bases, projection_basis
-from pipeline.stages.projection.projector import Projector
+from pipeline.stages.projection import expected_year
+from pipeline.stages.projection.cash_flow_tables import (
+    CASH_FLOWS,
+    GROUP_CASH_FLOWS,
+    ByCell,
+    CashFlowTables,
+)
+from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business
+from pipeline.stages.projection.projection_bases import (
+    projection_bases,
+    projection_basis,
+    read_projector,
+)
 from pipeline.stages.projection.supplied import supplied_cash_flows
 from pipeline.warehouse.store import Store
+from pipeline.warehouse.tables import Table
 
-_VALUES: dict[str, Signs] = {
-    "pv_premiums": {"premiums": 1},
-    "pv_benefits": BENEFITS,
-    "pv_expenses": EXPENSES,
-    "pv_commissions": COMMISSIONS,
-    "reinsured_bel": REINSURED,
-}
-_POLICY_VALUES = {
-    **dict.fromkeys(("policy_id", "benefit_id", "product_group", "product"), "varchar"),
-    **dict.fromkeys((*list(_VALUES)[:4], "bel", "reinsured_bel"), "double"),
-}
+POLICY_VALUES = Table.of(
+    "policy_values",
+    "Best estimate present values of each benefit in force, for its whole policy count. Claims "
+    "reserves are not in them. Participating expenses and commissions are net of tax relief.",
+    dict.fromkeys(("policy_id", "benefit_id", "product_group", "product"), "varchar"),
+    dict.fromkeys(("pv_premiums", "pv_benefits", "pv_expenses", "pv_commissions"), "double"),
+    dict.fromkeys(("bel", "reinsured_bel"), "double"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,78 +62,84 @@ class _Job:
     bases: Mapping[str, ProjectionBasis]
     by_policy: Collection[str]
     """The bases on which each policy's values are wanted."""
-    year: YearTables | None = None
-    """Given if the policies are also to be followed through the year to date."""
+    year: YearToDate | None = None
+    """Given if the policies are also to be followed through it."""
 
 
 @dataclass(frozen=True)
 class _Batch:
-    job: _Job
     numbers: Ints
     results: dict[str, Projection]
-    followed: list[Followed]
-
-
-_Outcome = tuple[dict[str, Projection], list[Followed]]
+    followed: Followed | None
 
 
 def project_policies(valuation: Valuation) -> None:
-    store, tables = valuation.store, CashFlowTables(valuation)
-    year = YearTables(valuation, tables)
-    store.write("policy_values", _POLICY_VALUES, [])
+    store, products = valuation.store, valuation.office.settings.products
+    cash_flows = CashFlowTables(valuation)
+    year_flows: list[expected_year.YearFlow] = []
+    year_exits: list[expected_year.YearExit] = []
+    valuation.write(POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
-    batches = _batches(valuation, _jobs(valuation, year))
-    with closing(batches), store.appending("policy_values") as keep:
-        for job, own in groupby(batches, lambda batch: batch.job):
-            _add_up(valuation, job, own, tables, keep)
-    for product, terms in sorted(valuation.office.settings.products.items()):
+    queue = _batches(valuation, _jobs(valuation))
+    with closing(queue), store.appending(POLICY_VALUES.name) as keep_values:
+        for job, batches in groupby(queue, lambda each: each[0]):
+            group, is_new = products[job.product].group, job.population == "new_business"
+            business = Business(group, job.product, is_new)
+            by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
+            for _, batch in batches:
+                for name, result in batch.results.items():
+                    by_basis[name].append(result.cash_flows)
+                if batch.followed:
+                    year_flows += expected_year.year_flows(business, batch.followed.year)
+                    year_exits += expected_year.year_exits(business, batch.followed.year)
+                    _add_gaps(cash_flows, business, batch.followed)
+                else:
+                    keep_values(_values(valuation, group, batch))
+            cells = valuation.points.cells(job.population, job.product)
+            for name, flows in by_basis.items():
+                cash_flows.add(name, job.product, cells, flows)
+    for product, terms in sorted(products.items()):
         if isinstance(terms, Supplied):
-            for basis, cells, flows in supplied_cash_flows(valuation, product):
-                tables.add(basis, product, cells, [flows])
-    tables.finish()
-    year.finish()
+            for basis, cells, supplied in supplied_cash_flows(valuation, product):
+                cash_flows.add(basis, product, cells, [supplied])
+    cash_flows.write()
+    valuation.write(YEAR_FLOWS, year_flows)
+    valuation.write(YEAR_EXITS, year_exits)
 
 
-def _jobs(valuation: Valuation, year: YearTables) -> Iterator[_Job]:
-    for population, product in valuation.points.blocks:
-        bases = {
-            name: projection_basis(valuation, product, name)
-            for name in projection_bases(valuation, population, product)
-        }
-        cells = valuation.points.cells(population, product)
-        if not cells["is_new"].all() and len(bases) > 1:
+def _jobs(valuation: Valuation) -> Iterator[_Job]:
+    points = valuation.points
+    for product in points.products("in_force"):
+        bases = _bases(valuation, "in_force", product)
+        if len(bases) > 1 and not points.cells("in_force", product)["is_new"].all():
             # Old business had an old basis.
             valuation.bases.product(product, valuation.opening_date)
-        if population == "in_force":
-            yield _Job(population, product, bases, ["best_estimate"])
-        else:
+        yield _Job("in_force", product, bases, ["best_estimate"])
+    for population in filter(points.products, ("new_business", "opening")):
+        year = YearToDate(valuation.months_elapsed, expected_year.read_exits(valuation.store))
+        for product in points.products(population):
+            bases = _bases(valuation, population, product)
             yield _Job(population, product, bases, bases, year)
 
 
-def _add_up(
-    valuation: Valuation,
-    job: _Job,
-    batches: Iterable[_Batch],
-    tables: CashFlowTables,
-    keep: Callable[[pa.Table], None],
-) -> None:
-    product, group = job.product, valuation.office.settings.products[job.product].group
-    by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
-    for batch in batches:
-        for name, result in batch.results.items():
-            by_basis[name].append(result.cash_flows)
-        if job.year:
-            for followed in batch.followed:
-                job.year.add(job.population, product, followed)
-        if "best_estimate" in batch.results:
-            tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-            rows = valuation.points.names(batch.numbers)
-            values = _values(batch.numbers, batch.results["best_estimate"], tax_rate)
-            for column, amounts in values.items():
-                rows = rows.append_column(column, [amounts])
-            keep(rows)
-    for name, flows in by_basis.items():
-        tables.add(name, product, valuation.points.cells(job.population, product), flows)
+def _bases(valuation: Valuation, population: str, product: str) -> dict[str, ProjectionBasis]:
+    names = projection_bases(valuation, population, product)
+    return {name: projection_basis(valuation, product, name) for name in names}
+
+
+def _values(valuation: Valuation, group: str, batch: _Batch) -> pa.Table:
+    tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
+    values = policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
+    rows = valuation.points.names(batch.numbers)
+    for column, amounts in values.items():
+        rows = rows.append_column(column, [amounts])
+    return rows
+
+
+def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: Followed) -> None:
+    for cause, gap in followed.gaps.items():
+        cell = pd.DataFrame({"is_new": [business.is_new]})
+        cash_flows.add(expected_year.gap_basis(cause), business.product, cell, [gap.cash_flows])
 
 
 def project_batches(
@@ -131,80 +150,57 @@ def project_batches(
     by_policy: bool = False,
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    for batch in _batches(
-        valuation, [_Job(population, product, bases, bases if by_policy else ())]
-    ):
+    job = _Job(population, product, bases, bases if by_policy else ())
+    for _, batch in _batches(valuation, [job]):
         yield batch.numbers, batch.results
 
 
-def _batches(valuation: Valuation, jobs: Iterable[_Job]) -> Generator[_Batch, None, None]:
-    """The jobs' tasks make one queue, so that a cluster works on several products at once."""
+def _batches(
+    valuation: Valuation, jobs: Iterable[_Job]
+) -> Generator[tuple[_Job, _Batch], None, None]:
+    """The jobs' tasks make one queue, so that several products are worked on at once."""
     tasks = (task for each in jobs for task in _tasks(valuation, each))
-    for (job, numbers), outcome in in_order(tasks):
+    for (job, numbers), batch in in_order(tasks):
         try:
-            results, followed = outcome()
+            yield job, batch()
         except ProjectionError as error:
-            number = int(numbers[error.row])
-            raise _explained(valuation.store, number, error) from None
-        yield _Batch(job, numbers, results, followed)
+            raise _explained(valuation.store, int(numbers[error.row]), error) from None
 
 
 def _tasks(
     valuation: Valuation, job: _Job
-) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], _Outcome]]]:
-    population, product, bases = job.population, job.product, job.bases
-    if isinstance(valuation.office.settings.products[product], Supplied):
+) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], _Batch]]]:
+    if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
-    # Bases that are alike, as when nothing has changed since last year, share one projection.
-    twin = {name: next(n for n in bases if _same(bases[n], basis)) for name, basis in bases.items()}
-    distinct = list(dict.fromkeys(twin.values()))
-    places = {name: distinct.index(twin[name]) for name in bases}
-    by_policy = {place for name, place in places.items() if name in job.by_policy}
-    projector = Projector.of(valuation, product, [bases[name] for name in distinct])
-    for numbers, book in valuation.points.books(population, product):
-        follower = job.year.follower(numbers) if job.year else None
-        yield (job, numbers), partial(_project, book, projector, places, by_policy, follower)
+    distinct: list[ProjectionBasis] = []
+    places = {}
+    for name, basis in job.bases.items():
+        alike = (place for place, each in enumerate(distinct) if are_alike(each, basis))
+        places[name] = next(alike, len(distinct))
+        if places[name] == len(distinct):
+            distinct.append(basis)
+    by_policy = {places[name] for name in job.by_policy}
+    projector = read_projector(valuation, job.product, distinct)
+    for numbers, book in valuation.points.books(job.population, job.product):
+        year = job.year and job.year.of_batch(numbers)
+        yield (job, numbers), partial(_project, book, numbers, projector, places, by_policy, year)
 
 
 def _project(
     book: Book,
+    numbers: Ints,
     projector: Projector,
     places: Mapping[str, int],
     by_policy: Collection[int],
-    follower: Follower | None,
-) -> _Outcome:
+    year: YearToDate | None,
+) -> _Batch:
     results = projector.project(book, by_policy)
-    followed = [
-        follower.follow(book, projector, n, results[n]) for n in places.values() if follower
-    ]
-    return {name: results[place] for name, place in places.items()}, followed
-
-
-def _same(one: ProjectionBasis, other: ProjectionBasis) -> bool:
-    return (
-        (one.assumed, one.first_period, one.first_months)
-        == (other.assumed, other.first_period, other.first_months)
-        and np.array_equal(one.discount.factors, other.discount.factors)
-        and np.array_equal(one.prices, other.prices)
-    )
-
-
-def _values(numbers: Ints, result: Projection, tax_rate: float) -> dict[str, Floats]:
-    """Present values by benefit, adding up the rows of one that is partly on claim."""
-    firsts, values = np.flatnonzero(np.diff(numbers, prepend=-1)), {}
-    for column, signs in _VALUES.items():
-        parts = (
-            sign * result.values[flow] for flow, sign in signs.items() if flow in result.values
-        )
-        relief = 1 - tax_rate if column in ("pv_expenses", "pv_commissions") else 1.0
-        by_row = relief * sum(parts, np.zeros(len(numbers)))
-        values[column] = np.add.reduceat(by_row, firsts) if len(firsts) < len(by_row) else by_row
-    outgo = values["pv_benefits"] + values["pv_expenses"] + values["pv_commissions"]
-    return values | {"bel": outgo - values["pv_premiums"]}
+    followed = follow(book, numbers, projector, results[0], year) if year else None
+    return _Batch(numbers, {name: results[place] for name, place in places.items()}, followed)
 
 
 def _explained(store: Store, number: int, error: ProjectionError) -> InputError:
-    (point,) = store.rows("select policy_id, file, line from model_points where rowid = ?", number)
+    (point,) = store.rows("projection/numbered_point", number)
     remedy = "Add the rate, or correct the policy." if error.table else "Correct the policy."
     problem = f"policy {point['policy_id']} cannot be valued, as {error.problem}"
     return InputError(point["file"], f"line {point['line']}", problem, remedy)
@@ -212,35 +208,16 @@ def _explained(store: Store, number: int, error: ProjectionError) -> InputError:
 
 def _refuse_lives_past_their_end(store: Store) -> None:
     """An open-ended policy must not be valued at nil because the life outlasted the final age."""
-    number = store.value("""
-        select min(rowid) from model_points
-        where is_open_ended and coalesce(term_months < duration + is_part_month::int, true)
-    """)
-    if number is not None:
+    if (number := store.value("projection/first_past_final_age")) is not None:
         error = ProjectionError(0, "it has no expiry date and is past its product's final_age")
         raise _explained(store, number, error)
 
 
-STAGES = (
-    sql_stage("projection/model_points"),
-    sql_stage("projection/policy_exits"),
-    Stage(
-        {
-            "cash_flows": "Projected cash flows by basis, cell and flow, as monthly vectors.",
-            "group_cash_flows": "Projected cash flows by basis, product group and month.",
-            "policy_values": "Best estimate present values of each benefit in force, for its whole "
-            "policy count. Claims reserves are not in them. Participating expenses and commissions "
-            "are net of tax relief.",
-            **YEAR_TABLES,
-        },
-        (
-            "model_points",
-            "policy_exits",
-            "movement_source",
-            "supplied_cash_flows",
-            "opening_supplied_cash_flows",
-            "opening_position",
-        ),
-        project_policies,
+STAGE = Stage(
+    [CASH_FLOWS, GROUP_CASH_FLOWS, POLICY_VALUES, YEAR_FLOWS, YEAR_EXITS],
+    (
+        *("model_points", "policy_exits", "movement_source", "opening_position"),
+        *("supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
+    project_policies,
 )

@@ -24,12 +24,9 @@ def supplied_cash_flows(
     valuation: Valuation, product: str
 ) -> Iterator[tuple[str, pd.DataFrame, ByCell]]:
     """Each basis, with its two cells (old and new business) and their cash flows."""
-    rows = valuation.store.frame("from supplied_cash_flows where product = ? order by all", product)
-    opening = valuation.store.frame(
-        "from opening_supplied_cash_flows where product = ? and basis = 'best_estimate'"
-        " order by all",
-        product,
-    )
+    rows = _read(valuation, "supplied_cash_flows", product)
+    opening = _read(valuation, "opening_supplied_cash_flows", product)
+    opening = opening[opening["basis"] == "best_estimate"]
     group = valuation.office.settings.products[product].group
     cells = pd.DataFrame({"contract_group": group, "is_new": [False, True]})
     needed = projection_bases(valuation, "in_force", product)
@@ -47,6 +44,11 @@ def supplied_cash_flows(
         yield basis, cells, _by_cell(chosen)
     if not opening.empty:
         yield "expected", cells, _by_cell(opening.assign(is_new=False))
+
+
+def _read(valuation: Valuation, table: str, product: str) -> pd.DataFrame:
+    rows = valuation.store.frame(table)
+    return rows[rows["product"] == product].sort_values(list(rows.columns))
 
 
 def _by_cell(rows: pd.DataFrame) -> ByCell:

@@ -27,7 +27,7 @@ def open_as_valued(office: Office, version: Version) -> Iterator[Valuation]:
     ]
     source = Office.open(kept[0] / INPUTS) if kept else office
     with open_checked(database) as store:
-        files = store.rows("select file, sha256 from input_files")
+        files = store.rows("input_files")
         valued = {row["file"]: row["sha256"] for row in files if row["file"].startswith(_BASIS)}
         now = hashes(source.root, [*basis_files(source, day), *(source.root / f for f in valued)])
         now = {file: sha256 for file, sha256 in now.items() if file.startswith(_BASIS)}

@@ -50,9 +50,7 @@ class Benefit:
 
 def project_policy(valuation: Valuation, policy_id: str) -> list[Benefit]:
     """`valuation` is a published one, whose office holds the basis files that it was run on."""
-    published = valuation.store.rows(
-        "from policy_values where policy_id = ? order by benefit_id", policy_id
-    )
+    published = valuation.store.rows("projection/one_policy_values", policy_id)
     if not published:
         raise UsageError(
             f"No policy '{policy_id}' was in force at {valuation.date}. An id must match exactly, "
@@ -64,13 +62,11 @@ def project_policy(valuation: Valuation, policy_id: str) -> list[Benefit]:
 def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     product, group = published["product"], published["product_group"]
     basis = replace(projection_basis(valuation, product, "best_estimate"), counts_policies=True)
-    points = valuation.store.arrow(
-        "from model_points where population = 'in_force' and policy_id = ? and benefit_id = ?",
-        *(published["policy_id"], published["benefit_id"]),
-    )
+    ids = (published["policy_id"], published["benefit_id"])
+    points = valuation.store.arrow("projection/one_benefit_points", *ids)
     with Store() as store:
-        store.connection.from_arrow(points).create("model_points")
-        (point,) = store.rows("from model_points where claim_id is null")
+        store.write("model_points", valuation.store.layouts()["model_points"], points)
+        point = store.rows("model_points")[0]
         alone = replace(valuation, store=store)
         ((_, book),) = alone.points.books("in_force", product)
         ((_, results),) = project_batches(alone, "in_force", product, {"": basis})

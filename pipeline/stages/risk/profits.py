@@ -107,10 +107,10 @@ def new_business_profits(subject: Subject) -> Profits:
 
 def _new_refunds(subject: Subject, curve: Curve) -> float:
     """The profit shares that new schemes earn if their claims are as expected."""
-    total, chosen = 0.0, "basis = 'commencement' and product = ?"
+    total = 0.0
     for name, terms in sorted(subject.valuation.office.settings.products_of(subject.name).items()):
         if isinstance(terms, GroupRisk) and (deal := terms.profit_share):
-            flows = cell_flows(subject.valuation.store, chosen, name)
+            flows = cell_flows(subject.valuation.store, "commencement", [name])
             allowance = deal.premium_share * flows.value("earned_premiums", curve)
             total += deal.share * max(allowance - flows.value("claims", curve), 0.0)
     return total

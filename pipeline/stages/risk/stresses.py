@@ -21,8 +21,7 @@ from pipeline.stages.engine.bases import Bases
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.workers import in_order
 from pipeline.stages.projection.cash_flow_tables import cell_flows
-from pipeline.stages.projection.projection_bases import projection_basis
-from pipeline.stages.projection.projector import Projector
+from pipeline.stages.projection.projection_bases import projection_basis, read_projector
 
 NO_FLOWS = CashFlows({}, 0)
 
@@ -104,10 +103,10 @@ class Block:
 
     @cached_property
     def best_estimate(self) -> Run:
-        chosen = "basis = 'best_estimate' and product = ? and is_within_boundary = ?"
         store, has_boundary = self.valuation.store, self.terms.contract_boundary != "term"
-        outside = cell_flows(store, chosen, self.name, False) if has_boundary else NO_FLOWS
-        return Run(cell_flows(store, chosen, self.name, True), outside)
+        flows = partial(cell_flows, store, "best_estimate", [self.name])
+        outside = flows(is_within_boundary=False) if has_boundary else NO_FLOWS
+        return Run(flows(is_within_boundary=True), outside)
 
     @property
     def has_policies(self) -> bool:
@@ -126,7 +125,7 @@ class Block:
         """The best estimate of just the policies that start after the valuation date."""
         if not (self.terms.future_business and self.has_policies):
             return Run()
-        project = Projector.of(self.valuation, self.name, [self.basis]).project
+        project = read_projector(self.valuation, self.name, [self.basis]).project
         future = (b.take(np.flatnonzero(b.duration + b.is_part_month <= 0)) for b in self.books())
         return sum((Run.of(project(book, ())[0]) for book in future), Run())
 
@@ -171,7 +170,7 @@ class Request:
     def tasks(self) -> Iterator[tuple[tuple["Request", Book], Callable[[], list[Projection]]]]:
         if self.bases:
             block, by_policy = self.block, [0] if self.watch and 0 in self.bases else []
-            project = Projector.of(block.valuation, block.name, [*self.bases.values()]).project
+            project = read_projector(block.valuation, block.name, [*self.bases.values()]).project
             yield from (((self, book), partial(project, book, by_policy)) for book in block.books())
 
 

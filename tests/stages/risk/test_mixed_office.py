@@ -199,8 +199,12 @@ def test_a_risk_adjustment_is_a_rate_on_what_is_inside_the_boundary(office):
             (row["product_group"], row["side"], row["part"]): row
             for row in store.rows("from risk_adjustments")
         }
-        chosen = "basis = 'best_estimate' and product_group = 'retail_lump_sum'"
-        inside = cell_flows(store, f"{chosen} and is_within_boundary").vector("claims")[1]
+        chosen = [
+            r["product"]
+            for r in store.rows("from products where product_group = ?", "retail_lump_sum")
+        ]
+        flows = cell_flows(store, "best_estimate", chosen, is_within_boundary=True)
+        inside = flows.vector("claims")[1]
         (whole,) = column(
             store,
             "select max(amount) from risk_margins where product_group = 'retail_lump_sum'",

@@ -1,0 +1,114 @@
+"""A batch of one product's policies: projected, valued by benefit, and followed through the year.
+
+A benefit that is partly on claim has several rows, which share its benefit number.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.exposure import CAUSES, Exits, Year, follow_year
+from pipeline.actuarial.projection.run import Description, Map, Projected, Projection, project
+from pipeline.actuarial.projection.streams import ProjectionBasis
+from pipeline.actuarial.tables import Floats, Ints, RateTable
+from pipeline.actuarial.terms import GroupRisk, LumpSum, Treaty
+
+_RENEWAL_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Projector:
+    """All that a product's projection needs apart from its policies, in a form that can travel."""
+
+    terms: Projected
+    treaty: Treaty | None
+    bases: Sequence[ProjectionBasis]
+    tables: Mapping[str, RateTable]
+    share: Map = map
+
+    def project(self, book: Book, by_policy: Collection[int]) -> list[Projection]:
+        """Values by policy are bulky, so only the bases at the places `by_policy` have them."""
+        tables = self.tables.__getitem__
+        return project(book, self.terms, self.treaty, self.bases, tables, by_policy, self.share)
+
+
+def are_alike(one: ProjectionBasis, other: ProjectionBasis) -> bool:
+    """As when nothing has changed since last year, so that one projection serves both."""
+    return (
+        (one.assumed, one.first_period, one.first_months)
+        == (other.assumed, other.first_period, other.first_months)
+        and np.array_equal(one.discount.factors, other.discount.factors)
+        and np.array_equal(one.prices, other.prices)
+    )
+
+
+def policy_values(projected: Projection, numbers: Ints, tax_rate: float) -> dict[str, Floats]:
+    """Each benefit's present values. BEL = benefits + expenses + commissions - premiums."""
+    firsts, values = np.flatnonzero(np.diff(numbers, prepend=-1)), projected.values
+
+    def value(signs: Signs, after_tax: float = 1.0) -> Floats:
+        parts = (sign * values[flow] for flow, sign in signs.items() if flow in values)
+        by_row = after_tax * sum(parts, np.zeros(len(numbers)))
+        return np.add.reduceat(by_row, firsts) if len(firsts) < len(by_row) else by_row
+
+    premiums = value({"premiums": 1})
+    benefits = value(BENEFITS)
+    expenses = value(EXPENSES, 1 - tax_rate)
+    commissions = value(COMMISSIONS, 1 - tax_rate)
+    return {
+        "pv_premiums": premiums,
+        "pv_benefits": benefits,
+        "pv_expenses": expenses,
+        "pv_commissions": commissions,
+        "bel": benefits + expenses + commissions - premiums,
+        "reinsured_bel": value(REINSURED),
+    }
+
+
+@dataclass(frozen=True)
+class YearToDate:
+    months_elapsed: float
+    exits: Exits | None
+    """In order of benefit number, which is their `row`. None if they are not known."""
+
+    def of_batch(self, numbers: Ints) -> "YearToDate":
+        """With only that batch's exits, each at the first row of its benefit in the batch."""
+        if (exits := self.exits) is None:
+            return self
+        part = slice(*np.searchsorted(exits.row, [numbers[0], numbers[-1] + 1]))
+        rows = np.searchsorted(numbers, exits.row[part])
+        exits = Exits(rows, exits.cause[part], exits.steps[part], exits.policy_count[part])
+        return replace(self, exits=exits)
+
+
+@dataclass(frozen=True)
+class Followed:
+    year: Year
+    gaps: dict[str, Projection]
+    """By cause, the participating policies that it added or took away."""
+
+
+def follow(
+    book: Book, numbers: Ints, projector: Projector, projected: Projection, actual: YearToDate
+) -> Followed:
+    """From the batch's projection from the opening date, on the projector's one basis."""
+    terms, basis = projector.terms, replace(projector.bases[0], counts_cover=False)
+    values = dict(projected.values)
+    values.pop("sum_insured", None)
+    if isinstance(terms, GroupRisk):
+        # A scheme renews unless a movement says that it did not.
+        book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
+    described = Description.of(book, terms, projector.treaty, basis, projector.tables.__getitem__)
+    first_rows = np.searchsorted(numbers, numbers)
+    year = follow_year(described, values, actual.months_elapsed, actual.exits, first_rows)
+    gaps = {}
+    if isinstance(terms, LumpSum) and terms.bonus:
+        # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
+        for cause, gap in zip(CAUSES, year.gaps, strict=True):
+            if gap.any():
+                gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
+                (gaps[cause],) = replace(projector, bases=[basis]).project(gone, by_policy=())
+    return Followed(year, gaps)
