@@ -9,6 +9,7 @@ from datetime import date
 import pytest
 import yaml
 
+from pipeline.errors import InputError
 from tests.offices import by_key, rows, value
 
 YEAR_END = date(2025, 6, 30)
@@ -153,6 +154,10 @@ def office(tmp_path_factory):
         f"{extracts}/supplied_cash_flows.csv": "product,basis,is_new,month,premiums,claims\n"
         "supplied,basis_1,false,3,100,500\nsupplied,best_estimate,false,3,100,560\n",
     }
+    return valued(root, files)
+
+
+def valued(root, files):
     for name, content in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(content if isinstance(content, str) else yaml.safe_dump(content))
@@ -286,3 +291,38 @@ def test_a_term_annuity_is_at_fair_value_with_own_credit_apart(office, held):
 
 def test_every_reconciliation_passes(office):
     assert rows(office, "select name from reconciliations where not passed") == []
+
+
+def with_one_group(root, name, bases):
+    """It has one policy, and no market folder."""
+    (policy,) = (each for each in POLICIES if each.split(",")[1] == name)
+    heading = "policy_id,product,life_id,commencement_date,expiry_date,sum_insured,annual_premium"
+    files = {
+        "office.yaml": OFFICE
+        | {block: {name: OFFICE[block][name]} for block in ("product_groups", "products")}
+        | {"treaties": {}, "extracts": {"policies": {}}},
+        "opening/position.yaml": {"source": "test", "product_groups": {name: POSITION[name]}},
+        f"extracts/{YEAR_END}/policies.csv": f"{heading},policy_count,account_balance,"
+        f"date_of_birth,sex\n{policy},1980-01-01,F\n",
+    }
+    for day, changes in zip(("2024-06-30", YEAR_END), bases, strict=True):
+        products = {name: basis({}, {})["products"][name]}
+        alone = {"products": products, "product_groups": {}, "impairment": {}}
+        files[f"basis/{day}.yaml"] = basis({}, {}) | alone | changes
+    return valued(root, files)
+
+
+ABSENT = {"risk_free": {"source": "test", "curve": "absent"}}
+
+
+@pytest.mark.parametrize(
+    ("name", "bases"),
+    [("schemes", [ABSENT, {}]), ("linked", [ABSENT | {"product_groups": {"linked": at(0)}}] * 2)],
+)
+def test_a_curve_that_nothing_is_discounted_on_need_not_exist(office, tmp_path, name, bases):
+    assert components(with_one_group(tmp_path, name, bases), name) == components(office, name)
+
+
+def test_a_curve_that_a_reset_needs_must_exist(tmp_path):
+    with pytest.raises(InputError, match="nothing is dated on or before 2024-06-30"):
+        with_one_group(tmp_path, "steady", [ABSENT, {}])

@@ -1,8 +1,12 @@
 """Reads each product group's year, for the steps that measure it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import ActualYear, Group
+from pipeline.actuarial.tables import Floats
+from pipeline.errors import InputError
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.stages.projection.cash_flow_tables import read_group_flows
@@ -18,11 +22,31 @@ class _Experience:
     actual: ActualYear
 
 
+class _UnreadableCurve(Curve):
+    """A curve that nothing is discounted on need not exist, so its fault waits until it is used."""
+
+    def __init__(self, fault: InputError) -> None:
+        self._fault = fault
+
+    @property
+    def factors(self) -> Floats:
+        raise self._fault
+
+
+def _curve(read: Callable[..., Curve], *arguments: object) -> Curve:
+    try:
+        return read(*arguments)
+    except InputError as fault:
+        return _UnreadableCurve(fault)
+
+
 def read_groups(valuation: Valuation) -> list[Group]:
     """In order of name."""
+    names = sorted(valuation.office.settings.product_groups)
+    if valuation.date == valuation.office.settings.take_on_date:
+        return [read_group(valuation, name, ActualYear()) for name in names]
     years = valuation.store.records(_Experience, "group_experience")
     actual = {year.product_group: year.actual for year in years}
-    names = sorted(valuation.office.settings.product_groups)
     return [read_group(valuation, name, actual[name]) for name in names]
 
 
@@ -41,8 +65,8 @@ def read_group(valuation: Valuation, name: str, actual: ActualYear) -> Group:
         products=office.settings.products_of(name),
         months_elapsed=valuation.months_elapsed,
         tax_rate=bases.tax_rate(name, day),
-        risk_free=bases.risk_free(day),
-        curves={basis: discount_curve(valuation, name, basis) for basis in valued_on},
+        risk_free=_curve(bases.risk_free, day),
+        curves={basis: _curve(discount_curve, valuation, name, basis) for basis in valued_on},
         flows=read_group_flows(valuation.store, name),
         opening=read_opening(valuation.store, name),
         actual=actual,
