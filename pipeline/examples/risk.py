@@ -1,13 +1,13 @@
 """Cases of risk margins and market value."""
 
-from dataclasses import asdict
-
 import numpy as np
+from scipy.optimize import brentq
 
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk import capital, distributions, market
 from pipeline.actuarial.terms import Moment
 from pipeline.examples.case import Figures, Runner
+from pipeline.examples.yearly import yearly_flows
 from pipeline.strict import Settings
 
 
@@ -47,10 +47,13 @@ def acquisition_yield(
     exit_rate: float,
     years: int,
 ) -> Figures:
+    """The yield on `outlay`, when recoups at the end of each year repay the deferred cost."""
     growth = (1 + bonus_rate) * (1 - exit_rate)
-    return asdict(
-        market.acquisition_yield(outlay, deferred_cost, risk_discount_rate, growth, years)
-    )
+    recoups = yearly_flows({}, {"fees": [growth**year for year in range(years)]})
+    annuity = recoups.value("fees", Curve.flat(risk_discount_rate))
+    first = deferred_cost / annuity
+    rate = brentq(lambda rate: first * recoups.value("fees", Curve.flat(rate)) - outlay, -0.9, 100)
+    return {"annuity": annuity, "first_recoup": first, "internal_rate_of_return": rate}
 
 
 def geared_return(
