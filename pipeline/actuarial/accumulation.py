@@ -130,7 +130,7 @@ class Accounts:
     balances: float
     scenarios: Scenarios | None = None
     smoothing_years: float = 1.0
-    """It matters only over the scenarios."""
+    """Unless the accounts participate, it matters only over the scenarios."""
 
 
 def _amortised(group: Group, item: str, at_issue: float) -> float:

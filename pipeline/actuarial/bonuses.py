@@ -1,14 +1,17 @@
-"""The value of bonuses at a rate, and the rate that the supporting assets can pay."""
+"""Conventional bonuses: their value at a rate, and the rate that the supporting assets can pay."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 from scipy.optimize import brentq
 
+from pipeline.actuarial import guarantees
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
+from pipeline.actuarial.money import Cents
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import BonusTerms, LumpSum
@@ -167,14 +170,14 @@ class ParticipatingLiability:
 
 
 def participating_liability(
-    block: Participation, vsa: float, cumulative_losses: float, risk_free_bel: float
+    policies: Participation, vsa: float, cumulative_losses: float, risk_free_bel: float
 ) -> ParticipatingLiability:
     """Past losses are reversed before any bonus is supported."""
-    values = block.supportable(vsa - cumulative_losses)
+    values = policies.supportable(vsa - cumulative_losses)
     addition = max(0.0, risk_free_bel - values.policy_liability)
     loss = values.total + addition - vsa
-    carried = max(0.0, cumulative_losses + loss) if block.flows.total("bonus_cost_base") else 0.0
-    if not block.flows.flows:
+    carried = max(0.0, cumulative_losses + loss) if policies.flows.total("bonus_cost_base") else 0.0
+    if not policies.flows.flows:
         outcome = "no policies"
     elif values.rate:
         outcome = "adequacy threshold" if addition else "supportable"
@@ -183,3 +186,65 @@ def participating_liability(
     else:
         outcome = "no bonus is supportable"
     return ParticipatingLiability(values, addition, loss, carried, outcome)
+
+
+@dataclass(frozen=True)
+class Bonus:
+    """The supportable bonus, beside the declared one."""
+
+    product_group: str
+    bonus_rate: float
+    cost_of_bonus: Cents
+    shareholder_profit: Cents
+    terminal_rate: float
+    declared_rate: float
+    cost_of_declared_bonus: Cents
+    interest_credited: Cents
+    risk_free_bel: Cents
+    loss: Cents
+    cumulative_losses: Cents
+    outcome: str
+
+
+@dataclass(frozen=True)
+class Settlement:
+    """How a participating group's VSA divides between this year's profit and its liability."""
+
+    bonus: Bonus
+    components: Mapping[str, float]
+    guarantee: guarantees.Guarantee | None
+
+
+def settle_policies(
+    group: Group, bases: BonusBases, scenarios: guarantees.Scenarios | None, vsa: float
+) -> Settlement:
+    """The cost of guarantees has first call on the VSA, and bonuses use up the rest."""
+    policies = participation(group, bases)
+    risk_free_bel = policies.flows.value(OUTGO, group.risk_free.adjusted(tax_rate=group.tax_rate))
+    guarantee = guarantees.guarantee_on_benefits(group, scenarios, policies, vsa)
+    assets = vsa - guarantee.cost if guarantee else vsa
+    past_losses = group.opening.value("cumulative_losses")
+    liability = participating_liability(policies, assets, past_losses, risk_free_bel)
+    values = liability.values
+    declared_rate = bases.today.declared_rate if policies.months_to_declaration == 0 else 0.0
+    bonus = Bonus(
+        product_group=group.name,
+        bonus_rate=values.rate,
+        cost_of_bonus=values.cost_of_bonus,
+        shareholder_profit=values.shareholder_profit,
+        terminal_rate=policies.terminal_rate,
+        declared_rate=declared_rate,
+        cost_of_declared_bonus=policies.at(declared_rate).cost_of_bonus,
+        interest_credited=0.0,
+        risk_free_bel=risk_free_bel,
+        loss=liability.loss,
+        cumulative_losses=liability.cumulative_losses,
+        outcome=liability.outcome,
+    )
+    components = {
+        **guarantees.cost_component(guarantee),
+        "projected_cash_flows": values.bel,
+        "future_bonuses": values.future_bonuses,
+        "future_profits": values.future_profits + liability.adequacy_addition,
+    }
+    return Settlement(bonus, components, guarantee)

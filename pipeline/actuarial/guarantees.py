@@ -8,17 +8,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from operator import call
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pipeline.actuarial import scenarios as generators
-from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import BENEFITS, COSTS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.scenarios import Claims, Guarantees, Returns
 from pipeline.actuarial.tables import Floats, Ints
+
+if TYPE_CHECKING:
+    from pipeline.actuarial.bonuses import Participation
 
 BONUS_RATES = np.linspace(0.0, 0.25, 51)
 """A scenario's yearly bonus is read off between these. Anything more stays in the fund."""
@@ -130,7 +133,7 @@ def cost_component(guarantee: Guarantee | None) -> dict[str, float]:
 
 
 def guarantee_on_benefits(
-    group: Group, scenarios: Scenarios | None, policies: Participation, assets: float
+    group: Group, scenarios: Scenarios | None, policies: "Participation", assets: float
 ) -> Guarantee | None:
     """Of the surrender and maturity values of policies with reversionary bonuses."""
     if scenarios is None:
@@ -201,7 +204,7 @@ def _gain(invested: Floats, surprise: Floats) -> Floats:
 
 
 def conventional_guarantees(
-    block: Participation, assets: float, returns: Returns, tax_rate: float = 0.0
+    block: "Participation", assets: float, returns: Returns, tax_rate: float = 0.0
 ) -> Outcomes:
     """Each year end declares the bonus that is then supportable, and can never take it back.
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from pipeline.actuarial import allocation, guarantees, supporting_assets
+from pipeline.actuarial.allocation import NIL
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.terms import BonusTerms
@@ -81,21 +82,24 @@ def profit_allocation(
     cost_of_declared_bonus: Decimal,
     interim_and_terminal_bonuses_paid: Decimal,
 ) -> Figures:
-    shares = allocation.allocate_profit(profit, shareholder_share)
-    bonuses = cost_of_declared_bonus + interim_and_terminal_bonuses_paid
-    owners = allocation.RetainedAccount(
-        opening_policy_owner_retained, shares.policy_owners, bonuses
-    ).closing
-    shareholders = allocation.RetainedAccount(
-        opening_shareholder_retained, shares.shareholders, shareholder_transfer
-    ).closing
+    paid, transfer = interim_and_terminal_bonuses_paid, shareholder_transfer
+    # The profit is given whole, so retained profits earn nothing more.
+    group = allocation.GroupProfit(
+        "", "australian_participating", profit, cost_of_declared_bonus, paid, NIL, 0.0, NIL
+    )
+    opening = {
+        "australian_policy_owners": opening_policy_owner_retained,
+        "shareholders_participating": opening_shareholder_retained,
+    }
+    owners, shareholders = allocation.retained_accounts(
+        allocation.FundYear("", shareholder_share, profit, opening, transfer, NIL, [group])
+    )
+    unvested = allocation.unvested_benefits(owners)
     return {
-        "policy_owner_retained": float(owners),
-        "shareholder_retained": float(shareholders),
-        "unvested_policy_benefits": float(allocation.unvested_benefits(owners)),
-        "shareholder_retained_aasb_1038": float(
-            allocation.shareholder_equity(shareholders, owners)
-        ),
+        "policy_owner_retained": float(owners.closing),
+        "shareholder_retained": float(shareholders.closing),
+        "unvested_policy_benefits": float(unvested.unvested_policy_benefits),
+        "shareholder_retained_aasb_1038": float(shareholders.closing - unvested.closing_deficit),
     }
 
 

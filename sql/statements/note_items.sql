@@ -149,9 +149,8 @@ entries as (
         fund,
         'policy_owner_deficit_increase' as item,
         account as detail,
-        least(opening, 0) - least(closing, 0) as amount
-    from retained_profits
-    where ends_with(account, 'policy_owners')
+        closing_deficit - opening_deficit as amount
+    from unvested_benefits
 )
 
 select

@@ -48,26 +48,27 @@ valued as (
     union all by name
     -- Under AASB 1038 policy owners' retained profits are a liability; a deficit is shareholders'.
     select
-        fund,
+        retained.fund,
         unnest([
-            account,
+            retained.account,
             if(
-                ends_with(account, 'policy_owners') and closing > 0,
+                unvested.unvested_policy_benefits > 0,
                 'unvested_policy_benefits',
                 'shareholder_retained_profits'
             )
         ]) as item,
-        account as detail,
-        -closing as amount
-    from retained_profits
+        retained.account as detail,
+        -retained.closing as amount
+    from retained_profits as retained
+    left join unvested_benefits as unvested
+        on retained.fund = unvested.fund and retained.account = unvested.account
     union all by name
     select
         fund,
         'unvested_benefits_increase' as item,
         account as detail,
-        greatest(closing, 0) - greatest(opening, 0) as amount
-    from retained_profits
-    where ends_with(account, 'policy_owners')
+        unvested_policy_benefits - opening_unvested as amount
+    from unvested_benefits
     union all by name
     select * from note_items
 ),

@@ -7,13 +7,8 @@ from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.terms import BonusTerms, LumpSum
 from pipeline.office.basis import BonusRates
-from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.projection.group import Group
-
-
-def has_participating(office: Office) -> bool:
-    return any(group.method == "participating" for group in office.settings.product_groups.values())
 
 
 def is_conventional(group: Group) -> bool:
@@ -27,28 +22,6 @@ def shareholder_share(group: Group) -> float:
 
 def tax_rate(group: Group) -> float:
     return group.valuation.bases.policy_tax_rate(group.name, group.valuation.date)
-
-
-def actual_returns(group: Group) -> tuple[float, float]:
-    """After tax, by the investments extract and by the ledger. An ended group needs no pool."""
-    store, pool = group.valuation.store, group.settings.asset_pool
-    has_ended = not group.flows.by_basis and not group.opening.value("policy_liability")
-    if has_ended and not store.value("select 1 from pool_returns where asset_pool = ?", pool):
-        return 0.0, 0.0
-    returns, kept = group.pool_returns, 1 - tax_rate(group)
-    return returns["actual_return"] * kept, returns["ledger_return"] * kept
-
-
-def posted_cash_flows(group: Group) -> dict[str, float]:
-    """Those that pass through the supporting assets, by ledger role, debits positive."""
-    sql = """
-        select role, amount::double as amount from ledger_cash_flows
-        where product_group = ? and role in (
-            'premiums', 'claims', 'surrenders', 'maturities', 'bonuses_paid', 'deposits',
-            'withdrawals', 'commission'
-        )
-    """
-    return {row["role"]: row["amount"] for row in group.valuation.store.rows(sql, group.name)}
 
 
 def smoothing_years(group: Group) -> float:

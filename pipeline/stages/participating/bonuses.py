@@ -1,73 +1,102 @@
 """Solves each participating group's supportable bonus, which settles its liability."""
 
-from collections.abc import Iterator
 from functools import partial
 
+from pipeline.actuarial import bonuses, crediting
+from pipeline.actuarial.accumulation import Accounts
 from pipeline.actuarial.bonuses import Participation, participating_liability
 from pipeline.actuarial.cash_flows import OUTGO
-from pipeline.actuarial.guarantees import conventional_guarantees
+from pipeline.actuarial.groups import Component, Group
+from pipeline.actuarial.guarantees import Guarantee, conventional_guarantees
+from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities.guarantees import (
-    GUARANTEE_COLUMNS,
     cost_component,
     guarantee_row,
     guarantees_of,
     over_returns,
     return_scenarios,
 )
-from pipeline.stages.liabilities.participation import (
-    bonus_rates,
+from pipeline.stages.liabilities.participation import bonus_rates, participation, tax_rate
+from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating.supporting_assets import (
+    VSA,
     has_participating,
-    is_conventional,
-    participation,
-    tax_rate,
+    read_participating_groups,
 )
-from pipeline.stages.participating.participating_accounts import settle_accounts
-from pipeline.stages.projection.group import COMPONENTS, GROUP_READS, Group, Row
-from pipeline.warehouse.store import MONEY
+from pipeline.stages.projection.group import Group as LazyGroup
+from pipeline.stages.projection.group import Row
+from pipeline.stages.projection.groups import GROUP_READS
+from pipeline.stages.projection.pools import read_account_balances
+from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.warehouse.tables import Table
 
-_COLUMNS = {
-    "product_group": "varchar",
-    "bonus_rate": "double",
-    **dict.fromkeys(("cost_of_bonus", "shareholder_profit"), MONEY),
-    **dict.fromkeys(("terminal_rate", "declared_rate"), "double"),
-    **dict.fromkeys(("cost_of_declared_bonus", "interest_credited", "risk_free_bel"), MONEY),
-    **dict.fromkeys(("loss", "cumulative_losses"), MONEY),
-    "outcome": "varchar",
-}
+BONUSES = Table.of(
+    "bonuses", "The supportable bonus and its cost, beside the declared one.", bonuses.Bonus
+)
+COMPONENTS = Table.of(
+    "participating_components", "The parts of each participating liability.", Component
+)
+GUARANTEES = Table.of(
+    "participating_guarantees", "The cost of each participating group's guarantees.", Guarantee
+)
 _SUPPORTED = Check(
     "assets_support_the_liability",
-    "bonuses",
+    BONUSES.name,
     "Each group's supporting assets support a bonus, and meet the adequacy threshold.",
     is_error=False,
 )
 
 
-def solve_bonuses(valuation: Valuation) -> Iterator[Outcome]:
-    store = valuation.store
-    rows: list[Row] = []
-    components: list[Row] = []
-    guarantees: list[Row] = []
-    for vsa in store.frame("from vsa order by product_group").to_dict("records"):
-        group = Group(valuation, vsa["product_group"])
-        settle = settle_policies if is_conventional(group) else settle_accounts
-        row, parts, guarantee = settle(group, {str(name): each for name, each in vsa.items()})
-        rows.append({"product_group": group.name, **row})
-        components += group.components("gross", **parts)
-        guarantees += guarantee
-    store.write("bonuses", _COLUMNS, rows)
-    store.write("participating_components", COMPONENTS, components)
-    store.write("participating_guarantees", GUARANTEE_COLUMNS, guarantees)
+def solve_bonuses(valuation: Valuation) -> list[Outcome]:
+    groups = {group.name: group for group in read_participating_groups(valuation)}
+    solved, components, guarantees = [], [], []
+    for assets in valuation.store.records(SupportingAssets, VSA.name):
+        group = groups[assets.product_group]
+        if group.is_conventional:
+            bases = read_bonus_bases(valuation, group)
+            scenarios = read_guarantee_scenarios(valuation, group)
+            settled = bonuses.settle_policies(group, bases, scenarios, assets.vsa)
+        else:
+            accounts = read_participating_accounts(valuation, group)
+            settled = crediting.settle_accounts(group, accounts, assets)
+        solved.append(settled.bonus)
+        components += group.components("gross", **settled.components)
+        guarantees += [settled.guarantee] if settled.guarantee else []
+    valuation.write(BONUSES, solved)
+    valuation.write(COMPONENTS, components)
+    valuation.write(GUARANTEES, guarantees)
     unusual = [
-        f"{row['product_group']}: {row['outcome']}; the period's loss is {row['loss']:,.0f} "
-        f"and cumulative losses are {row['cumulative_losses']:,.0f}"
-        for row in rows
-        if row["outcome"] not in ("supportable", "no policies")
+        f"{bonus.product_group}: {bonus.outcome}; the period's loss is {bonus.loss:,.0f} "
+        f"and cumulative losses are {bonus.cumulative_losses:,.0f}"
+        for bonus in solved
+        if bonus.outcome not in ("supportable", "no policies")
     ]
-    yield Outcome(_SUPPORTED.name, not unusual, "; ".join(unusual))
+    return [Outcome(_SUPPORTED.name, not unusual, "; ".join(unusual))]
 
 
-def guarantee_on_benefits(group: Group, block: Participation, assets: float) -> list[Row]:
+def read_participating_accounts(valuation: Valuation, group: Group) -> Accounts:
+    """A group with no policies left needs no smoothing period."""
+    balances = read_account_balances(valuation, group)
+    if not group.flows.all("best_estimate").flows:
+        return Accounts(balances)
+    years = valuation.bases.smoothing_years(group.name, valuation.date)
+    return Accounts(balances, read_guarantee_scenarios(valuation, group), years)
+
+
+STAGES = (
+    Stage(
+        [BONUSES, COMPONENTS, GUARANTEES],
+        (*GROUP_READS, VSA.name, "projection/account_balances"),
+        solve_bonuses,
+        has_participating,
+        lambda _: (_SUPPORTED,),
+    ),
+)
+
+
+# For the callers that still hold a lazy group.
+def guarantee_on_benefits(group: LazyGroup, block: Participation, assets: float) -> list[Row]:
     if (assumed := guarantees_of(group)) is None:
         return []
     guarantees = partial(conventional_guarantees, block, assets, tax_rate=tax_rate(group))
@@ -75,7 +104,7 @@ def guarantee_on_benefits(group: Group, block: Participation, assets: float) -> 
     return [guarantee_row(group, "surrender_and_maturity", assumed, outcomes)]
 
 
-def settle_policies(group: Group, vsa: Row) -> tuple[Row, dict[str, float], list[Row]]:
+def settle_policies(group: LazyGroup, vsa: Row) -> tuple[Row, dict[str, float], list[Row]]:
     """The group's row of `bonuses`, its liability's components, and its guarantee."""
     valuation = group.valuation
     block = participation(group, group.flows.all("best_estimate"), "best_estimate")
@@ -110,18 +139,3 @@ def settle_policies(group: Group, vsa: Row) -> tuple[Row, dict[str, float], list
         "future_profits": values.future_profits + held.adequacy_addition,
     }
     return row, components, guarantee
-
-
-STAGES = (
-    Stage(
-        {
-            "bonuses": "The supportable bonus and its cost, beside the declared one.",
-            "participating_components": "The parts of each participating liability.",
-            "participating_guarantees": "The cost of each participating group's guarantees.",
-        },
-        (*GROUP_READS, "vsa", "model_points"),
-        solve_bonuses,
-        has_participating,
-        lambda _: (_SUPPORTED,),
-    ),
-)

@@ -1,11 +1,8 @@
-"""Participating investment accounts, whose supporting assets and liability are accumulated."""
+"""Participating investment accounts, for the callers that still hold a lazy group."""
 
 from functools import partial
 
-import numpy as np
-
-from pipeline.actuarial import supporting_assets
-from pipeline.actuarial.cash_flows import COSTS, OUTGO
+from pipeline.actuarial.cash_flows import COSTS
 from pipeline.actuarial.crediting import smoothed_liability
 from pipeline.actuarial.guarantees import account_guarantees
 from pipeline.stages.liabilities.accumulation import account_balances
@@ -17,81 +14,11 @@ from pipeline.stages.liabilities.guarantees import (
     return_scenarios,
 )
 from pipeline.stages.liabilities.participation import (
-    actual_returns,
-    posted_cash_flows,
     shareholder_share,
     smoothing_years,
     tax_rate,
 )
 from pipeline.stages.projection.group import Group, Row
-
-
-def roll_accounts_forward(group: Group) -> Row:
-    """An exit takes just its balance, so only costs can give an experience profit."""
-    months, curve, relief = (
-        group.valuation.months_elapsed,
-        group.curve("expected"),
-        1 - tax_rate(group),
-    )
-    actual, posted = group.actual, posted_cash_flows(group)
-    liability = group.opening.value("policy_liability") - group.opening.value("claims_reserves")
-    flows = group.flows.all("expected").net_of_relief(tax_rate(group)).until(months)
-    halfway = np.array([months / 2])
-    overrun = group.acquisition_overrun("expected") * relief / curve.at(halfway)
-    inflow = -flows.vector(OUTGO)
-    cash_flow = float(inflow.sum() - overrun[0])
-    invested = supporting_assets.mean_invested(inflow, flows.times, months, curve)
-    invested += supporting_assets.mean_invested(-overrun, halfway, months, curve)
-    expected = supporting_assets.Expected(
-        liability, cash_flow, float(1 / curve.at(months) - 1), 0.0, invested - cash_flow / 2
-    )
-
-    actual_return, ledger_return = actual_returns(group)
-    expected_costs = flows.total(COSTS) + float(overrun[0])
-    costs = (actual["commission"] + actual["expenses"]) * relief
-    experience = (expected_costs - costs) * (1 + actual_return / 2)
-
-    # Interest leaves policy owners' retained profits for the accounts as it is credited.
-    credited = actual["interest_credited"]
-    expenses = (posted["commission"] + actual["expenses"]) * relief
-    ledger_flow = -posted["deposits"] - posted["withdrawals"] - expenses
-    income = expected.mean_assets(ledger_flow) * ledger_return
-    vsa = supporting_assets.vsa_by_roll_forward(expected, ledger_flow, income, experience)
-
-    # The formula takes the net deposits from the change in balances, and not from any cash.
-    fees, by_policy = _fees_and_net_deposits(group)
-    growth = account_balances(group) - group.opening.value("account_balances")
-    implied_flow = growth + fees - credited - expected_costs
-    mean_assets = expected.mean_assets(implied_flow)
-    on_old_basis = liability + credited + implied_flow + mean_assets * expected.investment_return
-    return {
-        "opening_liability": liability,
-        "cost_of_declared_bonus": credited,
-        "premiums": -posted["deposits"],
-        "benefits": posted["withdrawals"],
-        "expenses": expenses,
-        "investment_income": income,
-        "shareholder_profit_on_bonuses_paid": 0.0,
-        "experience_profit": experience,
-        "vsa": vsa + credited,
-        "vsa_by_formula": on_old_basis + mean_assets * (actual_return - expected.investment_return),
-        "expected_cash_flow": cash_flow,
-        "actual_cash_flow": by_policy - costs,
-        "expected_liability": expected.closing_liability + credited,
-        "liability_old_basis": on_old_basis,
-        "mean_assets": mean_assets,
-        "expected_return": expected.investment_return,
-        "actual_return": actual_return,
-    }
-
-
-def _fees_and_net_deposits(group: Group) -> tuple[float, float]:
-    sql = """
-        select coalesce(sum(fees + entry_fees), 0), coalesce(sum(deposits - withdrawals), 0)
-        from policy_cash join products using (product) where product_group = ?
-    """
-    ((fees, deposits),) = group.valuation.store.connection.execute(sql, [group.name]).fetchall()
-    return float(fees), float(deposits)
 
 
 def guarantee_on_balances(group: Group, assets: float) -> list[Row]:

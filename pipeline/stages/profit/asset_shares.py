@@ -3,59 +3,56 @@
 import numpy as np
 import pandas as pd
 
+from pipeline.actuarial.asset_shares import shares_at_take_on
 from pipeline.actuarial.cash_flows import COSTS, OUTGO
 from pipeline.actuarial.decrements import yearly_rates
+from pipeline.actuarial.groups import Group
 from pipeline.actuarial.tables import CLASS_KEYS, Floats
 from pipeline.actuarial.terms import LumpSum
-from pipeline.stages.engine.stage import Stage, Valuation, with_selects
-from pipeline.stages.liabilities.participation import has_participating, is_conventional, tax_rate
-from pipeline.stages.projection.group import GROUP_READS, Group
+from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
+from pipeline.stages.participating.supporting_assets import (
+    has_participating,
+    read_participating_groups,
+)
+from pipeline.stages.projection.groups import GROUP_READS
 from pipeline.stages.projection.projection import project_batches
 from pipeline.stages.projection.projection_bases import projection_basis
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.sql_text import named_sql
+from pipeline.warehouse.tables import Table
 
-_STARTS = {
-    "benefit_number": "bigint",
-    **dict.fromkeys(("asset_share", "claim_rate"), "double"),
-}
-_SELECTS = ("profit/asset_shares", "profit/payout_ratios", "profit/estate")
-_ENTRANTS = """
-    select
-        population, product, rowid as benefit_number, policy_count, account_balance, loading,
-        entry_half_years, commencement_year, (term_months + 11) // 12 as term,
-        greatest(least((duration + ?)::int // 12 + 1, term), 1) as year,
-        coalesce(sex, '') as sex, coalesce(smoker, '') as smoker,
-        coalesce(occupation, '') as occupation
-    from model_points
-    where product_group = ? and population != 'in_force'
-    order by rowid
-"""
+STARTS = Table.of(
+    "asset_share_starts",
+    "Each policy's opening asset share, and its charge for claims.",
+    {"benefit_number": "bigint", "asset_share": "double", "claim_rate": "double"},
+)
 _PROFILE = ["product", "entry_half_years", "commencement_year", "term", "year", *CLASS_KEYS]
 
 
-def roll_asset_shares(valuation: Valuation) -> None:
-    store = valuation.store
-    store.write("asset_share_starts", _STARTS, [])
-    is_take_on = valuation.opening_date == valuation.office.settings.take_on_date
-    for group in Group.each(valuation):
-        if group.settings.method != "participating":
-            continue
-        entrants = store.frame(_ENTRANTS, valuation.months_elapsed // 2, group.name)
-        entrants = entrants.assign(asset_share=0.0, claim_rate=_claim_rates(group, entrants))
-        is_opening = entrants["population"] == "opening"
-        if is_opening.any():
-            opening = _taken_on if is_take_on else _brought_forward
-            entrants.loc[is_opening, "asset_share"] = opening(group, entrants[is_opening])
-        store.append("asset_share_starts", entrants[list(_STARTS)])
-    for table in _SELECTS:
-        store.build(table)
+def start_asset_shares(valuation: Valuation) -> None:
+    starts = [_starts(valuation, group) for group in read_participating_groups(valuation)]
+    valuation.write(STARTS, pd.concat(starts) if starts else [])
 
 
-def _claim_rates(group: Group, entrants: pd.DataFrame) -> Floats:
+def _starts(valuation: Valuation, group: Group) -> pd.DataFrame:
+    entrants = valuation.store.frame("profit/entrants", group.name, group.months_elapsed // 2)
+    entrants["asset_share"] = 0.0
+    entrants["claim_rate"] = _claim_rates(valuation, entrants) if group.is_conventional else 0.0
+    is_opening = entrants["population"] == "opening"
+    if is_opening.any():
+        if valuation.opening_date == valuation.office.settings.take_on_date:
+            shares = _taken_on(valuation, group, entrants[is_opening])
+        else:
+            shares = _brought_forward(valuation, group)
+        entrants.loc[is_opening, "asset_share"] = shares
+    return entrants[list(STARTS.columns)]
+
+
+def _claim_rates(valuation: Valuation, entrants: pd.DataFrame) -> Floats:
     """Yearly, on the opening basis, for the policy year that holds the middle of the period."""
-    valuation, rates = group.valuation, np.zeros(len(entrants))
-    for product, rows in entrants.groupby("product") if is_conventional(group) else ():
+    rates = np.zeros(len(entrants))
+    for product, rows in entrants.groupby("product"):
         terms = valuation.office.settings.products[str(product)]
         assert isinstance(terms, LumpSum)
         assumed = projection_basis(valuation, str(product), "expected").assumed
@@ -70,62 +67,41 @@ def _claim_rates(group: Group, entrants: pd.DataFrame) -> Floats:
     return np.minimum(rates, 1.0)
 
 
-def _brought_forward(group: Group, _: pd.DataFrame) -> Floats:
-    """A policy that had not yet commenced, or did not then participate, starts from nil."""
-    valuation = group.valuation
+def _brought_forward(valuation: Valuation, group: Group) -> Floats:
     path = Warehouse(valuation.office, valuation.opening_date).published
-    sql = """
-        select coalesce(held.asset_share, 0) as asset_share
-        from model_points as points
-        left join (from ({}) where status = 'in_force') as held
-            using (policy_id, benefit_id)
-        where points.product_group = ? and points.population = 'opening'
-        order by points.rowid
-    """
     with handover.attached(valuation.store, path, "asset_shares") as selects:
-        sql = sql.format(selects["asset_shares"])
-        return valuation.store.frame(sql, group.name)["asset_share"].to_numpy(float)
+        earlier = f"with earlier_shares as ({selects['asset_shares']})\n"
+        shares = valuation.store.frame(earlier + named_sql("profit/opening_shares"), group.name)
+    return shares["asset_share"].to_numpy(float)
 
 
-def _taken_on(group: Group, opening: pd.DataFrame) -> Floats:
-    """Each policy gets its guaranteed value, and shares the rest as it would share a bonus."""
-    held, counts = group.opening, opening["policy_count"].to_numpy()
-    if held.by_carrier("asset_shares"):
-        total = held.value("asset_shares")
+def _taken_on(valuation: Valuation, group: Group, opening: pd.DataFrame) -> Floats:
+    counts = opening["policy_count"].to_numpy()
+    if group.is_conventional:
+        parts = [_prospective(valuation, group, product) for product in opening["product"].unique()]
+        guaranteed, bonus_base = np.concatenate(parts, axis=1)
     else:
-        total = held.value("policy_liability") + held.value("cost_of_declared_bonus")
-        total -= held.value("claims_reserves") + held.value("cost_of_guarantees")
-    if is_conventional(group):
-        parts = [_prospective(group, product) for product in opening["product"].unique()]
-        guaranteed, weights = np.concatenate(parts, axis=1)
-    else:
-        guaranteed = weights = opening["account_balance"].to_numpy() * counts
-    shares = guaranteed + (total - guaranteed.sum()) * weights / (weights.sum() or 1.0)
-    return np.asarray(shares / np.where(counts > 0, counts, np.inf))
+        guaranteed = bonus_base = opening["account_balance"].to_numpy() * counts
+    return shares_at_take_on(group.opening, guaranteed, bonus_base, counts)
 
 
-def _prospective(group: Group, product: str) -> Floats:
+def _prospective(valuation: Valuation, group: Group, product: str) -> Floats:
     """By benefit at the opening date: its BEL, and the value of its base for future bonuses."""
-    valuation, relief = group.valuation, 1 - tax_rate(group)
     bases = {"expected": projection_basis(valuation, product, "expected")}
     parts = []
     for numbers, results in project_batches(valuation, "opening", product, bases, by_policy=True):
         values, nil = results["expected"].values, np.zeros(len(numbers))
         bel = sum(
-            sign * (relief if flow in COSTS else 1) * values.get(flow, nil)
+            sign * (1 - group.tax_rate if flow in COSTS else 1) * values.get(flow, nil)
             for flow, sign in OUTGO.items()
         )
         parts.append(np.stack([bel, values.get("bonus_cost_base", nil)]))
     return np.concatenate(parts, axis=1)
 
 
-_STAGE = Stage(
-    {
-        "asset_shares": "",
-        "asset_share_starts": "Each policy's opening asset share, and its charge for claims.",
-    },
-    (*GROUP_READS, "model_points"),
-    roll_asset_shares,
-    has_participating,
+STAGES = (
+    Stage([STARTS], (*GROUP_READS, "profit/entrants"), start_asset_shares, has_participating),
+    sql_stage("profit/asset_shares", has_participating),
+    sql_stage("profit/payout_ratios", has_participating),
+    sql_stage("profit/estate", has_participating),
 )
-STAGES = (with_selects(_STAGE, *_SELECTS),)

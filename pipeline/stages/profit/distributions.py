@@ -1,14 +1,30 @@
 """The controls of section 62 of the Life Act on what leaves a statutory fund's retained profits."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from pipeline.actuarial.allocation import ACCOUNTS, NIL, GroupProfit, least_for_shareholders
 from pipeline.office.distributions import FILE, advice_of
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.profit.profit_allocation import ACCOUNTS, BONUSES, has_ledger
-from pipeline.stages.projection.group import Row
-from pipeline.warehouse.store import MONEY
+from pipeline.stages.profit.profit_allocation import has_ledger
+from pipeline.warehouse.tables import Table
 
+
+@dataclass(frozen=True)
+class Distribution:
+    fund: str
+    kind: str
+    account: str
+    amount: Decimal
+    advice: str | None = None
+
+
+DISTRIBUTIONS = Table.of(
+    "distributions",
+    "The year's bonuses and transfers, each with the actuary's advice.",
+    Distribution,
+)
 _ADVISED = Check(
     "distributions_have_the_actuarys_advice",
     "distributions",
@@ -28,11 +44,7 @@ _HAS_OWNERS = Check(
     "Policy owners' retained profits are nil in a category whose last policy has gone.",
     is_error=False,
 )
-_COLUMNS = {
-    **dict.fromkeys(("fund", "kind", "account"), "varchar"),
-    "amount": MONEY,
-    "advice": "varchar",
-}
+_BONUSES = ("cost_of_declared_bonus", "bonuses_paid", "interest_credited")
 _TRANSFERS = {
     "participating_transfers": "shareholders_participating",
     "transfers": "shareholders_other",
@@ -41,81 +53,66 @@ _TRANSFERS = {
 
 
 def record_distributions(valuation: Valuation) -> Iterator[Outcome]:
-    store = valuation.store
-    for table in ("profit/fund_equity", "profit/unvested_benefits"):
-        store.build(table)
-    made = [row for row in _distributions(valuation) if row["amount"] > 0]
-    year_end = valuation.office.settings.year_end(valuation.opening_date.year + 1)
-    advice = [each for each in advice_of(valuation.office) if each.year_end == year_end]
-    for row in made:
-        subject = "transfers" if row["kind"] in _TRANSFERS else "bonuses"
-        given = (a.source for a in advice if a.fund == row["fund"] and subject in a.covers)
-        row["advice"] = "; ".join(given) or None
-    store.write("distributions", _COLUMNS, made)
+    office, made = valuation.office, []
+    year_end = office.settings.year_end(valuation.opening_date.year + 1)
+    advice = [each for each in advice_of(office) if each.year_end == year_end]
+    for paid in _distributions(valuation):
+        subject = "transfers" if paid.kind in _TRANSFERS else "bonuses"
+        given = (a.source for a in advice if a.fund == paid.fund and subject in a.covers)
+        if paid.amount > 0:
+            made.append(replace(paid, advice="; ".join(given) or None))
+    valuation.write(DISTRIBUTIONS, made)
 
-    unadvised = [
-        f"{row['fund']}: {row['kind']} of {row['amount']:,.0f}" for row in made if not row["advice"]
-    ]
+    accounts = valuation.store.rows("retained_profits")
+    closing = {(row["fund"], row["account"]): row["closing"] for row in accounts}
     for check, faults in (
-        (_ADVISED, unadvised),
-        (_IN_PROPORTION, list(_out_of_proportion(valuation, made))),
-        (_HAS_OWNERS, list(_without_owners(valuation))),
+        (_ADVISED, [f"{d.fund}: {d.kind} of {d.amount:,.0f}" for d in made if not d.advice]),
+        (_IN_PROPORTION, list(_out_of_proportion(valuation, made, closing))),
+        (_HAS_OWNERS, list(_without_owners(valuation, closing))),
     ):
         yield Outcome(check.name, not faults, "; ".join(faults))
 
 
-def _distributions(valuation: Valuation) -> Iterator[Row]:
-    store, totals = valuation.store, ", ".join(f"sum({kind}) as {kind}" for kind in BONUSES)
-    for row in store.rows(
-        f"select fund, category, {totals} from participating_profit group by all order by all"
-    ):
-        account = ACCOUNTS[row["category"]][0]
-        for kind in BONUSES:
-            yield {"fund": row["fund"], "kind": kind, "account": account, "amount": row[kind]}
-    for row in store.rows(
-        "select fund, role as kind, amount from ledger_balances join funds using (fund)"
-        " where funds.kind = 'statutory' and list_contains(?, role) order by all",
-        list(_TRANSFERS),
-    ):
-        yield row | {"account": _TRANSFERS[row["kind"]]}
+def _distributions(valuation: Valuation) -> Iterator[Distribution]:
+    groups = valuation.store.records(GroupProfit, "participating_profit")
+    for fund, category in sorted({(group.fund, group.category) for group in groups}):
+        members = [group for group in groups if (group.fund, group.category) == (fund, category)]
+        for kind in _BONUSES:
+            amount = sum((getattr(group, kind) for group in members), NIL)
+            yield Distribution(fund, kind, ACCOUNTS[category][0], amount)
+    statutory = [n for n, f in valuation.office.settings.funds.items() if f.kind == "statutory"]
+    for row in valuation.store.rows("ledger_balances"):
+        if row["fund"] in statutory and row["role"] in _TRANSFERS:
+            yield Distribution(row["fund"], row["role"], _TRANSFERS[row["role"]], row["amount"])
 
 
-def _out_of_proportion(valuation: Valuation, made: list[Row]) -> Iterator[str]:
-    for fund in (row["fund"] for row in made if row["kind"] == "participating_transfers"):
+def _out_of_proportion(
+    valuation: Valuation, made: list[Distribution], closing: dict[tuple[str, str], Decimal]
+) -> Iterator[str]:
+    for fund in (each.fund for each in made if each.kind == "participating_transfers"):
         share = Decimal(str(valuation.office.settings.funds[fund].shareholder_share))
-        (held,) = valuation.store.rows("from fund_equity where fund = ?", fund)
-        least = max(held["australian_policy_owners"], 0) * share / (1 - share)
+        owners, shareholders = (closing[fund, a] for a in ACCOUNTS["australian_participating"])
+        least = least_for_shareholders(owners, share)
         # Rounding in the policy owners' favour can leave shareholders a few cents behind.
-        if held["shareholders_participating"] < least - 1:
-            yield f"{fund} has {held['shareholders_participating']:,.0f}, and needs {least:,.0f}"
+        if shareholders < least - 1:
+            yield f"{fund} has {shareholders:,.0f}, and needs {least:,.0f}"
 
 
-def _without_owners(valuation: Valuation) -> Iterator[str]:
+def _without_owners(valuation: Valuation, closing: dict[tuple[str, str], Decimal]) -> Iterator[str]:
     store = valuation.store
-    for category, (account, _) in ACCOUNTS.items():
-        sql = """
-            select fund, closing from retained_profits
-            where account = ? and closing != 0 and fund not in (
-                select fund from bonuses join product_groups using (product_group)
-                where category = ? and outcome != 'no policies'
-            )
-            order by fund
-        """
-        for row in store.rows(sql, account, category):
-            yield f"{row['fund']} holds {row['closing']:,.0f} for {account}, but has none left"
+    live = [b["product_group"] for b in store.rows("bonuses") if b["outcome"] != "no policies"]
+    groups = [row for row in store.rows("product_groups") if row["product_group"] in live]
+    for category, (owners, _) in ACCOUNTS.items():
+        with_policies = {group["fund"] for group in groups if group["category"] == category}
+        for (fund, account), amount in sorted(closing.items()):
+            if account == owners and amount and fund not in with_policies:
+                yield f"{fund} holds {amount:,.0f} for {account}, but has none left"
 
 
 STAGES = (
     Stage(
-        {
-            "distributions": "The year's bonuses and transfers, each with the actuary's advice.",
-            "fund_equity": "Each fund's four retained profit accounts, beside its share capital.",
-            "unvested_benefits": "Unvested policy benefits, reconciled to the Life Act's figure.",
-        },
-        (
-            *("retained_profits", "participating_profit", "ledger_balances", "bonuses"),
-            *("funds", "product_groups"),
-        ),
+        [DISTRIBUTIONS],
+        ("retained_profits", "participating_profit", "ledger_balances", "bonuses"),
         record_distributions,
         has_ledger,
         lambda _: (_ADVISED, _IN_PROPORTION, _HAS_OWNERS),
