@@ -7,6 +7,7 @@ and basis 2 is today's best estimate. Net margins ride on the gross carriers.
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
+from operator import sub
 
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
@@ -151,26 +152,25 @@ class ResetSteps:
 
 @dataclass(frozen=True)
 class MarginReset:
+    product_group: str
+    side: str
     steps: ResetSteps
     margins: ByCarrier
-
-    def __sub__(self, net: "MarginReset") -> "MarginReset":
-        pairs = zip(astuple(self.steps), astuple(net.steps), strict=True)
-        return MarginReset(
-            ResetSteps(*(of_gross - of_net for of_gross, of_net in pairs)),
-            {carrier: margin - net.margins[carrier] for carrier, margin in self.margins.items()},
-        )
+    carriers: ByCarrier
 
 
-def reset(group: Group, added_profits: float = 0.0) -> dict[str, MarginReset]:
-    """By side. The reinsured side is the gross reset less the net one.
+def reset(group: Group, added_profits: float = 0.0) -> list[MarginReset]:
+    """The gross reset, and for a reinsured group the gross one less the net one.
 
     `added_profits` are what the open-claim margin option adds to the margin on annuities.
     """
     gross = _reset(group, added_profits, is_net=False)
     if not group.is_reinsured:
-        return {"gross": gross}
-    return {"gross": gross, "reinsured": gross - _reset(group, added_profits, is_net=True)}
+        return [gross]
+    net = _reset(group, added_profits, is_net=True)
+    steps = ResetSteps(*map(sub, astuple(gross.steps), astuple(net.steps)))
+    margins = {name: margin - net.margins[name] for name, margin in gross.margins.items()}
+    return [gross, MarginReset(group.name, "reinsured", steps, margins, gross.carriers)]
 
 
 def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
@@ -188,11 +188,11 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
         (opening_margins(group, is_net), group.flows.old("basis_1")),
         (margins_at_issue, group.flows.new("basis_1")),
     ):
-        carriers = group.carriers([*margins.profit, *margins.loss], flows, "basis_1")
-        profits += margins.future_profits(carriers)
-        losses += margins.cumulative_losses(carriers)
+        on_basis_1 = group.carriers([*margins.profit, *margins.loss], flows, "basis_1")
+        profits += margins.future_profits(on_basis_1)
+        losses += margins.cumulative_losses(on_basis_1)
         for name, margin in margins.profit.items():
-            profits_by_carrier[name] += margin * carriers[name]
+            profits_by_carrier[name] += margin * on_basis_1[name]
 
     bel_basis_1 = group.value(outgo, "basis_1")
     bel = group.value(outgo)
@@ -218,7 +218,9 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
         future_profits=after.future_profits,
         cumulative_losses=after.cumulative_losses,
     )
-    return MarginReset(steps, spread(after.future_profits, shares, carrier_values(group)))
+    carriers = carrier_values(group)
+    new_margins = spread(after.future_profits, shares, carriers)
+    return MarginReset(group.name, "net" if is_net else "gross", steps, new_margins, carriers)
 
 
 def profit_over(

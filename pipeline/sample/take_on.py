@@ -3,15 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pipeline.actuarial.margins import spread
+from pipeline.actuarial.margins import carrier_values, spread
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.position import GroupPosition
 from pipeline.stages.claims.claims_reserves import value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.settings import write_settings
-from pipeline.stages.liabilities.accumulation import account_balances
-from pipeline.stages.projection.group import Group
-from pipeline.stages.take_on.valuing import Choices, carrier_values, position, project_book
+from pipeline.stages.projection.groups import read_groups
+from pipeline.stages.take_on.valuing import (
+    Choices,
+    OpeningBusiness,
+    in_cents,
+    project_book,
+    read_business,
+)
 
 
 @dataclass(frozen=True)
@@ -37,14 +42,21 @@ def take_on_position(
     value_claims_reserves(valuation)
     project_book(valuation)
     return {
-        group.name: position(group, _choices(group, targets.get(group.name, Target())))
-        for group in Group.each(valuation)
+        group.name: _position(read_business(valuation, group), targets.get(group.name, Target()))
+        for group in read_groups(valuation)
     }
 
 
-def _choices(group: Group, target: Target) -> Choices:
-    if group.settings.profit_carriers:
-        shares: dict[str, float] = dict(group.settings.profit_carriers.items())
+def _position(business: OpeningBusiness, target: Target) -> GroupPosition:
+    balances = business.balances(_choices(business, target))
+    balances["claims_reserves"] = business.claims_reserves["gross"]
+    balances["policy_liability"] += balances["claims_reserves"]
+    return GroupPosition.model_validate(in_cents(balances))
+
+
+def _choices(business: OpeningBusiness, target: Target) -> Choices:
+    group = business.group
+    if shares := group.profit_carriers:
         carriers = carrier_values(group)
         main = next(iter(carriers.values()))
         return Choices(
@@ -52,13 +64,13 @@ def _choices(group: Group, target: Target) -> Choices:
             reinsured_margins=spread(target.reinsured_margin * main, shares, carriers),
             cumulative_losses=target.cumulative_losses * main,
         )
-    if isinstance(group.products[0], GroupRisk):
+    if isinstance(group.terms, GroupRisk):
         premiums = group.flows.all("best_estimate").total("earned_premiums")
         return Choices(deferred_costs=target.deferred_costs * premiums)
     fees = group.value({"fees": 1})
     return Choices(
         deferred_costs=target.deferred_costs * fees,
         deferred_fees=target.deferred_fees * fees,
-        reserve=target.fluctuation_reserve * account_balances(group),
+        reserve=target.fluctuation_reserve * business.account_balances,
         bonus_rate=target.bonus_rate,
     )

@@ -6,7 +6,7 @@ from pytest import approx
 
 from pipeline.errors import InputError
 from pipeline.stages.expenses import STAGES, sums_to_source
-from pipeline.stages.liabilities.maintenance_cover import BUDGET_STAGES
+from pipeline.stages.liabilities import maintenance_cover
 from tests.stages.tiny_office import claim, policy, tiny_valuation
 
 RULES = """
@@ -192,5 +192,5 @@ def test_maintenance_assumptions_against_the_budget(tmp_path, budget, summary):
             0.0 as earned_premiums
         from range(24) as months(month), (values ('best_estimate'), ('basis_1')) as bases(basis)
     """)
-    (outcome,) = BUDGET_STAGES[0].run(valuation)
+    (outcome,) = maintenance_cover.STAGE.run(valuation)
     assert (outcome.passed, outcome.summary) == (not summary, summary)

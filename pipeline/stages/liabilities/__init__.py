@@ -3,16 +3,21 @@
 from pipeline.stages.engine.stage import sql_stage
 from pipeline.stages.liabilities import (
     accumulation,
+    contract_terms,
     credit,
     group_values,
     maintenance_cover,
     margins,
+    open_claim_margins,
 )
 
 STAGES = (
-    *maintenance_cover.BUDGET_STAGES,
-    *group_values.STAGES,
-    *margins.STAGES,
+    maintenance_cover.STAGE,
+    group_values.STAGE,
+    contract_terms.STAGE,
+    open_claim_margins.STAGE,
+    margins.STAGE,
+    sql_stage("liabilities/projected_components"),
     *accumulation.STAGES,
     *credit.STAGES,
     sql_stage("liabilities/guarantees"),

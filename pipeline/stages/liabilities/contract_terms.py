@@ -6,11 +6,13 @@ profit, where a change of assumptions would have reset the margins.
 
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from pipeline.office.settings import OfficeSettings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.tables import Table
 
 _UNCHANGED = Check(
     "terms_are_those_of_the_opening_valuation",
@@ -19,36 +21,44 @@ _UNCHANGED = Check(
     is_error=False,
 )
 _MOVE_NO_CASH_FLOW = {"description", "entry_ages", "premium_range", "contract_boundary"}
-_COLUMNS = ("owner", "setting", "value")
-
-Terms = dict[tuple[str, str], str]
 
 
-def _terms(settings: OfficeSettings) -> Iterator[tuple[tuple[str, str], str]]:
+@dataclass(frozen=True, order=True)
+class Term:
+    owner: str
+    setting: str
+    value: str
+
+
+TERMS = Table.of(
+    "contract_terms", "Each product's and treaty's terms, as this valuation used them.", Term
+)
+
+
+def _terms(settings: OfficeSettings) -> Iterator[Term]:
     for block, named in (("products", settings.products), ("treaties", settings.treaties)):
         for name, terms in named.items():
             for key, value in terms.model_dump(mode="json", exclude=_MOVE_NO_CASH_FLOW).items():
-                yield (f"{block}.{name}", key), json.dumps(value, sort_keys=True)
+                yield Term(f"{block}.{name}", key, json.dumps(value, sort_keys=True))
 
 
-def _opening_terms(valuation: Valuation) -> Terms:
+def _opening_terms(valuation: Valuation) -> list[Term]:
     """Empty in the first year, which opens from a position and not from a valuation."""
     path = Warehouse(valuation.office, valuation.opening_date).published
     if not path.exists():
-        return {}
-    with handover.opened(path, "contract_terms") as opening:
-        rows = opening.rows("from contract_terms")
-    return {(row["owner"], row["setting"]): row["value"] for row in rows}
+        return []
+    with handover.opened(path, TERMS.name) as opening:
+        return opening.records(Term, TERMS.name)
 
 
 def record_terms(valuation: Valuation) -> list[Outcome]:
-    now, then = dict(sorted(_terms(valuation.office.settings))), _opening_terms(valuation)
-    rows = [dict(zip(_COLUMNS, (*key, value), strict=True)) for key, value in now.items()]
-    valuation.store.write("contract_terms", dict.fromkeys(_COLUMNS, "varchar"), rows)
+    terms = sorted(_terms(valuation.office.settings))
+    valuation.write(TERMS, terms)
+    opening = {(term.owner, term.setting): term.value for term in _opening_terms(valuation)}
     changes = [
-        f"{'.'.join(key)} was {then[key]} and is {value}"
-        for key, value in now.items()
-        if then.get(key, value) != value
+        f"{term.owner}.{term.setting} was {was} and is {term.value}"
+        for term in terms
+        if (was := opening.get((term.owner, term.setting), term.value)) != term.value
     ]
     advice = (
         f"Since {valuation.opening_date}, {'; '.join(changes)}. The effect on existing policies "
@@ -58,11 +68,4 @@ def record_terms(valuation: Valuation) -> list[Outcome]:
     return [Outcome(_UNCHANGED.name, not changes, advice if changes else "")]
 
 
-STAGES = (
-    Stage(
-        {"contract_terms": "Each product's and treaty's terms, as this valuation used them."},
-        (),
-        record_terms,
-        checks=lambda _: (_UNCHANGED,),
-    ),
-)
+STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED,))

@@ -1,55 +1,67 @@
 """The present values of each group's benefits, expenses and premiums, from its monthly totals."""
 
-from pipeline.actuarial.cash_flows import BENEFITS, COSTS, OUTGO, Signs
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from pipeline.actuarial.cash_flows import BENEFITS, COSTS, NO_FLOWS, OUTGO
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.money import Cents
 from pipeline.actuarial.terms import Supplied
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.stages.liabilities.participation import is_conventional
-from pipeline.stages.projection.group import Group, Row
-from pipeline.warehouse.store import MONEY
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.groups import GROUP_READS, read_groups
+from pipeline.warehouse.tables import Table
 
-_SIDES: dict[str, dict[str, Signs]] = {
-    "gross": {"pv_benefits": BENEFITS, "pv_expenses": COSTS, "pv_premiums": {"premiums": 1}},
-    "reinsured": {
-        "pv_benefits": {"reinsurance_recoveries": 1},
-        "pv_expenses": {"reinsurance_commissions": 1},
-        "pv_premiums": {"reinsurance_premiums": 1},
-    },
-}
-_COLUMNS = {
-    "product_group": "varchar",
-    "side": "varchar",
-    **dict.fromkeys((*_SIDES["gross"], "supplied_bel"), MONEY),
-    "is_in_liability": "boolean",
-}
+
+@dataclass(frozen=True)
+class GroupValues:
+    product_group: str
+    side: str
+    pv_benefits: Cents
+    pv_expenses: Cents
+    pv_premiums: Cents
+    supplied_bel: Cents
+    """Of the part of the group that has no policies here."""
+    is_in_liability: bool
+
+
+VALUES = Table.of(
+    "group_values", "The value of each group's benefits, expenses and premiums.", GroupValues
+)
 
 
 def value_groups(valuation: Valuation) -> None:
-    rows: list[Row] = []
-    for group in Group.each(valuation):
-        tax_rate = valuation.bases.policy_tax_rate(group.name, valuation.date)
-        flows, curve = group.flows.all("best_estimate").net_of_relief(tax_rate), group.curve()
-        is_projected = is_conventional(group) or group.settings.profit_carriers
-        rows += [
-            {"product_group": group.name, "side": side, "is_in_liability": bool(is_projected)}
-            | {column: flows.value(signs, curve) for column, signs in values.items()}
-            | {"supplied_bel": _supplied_bel(group) if side == "gross" else 0.0}
-            for side, values in _SIDES.items()
-            if side == "gross" or any(terms.treaty for terms in group.products)
-        ]
-    valuation.store.write("group_values", _COLUMNS, rows)
+    groups = read_groups(valuation)
+    valuation.write(VALUES, [row for group in groups for row in _by_side(valuation, group)])
 
 
-def _supplied_bel(group: Group) -> float:
-    """The part of the group that has no policies here."""
-    products = group.valuation.office.settings.products_of(group.name)
-    supplied = [name for name, terms in products.items() if isinstance(terms, Supplied)]
-    return group.value_where(OUTGO, "product", supplied) if supplied else 0.0
+def _by_side(valuation: Valuation, group: Group) -> Iterator[GroupValues]:
+    flows = group.flows.all("best_estimate").net_of_relief(group.policy_tax_rate)
+    value = partial(flows.value, curve=group.curve())
+    supplied = [name for name, terms in group.products.items() if isinstance(terms, Supplied)]
+    supplied_flows = (
+        cell_flows(valuation.store, "best_estimate", supplied) if supplied else NO_FLOWS
+    )
+    gross = GroupValues(
+        group.name,
+        "gross",
+        pv_benefits=value(BENEFITS),
+        pv_expenses=value(COSTS),
+        pv_premiums=value("premiums"),
+        supplied_bel=supplied_flows.value(OUTGO, group.curve()),
+        is_in_liability=group.is_conventional or bool(group.profit_carriers),
+    )
+    yield gross
+    if group.is_reinsured:
+        yield replace(
+            gross,
+            side="reinsured",
+            pv_benefits=value("reinsurance_recoveries"),
+            pv_expenses=value("reinsurance_commissions"),
+            pv_premiums=value("reinsurance_premiums"),
+            supplied_bel=0.0,
+        )
 
 
-STAGES = (
-    Stage(
-        {"group_values": "The value of each group's benefits, expenses and premiums."},
-        ("group_cash_flows", "cash_flows"),
-        value_groups,
-    ),
-)
+STAGE = Stage([VALUES], (*GROUP_READS, "cash_flows"), value_groups)

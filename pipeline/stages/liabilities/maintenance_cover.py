@@ -1,9 +1,7 @@
 """Tests the maintenance expense assumptions against next year's budget."""
 
-from dataclasses import replace
-
-from pipeline.office.folder import Office
-from pipeline.stages.engine.stage import Check, Outcome, Valuation, sql_stage
+from pipeline.stages.engine.stage import Check, Outcome, sql_stage
+from pipeline.warehouse.store import Store
 
 _COVERED = Check(
     "maintenance_assumptions_cover_the_budget",
@@ -13,29 +11,18 @@ _COVERED = Check(
 )
 
 
-def compare_with_budget(valuation: Valuation) -> list[Outcome]:
-    valuation.store.build("liabilities/maintenance_cover")
-    rows = valuation.store.rows(
-        "select product_group, surplus from maintenance_cover"
-        " where surplus < 0 or surplus is null order by product_group"
-    )
+def _covers_the_budget(store: Store) -> Outcome:
+    surpluses = {row["product_group"]: row["surplus"] for row in store.rows("maintenance_cover")}
+    short = {name: each for name, each in surpluses.items() if each is None or each < 0}
     findings = [
-        f"{row['product_group']} is short by {-row['surplus']:,.2f}"
-        if row["surplus"]
-        else f"{row['product_group']} is not projected, so not tested"
-        for row in rows
+        f"{name} is short by {-each:,.2f}" if each else f"{name} is not projected, so not tested"
+        for name, each in short.items()
     ]
-    return [Outcome(_COVERED.name, not any(row["surplus"] for row in rows), "; ".join(findings))]
+    return Outcome(_COVERED.name, not any(short.values()), "; ".join(findings))
 
 
-def _has_budget(office: Office) -> bool:
-    return office.declares("budget")
-
-
-BUDGET_STAGES = (
-    replace(
-        sql_stage("liabilities/maintenance_cover", _has_budget),
-        run=compare_with_budget,
-        checks=lambda _: (_COVERED,),
-    ),
+STAGE = sql_stage(
+    "liabilities/maintenance_cover",
+    lambda office: office.declares("budget"),
+    {_COVERED: _covers_the_budget},
 )

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from pipeline.actuarial import margins
-from pipeline.actuarial.groups import Component, Group
-from pipeline.actuarial.margins import Margins, ResetSteps
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.margins import MarginReset, Margins, ResetSteps
+from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.liabilities import contract_terms, open_claim_margins
 from pipeline.stages.liabilities.lazy import LazyGroup, frozen
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.warehouse.tables import Table
@@ -38,7 +38,6 @@ RESETS = Table.of(
 MARGINS = Table.of(
     "profit_margins", "The margin on each profit carrier, and the carrier's value.", ProfitMargin
 )
-COMPONENTS = Table.of("projected_components", "The parts of each projected liability.", Component)
 _HAS_CARRIER = Check(
     "business_in_force_has_a_profit_carrier",
     "profit_margins",
@@ -47,29 +46,13 @@ _HAS_CARRIER = Check(
 )
 
 
-def reset_all_margins(valuation: Valuation) -> list[Outcome]:
+def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
     groups = _read_projected_groups(valuation)
-    recalculated = open_claim_margins.recalculate_margins(valuation)
-    valuation.store.write("open_claim_margins", open_claim_margins.COLUMNS, recalculated)
-    extra = {(r["product_group"], r["side"], r["is_in_reset"]): r["closing"] for r in recalculated}
-    resets, rates, components = [], [], []
-    for group in groups:
-        carriers = margins.carrier_values(group)
-        for side, reset in margins.reset(
-            group, extra.get((group.name, "gross", True), 0.0)
-        ).items():
-            resets.append(ResetRow(group.name, side, reset.steps))
-            rates += [
-                ProfitMargin(group.name, side, name, not place, carriers[name], margin)
-                for place, (name, margin) in enumerate(reset.margins.items())
-            ]
-            profits = reset.steps.future_profits + extra.get((group.name, side, False), 0.0)
-            components += group.components(
-                side, projected_cash_flows=reset.steps.bel, future_profits=profits
-            )
-    valuation.write(RESETS, resets)
-    valuation.write(MARGINS, rates)
-    valuation.write(COMPONENTS, components)
+    recalculated = valuation.store.records(OpenClaimMargin, "open_claim_margins")
+    added = {each.product_group: each.closing for each in recalculated if each.is_in_reset}
+    resets = [each for group in groups for each in margins.reset(group, added.get(group.name, 0.0))]
+    valuation.write(RESETS, [ResetRow(r.product_group, r.side, r.steps) for r in resets])
+    valuation.write(MARGINS, [row for reset in resets for row in _by_carrier(reset)])
     spent = [
         f"{group.name} defers no profit, as its profit_carriers have no value"
         for group in groups
@@ -83,6 +66,16 @@ def _read_projected_groups(valuation: Valuation) -> list[Group]:
     for group in filter(margins.lacks_opening_margin, groups):
         raise no_opening_margin(valuation.office, group.name)
     return groups
+
+
+def _by_carrier(reset: MarginReset) -> list[ProfitMargin]:
+    main = next(iter(reset.carriers))
+    return [
+        ProfitMargin(
+            reset.product_group, reset.side, name, name == main, value, reset.margins[name]
+        )
+        for name, value in reset.carriers.items()
+    ]
 
 
 def no_opening_margin(office: Office, group: str) -> InputError:
@@ -103,17 +96,9 @@ def new_business_margins(group: LazyGroup, is_net: bool, overrun: float) -> tupl
     return margins.new_business_margins(frozen(group), is_net, overrun)
 
 
-STAGES = (
-    *contract_terms.STAGES,
-    Stage(
-        {
-            "margin_resets": "Each group's move from basis 1 to basis 2, with its new business.",
-            "profit_margins": "The margin on each profit carrier, and the carrier's value.",
-            "projected_components": "The parts of each projected liability.",
-            "open_claim_margins": "Margins on annuities and open claims, where they are re-solved.",
-        },
-        (*GROUP_READS, *open_claim_margins.READS),
-        reset_all_margins,
-        checks=lambda _: (_HAS_CARRIER,),
-    ),
+STAGE = Stage(
+    [RESETS, MARGINS],
+    (*GROUP_READS, "open_claim_margins"),
+    reset_profit_margins,
+    checks=lambda _: (_HAS_CARRIER,),
 )

@@ -14,6 +14,7 @@ from pipeline.control.audit_log import AuditLog
 from pipeline.control.steps import command
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.aasb17_settings import reports_aasb17, take_on_file
+from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.office.position import GroupPosition, Position, RetainedAccount
@@ -21,11 +22,11 @@ from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_edits import Edit, edited, value_at, without_blanks
 from pipeline.office.yaml_files import BLANK, Faults, checked, read_draft, refuse, unknown_names
 from pipeline.quality.failures import Failure
-from pipeline.stages.projection.group import Group
+from pipeline.stages.projection.groups import read_groups
 from pipeline.stages.take_on.loading import AtTakeOn, Book, value_book
 from pipeline.stages.take_on.retained_profits import FundTie, read_ledger, tie_funds
 from pipeline.stages.take_on.solving import Solved, solve
-from pipeline.stages.take_on.valuing import as_written, in_cents
+from pipeline.stages.take_on.valuing import as_written, in_cents, read_business
 from pipeline.warehouse.files import copy_file, lock_file, office_lock, replacing
 from pipeline.warehouse.store import Store
 
@@ -119,10 +120,13 @@ def _faults(settings: OfficeSettings, given: Position, draft: Any) -> Faults:
 
 def _solved(book: Book, given: Position, draft: Any) -> Iterator[Solved]:
     """A group that has no business yet, and is not in the file, needs nothing."""
-    for group in Group.each(book.valuation):
-        solved = solve(
-            group, given.product_groups.get(group.name, GroupPosition()), book.has_claims
-        )
+    valuation = book.valuation
+    for group in read_groups(valuation):
+        booked, margin = given.product_groups.get(group.name, GroupPosition()), 0.0
+        if group.profit_carriers and booked.policy_liability is not None:
+            option = read_analysis_settings(valuation.office).open_claim_margin.get(group.name)
+            margin = option.take_on_margin if option else 0.0
+        solved = solve(read_business(valuation, group), booked, book.has_claims, margin)
         has_business = group.flows.by_basis or solved.sides[0].claims_reserves
         if has_business or value_at(draft, ("product_groups", group.name)) is not None:
             yield solved

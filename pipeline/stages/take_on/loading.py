@@ -110,8 +110,7 @@ def broken_rules(valuation: Valuation, extracts: list[ExtractName]) -> list[Fail
 
 
 def _leave_out_future_business(valuation: Valuation) -> list[str]:
-    sql = "delete from policies where commencement_date > ?"
-    count = valuation.store.value(sql, valuation.date)
+    count = valuation.store.value("take_on/drop_future_business", valuation.date)
     warning = (
         f"Benefits that commence after {valuation.date} are left out, as the first year values "
         f"them as new business: {count:,}."

@@ -43,7 +43,7 @@ def read_ledger(valuation: Valuation) -> tuple[date, Ledger]:
         raise InputError(folder, "ledger", problem, "`lifeclose check` shows where.")
     store.build("profit/ledger_balances")
     ledger: Ledger = {fund: {} for fund in office.settings.funds}
-    for row in store.rows("from ledger_balances"):
+    for row in store.rows("ledger_balances"):
         if row["role"] in _VALUATION_OWNS:
             ledger[row["fund"]][row["role"]] = -row["amount"]
     return day, ledger

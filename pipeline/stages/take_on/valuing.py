@@ -3,22 +3,30 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from pipeline.actuarial.bonuses import Participation
+from pipeline.actuarial import accumulation
+from pipeline.actuarial.accumulation import Accounts, Accumulated, Schemes
+from pipeline.actuarial.bonuses import BonusBases, participation
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED
-from pipeline.actuarial.margins import ByCarrier, Margins
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.guarantees import (
+    Guarantee,
+    Scenarios,
+    guarantee_on_balances,
+    guarantee_on_benefits,
+)
+from pipeline.actuarial.margins import ByCarrier, Margins, carrier_values
 from pipeline.actuarial.terms import GroupRisk
-from pipeline.office.position import GroupPosition
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
-from pipeline.stages.liabilities import accumulation
-from pipeline.stages.liabilities.credit import impairment
-from pipeline.stages.liabilities.participation import bonus_rates, is_conventional, participation
-from pipeline.stages.participating.bonuses import guarantee_on_benefits
-from pipeline.stages.participating.participating_accounts import guarantee_on_balances
+from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
+from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.held_claims import read_claims_reserves
+from pipeline.stages.participating.bonus_bases import read_bonus_bases
 from pipeline.stages.projection import projection
-from pipeline.stages.projection.group import Group, Row
+from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 
 Balances = dict[str, Any]
 """As in opening/position.yaml, but unrounded, and with no gross claims reserves."""
@@ -40,6 +48,17 @@ class Choices:
     """Supportable."""
 
 
+@dataclass(frozen=True)
+class OpeningBusiness:
+    group: Group
+    claims_reserves: Mapping[str, float]
+    """By side."""
+    balances: Callable[[Choices], Balances]
+    """By the group's method."""
+    account_balances: float = 0.0
+    bonus_bases: BonusBases | None = None
+
+
 def project_book(valuation: Valuation) -> None:
     """`valuation` is at the take-on date, and holds its settings, extracts and claims reserves."""
     store = valuation.store
@@ -47,85 +66,76 @@ def project_book(valuation: Valuation) -> None:
     for name in ("policies", *OPENING_EXTRACTS):
         store.create(f"opening_{name}", name, empty=True)
     store.build("projection/model_points")
-    store.create("model_points", "from model_points where population = 'in_force'")
+    store.create("model_points", "take_on/points_in_force")
     projection.project_policies(valuation)
     store.build("liabilities/scheme_years")
 
 
-def position(group: Group, choices: Choices) -> GroupPosition:
-    held, reserves = balances(group, choices), claims_reserves(group)
-    held |= {"claims_reserves": reserves, "policy_liability": held["policy_liability"] + reserves}
-    return GroupPosition.model_validate(in_cents(held))
-
-
-def balances(group: Group, choices: Choices) -> Balances:
-    if group.settings.method == "participating":
-        return (_conventional if is_conventional(group) else _participating_accounts)(
-            group, choices
+def read_business(valuation: Valuation, group: Group) -> OpeningBusiness:
+    reserves = {
+        side: read_claims_reserves(valuation, group, side) for side in ("gross", "reinsured")
+    }
+    business = partial(OpeningBusiness, group, reserves)
+    if group.is_participating and group.is_conventional:
+        bases = read_bonus_bases(valuation, group)
+        scenarios = read_guarantee_scenarios(valuation, group)
+        return business(partial(_conventional, group, bases, scenarios), bonus_bases=bases)
+    if group.profit_carriers:
+        (in_payment,) = valuation.store.rows("liabilities/benefits_in_payment", group.name)
+        impairment = impairment_of(valuation, group) if group.is_reinsured else 0.0
+        return business(partial(_projected, group, in_payment, reserves["reinsured"], impairment))
+    if isinstance(group.terms, GroupRisk):
+        schemes = read_schemes(valuation, group)
+        return business(
+            partial(_schemes, group, schemes, read_guarantee_scenarios(valuation, group))
         )
-    if group.settings.profit_carriers:
-        return _projected(group, choices)
-    return _accumulated(group, choices)
+    accounts = read_accounts(valuation, group)
+    method = _participating_accounts if group.is_participating else _accounts
+    return business(partial(method, group, accounts), accounts.balances)
 
 
-def claims_reserves(group: Group, side: str = "gross") -> float:
-    sql = (
-        "select coalesce(sum(amount), 0) from claims_reserves where product_group = ? and side = ?"
-    )
-    return float(group.valuation.store.value(sql, group.name, side))
-
-
-def carrier_values(group: Group) -> dict[str, float]:
-    """Of a projected group's profit carriers, the main one first."""
-    flows = group.flows.all("best_estimate")
-    return group.carriers(group.settings.profit_carriers, flows, "best_estimate")
-
-
-def is_reinsured(group: Group) -> bool:
-    return any(terms.treaty for terms in group.products)
-
-
-def participating_policies(group: Group) -> Participation:
-    """Before the bonus that is declared on the day."""
-    return participation(group, group.flows.all("best_estimate"), "best_estimate")
-
-
-def _projected(group: Group, choices: Choices) -> Balances:
+def _projected(
+    group: Group,
+    in_payment: Mapping[str, float],
+    ceded_reserves: float,
+    impairment: float,
+    choices: Choices,
+) -> Balances:
     carriers = carrier_values(group)
-    (in_payment,) = group.valuation.store.rows(
-        "select coalesce(sum(benefits order by claim_id), 0) as gross,"
-        " coalesce(sum(reinsured order by claim_id), 0) as reinsured"
-        " from open_claim_values where product_group = ? and reserve = 'cicp'",
-        group.name,
-    )
     profits = Margins(choices.profit_margins).future_profits(carriers)
     profits += choices.open_claim_margin * in_payment["gross"]
-    held = {
+    balances = {
         "policy_liability": group.value(OUTGO) + profits,
         "profit_margins": dict(choices.profit_margins),
         "carrier_values": carriers,
         "cumulative_losses": choices.cumulative_losses,
     }
-    if is_reinsured(group):
-        ceded = group.value(REINSURED) + claims_reserves(group, "reinsured") - impairment(group)
+    if group.is_reinsured:
+        ceded = group.value(REINSURED) + ceded_reserves - impairment
         ceded_profits = Margins(choices.reinsured_margins).future_profits(carriers)
         ceded_profits += choices.open_claim_margin * in_payment["reinsured"]
-        held["reinsured"] = {
+        balances["reinsured"] = {
             "policy_liability": ceded + ceded_profits,
             "profit_margins": dict(choices.reinsured_margins),
         }
-    return held
+    return balances
 
 
-def _accumulated(group: Group, choices: Choices) -> Balances:
+def _schemes(
+    group: Group, schemes: Schemes, scenarios: Scenarios | None, choices: Choices
+) -> Balances:
+    costs = choices.deferred_costs
+    return _accumulated(accumulation.group_risk_liability(group, schemes, scenarios, costs))
+
+
+def _accounts(group: Group, accounts: Accounts, choices: Choices) -> Balances:
+    chosen = (choices.deferred_costs, choices.deferred_fees, choices.reserve)
+    return _accumulated(accumulation.account_liability(group, accounts, *chosen))
+
+
+def _accumulated(liability: Accumulated) -> Balances:
     """Its losses are a provision within the liability, and not a memorandum."""
-    if isinstance(group.products[0], GroupRisk):
-        held = accumulation.group_risk(group, choices.deferred_costs)
-    else:
-        held = accumulation.accounts(
-            group, choices.deferred_costs, choices.deferred_fees, choices.reserve
-        )
-    parts = held.components
+    parts = liability.components
     return {
         "policy_liability": sum(parts.values()),
         "account_balances": parts.get("account_balances", 0.0),
@@ -134,53 +144,57 @@ def _accumulated(group: Group, choices: Choices) -> Balances:
         "deferred_acquisition_costs": -parts["deferred_acquisition_costs"],
         "deferred_entry_fees": parts.get("deferred_entry_fees", 0.0),
         "cumulative_losses": parts.get("premium_deficiency") or parts.get("onerous_provision", 0.0),
-        "carrier_values": {held.carrier: held.carrier_value},
+        "carrier_values": {liability.carrier: liability.carrier_value},
     }
 
 
-def _conventional(group: Group, choices: Choices) -> Balances:
-    block = participating_policies(group)
-    declared = bonus_rates(group, group.valuation.date).declared_rate
-    values = block.at(choices.bonus_rate)
-    guarantees = _guarantees(
-        lambda assets: guarantee_on_benefits(group, block, assets), values.total
+def _conventional(
+    group: Group, bases: BonusBases, scenarios: Scenarios | None, choices: Choices
+) -> Balances:
+    policies, declared = participation(group, bases), bases.today.declared_rate
+    values = policies.at(choices.bonus_rate)
+    cost = _guarantee_cost(partial(guarantee_on_benefits, group, scenarios, policies), values.total)
+    return {
+        "policy_liability": values.policy_liability + cost,
+        "cost_of_guarantees": cost,
+        "declared_bonus_rate": declared,
+        "cost_of_declared_bonus": policies.at(declared).cost_of_bonus,
+    }
+
+
+def _participating_accounts(group: Group, accounts: Accounts, choices: Choices) -> Balances:
+    owed = accounts.balances + choices.reserve
+    terms = (accounts.smoothing_years, group.shareholder_share)
+    cost = _guarantee_cost(
+        lambda assets: guarantee_on_balances(group, accounts.scenarios, assets, *terms), owed
     )
     return {
-        "policy_liability": values.policy_liability + guarantees,
-        "cost_of_guarantees": guarantees,
-        "declared_bonus_rate": declared,
-        "cost_of_declared_bonus": block.at(declared).cost_of_bonus,
+        "policy_liability": owed + cost,
+        "cost_of_guarantees": cost,
+        "account_balances": accounts.balances,
     }
 
 
-def _participating_accounts(group: Group, choices: Choices) -> Balances:
-    accounts = accumulation.account_balances(group)
-    held = accounts + choices.reserve
-    guarantees = _guarantees(lambda assets: guarantee_on_balances(group, assets), held)
-    return {
-        "policy_liability": held + guarantees,
-        "cost_of_guarantees": guarantees,
-        "account_balances": accounts,
-    }
-
-
-def _guarantees(valued_on: Callable[[float], list[Row]], other_assets: float) -> float:
+def _guarantee_cost(valued_on: Callable[[float], Guarantee | None], other_assets: float) -> float:
     """The assets include this cost and also lessen it, so a few rounds come close."""
     cost = 0.0
     for _ in range(3):
-        cost = sum((row["cost"] for row in valued_on(other_assets + cost)), 0.0)
+        if guarantee := valued_on(other_assets + cost):
+            cost = guarantee.cost
     return cost
 
 
-def in_cents(held: Mapping[str, Any]) -> dict[str, Any]:
+def in_cents(balances: Mapping[str, Any]) -> dict[str, Any]:
     """Balances to the cent. Rates, and the values that rates are derived from, stay as they are."""
     rounded = {
         item: Decimal(f"{value:.2f}") + 0
         if isinstance(value, float) and "rate" not in item
         else value
-        for item, value in held.items()
+        for item, value in balances.items()
     }
-    return rounded | ({"reinsured": in_cents(held["reinsured"])} if "reinsured" in held else {})
+    return rounded | (
+        {"reinsured": in_cents(balances["reinsured"])} if "reinsured" in balances else {}
+    )
 
 
 def as_written(entry: Any) -> Any:

@@ -1,0 +1,93 @@
+"""The option that stops poor experience being charged twice where claim payments carry the margin.
+
+The margin on annuities, or on disability claims in payment, is solved again so that the actual
+claims and their margin use up what was held for the expected ones.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.experience import Actuals, Claims, Path, Values, open_claim_margin
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.projection.streams import Flow
+
+_SIDES: dict[str, Flow] = {"gross": "claims", "reinsured": "reinsurance_recoveries"}
+
+
+@dataclass(frozen=True)
+class OpenClaimMargin:
+    """The last three are future profits over and above the group's ordinary margin."""
+
+    product_group: str
+    side: str
+    is_in_reset: bool
+    opening_margin: float
+    margin: float
+    opening: float
+    expected: float
+    closing: float
+
+
+def on_annuities(group: Group, actuals: Actuals) -> OpenClaimMargin:
+    """Of the annuities in force at the opening date. The reset then pools it with the rest."""
+    months, curve = group.months_elapsed, group.curve("expected")
+    opening_margin = group.opening.value("profit_margin")
+    expected, to_come = group.flows.old("expected"), group.flows.old("basis_1")
+    paid = _value_of_paid(actuals.cash(False), expected.until(months), "annuities", curve)
+    actual = paid + to_come.value("annuities", group.curve("old_basis")) * float(curve.at(months))
+    margin = open_claim_margin(0.0, 0.0, expected.value("annuities", curve), opening_margin, actual)
+    closing = (margin - opening_margin) * to_come.value("annuities", group.curve())
+    return OpenClaimMargin(group.name, "gross", True, opening_margin, margin, 0.0, 0.0, closing)
+
+
+def on_claims(
+    group: Group,
+    actuals: Actuals,
+    new: Path,
+    opening_margin: float,
+    curve: Curve,
+    in_payment: Mapping[str, float],
+) -> list[OpenClaimMargin]:
+    """Amounts are compared at the opening date, on `curve`, which is its risk-free one.
+
+    `new` is what the lives really exposed were expected to claim. `in_payment` is today's value
+    of the benefits on open claims, by side.
+    """
+    months, active_margin = group.months_elapsed, group.opening.value("profit_margin")
+    discount = float(curve.at(months))
+    old = Path.of(actuals.opening_claims, months, curve)
+    by_item = (each for is_new in (False, True) for each in actuals.claims[is_new].values())
+    claims = reduce(add, by_item, Claims())
+    paid = _value_of_paid(claims.paid, new.cash + old.cash, "claims", curve)
+    margin = open_claim_margin(
+        new.cash.value("claims", curve) + new.reserves.get("claims", 0.0) * discount,
+        active_margin,
+        actuals.opening_claims.value("claims", curve),
+        opening_margin,
+        paid + claims.in_payment.value("claims", curve.rolled(months)) * discount,
+    )
+    return [
+        OpenClaimMargin(
+            group.name,
+            side,
+            is_in_reset=False,
+            opening_margin=opening_margin,
+            margin=margin,
+            opening=opening_margin * actuals.opening_claims.value(flow, curve),
+            expected=active_margin * new.reserves.get(flow, 0.0)
+            + opening_margin * old.closing.get(flow, 0.0),
+            closing=margin * in_payment[side],
+        )
+        for side, flow in _SIDES.items()
+        if side == "gross" or group.is_reinsured
+    ]
+
+
+def _value_of_paid(paid: Values, expected: CashFlows, flow: Flow, curve: Curve) -> float:
+    """Actual payments are taken to fall when the expected ones do."""
+    total = expected.total(flow)
+    return paid.get(flow, 0.0) * (expected.value(flow, curve) / total if total else 1.0)
