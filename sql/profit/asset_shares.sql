@@ -1,7 +1,7 @@
 -- Each participating policy's premiums less charges, accumulated at the return earned after tax.
 -- Amounts are for one policy, apart from payouts and guaranteed_payouts, which are totals.
 -- One row per benefit and status: in force, or the way in which it left during the year to date.
-with par as (
+with par as ( -- noqa: disable=AM07
     select
         vsa.product_group,
         vsa.actual_return,
@@ -195,27 +195,6 @@ charged as (
             and exposed.benefit_id = cash.benefit_id
 ),
 
-rolled as (
-    select
-        product_group,
-        policy_id,
-        benefit_id,
-        status,
-        policy_count,
-        opening_share,
-        paid_in as premiums,
-        costs,
-        mortality_charge,
-        shareholder_transfer,
-        return_rate * (opening_share + (paid_in - costs - mortality_charge) / 2)
-            as investment_income,
-        opening_share + paid_in - costs - mortality_charge - shareholder_transfer
-        + investment_income as asset_share,
-        payouts,
-        guaranteed_payouts
-    from charged
-),
-
 without_history as (
     -- A reinstated policy was neither in force at the opening date nor new since.
     select
@@ -236,12 +215,6 @@ without_history as (
             and points.policy_id = entrants.policy_id
             and points.benefit_id = entrants.benefit_id
     where points.population = 'in_force'
-),
-
-everyone as (
-    select * from rolled
-    union all by name
-    select * from without_history
 )
 
 select
@@ -251,13 +224,17 @@ select
     status,
     policy_count,
     opening_share,
-    premiums,
+    paid_in as premiums,
     costs,
     mortality_charge,
     shareholder_transfer,
-    investment_income,
-    asset_share,
+    return_rate * (opening_share + (paid_in - costs - mortality_charge) / 2)
+        as investment_income,
+    opening_share + paid_in - costs - mortality_charge - shareholder_transfer
+    + investment_income as asset_share,
     payouts,
     guaranteed_payouts
-from everyone
+from charged
+union all by name
+select * from without_history
 order by product_group, policy_id, benefit_id, status

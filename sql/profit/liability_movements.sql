@@ -20,8 +20,7 @@ closing as (
         sum(amount) filter (where side = 'reinsured') as reinsured,
         sum(amount) filter (where side = 'gross' and component = 'claims_reserves')
             as claims_reserves,
-        sum(amount) filter (where component = 'account_balances')
-            as balances
+        sum(amount) filter (where component = 'account_balances') as balances
     from liability_components
     group by product_group
 ),
@@ -35,51 +34,36 @@ adjusted as (
     group by product_group
 ),
 
-movements as (
-    select
-        product_groups.fund,
-        product_groups.product_group,
-        product_groups.method,
-        product_groups.category,
-        if(product_groups.method = 'participating', 0, product_groups.tax_rate) as tax_rate,
-        coalesce(opening.gross, 0) + coalesce(opening.declared_bonus, 0) as opening_gross,
-        coalesce(closing.gross, 0) as closing_gross,
-        coalesce(opening.reinsured, 0) as opening_reinsured,
-        coalesce(closing.reinsured, 0) as closing_reinsured,
-        coalesce(closing.claims_reserves, 0)
-        - coalesce(opening.claims_reserves, 0) as reserves_increase,
-        coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
-        coalesce(own_credit.gain, 0) as own_credit_gain,
-        coalesce(adjusted.profit, 0) as adjustment_profit,
-        coalesce(bonuses.interest_credited, 0) as interest_credited
-    from product_groups
-    left join opening on product_groups.product_group = opening.product_group
-    left join closing on product_groups.product_group = closing.product_group
-    left join own_credit on product_groups.product_group = own_credit.product_group
-    left join adjusted on product_groups.product_group = adjusted.product_group
-    left join bonuses on product_groups.product_group = bonuses.product_group
+taxed as (
+    select * replace (if(method = 'participating', 0, tax_rate) as tax_rate) from product_groups
 )
 
 select
-    fund,
-    product_group,
-    method,
-    category,
-    opening_gross,
-    closing_gross,
-    opening_reinsured,
-    closing_reinsured,
-    reserves_increase,
-    balances_increase,
-    own_credit_gain,
-    cast(own_credit_gain * tax_rate as decimal(18, 2)) as own_credit_tax,
+    taxed.fund,
+    taxed.product_group,
+    taxed.method,
+    taxed.category,
+    coalesce(opening.gross, 0) + coalesce(opening.declared_bonus, 0) as opening_gross,
+    coalesce(closing.gross, 0) as closing_gross,
+    coalesce(opening.reinsured, 0) as opening_reinsured,
+    coalesce(closing.reinsured, 0) as closing_reinsured,
+    coalesce(closing.claims_reserves, 0) - coalesce(opening.claims_reserves, 0)
+        as reserves_increase,
+    coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
+    coalesce(own_credit.gain, 0) as own_credit_gain,
+    cast(own_credit_gain * taxed.tax_rate as decimal(18, 2)) as own_credit_tax,
     cast(
-        tax_rate * (
+        taxed.tax_rate * (
             opening_gross - closing_gross + closing_reinsured - opening_reinsured
             + balances_increase - own_credit_gain
         ) as decimal(18, 2)
     ) as deferred_tax_expense,
-    adjustment_profit,
-    interest_credited
-from movements
-order by fund, product_group
+    coalesce(adjusted.profit, 0) as adjustment_profit,
+    coalesce(bonuses.interest_credited, 0) as interest_credited
+from taxed
+left join opening on taxed.product_group = opening.product_group
+left join closing on taxed.product_group = closing.product_group
+left join own_credit on taxed.product_group = own_credit.product_group
+left join adjusted on taxed.product_group = adjusted.product_group
+left join bonuses on taxed.product_group = bonuses.product_group
+order by taxed.fund, taxed.product_group
