@@ -1,6 +1,6 @@
 -- What the projection needs of the model points from row $1 up to row $2, in order.
 select
-    * exclude (
+    * exclude ( -- noqa: AM04
         population, product_group, product, policy_id, benefit_id, claim_id, commencement_date,
         is_open_ended, file, line
     ),
