@@ -1,33 +1,22 @@
 """A valuation's results as CSV and Parquet. DuckDB writes them, so their size does not matter."""
 
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from pipeline.errors import InputError
-from pipeline.threads import starting
 from pipeline.warehouse.sql_text import literal, quoted
-from pipeline.warehouse.store import Store
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 """A spreadsheet would run text that starts with one of these, unless an apostrophe leads it."""
 _CODES = ", ".join(str(ord(start)) for start in FORMULA_STARTS)
 
 
-@contextmanager
-def exporting(store: Store, queries: Mapping[str, str], folder: Path) -> Iterator[None]:
-    """Meanwhile replace `folder`, so that it holds no file from an earlier run."""
-    with store.connection.cursor() as cursor, starting() as start:
-        written = start(lambda: _write_all(cursor, queries, folder))
-        yield
-        written.result()
-
-
-def _write_all(cursor: Cursor, queries: Mapping[str, str], folder: Path) -> None:
+def export(queries: Mapping[str, str], folder: Path, cursor: Cursor) -> None:
+    """Replace `folder`, so that it holds no file from an earlier run."""
     try:
         if folder.exists():
             shutil.rmtree(folder)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from markupsafe import Markup
@@ -11,7 +12,7 @@ from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, SignOff
 from pipeline.reports import headlines, regimes, results
 from pipeline.reports.exhibits import Exhibit, is_filled
-from pipeline.reports.exports import exporting
+from pipeline.reports.exports import export
 from pipeline.reports.figures import Unit, long_date
 from pipeline.reports.pages import write_page
 from pipeline.reports.sections import SECTIONS, profit, statements
@@ -36,7 +37,7 @@ def write_valuation_reports(
     """
     status = Status.of(store, log, pending)
     queries = {t: sql for t, sql in results.EXPORTS.items() if exports and is_filled(store, t)}
-    with exporting(store, queries, folder / EXPORTS) if exports else nullcontext():
+    with store.meanwhile(partial(export, queries, folder / EXPORTS)) if exports else nullcontext():
         _write_report(store, status, folder / PAGE)
         sheets = [*_sheets(store, status)]
         write_workbook(folder / WORKBOOK, status.title, sheets, store, status.label)

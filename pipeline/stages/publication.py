@@ -13,6 +13,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.inputs.evidence import require_accepted, write_reports
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.publishing import commit, drafting
+from pipeline.warehouse.store import checkpoint
 
 _TEXT = "varchar"
 _COLUMNS = {
@@ -48,7 +49,7 @@ def publish(valuation: Valuation) -> None:
         "input_files", dict.fromkeys(("file", "kind", "sha256"), _TEXT), list(_files(valuation))
     )
     warehouse = Warehouse(office, day)
-    with drafting(warehouse) as draft, store.checkpointing():
+    with drafting(warehouse) as draft, store.meanwhile(checkpoint):
         write_reports(valuation, draft)
         write_valuation_reports(store, log, draft, exports=True)
     commit(warehouse, draft, store)

@@ -4,12 +4,14 @@ What is read is a `source`: the name of a file in sql/, as `step/file`; a table;
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import pandas as pd
 import pyarrow as pa
+from duckdb import DuckDBPyConnection as Cursor
+from duckdb import Error
 
 from pipeline.machine import cores
 from pipeline.threads import starting
@@ -28,6 +30,12 @@ T = TypeVar("T")
 
 ROW_GROUP = 122_880
 """DuckDB writes on several threads only if it is given whole row groups of this size."""
+
+
+def checkpoint(cursor: Cursor) -> None:
+    """The slow part of `Store.released`, which will say so if it fails."""
+    with suppress(Error):
+        cursor.execute("checkpoint")
 
 
 class Store:
@@ -68,11 +76,12 @@ class Store:
             self.connection.execute("commit" if keep else "rollback")
 
     @contextmanager
-    def checkpointing(self) -> Iterator[None]:
-        """Meanwhile do the slow part of `released`. Nothing may be written until the end."""
+    def meanwhile(self, work: Callable[[Cursor], object]) -> Iterator[None]:
+        """Do `work` on another thread, with a cursor of its own. Write nothing until the end."""
         with self.connection.cursor() as cursor, starting() as start:
-            start(lambda: cursor.execute("checkpoint"))  # If it fails, `released` will say so.
+            done = start(lambda: work(cursor))
             yield
+            done.result()
 
     @contextmanager
     def attached(self, path: Path, name: str, read_only: bool = True) -> Iterator[None]:
