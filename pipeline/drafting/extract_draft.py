@@ -14,7 +14,7 @@ from pipeline.ingest import statuses
 from pipeline.ingest.cells import CellReader, folded
 from pipeline.ingest.dates import DateStyle
 from pipeline.ingest.sheets import plain
-from pipeline.ingest.units import YOUNGEST_CEASING_AGE
+from pipeline.ingest.units import UNIT_WORDS, YOUNGEST_CEASING_AGE
 from pipeline.ingest.unused_columns import is_number, looks_like
 from pipeline.office.contracts import Column, load_contract
 from pipeline.office.extract_settings import ExtractName
@@ -26,14 +26,6 @@ _PERIOD = re.compile(
     r"(?:to)?(?P<age>age)?(?P<count>\d+)(?P<unit>d|w|m|y|)(?:ays?|eeks?|ks?|onths?|ths?|ears?|rs?)?"
 )
 _MONTHS_IN = {"d": 12 / 365.25, "w": 7 * 12 / 365.25, "m": 1, "y": 12}
-_SAYS_ITS_UNIT = {
-    **{"days": "days", "weeks": "weeks", "months": "months|mths", "years": "years|yrs"},
-    **{
-        "monthly": "monthly|mthly",
-        "per_instalment": "instal|modal",
-        "yearly": "^ann|yearly|pa$|api",
-    },
-}
 _FROM_PROPHET = {
     "commencement_date": (
         "make_date(as_number(ENTRY_YEAR)::int, as_number(ENTRY_MONTH)::int, 1)",
@@ -232,7 +224,8 @@ class ExtractDraft:
 
     def _stated_unit(self, name: str, choices: Sequence[str]) -> str | None:
         heading = plain(self.headings[name])
-        return next((unit for unit in choices if re.search(_SAYS_ITS_UNIT[unit], heading)), None)
+        stated = (unit for unit in choices if re.search(UNIT_WORDS[unit].replace(" ", ""), heading))
+        return next(stated, None)
 
     def _unit_lines(self, income_products: Sequence[str]) -> Iterator[str]:
         """A column under our own name is taken to be in our own unit."""

@@ -32,8 +32,21 @@ _SIZE_WORDS = {
     "millions": r"millions|\$m\b",
     "cents": r"(?<!per )\bcents\b",
 }
-_PERIOD_WORDS = {"days": r"\bdays\b", "weeks": r"\b(weeks|wks)\b", "years": r"\b(years|yrs)\b"}
-_INSTALMENT_WORDS = {"monthly": r"\b(monthly|mthly|per month)\b", "instalments": r"instal|modal"}
+UNIT_WORDS = {
+    "days": "days",
+    "weeks": "weeks|wks",
+    "months": "months|mths",
+    "years": "years|yrs",
+    "monthly": "monthly|mthly|per month",
+    "per_instalment": "instal|modal",
+    "yearly": "^ann|yearly|pa$|api",
+}
+"""How a heading may say that it is in a unit of time."""
+_PERIOD_WORDS = {unit: rf"\b({UNIT_WORDS[unit]})\b" for unit in ("days", "weeks", "years")}
+_INSTALMENT_WORDS = {
+    "monthly": rf"\b({UNIT_WORDS['monthly']})\b",
+    "instalments": UNIT_WORDS["per_instalment"],
+}
 
 
 @dataclass(frozen=True)
