@@ -20,7 +20,7 @@ MOVING = ("sum_insured", "annual_premium", "bonuses", "units")
 _DECREMENTS = ("mortality", "tpd", "trauma", "incidence", "lapses")
 
 
-class Block:
+class SimulatedProduct:
     """Policy month d is lived in the calendar month that it starts in."""
 
     def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:

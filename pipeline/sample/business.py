@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
-from pipeline.sample.block import Block, Flows
+from pipeline.sample.block import Flows, SimulatedProduct
 from pipeline.sample.covers import Cover, Incomes, LumpSums, Savings
 from pipeline.sample.funeral import Funeral
 from pipeline.sample.scenario import first_day, last_day
@@ -18,7 +18,7 @@ from pipeline.sample.world import World
 GroupFlows = dict[str, Flows]
 
 
-def _kind_of(terms: Product) -> type[Block]:
+def _kind_of(terms: Product) -> type[SimulatedProduct]:
     match terms:
         case LumpSum():
             return Savings if terms.matures else LumpSums
@@ -90,10 +90,10 @@ class Business:
         return self._gather(lambda part: part.open_month()), self._gather(lambda p: p.close_month())
 
     @property
-    def _parts(self) -> list[Block | Funeral]:
+    def _parts(self) -> list[SimulatedProduct | Funeral]:
         return [*self.blocks, *self.supplied]
 
-    def _gather(self, flows_of: Callable[[Block | Funeral], Flows]) -> GroupFlows:
+    def _gather(self, flows_of: Callable[[SimulatedProduct | Funeral], Flows]) -> GroupFlows:
         gathered: GroupFlows = defaultdict(lambda: defaultdict(float))
         for part in self._parts:
             for name, amount in flows_of(part).items():

@@ -8,7 +8,7 @@ import pandas as pd
 from pipeline.actuarial.surrender import surrender_factors
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
-from pipeline.sample.block import EVERY, Block
+from pipeline.sample.block import EVERY, SimulatedProduct
 from pipeline.sample.claims import ADMISSION_RATE, Register
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
@@ -18,7 +18,7 @@ from pipeline.sample.world import World
 _EVENTS = {"mortality": "death", "tpd": "tpd", "trauma": "trauma"}
 
 
-class Cover(Block):
+class Cover(SimulatedProduct):
     """Premiums, reinsurance and a claims register."""
 
     def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:

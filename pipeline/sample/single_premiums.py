@@ -5,7 +5,7 @@ import pandas as pd
 
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import Account, Annuity
-from pipeline.sample.block import EVERY, Block
+from pipeline.sample.block import EVERY, SimulatedProduct
 from pipeline.sample.market import forward_growth
 from pipeline.sample.scenario import first_day, last_day
 from pipeline.sample.world import World
@@ -16,7 +16,7 @@ SMOOTHING_MONTHS = 36
 """A smoothed account is credited with each surprise in returns over this long."""
 
 
-class SinglePremiums(Block):
+class SinglePremiums(SimulatedProduct):
     def _take_premium(self, column: str, rows: Ints) -> Floats:
         premiums = self.pay(column, rows, self.at_issue["single_premium"][rows])
         self.pay("initial_commission", rows, premiums * self.basis.commission.initial)
