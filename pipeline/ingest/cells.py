@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -29,11 +28,7 @@ _BOOLEANS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0"), False),
 }
-_SPOILT = r"^(\d(\.\d+)?[eE]\+\d+|#(ERROR!|N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+))$"
-"""What a spreadsheet leaves of a long id or a failed formula."""
-_FRACTIONS = {"integer": "", "number": r"({}\d+)?", "money": r"({}\d\d?)?"}
-_ISO_DATE = r"^(19|20)\d\d-((0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])|(0[13-9]|1[0-2])-(29|30))$"
-"""Only the days that are sure to exist."""
+_NIL = pa.scalar(0, pa.int32())
 _REMEMBERED = 200_000
 _SAMPLE = 1_000
 """Cells looked at to see whether a column mostly repeats itself."""
@@ -96,72 +91,50 @@ class CellReader:
 
     def read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         """The values, null where rejected; and each cell's problem, if any cell has one."""
-        if (values := self._plain(cells)) is not None:
-            return values, None
-        if len(cells) > _SAMPLE and len(cells[:_SAMPLE].unique()) < _SAMPLE / 10:
+        sample = cells[:_SAMPLE].unique()
+        if len(cells) > _SAMPLE > 10 * len(sample) and self._cast(sample)[1].true_count:
             distinct = cells.dictionary_encode()
             values, problems = self._read(distinct.dictionary)
             return values.take(distinct.indices), problems and problems.take(distinct.indices)
         return self._read(cells)
 
-    @property
-    def _has_spellings(self) -> bool:
-        return bool(self.translations or self.codes or self.column.name == "occupation")
-
-    def _plain(self, cells: pa.Array) -> pa.Array | None:
-        kind = self.column.type
-        if self._has_spellings or (self.column.is_numeric and self.decimal_mark != "point"):
-            return None
-        values = plain.typed(cells, kind, ARROW_TYPES[kind])
-        if values is None or self.column.default is None:
-            return values
-        return values.fill_null(self.default)
+    def _cast(self, cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+        """The values that Arrow can read, and which cells are left for `parse`."""
+        kind = ARROW_TYPES[self.column.type]
+        if self.translations or self.codes or self.column.name == "occupation":
+            return pa.nulls(len(cells), kind), pa.repeat(True, len(cells))
+        bare, is_regular = self._undressed(cells) if self.column.is_numeric else (cells, True)
+        values = plain.typed(bare, self.column.type, kind, is_regular)
+        return values, pc.and_(values.is_null(), pc.not_equal(pc.binary_length(cells), _NIL))
 
     def _read(self, cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
-        kind = ARROW_TYPES[self.column.type]
-        is_ordinary, ordinary = self._ordinary(cells)
-        if is_ordinary.all():
-            return ordinary.cast(kind), None
-        others = cells.filter(~is_ordinary).dictionary_encode()
+        values, to_parse = self._cast(cells)
+        if self.column.default is not None:
+            values = values.fill_null(self.default)
+        if not to_parse.true_count:
+            return values, None
+        others = cells.filter(to_parse).dictionary_encode()
         results = [self._try(text) for text in others.dictionary.to_pylist()]
-        values = pa.array([value for value, _ in results], kind).take(others.indices)
-        if is_ordinary.any():
-            both = pa.concat_arrays([ordinary.filter(is_ordinary).cast(kind), values])
-            places = np.cumsum(is_ordinary) - 1
-            places[~is_ordinary] = np.arange(is_ordinary.sum(), len(cells))
-            values = both.take(places)
+        parsed = pa.array([value for value, _ in results], values.type).take(others.indices)
+        values = pc.replace_with_mask(values, to_parse, parsed)
         if not any(problem for _, problem in results):
             return values, None
         problems = pa.array([problem for _, problem in results], pa.string()).take(others.indices)
-        blanks = pa.nulls(len(cells), pa.string())
-        return values, pc.replace_with_mask(blanks, pa.array(~is_ordinary), problems)
+        return values, pc.replace_with_mask(pa.nulls(len(cells), pa.string()), to_parse, problems)
 
-    def _ordinary(self, cells: pa.Array) -> tuple[Any, pa.Array]:
-        """Which cells Arrow can cast just as `parse` would read them, and the text to cast."""
-        kind = self.column.type
-        if self._has_spellings:
-            return np.zeros(len(cells), bool), cells
-        if kind == "text":
-            return ~_matches(cells, f"^$|[^ -~]|{_SPOILT}"), cells
-        if kind == "date":
-            return _matches(cells, _ISO_DATE), cells
-        if not self.column.is_numeric:
-            return np.zeros(len(cells), bool), cells
-        mark, group = (",", r"[. ]") if self.decimal_mark == "comma" else (r"\.", "[, ]")
-        fraction = _FRACTIONS[kind].format(mark) if self.decimal_mark else ""
-        digits, groups = (9, 2) if kind == "integer" else (15, 4)
-        is_bare = _matches(cells, rf"^-?\d{{1,{digits}}}{fraction}$")
+    def _undressed(self, cells: pa.Array) -> tuple[pa.Array, Any]:
+        """`$1.234,5` as `1234.5`, and which cells had their marks only where they belong."""
         if self.decimal_mark is None:
-            return is_bare, cells
-        if not is_bare.all() and pc.max(pc.binary_length(cells.filter(~is_bare))).as_py():
-            grouped = "|".join(rf"([{g}]\d{{3}}){{0,{groups}}}" for g in group[1:-1])
-            is_dressed = _matches(cells, rf"^-?\$?[1-9]\d{{0,2}}({grouped}){fraction}$")
-            is_bare |= is_dressed
-            for dressing in "$" + group[1:-1]:
-                cells = pc.replace_substring(cells, dressing, "")
-        if self.decimal_mark == "comma":
-            cells = pc.replace_substring(cells, ",", ".")
-        return is_bare, cells
+            return cells, plain.matches(cells, r"^-?\d+$")
+        mark, separators = (",", ". ") if self.decimal_mark == "comma" else (".", ", ")
+        text, is_regular = plain.characters(cells)[0], True
+        if dressings := [each for each in ("$", *separators) if ord(each) in text]:
+            groups = "|".join(rf"([{each}]\d{{3}})*" for each in separators)
+            whole = rf"\d+|\$?[1-9]\d{{0,2}}({groups})"
+            is_regular = plain.matches(cells, rf"^-?({whole})([{mark}]\d+)?$")
+        for dressing in dressings:
+            cells = pc.replace_substring(cells, dressing, "")
+        return cells if mark == "." else pc.replace_substring(cells, mark, "."), is_regular
 
     def _try(self, text: str) -> tuple[Any, str | None]:
         result = self._seen.get(text)
@@ -175,7 +148,7 @@ class CellReader:
         return result
 
     def _code(self, text: str) -> str:
-        if re.match(_SPOILT, text):
+        if re.match(plain.SPOILT, text):
             raise ValueError("a spreadsheet has spoilt this value; export the column as text")
         text = tidy(text)
         if self.column.name == "occupation":
@@ -189,7 +162,3 @@ class CellReader:
 def _joined(code: str) -> str:
     """`Paid-Up`, `paid up` and `PAIDUP` are all our `paid_up`."""
     return re.sub(r"(?<=[a-z])[ _-](?=[a-z])", "", folded(code))
-
-
-def _matches(cells: pa.Array, pattern: str) -> Any:
-    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)

@@ -1,9 +1,10 @@
-"""Whole columns that are plainly written, which is settled from their bytes and not cell by cell.
+"""Which cells are plainly written, so that Arrow reads them just as our own parsers would.
 
-Nothing here judges a value. A column that is not plain throughout goes the slower way.
+That is settled from their bytes, all at once. Nothing here rejects a value: it goes the slower way.
 """
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-_LONGEST = {"integer": 9, "number": 15, "money": 15}
+SPOILT = r"^(\d(\.\d+)?[eE]\+\d+|#(ERROR!|N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+))$"
+"""What a spreadsheet leaves of a long id or a failed formula."""
+_LONGEST = {"integer": 9, "number": 40, "money": 15}
 """Characters. A longer number may not fit its type."""
-_FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2099, 12, 31)
+_RANGES = {"date": (date(1900, 1, 1), date(2099, 12, 31)), "number": (-1e15, 1e15)}
 
 
 def characters(cells: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
@@ -28,37 +31,40 @@ def is_between(text: NDArray[np.uint8], first: str, last: str) -> bool:
     return not len(text) or bool(ord(first) <= text.min() and text.max() <= ord(last))
 
 
-def typed(cells: pa.Array, kind: str, arrow_type: pa.DataType) -> pa.Array | None:
-    """The values, null where blank; or None. Numbers have a decimal point, if any mark."""
+def matches(cells: pa.Array, pattern: str) -> Any:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def typed(cells: pa.Array, kind: str, arrow_type: pa.DataType, among: Any = True) -> pa.Array:
+    """Null where blank, not plain, or not `among` those to try. A decimal mark is a point."""
     text, starts = characters(cells)
-    if not len(text):
+    if not len(text) or kind == "boolean":
         return pa.nulls(len(cells), arrow_type)
-    sizes = np.diff(starts)
-    if not _is_plain(kind, text, starts, sizes):
-        return None
-    filled = None if sizes.all() else pa.py_buffer(np.packbits(sizes > 0, bitorder="little"))
-    buffers = [filled, pa.py_buffer(starts), pa.py_buffer(text)]
+    is_plain = np.packbits(among & _is_plain(cells, kind, text, starts), bitorder="little")
+    buffers = [pa.py_buffer(each) for each in (is_plain, starts, text)]
     try:
         values = pa.Array.from_buffers(pa.string(), len(cells), buffers).cast(arrow_type)
-    except pa.ArrowInvalid:
-        return None
-    if kind == "date":
-        earliest, latest = (each.value for each in pc.min_max(values).values())
-        if earliest < pa.scalar(_FIRST_DAY).value or latest > pa.scalar(_LAST_DAY).value:
-            return None
+    except pa.ArrowInvalid:  # Such as 30 February, which is an error whichever way it goes.
+        return pa.nulls(len(cells), arrow_type)
+    if kind in _RANGES:
+        least, most = pa.array(_RANGES[kind], arrow_type)
+        is_outside = pc.or_(pc.less(values, least), pc.greater(values, most))
+        return pc.if_else(is_outside, None, values) if is_outside.true_count else values
     return values
 
 
-def _is_plain(kind: str, text: Any, starts: Any, sizes: Any) -> bool:
+def _is_plain(cells: pa.Array, kind: str, text: Any, starts: Any) -> Any:
+    sizes, (first, last) = np.diff(starts), " ~" if kind == "text" else "-9"
+    is_plain = sizes > 0
+    if not is_between(text, first, last):
+        others = np.flatnonzero((text < ord(first)) | (text > ord(last)))
+        is_plain[np.searchsorted(starts, others, "right") - 1] = False
     if kind == "text":
-        # What a spreadsheet has spoilt has a + or a #.
-        return is_between(text, " ", "~") and not np.any((text == ord("+")) | (text == ord("#")))
+        may_be_spoilt = np.any((text == ord("+")) | (text == ord("#")))
+        return is_plain & ~matches(cells, SPOILT) if may_be_spoilt else is_plain
+    at, firsts = partial(text.take, mode="clip"), starts[:-1]
     if kind == "date":
-        return is_between(text, "-", "9")
-    if kind not in _LONGEST or sizes.max() > _LONGEST[kind] or not is_between(text, "-", "9"):
-        return False
+        return is_plain & (sizes == len("yyyy-mm-dd")) & (at(firsts + 4) == ord("-"))
     # Arrow would take `.5`, `-.5` and `5.` too.
-    is_digit, filled = np.append(text >= ord("0"), False), np.flatnonzero(sizes)
-    firsts = starts[filled]
-    firsts = firsts + (text[firsts] == ord("-"))
-    return bool(is_digit[firsts].all() and is_digit[starts[filled + 1] - 1].all())
+    ends = np.minimum(at(firsts + (at(firsts) == ord("-"))), at(starts[1:] - 1))
+    return is_plain & (ends >= ord("0")) & (sizes <= _LONGEST[kind])

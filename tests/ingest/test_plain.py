@@ -31,9 +31,9 @@ def test_what_is_taken_as_plain_is_read_as_the_cell_by_cell_parser_reads_it(kind
     cells = data.draw(st.lists(CELLS[kind] | st.just(""), min_size=1, max_size=2))
     # A batch can be a slice of a longer array.
     values = plain.typed(pa.array(["#", *cells, "#"])[1:-1], kind, ARROW_TYPES[kind])
-    if values is not None:
-        reader = CellReader(Column("x", "", kind), STYLE)
-        assert values.to_pylist() == [reader.parse(cell) for cell in cells]
+    reader = CellReader(Column("x", "", kind), STYLE)
+    for cell, value in zip(cells, values.to_pylist(), strict=True):
+        assert value is None or value == reader.parse(cell)
 
 
 @pytest.mark.parametrize(
@@ -46,10 +46,12 @@ def test_what_is_taken_as_plain_is_read_as_the_cell_by_cell_parser_reads_it(kind
         ("text", ["P-001", "", "A b"], ["1.2E+11", "#N/A", "é"]),
     ],
 )
-def test_one_doubtful_cell_sends_its_whole_column_the_slow_way(kind, good, doubtful):
+def test_a_doubtful_cell_goes_the_slow_way(kind, good, doubtful):
     assert plain.typed(pa.array(good), kind, ARROW_TYPES[kind]).null_count == 1
     for cell in doubtful:
-        assert plain.typed(pa.array([*good, cell]), kind, ARROW_TYPES[kind]) is None, cell
+        assert plain.typed(pa.array([*good, cell]), kind, ARROW_TYPES[kind])[-1].as_py() is None, (
+            cell
+        )
 
 
 def test_a_blank_takes_the_default():
