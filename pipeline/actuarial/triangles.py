@@ -1,24 +1,20 @@
-"""Claims triangles, and the choice of development factors from them."""
+"""Claims triangles, their development, and the standard error of the chain ladder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.actuarial.dates import add_months
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.errors import LifecloseError
 
-
-class UndefinedFactorError(LifecloseError):
-    def __init__(self, lags: Sequence[int], reason: str = "it has no claims to develop") -> None:
-        super().__init__(lags, reason)
-        self.lags, self.reason = lags, reason
-
-    def __str__(self) -> str:
-        listed = ", ".join(map(str, self.lags))
-        return f"the development factor from lag {listed} is undefined: {self.reason}"
+Period = tuple[date, date]
+"""Its first and last days."""
 
 
 @dataclass(frozen=True)
@@ -70,32 +66,58 @@ class Development:
         return np.cumprod(np.append(self.factors, self.tail)[::-1])[::-1]
 
 
-def select_factors(
-    triangle: Triangle,
-    latest: int | None = None,
-    exclude: Sequence[tuple[int, int | None]] = (),
-    overrides: Mapping[int, float] | None = None,
-    tail: float = 1.0,
-) -> Development:
-    """f(k) = sum of C(i, k + 1) / sum of C(i, k), over the origins known at both lags.
+def periods_ending(day: date, count: int, months: int) -> list[Period]:
+    """Oldest first. The latest ends on `day`, so that no diagonal is partial."""
+    starts = [add_months(day + timedelta(1), -back * months) for back in range(count, -1, -1)]
+    return [(start, following - timedelta(1)) for start, following in pairwise(starts)]
 
-    `latest` keeps that many diagonals; `exclude` then drops (origin, lag) pairs, or whole origins.
+
+@dataclass(frozen=True)
+class StandardErrors:
+    """NaN where the triangle is too thin to estimate a sigma that is needed."""
+
+    sigmas: Floats
+    by_origin: Floats
+    total: float
+
+
+def standard_errors(triangle: Triangle, development: Development) -> StandardErrors:
+    """Mack's (ASTIN Bulletin 23(2), 1993): process and parameter variance, a lag at a time.
+
+    The tail scales the errors, but adds none of its own.
     """
-    before, after = triangle.cumulative[:, :-1], triangle.cumulative[:, 1:]
-    is_used = ~np.isnan(before) & ~np.isnan(after)
-    if latest is not None:
-        is_past = np.arange(before.shape[1]) < triangle.latest_lags[:, None]
-        is_used &= np.cumsum(is_past[::-1], axis=0)[::-1] <= latest
-    for origin, lag in exclude:
-        is_used[origin, slice(None) if lag is None else lag] = False
-    volumes = np.sum(before, axis=0, where=is_used)
-    averages = np.sum(after, axis=0, where=is_used) / np.where(volumes > 0, volumes, np.nan)
-    factors = averages.copy()
-    for lag, factor in (overrides or {}).items():
-        factors[lag] = factor
-    if np.isnan(factors).any():
-        raise UndefinedFactorError(np.flatnonzero(np.isnan(factors)).tolist())
-    if (factors <= 0).any():
-        lags = np.flatnonzero(factors <= 0).tolist()
-        raise UndefinedFactorError(lags, "reduced estimates leave none of its claims")
-    return Development(is_used, volumes, averages, factors, tail)
+    variances = _sigmas_squared(triangle, development)
+    projected = triangle.latest
+    process, parameter = np.zeros((2, len(projected)))
+    total_parameter = 0.0
+    for lag, factor in enumerate(development.factors):
+        is_open = triangle.latest_lags <= lag
+        if not is_open.any():
+            continue
+        claims, volume = projected[is_open], development.volumes[lag]
+        # A factor selected without any data has no estimation error that we can measure.
+        factor_variance = variances[lag] / volume if volume > 0 else 0.0
+        process[is_open] = factor**2 * process[is_open] + np.abs(claims) * variances[lag]
+        parameter[is_open] = factor**2 * parameter[is_open] + claims**2 * factor_variance
+        total_parameter = factor**2 * total_parameter + claims.sum() ** 2 * factor_variance
+        projected = np.where(is_open, projected * factor, projected)
+    return StandardErrors(
+        np.sqrt(variances),
+        development.tail * np.sqrt(process + parameter),
+        development.tail * float(np.sqrt(process.sum() + total_parameter)),
+    )
+
+
+def _sigmas_squared(triangle: Triangle, development: Development) -> Floats:
+    """The weighted variance of each step's ratios, or Mack's rule where there are under two."""
+    variances = np.full(len(development.factors), np.nan)
+    for lag, average in enumerate(development.averages):
+        # Development from zero has no ratio, although it counts in the factor.
+        has_ratio = development.is_used[:, lag] & (triangle.cumulative[:, lag] > 0)
+        before, after = triangle.cumulative[has_ratio, lag : lag + 2].T
+        if len(before) > 1:
+            variances[lag] = np.sum(before * (after / before - average) ** 2) / (len(before) - 1)
+        elif lag >= 2:
+            further, nearer = variances[lag - 2 : lag]
+            variances[lag] = np.min([nearer**2 / further, further, nearer]) if further else 0.0
+    return variances

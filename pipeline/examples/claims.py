@@ -9,11 +9,11 @@ from pydantic import Field
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.decrements import yearly_rates
-from pipeline.actuarial.ibnr import TriangleMethod, estimate_ibnr
-from pipeline.actuarial.mack import standard_errors
+from pipeline.actuarial.ibnr import estimate_ibnr, select_factors
 from pipeline.actuarial.open_claims import OpenClaims, expected_payments
+from pipeline.actuarial.reserve_basis import TriangleMethod
 from pipeline.actuarial.tables import RateTable
-from pipeline.actuarial.triangles import Triangle, select_factors
+from pipeline.actuarial.triangles import Triangle, standard_errors
 from pipeline.examples.case import Figures, Runner
 
 Rows = list[list[float | None]]

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Interpolation
+from pipeline.actuarial.reserve_basis import ReserveBasis
 from pipeline.actuarial.scenarios import Guarantees
-from pipeline.office.reserve_basis import ReserveBasis
 from pipeline.office.settings import BusinessClass
 from pipeline.strict import Number, Rate, SettingError, Settings, Share, Source
 

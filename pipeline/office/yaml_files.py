@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,7 @@ from pipeline.office.yaml_documents import (
     read_bytes,
     read_document,
 )
+from pipeline.strict import SettingError
 
 BLANK = "TO_FILL"
 """Stands in a drafted file for what only the office knows. A file that has one is never used."""
@@ -96,6 +98,15 @@ def read_draft(path: Path) -> Any:
 def settings_error(path: Path, keys: KeyPath, problem: str, remedy: str) -> InputError:
     """An error at the line of a file where the nested `keys` stand."""
     return InputError(path, read_document(path).place(keys), problem, remedy)
+
+
+@contextmanager
+def blaming(path: Path, *keys: str) -> Iterator[None]:
+    """Point a calculation's complaint about a setting at the block of the file that holds it."""
+    try:
+        yield
+    except SettingError as error:
+        raise settings_error(path, [*keys, *error.at], error.problem, error.remedy) from None
 
 
 def unknown_names(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pipeline.actuarial.margins import carrier_values, spread
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.position import GroupPosition
-from pipeline.stages.claims.claims_reserves import value_claims_reserves
+from pipeline.stages.claims import value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.settings import write_settings
 from pipeline.stages.projection.groups import read_groups

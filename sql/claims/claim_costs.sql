@@ -3,33 +3,23 @@
 -- `remaining_cost` takes it off the claim that it reduces. One row per row of the extract.
 with assessed as (
     select
-        claims.claim_id,
-        claims.product,
+        claims.*,
         products.product_group,
-        claims.status,
-        claims.incidence_date,
-        claims.reported_date,
-        claims.amount,
-        claims.ceded_share,
-        case claims.status
-            when 'pending' then coalesce(claims.admission_probability, reserve_bases.admission_rate)
+        case status
+            when 'pending' then coalesce(admission_probability, reserve_bases.admission_rate)
             when 'declined' then 0
             else 1
         end as probability,
         case
-            when claims.amount <= 0 then 0
-            when min(claims.amount) over same_claim >= 0 then 1
-            else
-                sum(claims.amount) over same_claim
-                / sum(greatest(claims.amount, 0)) over same_claim
+            when amount <= 0 then 0
+            when min(amount) over same_claim >= 0 then 1
+            else sum(amount) over same_claim / sum(greatest(amount, 0)) over same_claim
         end as share_kept
     from claims
     inner join products on claims.product = products.product
     left join reserve_bases on products.product_group = reserve_bases.product_group
     window same_claim as (
-        partition by
-            claims.policy_id, claims.benefit_id, claims.product, claims.incidence_date,
-            claims.ceded_share, probability
+        partition by policy_id, benefit_id, claims.product, incidence_date, ceded_share, probability
     )
 )
 

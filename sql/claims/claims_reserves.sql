@@ -1,46 +1,22 @@
 -- Claims reserves, with the reinsurer's share before impairment.
 -- One row per product group, side and reserve.
 with valued as (
+    select * from open_claim_values
+    union all by name
     select
-        product_group,
-        reserve,
-        gross,
-        reinsured
-    from open_claim_values
-    union all
-    select
-        product_group,
-        'ibnr' as reserve,
-        gross,
-        reinsured
+        *,
+        'ibnr' as reserve
     from ibnr_totals
-),
-
-totals as (
-    select
-        product_group,
-        reserve,
-        sum(gross::decimal(24, 6)) as gross,
-        sum(reinsured::decimal(24, 6)) as reinsured
-    from valued
-    group by product_group, reserve
 ),
 
 sides as (
     select
         product_group,
-        'gross' as side,
         reserve,
-        gross as amount
-    from totals
-    union all
-    select
-        product_group,
-        'reinsured' as side,
-        reserve,
-        reinsured as amount
-    from totals
-    where reinsured <> 0
+        unnest(['gross', 'reinsured']) as side,
+        unnest([sum(gross::decimal(24, 6)), sum(reinsured::decimal(24, 6))]) as amount
+    from valued
+    group by product_group, reserve
 )
 
 select
@@ -51,4 +27,5 @@ select
     round(sides.amount, 2)::decimal(18, 2) as amount
 from sides
 inner join product_groups on sides.product_group = product_groups.product_group
+where sides.side = 'gross' or sides.amount <> 0
 order by product_groups.fund, sides.product_group, sides.side, sides.reserve

@@ -3,11 +3,7 @@
 -- part of all that the pattern leaves unreported. One row per such origin.
 with origins as (
     select
-        product_group,
-        origin_start,
-        origin_end,
-        method,
-        reported,
+        *,
         greatest(1 - 1 / to_ultimate, 0) as unreported_share,
         min(origin_start) filter (where reported > 0)
             over (partition by product_group) as first_with_claims

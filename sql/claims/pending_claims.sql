@@ -1,6 +1,6 @@
 -- One row per claim that is reported but not admitted, with its expected cost.
 select
-    claim_costs.*,
+    claim_costs.*, -- noqa: AM04
     claims.policy_id,
     claims.benefit_id
 from claim_costs

@@ -6,9 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from pipeline.actuarial.ibnr import estimate_ibnr, reports_by_period
-from pipeline.actuarial.mack import standard_errors
-from pipeline.actuarial.triangles import Triangle, UndefinedFactorError, select_factors
+from pipeline.actuarial.ibnr import (
+    UndefinedFactorError,
+    estimate_ibnr,
+    reports_by_period,
+    select_factors,
+)
+from pipeline.actuarial.triangles import Triangle, standard_errors
 from pipeline.errors import LifecloseError
 
 ROWS = [[100, 200, 220, 220], [100, 150, 180], [100, 130], [100]]

@@ -1,7 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
-from pipeline.office.reserve_basis import IbnrBasis
+from pipeline.actuarial.reserve_basis import IbnrBasis
 
 LADDER = {"method": "chain_ladder", "origins": 3}
 DELAY = {"method": "average_delay", "delay_months": 2, "loss_ratio": 0.5}

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pipeline.actuarial.ibnr import estimate_ibnr
-from pipeline.actuarial.mack import standard_errors
-from pipeline.actuarial.triangles import Triangle, select_factors
+from pipeline.actuarial.ibnr import estimate_ibnr, select_factors
+from pipeline.actuarial.triangles import Triangle, standard_errors
 
 cl = pytest.importorskip("chainladder")
 

@@ -6,7 +6,7 @@ from pytest import approx
 
 from pipeline.actuarial import open_claims
 from pipeline.errors import InputError
-from pipeline.stages.claims.claims_reserves import STAGES, value_claims_reserves
+from pipeline.stages.claims import STAGES, value_claims_reserves
 from tests.stages.tiny_office import claim, policy, tiny_valuation
 
 # Cumulative: 2023 has 100, 150, 165; 2024 has 200, 300; 2025 has 400. Factors are 1.5 and 1.1.
@@ -173,7 +173,7 @@ def test_pending_claims_need_a_probability(tmp_path):
 def test_without_claims_every_table_is_written_empty(tmp_path):
     store, failed = reserved(tmp_path, None, [], declared=["policies"])
     assert not failed
-    assert all(store.has(table) for table in STAGES[0].tables)
+    assert all(store.has(table) for stage in STAGES for table in stage.tables)
     assert not amounts(store)
     with pytest.raises(InputError, match="needs the claims extract"):
         reserved(tmp_path, LADDER, [], declared=["policies"])

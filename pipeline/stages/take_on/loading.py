@@ -15,7 +15,7 @@ from pipeline.quality.failures import Failure, failures
 from pipeline.quality.office_rules import rules_for
 from pipeline.quality.rules import OPENING
 from pipeline.quality.validation import validate
-from pipeline.stages.claims.claims_reserves import value_claims_reserves
+from pipeline.stages.claims import value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.settings import write_settings
 from pipeline.stages.take_on.valuing import project_book

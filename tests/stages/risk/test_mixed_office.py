@@ -68,7 +68,7 @@ def revalued(office, folder, change):
     sql = "select product_group, side, policy_liability from policy_liabilities"
     old = keyed(office.store, sql)
     with trial(office, root) as changed:
-        run_stages(changed, "policy_liabilities", first="claims_reserves")
+        run_stages(changed, "policy_liabilities", first="reserve_bases")
         new = keyed(changed.store, sql)
         yield changed, {key: new[key] - old[key] for key in old}
 

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.actuarial.ibnr import TriangleMethod
+from pipeline.actuarial.triangles import Period, periods_ending
 from pipeline.strict import Multiple, Number, SettingError, Settings, Share, Source
 
+TriangleMethod = Literal["chain_ladder", "bornhuetter_ferguson", "expected_loss_ratio"]
 Periods = Annotated[int, Field(ge=1, le=600)]
 Lag = Annotated[int, Field(ge=0)]
 """Periods from incidence to report. A factor is known by the lag that it develops from."""
@@ -82,6 +83,9 @@ class IbnrBasis(Settings):
             return []
         recent = [part.method for part in reversed(self.recent) for _ in range(part.origins)]
         return [self.method] * ((self.origins or 0) - len(recent)) + recent
+
+    def origin_periods(self, day: date) -> list[Period]:
+        return periods_ending(day, self.origins or 0, self.period_months)
 
     @model_validator(mode="after")
     def _suits_its_method(self) -> Self:
