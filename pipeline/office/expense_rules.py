@@ -1,18 +1,15 @@
 """expenses.yaml: how each cost centre is shared among categories and product groups."""
 
 from pathlib import Path
-from typing import Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from pipeline.actuarial.expenses import DIRECT, CostCentre
 from pipeline.errors import suggest
 from pipeline.office.folder import Office
 from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
-from pipeline.strict import Amount, SettingError, Settings, Share, Source
-
-Category = Literal["acquisition", "maintenance", "investment", "one_off"]
-CATEGORIES: tuple[Category, ...] = get_args(Category)
+from pipeline.strict import Amount, Settings, Source
 
 COMPUTED_DRIVERS = (
     "policies_in_force",
@@ -25,39 +22,6 @@ COMPUTED_DRIVERS = (
     "claims_reported",
     "open_claims",
 )
-DIRECT = "direct"
-"""Shown as the driver of an amount that has only one place to go."""
-
-
-class CostCentre(Settings):
-    split: dict[Category, Share]
-    """Each category's share of the cost. The shares add up to 1."""
-    attributable: bool
-    """Whether it is directly attributable to insurance contracts (AASB 17)."""
-    drivers: dict[Category, str] = Field(default_factory=dict)
-    """A computed driver or a set of the office's weights, for each category that is shared."""
-    fallback_driver: str | None = None
-    """Used where a driver totals zero, as new business may early in a year."""
-    funds: tuple[str, ...] = ()
-    """The funds that share the cost. Give this or `product_groups`; by default all share it."""
-    product_groups: tuple[str, ...] = ()
-    """The product groups that share the cost."""
-
-    @model_validator(mode="after")
-    def _splits_everything(self) -> Self:
-        if abs(sum(self.split.values()) - 1) > 1e-9:
-            raise SettingError(
-                "the shares in the split must add up to 1",
-                f"Change them: they add up to {sum(self.split.values()):.10g}.",
-                at=["split"],
-            )
-        if self.funds and self.product_groups:
-            raise SettingError(
-                "a cost is shared by either funds or product_groups",
-                "Remove one of them.",
-                at=["funds"],
-            )
-        return self
 
 
 class ExpenseRules(Settings):

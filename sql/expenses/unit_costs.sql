@@ -5,10 +5,9 @@ with costs as (
     select
         source,
         product_group,
-        coalesce(sum(amount) filter (where category = 'acquisition'), 0) as acquisition,
-        coalesce(sum(amount) filter (where category in ('maintenance', 'investment')), 0)
-            as maintenance,
-        coalesce(sum(amount) filter (where category = 'one_off'), 0) as one_off
+        sum(if(category = 'acquisition', amount, 0)) as acquisition,
+        sum(if(category in ('maintenance', 'investment'), amount, 0)) as maintenance,
+        sum(if(category = 'one_off', amount, 0)) as one_off
     from expense_allocation
     where product_group is not null
     group by source, product_group
@@ -17,15 +16,12 @@ with costs as (
 opening as (
     select
         products.product_group,
-        sum(held.policy_count::decimal(24, 6)) as policies,
-        sum(unless_paid_up(held.status, held.policy_count * held.annual_premium)::decimal(24, 6))
-            as premium
-    from opening_policies as held
-    inner join products on held.product = products.product
-    cross join valuation_dates as dates
-    where
-        held.commencement_date <= dates.opening_date
-        and coalesce(held.expiry_date > dates.opening_date, true)
+        sum(policy_count::decimal(24, 6)) as policies,
+        sum(unless_paid_up(status, policy_count * annual_premium)::decimal(24, 6)) as premium
+    from opening_policies
+    inner join products on opening_policies.product = products.product
+    cross join valuation_dates
+    where commencement_date <= opening_date and coalesce(expiry_date > opening_date, true)
     group by products.product_group
 ),
 
@@ -35,7 +31,7 @@ periods as (
     select
         'actual' as source,
         months_elapsed / 12 as years,
-        case when exists (select 1 from opening_policies) then 0.5 else 0 end as opening_weight
+        if(exists (select 1 from opening_policies), 0.5, 0) as opening_weight
     from valuation_dates
     union all
     select
@@ -48,15 +44,15 @@ volumes as (
     select
         periods.source,
         drivers.product_group,
-        case when periods.source = 'actual' then drivers.new_policies::double end as new_policies,
-        case when periods.source = 'actual' then drivers.new_premium::double end as new_premium,
-        periods.years * (
-            periods.opening_weight * coalesce(opening.policies, 0)
-            + (1 - periods.opening_weight) * drivers.policies_in_force
+        if(source = 'actual', drivers.new_policies::double, null) as new_policies,
+        if(source = 'actual', drivers.new_premium::double, null) as new_premium,
+        years * (
+            opening_weight * coalesce(opening.policies, 0)
+            + (1 - opening_weight) * drivers.policies_in_force
         ) as policy_years,
-        periods.years * (
-            periods.opening_weight * coalesce(opening.premium, 0)
-            + (1 - periods.opening_weight) * drivers.premium_in_force
+        years * (
+            opening_weight * coalesce(opening.premium, 0)
+            + (1 - opening_weight) * drivers.premium_in_force
         ) as premium
     from periods
     cross join expense_drivers as drivers
