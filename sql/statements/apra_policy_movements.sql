@@ -87,11 +87,7 @@ cross join movement_source as origin
 inner join products on steps.product = products.product
 inner join product_groups on products.product_group = product_groups.product_group
 where not (origin.is_derived and steps.step = 'unexplained')
-group by
-    grouping sets (
-        (product_groups.fund, product_groups.class, product_groups.apra_group, steps.step),
-        (product_groups.class, product_groups.apra_group, steps.step)
-    )
+group by rollup (product_groups.fund), product_groups.class, product_groups.apra_group, steps.step
 order by
     product_groups.fund nulls last,
     product_groups.class,

@@ -33,20 +33,13 @@ required as (
     from statement_items
     where item = 'expenses'
     union all by name
+    -- The balance owed between funds is after settlements, which stay in their own account too.
     select
         fund,
-        'expenses_allocated' as role,
+        if(posted.role = 'expenses', 'expenses_allocated', 'recharges') as role,
         -amount as amount
     from posted
-    where role = 'expenses'
-    union all by name
-    -- The balance owed between funds is after settlements, which stay in their own account.
-    select
-        fund,
-        'recharges' as role,
-        -amount as amount
-    from posted
-    where role = 'recharges_settled'
+    where posted.role in ('expenses', 'recharges_settled')
     union all by name
     -- Only the opening position is moved out of the amount brought forward, so that any
     -- difference between the two stays in view.

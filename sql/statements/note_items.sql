@@ -80,7 +80,9 @@ assumed as (
     where analysis.source = 'assumptions' or analysis.item in ('market_rates', 'loss_recognition')
 ),
 
-analysed as (
+entries as (
+    select * from components
+    union all by name
     select
         fund,
         product_group,
@@ -88,9 +90,7 @@ analysed as (
         'profit_' || if(item = 'manual_adjustments', 'adjustments', source) as item,
         -amount as amount
     from analysis_of_profit
-),
-
-changes as (
+    union all by name
     -- A variance adds to profit, so it is a fall in the liability: a debit.
     select
         product_group,
@@ -98,14 +98,6 @@ changes as (
         change || if(change = 'assumption_losses', '', unnest(['_bel', '_margins'])) as item,
         cast(unnest([bel, margins]) as decimal(18, 2)) as amount
     from assumed
-),
-
-entries as (
-    select * from components
-    union all by name
-    select * from analysed
-    union all by name
-    select * from changes
     union all by name
     select * from losses
     where item is not null

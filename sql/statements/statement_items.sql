@@ -1,12 +1,6 @@
 -- The amounts that the AASB 1038 and Margin on Services APRA statements are made of, debits
 -- positive. Notes restate other items, so the table is not a trial balance. One row per entry.
-with posted as (
-    select * exclude (part) rename (role as item)
-    from ledger_entries
-    where part = 'position'
-),
-
-valued as (
+with valued as (
     select
         held.fund,
         held.product_group,
@@ -76,7 +70,8 @@ valued as (
 entries as (
     select * from operating_items
     union all by name
-    select * from posted
+    select * exclude (part) rename (role as item) from ledger_entries
+    where part = 'position'
     union all by name
     select
         *,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -13,8 +14,8 @@ from pipeline.ingest.yield_curves import read_spot_rates
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import read_settings
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.warehouse.tables import Table
 
-_COLUMNS = dict.fromkeys(("origin", "subject", "setting", "value", "opening_value"), "varchar")
 _TERMS = (1, 2, 5, 10, 20, 30)
 """Years at which each curve is recorded."""
 _BY_NAME = ("products", "product_groups", "impairment", "treaties", "tables", "portfolios")
@@ -22,6 +23,20 @@ _BY_NAME = ("products", "product_groups", "impairment", "treaties", "tables", "p
 
 Values = dict[tuple[str, str, str], str]
 """By origin, subject and setting."""
+
+
+@dataclass(frozen=True)
+class Assumption:
+    origin: str
+    subject: str
+    setting: str
+    value: str | None
+    opening_value: str | None
+
+
+ASSUMPTIONS = Table.of(
+    "assumptions", "Every setting and spot rate, now and at the opening date, as text.", Assumption
+)
 
 
 def record_assumptions(valuation: Valuation) -> None:
@@ -33,11 +48,8 @@ def record_assumptions(valuation: Valuation) -> None:
             with suppress(LifecloseError):  # A stage that reads the file reports its faults.
                 settings = _values(name, read_settings(office.root / name, dict[Any, Any]))
                 now, opening = now | settings, opening | settings
-    rows = [
-        dict(zip(_COLUMNS, (*key, now.get(key), opening.get(key)), strict=True))
-        for key in now | opening
-    ]
-    valuation.store.write("assumptions", _COLUMNS, rows)
+    rows = [Assumption(*key, now.get(key), opening.get(key)) for key in now | opening]
+    valuation.write(ASSUMPTIONS, rows)
 
 
 def _in_force(office: Office, day: date) -> Values:
@@ -78,8 +90,4 @@ def _text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-STAGE = Stage(
-    {"assumptions": "Every setting and spot rate, now and at the opening date, as text."},
-    (),
-    record_assumptions,
-)
+STAGE = Stage([ASSUMPTIONS], (), record_assumptions)

@@ -1,18 +1,8 @@
 """The valuation's reconciliations. One that fails stops a close, but not a provisional run."""
 
-from pipeline.stages import aasb17, analysis, risk
-from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.warehouse.sql_text import literal, named_sql
-from pipeline.warehouse.store import MONEY
+from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
+from pipeline.warehouse.tables import Table
 
-_FILES = tuple(f"statements/reconcile_{name}" for name in ("statements", "ledger", "policies"))
-_JOINED = {
-    table: description
-    for stage in (*analysis.STAGES, *risk.STAGES, *aasb17.STAGES)
-    for table, description in stage.tables.items()
-    if table.endswith("_reconciliations")
-}
-"""Tables of name, expected, actual and tolerance that other stages write. Each is one family."""
 FAMILIES = {
     "balance_sheet_balances": "Assets equal liabilities and equity, in each fund and regime.",
     "profit_agrees_with_equity": "Profit is the change in net assets, apart from distributions.",
@@ -24,50 +14,27 @@ FAMILIES = {
     "vsa_agrees_with_formula": "The VSA from the ledger equals the VSA from the policies.",
     "every_record_is_valued": "Every policy record that was read has a value.",
     "policies_sum_to_group": "Policies' values add up to the value of their group's cash flows.",
-    **_JOINED,
+    "analysis_reconciliations": "Untraced profit is within the office's tolerance.",
+    "aasb17_reconciliations": "AASB 17's figures agree, to the rounding of each group's amounts.",
 }
 _SHOWN = 10
+_SELECT = "statements/reconciliations"
 
 
 def reconcile(valuation: Valuation) -> list[Outcome]:
-    """A figure that is missing, or is not a number, fails."""
-    store = valuation.store
-    selects = [
-        *map(named_sql, _FILES),
-        *(
-            f"select {literal(table)} as family, name, expected, actual, tolerance from {table}"
-            for table in _JOINED
-        ),
-    ]
-    # Each is rounded on its own, as a union with doubles would lose the cents of large sums.
-    rounded = (
-        f"select family, name, try_cast(columns('^(expected|actual|tolerance)$') as {MONEY})"
-        f" from (\n{select}\n)"
-        for select in selects
-    )
-    store.connection.execute(f"""
-        create or replace table reconciliations as
-        select
-            name, expected, actual, coalesce(tolerance, 0) as tolerance,
-            coalesce(abs(expected - actual) <= coalesce(tolerance, 0), false) as passed, family
-        from ({" union all by name ".join(rounded)})
-        order by name
-    """)
+    valuation.store.build(_SELECT)
     misses: dict[str, list[str]] = {family: [] for family in FAMILIES}
-    for row in store.rows("from reconciliations where not passed order by name"):
-        miss = f"{row['name']}: expected {row['expected']}, got {row['actual']}"
-        misses[row["family"]].append(miss)
+    for row in valuation.store.rows("reconciliations"):
+        if not row["passed"]:
+            miss = f"{row['name']}: expected {row['expected']}, got {row['actual']}"
+            misses[row["family"]].append(miss)
     return [Outcome(name, not found, "; ".join(found[:_SHOWN])) for name, found in misses.items()]
 
 
+_CHECKS = [Check(name, "reconciliations", rule, is_error=False) for name, rule in FAMILIES.items()]
 STAGES = (
-    Stage(
-        {"reconciliations": "Pairs of independently derived figures that must agree at a close."},
-        (*_FILES, *_JOINED),
-        reconcile,
-        checks=lambda _: (
-            Check(name, "reconciliations", description, is_error=False)
-            for name, description in FAMILIES.items()
-        ),
-    ),
+    sql_stage("statements/statement_reconciliations"),
+    sql_stage("statements/ledger_reconciliations"),
+    sql_stage("statements/policy_reconciliations"),
+    Stage([Table.selected(_SELECT)], (_SELECT,), reconcile, checks=lambda _: _CHECKS),
 )

@@ -38,7 +38,7 @@ def tamper(valuation, *changes):
 
 def failures(valuation):
     """Reconcile again. The names that fail, by the check that reports them."""
-    outcomes = reconciliations.reconcile(valuation)
+    outcomes = [each for stage in reconciliations.STAGES for each in stage.run(valuation)]
     failed = defaultdict(set)
     for row in valuation.store.rows("from reconciliations where not passed"):
         failed[row["family"]].add(row["name"])

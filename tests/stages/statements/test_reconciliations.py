@@ -79,7 +79,7 @@ def test_an_item_in_no_fund_parts_the_total_from_the_funds(scratch):
 def test_a_one_sided_valuation_entry_unbalances_the_journal(scratch):
     valuation = scratch()
     tamper(valuation, "delete from statement_items where item = 'deferred_tax_expense'")
-    statements.make_journal(valuation)
+    valuation.store.build("statements/journal")
     assert "journal_balances_SF2" in failures(valuation)["journal_balances"]
 
 
@@ -109,17 +109,15 @@ def test_a_fault_in_the_liabilities_is_caught(scratch, change, family, name):
     assert failures(valuation)[family] == {family + name}
 
 
-def test_another_stages_reconciliations_join_these(scratch, monkeypatch):
+def test_another_stages_reconciliations_join_these(scratch):
     valuation = scratch()
-    for name in ("_JOINED", "FAMILIES"):
-        monkeypatch.setitem(getattr(reconciliations, name), "own_reconciliations", "")
     tamper(
         valuation,
-        """create table own_reconciliations as from (values
+        """create or replace table analysis_reconciliations as from (values
             ('near', 1.0::double, 1.4::double, 0.5), ('far', 1, 2, 0.5), ('lost', 1, 'nan', 0.5)
         ) as pairs (name, expected, actual, tolerance)""",
     )
-    assert failures(valuation)["own_reconciliations"] == {"far", "lost"}
+    assert failures(valuation)["analysis_reconciliations"] == {"far", "lost"}
 
 
 def test_the_life_act_is_still_reconciled_with_no_regime(scratch):

@@ -10,6 +10,7 @@ from pipeline.office.layouts import Layout, Layouts, Statement
 from pipeline.office.settings import Regime
 from pipeline.office.yaml_files import Faults, read_settings, refuse
 
+_OWN = "layouts.yaml"
 ITEM_TABLES: dict[Regime, str] = {
     "aasb_1038": "statement_items",
     "apra_mos": "statement_items",
@@ -26,15 +27,18 @@ def standard_layout(regime: Regime) -> Layout:
     return layout
 
 
+def regimes_over(table: str) -> list[Regime]:
+    return [regime for regime, source in ITEM_TABLES.items() if source == table]
+
+
 def known_items(table: str) -> set[str]:
     """The items that the standard layouts over `table` use."""
-    regimes = [regime for regime, source in ITEM_TABLES.items() if source == table]
-    return {item for regime in regimes for item in standard_layout(regime).items}
+    return {item for regime in regimes_over(table) for item in standard_layout(regime).items}
 
 
 def office_layout(office: Office, regime: Regime) -> Layout:
     """A statement in layouts.yaml replaces the standard one of its name, or else is added."""
-    path, standard = layouts_file(office), standard_layout(regime)
+    path, standard = office.root / _OWN, standard_layout(regime)
     own = read_settings(path, Layouts) if path.exists() else {}
     if regime not in own:
         return standard
@@ -53,11 +57,7 @@ def require_columns(office: Office, regime: Regime, layout: Layout, known: Itera
         for column in statement.by
         if column not in columns
     )
-    _report(layouts_file(office), [regime], faults)
-
-
-def layouts_file(office: Office) -> Path:
-    return office.root / "layouts.yaml"
+    _report(office.root / _OWN, [regime], faults)
 
 
 def _report(path: Path, within: list[str], faults: Faults) -> None:

@@ -1,23 +1,6 @@
 -- The valuation against the ledger and the last closing, to the cent, whichever statements the
 -- office wants. One row per reconciliation.
-with brought_forward as (
-    -- Journals balance within the valuation's accounts, so their total is what was brought forward.
-    select
-        fund,
-        0 as expected,
-        -amount as actual
-    from ledger_balances
-    where role in (select journal_roles.role from journal_roles)
-    union all
-    select
-        fund,
-        -amount as expected,
-        0 as actual
-    from opening_items
-    where item not in ('unvested_policy_benefits', 'shareholder_retained_profits')
-),
-
-carried as (
+with carried as (
     -- The last year end's statement items, against the position that this year opened from.
     select
         * rename (amount as expected),
@@ -72,11 +55,22 @@ between_funds as (
 ),
 
 entries as (
+    -- Journals balance within the valuation's accounts, so their total is what was brought forward.
     select
-        *,
+        0 as expected,
+        -amount as actual,
         'opening_equals_last_closing' as family,
         'ledger_' || fund as subject
-    from brought_forward
+    from ledger_balances
+    where role in (select journal_roles.role from journal_roles)
+    union all by name
+    select
+        -amount as expected,
+        0 as actual,
+        'opening_equals_last_closing' as family,
+        'ledger_' || fund as subject
+    from opening_items
+    where item not in ('unvested_policy_benefits', 'shareholder_retained_profits')
     union all by name
     select
         -expected as expected,

@@ -31,9 +31,8 @@ select
     'every_record_is_valued' as family,
     'every_record_is_valued' as name,
     (
-        select coalesce(sum(source_files.rows_read - source_files.rows_left_out), 0)
-        from source_files
-        where source_files.extract = 'policies'
+        select coalesce(sum(files.rows_read - files.rows_left_out), 0) from source_files as files
+        where files.extract = 'policies'
     ) as expected,
     count(*) filter (where isfinite(bel)) as actual,
     0 as tolerance
