@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from operator import add
 
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
@@ -21,6 +20,14 @@ def added(parts: Iterable[Values]) -> Values:
         for flow, amount in part.items():
             summed[flow] = summed.get(flow, 0.0) + amount
     return summed
+
+
+def less(after: Values, before: Values) -> Values:
+    return added([after, {flow: -amount for flow, amount in before.items()}])
+
+
+def negated(flows: CashFlows) -> CashFlows:
+    return CashFlows({flow: -each for flow, each in flows.flows.items()}, flows.months)
 
 
 def values_of(flows: CashFlows, curve: Curve) -> Values:
@@ -85,48 +92,6 @@ class Actuals:
 
     def cash(self, is_new: bool) -> Values:
         return added(self.by_product[is_new].values())
-
-
-@dataclass(frozen=True)
-class Variance:
-    """An effect on profit, in the three parts of Edwards and Swinhoe (1996), section 4.3."""
-
-    cash_flow: float = 0.0
-    bel: float = 0.0
-    margin: float = 0.0
-    invested: float = 0.0
-    """The mean assets on which `cash_flow` includes the expected interest."""
-    outlook: float = 0.0
-    """The change in the value of the profits still to come."""
-
-    @property
-    def total(self) -> float:
-        return self.cash_flow + self.bel + self.margin
-
-    def __add__(self, other: "Variance") -> "Variance":
-        return Variance(*map(add, vars(self).values(), vars(other).values()))
-
-    def __mul__(self, factor: float) -> "Variance":
-        return Variance(*(part * factor for part in vars(self).values()))
-
-
-@dataclass(frozen=True)
-class Run:
-    """Where the period ends on one set of experience."""
-
-    cash_flow: float
-    """Income less outgo, with interest."""
-    bel: float
-    future_profits: float
-
-    def since(self, before: "Run") -> Variance:
-        """More cash adds to profit, and so does a smaller liability."""
-        return Variance(
-            self.cash_flow - before.cash_flow,
-            before.bel - self.bel,
-            before.future_profits - self.future_profits,
-            outlook=self.future_profits - before.future_profits,
-        )
 
 
 def open_claim_margin(

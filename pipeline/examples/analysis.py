@@ -1,8 +1,11 @@
 """Cases for the analysis of profit."""
 
-from itertools import pairwise
+import numpy as np
 
-from pipeline.actuarial.experience import Run, open_claim_margin
+from pipeline.actuarial.analysis.variances import LiabilityFormula, exit_variances
+from pipeline.actuarial.analysis.year import Period
+from pipeline.actuarial.cash_flows import OUTGO, CashFlows
+from pipeline.actuarial.experience import Path, open_claim_margin
 from pipeline.examples.case import Figures, Runner
 
 
@@ -16,16 +19,22 @@ def analysis_of_profit(
     closing_bel: list[float],
     closing_future_profits: list[float],
 ) -> Figures:
-    """Each run moves one more item from expected to actual."""
-    accounts = zip(runs, premiums, investment_income, benefits, expenses, strict=True)
-    cash = [received + earned - paid - spent for _, received, earned, paid, spent in accounts]
-    ends = [Run(*end) for end in zip(cash, closing_bel, closing_future_profits, strict=True)]
-    steps = [after.since(before) for before, after in pairwise(ends)]
+    """Each run moves one more item from expected to actual, so its gap is its change."""
+    cash = np.add(premiums, investment_income) - benefits - expenses
+    steps = np.diff([cash, closing_bel, closing_future_profits], prepend=0).T
+    expected, *gaps = (
+        Path(CashFlows({"premiums": np.array([[0], [net]])}, 1), {"claims": bel, "fees": profits})
+        for net, bel, profits in steps
+    )
+    # The paper gives the interest and the future profits, so neither is worked out again.
+    formula = LiabilityFormula(OUTGO, future_profits=lambda values: values["fees"])
+    by_item = dict(zip(runs[1:], gaps, strict=True))
+    variances = exit_variances(Period(months=12, rate=0.0), formula, expected, by_item).values()
     return {
-        "cash_flow_variance": [step.cash_flow for step in steps],
-        "bel_variance": [step.bel for step in steps],
-        "margin_variance": [step.margin for step in steps],
-        "total_variance": [step.total for step in steps],
+        "cash_flow_variance": [each.cash_flow for each in variances],
+        "bel_variance": [each.bel for each in variances],
+        "margin_variance": [each.margin for each in variances],
+        "total_variance": [each.total for each in variances],
     }
 
 

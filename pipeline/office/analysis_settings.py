@@ -3,32 +3,15 @@
 from collections.abc import Collection
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Literal
 
 from pydantic import Field
 
+from pipeline.actuarial.analysis.items import ProfitSource
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
 from pipeline.office.folder import Office
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Number, Settings, Share, Source
-
-ProfitSource = Literal[
-    "capital_earnings",
-    "planned_margins",
-    "acquisition",
-    "maintenance",
-    "mortality",
-    "morbidity",
-    "discontinuance",
-    "investment",
-    "earning_rates",
-    "assumptions",
-    "loss_recognition",
-    "tax",
-    "other",
-    "untraced",
-]
 
 
 class UntracedTolerance(Settings):

@@ -1,69 +1,86 @@
 """Sets the profit beside its budget and earlier periods, and tests what is untraced."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
+from typing import Any
 
+from pipeline.actuarial.analysis.items import SOURCES
 from pipeline.actuarial.dates import add_months
 from pipeline.office.analysis_settings import read_analysis_settings
-from pipeline.stages.analysis.items import SOURCES
-from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.projection.group import Row
+from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY
+from pipeline.warehouse.tables import Table
 
-_BENCHMARKS = {"benchmark": "varchar", "fund": "varchar", "name": "varchar", "amount": "double"}
-_BY_SOURCE = "select fund, source as name, sum(amount)::double as amount from {} group by all"
+
+@dataclass(frozen=True, order=True)
+class Benchmark:
+    benchmark: str
+    fund: str
+    name: str
+    amount: float | None
+
+
+BENCHMARKS = Table.of(
+    "profit_benchmarks", "The budget, forecast and earlier results to compare with.", Benchmark
+)
+UNTRACED = Table.of(
+    "analysis_reconciliations",
+    "Untraced profit is within the office's tolerance.",
+    {"name": "varchar", "expected": MONEY, "actual": MONEY, "tolerance": MONEY},
+)
 
 
 def write_benchmarks(valuation: Valuation) -> None:
-    """The figures that this period is compared with. Budgets are taken pro rata."""
-    budget = read_analysis_settings(valuation.office).budgets.get(valuation.opening_date)
+    """Budgets and forecasts are taken pro rata."""
     opened, part = valuation.opening_date, valuation.months_elapsed / 12
+    budget = read_analysis_settings(valuation.office).budgets.get(opened)
     budgeted = budget.profit if budget else {}
-    rows: list[Row] = [
-        {"benchmark": "budget", "fund": fund, "name": source, "amount": amount * part}
+    rows = [
+        Benchmark("budget", fund, source, amount * part)
         for fund, sources in budgeted.items()
         for source, amount in sources.items()
     ]
-    sql = "select fund, item as name, sum(amount)::double as amount from {} group by all"
-    rows += [
-        row | {"name": SOURCES[row["name"]], "amount": row["amount"] * part}
-        for row in _published(valuation, opened, "forecast", "profit_forecast", sql)
-        if row["fund"] not in budgeted
-    ]
-    tomorrow = valuation.date + date.resolution
-    year_ago = add_months(tomorrow, -12) - date.resolution
-    rows += _published(valuation, year_ago, "prior_period", "analysis_of_profit", _BY_SOURCE)
-    rows += _published(valuation, opened, "prior_year", "analysis_of_profit", _BY_SOURCE)
-    sql = "select fund, owner as name, annualised_rate as amount from {}"
-    rows += _published(valuation, opened, "prior_return", "return_on_capital", sql)
-    rows.sort(key=lambda row: (row["benchmark"], row["fund"], row["name"]))
-    valuation.store.write("profit_benchmarks", _BENCHMARKS, rows)
+    for (fund, item), amount in _totals(valuation, opened, "profit_forecast", "item").items():
+        if fund not in budgeted:
+            rows.append(Benchmark("forecast", fund, SOURCES[item], float(amount) * part))
+    year_ago = add_months(valuation.date + date.resolution, -12) - date.resolution
+    for name, day in (("prior_period", year_ago), ("prior_year", opened)):
+        totals = _totals(valuation, day, "analysis_of_profit", "source")
+        rows += [Benchmark(name, *keys, float(amount)) for keys, amount in totals.items()]
+    for row in _published(valuation, opened, "return_on_capital"):
+        rows.append(Benchmark("prior_return", row["fund"], row["owner"], row["annualised_rate"]))
+    valuation.write(BENCHMARKS, sorted(rows))
 
 
-def _published(
-    valuation: Valuation, day: date, benchmark: str, table: str, sql: str
-) -> Iterator[Row]:
+def _totals(valuation: Valuation, day: date, table: str, by: str) -> dict[tuple[str, str], Decimal]:
+    totals: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+    for row in _published(valuation, day, table):
+        totals[row["fund"], row[by]] += row["amount"]
+    return totals
+
+
+def _published(valuation: Valuation, day: date, table: str) -> list[dict[str, Any]]:
     path = Warehouse(valuation.office, day).published
-    if day > valuation.office.settings.take_on_date and path.exists():
-        with handover.opened(path, table) as store:
-            rows = store.rows(sql.format(table))
-        yield from (row | {"benchmark": benchmark} for row in rows)
+    if day <= valuation.office.settings.take_on_date or not path.exists():
+        return []
+    with handover.opened(path, table) as store:
+        return store.rows(table)
 
 
 def reconcile_untraced(valuation: Valuation) -> None:
-    store, allowed = valuation.store, read_analysis_settings(valuation.office).untraced
-    rows = store.rows(
-        """
-        select
-            'untraced_profit' as name,
-            0 as expected,
-            sum(abs(amount)) filter (item = 'untraced') as actual,
-            greatest(?, ? * abs(sum(amount) filter (item = 'planned_margins'))) as tolerance
-        from analysis_of_profit having count(*) > 0
-        """,
-        *(allowed.amount, allowed.share_of_planned_margins),
-    )
-    columns = {"name": "varchar", **dict.fromkeys(("expected", "actual", "tolerance"), MONEY)}
-    store.write("analysis_reconciliations", columns, rows)
+    allowed = read_analysis_settings(valuation.office).untraced
+    limits = (allowed.amount, allowed.share_of_planned_margins)
+    valuation.write(UNTRACED, valuation.store.rows("analysis/untraced_profit", *limits))
+
+
+STAGES = (
+    sql_stage("analysis/actual_vs_expected"),
+    Stage([BENCHMARKS], (), write_benchmarks),
+    sql_stage("analysis/profit_comparisons"),
+    sql_stage("analysis/return_on_capital"),
+    Stage([UNTRACED], ("analysis/untraced_profit",), reconcile_untraced),
+)

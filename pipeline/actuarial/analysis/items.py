@@ -1,10 +1,25 @@
 """The items of the analysis, in their order, each under the source of profit that reports it."""
 
 from dataclasses import dataclass
+from operator import add
+from typing import Literal
 
-from pipeline.actuarial.experience import Variance
-from pipeline.office.analysis_settings import ProfitSource
-
+ProfitSource = Literal[
+    "capital_earnings",
+    "planned_margins",
+    "acquisition",
+    "maintenance",
+    "mortality",
+    "morbidity",
+    "discontinuance",
+    "investment",
+    "earning_rates",
+    "assumptions",
+    "loss_recognition",
+    "tax",
+    "other",
+    "untraced",
+]
 SOURCES: dict[str, ProfitSource] = {
     "interest_on_capital": "capital_earnings",
     "planned_margins": "planned_margins",
@@ -48,13 +63,31 @@ SOURCES: dict[str, ProfitSource] = {
 
 
 @dataclass(frozen=True)
+class Variance:
+    """An effect on profit, in the three parts of Edwards and Swinhoe (1996), section 4.3."""
+
+    cash_flow: float = 0.0
+    bel: float = 0.0
+    margin: float = 0.0
+    invested: float = 0.0
+    """The mean assets on which `cash_flow` includes the expected interest."""
+    outlook: float = 0.0
+    """The change in the value of the profits still to come."""
+
+    @property
+    def total(self) -> float:
+        return self.cash_flow + self.bel + self.margin
+
+    def __add__(self, other: "Variance") -> "Variance":
+        return Variance(*map(add, vars(self).values(), vars(other).values()))
+
+    def __mul__(self, factor: float) -> "Variance":
+        return Variance(*(part * factor for part in vars(self).values()))
+
+
+@dataclass(frozen=True)
 class Line:
     item: str
     variance: Variance
     is_new: bool = False
     side: str = "gross"
-
-
-def planned(expected: Variance) -> Variance:
-    """Expected profit is a release of margins, whatever cash and BEL it passes through."""
-    return Variance(margin=expected.total, invested=expected.invested)

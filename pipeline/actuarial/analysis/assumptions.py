@@ -1,0 +1,54 @@
+"""Moves today's policies from the old basis to today's, one kind of assumption at a time."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+from pipeline.actuarial.assumptions import Decrement, ProductBasis
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.experience import Values, added, less, values_of
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.projection.streams import ProjectionBasis
+from pipeline.actuarial.terms import Supplied
+
+_KINDS = {
+    "assumption_mortality": ("mortality",),
+    "assumption_morbidity": ("tpd", "trauma", "incidence", "loss_ratio"),
+    "assumption_terminations": ("termination", "recovery_share"),
+    "assumption_lapses": ("lapses",),
+    "assumption_commission": ("commission",),
+}
+"""In the order in which they change. Unit costs come last, and so need no projection."""
+
+
+def changed_bases(basis: ProjectionBasis, today: ProductBasis) -> dict[str, ProjectionBasis]:
+    """By item, the basis once that kind of assumption and the earlier ones are today's."""
+    bases = {}
+    for item, names in _KINDS.items():
+        if any(_rates(basis.assumed, name) != _rates(today, name) for name in names):
+            assumed = basis.assumed.model_copy(update={n: getattr(today, n) for n in names})
+            bases[item] = basis = replace(basis, assumed=assumed)
+    return bases
+
+
+def assumption_changes(
+    group: Group, start: str, products: list[Mapping[str, CashFlows]]
+) -> dict[str, Values]:
+    """By item, the change in each flow's value, from products' flows on `start` and each step."""
+    curve = group.curve()
+    steps = defaultdict(list)
+    for flows in products:
+        for (_, before), (item, after) in pairwise(flows.items()):
+            steps[item].append(less(values_of(after, curve), values_of(before, curve)))
+    changes = {item: added(steps[item]) for item in _KINDS if item in steps}
+    so_far = added([values_of(group.flows.all(start), curve), *changes.values()])
+    is_supplied = any(isinstance(terms, Supplied) for terms in group.products.values())
+    last = "assumption_other" if is_supplied else "assumption_expenses"
+    return changes | {last: less(values_of(group.flows.all("best_estimate"), curve), so_far)}
+
+
+def _rates(basis: ProductBasis, name: str) -> object:
+    """An assumption without the note of its source."""
+    rates = getattr(basis, name)
+    return rates.model_dump(exclude={"source"}) if isinstance(rates, Decrement) else rates

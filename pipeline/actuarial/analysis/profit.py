@@ -1,0 +1,156 @@
+"""Puts the groups' and funds' items together, after tax and in cents."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from pipeline.actuarial.analysis.claims import ClaimCost
+from pipeline.actuarial.analysis.funds import FundAnalysis, OfficeYear
+from pipeline.actuarial.analysis.groups import GroupAnalysis, analyse_group
+from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
+from pipeline.actuarial.analysis.outlook import Outlook, release_rate
+from pipeline.actuarial.analysis.year import Period
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.projection.exposure import CAUSES
+
+_EXPECTED = ("planned_margins", "interest_on_capital")
+_FROM_MOVEMENTS = (*CAUSES, "alterations")
+
+
+@dataclass(frozen=True)
+class ProfitItem:
+    fund: str
+    product_group: str | None
+    side: str
+    business: str
+    item: str
+    source: str
+    position: int
+    cash_flow_variance: Decimal
+    bel_variance: Decimal
+    margin_variance: Decimal
+    amount: Decimal
+    before_tax: Decimal
+    next_year_effect: Decimal
+    is_derived: bool = False
+
+    @property
+    def is_nil(self) -> bool:
+        parts = (self.cash_flow_variance, self.bel_variance, self.margin_variance)
+        return not (any(parts) or self.next_year_effect)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    fund: str
+    product_group: str | None
+    item: str
+    amount: Decimal
+
+
+def analyse_profit(office: OfficeYear) -> tuple[list[ProfitItem], list[ClaimCost], list[Forecast]]:
+    analyses = []
+    for year, kind in office.groups:
+        undivided = {entry.item for entry in office.undivided_cash(year.group.fund)}
+        analyses.append(analyse_group(year, kind, office.posted(year.group.name), undivided))
+    next_return = Period.on(office.risk_free, 12).rate
+    items: list[ProfitItem] = []
+    forecast: list[Forecast] = []
+    for fund in office.funds:
+        analysis = FundAnalysis(office, fund, analyses)
+        for each in analysis.groups:
+            items += _group_items(each, office.outlooks[each.year.group.name], next_return)
+        items += _fund_items(analysis, next_return)
+        # The only residual of the fund: the Life Act's profit, less everything else.
+        untraced = fund.profit - sum(row.amount for row in items if row.fund == fund.name)
+        items.append(_item(fund.name, None, Line("untraced", Variance(float(untraced)))))
+        forecast += _forecast(analysis, items, next_return)
+    items.sort(key=lambda row: (row.fund, row.product_group or "", row.position))
+    derived = _FROM_MOVEMENTS if office.are_movements_derived else ()
+    items = [replace(row, is_derived=row.item in derived) for row in items]
+    return items, [cost for each in analyses for cost in each.claim_costs], forecast
+
+
+def _forecast(analysis: FundAnalysis, items: list[ProfitItem], rate: float) -> Iterator[Forecast]:
+    """Where nothing is projected, the planned margins carry on at this period's pace."""
+    planned = [row for row in items if row.item == "planned_margins"]
+    for group in (each.year.group for each in analysis.groups):
+        so_far = sum(row.amount for row in planned if row.product_group == group.name)
+        amount = float(so_far) * 12 / group.months_elapsed
+        if outlook := analysis.office.outlooks[group.name]:
+            amount = outlook.next_year * (1 - _tax_rate(group))
+        yield Forecast(group.fund, group.name, "planned_margins", _cents(amount))
+    interest = analysis.fund.closing_capital * rate * (1 - analysis.tax_rate)
+    yield Forecast(analysis.fund.name, None, "interest_on_capital", _cents(interest))
+
+
+def _tax_rate(group: Group) -> float:
+    """A participating group's lines are already after tax."""
+    return 0.0 if group.is_participating else group.tax_rate
+
+
+def _group_items(
+    analysis: GroupAnalysis, outlook: Outlook | None, interest: float
+) -> Iterator[ProfitItem]:
+    """Next year gains a year's part of any future profits added, and interest on a variance."""
+    group, release = analysis.year.group, release_rate(analysis.year.group, outlook)
+    always_shown = ("gross", False, "planned_margins")
+    totals = defaultdict(Variance, {always_shown: Variance()})
+    for line in analysis.lines:
+        totals[line.side, line.is_new, line.item] += line.variance
+    for (side, is_new, item), variance in sorted(totals.items()):
+        later = variance.outlook * release + variance.total * interest * (item not in _EXPECTED)
+        line = Line(item, variance, is_new, side)
+        row = _item(group.fund, group.name, line, _tax_rate(group), later)
+        if not row.is_nil or (side, is_new, item) == always_shown:
+            yield row
+    yield _item(group.fund, group.name, Line("untraced", Variance(analysis.untraced)))
+
+
+def _fund_items(analysis: FundAnalysis, next_return: float) -> Iterator[ProfitItem]:
+    fund, interest = analysis.fund, next_return * (1 - analysis.tax_rate)
+    before_tax: dict[str, float] = defaultdict(float)
+    after_tax: dict[str, float] = defaultdict(float)
+    for each in analysis.items():
+        before_tax[each.item] += each.before_tax
+        after_tax[each.item] += each.before_tax * (1 - each.tax_rate)
+    for item, amount in after_tax.items():
+        later = amount * interest * (item not in _EXPECTED)
+        row = _item(fund.name, None, Line(item, Variance(amount)), later=later)
+        if not row.is_nil:
+            yield replace(row, before_tax=_cents(before_tax[item]))
+    adjusted: dict[str | None, float] = defaultdict(float)
+    for entry in analysis.office.entries:
+        if entry.is_adjustment and entry.fund == fund.name:
+            adjusted[entry.product_group] -= entry.amount
+    for group, amount in adjusted.items():
+        yield _item(fund.name, group, Line("manual_adjustments", Variance(amount)))
+
+
+def _cents(amount: float) -> Decimal:
+    return Decimal(round(amount * 100)).scaleb(-2)
+
+
+def _item(
+    fund: str, group: str | None, line: Line, tax_rate: float = 0.0, later: float = 0.0
+) -> ProfitItem:
+    """The total is rounded once, and the largest part takes up the cent that rounding may leave."""
+    net = line.variance * (1 - tax_rate)
+    parts = [_cents(net.cash_flow), _cents(net.bel), _cents(net.margin)]
+    parts[parts.index(max(parts, key=abs))] += _cents(net.total) - sum(parts)
+    return ProfitItem(
+        fund=fund,
+        product_group=group,
+        side=line.side,
+        business="new_business" if line.is_new else "in_force" if group else "fund",
+        item=line.item,
+        source=SOURCES[line.item],
+        position=list(SOURCES).index(line.item) + 1,
+        cash_flow_variance=parts[0],
+        bel_variance=parts[1],
+        margin_variance=parts[2],
+        amount=_cents(net.total),
+        before_tax=_cents(line.variance.total),
+        next_year_effect=_cents(later * (1 - tax_rate)),
+    )

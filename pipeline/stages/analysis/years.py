@@ -1,0 +1,139 @@
+"""Reads each product group's year, for the analysis of its profit."""
+
+from pipeline.actuarial.analysis.accounts import AccountYear
+from pipeline.actuarial.analysis.groups import Kind
+from pipeline.actuarial.analysis.participating import Conventional, ParticipatingYear
+from pipeline.actuarial.analysis.projected import MarginOnClaims, ProjectedYear
+from pipeline.actuarial.analysis.schemes import SchemePremiums, SchemeYear, Unearned
+from pipeline.actuarial.analysis.year import AssetPool, GroupYear, business_of, expected_basis
+from pipeline.actuarial.bonuses import Bonus
+from pipeline.actuarial.cash_flows import NO_FLOWS
+from pipeline.actuarial.credit import TreatyRisk
+from pipeline.actuarial.experience import Actuals
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.margins import ResetSteps
+from pipeline.actuarial.projection.exposure import CAUSES
+from pipeline.actuarial.supporting_assets import SupportingAssets
+from pipeline.actuarial.terms import Account, GroupRisk, Supplied
+from pipeline.office.analysis_settings import Budget
+from pipeline.stages.analysis.reprojection import at_old_inflation, project_changes
+from pipeline.stages.analysis.run_off import read_balances, rows_of
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating.bonuses import read_participating_accounts
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.expected_year import gap_basis, read_paths
+from pipeline.stages.projection.pools import find_pool
+from pipeline.stages.projection.projection_bases import first_basis
+from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.warehouse.records import from_row
+
+READS = (
+    *("year_flows", "cash_flows", "liability_components", "claims_reserves", "margin_resets"),
+    *("own_credit", "vsa", "participating_profit", "projection/account_balances"),
+    *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
+)
+
+
+def read_year(
+    valuation: Valuation,
+    group: Group,
+    actuals: Actuals,
+    pools: dict[str | None, AssetPool],
+    budget: Budget | None,
+) -> GroupYear:
+    """`pools` are the groups' own by name, and under None its fund's general one."""
+    store, opened = valuation.store, valuation.opening_date
+    paths = read_paths(store, group.name)
+    supplied = [name for name, terms in group.products.items() if isinstance(terms, Supplied)]
+    business = {}
+    for is_new in (False, True):
+        basis = expected_basis(group, is_new)
+        flows = cell_flows(store, basis, supplied, is_new) if supplied else NO_FLOWS
+        business[is_new] = business_of(group, is_new, paths[is_new], flows, actuals)
+    budgeted = budget.new_premiums.get(group.name) if budget else None
+    sold = budgeted is not None and store.value("analysis/new_premiums", group.name, valuation.date)
+    return GroupYear(
+        group=group,
+        old=business[False],
+        new=business[True],
+        components=read_balances(valuation, "liability_components", "component", group),
+        claims_reserves=read_balances(valuation, "claims_reserves", "reserve", group),
+        earlier_ibnr_share=store.value("analysis/earlier_ibnr", group.name, opened) or 0.0,
+        opening_claims=actuals.opening_claims,
+        opening_risk_free=valuation.bases.risk_free(opened),
+        opening_treaties=_opening_treaties(valuation, group),
+        opening_tax_rate=valuation.bases.policy_tax_rate(group.name, opened),
+        pool=pools.get(group.asset_pool, pools[None]),
+        general_pool=pools[None],
+        budgeted_sales=(budgeted or 0.0) * group.months_elapsed / 12 / sold if sold else None,
+        has_claims=valuation.office.declares("claims"),
+    )
+
+
+def _opening_treaties(valuation: Valuation, group: Group) -> list[TreatyRisk]:
+    assumed = valuation.office.basis(valuation.opening_date).impairment
+    treaties = []
+    for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
+        products = [product for product, terms in group.products.items() if terms.treaty == name]
+        ceded = cell_flows(valuation.store, "expected", products, flow="reinsurance_recoveries")
+        recoveries = ceded.value("reinsurance_recoveries", group.curve("expected"))
+        treaties.append(TreatyRisk(assumed[name].rate if name in assumed else 0.0, recoveries))
+    return treaties
+
+
+def read_kind(valuation: Valuation, group: Group, actuals: Actuals) -> Kind:
+    if group.is_participating:
+        return _participating(valuation, group)
+    if isinstance(group.terms, Account):
+        return AccountYear(find_pool(valuation, group), at_old_inflation(valuation, group))
+    if isinstance(group.terms, GroupRisk):
+        return _schemes(valuation, group, actuals)
+    resets = rows_of(valuation, "margin_resets", group)
+    on_claims = rows_of(valuation, "open_claim_margins", group)
+    return ProjectedYear(
+        resets={row["side"]: from_row(ResetSteps, row) for row in resets},
+        on_claims={row["side"]: from_row(MarginOnClaims, row) for row in on_claims},
+        own_credit_gain=float(sum(row["gain"] for row in rows_of(valuation, "own_credit", group))),
+        assumption_changes=project_changes(valuation, group, "basis_1"),
+        at_old_inflation=at_old_inflation(valuation, group),
+    )
+
+
+def _participating(valuation: Valuation, group: Group) -> ParticipatingYear:
+    vsa = from_row(SupportingAssets, *rows_of(valuation, "vsa", group))
+    bonus = from_row(Bonus, *rows_of(valuation, "bonuses", group))
+    if not group.is_conventional:
+        return ParticipatingYear(vsa, bonus, read_participating_accounts(valuation, group))
+    (profit,) = rows_of(valuation, "participating_profit", group)
+    policies = Conventional(
+        bases=read_bonus_bases(valuation, group),
+        scenarios=read_guarantee_scenarios(valuation, group),
+        bonuses_paid=float(profit["bonuses_paid"] or 0),
+        gap_bases={cause: gap_basis(cause) for cause in CAUSES},
+        assumption_changes=project_changes(valuation, group, "old_basis"),
+    )
+    return ParticipatingYear(vsa, bonus, policies)
+
+
+def _schemes(valuation: Valuation, group: Group, actuals: Actuals) -> SchemeYear:
+    unearned = {
+        (row["product"], row["is_new"], row["is_closing"]): from_row(Unearned, row)
+        for row in valuation.store.rows("analysis/unearned_premiums")
+    }
+    flows = [row for row in rows_of(valuation, "year_flows", group) if row["flow"] == "premiums"]
+
+    def premiums_of(product: str, is_new: bool) -> SchemePremiums:
+        rows = (row for row in flows if (row["product"], row["is_new"]) == (product, is_new))
+        paid = on_old_terms = float(sum(sum(row["at_start"] + row["at_end"]) for row in rows))
+        if group.has_policy_cash:
+            paid = actuals.by_product[is_new].get(product, {}).get("premiums", 0.0)
+        opening, closing = (unearned.get((product, is_new, at), Unearned()) for at in (False, True))
+        return SchemePremiums(product, is_new, paid, on_old_terms, opening, closing)
+
+    premiums = [premiums_of(name, new) for name in sorted(group.products) for new in (False, True)]
+    assumed = {
+        name: valuation.bases.product(name, first_basis(valuation, name, valuation.opening_date))
+        for name in (each.product for each in premiums if each.earned or each.on_old_terms)
+    }
+    return SchemeYear(premiums, assumed)
