@@ -13,26 +13,19 @@ with new_benefits as (
     end
 ),
 
-declared_rates as (
-    select
-        product_group,
-        factor as rate
-    from opening_position
-    where item = 'declared_bonus_rate'
-),
-
 opening_benefits as not materialized (
     -- The bonus declared at the opening date attaches the next day, so the extract lacks it.
     select
         opening_policies.* replace (
-            opening_policies.bonuses + coalesce(declared_rates.rate, 0) * (
+            opening_policies.bonuses + coalesce(declared.factor, 0) * (
                 opening_policies.sum_insured
                 + if(products.bonus_style = 'compound', opening_policies.bonuses, 0)
             ) as bonuses
         )
     from opening_policies
     inner join products on opening_policies.product = products.product
-    left join declared_rates on products.product_group = declared_rates.product_group
+    left join opening_position as declared
+        on products.product_group = declared.product_group and declared.item = 'declared_bonus_rate'
     cross join valuation_dates as dates
     where opening_policies.commencement_date <= dates.opening_date
 ),
@@ -122,14 +115,7 @@ claims_by_date as (
 ),
 
 open_claims as (
-    select
-        claims.population,
-        claims.claim_id,
-        claims.policy_id,
-        claims.benefit_id,
-        claims.claim_count,
-        claims.incidence_date,
-        claims.benefit_start_date
+    select claims.*
     from claims_by_date as claims
     inner join products on claims.product = products.product
     where claims.status = 'in_payment' and products.kind = 'disability_income'

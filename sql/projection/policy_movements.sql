@@ -10,7 +10,9 @@ with delivered as (
     from movements
 ),
 
-issued as (
+counted as (
+    select * from derived_exits
+    union all by name
     select
         changes.policy_id,
         changes.benefit_id,
@@ -26,16 +28,11 @@ issued as (
     where changes.is_new
 ),
 
-counted as (
-    select * from issued
-    union all by name
-    select * from derived_exits
-),
-
 moved as (
     -- A policy leaves with the amounts that it entered the year with.
     select
         counted.*,
+        true as is_derived,
         counted.policy_count * changes.sum_insured as sum_insured,
         counted.policy_count * changes.annual_premium as annual_premium,
         counted.policy_count * changes.bonuses as bonuses,
@@ -48,52 +45,34 @@ moved as (
             and counted.product = changes.product
 ),
 
-staying as (
-    select
-        *,
-        policy_count - exit_count as stayed
-    from listing_changes
-),
-
 altered as (
     select
-        staying.policy_id,
-        staying.benefit_id,
-        staying.product,
+        policy_id,
+        benefit_id,
+        product,
         'alteration' as movement,
         dates.valuation_date as movement_date,
+        true as is_derived,
         true as is_date_assumed,
-        staying.file,
-        staying.line,
-        round(staying.closing_count - staying.stayed, 9) as policy_count,
-        round(
-            staying.closing_count * staying.closing_sum_insured
-            - staying.stayed * staying.sum_insured, 4
-        ) as sum_insured,
-        round(
-            staying.closing_count * staying.closing_premium
-            - staying.stayed * staying.annual_premium, 4
-        ) as annual_premium,
-        round(staying.closing_count * staying.closing_bonuses - staying.stayed * staying.bonuses, 4)
-            as bonuses,
-        round(staying.closing_count * staying.closing_units - staying.stayed * staying.units, 4)
-            as units
-    from staying
+        file,
+        line,
+        changes.policy_count - exit_count as stayed,
+        round(closing_count - stayed, 9) as policy_count,
+        round(closing_count * closing_sum_insured - stayed * changes.sum_insured, 4) as sum_insured,
+        round(closing_count * closing_premium - stayed * changes.annual_premium, 4)
+            as annual_premium,
+        round(closing_count * closing_bonuses - stayed * changes.bonuses, 4) as bonuses,
+        round(closing_count * closing_units - stayed * changes.units, 4) as units
+    from listing_changes as changes
     cross join valuation_dates as dates
 ),
 
 every_movement as (
     select * from delivered
     union all by name
-    select
-        *,
-        true as is_derived
-    from moved
+    select * from moved
     union all by name
-    select
-        *,
-        true as is_derived
-    from altered
+    select * from altered
     where abs(policy_count) + abs(sum_insured) + abs(annual_premium) + abs(bonuses) + abs(units) > 0
 )
 

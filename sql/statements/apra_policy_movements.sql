@@ -33,12 +33,8 @@ entries as (
         0 as sum_insured,
         policy_count * annual_premium as annual_premium
     from in_force
-    where
-        unless_paid_up(status, annual_premium) != annual_premium
-        and exists (
-            select 1 from movement_source as origin
-            where not origin.is_derived
-        )
+    cross join movement_source as origin
+    where not origin.is_derived and unless_paid_up(status, annual_premium) != annual_premium
     union all
     select
         product,
