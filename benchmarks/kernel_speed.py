@@ -50,8 +50,19 @@ class Product:
         return [result for (result,) in _on_threads(tasks, threads)]
 
 
-def kernel_seconds(results: Sequence[Projection]) -> float:
-    return sum(sum(result.kernel_seconds) for result in results)
+def kernel_seconds(product: Product) -> float:
+    """The processor time that one projection spends in the compiled loops."""
+    seconds = []
+
+    def timed(loop: Callable[..., None], *arguments: object) -> None:
+        seconds.append(_timed(partial(loop, *arguments), time.thread_time))
+
+    loops: dict[str, Any] = {
+        name: partial(timed, getattr(run, name)) for name in ("project_lanes", "project_income")
+    }
+    with mock.patch.multiple(run, **loops):
+        product.project()
+    return sum(seconds)
 
 
 def by_product(root: Path) -> dict[str, float]:
@@ -60,7 +71,7 @@ def by_product(root: Path) -> dict[str, float]:
     with open_valuation(root, Office.open(root).dates()[0]) as valuation:
         for name in valuation.points.products("in_force"):
             product = Product(valuation, name)
-            seconds = min(kernel_seconds(product.project()) for _ in range(2))
+            seconds = min(kernel_seconds(product) for _ in range(2))
             rates[name] = product.months / seconds / 1e6
     return rates
 
@@ -85,9 +96,8 @@ def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dic
     kernel, whole, heavylight = [], [], []
     for _ in range(ROUNDS):
         for _ in range(max(2, 100_000 // policies)):
-            start, results = time.process_time(), ours.project()
-            whole.append(time.process_time() - start)
-            kernel.append(kernel_seconds(results))
+            whole.append(_timed(ours.project))
+            kernel.append(kernel_seconds(ours))
         heavylight.append(_timed(lambda: theirs.RunModel(theirs.last_month)))
         theirs.RunOptimized()
         heavylight.append(_timed(theirs.RunOptimized))

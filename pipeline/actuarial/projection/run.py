@@ -1,8 +1,7 @@
 """Projects a book on any number of bases."""
 
-import time
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,8 +43,6 @@ class Projection:
     """Present values by policy, if they were asked for."""
     cash_flows: dict[Flow, Floats]
     """By [cell, inside or outside the contract boundary, start or end of the month, month]."""
-    kernel_seconds: list[float] = field(default_factory=list)
-    """The processor time of each call to the kernel."""
 
 
 def project(
@@ -203,7 +200,7 @@ class _Batch:
         """`policies` is the length of the result's values, or 0 if none are wanted."""
         described, continuances = _describe(self.profiles, self.terms, self.treaty, basis)
         for periods in zip(*described, strict=True):
-            streams, values, totals = self._project_leg(periods, basis, result.kernel_seconds)
+            streams, values, totals = self._project_leg(periods, basis)
             if not np.isfinite(values.sum()):
                 row = int(np.argmin(np.isfinite(values).all(axis=0)))
                 gaps = [self.profiles.gap(row), *(each.gap(row) for each in continuances)]
@@ -219,17 +216,15 @@ class _Batch:
                         result.values[flow][self.rows] += scale * values[place]
 
     def _project_leg(
-        self, periods: Sequence[Leg], basis: ProjectionBasis, seconds: list[float]
+        self, periods: Sequence[Leg], basis: ProjectionBasis
     ) -> tuple[list[packing.Shares], Floats, Floats]:
         *places, months = self.shape
         streams, policies, rates = packing.pack(self.profiles, self.layout, periods, basis, months)
         claims = packing.pack_claims(self.profiles, periods)
         values = np.zeros((len(streams), len(self.profiles.book)))
         totals = np.zeros((*places, len(streams), months))
-        began = time.thread_time()
         if streams and claims:
             project_income(claims, policies, rates, values, totals)
         elif streams:
             project_lanes(self.layout.order, self.layout.blocks, policies, rates, values, totals)
-        seconds.append(time.thread_time() - began)
         return streams, values, totals
