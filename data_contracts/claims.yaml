@@ -181,7 +181,6 @@ schema:
           its sign.
         severity: warning
         dimension: accuracy
-        tags: [check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
@@ -194,7 +193,7 @@ schema:
           declined, the same status and admission probability.
         severity: error
         dimension: consistency
-        tags: [unwaivable, check.signs_are_usual]
+        tags: [unwaivable]
         type: custom
         engine: lifeclose
         implementation:
@@ -205,7 +204,6 @@ schema:
           `scales: {amount: -1}` under extracts.claims in office.yaml, and likewise incurred_in_year.
         severity: error
         dimension: accuracy
-        tags: [check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
@@ -217,7 +215,6 @@ schema:
           such as `{amount: cents}`.
         severity: warning
         dimension: accuracy
-        tags: [check.units_look_right]
         type: custom
         engine: lifeclose
         implementation:
@@ -230,7 +227,6 @@ schema:
           {PRODUCT: monthly}}` for the policies.
         severity: warning
         dimension: accuracy
-        tags: [check.units_look_right]
         type: custom
         engine: lifeclose
         implementation:

@@ -65,7 +65,6 @@ schema:
           mapped the right way round.
         severity: error
         dimension: accuracy
-        tags: [check.signs_are_usual]
         type: custom
         engine: lifeclose
         implementation:
@@ -78,7 +77,6 @@ schema:
           `units`.
         severity: warning
         dimension: accuracy
-        tags: [check.units_look_right]
         type: custom
         engine: lifeclose
         implementation:

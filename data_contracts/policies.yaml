@@ -339,7 +339,7 @@ schema:
           extract's `units`, such as `{sum_insured: cents}`.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -351,7 +351,7 @@ schema:
           thousands. In office.yaml, set the extract's `units`, such as `{sum_insured: thousands}`.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -364,7 +364,7 @@ schema:
           office.yaml.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -377,7 +377,7 @@ schema:
           the extract's `units`; or, if they are right, the product's premium_range.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -390,7 +390,7 @@ schema:
           `{annual_premium: per_instalment}`; or, if they are right, the product's premium_range.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -402,7 +402,7 @@ schema:
           set the extract's `units: {waiting_months: days}` or `weeks` in office.yaml.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -416,7 +416,7 @@ schema:
           12 different periods is taken to have them worked out in months.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -433,7 +433,7 @@ schema:
           `units: {loading: per_cent}` in office.yaml.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -445,7 +445,7 @@ schema:
           life, take 1 from it under the extract's `derived` in office.yaml.
         severity: warning
         dimension: accuracy
-        tags: [shared, check.units_look_right]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -459,7 +459,7 @@ schema:
           "null"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -474,7 +474,7 @@ schema:
           `derived: {annual_premium: {PRODUCT: "0"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -487,7 +487,7 @@ schema:
           it in office.yaml, as with `derived: {sum_insured: {PRODUCT: "0"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -500,7 +500,7 @@ schema:
           office.yaml, as with `derived: {loading: {PRODUCT: "0"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -515,7 +515,7 @@ schema:
           "0"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -528,7 +528,7 @@ schema:
           {waiting_months: {PRODUCT: "null"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -542,7 +542,7 @@ schema:
           `derived: {premium_years: {PRODUCT: "null"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -557,7 +557,7 @@ schema:
           `derived: {units: {PRODUCT: "0"}}`.
         severity: warning
         dimension: consistency
-        tags: [shared, check.inputs_are_valued]
+        tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
@@ -570,7 +570,6 @@ schema:
           office.yaml; if not, correct the premium.
         severity: warning
         dimension: consistency
-        tags: [check.statuses_agree]
         type: custom
         engine: lifeclose
         implementation:
@@ -585,7 +584,6 @@ schema:
           at the valuation date, or correct the status_date.
         severity: warning
         dimension: timeliness
-        tags: [check.statuses_agree]
         type: custom
         engine: lifeclose
         implementation:
@@ -598,7 +596,6 @@ schema:
           extract if need be, or correct the status.
         severity: warning
         dimension: consistency
-        tags: [check.statuses_agree]
         type: custom
         engine: lifeclose
         implementation:
@@ -614,7 +611,6 @@ schema:
           status, or close the claim.
         severity: warning
         dimension: consistency
-        tags: [check.statuses_agree]
         type: custom
         engine: lifeclose
         implementation:
@@ -626,7 +622,6 @@ schema:
           movements. Correct the status or the movement, or their `codes` in office.yaml.
         severity: warning
         dimension: consistency
-        tags: [check.statuses_agree]
         type: custom
         engine: lifeclose
         implementation:

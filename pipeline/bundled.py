@@ -1,4 +1,4 @@
-"""Where the SQL, contracts and fixtures that ship with the program are."""
+"""Where the SQL, contracts, fixtures and manual that ship with the program are."""
 
 import shutil
 from pathlib import Path
@@ -8,7 +8,7 @@ DEMO_FOLDER = Path("demo-office")
 _PACKAGE = Path(__file__).parent
 
 
-def bundled(folder: Literal["sql", "data_contracts", "fixtures"]) -> Path:
+def bundled(folder: Literal["sql", "data_contracts", "fixtures", "docs"]) -> Path:
     """A wheel carries these folders inside the package; a checkout has them beside it."""
     packaged = _PACKAGE / "_bundled" / folder
     return packaged if packaged.is_dir() else _PACKAGE.parent / folder

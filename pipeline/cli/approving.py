@@ -1,5 +1,9 @@
 """An approver's commands, and where each date stands."""
 
+import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -30,7 +34,7 @@ def sign_off(
     from pipeline.stages import approval
 
     waivers = paired_waivers(waive or [], reason or [])
-    with progress(str(date), CHECKING) as advance:
+    with _recording_failures(office, date), progress(str(date), CHECKING) as advance:
         signed = approval.sign_off(office, date, by, waivers, advance)
     standing = Standing.of(Office.open(office), date)
     say(f"The data for {date} is signed off by {signed.signature}.")
@@ -43,6 +47,29 @@ def sign_off(
         say(f"Waived {rule}: {why}")
     say(f"Report: {standing.office.report_folder(date) / PAGE}")
     say(f"Next: {standing.next_step}")
+
+
+@contextmanager
+def _recording_failures(root: Path, day: datetime.date) -> Iterator[None]:
+    """Whether the sign-off is given or refused, the UI then shows the rules that failed."""
+    from pipeline.cli.display import console
+    from pipeline.control.standing import Standing
+    from pipeline.office.folder import Office
+
+    try:
+        yield
+    finally:
+        has_failures = False
+        with suppress(LifecloseError):  # The sign-off has said what is wrong with the office.
+            standing = Standing.of(Office.open(root), day)
+            has_failures = bool(standing.failures) and not standing.close
+        if has_failures:
+            from pipeline.orchestration.execution import record_sign_off
+
+            try:
+                record_sign_off(root, day)
+            except LifecloseError as error:
+                console(stderr=True).print(f"The UI does not show these checks. {error}")
 
 
 def close(office: OfficeFolder, date: RequiredDate, by: Approver) -> None:

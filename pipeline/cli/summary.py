@@ -75,11 +75,12 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
         )
     ]
     notes += _unused(store)
-    skipped = [stage for stage in catalogue.STAGES if not stage.applies(office)]
-    if names := [stage.name for stage in skipped if stage.name in _HEADLINE_STAGES]:
-        notes.append(
-            f"Not applicable to this office: {', '.join(map(_HEADLINE_STAGES.__getitem__, names))}."
-        )
+    if skipped := [
+        words
+        for table, words in _HEADLINES.items()
+        if not catalogue.STAGE_OF[table].applies(office)
+    ]:
+        notes.append(f"Not applicable to this office: {', '.join(skipped)}.")
     return notes + regimes.unproduced(store)
 
 
@@ -90,7 +91,7 @@ def _unused(store: Store) -> list[str]:
     return left_out + [f"Not used from {each}." for each in checked["unused_columns"] or ()]
 
 
-_HEADLINE_STAGES = {
+_HEADLINES = {
     "expense_allocation": "expense allocation",
     "claims_reserves": "claims reserves",
     "vsa": "VSA and bonuses",

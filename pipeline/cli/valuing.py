@@ -57,12 +57,11 @@ def _execute(office: Office, day: date, is_valuation: bool) -> None:
         require_opening_assumptions(log, day)
 
     from pipeline.orchestration.definitions import CHECK_JOB, VALUATION_JOB
-    from pipeline.orchestration.execution import ChecksFailedError, execute
+    from pipeline.orchestration.execution import FailedDataError, execute
 
     job, phases = (VALUATION_JOB, VALUING) if is_valuation else (CHECK_JOB, CHECKING)
     try:
         with progress(str(day), phases) as advance:
             execute(office.root, job, day, advance)
-    except ChecksFailedError as error:
-        reason = describe_failures(office, day) if "quality_results" in error.tables else error
-        raise LifecloseError(f"{reason}\nNothing was published.") from None
+    except FailedDataError:
+        raise LifecloseError(f"{describe_failures(office, day)}\nNothing was published.") from None

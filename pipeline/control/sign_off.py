@@ -6,6 +6,7 @@ from datetime import date
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import SignOff
 from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.control.steps import worded
 from pipeline.errors import LifecloseError, UsageError
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
@@ -27,7 +28,12 @@ def waived_rules(office: Office, day: date) -> dict[str, str]:
 
 def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, str]:
     if len(rules) != len(reasons) or not all(reason.strip() for reason in reasons):
-        raise UsageError("Each --waive RULE needs its own --reason TEXT.")
+        raise UsageError(
+            worded(
+                "Each --waive RULE needs its own --reason TEXT.",
+                "Each of the `waivers` needs a `reason`.",
+            )
+        )
     if len(set(rules)) < len(rules):
         raise UsageError("Waive each rule once.")
     return {rule: reason.strip() for rule, reason in zip(rules, reasons, strict=True)}
@@ -43,9 +49,10 @@ def draft_sign_off(
         for rule, reason in waivers.items()
         if (problem := _waiver_problem(by_rule.get(rule), reason))
     ]
+    waiver = worded("--waive and --reason", "its `rule` and a `reason` under `waivers`")
     problems += [
         f"{failure.summary}. "
-        + ("Mend it, or waive it with --waive and --reason." if failure.is_waivable else "Mend it.")
+        + (f"Mend it, or waive it with {waiver}." if failure.is_waivable else "Mend it.")
         for failure in failed
         if failure.blocks(waivers)
     ]

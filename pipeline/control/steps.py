@@ -1,22 +1,52 @@
-"""The command that takes a date on to its next state, ready to paste."""
+"""What takes a date on to its next state: a command ready to paste, or else a job in the UI."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 from typing import Literal
 
 from pipeline.office.folder import Office
 
 Action = Literal["check", "run", "sign-off", "close", "reopen"]
+JOBS = {"check": "check_data", "run": "run_valuation", "sign-off": "sign_off"}
+"""Those that are not named as their commands are."""
+_IS_IN_A_JOB = ContextVar("is_in_a_job", default=False)
+
+
+@contextmanager
+def naming_jobs() -> Iterator[None]:
+    """Within this, a message names the UI's jobs and their fields, and not commands and flags."""
+    token = _IS_IN_A_JOB.set(True)
+    try:
+        yield
+    finally:
+        _IS_IN_A_JOB.reset(token)
+
+
+def worded(with_flags: str, with_fields: str) -> str:
+    return with_fields if _IS_IN_A_JOB.get() else with_flags
 
 
 def command(office: Office, action: Action, day: date, waive: Iterable[str] = ()) -> str:
-    words = ["lifeclose", action, str(office.root), "--date", str(day)]
+    fields = {}
     if action not in ("check", "run"):
         approvers = office.settings.approvers
-        words += ["--by", approvers[0] if len(approvers) == 1 else "NAME"]
+        fields["by"] = approvers[0] if len(approvers) == 1 else "NAME"
     if action == "reopen":
-        words += ["--reason", "TEXT"]
+        fields["reason"] = "TEXT"
+    if _IS_IN_A_JOB.get():
+        job = f"the job {JOBS.get(action, action)}"
+        if not fields:
+            return f"{job} for {day}"
+        if waivers := ", ".join(f"{{rule: {rule}, reason: TEXT}}" for rule in waive):
+            fields["waivers"] = f"[{waivers}]"
+        form = ", ".join(f"{name}: {value}" for name, value in fields.items())
+        return f"{job}, with valuation_date: {day}, {form}"
+    words = ["lifeclose", action, str(office.root), "--date", str(day)]
+    for name, value in fields.items():
+        words += [f"--{name}", value]
     for rule in waive:
         words += ["--waive", rule, "--reason", "TEXT"]
     return shlex.join(words)

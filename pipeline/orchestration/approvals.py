@@ -1,5 +1,6 @@
 """An approver's jobs, and pruning. Each is a form and one call, as the command is."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -9,7 +10,7 @@ from pydantic import Field
 from pipeline.control.sign_off import paired_waivers
 from pipeline.control.upkeep import prune
 from pipeline.errors import UsageError
-from pipeline.orchestration.resources import explaining
+from pipeline.orchestration.checks import quality_as_signed
 from pipeline.stages import approval
 
 _OFFICE = {"office"}
@@ -41,20 +42,26 @@ class ReopenForm(Approval):
     reason: str = Field(description="Why it must be restated.")
 
 
-@dg.op(required_resource_keys=_OFFICE)
-def sign_off_data(context: dg.OpExecutionContext, config: SignOffForm) -> None:
+@dg.op(required_resource_keys=_OFFICE, out={})
+def sign_off_data(
+    context: dg.OpExecutionContext, config: SignOffForm
+) -> Iterator[dg.AssetCheckEvaluation]:
     """Sign off a date's data, its warnings and its expense apportionment."""
-    with explaining():
+    with context.resources.office.refusing():
         rules, reasons = [w.rule for w in config.waivers], [w.reason for w in config.waivers]
         root, waivers = context.resources.office.root, paired_waivers(rules, reasons)
-        signed = approval.sign_off(root, config.day(), config.by, waivers)
+        day = config.day()
+        try:
+            signed = approval.sign_off(root, day, config.by, waivers)
+        finally:
+            yield from quality_as_signed(root, day)
     context.log.info(f"Signed off by {signed.signature}, with fingerprint {signed.fingerprint}.")
 
 
 @dg.op(required_resource_keys=_OFFICE)
 def close_date(context: dg.OpExecutionContext, config: Approval) -> None:
     """Accept a date's basis and results, and make them final."""
-    with explaining():
+    with context.resources.office.refusing():
         closed = approval.close(context.resources.office.root, config.day(), config.by)
     context.log.info(f"Closed by {closed.signature}, with fingerprint {closed.fingerprint}.")
 
@@ -62,7 +69,7 @@ def close_date(context: dg.OpExecutionContext, config: Approval) -> None:
 @dg.op(required_resource_keys=_OFFICE)
 def reopen_date(context: dg.OpExecutionContext, config: ReopenForm) -> None:
     """Start a restatement of a closed date. The closed version is kept."""
-    with explaining():
+    with context.resources.office.refusing():
         root = context.resources.office.root
         reopened = approval.reopen(root, config.day(), config.by, config.reason)
     context.log.info(f"Version {reopened.version} was reopened by {reopened.signature}.")
@@ -71,7 +78,7 @@ def reopen_date(context: dg.OpExecutionContext, config: ReopenForm) -> None:
 @dg.op(required_resource_keys=_OFFICE)
 def prune_provisional(context: dg.OpExecutionContext) -> None:
     """Delete the provisional valuations that keep_provisional no longer keeps."""
-    with explaining():
+    with context.resources.office.refusing():
         pruned = prune(context.resources.office.root)
     context.log.info(f"Deleted: {', '.join(map(str, pruned)) or 'nothing'}.")
 

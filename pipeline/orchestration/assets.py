@@ -1,136 +1,170 @@
-"""Makes each stage's tables into assets, and its checks into asset checks."""
+"""Each step as a Dagster step, which brings its assets up to date and reports what it did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import dagster as dg
 
+from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import code_version
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
+from pipeline.orchestration import lineage, metadata
+from pipeline.orchestration.checks import check_key, check_spec, checks_of, evaluation, unselected
 from pipeline.orchestration.instance import DATES
-from pipeline.orchestration.metadata import definition_metadata
-from pipeline.orchestration.resources import OfficeSession, explaining
+from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION
+from pipeline.orchestration.resources import OfficeSession
 from pipeline.stages import catalogue
-from pipeline.stages.engine.session import source_of
-from pipeline.stages.engine.sources import EVERYTHING, SETTINGS, SOURCES, source_files
-from pipeline.stages.engine.stage import Check, Outcome, Stage
+from pipeline.stages.engine.stage import Stage
+from pipeline.stages.inputs.evidence import replace_reports
+from pipeline.stages.running import Run
 
-Result = dg.MaterializeResult[None] | dg.AssetCheckResult
-READINESS = "close_readiness"
-
-
-def files_asset(source: str) -> str:
-    return f"{source}_files"
-
-
-def source_assets() -> dg.AssetsDefinition:
-    about = {source: f"The date's {source} files, as delivered." for source in SOURCES}
-    about[SETTINGS] = "The settings, bases, tables, curves, corrections and opening position."
-
-    @dg.multi_asset(
-        name="source_files_read",
-        specs=[
-            dg.AssetSpec(files_asset(source), description=text, code_version="1", kinds={"file"})
-            for source, text in about.items()
-        ],
-        group_name="source_files",
-        partitions_def=DATES,
-        required_resource_keys={"office"},
-        can_subset=True,
-    )
-    def assets(context: dg.AssetExecutionContext) -> Iterator[Result]:
-        with explaining():
-            valuation = context.resources.office.valuation(context)
-            files = source_files(valuation.office, valuation.date, valuation.inputs)
-        for source in SOURCES:
-            own = files[source].keys() - (() if source == SETTINGS else files[SETTINGS])
-            if dg.AssetKey(files_asset(source)) in context.selected_asset_keys:
-                yield dg.MaterializeResult(
-                    asset_key=files_asset(source),
-                    metadata={"sha256": {name: files[source][name] for name in sorted(own)}},
-                    data_version=dg.DataVersion(valuation.sources[source]),
-                )
-
-    return assets
-
-
-def stage_assets(stage: Stage, office: Office) -> dg.AssetsDefinition:
-    checks = {check.name: check for check in stage.checks(office)}
-    # The settings reach every stage; drawing each of those edges would hide the rest.
-    source = source_of(stage)
-    is_drawn = not stage.reads or source not in (SETTINGS, EVERYTHING)
-    deps = [*stage.reads, *([files_asset(source)] if is_drawn else [])]
-
-    @dg.multi_asset(
-        name=stage.name,
-        specs=[
-            dg.AssetSpec(
-                table,
-                deps=deps,
-                description=about,
-                kinds={"duckdb"},
-                code_version=code_version(),
-                metadata=definition_metadata(table),
-            )
-            for table, about in stage.tables.items()
-        ],
-        check_specs=[
-            dg.AssetCheckSpec(
-                check.name,
-                asset=check.table,
-                description=check.description,
-                blocking=check.is_error,
-                partitions_def=DATES,
-            )
-            for check in checks.values()
-        ],
-        group_name=catalogue.STEP_OF[stage.name],
-        # Steps then come in the order in which the runner works.
-        op_tags={"dagster/priority": -catalogue.STAGES.index(stage)},
-        partitions_def=DATES,
-        required_resource_keys={"office"},
-    )
-    def assets(context: dg.AssetExecutionContext) -> Iterator[Result]:
-        session: OfficeSession = context.resources.office
-        with explaining():
-            done = session.runner(context).done(stage)
-            if {outcome.check for outcome in done.result.outcomes} != set(checks):
-                raise LifecloseError("The office's rules have changed. Reload the definitions.")
-        version = dg.DataVersion(done.result.version)
-        for table, metadata in done.metadata.items():
-            yield dg.MaterializeResult(asset_key=table, metadata=metadata, data_version=version)
-        for outcome in done.result.outcomes:
-            yield _check_result(checks[outcome.check], outcome)
-
-    return assets
-
-
-def _check_result(check: Check, outcome: Outcome) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(
-        asset_key=check.table,
-        check_name=check.name,
-        passed=outcome.passed,
-        severity=dg.AssetCheckSeverity.ERROR if check.is_error else dg.AssetCheckSeverity.WARN,
-        description=outcome.summary or None,
-    )
-
-
-@dg.asset(
-    name=READINESS,
-    deps=[catalogue.STAGES[-1].name],
-    description="What stands between the published valuation and its close.",
-    group_name="publication",
-    partitions_def=DATES,
-    required_resource_keys={"office"},
+Event = (
+    dg.MaterializeResult[None]
+    | dg.AssetCheckResult
+    | dg.AssetMaterialization
+    | dg.AssetCheckEvaluation
 )
-def close_readiness(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
-    """Fails unless the approver's sign-off and close are all that remain."""
-    with explaining():
-        office = context.resources.office.valuation(context).office
-        standing = Standing.of(office, date.fromisoformat(context.partition_key))
+_JOINED = ("load", "check")
+"""They are one Dagster step, because only the step that makes an asset can check it."""
+_NOT_TABLES = {
+    QUALITY_REPORT: (
+        "The data-quality report and the exceptions workbook, which an approver signs off.",
+        [*ASSETS["check"], *ASSETS["expenses"]],
+    ),
+    READINESS: ("Fails unless sign-off and close are all that remain.", [VALUATION]),
+}
+"""The publish step's other assets: what each is, and what it comes from."""
+
+
+def step_assets(office: Office) -> list[dg.AssetsDefinition]:
+    steps = [_JOINED, *([step] for step in catalogue.STEPS if step not in _JOINED)]
+    return [_step(office, names, place) for place, names in enumerate(steps)]
+
+
+def _step(office: Office, steps: Sequence[str], place: int) -> dg.AssetsDefinition:
+    stages = [stage for step in steps for stage in catalogue.STEPS[step]]
+    specs = [_spec(office, step, asset) for step in steps for asset in ASSETS[step]]
+    if "publish" in steps:
+        specs += [
+            dg.AssetSpec(name, deps=sources, description=about, group_name="publish")
+            for name, (about, sources) in _NOT_TABLES.items()
+        ]
+
+    @dg.multi_asset(
+        name="_and_".join(steps),
+        specs=specs,
+        check_specs=list(map(check_spec, checks_of(stages, office))),
+        partitions_def=DATES,
+        can_subset=True,
+        required_resource_keys={"office"},
+        op_tags={"dagster/priority": -place},
+    )
+    def step(context: dg.AssetExecutionContext) -> Iterator[Event]:
+        session: OfficeSession = context.resources.office
+        day = date.fromisoformat(context.partition_key)
+        selected = {key.to_user_string() for key in context.selected_asset_keys}
+        with session.refusing():
+            if "dagster/backfill" in context.run.tags and _is_closed(session, day):
+                yield from _skip(context, day, selected)
+                return
+            run = session.run(day)
+            is_whole = selected >= {asset for each in steps for asset in ASSETS[each]}
+            yield from _build(
+                context, run, stages if is_whole else _asked_for(context, run, stages)
+            )
+            yield from _finish(run, selected)
+
+    return step
+
+
+def _spec(office: Office, step: str, asset: str) -> dg.AssetSpec:
+    return dg.AssetSpec(
+        asset,
+        deps=lineage.dependencies(asset),
+        description=metadata.description(asset),
+        group_name=step,
+        code_version=code_version(),
+        metadata=metadata.of_definition(office, asset),
+    )
+
+
+def _asked_for(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> list[Stage]:
+    """Those that make the selected assets and checks."""
+    assets = {key.to_user_string() for key in context.selected_asset_keys}
+    tables = {table for asset in assets for table in lineage.tables_of(asset)}
+    checks = context.selected_asset_check_keys
+    asked = [
+        stage
+        for stage in stages
+        if tables & stage.tables.keys()
+        or checks & set(map(check_key, checks_of([stage], run.valuation.office)))
+    ]
+    return [*asked, *(catalogue.CHECK if QUALITY_REPORT in assets else ())]
+
+
+def _build(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> Iterator[Event]:
+    """What had to be rebuilt on the way is recorded too, and so are the checks of a failure."""
+    office, day = run.valuation.office, run.valuation.date
+    earlier, done = set(run.results), []
+
+    def is_news(stage: Stage) -> bool:
+        return stage.name not in earlier and not run.results[stage.name].is_reused
+
+    refusal = None
+    try:
+        for stage in run.bring_up_to_date(stages):
+            done.append(stage)
+            for asset in lineage.NAMES:
+                if lineage.tables_of(asset)[0] not in stage.tables:
+                    continue
+                if dg.AssetKey(asset) in context.selected_asset_keys:
+                    shown, version = metadata.of_result(run, stage, asset)
+                    yield dg.MaterializeResult(
+                        asset_key=asset, metadata=shown, data_version=dg.DataVersion(version)
+                    )
+                elif is_news(stage):
+                    yield metadata.materialisation(
+                        asset, day, *metadata.of_result(run, stage, asset)
+                    )
+    except LifecloseError as error:
+        refusal = error
+    for stage in done:
+        outcomes = {outcome.check: outcome for outcome in run.results[stage.name].outcomes}
+        for check in checks_of([stage], office):
+            if check_key(check) in context.selected_asset_check_keys:
+                yield dg.AssetCheckResult(**evaluation(office, day, check, outcomes[check.name]))
+            elif is_news(stage):
+                yield unselected(office, day, check, outcomes[check.name])
+    if refusal:
+        raise refusal
+
+
+def _finish(run: Run, selected: set[str]) -> Iterator[Event]:
+    office, day = run.valuation.office, run.valuation.date
+    if QUALITY_REPORT in selected:
+        if VALUATION not in run.results:  # Publishing writes it, with the other reports.
+            replace_reports(run.valuation)
+        shown = {"report": metadata.report_link(office, day, "quality_results")}
+        yield dg.MaterializeResult(asset_key=QUALITY_REPORT, metadata=shown)
+    if READINESS in selected:
+        standing = Standing.of(office, day)
         if obstacles := [each for each in standing.obstacles if not each.is_sign_off]:
             problems = " ".join(each.problem for each in obstacles)
             raise LifecloseError(f"It is not ready to close. {problems} Next: {obstacles[0].step}")
-        return dg.MaterializeResult(metadata={"state": standing.label, "next": standing.next_step})
+        state = {"state": standing.label, "next": standing.next_step}
+        yield dg.MaterializeResult(asset_key=READINESS, metadata=state)
+
+
+def _is_closed(session: OfficeSession, day: date) -> bool:
+    return AuditLog.read(Office.open(session.root)).closed(day) is not None
+
+
+def _skip(context: dg.AssetExecutionContext, day: date, selected: set[str]) -> Iterator[Event]:
+    """The closed figures are shown again, as Dagster fails a backfill that reports nothing."""
+    context.log.info(f"{day} is closed, so it is skipped.")
+    shown = metadata.of_closed(Office.open(context.resources.office.root), day, selected)
+    for asset in (*lineage.in_running_order(), *_NOT_TABLES):
+        if asset in selected:
+            yield dg.MaterializeResult(asset_key=asset, metadata=shown[asset])

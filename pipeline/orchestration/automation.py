@@ -16,12 +16,12 @@ from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB
-from pipeline.orchestration.assets import files_asset
 from pipeline.orchestration.instance import add_dates, end_abandoned_runs
+from pipeline.orchestration.metadata import DATA_VERSION, materialisation
 from pipeline.stages.engine.sources import SOURCES, source_versions, stamps
 from pipeline.warehouse.files import Warehouse
 
-_DATA_VERSION = "dagster/data_version"
+_CHANGED = {"status": "its files have changed since it was loaded"}
 
 
 def schedules(root: Path, settings: OperationsSettings, job: str) -> list[dg.ScheduleDefinition]:
@@ -106,13 +106,11 @@ def _changed_sources(
 ) -> Iterator[dg.AssetMaterialization]:
     versions = source_versions(office, day, inputs_of(office, day))
     for source in SOURCES:
-        key = dg.AssetKey(files_asset(source))
-        latest = dg.AssetRecordsFilter(key, asset_partitions=[str(day)])
+        latest = dg.AssetRecordsFilter(dg.AssetKey(source), asset_partitions=[str(day)])
         for record in instance.fetch_materializations(latest, limit=1).records:
             made = record.asset_materialization
-            if made and (made.tags or {}).get(_DATA_VERSION) != versions[source]:
-                tags = {_DATA_VERSION: versions[source]}
-                yield dg.AssetMaterialization(key, partition=str(day), tags=tags)
+            if made and (made.tags or {}).get(DATA_VERSION) != versions[source]:
+                yield materialisation(source, day, _CHANGED, versions[source])
 
 
 def _idle(waiting: dict[date, str]) -> dg.SkipReason:

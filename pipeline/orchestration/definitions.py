@@ -5,35 +5,32 @@ from pathlib import Path
 
 import dagster as dg
 
+from pipeline.control.steps import JOBS
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.orchestration import approvals
-from pipeline.orchestration.assets import READINESS, close_readiness, source_assets, stage_assets
+from pipeline.orchestration.assets import step_assets
 from pipeline.orchestration.automation import schedules, sensors
+from pipeline.orchestration.lineage import QUALITY_REPORT, READINESS
 from pipeline.orchestration.notices import notices
 from pipeline.orchestration.resources import office_resource
-from pipeline.orchestration.runner import Progress
-from pipeline.stages import catalogue
+from pipeline.stages.running import Progress
 
-CHECK_JOB = "check_data"
-VALUATION_JOB = "run_valuation"
+CHECK_JOB, VALUATION_JOB = JOBS["check"], JOBS["run"]
 PERIOD_END_JOB = "period_end"
 
 
-def build_definitions(root: Path, progress: Progress = lambda _: None) -> dg.Definitions:
+def build_definitions(root: Path, progress: Progress | None = None) -> dg.Definitions:
     office = Office.open(root)
     settings = operations_settings(office)
-    with warnings.catch_warnings():
-        # Checks on partitioned assets are in preview, which is why Dagster is pinned.
-        warnings.simplefilter("ignore", dg.PreviewWarning)
-        assets = [stage_assets(stage, office) for stage in catalogue.STAGES]
-    checked = [table for stage in catalogue.CHECK for table in stage.tables]
+    # Checks on partitioned assets are in preview, which is why Dagster is pinned.
+    warnings.filterwarnings("ignore", category=dg.PreviewWarning)
     return dg.Definitions(
-        assets=[source_assets(), *assets, close_readiness],
+        assets=step_assets(office),
         jobs=[
             dg.define_asset_job(
                 CHECK_JOB,
-                dg.AssetSelection.assets(*checked).upstream(),
+                dg.AssetSelection.assets(QUALITY_REPORT).upstream(),
                 description="Ingest and validate the extracts.",
             ),
             dg.define_asset_job(

@@ -1,6 +1,6 @@
 """Runs a job to its end in this process, and says why if it stops."""
 
-import warnings
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
@@ -9,37 +9,46 @@ from sqlalchemy.exc import DatabaseError
 
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
+from pipeline.orchestration.checks import quality_as_signed
 from pipeline.orchestration.definitions import build_definitions
 from pipeline.orchestration.instance import HISTORY_TAGS, dagster_home, open_instance
-from pipeline.orchestration.runner import Progress
+from pipeline.orchestration.lineage import ASSETS
+from pipeline.stages.running import Progress
 from pipeline.warehouse.files import office_lock
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _INTERRUPTED = "The run was interrupted. Run it again to carry on from there."
 
 
-class ChecksFailedError(LifecloseError):
-    """Blocking checks failed."""
-
-    def __init__(self, failed: dict[str, list[str]]) -> None:
-        super().__init__("\n".join(line for lines in failed.values() for line in lines))
-        self.tables = set(failed)
+class FailedDataError(LifecloseError):
+    """The extracts failed rules that stop the run."""
 
 
 def execute(root: Path, job: str, day: date, progress: Progress = lambda _: None) -> None:
-    office = Office.open(root)
-    with office_lock(office), warnings.catch_warnings():
-        warnings.simplefilter("ignore", dg.PreviewWarning)
-        resolved = build_definitions(root, progress).resolve_job_def(job)
-        try:
-            with open_instance(office) as instance:
-                result = resolved.execute_in_process(
-                    _QUIET, instance, day.isoformat(), raise_on_error=False, tags=HISTORY_TAGS
-                )
-        except DatabaseError as error:
-            problem = f"Dagster cannot record the run ({error.orig})"
-            remedy = "Check that there is room. Deleting this folder loses only the run history."
-            raise InputError(dagster_home(root), "", problem, remedy) from None
+    with office_lock(Office.open(root)):
+        _execute(root, build_definitions(root, progress).resolve_job_def(job), str(day))
+
+
+def record_sign_off(root: Path, day: date) -> None:
+    """Outside a run Dagster keeps only one result for a check and date, so this is a run."""
+
+    @dg.op(out={})
+    def record() -> Iterator[dg.AssetCheckEvaluation]:
+        yield from quality_as_signed(root, day)
+
+    _execute(root, dg.GraphDefinition("checks_at_sign_off", node_defs=[record]).to_job(), None)
+
+
+def _execute(root: Path, job: dg.JobDefinition, partition: str | None) -> None:
+    try:
+        with open_instance(Office.open(root)) as instance:
+            result = job.execute_in_process(
+                _QUIET, instance, partition, raise_on_error=False, tags=HISTORY_TAGS
+            )
+    except DatabaseError as error:
+        problem = f"Dagster cannot record the run ({error.orig})"
+        remedy = "Check that there is room. Deleting this folder loses only the run history."
+        raise InputError(dagster_home(root), "", problem, remedy) from None
     if not result.success:
         raise _reason(result)
 
@@ -48,21 +57,22 @@ def _reason(result: dg.ExecuteInProcessResult) -> Exception:
     ending = result.get_run_failure_event().job_failure_data.error
     if ending and ending.cls_name == "DagsterExecutionInterruptedError":
         return LifecloseError(_INTERRUPTED)
-    messages: dict[str, None] = {}
+    refusals: dict[str, None] = {}
     for event in result.get_step_failure_events():
         failure = event.step_failure_data
         if failure.user_failure_data:
-            messages[str(failure.user_failure_data.description)] = None
-        elif failure.error and failure.error.cls_name != "DagsterAssetCheckFailedError":
+            refusals[str(failure.user_failure_data.description)] = None
+        elif failure.error:
             cause = failure.error.cause or failure.error
             if "Query interrupted" in cause.message:  # DuckDB's word for Ctrl-C.
                 return LifecloseError(_INTERRUPTED)
             return RuntimeError(f"{event.step_key} failed:\n{cause.to_string()}")
-    if messages:
-        return LifecloseError("\n".join(messages))
-    failed: dict[str, list[str]] = {}
-    for check in result.get_asset_check_evaluations():
-        if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR:
-            lines = failed.setdefault(check.asset_key.to_user_string(), [])
-            lines.append(f"The check {check.check_name} failed: {check.description}")
-    return ChecksFailedError(failed) if failed else RuntimeError(f"The run failed: {ending}")
+    if not refusals:
+        return RuntimeError(f"The run failed: {ending}")
+    judged = {
+        check.asset_key.to_user_string()
+        for check in result.get_asset_check_evaluations()
+        if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
+    }
+    kind = FailedDataError if judged.intersection(ASSETS["load"]) else LifecloseError
+    return kind("\n".join(refusals))

@@ -1,70 +1,189 @@
-"""What the UI shows of a table: its shape, totals and code, and no value from a policy record."""
+"""What the UI shows of an asset: its meaning, totals and links, and no value from a policy."""
 
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.stages.catalogue import STEP_OF
-from pipeline.warehouse.sql_text import literal, named_sql, quoted
+from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import kept_database
+from pipeline.office.folder import Office
+from pipeline.orchestration.lineage import ASSETS, tables_of, workings
+from pipeline.reports import data_quality, valuation
+from pipeline.stages.catalogue import STAGE_OF, STEP_OF
+from pipeline.stages.engine.sources import SETTINGS
+from pipeline.stages.engine.stage import Stage
+from pipeline.stages.running import Run
+from pipeline.warehouse.files import open_checked
+from pipeline.warehouse.sql_text import named_sql
 from pipeline.warehouse.store import Store
 
+DATA_VERSION = "dagster/data_version"
+_METHOD_PAGES = {
+    "load": "reference/extracts",
+    "check": "reference/data-quality",
+    "expenses": "methods/expenses",
+    "opening": "operations/take-on",
+    "claims": "methods/claims-reserves",
+    "projection": "methods/projection",
+    "participating": "methods/participating",
+    "liabilities": "methods/margin-on-services",
+    "profit": "methods/participating",
+    "analysis": "methods/analysis-of-profit",
+    "risk": "methods/risk-margins",
+    "aasb17": "methods/aasb-17",
+    "statements": "methods/statements",
+    "publish": "operations/closing",
+}
+_OWN_PAGES = {
+    SETTINGS: "reference/settings",
+    "policy_movements": "methods/analysis-of-profit",
+    "adjustments": "methods/statements",
+    "embedded_value": "methods/market-and-embedded-value",
+}
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
 _FEWEST_RECORDS = 10
 """Below this, a total says too much about one person."""
-_MONEY = ("DECIMAL(18,2)", "DECIMAL(38,2)")
-_AMOUNTS = {"sum_insured", "annual_premium", "bel", "pv_premiums", "pv_benefits"}
-"""Totalled although they are not held in cents."""
-_SPLITS = {"side": ("gross", "reinsured"), "source": ("actual", "budget")}
-_HEADLINES = ("total_assets", "total_liabilities", "total_equity", "profit_after_tax")
-_REGIMES = ("aasb_1038", "apra_mos", "aasb_17", "apra_2023")
 
 
-def definition_metadata(table: str) -> dict[str, Any]:
-    if not (bundled("sql") / f"{STEP_OF[table]}/{table}.sql").exists():
-        return {}
-    return {"sql": dg.MetadataValue.md(f"```sql\n{named_sql(f'{STEP_OF[table]}/{table}')}```")}
+@dataclass(frozen=True)
+class _Totals:
+    """Rows that restate one another are never added together."""
+
+    of: str = ""
+    """Columns, or else every amount of money."""
+    by: str = "''"
+    where: str = "true"
+    weight: str = "1"
 
 
-def table_metadata(store: Store, table: str) -> dict[str, Any]:
-    relation = store.connection.table(table)
-    columns = dict(zip(relation.columns, map(str, relation.types), strict=True))
-    totals = _totals(table, columns)
-    select = ", ".join(["count(*)", *totals.values()])
-    ((rows, *sums),) = store.connection.execute(f"select {select} from {quoted(table)}").fetchall()
-    is_personal = rows < _FEWEST_RECORDS and _PERSONAL_KEYS.intersection(columns)
-    return {
-        "dagster/row_count": rows,
-        "dagster/column_schema": dg.TableSchema([dg.TableColumn(*c) for c in columns.items()]),
-        **{
-            label: round(float(total), 2)
-            for label, total in zip(totals, sums, strict=True)
-            if total is not None and not is_personal
-        },
+_COVER = "sum_insured annual_premium"
+_BEST_ESTIMATE = "basis = 'best_estimate'"
+_HEADLINES = "('total_assets', 'total_liabilities', 'total_equity', 'profit_after_tax')"
+_TOTALS = {
+    **dict.fromkeys(
+        ("policies", "new_business", "opening_policies"), _Totals(_COVER, weight="policy_count")
+    ),
+    **dict.fromkeys(("movements", "policy_movements"), _Totals(_COVER, "movement")),
+    **dict.fromkeys(
+        ("supplied_cash_flows", "group_cash_flows"),
+        _Totals("premiums claims expenses", "'undiscounted'", _BEST_ESTIMATE),
+    ),
+    **dict.fromkeys(("claims_reserves", "policy_liabilities"), _Totals(by="side")),
+    "ledger": _Totals(by="if(amount > 0, 'debit', 'credit')"),
+    "quality_results": _Totals("failed_rows", "severity"),
+    "expense_allocation": _Totals(by="source"),
+    "opening_position": _Totals(by="concat_ws(' ', side, item)"),
+    "claims_triangles": _Totals("claims incremental"),
+    "development_factors": _Totals("to_ultimate", "product_group", "lag = 0"),
+    "policy_values": _Totals("pv_premiums pv_benefits pv_expenses pv_commissions bel"),
+    "cash_flows": _Totals(
+        "list_sum(amounts)", "flow", f"{_BEST_ESTIMATE} and flow in ('premiums', 'claims')"
+    ),
+    "adjustments": _Totals(where="amount > 0"),
+    "analysis_of_profit": _Totals("amount", "source"),
+    "risk_margins": _Totals("amount", "side || ' ' || method"),
+    "embedded_value": _Totals(by="item"),
+    "aasb17_movements": _Totals(
+        by="side || ' closing ' || part", where="paragraph = 100 and step = 'closing'"
+    ),
+    "apra_policy_liabilities": _Totals("bel policy_liability", "side", "fund != 'total'"),
+    "statement_lines": _Totals(
+        "amount",
+        "regime || ' ' || line",
+        f"fund = 'total' and line in {_HEADLINES} "
+        "and statement in ('balance_sheet', 'income_statement')",
+    ),
+    "reconciliations": _Totals("1", "if(passed, 'passed', 'failed')"),
+}
+_UNNAMED = ("amount", "list_sum(amounts)", "1")
+
+
+def description(asset: str) -> str:
+    if asset == SETTINGS:
+        return "The office's funds, products, treaties, accounts, bases, tables and curves."
+    return STAGE_OF[asset].tables[asset]
+
+
+def of_definition(office: Office, asset: str) -> dict[str, Any]:
+    step = STEP_OF[tables_of(asset)[0]]
+    page = bundled("docs") / f"{_OWN_PAGES.get(asset, _METHOD_PAGES[step])}.md"
+    shown: dict[str, Any] = {
+        "method": dg.MetadataValue.path(page),
+        "reports": dg.MetadataValue.path(office.root.resolve() / "reports"),
     }
+    if tables := workings(asset):
+        rows = (f"| `{table}` | {STAGE_OF[table].tables[table]} |" for table in tables)
+        shown["workings"] = dg.MetadataValue.md("\n".join(["| Table | Holds |\n|---|---|", *rows]))
+    if asset != SETTINGS and (name := f"{step}/{asset}") in STAGE_OF[asset].sources:
+        shown["sql"] = dg.MetadataValue.md(f"```sql\n{named_sql(name)}```")
+    return shown
 
 
-def _totals(table: str, columns: dict[str, str]) -> dict[str, str]:
-    """Each total's label and SQL. Rows that restate one another are never added together."""
-    if table == "statement_lines":
+def report_link(office: Office, day: date, asset: str) -> dg.PathMetadataValue:
+    """A browser will not follow a link from the UI to a file, so it is a path to copy."""
+    is_data = asset in (*ASSETS["load"], *ASSETS["check"], *ASSETS["expenses"])
+    page = data_quality.PAGE if is_data else valuation.PAGE
+    return dg.MetadataValue.path(office.report_folder(day).resolve() / page)
+
+
+def of_result(run: Run, stage: Stage, asset: str) -> tuple[dict[str, Any], str]:
+    """What is shown of an asset that is up to date, and its data version."""
+    office, result = run.valuation.office, run.results[stage.name]
+    status = "reused, as nothing that it reads has changed" if result.is_reused else "computed"
+    shown = {
+        **totals(run.valuation.store, asset),
+        "status": status if stage.applies(office) else "not applicable",
+        "report": report_link(office, run.valuation.date, asset),
+    }
+    # That of a file is one that the sensor can work out without running anything.
+    return shown, run.valuation.sources.get(asset, result.version)
+
+
+def of_closed(office: Office, day: date, assets: Collection[str]) -> dict[str, dict[str, Any]]:
+    close = AuditLog.read(office).closed(day)
+    assert close
+    with open_checked(kept_database(office, close)) as store:
         return {
-            f"{regime} {line}": f"sum(amount) filter (fund = 'total' and regime = '{regime}' "
-            f"and line = '{line}' and statement in ('balance_sheet', 'income_statement'))"
-            for regime in _REGIMES
-            for line in _HEADLINES
+            asset: (totals(store, asset) if store.has(asset) else {})
+            | {"status": "closed, so skipped", "report": report_link(office, day, asset)}
+            for asset in assets
         }
-    if {"position", "step", "moment", "tolerance"}.intersection(columns):
-        return {}
-    kept = ["fund is distinct from 'total'"] if "fund" in columns else ["true"]
-    parts = {"": kept}
-    for name, values in _SPLITS.items():
-        if name in columns and (name == "side" or table == "expense_allocation"):
-            parts = {f"{value} ": [*kept, f"{name} = {literal(value)}"] for value in values}
-    count = " * policy_count" if table.endswith(("policies", "new_business")) else ""
-    return {
-        f"total {part}{name}": f"sum({quoted(name)}{count if 'policy_count' in columns else ''}) "
-        f"filter ({' and '.join(conditions)})"
-        for name, kind in columns.items()
-        if kind in _MONEY or (name in _AMOUNTS and kind == "DOUBLE")
-        for part, conditions in parts.items()
+
+
+def materialisation(
+    asset: str, day: date, shown: dict[str, Any], version: str
+) -> dg.AssetMaterialization:
+    """Of an asset that no step had selected."""
+    return dg.AssetMaterialization(
+        asset, partition=str(day), metadata=shown, tags={DATA_VERSION: version}
+    )
+
+
+def totals(store: Store, asset: str) -> dict[str, Any]:
+    if asset == SETTINGS:
+        counted = ("funds", "product_groups", "products", "treaties", "accounts")
+        return {table: len(store.connection.table(table)) for table in counted}
+    relation, chosen = store.connection.table(asset), _TOTALS.get(asset, _Totals())
+    columns = dict(zip(relation.columns, map(str, relation.types), strict=True))
+    shown: dict[str, Any] = {
+        "dagster/row_count": len(relation),
+        "dagster/column_schema": dg.TableSchema([dg.TableColumn(*c) for c in columns.items()]),
     }
+    added = chosen.of.split() or [name for name, kind in columns.items() if "DECIMAL" in kind]
+    if not added or not shown["dagster/row_count"]:
+        return shown
+    sums = ", ".join(f"sum({column} * {chosen.weight})::double" for column in added)
+    select = f"select {chosen.by}, count(*), {sums} from {asset} where {chosen.where}"
+    for part, rows, *amounts in store.connection.execute(
+        f"{select} group by 1 order by 1"
+    ).fetchall():
+        if rows >= _FEWEST_RECORDS or not _PERSONAL_KEYS.intersection(columns):
+            for column, amount in zip(added, amounts, strict=True):
+                words = ("total", part, "" if part and column in _UNNAMED else column)
+                if amount is not None:
+                    shown[" ".join(filter(None, words))] = round(amount, 2)
+    return shown

@@ -1,5 +1,6 @@
-"""The one resource: a run's hold on its office and working file."""
+"""The one resource: a run's hold on its office and working file, and its way of refusing."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -8,58 +9,53 @@ from pathlib import Path
 
 import dagster as dg
 
+from pipeline.control.steps import naming_jobs
 from pipeline.errors import LifecloseError
 from pipeline.orchestration.instance import alive
-from pipeline.orchestration.runner import Progress, Runner
-from pipeline.stages import catalogue
 from pipeline.stages.engine.session import open_valuation
-from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.running import Progress, Run
 
 
 @dataclass
 class OfficeSession:
-    """Opens the run's date when a step first asks for it, and keeps it open until the run ends."""
-
     root: Path
-    progress: Progress
+    progress: Progress | None
+    """Given by a command. Without it, the run was launched from the UI or by the daemon."""
     _held: ExitStack
-    _open: Valuation | None = None
-    _runner: Runner | None = None
+    _run: Run | None = None
 
-    def valuation(self, context: dg.AssetExecutionContext) -> Valuation:
-        if self._open is None:
-            day = date.fromisoformat(context.partition_key)
-            opened = open_valuation(self.root, day, catalogue.STAGES[-1] not in _planned(context))
-            self._open = self._held.enter_context(opened)
-        return self._open
+    def run(self, day: date) -> Run:
+        """The date is opened when a step first asks for it, and stays open until the run ends."""
+        if self._run is None:
+            valuation = self._held.enter_context(open_valuation(self.root, day))
+            self._run = Run(valuation, self.progress or (lambda _: None))
+        return self._run
 
-    def runner(self, context: dg.AssetExecutionContext) -> Runner:
-        if self._runner is None:
-            self._runner = Runner(self.valuation(context), _planned(context), self.progress)
-            self._held.callback(self._runner.stop)
-        return self._runner
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """A stop by data or a control is shown as its message alone, and is never retried."""
+        _show_tracebacks()
+        try:
+            yield
+        except LifecloseError as error:
+            # Dagster has no way to fail a step without a traceback, but it heeds this limit.
+            sys.tracebacklimit = 0
+            raise dg.Failure(str(error), allow_retries=False) from None
 
 
-def _planned(context: dg.AssetExecutionContext) -> list[Stage]:
-    steps = context.run.step_keys_to_execute or context.job_def.graph.node_dict
-    return [stage for stage in catalogue.STAGES if stage.name in steps]
+def _show_tracebacks() -> None:
+    vars(sys).pop("tracebacklimit", None)
 
 
-def office_resource(root: Path, progress: Progress) -> dg.ResourceDefinition:
+def office_resource(root: Path, progress: Progress | None) -> dg.ResourceDefinition:
     @dg.resource(description="The office folder, and its warehouse.")
     def office(context: dg.InitResourceContext) -> Iterator[OfficeSession]:
         with ExitStack() as held:
+            held.callback(_show_tracebacks)
             if context.run:
                 held.enter_context(alive(root, context.run.run_id))
+            if progress is None:
+                held.enter_context(naming_jobs())
             yield OfficeSession(root, progress, held)
 
     return office
-
-
-@contextmanager
-def explaining() -> Iterator[None]:
-    """A stop by data or a control is shown as its message, and is never retried."""
-    try:
-        yield
-    except LifecloseError as error:
-        raise dg.Failure(str(error), allow_retries=False) from None

@@ -30,7 +30,6 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         "conformity",
         Readable(),
         evidence="rejected_values",
-        family=f"{extract}_columns_follow_contract",
     )
     yield from _row_rules(extract)
     yield _trailer_rule(extract)
@@ -43,7 +42,6 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         severity="warning",
         is_waivable=True,
         evidence="source_files inner join earlier_files using (sha256)",
-        family="files_are_new",
     )
     yield Rule(
         f"{extract}_headings_are_clear",
@@ -56,7 +54,6 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         severity="warning",
         is_waivable=True,
         evidence="source_files where doubtful_columns is not null",
-        family="headings_are_clear",
     )
     yield Rule(
         f"{extract}_unused_columns_do_not_matter",
@@ -68,14 +65,10 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         severity="warning",
         is_waivable=True,
         evidence="source_files where notable_columns is not null",
-        family="unused_columns_do_not_matter",
     )
     if extract == "policies":
         yield from _exit_rules()
-    for entry in contract_of(extract).quality:
-        rule = written_rule(extract, entry)
-        is_inherited = "shared" in entry.get("tags", ()) and contract_of(extract).extends
-        yield replace(rule, family=f"{extract}_rows_are_sound") if is_inherited else rule
+    yield from (written_rule(extract, entry) for entry in contract_of(extract).quality)
 
 
 def _exit_rules() -> Iterator[Rule]:
@@ -103,8 +96,7 @@ def _opening_rules() -> Iterator[Rule]:
     """The opening in-force is projected too, and at take-on nothing else has checked it."""
     shared = [entry for entry in contract_of(OPENING).quality if "shared" in entry.get("tags", ())]
     written = [written_rule(OPENING, entry) for entry in shared if "unwaivable" in entry["tags"]]
-    for rule in (*_row_rules(OPENING), *written):
-        yield replace(rule, family=f"{OPENING}_follow_contract")
+    yield from (*_row_rules(OPENING), *written)
 
 
 def _trailer_rule(extract: str) -> Rule:
@@ -116,13 +108,10 @@ def _trailer_rule(extract: str) -> Rule:
         SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
         is_waivable=True,
         evidence="trailer_totals",
-        family="trailers_agree",
     )
 
 
 def written_rule(extract: str, entry: Document) -> Rule:
-    """Rules with the same tag `check.NAME` share an asset check."""
-    checks = (tag for tag in entry.get("tags", ()) if tag.startswith("check."))
     return Rule(
         f"{extract}_{entry['name']}",
         extract,
@@ -131,19 +120,18 @@ def written_rule(extract: str, entry: Document) -> Rule:
         SqlTest.model_validate(entry["implementation"]),
         severity=entry["severity"],
         is_waivable="unwaivable" not in entry.get("tags", ()),
-        family=next((tag.removeprefix("check.") for tag in checks), None),
     )
 
 
 def _row_rules(extract: str) -> Iterator[Rule]:
     """A row that fails one of these cannot be valued, so none can be waived."""
-    contract, family = contract_of(extract), f"{extract}_columns_follow_contract"
+    contract = contract_of(extract)
     if contract.key_is_unique:
         description = f"No two rows have the same {' and '.join(contract.key)}."
         yield Rule(f"{extract}_key_is_unique", extract, description, "uniqueness", UniqueKey())
     for column in contract.columns:
         for rule in _column_rules(extract, column):
-            yield replace(rule, name=f"{extract}_{column.name}_{rule.name}", family=family)
+            yield replace(rule, name=f"{extract}_{column.name}_{rule.name}")
 
 
 def _column_rules(extract: str, column: Column) -> Iterator[Rule]:

@@ -76,8 +76,6 @@ class Rule:
     is_waivable: bool = False
     evidence: str | None = None
     """A from clause with an `extract` column. An extract that has no row in it passes."""
-    family: str | None = None
-    """Rules that are generated for every extract or column share an asset check."""
 
     @property
     def contract(self) -> Contract:

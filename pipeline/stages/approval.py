@@ -3,7 +3,7 @@
 The rules are in pipeline.control. A command or a job calls one of these and nothing else.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
@@ -23,14 +23,10 @@ from pipeline.stages.engine.builds import forget
 from pipeline.stages.engine.session import built_tables, open_valuation, run_stage
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.inputs import evidence
+from pipeline.stages.running import Progress
 from pipeline.warehouse.files import Warehouse, open_checked
 
-Progress = Callable[[str], None]
-
-_GATE = catalogue.CHECK.index(evidence.QUALITY_STAGE) + 1
-_UP_TO_THE_RULES = catalogue.CHECK[:_GATE]
-_OWN = {stage.name for stage in (*evidence.CHECK_STAGES, *evidence.REPORT_STAGES)}
-_APPORTIONMENT = tuple(stage for stage in catalogue.CHECK[_GATE:] if stage.name not in _OWN)
+_UP_TO_THE_RULES = (*catalogue.STEPS["load"], evidence.QUALITY_STAGE)
 
 
 def sign_off(
@@ -43,7 +39,7 @@ def sign_off(
             progress(stage.name)
             run_stage(valuation, stage)
         event = draft_sign_off(day, by, inputs, failures(store), waivers)
-        for stage in _unbuilt(valuation, _APPORTIONMENT):
+        for stage in _unbuilt(valuation, catalogue.STEPS["expenses"]):
             progress(stage.name)
             _run_ahead_of_the_gate(valuation, stage)
 

@@ -1,5 +1,6 @@
 """Every step and its stages, in an order that they can run in."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from pipeline.stages import (
@@ -11,43 +12,54 @@ from pipeline.stages import (
     participating,
     profit,
     projection,
+    publication,
     reporting,
     risk,
     statements,
 )
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.inputs import evidence, ingest, opening, settings
-from pipeline.stages.publication import publication_stage
 
-_GATE = "accepted_data"
-_STEPS: dict[str, tuple[Stage, ...]] = {
-    "load": (*settings.STAGES, *ingest.STAGES, *opening.POLICY_STAGES),
-    "check": evidence.CHECK_STAGES,
-    "expenses": (*expenses.STAGES, *evidence.REPORT_STAGES),
-    "opening": opening.POSITION_STAGES,
-    "claims": claims.STAGES,
-    "projection": projection.STAGES,
-    "participating": participating.STAGES,
-    "liabilities": liabilities.STAGES,
-    "profit": profit.STAGES,
-    "analysis": analysis.STAGES,
-    "risk": risk.STAGES,
-    "aasb17": aasb17.STAGES,
-    "statements": statements.STAGES,
-    "publish": reporting.STAGES,
+GATE = evidence.GATE.name
+
+
+def _gated(stages: Iterable[Stage]) -> tuple[Stage, ...]:
+    """Each can run only on data that has been accepted."""
+    return tuple(replace(stage, sources=(*stage.sources, GATE)) for stage in stages)
+
+
+def _after_all_else(stage: Stage, steps: Iterable[Iterable[Stage]]) -> Stage:
+    return replace(stage, sources=tuple(each.name for stages in steps for each in stages))
+
+
+STEPS: dict[str, tuple[Stage, ...]] = {
+    "load": (settings.STAGE, *ingest.STAGES, opening.POLICY_STAGE),
+    "check": evidence.STAGES,
+    "expenses": _gated(expenses.STAGES),
+    "opening": (opening.POSITION_STAGE,),
+    "claims": _gated(claims.STAGES),
+    "projection": _gated(projection.STAGES),
+    "participating": _gated(participating.STAGES),
+    "liabilities": _gated(liabilities.STAGES),
+    "profit": _gated(profit.STAGES),
+    "analysis": _gated(analysis.STAGES),
+    "risk": _gated(risk.STAGES),
+    "aasb17": _gated(aasb17.STAGES),
+    "statements": _gated(statements.STAGES),
+    "publish": _gated(reporting.STAGES),
 }
-
-
-def _gated(stage: Stage) -> Stage:
-    return replace(stage, sources=(*stage.sources, _GATE))
-
-
-STEPS = {
-    step: stages if step in ("load", "check") else tuple(map(_gated, stages))
-    for step, stages in _STEPS.items()
-}
-STEPS["publish"] += (publication_stage(tuple(s.name for each in STEPS.values() for s in each)),)
+STEPS["publish"] += (_after_all_else(publication.STAGE, STEPS.values()),)
 STAGES = tuple(stage for stages in STEPS.values() for stage in stages)
 CHECK = (*STEPS["load"], *STEPS["check"], *STEPS["expenses"])
 """What an approver signs off: the data, and the apportionment of expenses."""
-STEP_OF = {table: step for step, stages in STEPS.items() for s in stages for table in s.tables}
+STAGE_OF = {table: stage for stage in STAGES for table in stage.tables}
+STEP_OF = {table: step for step in STEPS for stage in STEPS[step] for table in stage.tables}
+
+
+def with_upstream(stages: Iterable[Stage]) -> list[Stage]:
+    """These and every stage that they need, in order. The first holds the settings."""
+    names = {STAGES[0].name, *(stage.name for stage in stages)}
+    for stage in reversed(STAGES):
+        if stage.name in names:
+            names.update(STAGE_OF[table].name for table in stage.reads)
+    return [stage for stage in STAGES if stage.name in names]

@@ -1,6 +1,7 @@
 """Records what a valuation was made from, and publishes it."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
 
 from pipeline import __version__
 from pipeline.control.assumptions import curves_used, require_opening_assumptions
@@ -14,14 +15,37 @@ from pipeline.stages.inputs.evidence import require_accepted, write_reports
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.publishing import commit, drafting
 from pipeline.warehouse.store import checkpoint
+from pipeline.warehouse.tables import Table
 
-_TEXT = "varchar"
-_COLUMNS = {
-    "company": _TEXT,
-    **dict.fromkeys(("valuation_date", "opening_date", "basis_date", "market_date"), "date"),
-    **dict.fromkeys(("fingerprint", "data_fingerprint", "opening_fingerprint"), _TEXT),
-    "program_version": _TEXT,
-}
+
+@dataclass(frozen=True)
+class _Valuation:
+    company: str
+    valuation_date: date
+    opening_date: date
+    basis_date: date
+    market_date: date | None
+    fingerprint: str
+    data_fingerprint: str
+    opening_fingerprint: str
+    program_version: str
+
+
+@dataclass(frozen=True)
+class _InputFile:
+    file: str
+    kind: str
+    sha256: str
+
+
+VALUATION = Table.of(
+    "valuation",
+    "The published valuation and its reports, with its dates and fingerprints.",
+    _Valuation,
+)
+INPUT_FILES = Table.of(
+    "input_files", "The hash of every file that the valuation depends on.", _InputFile
+)
 
 
 def publish(valuation: Valuation) -> None:
@@ -33,21 +57,24 @@ def publish(valuation: Valuation) -> None:
     log = AuditLog.read(office)
     require_opening_assumptions(log, day)
     market = office.latest("market", day) if curves_used(office, day) else None
-    record = {
-        "company": office.settings.company,
-        "valuation_date": day,
-        "opening_date": valuation.opening_date,
-        "basis_date": office.basis_file(day)[0],
-        "market_date": market[0] if market else None,
-        "fingerprint": inputs.fingerprint,
-        "data_fingerprint": inputs.data_fingerprint,
-        "opening_fingerprint": inputs.opening,
-        "program_version": __version__,
-    }
-    store.write("valuation", _COLUMNS, [record])
-    store.write(
-        "input_files", dict.fromkeys(("file", "kind", "sha256"), _TEXT), list(_files(valuation))
+    record = _Valuation(
+        company=office.settings.company,
+        valuation_date=day,
+        opening_date=valuation.opening_date,
+        basis_date=office.basis_file(day)[0],
+        market_date=market[0] if market else None,
+        fingerprint=inputs.fingerprint,
+        data_fingerprint=inputs.data_fingerprint,
+        opening_fingerprint=inputs.opening,
+        program_version=__version__,
     )
+    valuation.write(VALUATION, [record])
+    files = [
+        _InputFile(file, kind, sha256)
+        for kind, hashes in (("data", inputs.data), ("assumptions", inputs.assumptions))
+        for file, sha256 in hashes.items()
+    ]
+    valuation.write(INPUT_FILES, files)
     warehouse = Warehouse(office, day)
     with drafting(warehouse) as draft, store.meanwhile(checkpoint):
         write_reports(valuation, draft)
@@ -55,15 +82,4 @@ def publish(valuation: Valuation) -> None:
     commit(warehouse, draft, store)
 
 
-def _files(valuation: Valuation) -> Iterator[dict[str, str]]:
-    inputs = valuation.inputs
-    for kind, hashes in (("data", inputs.data), ("assumptions", inputs.assumptions)):
-        yield from ({"file": file, "kind": kind, "sha256": each} for file, each in hashes.items())
-
-
-def publication_stage(reads: tuple[str, ...]) -> Stage:
-    tables = {
-        "valuation": "The published valuation: its dates, fingerprints and program version.",
-        "input_files": "The hash of every file that the valuation depends on.",
-    }
-    return Stage(tables, reads, publish, is_reusable=False)
+STAGE = Stage([VALUATION, INPUT_FILES], (), publish, is_reusable=False)

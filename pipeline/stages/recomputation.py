@@ -24,7 +24,7 @@ from pipeline.warehouse.publishing import link_or_copy
 _NOT_FIGURES = {
     *evidence.QUALITY_STAGE.tables,
     *("opening_files", "check_results", "checked_data", "valuation", "warehouse_format"),
-    "unproduced_regimes",
+    *("unproduced_regimes", "quality_report"),
 }
 """They name the program, give advice, or compare a delivery with one that is not kept."""
 _RECORDS = (

@@ -18,7 +18,7 @@ from pipeline.threads import starting
 from pipeline.warehouse.connection import connect
 from pipeline.warehouse.records import MONEY as MONEY
 from pipeline.warehouse.records import as_row, from_row
-from pipeline.warehouse.sql_text import literal, named_sql, quoted, sql_of, tables_read
+from pipeline.warehouse.sql_text import literal, quoted, sql_of, tables_read
 
 FORMAT_VERSION = 1
 """Of the files that are written. `handover.py` reads this one and every earlier one."""
@@ -169,12 +169,12 @@ class Store:
 
     def build(self, name: str, empty: bool = False) -> None:
         """Make a table from the select in sql/<name>.sql, whose file names it."""
-        self.create(name.partition("/")[2], named_sql(name), empty)
+        self.create(name.partition("/")[2], name, empty=empty)
 
-    def create(self, table: str, source: str, empty: bool = False) -> None:
+    def create(self, table: str, source: str, *parameters: object, empty: bool = False) -> None:
         rows = f"from (\n{self._noted(source)}\n){' limit 0' if empty else ''}"
         self._remembered.pop(table, None)
-        self.connection.execute(f"create or replace table {quoted(table)} as {rows}")
+        self.connection.execute(f"create or replace table {quoted(table)} as {rows}", parameters)
 
     def write(self, table: str, columns: Columns, data: Data) -> None:
         """Replace `table`. Columns that the data lacks are null; extra ones are an error."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pipeline.warehouse.records import columns_of
 from pipeline.warehouse.sql_text import named_sql
@@ -12,7 +12,8 @@ from pipeline.warehouse.sql_text import named_sql
 class Table:
     name: str
     description: str
-    columns: Mapping[str, str]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Empty where a select or a data contract declares them."""
 
     @classmethod
     def of(cls, name: str, description: str, *parts: type | Mapping[str, str]) -> "Table":
@@ -27,4 +28,4 @@ class Table:
         """The select in sql/<name>.sql declares the columns, and its heading describes them."""
         heading = re.match(r"(--.*\n)*", named_sql(name))
         description = " ".join(heading[0].replace("--", "").split()) if heading else ""
-        return cls(name.partition("/")[2], description, {})
+        return cls(name.partition("/")[2], description)

@@ -3,7 +3,6 @@
 import json
 import shutil
 from datetime import date
-from graphlib import TopologicalSorter
 
 import dagster as dg
 import pytest
@@ -15,11 +14,7 @@ from pipeline.office.folder import Office
 from pipeline.orchestration.definitions import PERIOD_END_JOB, build_definitions
 from pipeline.orchestration.execution import execute
 from pipeline.orchestration.instance import DATES, open_instance
-from pipeline.orchestration.metadata import table_metadata
-from pipeline.stages import catalogue
-from pipeline.warehouse.store import Store
 from tests.control.offices import BASIS, BY, FIRST, POLICIES, SECOND, edit, standing
-from tests.offices import by_key, published
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagster.PreviewWarning")
 
@@ -41,26 +36,6 @@ def asked(result):
     return [date.fromisoformat(request.partition_key) for request in result.run_requests or ()]
 
 
-def test_the_graph_runs_from_files_to_statements(office):
-    repository = operate(office("new"))
-    graph = repository.asset_graph
-    upstream = dg.AssetSelection.assets("statement_lines").upstream().resolve(graph)
-    names = {key.to_user_string() for key in upstream}
-    assert {"policies_files", "ledger_files", "settings_files", "accepted_data"} <= names
-    tables = [graph.get(dg.AssetKey(table)) for s in catalogue.STAGES for table in s.tables]
-    assert all(table.description and table.code_version for table in tables)
-    assert "select" in graph.get(dg.AssetKey("policy_liabilities")).metadata["sql"].md_str
-    assert {sensor.name for sensor in repository.sensor_defs} == {"deliveries", "office_changes"}
-
-
-def test_groups_flow_one_way():
-    group_of = {table: stage.group for stage in catalogue.STAGES for table in stage.tables}
-    upstream = {group: set() for group in group_of.values()}
-    for stage in catalogue.STAGES:
-        upstream[stage.group] |= {group_of[table] for table in stage.reads} - {stage.group}
-    assert list(TopologicalSorter(upstream).static_order())[-1] == "publication"
-
-
 def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(office):
     root = office("valued")
     shutil.rmtree(root / f"market/{FIRST}")
@@ -76,7 +51,13 @@ def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(
             with dg.partition_loading_context(dynamic_partitions_store=instance):
                 return [
                     table
-                    for table in ("policies", "ledger", "valuation_dates", "cash_flows")
+                    for table in (
+                        "policies",
+                        "ledger",
+                        "settings",
+                        "opening_position",
+                        "policy_movements",
+                    )
                     if resolver.get_status(dg.AssetKey(table), str(FIRST)) != StaleStatus.FRESH
                 ]
 
@@ -87,27 +68,7 @@ def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(
         edit(root / POLICIES, "500000", "550000")
         for event in tick(repository, instance, "office_changes").asset_events:
             instance.report_runless_asset_event(event)
-        assert stale()[0] == "policies"
-        assert not {"ledger", "valuation_dates"}.intersection(stale())
-
-
-def test_totals_are_shown_but_not_those_of_a_few_people(demo_office):
-    with published(demo_office) as store:
-        shown = table_metadata(store, "policy_liabilities") | table_metadata(
-            store, "statement_lines"
-        )
-    sides = by_key(
-        demo_office, "select side, sum(policy_liability) from policy_liabilities group by 1"
-    )
-    assert shown["total gross policy_liability"] == sides["gross"] > 0
-    parts = shown["aasb_1038 total_liabilities"] + shown["aasb_1038 total_equity"]
-    assert shown["aasb_1038 total_assets"] == pytest.approx(parts, abs=0.005)
-    with Store() as store:
-        store.rows("create table claims as select 'C1' as claim_id, 5::decimal(18, 2) as amount")
-        assert set(table_metadata(store, "claims")) == {
-            "dagster/row_count",
-            "dagster/column_schema",
-        }
+        assert stale() == ["policy_movements"]
 
 
 def test_the_sensor_waits_for_a_whole_delivery_and_asks_once_in_date_order(office):

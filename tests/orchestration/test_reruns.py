@@ -17,6 +17,7 @@ from pipeline.stages.engine.session import built_tables, open_valuation, refresh
 from pipeline.stages.engine.sources import EVERYTHING, source_files
 from pipeline.stages.engine.stage import Stage
 from pipeline.warehouse.comparison import compare
+from pipeline.warehouse.tables import Table
 from tests.control.offices import (
     BASIS,
     BY,
@@ -70,8 +71,9 @@ def test_a_new_ledger_gives_a_fresh_runs_tables_without_projecting(demo_office, 
     totals.write_text("".join(line for line in lines if not line.startswith("ledger")))
 
     ran = refresh(root, DAY)
-    assert {"ledger", "quality_results", "statement_lines"} <= ran
-    assert not {"policies", "model_points", "cash_flows", "claims_reserves"} & ran
+    assert {each.name for each in named("ledger", "quality_results", "statement_lines")} <= ran
+    spared = named("policies", "model_points", "cash_flows", "claims_reserves")
+    assert not {each.name for each in spared} & ran
     assert compare(demo_office / database.relative_to(root), database)["statement_lines"] > 0
 
     incremental = shutil.copy(database, tmp_path)
@@ -136,7 +138,7 @@ def test_any_other_input_outdates_the_projection(office, name, is_policies_curre
 
 
 def named(*names):
-    return [each for each in catalogue.STAGES if each.name in names]
+    return [catalogue.STAGE_OF[name] for name in names]
 
 
 def test_a_changed_program_reuses_publishes_and_closes_nothing_of_the_old(office, monkeypatch):
@@ -220,7 +222,7 @@ def test_a_duplicate_policy_stops_its_own_date_however_it_is_run_and_no_other(of
     database = root / f"warehouse/{FIRST}/valuation.duckdb"
     before = database.read_bytes()
     edit(root / POLICIES, "P002", "P001")
-    statements = [each for each in catalogue.STAGES if each.group in ("statements", "publication")]
+    statements = (*catalogue.STEPS["statements"], *catalogue.STEPS["publish"])
     for stages in (catalogue.STAGES, statements):
         with pytest.raises(LifecloseError, match="to be built from the current inputs"):
             refresh(root, FIRST, stages)
@@ -231,8 +233,8 @@ def test_a_duplicate_policy_stops_its_own_date_however_it_is_run_and_no_other(of
 
 def test_a_table_that_a_stage_fails_to_list_still_counts(office):
     root = office("valued")
-    sql = "create or replace table cover as select sum(sum_insured) from policies"
-    cover = Stage({"cover": ""}, (), lambda v: v.store.rows(sql) and None)
+    sql = "select sum(sum_insured) from policies"
+    cover = Stage([Table("cover", "")], (), lambda v: v.store.create("cover", sql))
     stages = (*named("policies"), cover)
     assert [refresh(root, FIRST, stages) for _ in range(2)] == [{"cover"}, set()]
     edit(root / POLICIES, "500000", "550000")

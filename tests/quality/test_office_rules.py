@@ -5,7 +5,6 @@ import pytest
 from pipeline.errors import InputError
 from pipeline.quality.office_rules import rules_for
 from pipeline.quality.validation import validate
-from pipeline.stages.inputs.quality import STAGES
 from tests.quality.small_office import DAY, found, load, write_office
 
 
@@ -51,8 +50,8 @@ def test_an_office_adds_rules(apply):
         "large": [2, 8],
         "young": [8],
     }
-    is_error = {check.name: check.is_error for check in STAGES[0].checks(apply.office)}
-    assert (is_error["capped"], is_error["capped_again"]) == (True, False)
+    severity = {rule.name: rule.severity for rule in rules_for(apply.office)}
+    assert (severity["capped"], severity["capped_again"]) == ("error", "warning")
 
 
 def test_an_office_sets_tolerances_and_severities(apply):

@@ -11,7 +11,7 @@ from pipeline.quality.expectations import run_expectations
 from pipeline.quality.failures import failures
 from pipeline.quality.rules import Expectation, Rule
 from pipeline.stages.inputs import quality
-from pipeline.stages.inputs.quality import STAGES, check_quality
+from pipeline.stages.inputs.quality import check_quality
 from tests.quality.small_office import DAY, EXTRACTS, OPENING, found, load, write_office
 
 SAMPLE = Office.open(bundled("fixtures") / "sample_office")
@@ -46,16 +46,17 @@ def test_every_problem_is_reported_in_one_pass_and_logs_hold_no_values(tmp_path,
         "policies_values_are_readable",
     ]
     assert {name for name, outcome in outcomes.items() if not outcome.passed} == {
-        "policies_columns_follow_contract",
-        "policies_static_fields_are_unchanged",
+        "policies_has_no_errors",
+        "policies_has_no_warnings",
     }
-    assert "waived" in outcomes["ledger_balances"].summary
+    listed = outcomes["policies_has_no_errors"].rules
+    assert [rule["failed_rows"] for rule in listed[:3]] == [1, 1, 0]
+    assert listed[0]["sum_insured_affected"] == 1_875_000
+    assert "waived" in outcomes["ledger_has_no_errors"].summary
     logged = " ".join(outcome.summary for outcome in outcomes.values())
     assert "policies.csv line 6" in logged
     assert not any(secret in logged for secret in ("2020-", "1990", "P1", "P6", "Q"))
-    checks = list(STAGES[0].checks(Office.open(tmp_path)))
-    assert [check.name for check in checks] == list(outcomes)
-    assert len(checks) <= 85
+    assert [check.name for check in quality.checks(Office.open(tmp_path))] == list(outcomes)
 
 
 def test_every_failing_row_is_listed_across_batches(tmp_path, monkeypatch):
@@ -95,7 +96,7 @@ def test_a_file_delivered_again_is_flagged(tmp_path):
         "the same as extracts/2025-03-31/tb.csv",
         "the same as opening/policies.csv",
     ]
-    assert not outcomes["files_are_new_warnings"].passed
+    assert not outcomes["ledger_has_no_warnings"].passed
 
 
 def test_rules_that_lack_their_extracts_are_not_applicable():
@@ -106,7 +107,7 @@ def test_rules_that_lack_their_extracts_are_not_applicable():
     assert results["policies_key_is_unique"]["is_applicable"]
     assert not results["ledger_balances"]["is_applicable"]
     assert not results["policies_averages_are_steady"]["is_applicable"]
-    assert "Not applicable" in outcomes["policies_averages_are_steady"].summary
+    assert outcomes["opening_policies_has_no_errors"].summary == "No rules apply."
 
 
 def test_an_error_inside_great_expectations_is_not_taken_for_a_result(tmp_path):

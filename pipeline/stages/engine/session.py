@@ -1,6 +1,6 @@
 """Runs stages on a date's working file, and refuses to build on a table that is out of date."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -23,12 +23,12 @@ class Result:
     version: str
     """Of the stage's tables. It changes whenever they may have."""
     is_reused: bool = False
-    is_blocked: bool = False
-    """A check failed that stops the run."""
+    errors: Sequence[Outcome] = ()
+    """The failed checks that stop the run."""
 
 
 @contextmanager
-def open_valuation(root: Path, day: date, is_check_only: bool = False) -> Iterator[Valuation]:
+def open_valuation(root: Path, day: date) -> Iterator[Valuation]:
     """Hold the office's lock and the date's working file, with the settings as they are now."""
     with office_lock(Office.open(root)):
         office = Office.open(root)
@@ -38,7 +38,7 @@ def open_valuation(root: Path, day: date, is_check_only: bool = False) -> Iterat
         with filling(warehouse.working), warehouse.open_working() as store:
             store.limit_memory(operations_settings(office).database_memory_gb)
             store.connection.execute(TABLES)
-            valuation = Valuation(office, day, store, is_check_only)
+            valuation = Valuation(office, day, store)
             # The settings were read before they were hashed, and might have been saved between.
             if valuation.stamps and Office.open(root).settings != office.settings:
                 raise _changed(day)
@@ -72,7 +72,7 @@ def refresh_stage(valuation: Valuation, stage: Stage, may_reuse: bool = True) ->
     if stale := sorted(set(stage.reads) - set(current)):
         raise LifecloseError(
             f"{stage.name} needs {', '.join(stale)} to be built from the current inputs for "
-            f"{valuation.date}. Materialise those first, or run the whole valuation."
+            f"{valuation.date}. Run the whole valuation."
         )
     if may_reuse and stage.is_reusable and current.keys() >= stage.tables.keys():
         last = built[stage.name]
@@ -114,8 +114,8 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
         version = digest([stage.name, source_version, reads, undeclared, context])
     else:
         version = digest([store.content_hash(table) for table in stage.tables])
-    is_blocked = any(checks[each.check].is_error and not each.passed for each in outcomes)
-    if not is_blocked:
+    errors = [each for each in outcomes if checks[each.check].is_error and not each.passed]
+    if not errors:
         build = Build(source, source_version, reads, undeclared, context, version)
         record(store, stage.tables, build)
-    return Result(outcomes, version, is_blocked=is_blocked)
+    return Result(outcomes, version, errors=errors)

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from pipeline.actuarial.dates import months_elapsed
 from pipeline.control.fingerprints import Inputs, digest, inputs_of
@@ -23,8 +24,6 @@ class Valuation:
     office: Office
     date: datetime.date
     store: Store
-    is_check_only: bool = False
-    """True if the run will stop before it publishes."""
 
     @property
     def opening_date(self) -> datetime.date:
@@ -86,6 +85,8 @@ class Outcome:
     check: str
     passed: bool
     summary: str = ""
+    rules: tuple[Mapping[str, Any], ...] = ()
+    """For a check of many rules, the figures of each, with failures first."""
 
 
 def _always(_: Office) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pipeline.actuarial.groups import Opening, OpeningItem
+from pipeline.control.steps import command
 from pipeline.errors import LifecloseError
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.ingest.files import extract_files
@@ -13,6 +14,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY, Store
+from pipeline.warehouse.tables import Table
 
 POSITION = {
     **dict.fromkeys(("fund", "product_group", "side", "item", "carrier"), "varchar"),
@@ -27,7 +29,7 @@ OPENING_EXTRACTS: tuple[ExtractName, ...] = ("claims", "supplied_cash_flows")
 
 def read_opening(store: Store, group: str) -> Opening:
     def read() -> Opening:
-        return Opening(tuple(store.records(OpeningItem, "projection/group_opening", group)))
+        return Opening(tuple(store.records(OpeningItem, "opening/group_opening", group)))
 
     return store.remembered("opening_position", group, read)
 
@@ -63,7 +65,7 @@ def load_opening_position(valuation: Valuation) -> None:
         extracts = {f"opening_{name}": str(name) for name in OPENING_EXTRACTS}
         _copy(valuation, {"opening_position": "closing_position", **extracts})
     else:
-        remedy = f"First run `lifeclose run {office.root} --date {opened}`."
+        remedy = f"First run `{command(office, 'run', opened)}`."
         if opened not in office.dates():
             remedy = (
                 f"Add extracts/{opened}/ and value it. Or, to start from then, set take_on_date to "
@@ -71,13 +73,7 @@ def load_opening_position(valuation: Valuation) -> None:
             )
         problem = f"{valuation.date} opens from the year end {opened}, which has not been valued."
         raise LifecloseError(f"{problem} {remedy}")
-    lost = store.value("""
-        select string_agg(distinct coalesce(product_group, fund), ', ') from opening_position
-        where amount != 0 and (
-            fund not in (select fund from funds) or product_group is not null
-            and (fund, product_group) not in (select (fund, product_group) from product_groups)
-        )
-    """)
+    lost = store.value("opening/lost_balances")
     if lost:
         raise LifecloseError(
             f"The valuation at {opened} holds balances for {lost}, which office.yaml has since "
@@ -118,24 +114,20 @@ def _items(held: GroupPosition | ReinsuredPosition) -> Iterator[dict[str, Any]]:
             yield {"item": item, "amount": str(value)}
 
 
-POLICY_STAGES = (
-    Stage(
-        {
-            "opening_policies": "The benefits that were in force at the opening date.",
-            "opening_files": "The files that the opening valuation read, with their hashes.",
-        },
-        (),
-        load_opening_policies,
-    ),
+POLICY_STAGE = Stage(
+    [
+        Table("opening_policies", "The benefits that were in force at the opening date."),
+        Table("opening_files", "The files that the opening valuation read, with their hashes."),
+    ],
+    (),
+    load_opening_policies,
 )
-POSITION_STAGES = (
-    Stage(
-        {
-            "opening_position": "The liabilities, margins and retained profits brought forward.",
-            "opening_claims": "The claims as they stood at the opening date.",
-            "opening_supplied_cash_flows": "The cash flows that were supplied at the opening date.",
-        },
-        ("funds", "product_groups"),
-        load_opening_position,
-    ),
+POSITION_STAGE = Stage(
+    [
+        Table("opening_position", "The liabilities, margins and retained profits brought forward."),
+        Table("opening_claims", "The claims as they stood at the opening date."),
+        Table("opening_supplied_cash_flows", "The cash flows supplied at the opening date."),
+    ],
+    (),
+    load_opening_position,
 )

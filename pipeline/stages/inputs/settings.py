@@ -5,76 +5,10 @@ from typing import Any
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.warehouse.tables import Table
 
 _TEXT = "varchar"
-
-
-def write_settings(valuation: Valuation) -> None:
-    office, store = valuation.office, valuation.store
-    settings = office.settings
-    store.write(
-        "valuation_dates",
-        {"valuation_date": "date", "opening_date": "date", "months_elapsed": "double"},
-        [
-            {
-                "valuation_date": valuation.date,
-                "opening_date": valuation.opening_date,
-                "months_elapsed": valuation.months_elapsed,
-            }
-        ],
-    )
-    store.write(
-        "funds",
-        {"fund": _TEXT, "name": _TEXT, "kind": _TEXT, "shareholder_share": "double"},
-        [{"fund": name, **fund.model_dump()} for name, fund in settings.funds.items()],
-    )
-    labels = ("product_group", "fund", "class", "method", "apra_group", "category", "asset_pool")
-    store.write(
-        "product_groups",
-        {**dict.fromkeys(labels, _TEXT), "tax_rate": "double"},
-        [
-            {
-                "product_group": name,
-                **group.model_dump(by_alias=True, include={*labels, "business_class"}),
-                "category": _category(group),
-                "tax_rate": valuation.bases.tax_rate(name, valuation.date),
-            }
-            for name, group in settings.product_groups.items()
-        ],
-    )
-    store.write(
-        "products",
-        _PRODUCT_COLUMNS,
-        [{"product": name, **_product_row(terms)} for name, terms in settings.products.items()],
-    )
-    store.write(
-        "treaties",
-        {"treaty": _TEXT, "kind": _TEXT, "share": "double", "retention": "double"},
-        [
-            {"treaty": name, **treaty.model_dump(include={"kind", "share", "retention"})}
-            for name, treaty in settings.treaties.items()
-        ],
-    )
-    store.write(
-        "tolerances",
-        {"name": _TEXT, "tolerance": "double"},
-        [{"name": name, "tolerance": amount} for name, amount in settings.tolerances],
-    )
-    store.write(
-        "accounts",
-        dict.fromkeys(("account", "name", "role"), _TEXT),
-        [{"account": code, **entry.model_dump()} for code, entry in office.accounts.items()],
-    )
-
-
-def _category(group: ProductGroup) -> str:
-    """The Life Act's category of business."""
-    if group.method != "participating":
-        return "non_participating"
-    place = "overseas" if group.business_class == "overseas" else "australian"
-    return f"{place}_participating"
-
-
+_GROUP_LABELS = ("product_group", "fund", "class", "method", "apra_group", "category", "asset_pool")
 _PRODUCT_COLUMNS = {
     **dict.fromkeys(("product", "product_group", "kind", "treaty"), _TEXT),
     **dict.fromkeys(("crediting", "bonus_style", "income_model", "contract_boundary"), _TEXT),
@@ -87,6 +21,77 @@ _PRODUCT_COLUMNS = {
     "covers": "varchar[]",
     **dict.fromkeys(("claim_weight", "entry_fee_rate"), "double"),
 }
+DATES = Table(
+    "valuation_dates",
+    "The valuation date and the year end that it opens from.",
+    {"valuation_date": "date", "opening_date": "date", "months_elapsed": "double"},
+)
+FUNDS = Table(
+    "funds",
+    "The statutory funds and the shareholders' fund.",
+    {"fund": _TEXT, "name": _TEXT, "kind": _TEXT, "shareholder_share": "double"},
+)
+GROUPS = Table(
+    "product_groups",
+    "The related product groups.",
+    {**dict.fromkeys(_GROUP_LABELS, _TEXT), "tax_rate": "double"},
+)
+PRODUCTS = Table("products", "The products and their limits.", _PRODUCT_COLUMNS)
+TREATIES = Table(
+    "treaties",
+    "The reinsurance treaties.",
+    {"treaty": _TEXT, "kind": _TEXT, "share": "double", "retention": "double"},
+)
+TOLERANCES = Table(
+    "tolerances",
+    "By how much each reconciliation may miss.",
+    {"name": _TEXT, "tolerance": "double"},
+)
+ACCOUNTS = Table(
+    "accounts",
+    "The role of each ledger account.",
+    dict.fromkeys(("account", "name", "role"), _TEXT),
+)
+
+
+def write_settings(valuation: Valuation) -> None:
+    settings, write = valuation.office.settings, valuation.write
+    dates = {
+        "valuation_date": valuation.date,
+        "opening_date": valuation.opening_date,
+        "months_elapsed": valuation.months_elapsed,
+    }
+    groups = [
+        {
+            "product_group": name,
+            **group.model_dump(by_alias=True, include={*_GROUP_LABELS, "business_class"}),
+            "category": _category(group),
+            "tax_rate": valuation.bases.tax_rate(name, valuation.date),
+        }
+        for name, group in settings.product_groups.items()
+    ]
+    treaties = [
+        {"treaty": name, **treaty.model_dump(include=set(TREATIES.columns))}
+        for name, treaty in settings.treaties.items()
+    ]
+    products, accounts = settings.products.items(), valuation.office.accounts.items()
+    write(DATES, [dates])
+    write(FUNDS, [{"fund": name, **fund.model_dump()} for name, fund in settings.funds.items()])
+    write(GROUPS, groups)
+    write(PRODUCTS, [{"product": name, **_product_row(terms)} for name, terms in products])
+    write(TREATIES, treaties)
+    write(TOLERANCES, [{"name": name, "tolerance": amount} for name, amount in settings.tolerances])
+    write(ACCOUNTS, [{"account": code, **entry.model_dump()} for code, entry in accounts])
+
+
+def _category(group: ProductGroup) -> str:
+    """The Life Act's category of business."""
+    if group.method != "participating":
+        return "non_participating"
+    place = "overseas" if group.business_class == "overseas" else "australian"
+    return f"{place}_participating"
+
+
 _CLAIM_WEIGHTS = {"death": 1.0, "tpd": 0.7, "trauma": 2.0}
 """Roughly what each cover costs beside death cover. It serves only to judge a premium's units."""
 
@@ -119,18 +124,4 @@ def _product_row(terms: Product) -> dict[str, Any]:
     }
 
 
-STAGES = (
-    Stage(
-        {
-            "valuation_dates": "The valuation date and the year end that it opens from.",
-            "funds": "The statutory funds and the shareholders' fund, from office.yaml.",
-            "product_groups": "The related product groups, from office.yaml.",
-            "products": "The products and their limits, from office.yaml.",
-            "treaties": "The reinsurance treaties, from office.yaml.",
-            "tolerances": "By how much each reconciliation may miss, from office.yaml.",
-            "accounts": "The role of each ledger account, from accounts.yaml.",
-        },
-        (),
-        write_settings,
-    ),
-)
+STAGE = Stage([DATES, FUNDS, GROUPS, PRODUCTS, TREATIES, TOLERANCES, ACCOUNTS], (), write_settings)

@@ -103,7 +103,7 @@ def broken_rules(valuation: Valuation, extracts: list[ExtractName]) -> list[Fail
     rules = [
         rule
         for rule in rules_for(office)
-        if rule.needs <= {*extracts} and rule.family != "files_are_new"
+        if rule.needs <= {*extracts} and not rule.name.endswith("_file_is_new")
     ]
     validate(store, office, valuation.date, rules)
     return failures(store)

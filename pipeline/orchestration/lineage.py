@@ -1,0 +1,85 @@
+"""Which tables are assets, and what each comes from. It is worked out from what stages read."""
+
+from functools import cache
+
+from pipeline.office.contracts import EXTRACTS
+from pipeline.stages.catalogue import GATE, STAGE_OF, STAGES, STEP_OF, STEPS
+from pipeline.stages.engine.sources import SETTINGS
+
+QUALITY_REPORT, VALUATION, READINESS = "quality_report", "valuation", "close_readiness"
+ASSETS = {
+    "load": (SETTINGS, *EXTRACTS, "opening_policies"),
+    "check": ("quality_exceptions", "quality_results"),
+    "expenses": ("expense_allocation",),
+    "opening": ("opening_position",),
+    "claims": ("claims_triangles", "development_factors", "claims_reserves"),
+    "projection": ("policy_movements", "policy_values", "group_cash_flows", "cash_flows"),
+    "participating": ("vsa", "bonuses"),
+    "liabilities": ("policy_liabilities",),
+    "profit": ("adjustments", "profit_allocation", "retained_profits"),
+    "analysis": ("analysis_of_profit",),
+    "risk": ("embedded_value", "risk_margins"),
+    "aasb17": ("aasb17_movements",),
+    "statements": ("apra_policy_liabilities", "reconciliations", "statement_lines"),
+    "publish": ("input_files", VALUATION),
+}
+"""By step, with its main one last. Each is the table of its name, but for the settings."""
+NAMES = tuple(name for names in ASSETS.values() for name in names)
+_SETTINGS_TABLES = tuple(STEPS["load"][0].tables)
+
+
+def tables_of(asset: str) -> tuple[str, ...]:
+    return _SETTINGS_TABLES if asset == SETTINGS else (asset,)
+
+
+@cache
+def _sources(table: str) -> frozenset[str]:
+    """Every table that it is made from, as far back as the nearest assets."""
+    reads = set(STAGE_OF[table].reads) - {GATE, *_SETTINGS_TABLES}
+    return frozenset(reads.union(*(_sources(each) for each in reads if each not in NAMES)))
+
+
+def _parents(asset: str) -> set[str]:
+    if asset in ASSETS["load"]:
+        return set()
+    if asset == "quality_results":  # One stage writes both, and these count those.
+        return {"quality_exceptions"}
+    return {SETTINGS, *_sources(asset).intersection(NAMES)}
+
+
+@cache
+def _ancestors(asset: str) -> frozenset[str]:
+    parents = _parents(asset)
+    return frozenset(parents.union(*map(_ancestors, parents)))
+
+
+def dependencies(asset: str) -> list[str]:
+    """Without those that the others come from, so that no edge repeats a longer path."""
+    parents = _parents(asset)
+    return sorted(parents.difference(*map(_ancestors, parents)))
+
+
+def workings(asset: str) -> list[str]:
+    """The other tables that lead to it, and those of its step that lead to no asset."""
+    if asset == SETTINGS:
+        return list(_SETTINGS_TABLES)
+    leading = {name: _sources(name) for name in NAMES if name not in (SETTINGS, *ASSETS["publish"])}
+    used = {*NAMES, *_SETTINGS_TABLES}.union(*leading.values())
+    return [
+        table
+        for table, step in STEP_OF.items()
+        if table not in NAMES
+        and (table in leading.get(asset, ()) or (table not in used and ASSETS[step][-1] == asset))
+    ]
+
+
+def judged_asset(table: str) -> str:
+    """The asset that shows a table's checks: itself, or the one in its step that it leads to."""
+    of_step = ASSETS[STEP_OF[table]]
+    if table in of_step:
+        return table
+    return next((name for name in of_step if table in workings(name)), of_step[-1])
+
+
+def in_running_order() -> list[str]:
+    return sorted(NAMES, key=lambda asset: STAGES.index(STAGE_OF[tables_of(asset)[0]]))
