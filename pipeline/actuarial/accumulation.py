@@ -155,20 +155,6 @@ def deferred_entry_fees(group: Group) -> float:
     return _amortised(group, "deferred_entry_fees", group.at_issue.entry_fees)
 
 
-@dataclass(frozen=True)
-class ManagementServices:
-    deferred_costs: float
-    onerous_provision: float
-
-
-def management_services(
-    scheduled_costs: float, deferred_fees: float, future_fees_less_costs: float
-) -> ManagementServices:
-    """Defer no more than future fees can recover, and provide for any loss that is left."""
-    recoverable = future_fees_less_costs + deferred_fees
-    return ManagementServices(min(scheduled_costs, max(recoverable, 0.0)), max(-recoverable, 0.0))
-
-
 def fluctuation_reserve(group: Group, pool: Pool) -> float:
     """It takes what the assets earned, less what was credited."""
     opening = group.opening.value("fluctuation_reserve")
@@ -185,21 +171,20 @@ def account_liability(
 ) -> Accumulated:
     """Balances, deferred fees and any fluctuation `reserve`, less the costs that fees recover."""
     fees = group.value({"fees": 1})
-    services = management_services(scheduled_costs, deferred_fees, fees - group.value(COSTS))
+    # Defer no more than future fees can recover, and provide for any loss that is left.
+    recoverable = fees - group.value(COSTS) + deferred_fees
+    deferred_costs = min(scheduled_costs, max(recoverable, 0.0))
     components = {
         "account_balances": accounts.balances,
         "deferred_entry_fees": deferred_fees,
-        "deferred_acquisition_costs": -services.deferred_costs,
-        "onerous_provision": services.onerous_provision,
+        "deferred_acquisition_costs": -deferred_costs,
+        "onerous_provision": max(-recoverable, 0.0),
     }
     if reserve is not None:
         components["fluctuation_reserve"] = reserve
+    assets = accounts.balances + (reserve or 0.0)
     guarantee = guarantee_on_balances(
-        group,
-        accounts.scenarios,
-        assets=accounts.balances + (reserve or 0.0),
-        smoothing_years=accounts.smoothing_years,
-        deferred_costs=services.deferred_costs,
+        group, accounts.scenarios, assets, accounts.smoothing_years, deferred_costs=deferred_costs
     )
     return Accumulated(components | cost_component(guarantee), "fees", fees, guarantee)
 

@@ -9,8 +9,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 from operator import sub
 
-from pipeline.actuarial.cash_flows import OUTGO, REINSURED, CashFlows, Signs
-from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
 from pipeline.actuarial.groups import Group
 
 ByCarrier = Mapping[str, float]
@@ -20,7 +19,7 @@ NET_OUTGO: Signs = {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}
 
 @dataclass(frozen=True)
 class Margins:
-    """What a block of policies holds for each dollar of its carriers' value."""
+    """What policies hold for each dollar of its carriers' value."""
 
     profit: ByCarrier = field(default_factory=dict)
     loss: ByCarrier = field(default_factory=dict)
@@ -45,29 +44,6 @@ def spread(amount: float, shares: ByCarrier, carriers: ByCarrier) -> dict[str, f
     return {name: rates.get(name, 0.0) for name in shares}
 
 
-def margins_holding(
-    profits: float, shares: ByCarrier, carriers: ByCarrier, earlier: ByCarrier
-) -> dict[str, float]:
-    """The margins whose value is `profits`, each in the fewest digits that give it to the cent.
-
-    `earlier` margins stand if they already do. Otherwise each carrier keeps the part that it had
-    under them, as at a reset, or else takes its share.
-    """
-    if earlier.keys() == shares.keys():
-        parts = {name: earlier[name] * carriers[name] for name in shares}
-        if abs(sum(parts.values()) - profits) < CENT:
-            return dict(earlier)
-        if min(parts.values()) > 0:
-            shares = parts
-    exact = spread(profits, shares, carriers)
-    return {name: _in_fewest_digits(margin, carriers[name]) for name, margin in exact.items()}
-
-
-def _in_fewest_digits(margin: float, carrier: float) -> float:
-    rounded = (round(margin, places) + 0.0 for places in range(16))
-    return next((each for each in rounded if abs((each - margin) * carrier) < 0.6 * CENT), margin)
-
-
 def margins_at_commencement(bel: float, shares: ByCarrier, carriers: ByCarrier) -> Margins:
     """No profit arises at commencement: margin = -BEL / carrier. A positive BEL is a loss."""
     return Margins(
@@ -90,7 +66,8 @@ def reset_margins(
 ) -> Reset:
     """Future profits absorb the change from basis 1 to basis 2, once past losses are reversed.
 
-    They cannot fall below nil, nor take the liability below the BEL at risk-free rates.
+    They cannot fall below nil, nor take the liability below the BEL at risk-free rates. What they
+    cannot absorb is recognised as a loss, and carried forward.
     """
     available = bel_basis_1 + future_profits_basis_1 - bel_basis_2 - cumulative_losses
     threshold = 0.0 if risk_free_bel is None else max(0.0, risk_free_bel - bel_basis_2)
@@ -223,9 +200,24 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
     return MarginReset(group.name, "net" if is_net else "gross", steps, new_margins, carriers)
 
 
-def profit_over(
-    flows: CashFlows, outgo: Signs, months: int, curve: Curve, opening: float, closing: float
-) -> float:
-    """The opening liability and the period's cash flows, with interest, less the closing one."""
-    held = opening - flows.until(months).value(outgo, curve)
-    return held / float(curve.factors[months]) - closing
+def margins_holding(
+    profits: float, shares: ByCarrier, carriers: ByCarrier, earlier: ByCarrier
+) -> dict[str, float]:
+    """For a take-on: the margins worth `profits`, in the fewest digits that give it to the cent.
+
+    `earlier` margins stand if they already do. Otherwise each carrier keeps the part that it had
+    under them, as at a reset, or else takes its share.
+    """
+    if earlier.keys() == shares.keys():
+        parts = {name: earlier[name] * carriers[name] for name in shares}
+        if abs(sum(parts.values()) - profits) < CENT:
+            return dict(earlier)
+        if min(parts.values()) > 0:
+            shares = parts
+    exact = spread(profits, shares, carriers)
+    return {name: _in_fewest_digits(margin, carriers[name]) for name, margin in exact.items()}
+
+
+def _in_fewest_digits(margin: float, carrier: float) -> float:
+    rounded = (round(margin, places) + 0.0 for places in range(16))
+    return next((each for each in rounded if abs((each - margin) * carrier) < 0.6 * CENT), margin)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from pipeline.actuarial import accumulation, margins
-from pipeline.actuarial.cash_flows import CARRIERS, OUTGO
+from pipeline.actuarial.analysis.year import Period
+from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import GroupFlows, Opening, OpeningItem
 from pipeline.examples.case import Figures, Runner
-from pipeline.examples.yearly import yearly_flows
+from pipeline.examples.yearly import example_group, yearly_flows
 from pipeline.office.settings import Carrier
 
 
@@ -24,24 +26,43 @@ def margin_on_services(
         {"expenses": maintenance_expenses, "claims": claims},
     )
     later = [flows.after(12 * year) for year in range(len(premiums) + 1)]
-    bel = [each.value(OUTGO, curve) for each in later]
-    carriers: list[margins.ByCarrier] = [
-        {carrier: each.value(CARRIERS[carrier], curve)} for each in later
-    ]
-    held = margins.margins_at_commencement(bel[0], {carrier: 1.0}, carriers[0])
-    future_profits = [held.future_profits(values) for values in carriers]
-    liability = np.add(bel, future_profits).tolist()
+    resets = _resets(later, curve, carrier)
+    liability = [reset.steps.bel + reset.steps.future_profits for reset in resets]
     return {
-        "profit_margin": held.profit[carrier],
-        "loss_at_commencement": held.cumulative_losses(carriers[0]),
-        "bel": bel,
-        "future_profits": future_profits,
+        "profit_margin": resets[0].margins[carrier],
+        "loss_at_commencement": resets[0].steps.cumulative_losses,
+        "bel": [reset.steps.bel for reset in resets],
+        "future_profits": [reset.steps.future_profits for reset in resets],
         "policy_liability": liability,
         "profit": [
-            margins.profit_over(later[year], OUTGO, 12, curve, *liability[year : year + 2])
+            years_profit(later[year], curve, *liability[year : year + 2])
             for year in range(len(premiums))
         ],
     }
+
+
+def _resets(later: list[CashFlows], curve: Curve, carrier: str) -> list[margins.MarginReset]:
+    """At commencement and each anniversary. Each opens from the one before."""
+    resets, opening = [], Opening()
+    for year, flows in enumerate(later):
+        bases = ("commencement", "basis_1", "best_estimate")
+        by_basis = GroupFlows({(basis, year == 0): flows for basis in bases})
+        (reset,) = margins.reset(example_group(by_basis, curve, carrier, opening))
+        resets.append(reset)
+        opening = Opening(
+            (
+                OpeningItem("gross", "profit_margin", carrier, reset.margins[carrier]),
+                OpeningItem("gross", "carrier_value", carrier, reset.carriers[carrier]),
+                OpeningItem("gross", "cumulative_losses", "", reset.steps.cumulative_losses),
+            )
+        )
+    return resets
+
+
+def years_profit(flows: CashFlows, curve: Curve, opening: float, closing: float) -> float:
+    """As the analysis of profit has it: cash with interest, less the rise in the liability."""
+    year = Period.on(curve, 12)
+    return (year.paid(flows.until(12), OUTGO) + year.movement(opening, closing)).total
 
 
 def margin_reset(
@@ -89,7 +110,7 @@ def group_risk(
         deficiency = accumulation.premium_deficiency(bel, unearned[step], deferred[-1])
         liability.append(unearned[step] + deficiency - deferred[-1])
         opening = liability[step] - (acquisition_expenses if step == 0 else 0.0)
-        profit.append(margins.profit_over(later[step], OUTGO, 12, curve, opening, liability[-1]))
+        profit.append(years_profit(later[step], curve, opening, liability[-1]))
     return {
         "recovery_rate": accumulation.recovery_rate(acquisition_expenses, carrier),
         "unearned_premium": unearned.tolist(),

@@ -5,7 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import ActualYear, Group, GroupFlows, Opening
 from pipeline.actuarial.projection.streams import Flow
+from pipeline.actuarial.terms import Supplied
 
 Vectors = Mapping[Flow, Sequence[float]]
 
@@ -21,3 +24,25 @@ def yearly_flows(at_start: Vectors, at_end: Vectors) -> CashFlows:
     for flow, vector in at_end.items():
         flows[flow][1, 11::12] = vector
     return CashFlows(flows, months)
+
+
+def example_group(flows: GroupFlows, curve: Curve, carrier: str, opening: Opening) -> Group:
+    """A projected group on one curve, whose costs were as assumed."""
+    return Group(
+        name="example",
+        fund="example",
+        method="projection",
+        profit_carriers={carrier: 1.0},
+        shareholder_share=0.0,
+        asset_pool=None,
+        products={"example": Supplied(kind="supplied", group="example")},
+        months_elapsed=12.0,
+        tax_rate=0.0,
+        risk_free=curve,
+        curves=dict.fromkeys(("best_estimate", "basis_1", "commencement"), curve),
+        flows=flows,
+        opening=opening,
+        actual=ActualYear(),
+        has_policy_cash=False,
+        has_expenses=False,
+    )

@@ -1,18 +1,22 @@
+from dataclasses import astuple, replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pipeline.actuarial import margins
 from pipeline.actuarial.cash_flows import CARRIERS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.groups import acquisition_overrun
+from pipeline.actuarial.groups import GroupFlows, Opening, OpeningItem, acquisition_overrun
 from pipeline.actuarial.margins import (
     margins_at_commencement,
-    profit_over,
     reset_margins,
     spread,
 )
-from pipeline.examples.yearly import yearly_flows
+from pipeline.actuarial.terms import LumpSum
+from pipeline.examples.margins import years_profit
+from pipeline.examples.yearly import example_group, yearly_flows
 
 amounts = st.floats(-1e6, 1e6)
 positive = st.floats(0, 1e6)
@@ -37,7 +41,7 @@ def emergence(flows, curve, shares):
         for each, values in zip(later, carriers, strict=True)
     ]
     profits = [
-        profit_over(later[year], OUTGO, 12, curve, *liability[year : year + 2])
+        years_profit(later[year], curve, *liability[year : year + 2])
         for year in range(len(later) - 1)
     ]
     return held.cumulative_losses(carriers[0]), liability[0], profits
@@ -114,3 +118,58 @@ def test_a_part_month_counts_in_proportion():
     flows = yearly_flows({"premiums": [100, 60]}, {})
     assert [flows.until(m).total("premiums") for m in (0.5, 12, 12.25)] == [50, 100, 115]
     assert np.array_equal((flows + flows.after(12)).vector("premiums")[0, ::12], [160, 60])
+
+
+def one_year(premiums, claims, ceded=0.0):
+    """The reinsurer takes the same part of each, and there is no interest."""
+    return yearly_flows(
+        {"premiums": [premiums], "reinsurance_premiums": [ceded * premiums]},
+        {"claims": [claims], "reinsurance_recoveries": [ceded * claims]},
+    )
+
+
+def projected(by_basis, *opening):
+    items = Opening(tuple(OpeningItem(*item) for item in opening))
+    return example_group(GroupFlows(by_basis), Curve.flat(0), "claims", items)
+
+
+def test_new_business_reverses_old_losses_before_it_holds_a_margin():
+    old, new = one_year(400, 500), one_year(1150, 1000)
+    bases = ("basis_1", "best_estimate")
+    group = projected(
+        {(basis, False): old for basis in bases}
+        | {(basis, True): new for basis in (*bases, "commencement")},
+        ("gross", "cumulative_losses", "", 120),
+        ("gross", "carrier_value", "claims", 1000),
+    )
+    (reset,) = margins.reset(group)
+    # Half the old carrier is left, and so 60 of the losses. They take that from the new 150.
+    assert astuple(reset.steps) == pytest.approx((-150, -50, 150, 60, -50, 90, 0))
+    assert reset.margins == pytest.approx({"claims": 90 / 1500})
+
+
+def test_the_reinsured_side_is_the_gross_reset_less_the_net_one():
+    group = projected(
+        {
+            ("basis_1", False): one_year(1200, 1000, ceded=0.4),
+            ("best_estimate", False): one_year(1200, 1150, ceded=0.4),
+        },
+        ("gross", "profit_margin", "claims", 0.2),
+        ("reinsured", "profit_margin", "claims", 0.15),
+    )
+    treaty = {"term": LumpSum(kind="lump_sum", group="example", treaty="quota")}
+    gross, reinsured = margins.reset(replace(group, products=treaty))
+    # Gross margins of 200 absorb 150 more claims. Net margins of 50 cannot absorb 90 more.
+    assert astuple(gross.steps) == pytest.approx((0, -200, 200, 0, -50, 50, 0))
+    assert astuple(reinsured.steps) == pytest.approx((0, -80, 150, 0, -20, 50, -40))
+
+
+def test_each_carrier_keeps_its_part_of_the_margins():
+    flows = one_year(2000, 1000)
+    group = projected(
+        {("basis_1", False): flows, ("best_estimate", False): flows},
+        ("gross", "profit_margin", "claims", 0.3),
+        ("gross", "profit_margin", "premiums", 0.05),
+    )
+    (reset,) = margins.reset(replace(group, profit_carriers={"claims": 0.5, "premiums": 0.5}))
+    assert reset.margins == pytest.approx({"claims": 0.3, "premiums": 0.05})

@@ -73,18 +73,13 @@ def _group_risk(valuation: Valuation, group: Group) -> Accumulated:
 
 
 def _accounts(valuation: Valuation, group: Group) -> Accumulated:
-    reserve = None
-    if group.method != "investment_contract":
-        reserve = 0.0
-        if group.flows.all("best_estimate").flows:
-            reserve = accumulation.fluctuation_reserve(group, read_pool(valuation, group))
-    return accumulation.account_liability(
-        group,
-        read_accounts(valuation, group),
-        accumulation.scheduled_account_costs(group),
-        accumulation.deferred_entry_fees(group),
-        reserve,
-    )
+    reserve = None if group.method == "investment_contract" else 0.0
+    if reserve is not None and group.flows.all("best_estimate").flows:
+        reserve = accumulation.fluctuation_reserve(group, read_pool(valuation, group))
+    accounts = read_accounts(valuation, group)
+    costs = accumulation.scheduled_account_costs(group)
+    fees = accumulation.deferred_entry_fees(group)
+    return accumulation.account_liability(group, accounts, costs, fees, reserve)
 
 
 def read_schemes(valuation: Valuation, group: Group) -> Schemes:
@@ -106,23 +101,17 @@ def read_schemes(valuation: Valuation, group: Group) -> Schemes:
 def read_accounts(valuation: Valuation, group: Group) -> Accounts:
     balances = read_account_balances(valuation, group)
     if scenarios := read_guarantee_scenarios(valuation, group):
-        return Accounts(
-            balances, scenarios, valuation.bases.smoothing_years(group.name, valuation.date)
-        )
+        smoothing_years = valuation.bases.smoothing_years(group.name, valuation.date)
+        return Accounts(balances, scenarios, smoothing_years)
     return Accounts(balances)
 
 
+_READS = ("projection/account_balances", "scheme_years", "claims_reserves")
 STAGES = (
     sql_stage("liabilities/scheme_years"),
     Stage(
         [COMPONENTS, CARRIERS, GUARANTEES],
-        (
-            *GROUP_READS,
-            *POOL_READS,
-            "projection/account_balances",
-            "scheme_years",
-            "claims_reserves",
-        ),
+        (*GROUP_READS, *POOL_READS, *_READS),
         accumulate,
         checks=lambda _: (_WITHIN_LIMITS,),
     ),

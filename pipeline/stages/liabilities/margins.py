@@ -1,5 +1,6 @@
 """Resets the profit margins of projected groups and term annuities."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipeline.actuarial import margins
@@ -63,19 +64,15 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
 
 def _read_projected_groups(valuation: Valuation) -> list[Group]:
     groups = [group for group in read_groups(valuation) if group.profit_carriers]
-    for group in filter(margins.lacks_opening_margin, groups):
-        raise no_opening_margin(valuation.office, group.name)
+    if lacking := next(filter(margins.lacks_opening_margin, groups), None):
+        raise no_opening_margin(valuation.office, lacking.name)
     return groups
 
 
-def _by_carrier(reset: MarginReset) -> list[ProfitMargin]:
-    main = next(iter(reset.carriers))
-    return [
-        ProfitMargin(
-            reset.product_group, reset.side, name, name == main, value, reset.margins[name]
-        )
-        for name, value in reset.carriers.items()
-    ]
+def _by_carrier(reset: MarginReset) -> Iterator[ProfitMargin]:
+    for place, (name, value) in enumerate(reset.carriers.items()):
+        margin, is_main = reset.margins[name], place == 0
+        yield ProfitMargin(reset.product_group, reset.side, name, is_main, value, margin)
 
 
 def no_opening_margin(office: Office, group: str) -> InputError:

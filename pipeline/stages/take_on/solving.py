@@ -128,9 +128,8 @@ def _unreached(group: Group, side: Tie) -> str:
     else:
         cause = f"{booked} is {amount:,.2f} above the most that the group can hold"
     effect = "loss" if (side.unreached < 0) == is_gross else "profit"
-    is_shared = any(
-        isinstance(each, GroupRisk) and each.profit_share for each in group.products.values()
-    )
+    products = group.products.values()
+    is_shared = any(isinstance(each, GroupRisk) and each.profit_share for each in products)
     item = "profit_share" if is_shared else "opening_differences"
     remedy = f"Check the data and the basis, or book {nearest:,.2f}"
     if side.unreached < 0 and is_gross and group.method == "projection":
@@ -152,21 +151,19 @@ def _profit_margins(
     choices = replace(choices, profit_margins=margins)
     if given.reinsured and given.reinsured.policy_liability is not None:
         ceded = float(given.reinsured.policy_liability) - nil["reinsured"]["policy_liability"]
-        earlier: dict[str, float] = dict(given.reinsured.profit_margins.items())
-        choices = replace(
-            choices, reinsured_margins=margins_holding(ceded, shares, carriers, earlier)
-        )
+        earlier = dict[str, float](given.reinsured.profit_margins.items())
+        ceded_margins = margins_holding(ceded, shares, carriers, earlier)
+        choices = replace(choices, reinsured_margins=ceded_margins)
     balances = business.balances(choices)
-    warnings = list(_undone_by_the_first_reset(group, choices, carriers))
+    warnings = list(_undone_by_the_first_reset(group, choices))
     held_as = _in_words(margins)
     if given.cumulative_losses:
         held_as.append(f"past losses {given.cumulative_losses:,.0f}")
     return _Solution(balances, held_as, target - balances["policy_liability"], warnings)
 
 
-def _undone_by_the_first_reset(
-    group: Group, choices: Choices, carriers: ByCarrier
-) -> Iterator[str]:
+def _undone_by_the_first_reset(group: Group, choices: Choices) -> Iterator[str]:
+    carriers = carrier_values(group)
     profits = Margins(choices.profit_margins).future_profits(carriers)
     ceded = Margins(choices.reinsured_margins).future_profits(carriers)
     threshold = 0.0
@@ -198,28 +195,31 @@ def _deferred_costs_or_reserve(
     is_smoothed = group.method == "accumulation" and not isinstance(group.terms, GroupRisk)
     choices = Choices(deferred_fees=float(given.deferred_entry_fees))
     known = given.model_fields_set
-    if is_smoothed and (
-        "fluctuation_reserve" not in known or "deferred_acquisition_costs" in known
-    ):
+    is_reserve_kept = "fluctuation_reserve" in known and "deferred_acquisition_costs" not in known
+    if is_smoothed and not is_reserve_kept:
         choices = replace(choices, deferred_costs=float(given.deferred_acquisition_costs))
-        balances = business.balances(replace(choices, reserve=_reserve(business, choices, target)))
+        choices = replace(choices, reserve=_reserve(business, choices, target))
         held_as = "fluctuation reserve"
     else:
         choices = replace(choices, reserve=float(given.fluctuation_reserve) * is_smoothed)
-        balances = business.balances(
-            replace(choices, deferred_costs=_deferred(business, choices, target))
-        )
+        choices = replace(choices, deferred_costs=_deferred(business, choices, target))
         held_as = "deferred costs"
+    balances = business.balances(choices)
     accounts = balances["account_balances"]
-    warnings = _far_from_assets(accounts, accounts + balances["fluctuation_reserve"])
-    return _Solution(balances, [held_as], target - balances["policy_liability"], list(warnings))
+    assets = accounts + balances["fluctuation_reserve"]
+    too_far = (
+        f"the booked figure puts assets of {assets:,.2f} behind balances of {accounts:,.2f}, "
+        "which is more than smoothing explains. Check both."
+    )
+    warnings = [] if is_near_assets(accounts, assets) else [too_far]
+    return _Solution(balances, [held_as], target - balances["policy_liability"], warnings)
 
 
 def _deferred(business: OpeningBusiness, choices: Choices, target: float) -> float:
     """No more than future premiums or fees can recover, where the liability stops falling."""
-    undeferred = _liability(business, choices)
+    undeferred = business.liability(choices)
     wanted = max(undeferred - target, 0.0)
-    return max(undeferred - _liability(business, replace(choices, deferred_costs=wanted)), 0.0)
+    return max(undeferred - business.liability(replace(choices, deferred_costs=wanted)), 0.0)
 
 
 def _reserve(business: OpeningBusiness, choices: Choices, target: float) -> float:
@@ -227,19 +227,11 @@ def _reserve(business: OpeningBusiness, choices: Choices, target: float) -> floa
     accounts = business.account_balances
     most = max(target + choices.deferred_costs, 0.0) if accounts else 0.0
     return _root(
-        lambda reserve: _liability(business, replace(choices, reserve=reserve)) - target,
+        lambda reserve: business.liability(replace(choices, reserve=reserve)) - target,
         -accounts,
         most - accounts,
         tolerance=CENT / 10,
     )
-
-
-def _far_from_assets(accounts: float, assets: float) -> Iterator[str]:
-    if not is_near_assets(accounts, assets):
-        yield (
-            f"the booked figure puts assets of {assets:,.2f} behind balances of {accounts:,.2f}, "
-            "which is more than smoothing explains. Check both."
-        )
 
 
 def _undistributed(business: OpeningBusiness, target: float) -> _Solution:
@@ -251,15 +243,14 @@ def _undistributed(business: OpeningBusiness, target: float) -> _Solution:
         "year will recover that from future crediting, and recognise the rest as a loss."
     )
     warnings = [shortfall] if reserve <= -ROUNDING else []
-    return _Solution(
-        balances, ["crediting reserve"], target - balances["policy_liability"], warnings
-    )
+    unreached = target - balances["policy_liability"]
+    return _Solution(balances, ["crediting reserve"], unreached, warnings)
 
 
 def _supportable_bonus(business: OpeningBusiness, given: GroupPosition, target: float) -> _Solution:
     """The rate shown is the one that the first year starts from, once the day's bonus is added."""
     on_the_day = _root(
-        lambda rate: _liability(business, Choices(bonus_rate=rate)) - target,
+        lambda rate: business.liability(Choices(bonus_rate=rate)) - target,
         0.0,
         _HIGHEST_BONUS,
         tolerance=1e-12,
@@ -279,13 +270,8 @@ def _supportable_bonus(business: OpeningBusiness, given: GroupPosition, target: 
             f"{balances['declared_bonus_rate']:g}."
         )
     balances |= {"declared_bonus_rate": declared, "cost_of_declared_bonus": cost}
-    return _Solution(
-        balances, [f"bonus of {supported.rate:.3%}"], assets - supported.total, warnings
-    )
-
-
-def _liability(business: OpeningBusiness, choices: Choices) -> float:
-    return float(business.balances(choices)["policy_liability"])
+    held_as = [f"bonus of {supported.rate:.3%}"]
+    return _Solution(balances, held_as, assets - supported.total, warnings)
 
 
 def _root(excess: Callable[[float], float], low: float, high: float, tolerance: float) -> float:

@@ -58,6 +58,9 @@ class OpeningBusiness:
     account_balances: float = 0.0
     bonus_bases: BonusBases | None = None
 
+    def liability(self, choices: Choices) -> float:
+        return float(self.balances(choices)["policy_liability"])
+
 
 def project_book(valuation: Valuation) -> None:
     """`valuation` is at the take-on date, and holds its settings, extracts and claims reserves."""
