@@ -92,14 +92,3 @@ class Actuals:
 
     def cash(self, is_new: bool) -> Values:
         return added(self.by_product[is_new].values())
-
-
-def open_claim_margin(
-    expected_new: float, active_margin: float, expected_open: float, margin: float, actual: float
-) -> float:
-    """The margin at which the actual claims use up what was held for the expected ones.
-
-    Each amount is the period's payments with the closing reserves (section 6.1).
-    """
-    available = expected_new * (1 + active_margin) + expected_open * (1 + margin)
-    return max(available / actual - 1, 0.0) if actual > 0 else 0.0

@@ -11,7 +11,7 @@ from operator import add
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.experience import Actuals, Claims, Path, Values, open_claim_margin
+from pipeline.actuarial.experience import Actuals, Claims, Path, Values
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import Flow
 
@@ -30,6 +30,17 @@ class OpenClaimMargin:
     opening: float
     expected: float
     closing: float
+
+
+def open_claim_margin(
+    expected_new: float, active_margin: float, expected_open: float, margin: float, actual: float
+) -> float:
+    """The margin at which the actual claims use up what was held for the expected ones.
+
+    Each amount is the period's payments with the closing reserves (section 6.1).
+    """
+    available = expected_new * (1 + active_margin) + expected_open * (1 + margin)
+    return max(available / actual - 1, 0.0) if actual > 0 else 0.0
 
 
 def on_annuities(group: Group, actuals: Actuals) -> OpenClaimMargin:

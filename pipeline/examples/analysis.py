@@ -5,7 +5,8 @@ import numpy as np
 from pipeline.actuarial.analysis.variances import LiabilityFormula, exit_variances
 from pipeline.actuarial.analysis.year import Period
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
-from pipeline.actuarial.experience import Path, open_claim_margin
+from pipeline.actuarial.experience import Path
+from pipeline.actuarial.open_claim_margins import open_claim_margin
 from pipeline.examples.case import Figures, Runner
 
 

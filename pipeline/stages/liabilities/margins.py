@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 from pipeline.actuarial import margins
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.margins import MarginReset, Margins, ResetSteps
+from pipeline.actuarial.margins import MarginReset, ResetSteps
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.liabilities.lazy import LazyGroup, frozen
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.warehouse.tables import Table
 
@@ -83,14 +82,6 @@ def no_opening_margin(office: Office, group: str) -> InputError:
         "Give its profit_margins (0 if it has none), or its cumulative_losses. Or give its "
         f"policy_liability, and `lifeclose take-on {office.root}` will solve them.",
     )
-
-
-def opening_margins(group: LazyGroup, is_net: bool) -> Margins:
-    return margins.opening_margins(frozen(group), is_net)
-
-
-def new_business_margins(group: LazyGroup, is_net: bool, overrun: float) -> tuple[float, Margins]:
-    return margins.new_business_margins(frozen(group), is_net, overrun)
 
 
 STAGE = Stage(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pipeline.actuarial.assumptions import Decrement, ProductBasis
 from pipeline.actuarial.curves import HORIZON, Curve
-from pipeline.actuarial.experience import open_claim_margin
+from pipeline.actuarial.open_claim_margins import open_claim_margin
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, follow_year
 from pipeline.actuarial.projection.run import Description, project
