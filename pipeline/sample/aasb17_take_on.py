@@ -31,7 +31,7 @@ from pipeline.stages.liabilities import accumulation
 from pipeline.stages.liabilities.credit import impairment
 from pipeline.stages.liabilities.participation import is_conventional, participation
 from pipeline.stages.projection.group import COMPONENTS, Group, Row
-from pipeline.stages.risk.adjustment import value_risk_adjustments
+from pipeline.stages.risk.margins import value_risk_adjustments
 from pipeline.warehouse.store import MONEY
 
 MARGIN_ON_BENEFITS = {"level_term": 0.25, "savings": 0.03, "funeral_cover": 0.07}

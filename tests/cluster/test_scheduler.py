@@ -16,7 +16,7 @@ from pipeline.orchestration import cluster as dask_cluster
 from pipeline.sample import Scenario, write_office
 from pipeline.stages.engine import model_points, workers
 from pipeline.stages.projection import scenarios
-from pipeline.stages.risk import quantile
+from pipeline.stages.risk import margins
 from tests.offices import copy, edit, lifeclose, rows, value
 from tests.stages.in_memory import calculated
 
@@ -67,7 +67,7 @@ def test_every_table_is_identical_though_a_worker_is_killed(cluster, sent, tmp_p
     edit(root / "risk.yaml", "  trials: 4000", "  volatility: simulation\n  trials: 1000")
     monkeypatch.setattr(model_points, "BATCH", 30)
     monkeypatch.setattr(scenarios, "SHARD", 1_100)
-    monkeypatch.setattr(quantile, "TRIALS_WORTH_SENDING", 1_000)
+    monkeypatch.setattr(margins, "TRIALS_WORTH_SENDING", 1_000)
     expected = contents(calculated(root, DAY, LAST_STAGE).store)
 
     start, killed = dask_cluster._Cluster.start, []

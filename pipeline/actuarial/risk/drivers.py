@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 
-from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
+from pipeline.actuarial.cash_flows import OUTGO, Signs
+from pipeline.actuarial.margins import NET_OUTGO
 from pipeline.actuarial.terms import Account, LumpSum, Product
 
-OUTGO_BY_SIDE: dict[str, Signs] = {
-    "gross": OUTGO,
-    "net": {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}},
-}
+OUTGO_BY_SIDE = {"gross": OUTGO, "net": NET_OUTGO}
 """Risk is measured gross and net. What is reinsured is the difference."""
 CLAIMS: Signs = {"claims": 1, "annuities": 1}
 ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}

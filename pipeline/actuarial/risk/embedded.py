@@ -1,16 +1,200 @@
-"""The parts of a traditional embedded value."""
+"""A group's part in a traditional embedded value, and the value of its new business."""
 
-from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.risk.run_off import releases
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.actuarial.bonuses import BonusBases, Participation, participation
+from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, CashFlows, Signs
+from pipeline.actuarial.curves import HORIZON, Curve
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.margins import NET_OUTGO, margins_at_commencement
+from pipeline.actuarial.money import Cents
+from pipeline.actuarial.risk.capital import bel_by_year, capital_layers
+from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability
+from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
+from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
 from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import GroupRisk
+
+_FEES_LESS_COSTS: Signs = {"fees": 1, **dict.fromkeys(COSTS, -1)}
 
 
-def value_of_profits(held: Floats, earning: Curve, tax_rate: float, discount: Curve) -> float:
-    """The value after tax of the profits `held` in a liability, as each month releases them."""
-    return (1 - tax_rate) * float(releases(held, earning.factors) @ discount.factors[1:])
+@dataclass(frozen=True)
+class Profits:
+    """Shareholders' future profits, net of reinsurance, as they run off by month."""
+
+    held: Floats
+    """Before tax, unless the group participates."""
+    earning: Curve
+    loss: float = 0.0
+    """Taken at once."""
+
+
+@dataclass(frozen=True)
+class InForceValue:
+    key: GroupKey
+    future_profits: Cents
+    value_of_in_force: Cents
+    required_capital: Cents | None
+    cost_of_capital: Cents | None
+    value_of_new_business: Cents
+
+
+def in_force_value(
+    group: GroupAtRisk,
+    liability: Liability,
+    new_profits: Profits,
+    settings: EmbeddedValue,
+    capital: CostOfCapital | None,
+) -> InForceValue:
+    """`capital` is that whose cost is deducted. New business bears its share of the cost."""
+    tax_rate = 0.0 if group.is_participating else group.tax_rate
+    discount = group.risk_free.adjusted(settings.risk_premium or 0.0)
+    if settings.discount_rate is not None:
+        discount = Curve.flat(settings.discount_rate)
+    profits = in_force_profits(group, liability)
+    in_force = value_of_profits(profits, tax_rate, discount)
+    new_business = value_of_profits(new_profits, tax_rate, discount)
+    if not capital or group.is_supplied:
+        return InForceValue(group.key, profits.held[0], in_force, None, None, new_business)
+    required = _required_capital(group, liability, capital, profits)
+    earning = group.risk_free.adjusted(settings.earning_spread, group.tax_rate)
+    cost = cost_of_holding(required, earning, discount)
+    new_business -= cost * _new_business_share(group)
+    return InForceValue(group.key, profits.held[0], in_force, required[0], cost, new_business)
+
+
+def value_of_profits(profits: Profits, tax_rate: float, discount: Curve) -> float:
+    """After tax: what each month releases of the profits held, less any loss taken at once."""
+    released = float(releases(profits.held, profits.earning.factors) @ discount.factors[1:])
+    return (1 - tax_rate) * released - profits.loss * (1 - tax_rate)
 
 
 def cost_of_holding(capital: Floats, earning_after_tax: Curve, discount: Curve) -> float:
     """Capital by year, less the value of its earnings and its release."""
     freed = releases(capital, earning_after_tax.factors[::12])
     return float(capital[0] - freed @ discount.factors[12::12])
+
+
+def _required_capital(
+    group: GroupAtRisk, liability: Liability, capital: CostOfCapital, profits: Profits
+) -> Floats:
+    """By year: what shareholders must add to the margins that the policy liability holds."""
+    side = group.sides.get("reinsured", "gross")
+    margins = profits.held[::12]
+    if group.is_participating:
+        over_bel = liability.amount(side) - bel_by_year(group, side)[0]
+        margins = in_proportion(over_bel, group.by_year(group.best_estimate, BENEFITS))
+    needed = sum((layer.capital for layer in capital_layers(group, capital, side)), -margins)
+    return needed.clip(min=0)
+
+
+def _new_business_share(group: GroupAtRisk) -> float:
+    new = group.flows.new("best_estimate").value(group.driver(), group.curve())
+    whole = group.value(group.driver())
+    return new / whole if whole else 0.0
+
+
+def in_force_profits(group: GroupAtRisk, liability: Liability) -> Profits:
+    flows, curve = group.counted(group.best_estimate), group.curve()
+    if group.profit_carriers:
+        return Profits(_on_carriers(liability.margins("net"), flows, curve), curve)
+    if group.is_participating:
+        return Profits(_participating(group, liability), curve)
+    if isinstance(group.terms, GroupRisk):
+        held = flows.total({"earned_premiums": 1, "premiums": -1})
+        held -= group.reserves.refunds_to_accrue
+        held += liability.amount("net", "premium_deficiency", "deferred_acquisition_costs")
+        carrier = run_off(flows, CARRIERS["earned_premiums"], curve)
+        return Profits(in_proportion(held - flows.value(NET_OUTGO, curve), carrier), curve)
+    deferred = ("deferred_entry_fees", "deferred_acquisition_costs", "onerous_provision")
+    fees = run_off(flows, {"fees": 1}, curve)
+    amortised = in_proportion(liability.amount("net", *deferred), fees)
+    return Profits(run_off(flows, _FEES_LESS_COSTS, curve) + amortised, curve)
+
+
+def _on_carriers(margins: Mapping[str, float], flows: CashFlows, curve: Curve) -> Floats:
+    parts = (rate * run_off(flows, CARRIERS[name], curve) for name, rate in margins.items())
+    return sum(parts, np.zeros(HORIZON + 1))
+
+
+def _participating(group: GroupAtRisk, liability: Liability) -> Floats:
+    held = liability.amount("gross", "future_profits")
+    if liability.bonus_bases:
+        policies = participation(group, liability.bonus_bases, flows=group.best_estimate.whole)
+        return _with_bonuses(held, policies, liability.bonus_rate)
+    flows = group.counted(group.best_estimate)
+    reserve = in_proportion(held, run_off(flows, {"fees": 1}, group.curve()))
+    return reserve + group.shareholder_share * _account_earnings(flows, group.curve())
+
+
+def _with_bonuses(amount: float, policies: Participation, rate: float) -> Floats:
+    """`amount` runs off with the cost of bonuses, or with the benefits if there are none."""
+    costs, declared = policies.benefits(rate)[1].copy(), policies.declaration_costs(rate)
+    months = policies.months_to_declaration + 12 * np.arange(len(declared))
+    declared[:1] *= policies.months_to_declaration / 12  # The rest of it is in this year's profit.
+    costs[0, months] += declared / policies.curve.factors[months]
+    pattern = run_off_payments(costs, policies.curve)
+    return in_proportion(
+        amount, pattern if pattern[0] else run_off(policies.flows, BENEFITS, policies.curve)
+    )
+
+
+def _account_earnings(flows: CashFlows, curve: Curve) -> Floats:
+    """What participating accounts have to share: the return on balances, and fees less costs."""
+    balances = run_off(flows, {**BENEFITS, "fees": 1}, curve)[: flows.months]
+    # Before an account opens, what it will hold earns nothing.
+    to_be_paid_in = run_off(flows, {"premiums": 1}, curve)[: flows.months]
+    earnings = (balances - to_be_paid_in).clip(min=0) * (curve.growth[: flows.months] - 1)
+    payments = flows.vector(_FEES_LESS_COSTS) + np.stack([np.zeros(flows.months), earnings])
+    return run_off_payments(payments, curve)
+
+
+def new_business_profits(
+    group: Group, bonus_bases: BonusBases | None, schemes: Mapping[str, CashFlows]
+) -> Profits:
+    """Of the year's sales, from the opening date, with their actual acquisition costs.
+
+    `schemes` has the cash flows at issue of each group risk product.
+    """
+    basis = "expected" if group.is_participating else "commencement"
+    flows, curve = group.flows.new(basis), group.curve(basis)
+    if not flows.flows:
+        return Profits(np.zeros(HORIZON + 1), curve)
+    if group.is_participating:
+        return _new_participating(group, bonus_bases, flows, curve)
+    bel = flows.value(NET_OUTGO, curve) + group.acquisition_overrun(basis)
+    bel += _new_refunds(group, schemes, curve)
+    carrier = "earned_premiums" if flows.total("earned_premiums") else "fees"
+    shares = group.profit_carriers or {carrier: 1.0}
+    margins = margins_at_commencement(bel, shares, group.carriers(shares, flows, basis))
+    held = _on_carriers(margins.profit, flows, curve)
+    return Profits(held, curve, bel + held[0])
+
+
+def _new_refunds(group: Group, schemes: Mapping[str, CashFlows], curve: Curve) -> float:
+    """The profit shares that new schemes earn if their claims are as expected."""
+    total = 0.0
+    for name, terms in sorted(group.products.items()):
+        if isinstance(terms, GroupRisk) and (deal := terms.profit_share):
+            allowance = deal.premium_share * schemes[name].value("earned_premiums", curve)
+            total += deal.share * max(allowance - schemes[name].value("claims", curve), 0.0)
+    return total
+
+
+def _new_participating(
+    group: Group, bonus_bases: BonusBases | None, flows: CashFlows, curve: Curve
+) -> Profits:
+    share = group.shareholder_share
+    overrun = group.acquisition_overrun("expected") * (1 - group.policy_tax_rate)
+    if not bonus_bases:
+        flows = flows.net_of_relief(group.policy_tax_rate)
+        entry_fees = -flows.value({**BENEFITS, "fees": 1, "premiums": -1}, curve)
+        loss = share * (overrun - entry_fees)
+        return Profits(share * _account_earnings(flows, curve), curve, loss)
+    policies = participation(group, bonus_bases, "expected", flows)
+    values = policies.supportable(-overrun)
+    held = _with_bonuses(values.future_profits + values.shareholder_profit, policies, values.rate)
+    return Profits(held, curve, share * (values.total + overrun))

@@ -1,11 +1,14 @@
 """Changes laid over a basis."""
 
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.strict import Multiple, Number, Settings
+
+CANNOT_BE_STRESSED = "Its cash flows are supplied, so they cannot be stressed."
 
 
 class Overlay(Settings):
@@ -53,6 +56,26 @@ class Overlay(Settings):
         running = (name for name, _ in assumed.expenses if name != "acquisition_per_policy")
         changes["expenses"] = _times(assumed.expenses, self.expenses, *running)
         return assumed.model_copy(update=changes)
+
+
+@dataclass(frozen=True)
+class Stress:
+    """One more projection of the policies in force."""
+
+    overlay: Overlay = field(default_factory=Overlay)
+    from_year: int = 0
+    """The best estimate holds until then."""
+    all_lapse: bool = False
+    is_matched: bool = False
+    """Whether account balances grow at the risk-free rates, in place of their group's curve."""
+    only_future: bool = False
+    """Whether it takes only the policies that start after the valuation date."""
+    only_reserves: bool = False
+    gives_claim_sizes: bool = False
+
+
+MATCHED = Stress(is_matched=True)
+YET_TO_COMMENCE = Stress(only_future=True)
 
 
 def _times(settings: Settings, multiple: float, *names: str) -> Settings:

@@ -71,6 +71,10 @@ class CostOfCapital(Scheduled):
     exact_years: tuple[Year, ...] = (1, 3, 7, 15, 30)
     """The years, besides year 0, at which capital is projected. It is interpolated between."""
 
+    @property
+    def years(self) -> list[int]:
+        return sorted({0, *self.exact_years})
+
     @model_validator(mode="after")
     def _has_a_second_layer(self) -> Self:
         if self.floor_rate is not None and self.capital != "statutory":
@@ -152,6 +156,15 @@ class Quantile(Scheduled):
         if self.trend_margin is not None:
             return self.trend_margin
         return trend_ratio(np.array(self.trend_history), self.sufficiency) - 1
+
+    @property
+    def tail(self) -> float:
+        return self.tail_level or self.sufficiency
+
+    @property
+    def uncertain_rates(self) -> dict[str, float]:
+        variations = {"lapses": self.lapse_variation, "terminations": self.termination_variation}
+        return {rates: variation for rates, variation in variations.items() if variation}
 
 
 class RiskAdjustment(Settings):

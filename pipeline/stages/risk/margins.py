@@ -1,180 +1,133 @@
-"""The risk margins by cost of capital and by quantile, and the profit that each would release."""
+"""Measures the AASB 17 risk adjustment, and the risk margins by cost of capital and by quantile."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
-from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off
-from pipeline.actuarial.tables import Floats
-from pipeline.stages.projection.group import Row
-from pipeline.stages.risk.capital import Capital
-from pipeline.stages.risk.profits import in_force_profits
-from pipeline.stages.risk.quantile import Unit, confidence_in
-from pipeline.stages.risk.study import Study
-from pipeline.stages.risk.subject import Subject
-from pipeline.warehouse.store import MONEY
+from pipeline.actuarial.risk import adjustment, margins
+from pipeline.actuarial.risk.adjustment import Adjustment
+from pipeline.actuarial.risk.capital import capital_stresses
+from pipeline.actuarial.risk.groups import GroupAtRisk, Scope
+from pipeline.actuarial.risk.margins import CapitalYear, GroupRiskMargin, RiskMargin
+from pipeline.actuarial.risk.overlays import Stress
+from pipeline.actuarial.risk.quantile import claims_simulation, parts_at_risk, quantile_stresses
+from pipeline.actuarial.risk.settings import CostOfCapital, Quantile, RiskSettings
+from pipeline.actuarial.terms import Product
+from pipeline.office.risk_settings import read_risk_settings, risk_file
+from pipeline.office.yaml_files import blaming
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.workers import results
+from pipeline.stages.risk.groups import if_due, read_groups_at_risk
+from pipeline.stages.risk.stresses import stressed
+from pipeline.warehouse.tables import Table
 
-_SIDES = ("gross", "net")
-_AMOUNTS = ("amount", "undiversified", "tail_margin")
-_GROUP = {"fund": "varchar", "product_group": "varchar"}
-_MARGIN = {
-    **{"side": "varchar", "method": "varchar"},
-    **{**dict.fromkeys(_AMOUNTS, MONEY), "confidence_level": "double"},
-}
-_COMPONENTS = {
-    **_GROUP,
-    **dict.fromkeys(("side", "part", "risk"), "varchar"),
-    **dict.fromkeys(("standard_deviation", "margin", "tail_margin"), MONEY),
-    **dict.fromkeys(("normal_power_margin", "simulated_margin", "uncushioned_margin"), MONEY),
-}
-_CAPITAL = {
-    **{**_GROUP, "side": "varchar", "year": "int"},
-    **dict.fromkeys(("bel", "economic_capital", "statutory_capital", "risk_margin"), MONEY),
-}
-_EMERGENCE = {
-    **{**_GROUP, "method": "varchar", "year": "int"},
-    **dict.fromkeys(("future_profits", "risk_margin", "mos_profit", "exit_value_profit"), MONEY),
-}
+TRIALS_WORTH_SENDING = 100_000
+"""Fewer are simulated sooner than a cluster can answer."""
 
 
 @dataclass(frozen=True)
-class _Margin:
-    """One group's, by one method."""
-
-    subject: Subject
+class MarginRunOff:
+    product_group: str
     method: str
-    units: list[Unit]
-    figures: dict[str, dict[str, float]]
-    """By column, then gross and net."""
-    run_off: Floats
-    """Net, by year."""
+    amounts: list[float]
 
 
-def write_margins(study: Study) -> None:
-    by_capital, by_quantile = study.is_due("cost_of_capital"), study.is_due("quantile")
-    units = study.units("whole") if by_capital or by_quantile else []
-    margins: list[_Margin] = []
-    capital: list[Row] = []
-    for subject in study.subjects if by_capital or by_quantile else ():
-        own = [unit for unit in units if unit.sources.subject is subject]
-        if by_capital and not subject.is_supplied:
-            margins.append(_by_capital(study.capital[subject.name], own))
-            capital += _capital_rows(study.capital[subject.name])
-        if by_quantile and not subject.is_supplied:
-            margins.append(_by_quantile(subject, own))
-    store = study.valuation.store
-    store.write("risk_margins", _GROUP | _MARGIN, [row for each in margins for row in _rows(each)])
-    store.write("risk_margin_totals", _MARGIN, list(_totals(margins)))
-    components = [row for unit in units if by_quantile for row in _components(unit)]
-    store.write("quantile_components", _COMPONENTS, components)
-    store.write("capital_projection", _CAPITAL, capital)
-    store.write("profit_emergence", _EMERGENCE, [r for each in margins for r in _emergence(each)])
+ADJUSTMENTS = Table.of(
+    "risk_adjustments", "The AASB 17 risk adjustment, with its confidence level.", Adjustment
+)
+ADJUSTMENT_RUN_OFF = Table.of(
+    "risk_adjustment_run_off",
+    "The risk adjustment expected at each future month.",
+    dict.fromkeys(("product_group", "side", "part"), "varchar"),
+    {"month": "int", "amount": "double"},
+)
+MARGINS = Table.of(
+    "risk_margins", "Each group's margin by cost of capital and by quantile.", GroupRiskMargin
+)
+TOTALS = Table.of(
+    "risk_margin_totals",
+    "The office's risk margins, and the confidence that they give.",
+    RiskMargin,
+)
+COMPONENTS = Table.of(
+    "quantile_components",
+    "The quantile margin for each source of risk on its own.",
+    margins.QuantileComponent,
+)
+CAPITAL = Table.of(
+    "capital_projection",
+    "Economic and statutory capital by year; not LPS 110 capital.",
+    CapitalYear,
+)
+RUN_OFF = Table.of("risk_margin_run_off", "Each net risk margin, by year from 0.", MarginRunOff)
 
 
-def _by_capital(capital: Capital, units: list[Unit]) -> _Margin:
-    layers = {side: capital.layers.get(side, capital.layers["gross"]) for side in _SIDES}
-    amounts = {side: float(capital.margin(each)[0]) for side, each in layers.items()}
-    figures = {"amount": amounts, "undiversified": amounts}
-    return _Margin(
-        capital.subject, "cost_of_capital", units, figures, capital.margin(layers["net"])
-    )
+def value_risk_adjustments(valuation: Valuation) -> None:
+    """This needs only the projection and the claims reserves, so it also serves at take-on."""
+    risk = read_risk_settings(valuation.office)
+    adjustments: list[Adjustment] = []
+    run_offs = []
+    if (settings := risk.risk_adjustment) and risk.quantile:
+        capital = risk.cost_of_capital if settings.method == "cost_of_capital" else None
+        groups = _read(valuation, risk, capital, "inside")
+        with blaming(risk_file(valuation.office)):
+            adjustments += adjustment.measured_adjustments(groups, risk.quantile, capital)
+            adjustments += adjustment.stated_adjustments(groups, settings.supplied_rate)
+        by_name = {group.name: group for group in groups}
+        run_offs = [_by_month(each, by_name[each.key.product_group]) for each in adjustments]
+    adjustments.sort(key=lambda each: (each.key.product_group, each.side, each.part))
+    valuation.write(ADJUSTMENTS, adjustments)
+    valuation.write(ADJUSTMENT_RUN_OFF, pa.concat_tables(run_offs) if run_offs else [])
 
 
-def _by_quantile(subject: Subject, units: list[Unit]) -> _Margin:
-    figures = {column: dict.fromkeys(_SIDES, 0.0) for column in _AMOUNTS}
-    held = []
-    for unit in units:
-        settings = unit.sources.settings
-        for side in _SIDES:
-            risks = unit.risks(side)
-            figures["amount"][side] += unit.held(side)
-            figures["undiversified"][side] += risks.held(settings.sufficiency)
-            tail = risks.tail(settings.tail_level or settings.sufficiency)
-            figures["tail_margin"][side] += unit.kept * tail
-        if unit.part == "remaining_coverage":
-            pattern = subject.run_off(
-                subject.best_estimate,
-                driver(
-                    subject.group.settings.method,
-                    subject.valuation.office.settings.products_of(subject.name),
-                    "gross",
-                ),
-            )
-        else:
-            payments = subject.reserves.best_estimate
-            pattern = run_off(payments, OUTGO_BY_SIDE["gross"], subject.risk_free)
-        held.append(in_proportion(unit.held("net"), pattern[::12]))
-    return _Margin(subject, "quantile", units, figures, np.sum(held, axis=0))
+def _by_month(held: Adjustment, group: GroupAtRisk) -> pa.Table:
+    amounts = adjustment.adjustment_by_month(held, group)
+    labels = [pa.repeat(label, len(amounts)) for label in (group.name, held.side, held.part)]
+    return pa.table([*labels, np.arange(len(amounts)), amounts], [*ADJUSTMENT_RUN_OFF.columns])
 
 
-def _rows(margin: _Margin) -> Iterator[Row]:
-    subject = margin.subject
-    figures = {name: subject.published_sides(each) for name, each in margin.figures.items()}
-    for published, side in zip(figures["amount"], subject.sides, strict=True):
-        yield {
-            **{**subject.keys, "side": published, "method": margin.method},
-            **{name: each[published] for name, each in figures.items()},
-            "confidence_level": confidence_in(margin.figures["amount"][side], margin.units, side),
-        }
+def value_risk_margins(valuation: Valuation) -> None:
+    """The quantile's risks give any margin its confidence level, whether or not it is due."""
+    risk = read_risk_settings(valuation.office)
+    capital, quantile = if_due(valuation, risk.cost_of_capital), if_due(valuation, risk.quantile)
+    groups = _read(valuation, risk, capital, "whole") if capital or quantile else []
+    parts = []
+    if risk.quantile and groups:
+        if quantile or risk.quantile.volatility == "simulation":
+            groups = [_simulated(group, risk.quantile) for group in groups]
+        with blaming(risk_file(valuation.office)):
+            parts = parts_at_risk(groups, risk.quantile, "whole")
+    held, years = [], []
+    for group in (each for each in groups if not each.is_supplied):
+        if capital:
+            margin, projected = margins.by_cost_of_capital(group, capital)
+            held.append(margin)
+            years += projected
+        if quantile:
+            held.append(margins.by_quantile(group, parts, quantile))
+    valuation.write(MARGINS, [r for each in held for r in margins.published_margins(each, parts)])
+    valuation.write(TOTALS, [*margins.office_margins(held, parts)])
+    components = [
+        c for each in parts if quantile for c in margins.quantile_components(each, quantile)
+    ]
+    valuation.write(COMPONENTS, components)
+    valuation.write(CAPITAL, years)
+    valuation.write(RUN_OFF, [MarginRunOff(m.group.name, m.method, [*m.run_off]) for m in held])
 
 
-def _totals(margins: Sequence[_Margin]) -> Iterator[Row]:
-    for method in sorted({margin.method for margin in margins}):
-        chosen = [margin for margin in margins if margin.method == method]
-        units = [unit for margin in chosen for unit in margin.units]
-        for side in _SIDES:
-            totals = {
-                name: sum(margin.figures[name][side] for margin in chosen)
-                for name in chosen[0].figures
-            }
-            level = confidence_in(totals["amount"], units, side)
-            yield {"side": side, "method": method, **totals, "confidence_level": level}
+def _read(
+    valuation: Valuation, risk: RiskSettings, capital: CostOfCapital | None, scope: Scope
+) -> list[GroupAtRisk]:
+    def stresses(group: GroupAtRisk, terms: Product) -> list[Stress]:
+        steps = quantile_stresses(risk.quantile) if risk.quantile else []
+        return steps + (capital_stresses(group, terms, capital, scope) if capital else [])
+
+    return stressed(valuation, read_groups_at_risk(valuation, risk), stresses)
 
 
-def _components(unit: Unit) -> Iterator[Row]:
-    sources, settings = unit.sources, unit.sources.settings
-    for side, risks in unit.by_side.items():
-        for name, risk in risks.sources.items():
-            row = {**sources.subject.keys, "side": side, "part": unit.part, "risk": name}
-            row["standard_deviation"] = risk.deviation
-            row["margin"] = risk.margin(settings.sufficiency)
-            row["tail_margin"] = risk.tail(settings.tail_level or settings.sufficiency)
-            if name == "volatility":
-                approximated = sources.claims(side, "whole").normal_power()
-                row["normal_power_margin"] = approximated.margin(settings.sufficiency)
-                row["simulated_margin"] = sources.simulated[side].margin(settings.sufficiency)
-            if name == "ibnr" and (uncushioned := sources.ibnr(side)):
-                row["uncushioned_margin"] = uncushioned.margin(settings.sufficiency)
-            yield row
-
-
-def _capital_rows(capital: Capital) -> Iterator[Row]:
-    for side, layers in capital.layers.items():
-        columns = {"bel": capital.bel(side), "economic_capital": layers[0].capital}
-        if len(layers) > 1:
-            columns["statutory_capital"] = layers[0].capital + layers[1].capital
-        columns["risk_margin"] = capital.margin(layers)
-        yield from _by_year({**capital.subject.keys, "side": side}, columns)
-
-
-def _emergence(margin: _Margin) -> Iterator[Row]:
-    """Exit value is the BEL and the risk margin, so moving to it frees the rest of the profits."""
-    subject, held = margin.subject, margin.run_off
-    profits, factors = in_force_profits(subject).held[::12], subject.curve.factors[::12]
-    columns = {
-        "future_profits": profits,
-        "risk_margin": held,
-        "mos_profit": np.append(0.0, releases(profits, factors)),
-        "exit_value_profit": np.append(profits[0] - held[0], releases(held, factors)),
-    }
-    return _by_year({**subject.keys, "method": margin.method}, columns)
-
-
-def _by_year(keys: Row, columns: dict[str, Floats]) -> Iterator[Row]:
-    """Until nothing is left that would round to a cent."""
-    figures = np.array(list(columns.values()))
-    last = np.flatnonzero((np.abs(figures) >= 0.005).any(axis=0)).max(initial=0)
-    for year, amounts in enumerate(figures.T[: last + 1].tolist()):
-        yield {**keys, "year": year, **dict(zip(columns, amounts, strict=True))}
+def _simulated(group: GroupAtRisk, settings: Quantile) -> GroupAtRisk:
+    sides = [] if group.is_supplied else [*group.sides.values()]
+    tasks = (claims_simulation(group, settings, side) for side in sides)
+    simulated = results(tasks, settings.trials >= TRIALS_WORTH_SENDING)
+    return replace(group, simulated_claims=dict(zip(sides, simulated, strict=True)))

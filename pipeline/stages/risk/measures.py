@@ -1,11 +1,29 @@
 """Says which measures ran, and which groups they leave out."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from pipeline.stages.risk.study import Study
-from pipeline.stages.risk.subject import CANNOT_BE_STRESSED
+from pipeline.actuarial.risk.groups import GroupAtRisk
+from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED
+from pipeline.actuarial.risk.quantile import STEPS, unsized_products
+from pipeline.office.risk_settings import read_risk_settings
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.risk.groups import if_due, read_groups_at_risk
+from pipeline.stages.risk.stresses import stressed
+from pipeline.warehouse.tables import Table
 
-_COLUMNS = dict.fromkeys(("measure", "product_group", "status", "note"), "varchar")
+
+@dataclass(frozen=True)
+class Status:
+    measure: str
+    product_group: str | None
+    status: str
+    note: str | None = None
+
+
+MEASURES = Table.of(
+    "risk_measures", "Which risk measures ran, and which groups they leave out.", Status
+)
 _WHEN_SUPPLIED = {
     "sensitivities": ("partial", "Only interest and IBNR overlays are valued."),
     "cost_of_capital": ("left_out", "It has no margin, and is not in the totals."),
@@ -14,34 +32,40 @@ _WHEN_SUPPLIED = {
     "market_value": ("partial", "Its margin against ruin is on the whole value of its claims."),
     "embedded_value": ("partial", "No cost of capital is deducted for it."),
 }
+_SIZES_CLAIMS = {"quantile", "risk_adjustment"}
 
 
-def write_measures(study: Study) -> None:
-    rows = [
-        dict(zip(_COLUMNS, (measure, *row), strict=True))
-        for measure in _WHEN_SUPPLIED
-        for row in _standing(study, measure)
-    ]
-    study.valuation.store.write("risk_measures", _COLUMNS, rows)
+def list_measures(valuation: Valuation) -> None:
+    risk = read_risk_settings(valuation.office)
+    ran = {"risk_adjustment"} if risk.risk_adjustment else set()
+    ran |= {m for m in _WHEN_SUPPLIED.keys() - ran if if_due(valuation, getattr(risk, m))}
+    groups = read_groups_at_risk(valuation, risk) if ran else []
+    if ran & _SIZES_CLAIMS:
+        groups = stressed(valuation, groups, lambda *_: [STEPS["claims"]])
+    rows: list[Status] = []
+    for measure in _WHEN_SUPPLIED:
+        if (settings := getattr(risk, measure)) is None:
+            rows.append(Status(measure, None, "not_set", f"risk.yaml has no {measure}."))
+        elif measure in ran:
+            rows += _coverage(measure, groups, valuation.office.declares("ledger"))
+        else:
+            note = f"It runs only at {settings.runs.replace('_', ' ')}."
+            note = "risk.yaml turns it off." if settings.runs == "never" else note
+            rows.append(Status(measure, None, "not_due", note))
+    valuation.write(MEASURES, rows)
 
 
-def _standing(study: Study, measure: str) -> Iterator[tuple[str | None, str, str | None]]:
-    if (settings := getattr(study.risk, measure)) is None:
-        yield None, "not_set", f"risk.yaml has no {measure}."
-        return
-    if measure != "risk_adjustment" and not study.is_due(measure):
-        note = f"It runs only at {settings.runs.replace('_', ' ')}."
-        yield None, "not_due", "risk.yaml turns it off." if settings.runs == "never" else note
-        return
-    if measure == "embedded_value" and not study.valuation.office.declares("ledger"):
-        yield None, "partial", "Without a ledger there are no net assets, and so no total."
+def _coverage(measure: str, groups: list[GroupAtRisk], has_ledger: bool) -> Iterator[Status]:
+    if measure == "embedded_value" and not has_ledger:
+        note = "Without a ledger there are no net assets, and so no total."
+        yield Status(measure, None, "partial", note)
     else:
-        yield None, "run", None
-    for subject in study.subjects:
-        if subject.is_supplied:
+        yield Status(measure, None, "run")
+    for group in groups:
+        if group.is_supplied:
             status, note = _WHEN_SUPPLIED[measure]
-            yield subject.name, status, f"{CANNOT_BE_STRESSED} {note}"
-        elif measure in ("quantile", "risk_adjustment"):
-            for product in study.exposures[subject.name].without_sizes:
+            yield Status(measure, group.name, status, f"{CANNOT_BE_STRESSED} {note}")
+        elif measure in _SIZES_CLAIMS:
+            for product in unsized_products(group):
                 note = f"{product} has no past claims to size, so its volatility is not measured."
-                yield subject.name, "partial", note
+                yield Status(measure, group.name, "partial", note)

@@ -6,7 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from pipeline.actuarial.risk.distributions import Lognormal, NormalPower, ProfitShares, Simulated
+from pipeline.actuarial.risk.distributions import (
+    ClaimSizes,
+    Lognormal,
+    NormalPower,
+    ProfitShares,
+    Simulated,
+)
 from pipeline.actuarial.risk.diversification import (
     Risks,
     confidence_level,
@@ -15,7 +21,6 @@ from pipeline.actuarial.risk.diversification import (
     kept_shares,
 )
 from pipeline.actuarial.risk.market import fluctuation_reserve, margin_against_ruin
-from pipeline.actuarial.risk.volatility import ClaimSizes
 
 amounts = st.lists(st.floats(1, 1e6), min_size=1, max_size=8).map(np.array)
 

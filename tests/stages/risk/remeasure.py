@@ -1,4 +1,4 @@
-"""Runs the risk stage again on a valued office, with other settings."""
+"""Runs the risk stages again on a valued office, with other settings."""
 
 from contextlib import contextmanager
 from datetime import date
@@ -7,7 +7,7 @@ import yaml
 
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.risk import measure_risk
+from pipeline.stages.risk import STAGES
 
 YEAR_END = date(2025, 6, 30)
 
@@ -26,7 +26,8 @@ def remeasured(valuation, **sections):
     }
     write_yaml(valuation.office.root / "risk.yaml", sourced)
     settled = Valuation(Office.open(valuation.office.root), valuation.date, valuation.store)
-    measure_risk(settled)
+    for stage in STAGES:
+        stage.run(settled)
     yield settled.store
 
 

@@ -1,0 +1,155 @@
+"""A product group, as every measure of its risk sees it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from pipeline.actuarial.bonuses import BonusBases
+from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import Group
+from pipeline.actuarial.risk.distributions import ClaimSizes, Simulated
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
+from pipeline.actuarial.risk.overlays import Stress
+from pipeline.actuarial.risk.reserves import ClaimsReserves
+from pipeline.actuarial.risk.run_off import run_off
+from pipeline.actuarial.risk.settings import GroupRiskSettings
+from pipeline.actuarial.supporting_assets import SupportingAssets
+from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import Supplied
+
+Scope = Literal["whole", "inside"]
+"""The whole term of each policy, or only what is inside its contract boundary."""
+Part = Literal["remaining_coverage", "incurred_claims"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """Projected cash flows, inside and outside the contract boundary."""
+
+    inside: CashFlows = NO_FLOWS
+    outside: CashFlows = NO_FLOWS
+    claim_sizes: Mapping[str, ClaimSizes] = field(default_factory=dict)
+    """By side, if its stress gives them."""
+
+    @cached_property
+    def whole(self) -> CashFlows:
+        return self.inside + self.outside if self.outside.flows else self.inside
+
+    def __add__(self, other: "Run") -> "Run":
+        sizes = dict(self.claim_sizes)
+        for side, more in other.claim_sizes.items():
+            sizes[side] = sizes.get(side, ClaimSizes()) + more
+        return Run(self.inside + other.inside, self.outside + other.outside, sizes)
+
+
+@dataclass(frozen=True)
+class GroupKey:
+    fund: str
+    product_group: str
+
+
+@dataclass(frozen=True)
+class GroupAtRisk(Group):
+    """The last two fields hold only what has been projected for the measure in hand."""
+
+    overrides: GroupRiskSettings
+    in_force: Mapping[str, Run]
+    """The best estimate of each product that has policies."""
+    lives: float | None
+    reserves: ClaimsReserves
+    reported_claims: pd.DataFrame
+    """Each one's product, status, probability of admission, gross and net cost, and ceded_share."""
+    stressed: Mapping[tuple[str, Stress], Run] = field(default_factory=dict)
+    """By product and stress."""
+    simulated_claims: Mapping[str, Simulated] = field(default_factory=dict)
+    """By side."""
+
+    @property
+    def key(self) -> GroupKey:
+        return GroupKey(self.fund, self.name)
+
+    @property
+    def is_supplied(self) -> bool:
+        return any(isinstance(self.products[name], Supplied) for name in self.in_force)
+
+    @property
+    def sides(self) -> dict[str, str]:
+        """The side that is measured for each that is published."""
+        is_reinsured = self.is_reinsured or self.reserves.is_reinsured
+        return {"gross": "gross", "reinsured": "net"} if is_reinsured else {"gross": "gross"}
+
+    @cached_property
+    def best_estimate(self) -> Run:
+        return sum(self.in_force.values(), Run())
+
+    def under(self, stress: Stress) -> Run:
+        return sum((self.stressed[name, stress] for name in self.in_force), Run())
+
+    def counted(self, run: Run, scope: Scope = "whole") -> CashFlows:
+        """As the liability counts them: net of tax relief where benefits depend on the assets."""
+        flows = run.whole if scope == "whole" else run.inside
+        return flows.net_of_relief(self.policy_tax_rate) if self.policy_tax_rate else flows
+
+    def value_of(self, run: Run, which: Signs, scope: Scope = "whole") -> float:
+        return self.counted(run, scope).value(which, self.curve())
+
+    def by_year(self, run: Run, which: Signs, scope: Scope = "whole") -> Floats:
+        """The value at the start of each year from 0."""
+        return run_off(self.counted(run, scope), which, self.curve())[::12]
+
+    def reserves_by_year(self, side: str) -> Floats:
+        return run_off(self.reserves.best_estimate, OUTGO_BY_SIDE[side], self.risk_free)[::12]
+
+    def matching_yield(self, premium: float = 0.0) -> Curve:
+        """The yield of the matching portfolio, which owes nothing to the assets held."""
+        return self.risk_free.adjusted(premium, self.policy_tax_rate)
+
+    def driver(self, side: str = "gross") -> Signs:
+        return driver(self.method, self.products, side)
+
+
+def published(amounts: Mapping[str, float], side: str) -> float:
+    """The gross or reinsured amount, from the gross and net."""
+    return amounts["gross"] if side == "gross" else amounts["gross"] - amounts["net"]
+
+
+@dataclass(frozen=True)
+class Liability:
+    """A group's policy liability, as it was published. Each mapping is by gross or reinsured."""
+
+    components: Mapping[tuple[str, str], Decimal]
+    profit_margins: Mapping[tuple[str, str], float]
+    losses: Mapping[str, float]
+    assets: SupportingAssets | None
+    """Of a participating group."""
+    bonus_bases: BonusBases | None
+    """Of a group with reversionary bonuses."""
+    bonus_rate: float
+
+    def amount(self, side: str, *components: str) -> float:
+        """These components, or all of them; gross or net."""
+        chosen = (
+            _sign(of, side) * amount
+            for (of, name), amount in self.components.items()
+            if not components or name in components
+        )
+        return float(sum(chosen))
+
+    def margins(self, side: str) -> dict[str, float]:
+        """By carrier, gross or net."""
+        margins: dict[str, float] = {}
+        for (of, carrier), rate in sorted(self.profit_margins.items()):
+            margins[carrier] = margins.get(carrier, 0.0) + _sign(of, side) * rate
+        return margins
+
+    def cumulative_losses(self, side: str) -> float:
+        return self.losses["gross"] - (side == "net") * self.losses.get("reinsured", 0.0)
+
+
+def _sign(published_side: str, side: str) -> int:
+    return 1 if published_side == "gross" else -(side == "net")

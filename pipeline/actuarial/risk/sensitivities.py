@@ -1,0 +1,157 @@
+"""What an overlay, taking effect just after the valuation, does to the liability and profit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from pipeline.actuarial import accumulation
+from pipeline.actuarial.accumulation import Accounts, Schemes
+from pipeline.actuarial.bonuses import settle_policies
+from pipeline.actuarial.crediting import settle_accounts
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import GroupFlows
+from pipeline.actuarial.guarantees import Scenarios
+from pipeline.actuarial.margins import Margins, reset_margins, spread
+from pipeline.actuarial.money import Cents
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
+from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability
+from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED, Overlay, Stress
+
+_LIABILITIES_ONLY = "Assets are not revalued, so this is the effect of the liability alone."
+
+
+@dataclass(frozen=True)
+class Remeasured:
+    bel: float
+    liability: float
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    sensitivity: str
+    key: GroupKey
+    side: str
+    bel_change: Cents | None = None
+    liability_change: Cents | None = None
+    profit_change: Cents | None = None
+    shareholder_profit_change: Cents | None = None
+    note: str | None = None
+
+
+def can_take(group: GroupAtRisk, overlay: Overlay) -> bool:
+    """Supplied cash flows can be discounted again, and their group's IBNR scaled, but no more."""
+    return not group.is_supplied or overlay == Overlay(interest=overlay.interest, ibnr=overlay.ibnr)
+
+
+def is_moved_by(group: GroupAtRisk, overlay: Overlay) -> bool:
+    runs = group.in_force.items()
+    has_new_flows = any(group.stressed[name, Stress(overlay)] is not run for name, run in runs)
+    return bool(has_new_flows or overlay.interest or group.reserves.payments)
+
+
+def under_overlay(group: GroupAtRisk, overlay: Overlay, curve: Curve) -> GroupAtRisk:
+    """The group as if the overlay, on which it is discounted at `curve`, were its best estimate."""
+    stress = Stress(overlay)
+    return replace(
+        group,
+        in_force={name: group.stressed[name, stress] for name in group.in_force},
+        flows=GroupFlows({("best_estimate", False): group.under(stress).whole}),
+        curves={"best_estimate": curve},
+        risk_free=group.risk_free.adjusted(overlay.interest),
+    )
+
+
+def remeasure(
+    today: GroupAtRisk, group: GroupAtRisk, held: Liability, overlay: Overlay, settled: float | None
+) -> dict[str, Remeasured]:
+    """Gross and net. Claims reserves stand outside the margin reset, so they go to profit."""
+    by_side = {}
+    for side in group.sides.values():
+        reserves, impairment = _reserves(group, overlay, side), 0.0
+        if side == "net" and (impaired := held.amount("net", "impairment")):
+            # It keeps its proportion of the recoveries.
+            impairment = impaired * _recoveries(group, overlay) / _recoveries(today, Overlay())
+        bel = group.value_of(group.best_estimate, OUTGO_BY_SIDE[side])
+        cover = _after_reset(today, group, held, side) if settled is None else settled
+        by_side[side] = Remeasured(bel + reserves + impairment, cover + reserves + impairment)
+    return {"net": by_side["gross"], **by_side}
+
+
+def sensitivities(
+    name: str,
+    overlay: Overlay,
+    group: GroupAtRisk,
+    before: dict[str, Remeasured],
+    after: dict[str, Remeasured] | None,
+) -> Iterator[Sensitivity]:
+    """By side. There is no `after` if the group cannot take the overlay."""
+    sides = [*group.sides, "net"]
+    if after is None:
+        yield from (Sensitivity(name, group.key, side, note=CANNOT_BE_STRESSED) for side in sides)
+        return
+    bel = {side: after[side].bel - before[side].bel for side in after}
+    liability = {side: after[side].liability - before[side].liability for side in after}
+    bel["reinsured"] = bel["gross"] - bel["net"]
+    liability["reinsured"] = liability["gross"] - liability["net"]
+    # A participating liability has already allowed for tax.
+    share = group.shareholder_share if group.is_participating else 1 - group.tax_rate
+    note = _LIABILITIES_ONLY if overlay.interest else None
+    for side in sides:
+        # The reinsured side is an asset, so gross and reinsured profit add up to net.
+        profit = liability[side] if side == "reinsured" else -liability[side]
+        changes = (bel[side], liability[side], profit, profit * share)
+        yield Sensitivity(name, group.key, side, *changes, note)
+
+
+def _reserves(group: GroupAtRisk, overlay: Overlay, side: str) -> float:
+    return group.reserves.under(overlay).value(OUTGO_BY_SIDE[side], group.risk_free)
+
+
+def _recoveries(group: GroupAtRisk, overlay: Overlay) -> float:
+    future = group.best_estimate.whole.value("reinsurance_recoveries", group.curve())
+    return future + _reserves(group, overlay, "gross") - _reserves(group, overlay, "net")
+
+
+def _after_reset(today: GroupAtRisk, group: GroupAtRisk, held: Liability, side: str) -> float:
+    """Today's basis, at the overlay's interest rates, is basis 1. The overlay is basis 2."""
+    basis_1, basis_2 = today.best_estimate.whole, group.best_estimate.whole
+    outgo, shares = OUTGO_BY_SIDE[side], group.profit_carriers
+    carriers_today = today.carriers(shares, basis_1, "best_estimate")
+    losses = spread(held.cumulative_losses(side), shares, carriers_today)
+    margins = Margins(held.margins(side), losses)
+    carriers = group.carriers(shares, basis_1, "best_estimate")
+    bel = basis_2.value(outgo, group.curve())
+    reset = reset_margins(
+        basis_1.value(outgo, group.curve()),
+        margins.future_profits(carriers),
+        bel,
+        margins.cumulative_losses(carriers),
+        basis_2.value(outgo, group.risk_free) if group.method == "projection" else None,
+    )
+    return bel + reset.future_profits
+
+
+def settle(
+    group: GroupAtRisk,
+    held: Liability,
+    overlay: Overlay,
+    business: Schemes | Accounts | None,
+    scenarios: Scenarios | None,
+) -> float:
+    """With no margins to reset: by the bonus solve or the accumulation, on the same assets."""
+    parts: Mapping[str, float]
+    costs = -held.amount("gross", "deferred_acquisition_costs")
+    if isinstance(business, Schemes):
+        if group.reserves.profit_shares:
+            ibnr = group.reserves.ibnr_under(overlay, group.risk_free)
+            business = replace(business, ibnr=ibnr)
+        parts = accumulation.group_risk_liability(group, business, scenarios, costs).components
+    elif business and not held.assets:
+        fees = held.amount("gross", "deferred_entry_fees")
+        reserve = held.amount("gross", "fluctuation_reserve")
+        parts = accumulation.account_liability(group, business, costs, fees, reserve).components
+    elif business and held.assets:
+        parts = settle_accounts(group, business, held.assets).components
+    else:
+        assert held.bonus_bases and held.assets
+        parts = settle_policies(group, held.bonus_bases, scenarios, held.assets.vsa).components
+    return sum(parts.values())

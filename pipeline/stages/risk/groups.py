@@ -1,0 +1,119 @@
+"""Reads each product group's best estimate, claims reserves and published liability."""
+
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pipeline.actuarial.bonuses import Bonus
+from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
+from pipeline.actuarial.groups import ActualYear, Group
+from pipeline.actuarial.ibnr import IbnrTotal
+from pipeline.actuarial.projection.streams import Flow
+from pipeline.actuarial.risk.groups import GroupAtRisk, Liability, Run
+from pipeline.actuarial.risk.reserves import ClaimsReserves
+from pipeline.actuarial.risk.settings import RiskSettings, Scheduled
+from pipeline.actuarial.supporting_assets import SupportingAssets
+from pipeline.actuarial.terms import GroupRisk
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.liabilities.accumulation import read_schemes
+from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.groups import read_group
+from pipeline.warehouse.store import Store
+
+Section = TypeVar("Section", bound=Scheduled)
+RISK_READS = (
+    *("cash_flows", "group_cash_flows", "opening_position", "model_points", "scheme_years"),
+    *("reserve_cash_flows", "ibnr_totals", "claims_reserves", "risk/reported_claims"),
+    "claims/claims_in_payment",
+)
+"""To read the groups, and to stress them."""
+LIABILITY_READS = ("liability_components", "profit_margins", "margin_resets", "vsa", "bonuses")
+
+
+def if_due(valuation: Valuation, settings: Section | None) -> Section | None:
+    """A section of risk.yaml, if it runs at this date."""
+    year_end_month = valuation.office.settings.year_end_month
+    return settings if settings and settings.is_due(valuation.date, year_end_month) else None
+
+
+def read_groups_at_risk(valuation: Valuation, risk: RiskSettings) -> list[GroupAtRisk]:
+    """In order of name, without the year's actual cash, which no risk margin depends on."""
+    names = sorted(valuation.office.settings.product_groups)
+    return [at_risk(valuation, risk, read_group(valuation, name, ActualYear())) for name in names]
+
+
+def at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtRisk:
+    store, overrides = valuation.store, risk.group(group.name)
+    key = (GroupAtRisk, group.name)
+    lives = overrides.lives
+    needs_lives = risk.quantile and risk.quantile.reference_lives and not lives
+    if needs_lives and not isinstance(group.terms, GroupRisk):
+        lives = store.remembered("model_points", key, lambda: store.value("risk/lives", group.name))
+    read_claims = partial(store.frame, "risk/reported_claims", group.name)
+    return GroupAtRisk(
+        **vars(group),
+        overrides=overrides,
+        in_force=store.remembered("cash_flows", key, lambda: _in_force(valuation, group)),
+        lives=lives,
+        reserves=_reserves(valuation, group),
+        reported_claims=store.remembered("claim_costs", key, read_claims),
+    )
+
+
+def _in_force(valuation: Valuation, group: Group) -> dict[str, Run]:
+    runs = {}
+    for name, terms in sorted(group.products.items()):
+        flows = partial(cell_flows, valuation.store, "best_estimate", [name])
+        outside = NO_FLOWS if terms.contract_boundary == "term" else flows(is_within_boundary=False)
+        runs[name] = Run(flows(is_within_boundary=True), outside)
+    return {name: run for name, run in runs.items() if run.whole.flows}
+
+
+def _reserves(valuation: Valuation, group: Group) -> ClaimsReserves:
+    store = valuation.store
+    payments = store.remembered("reserve_cash_flows", GroupAtRisk, lambda: _payments(store))
+    ibnr = store.remembered("ibnr_totals", list, lambda: store.records(IbnrTotal, "ibnr_totals"))
+    shares = any(isinstance(t, GroupRisk) and t.profit_share for t in group.products.values())
+    return ClaimsReserves(
+        {name: each for (of, name), each in payments.items() if of == group.name},
+        next((each for each in ibnr if each.product_group == group.name), None),
+        read_schemes(valuation, group).years if shares else None,
+    )
+
+
+def _payments(store: Store) -> dict[tuple[str, str], CashFlows]:
+    """By group and reserve. Pending claims are due at a month's start, and the rest at its end."""
+    payments: dict[tuple[str, str], CashFlows] = {}
+    by_side = store.frame("reserve_cash_flows").groupby(["product_group", "reserve", "side"])
+    for (group, reserve, side), rows in by_side:
+        amounts = np.zeros((2, rows["month"].max() + 1))
+        amounts[int(reserve != "rbna"), rows["month"]] = rows["amount"]
+        flow: Flow = "claims" if side == "gross" else "reinsurance_recoveries"
+        key = (str(group), str(reserve))
+        payments[key] = payments.get(key, NO_FLOWS) + CashFlows({flow: amounts}, amounts.shape[1])
+    return payments
+
+
+def read_liabilities(valuation: Valuation, groups: list[GroupAtRisk]) -> dict[str, Liability]:
+    store = valuation.store
+    components, margins, resets = map(store.rows, LIABILITY_READS[:3])
+    assets = {each.product_group: each for each in store.records(SupportingAssets, "vsa")}
+    rates = {each.product_group: each.bonus_rate for each in store.records(Bonus, "bonuses")}
+
+    def liability(group: Group) -> Liability:
+        def of_group(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+            return [row for row in rows if row["product_group"] == group.name]
+
+        has_bonuses = group.is_participating and group.is_conventional
+        return Liability(
+            {(row["side"], row["component"]): row["amount"] for row in of_group(components)},
+            {(row["side"], row["carrier"]): row["profit_margin"] for row in of_group(margins)},
+            {row["side"]: row["cumulative_losses"] for row in of_group(resets)},
+            assets.get(group.name),
+            read_bonus_bases(valuation, group) if has_bonuses else None,
+            rates.get(group.name, 0.0),
+        )
+
+    return {group.name: liability(group) for group in groups}
