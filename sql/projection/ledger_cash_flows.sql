@@ -39,13 +39,7 @@ by_role as (
         role,
         coalesce(amount, 0) as amount
     from by_policy
-    unpivot include nulls (
-        amount for role in (
-            premiums, claims, surrenders, maturities, bonuses_paid, deposits, withdrawals,
-            commission, annuities, fees_deducted, reinsurance_premiums, reinsurance_commission,
-            reinsurance_recoveries
-        )
-    )
+    unpivot include nulls (amount for role in (columns(* exclude (product_group))))
 ),
 
 shares as (

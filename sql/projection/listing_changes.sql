@@ -2,7 +2,7 @@
 -- Amounts are per policy. One row per benefit and product.
 with candidates as (
     select
-        *,
+        * replace (unless_paid_up(status, annual_premium) as annual_premium),
         1 as rank
     from opening_policies
     union all by name
@@ -53,12 +53,7 @@ compared as (
         coalesce(entered.rank > 1, false) as is_new,
         coalesce(entered.policy_count, 0) as policy_count,
         coalesce(entered.sum_insured, 0) as sum_insured,
-        coalesce(
-            unless_paid_up(
-                if(entered.rank = 1, entered.status, 'in_force'), entered.annual_premium
-            ),
-            0
-        ) as annual_premium,
+        coalesce(entered.annual_premium, 0) as annual_premium,
         coalesce(entered.bonuses, 0) as bonuses,
         coalesce(entered.units, 0) as units,
         coalesce(policies.policy_count, 0) as closing_count,

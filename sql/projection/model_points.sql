@@ -115,35 +115,26 @@ claims_by_date as (
 ),
 
 open_claims as (
-    select claims.*
+    select
+        claims.*,
+        cast(sum(cast(claims.claim_count as decimal(28, 18))) over (
+            partition by claims.population, claims.policy_id, claims.benefit_id
+        ) as double) as disabled_count
     from claims_by_date as claims
     inner join products on claims.product = products.product
     where claims.status = 'in_payment' and products.kind = 'disability_income'
 ),
 
-disabled as (
-    select
+claim_states as (
+    select distinct
+        population,
         policy_id,
         benefit_id,
-        population,
-        cast(sum(cast(claim_count as decimal(28, 18))) as double) as disabled_count
+        disabled_count
     from open_claims
-    group by policy_id, benefit_id, population
-),
-
-claim_states as (
-    select * from disabled
     union all by name
-    select
-        open_claims.*,
-        disabled.disabled_count
-    from open_claims
-    inner join disabled
-        on
-            open_claims.population = disabled.population
-            and open_claims.policy_id = disabled.policy_id
-            and open_claims.benefit_id = disabled.benefit_id
-    where disabled.disabled_count > 0
+    select * from open_claims
+    where disabled_count > 0
 ),
 
 states as (

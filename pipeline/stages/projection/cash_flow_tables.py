@@ -37,6 +37,7 @@ GROUP_CASH_FLOWS = Table.of(
     {"month": "int", "timing": "varchar"},
     dict.fromkeys(FLOWS, "double"),
 )
+TABLES = (CASH_FLOWS, GROUP_CASH_FLOWS)
 
 
 class CashFlowTables:

@@ -27,12 +27,7 @@ from pipeline.errors import InputError
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.engine.workers import in_order
 from pipeline.stages.projection import expected_year
-from pipeline.stages.projection.cash_flow_tables import (
-    CASH_FLOWS,
-    GROUP_CASH_FLOWS,
-    ByCell,
-    CashFlowTables,
-)
+from pipeline.stages.projection.cash_flow_tables import TABLES, ByCell, CashFlowTables
 from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business
 from pipeline.stages.projection.projection_bases import (
     projection_bases,
@@ -172,15 +167,12 @@ def _tasks(
 ) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], _Batch]]]:
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
-    distinct: list[ProjectionBasis] = []
-    places = {}
-    for name, basis in job.bases.items():
-        alike = (place for place, each in enumerate(distinct) if are_alike(each, basis))
-        places[name] = next(alike, len(distinct))
-        if places[name] == len(distinct):
-            distinct.append(basis)
+    bases = job.bases
+    twins = {name: next(n for n in bases if are_alike(bases[n], bases[name])) for name in bases}
+    distinct = list(dict.fromkeys(twins.values()))
+    places = {name: distinct.index(twin) for name, twin in twins.items()}
     by_policy = {places[name] for name in job.by_policy}
-    projector = read_projector(valuation, job.product, distinct)
+    projector = read_projector(valuation, job.product, [bases[name] for name in distinct])
     for numbers, book in valuation.points.books(job.population, job.product):
         year = job.year and job.year.of_batch(numbers)
         yield (job, numbers), partial(_project, book, numbers, projector, places, by_policy, year)
@@ -214,7 +206,7 @@ def _refuse_lives_past_their_end(store: Store) -> None:
 
 
 STAGE = Stage(
-    [CASH_FLOWS, GROUP_CASH_FLOWS, POLICY_VALUES, YEAR_FLOWS, YEAR_EXITS],
+    [*TABLES, POLICY_VALUES, YEAR_FLOWS, YEAR_EXITS],
     (
         *("model_points", "policy_exits", "movement_source", "opening_position"),
         *("supplied_cash_flows", "opening_supplied_cash_flows"),
