@@ -19,7 +19,7 @@ from pipeline import __version__
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.control.fingerprints import code_version
 from pipeline.errors import LifecloseError
-from pipeline.stages.engine.workers import refuse_if_stopped, using
+from pipeline.stages.engine.workers import using
 from pipeline.threads import Result
 
 CONNECT_SECONDS = 10
@@ -117,7 +117,6 @@ class _Cluster:
                 try:
                     future.exception(_POLL_SECONDS)
                 except TimeoutError:
-                    refuse_if_stopped()
                     self._await_workers()
             outcome = pickle.loads(future.result())
         if isinstance(outcome, Exception):
@@ -128,7 +127,6 @@ class _Cluster:
         deadline = time.monotonic() + PATIENCE_SECONDS
         with self._explaining():
             while not (threads := sum(self.client.nthreads().values())):
-                refuse_if_stopped()
                 if time.monotonic() > deadline:
                     raise LifecloseError(
                         f"The cluster at {self.address} has had no workers for "

@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
-from threading import Event
 from typing import Protocol, TypeVar
 
 from pipeline.errors import LifecloseError
@@ -23,13 +22,6 @@ class Cluster(Protocol):
 
 
 _CLUSTER: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
-STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
-"""For a stage on a thread of its own, which Ctrl-C cannot reach: set when its run has ended."""
-
-
-def refuse_if_stopped() -> None:
-    if (stop := STOP.get()) and stop.is_set():
-        raise LifecloseError("The run was stopped.")
 
 
 @contextmanager
@@ -58,7 +50,6 @@ def in_order(
     with starting() as start:
         try:
             for label, task in tasks:
-                refuse_if_stopped()
                 started.append((label, cluster.start(task) if cluster else start(task).result))
                 while len(started) >= (cluster.capacity() if cluster else 2 * cores() + 1):
                     yield started.popleft()
