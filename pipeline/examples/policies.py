@@ -8,7 +8,7 @@ from pipeline.actuarial.assumptions import Decrement, ProductBasis
 from pipeline.actuarial.cash_flows import BENEFITS
 from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.projection.book import Book
-from pipeline.actuarial.projection.run import Projected, project
+from pipeline.actuarial.projection.run import Projected, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import RateTable
 from pipeline.actuarial.terms import Annuity, DisabilityIncome, LumpSum
@@ -24,7 +24,7 @@ def _values(
     assumed = ProductBasis.model_validate({"source": "worked example", **decrements})
     basis = ProjectionBasis(assumed, Curve.flat(discount_rate), np.ones(HORIZON))
     no_tables: dict[str, RateTable] = {}
-    (result,) = project(Book.of(1, **policy), terms, None, [basis], no_tables.__getitem__)
+    (result,) = Projector(terms, None, [basis], no_tables.__getitem__).project(Book.of(1, **policy))
     values = {flow: float(each[0]) for flow, each in result.values.items()}
     return {
         "pv_premiums": values.get("premiums", 0.0),

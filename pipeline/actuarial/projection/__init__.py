@@ -6,5 +6,5 @@ A product is a set of streams. A stream's cash flow in a month is
         x a pattern within the year x an index of time.
 
 `products` describes each kind of product in those terms, and the kernel (`lanes` and `income`) does
-the arithmetic without knowing any product. `run.project` is the way in.
+the arithmetic without knowing any product. `run.Projector` is the way in.
 """

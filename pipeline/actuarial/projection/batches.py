@@ -1,9 +1,8 @@
-"""A batch of one product's policies: projected, valued by benefit, and followed through the year.
+"""A batch of one product's policies: valued by benefit, and followed through the year.
 
 A benefit that is partly on claim has several rows, which share its benefit number.
 """
 
-from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,28 +10,12 @@ import numpy as np
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, Year, follow_year
-from pipeline.actuarial.projection.run import Description, Map, Projected, Projection, project
+from pipeline.actuarial.projection.run import Projection, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
-from pipeline.actuarial.tables import Floats, Ints, RateTable
-from pipeline.actuarial.terms import GroupRisk, LumpSum, Treaty
+from pipeline.actuarial.tables import Floats, Ints
+from pipeline.actuarial.terms import GroupRisk, LumpSum
 
 _RENEWAL_MONTHS = 12
-
-
-@dataclass(frozen=True)
-class Projector:
-    """All that a product's projection needs apart from its policies, in a form that can travel."""
-
-    terms: Projected
-    treaty: Treaty | None
-    bases: Sequence[ProjectionBasis]
-    tables: Mapping[str, RateTable]
-    share: Map = map
-
-    def project(self, book: Book, by_policy: Collection[int]) -> list[Projection]:
-        """Values by policy are bulky, so only the bases at the places `by_policy` have them."""
-        tables = self.tables.__getitem__
-        return project(book, self.terms, self.treaty, self.bases, tables, by_policy, self.share)
 
 
 def are_alike(one: ProjectionBasis, other: ProjectionBasis) -> bool:
@@ -95,20 +78,20 @@ def follow(
     book: Book, numbers: Ints, projector: Projector, projected: Projection, actual: YearToDate
 ) -> Followed:
     """From the batch's projection from the opening date, on the projector's one basis."""
-    terms, basis = projector.terms, replace(projector.bases[0], counts_cover=False)
+    projector = replace(projector, bases=[replace(projector.bases[0], counts_cover=False)])
     values = dict(projected.values)
     values.pop("sum_insured", None)
-    if isinstance(terms, GroupRisk):
+    if isinstance(projector.terms, GroupRisk):
         # A scheme renews unless a movement says that it did not.
         book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
-    described = Description.of(book, terms, projector.treaty, basis, projector.tables.__getitem__)
+    described = projector.describe(book)
     first_rows = np.searchsorted(numbers, numbers)
     year = follow_year(described, values, actual.months_elapsed, actual.exits, first_rows)
     gaps = {}
-    if isinstance(terms, LumpSum) and terms.bonus:
+    if isinstance(projector.terms, LumpSum) and projector.terms.bonus:
         # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
         for cause, gap in zip(CAUSES, year.gaps, strict=True):
             if gap.any():
                 gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
-                (gaps[cause],) = replace(projector, bases=[basis]).project(gone, by_policy=())
+                (gaps[cause],) = projector.project(gone, by_policy=())
     return Followed(year, gaps)

@@ -17,17 +17,9 @@ from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
 from pipeline.actuarial.tables import CLASS_KEYS, Floats
-from pipeline.actuarial.terms import (
-    Account,
-    Annuity,
-    DisabilityIncome,
-    GroupRisk,
-    LumpSum,
-    Treaty,
-)
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Treaty
 
 Projected = LumpSum | DisabilityIncome | Annuity | Account | GroupRisk
-Map = Callable[..., Iterable[object]]
 
 WORTH_THREADS = 4_000
 """With fewer policies, most of the time is Python's, which threads cannot share."""
@@ -45,39 +37,61 @@ class Projection:
     """By [cell, inside or outside the contract boundary, start or end of the month, month]."""
 
 
-def project(
-    book: Book,
-    terms: Projected,
-    treaty: Treaty | None,
-    bases: Sequence[ProjectionBasis],
-    tables: Tables,
-    by_policy: Collection[int] | None = None,
-    share: Map = map,
-) -> list[Projection]:
-    """One projection for each basis. A `ProjectionError` names a policy that cannot be valued.
+@dataclass(frozen=True)
+class Projector:
+    """All that a product's projection needs apart from its policies, in a form that can travel."""
 
-    `by_policy` gives the places of the bases that need each policy's values, if not all do.
-    `share` may give each basis to a thread, which changes no figure.
-    """
-    results = [Projection({}, {}) for _ in bases]
-    if not len(book):
+    terms: Projected
+    treaty: Treaty | None
+    bases: Sequence[ProjectionBasis]
+    tables: Tables
+    share: Callable[..., Iterable[object]] = map
+    """It may give each basis to a thread, which changes no figure."""
+
+    def project(self, book: Book, by_policy: Collection[int] | None = None) -> list[Projection]:
+        """One projection for each basis. A `ProjectionError` names a policy that cannot be valued.
+
+        Values by policy are bulky. `by_policy` places the bases that need them, if not all do.
+        """
+        bases, results = self.bases, [Projection({}, {}) for _ in self.bases]
+        if not len(book):
+            return results
+        shape = (int(book.cell.max()) + 1, 2, 2, _months_needed(book, self.terms))
+        sizes = [len(book) * (by_policy is None or n in by_policy) for n in range(len(bases))]
+        each_basis = self.share if len(bases) > 1 and len(book) >= WORTH_THREADS else map
+        pending = [slice(0, len(book))]
+        while pending:
+            rows = pending.pop()
+            profiles = self._profiles(
+                book if rows.stop - rows.start == len(book) else book.take(rows)
+            )
+            if np.prod(profiles.shape) > MAX_RUNGS:
+                middle = (rows.start + rows.stop) // 2
+                pending += [slice(middle, rows.stop), slice(rows.start, middle)]
+                continue
+            batch = _Batch(self, profiles, packing.Layout.of(profiles, self.terms), shape, rows)
+            list(each_basis(batch.add_to, results, bases, sizes))
         return results
-    columns = _profile_columns(terms, treaty, bases, tables)
-    shape = (int(book.cell.max()) + 1, 2, 2, _months_needed(book, terms))
-    sizes = [len(book) * (by_policy is None or n in by_policy) for n in range(len(bases))]
-    each_basis = share if len(bases) > 1 and len(book) >= WORTH_THREADS else map
-    pending = [slice(0, len(book))]
-    while pending:
-        rows = pending.pop()
-        part = book if rows.stop - rows.start == len(book) else book.take(rows)
-        profiles = Profiles.of(part, tables, columns)
-        if np.prod(profiles.shape) > MAX_RUNGS:
-            middle = (rows.start + rows.stop) // 2
-            pending += [slice(middle, rows.stop), slice(rows.start, middle)]
-            continue
-        batch = _Batch(profiles, terms, treaty, packing.Layout.of(profiles, terms), shape, rows)
-        list(each_basis(batch.add_to, results, bases, sizes))
-    return results
+
+    def describe(self, book: Book) -> "Description":
+        """On the first basis."""
+        profiles, basis = self._profiles(book), self.bases[0]
+        layout = packing.Layout.of(profiles, self.terms)
+        (legs,), _ = _legs(self, profiles, replace(basis, first_period=None))
+        return Description(profiles, self.terms, basis, layout, legs)
+
+    def _profiles(self, book: Book) -> Profiles:
+        """Policies are told apart by the columns on which any rate of this product depends."""
+        terms, names = self.terms, table_names(self.terms, self.treaty, self.bases)
+        keys = {key for name in names for key in self.tables(name).keys}
+        columns = {"entry_half_years", "loading", "premium_years", *keys.intersection(CLASS_KEYS)}
+        if (isinstance(terms, LumpSum) and terms.surrender) or "term" in keys:
+            columns.add("term_years")
+        if any(decrement.improvement for decrement in _decrements(self.bases)):
+            columns.add("commencement_year")
+        if isinstance(terms, Annuity):
+            columns |= {"guarantee_years", "second_sex", "second_entry_half_years"}
+        return Profiles.of(book, self.tables, columns)
 
 
 @dataclass(frozen=True)
@@ -89,20 +103,6 @@ class Description:
     basis: ProjectionBasis
     layout: packing.Layout
     legs: list[Leg]
-
-    @classmethod
-    def of(
-        cls,
-        book: Book,
-        terms: Projected,
-        treaty: Treaty | None,
-        basis: ProjectionBasis,
-        tables: Tables,
-    ) -> "Description":
-        profiles = Profiles.of(book, tables, _profile_columns(terms, treaty, [basis], tables))
-        layout = packing.Layout.of(profiles, terms)
-        (legs,), _ = _describe(profiles, terms, treaty, replace(basis, first_period=None))
-        return cls(profiles, terms, basis, layout, legs)
 
     @property
     def is_yearly(self) -> bool:
@@ -144,31 +144,16 @@ def table_names(
     return [name for name in names if name]
 
 
-def _profile_columns(
-    terms: Projected, treaty: Treaty | None, bases: Sequence[ProjectionBasis], tables: Tables
-) -> set[str]:
-    """The columns on which any rate of this product depends."""
-    keys = {key for name in table_names(terms, treaty, bases) for key in tables(name).keys}
-    columns = {"entry_half_years", "loading", "premium_years", *keys.intersection(CLASS_KEYS)}
-    if (isinstance(terms, LumpSum) and terms.surrender) or "term" in keys:
-        columns.add("term_years")
-    if any(decrement.improvement for decrement in _decrements(bases)):
-        columns.add("commencement_year")
-    if isinstance(terms, Annuity):
-        columns |= {"guarantee_years", "second_sex", "second_entry_half_years"}
-    return columns
-
-
-def _describe(
-    profiles: Profiles, terms: Projected, treaty: Treaty | None, basis: ProjectionBasis
+def _legs(
+    projector: Projector, profiles: Profiles, basis: ProjectionBasis
 ) -> tuple[list[list[Leg]], list[Continuance]]:
     """The legs in each of the basis's periods, and the termination rates that they use."""
     periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
     by_year = any(each.termination and each.termination.improvement for each in periods)
     legs, continuances = [], []
     for assumed in periods:
-        parts = products.Parts(profiles, terms, treaty, assumed, basis)
-        match terms:
+        parts = products.Parts(profiles, projector.terms, projector.treaty, assumed, basis)
+        match terms := projector.terms:
             case LumpSum():
                 legs.append(products.lump_sum(parts, terms))
             case DisabilityIncome():
@@ -189,16 +174,15 @@ def _describe(
 class _Batch:
     """Some rows of a book, laid out once for every basis."""
 
+    projector: Projector
     profiles: Profiles
-    terms: Projected
-    treaty: Treaty | None
     layout: packing.Layout
     shape: tuple[int, int, int, int]
     rows: slice
 
     def add_to(self, result: Projection, basis: ProjectionBasis, policies: int) -> None:
         """`policies` is the length of the result's values, or 0 if none are wanted."""
-        described, continuances = _describe(self.profiles, self.terms, self.treaty, basis)
+        described, continuances = _legs(self.projector, self.profiles, basis)
         for periods in zip(*described, strict=True):
             streams, values, totals = self._project_leg(periods, basis)
             if not np.isfinite(values.sum()):

@@ -8,10 +8,11 @@ import numpy as np
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.cash_flows import NO_FLOWS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.projection.batches import Projector, are_alike
+from pipeline.actuarial.projection.batches import are_alike
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
 from pipeline.actuarial.risk.distributions import ClaimSizes
 from pipeline.actuarial.risk.groups import GroupAtRisk, Run
@@ -91,7 +92,7 @@ def _months_on_claim(book: Book, projector: Projector) -> Floats:
     termination = projector.bases[0].assumed.termination
     assert termination is not None
     columns = {*CLASS_KEYS, "entry_half_years", "term_years", "commencement_year"}
-    profiles = Profiles.of(book, projector.tables.__getitem__, columns)
+    profiles = Profiles.of(book, projector.tables, columns)
     continuance = Continuance.of(profiles, termination, bool(termination.improvement))
     still = np.repeat(continuance.persistence, 12, axis=1).cumprod(axis=1)
     mean = np.nancumsum(still, axis=1)

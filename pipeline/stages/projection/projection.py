@@ -9,17 +9,10 @@ from itertools import groupby
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.actuarial.projection.batches import (
-    Followed,
-    Projector,
-    YearToDate,
-    are_alike,
-    follow,
-    policy_values,
-)
+from pipeline.actuarial.projection import batches as rules
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.profiles import ProjectionError
-from pipeline.actuarial.projection.run import Projection
+from pipeline.actuarial.projection.run import Projection, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
@@ -57,7 +50,7 @@ class _Job:
     bases: Mapping[str, ProjectionBasis]
     by_policy: Collection[str]
     """The bases on which each policy's values are wanted."""
-    year: YearToDate | None = None
+    year: rules.YearToDate | None = None
     """Given if the policies are also to be followed through it."""
 
 
@@ -65,7 +58,7 @@ class _Job:
 class _Batch:
     numbers: Ints
     results: dict[str, Projection]
-    followed: Followed | None
+    followed: rules.Followed | None
 
 
 def project_policies(valuation: Valuation) -> None:
@@ -111,7 +104,7 @@ def _jobs(valuation: Valuation) -> Iterator[_Job]:
             valuation.bases.product(product, valuation.opening_date)
         yield _Job("in_force", product, bases, ["best_estimate"])
     for population in filter(points.products, ("new_business", "opening")):
-        year = YearToDate(valuation.months_elapsed, expected_year.read_exits(valuation.store))
+        year = rules.YearToDate(valuation.months_elapsed, expected_year.read_exits(valuation.store))
         for product in points.products(population):
             bases = _bases(valuation, population, product)
             yield _Job(population, product, bases, bases, year)
@@ -124,14 +117,14 @@ def _bases(valuation: Valuation, population: str, product: str) -> dict[str, Pro
 
 def _values(valuation: Valuation, group: str, batch: _Batch) -> pa.Table:
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-    values = policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
+    values = rules.policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
     rows = valuation.points.names(batch.numbers)
     for column, amounts in values.items():
         rows = rows.append_column(column, [amounts])
     return rows
 
 
-def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: Followed) -> None:
+def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: rules.Followed) -> None:
     for cause, gap in followed.gaps.items():
         cell = pd.DataFrame({"is_new": [business.is_new]})
         cash_flows.add(expected_year.gap_basis(cause), business.product, cell, [gap.cash_flows])
@@ -168,7 +161,9 @@ def _tasks(
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
     bases = job.bases
-    twins = {name: next(n for n in bases if are_alike(bases[n], bases[name])) for name in bases}
+    twins = {
+        name: next(n for n in bases if rules.are_alike(bases[n], bases[name])) for name in bases
+    }
     distinct = list(dict.fromkeys(twins.values()))
     places = {name: distinct.index(twin) for name, twin in twins.items()}
     by_policy = {places[name] for name in job.by_policy}
@@ -184,10 +179,10 @@ def _project(
     projector: Projector,
     places: Mapping[str, int],
     by_policy: Collection[int],
-    year: YearToDate | None,
+    year: rules.YearToDate | None,
 ) -> _Batch:
     results = projector.project(book, by_policy)
-    followed = follow(book, numbers, projector, results[0], year) if year else None
+    followed = rules.follow(book, numbers, projector, results[0], year) if year else None
     return _Batch(numbers, {name: results[place] for name, place in places.items()}, followed)
 
 

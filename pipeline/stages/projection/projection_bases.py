@@ -6,8 +6,7 @@ from datetime import date
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.dates import months_elapsed
 from pipeline.actuarial.projection import bases as rules
-from pipeline.actuarial.projection.batches import Projector
-from pipeline.actuarial.projection.run import table_names
+from pipeline.actuarial.projection.run import Projector, table_names
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.terms import Supplied
 from pipeline.office.aasb17_settings import reports_aasb17
@@ -70,4 +69,4 @@ def read_projector(
     treaty = settings.treaties[terms.treaty] if terms.treaty else None
     tables = {name: valuation.bases.table(name) for name in table_names(terms, treaty, bases)}
     # A cluster gives each of its own threads a task.
-    return Projector(terms, treaty, bases, tables, map if on_cluster() else shared_map)
+    return Projector(terms, treaty, bases, tables.__getitem__, map if on_cluster() else shared_map)

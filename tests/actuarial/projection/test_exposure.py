@@ -10,7 +10,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.open_claim_margins import open_claim_margin
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, follow_year
-from pipeline.actuarial.projection.run import Description, project
+from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.terms import LumpSum, Timing
 
@@ -24,8 +24,8 @@ POLICY = {"sum_insured": 1000, "annual_premium": 120}
 
 
 def followed(book, months, exits, terms=TERMS):
-    (projected,) = project(book, terms, None, [BASIS], {}.__getitem__)
-    described = Description.of(book, terms, None, BASIS, {}.__getitem__)
+    projector = Projector(terms, None, [BASIS], {}.__getitem__)
+    (projected,), described = projector.project(book), projector.describe(book)
     return projected, follow_year(described, projected.values, months, exits, np.arange(len(book)))
 
 
@@ -57,7 +57,7 @@ def test_the_gaps_bring_the_expected_policies_to_those_that_stayed(month, cause)
     _, year = followed(book, 12, Exits(0 * one, one * CAUSES.index(cause), one * month, one * 1.0))
     assert year.cash["premiums"][:4].sum() == pytest.approx(120 + 10 * month)
     survivor = Book.of(1, duration=36, term_months=120, **POLICY)
-    (today,) = project(survivor, TERMS, None, [BASIS], {}.__getitem__)
+    (today,) = Projector(TERMS, None, [BASIS], {}.__getitem__).project(survivor)
     for flow, values in today.values.items():
         assert year.closing[flow][:4].sum() == pytest.approx(values.sum())
     deaths = (12 + month) * (1 - (1 - DEATHS) ** (1 / 12))

@@ -10,17 +10,19 @@ from pipeline.actuarial.projection import run
 from pipeline.actuarial.projection.book import THROUGHOUT
 from pipeline.actuarial.projection.lanes import LANES
 from pipeline.actuarial.projection.profiles import ProjectionError
-from pipeline.actuarial.projection.run import project
+from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.terms import Treaty
 from pipeline.threads import shared_map
 from tests.actuarial.projection import cases
 from tests.actuarial.projection.reference import project_one
 
 
-def projected(name, policies, bases=None, treaty=None, **options):
+def projected(name, policies, bases=None, treaty=None, share=map, **options):
     treaty = treaty or cases.TREATIES.get(name)
     book, terms = cases.book_of(policies), cases.PRODUCTS[name]
-    return project(book, terms, treaty, bases or cases.bases(name), cases.tables, **options)
+    return Projector(terms, treaty, bases or cases.bases(name), cases.tables, share).project(
+        book, **options
+    )
 
 
 @pytest.mark.parametrize("name", cases.PRODUCTS)
