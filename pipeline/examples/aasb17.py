@@ -6,24 +6,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.actuarial.aasb17 import general, premium_allocation
-from pipeline.actuarial.aasb17.estimates import NOTHING, Amounts, Estimate
-from pipeline.actuarial.aasb17.movements import (
-    REVENUE,
-    SERVICE_EXPENSES,
-    Allocated,
-    Incurred,
-    Measured,
-    Movement,
-    incurred_claims,
-    liability,
-)
-from pipeline.actuarial.aasb17.periods import Period, Rates, period
+from pipeline.actuarial.aasb17 import csm, general, incurred_claims, premium_allocation
+from pipeline.actuarial.aasb17.csm import Period, Rates, period
+from pipeline.actuarial.aasb17.estimates import Amounts, Estimate
+from pipeline.actuarial.aasb17.movements import Allocated, Incurred, Measured, Movement
 from pipeline.actuarial.accumulation import unearned_premium
 from pipeline.actuarial.curves import Curve
 from pipeline.examples.case import Figures, Runner
 from pipeline.strict import Settings
 
+NOTHING = Estimate.of()
+REVENUE = (
+    "expected_claims",
+    "expected_expenses",
+    "risk_release",
+    "csm_release",
+    "acquisition_recovery",
+    "loss_component_share",
+    "premiums_allocated",
+)
+SERVICE_EXPENSES = (
+    "claims_incurred",
+    "expenses_incurred",
+    "loss_component_release",
+    "onerous_at_recognition",
+    "onerous_changes",
+    "acquisition_amortisation",
+    "acquisition_expensed",
+    "acquisition_impairment",
+    "past_service",
+    "non_performance",
+)
 _COVERAGE_LINES = {
     "cash_in": ("premiums",),
     "revenue": REVENUE,
@@ -93,7 +106,12 @@ def _lines(movement: Movement) -> Iterator[tuple[str, float]]:
     yield "revenue", -movement.total(*REVENUE)
     yield "service_expense", movement.total(*SERVICE_EXPENSES)
     yield "finance_expense", movement.total("finance")
-    yield "profit", movement.profit
+    yield "profit", profit(movement)
+
+
+def profit(movement: Movement) -> float:
+    """Before any investment income."""
+    return -movement.total(*REVENUE, *SERVICE_EXPENSES, "finance")
 
 
 def service_margin(
@@ -131,7 +149,7 @@ def service_margin(
                 actual = actual._replace(claims=revision.actual_claims - investment_component)
         before, new = (now, NOTHING) if periods else (NOTHING, now)
         periods.append(_year(balance, before, new, after, actual, discount_rate))
-        movements.append(general.issued(periods[-1]))
+        movements.append(general.movement(periods[-1], csm.issued(periods[-1])))
         assert isinstance(movements[-1].closing, Measured)
         balance, now = movements[-1].closing, after
     new_value, figures = periods[0].new, _figures([[each] for each in movements])
@@ -167,7 +185,7 @@ def premiums_allocated(
         cover = premium_allocation.issued(remaining, actual, outlook, defers_acquisition=False)
         earlier = Incurred() if cash else incurred
         closing = Incurred(earlier.incurred_claims + cost, earlier.incurred_risk + risk)
-        periods.append([cover, incurred_claims(incurred, closing, earlier, cash, finance=0.0)])
+        periods.append([cover, incurred_claims.movement(incurred, closing, earlier, cash, 0.0)])
         assert isinstance(cover.closing, Allocated)
         remaining, incurred = cover.closing, closing
     return _figures(periods)
@@ -183,13 +201,13 @@ def reinsurance_recognised(
         new = _yearly({"premiums": premiums}, claims=claims, risk=risk, units=[1.0])
         return _year(Measured(), NOTHING, new, NOTHING, new.total(), 0.0)
 
-    underlying, ceded = general.issued(first_year(inflows, 1.0)), first_year(-premium, -ceded_share)
+    underlying, ceded = csm.issued(first_year(inflows, 1.0)), first_year(-premium, -ceded_share)
     return {
-        "underlying_csm": underlying.by_component["new_contracts", "csm"],
+        "underlying_csm": underlying.new_csm,
         "recoveries": ceded.new.claims,
         "risk_adjustment": ceded.new.risk,
         "fulfilment_cash_flows": ceded.new.fulfilment,
-        "csm": general.held(ceded, underlying, ceded_share).by_component["new_contracts", "csm"],
+        "csm": csm.held(ceded, underlying, ceded_share).new_csm,
     }
 
 
@@ -203,13 +221,14 @@ def reinsurance_remeasured(
         after = _yearly({}, claims=[opening.cash_flows + change], units=[1.0])
         return _year(opening, before, NOTHING, after, Amounts(), 0.0)
 
-    gross = general.issued(revised(underlying, increase))
-    ceded = general.held(revised(reinsurance, -ceded_share * increase), gross, ceded_share)
+    gross, ceded = revised(underlying, increase), revised(reinsurance, -ceded_share * increase)
+    issued = csm.issued(gross)
+    held = csm.held(ceded, issued, ceded_share)
     figures = {}
-    for name, movement in (("underlying", gross), ("reinsurance", ceded)):
-        csm = movement.closing.by_component()["csm"]
-        figures[f"{name}_fulfilment"] = liability(movement.closing) - csm
-        figures |= {f"{name}_csm": csm, f"{name}_profit": movement.profit}
+    for name, year, margin in (("underlying", gross, issued), ("reinsurance", ceded, held)):
+        figures[f"{name}_fulfilment"] = year.closing.fulfilment
+        figures[f"{name}_csm"] = margin.csm
+        figures[f"{name}_profit"] = profit(general.movement(year, margin))
     return figures
 
 

@@ -1,14 +1,16 @@
 """aasb17.yaml, the office's portfolios and choices, and opening/aasb17.yaml, its take-on."""
 
+from collections.abc import Collection
 from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Literal, get_args
 
 from pydantic import Field
 
-from pipeline.actuarial.aasb17.general import Profitability
+from pipeline.actuarial.aasb17.differences import BridgeStep
+from pipeline.actuarial.aasb17.grouping import Balances, TakeOnGroup
 from pipeline.actuarial.aasb17.movements import Allocated, Incurred, Measured
+from pipeline.actuarial.aasb17.portfolio import Model, PortfolioSettings, Side
 from pipeline.actuarial.terms import Account, GroupRisk, Supplied
 from pipeline.errors import suggest
 from pipeline.office.extract_settings import ExtractName
@@ -16,59 +18,9 @@ from pipeline.office.folder import Office
 from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, read_settings, refuse, settings_error, unknown_names
-from pipeline.strict import Money, Multiple, Rate, Settings, Share, Source
-
-Model = Literal["general", "variable_fee", "premium_allocation"]
-Side = Literal["gross", "reinsured"]
-SIDES: tuple[Side, ...] = get_args(Side)
-Units = Literal["sum_insured", "claims", "annuities", "premiums", "fees"]
-Difference = Literal[
-    "profit_margins",
-    "deferrals_and_provisions",
-    "future_fees_less_costs",
-    "contract_boundary",
-    "unattributable_expenses",
-    "discount_rates",
-    "reinsurer_default",
-    "risk_adjustment",
-    "csm",
-    "premium_allocation",
-    "acquisition_asset",
-]
-"""The steps from a Margin on Services liability to AASB 17's, in order."""
-BalanceName = Literal[
-    "cash_flows",
-    "risk_adjustment",
-    "csm",
-    "loss_component",
-    "unrecovered_acquisition",
-    "unearned_premium",
-    "deferred_acquisition",
-    "acquisition_asset",
-    "acquisition_impairment",
-    "incurred_claims",
-    "incurred_risk",
-    "profit_share",
-]
-Balances = dict[Side, dict[BalanceName, Money]]
-"""Liabilities are positive on both sides, so a reinsurance asset is negative."""
+from pipeline.strict import Money, Multiple, Rate, Settings, Source
 
 EXTRACTS_NEEDED: tuple[ExtractName, ...] = ("ledger", "policy_cash", "expenses")
-
-
-class PortfolioSettings(Settings):
-    products: tuple[str, ...]
-    """Its products, all of one product group. Every insurance product is in one portfolio."""
-    model: Model
-    """The measurement model. It must be the one that the products' terms call for."""
-    coverage_units: Units = "sum_insured"
-    """What the CSM is released in proportion to. An account's sum insured is its balance."""
-    illiquidity_share: Share = 1.0
-    """The part of the office's illiquidity premium that is added to its discount rates."""
-    attributable_share: Share = 1.0
-    """The part of the basis's maintenance expenses that is a fulfilment cash flow."""
-    acquisition: Literal["defer", "expense"] = "defer"
-    """Whether acquisition cash flows are deferred, or expensed under paragraph 59(a)."""
 
 
 class Aasb17Settings(Settings):
@@ -83,22 +35,9 @@ class Aasb17Settings(Settings):
     def illiquidity(self, day: date) -> float:
         return self.illiquidity_premium[max(d for d in self.illiquidity_premium if d <= day)]
 
-
-class TakeOnGroup(Settings):
-    portfolio: str
-    """Its portfolio in aasb17.yaml."""
-    products: tuple[str, ...] | None = None
-    """The products that it takes in. Without it, all of the portfolio's."""
-    cohorts: tuple[int, int] | None = None
-    """The first and last financial years of issue that it takes in. Without it, all."""
-    contract_groups: tuple[str, ...] | None = None
-    """The policy extract's contract groups that it takes in. Without it, all."""
-    profitability: Profitability = "remaining"
-    """How its contracts were classed when they were recognised."""
-    locked_in_rate: Rate | None = None
-    """The flat rate on its CSM. Without one, the curve of the take-on date is locked in."""
-    balances: Balances
-    """Its remaining coverage. Liabilities are positive, so a reinsurance asset is negative."""
+    def of(self, products: Collection[str]) -> list[str]:
+        """The portfolios that hold these products, in order of name."""
+        return sorted(n for n, each in self.portfolios.items() if set(each.products) & {*products})
 
 
 class TakeOn(Settings):
@@ -107,7 +46,7 @@ class TakeOn(Settings):
     """The groups of contracts at take-on. A contract goes to the first that takes it in."""
     incurred_claims: dict[str, Balances] = Field(default_factory=dict)
     """By portfolio: `incurred_claims`, `incurred_risk` and `profit_share`."""
-    differences: dict[str, dict[Side, dict[Difference, Money]]] = Field(default_factory=dict)
+    differences: dict[str, dict[Side, dict[BridgeStep, Money]]] = Field(default_factory=dict)
     """By product group, the steps from Margin on Services to AASB 17, for the first bridge."""
 
 
@@ -122,10 +61,6 @@ def take_on_file(office: Office) -> Path:
 def reports_aasb17(office: Office) -> bool:
     is_wanted = {"aasb_17", "apra_2023"}.intersection(office.settings.regimes)
     return bool(is_wanted) and settings_file(office).is_file()
-
-
-def balance_kind(model: Model) -> type[Measured] | type[Allocated]:
-    return Allocated if model == "premium_allocation" else Measured
 
 
 def read_aasb17(office: Office) -> Aasb17Settings:
@@ -208,7 +143,7 @@ def _take_on_faults(take_on: TakeOn, chosen: Aasb17Settings, settings: OfficeSet
         keys, problem = ["groups", name, "products"], "there is no product"
         yield from unknown_names(keys, group.products or (), settings.products, problem)
         if group.portfolio in known:
-            kind = balance_kind(known[group.portfolio].model)
+            kind = Allocated if known[group.portfolio].model == "premium_allocation" else Measured
             yield from _balance_faults(["groups", name, "balances"], group.balances, kind)
         else:
             problem = f"there is no portfolio '{group.portfolio}'"

@@ -1,38 +1,34 @@
 """Measures the simulated book under AASB 17 at take-on, as an office's own transition would."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from pipeline.actuarial import accumulation, bonuses
 from pipeline.actuarial.aasb17 import premium_allocation
-from pipeline.actuarial.aasb17.movements import Allocated, Balance, Measured
+from pipeline.actuarial.aasb17.differences import differences
+from pipeline.actuarial.aasb17.disclosures import cents
+from pipeline.actuarial.aasb17.grouping import ContractGroup, TakeOnGroup, grouped
+from pipeline.actuarial.aasb17.incurred_claims import reserves_of
+from pipeline.actuarial.aasb17.movements import Balance, Measured
+from pipeline.actuarial.aasb17.portfolio import SIDES, ProductGroup, Side
+from pipeline.actuarial.aasb17.underlying_items import discretion, unvalued_fee
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED
+from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.terms import Account, GroupRisk
-from pipeline.office.aasb17_settings import (
-    SIDES,
-    Aasb17Settings,
-    Side,
-    TakeOnGroup,
-    read_aasb17,
-    reports_aasb17,
-    take_on_file,
-)
+from pipeline.office.aasb17_settings import TakeOn, read_aasb17, reports_aasb17, take_on_file
 from pipeline.office.position import GroupPosition
 from pipeline.sample.settings import write_yaml
-from pipeline.stages.aasb17.brought_forward import BroughtForward, ContractGroup
-from pipeline.stages.aasb17.differences import differences
-from pipeline.stages.aasb17.measurement import Measurement
-from pipeline.stages.aasb17.product_groups import ProductGroup
-from pipeline.stages.aasb17.tables import cents
-from pipeline.stages.aasb17.underlying_items import discretion
+from pipeline.stages.aasb17.brought_forward import taken_on
+from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities import accumulation
-from pipeline.stages.liabilities.credit import impairment
-from pipeline.stages.liabilities.participation import is_conventional, participation
-from pipeline.stages.projection.group import COMPONENTS, Group, Row
+from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
+from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.held_claims import read_claims_reserves
+from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.projection.groups import read_groups
+from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.risk.margins import value_risk_adjustments
-from pipeline.warehouse.store import MONEY
 
 MARGIN_ON_BENEFITS = {"level_term": 0.25, "savings": 0.03, "funeral_cover": 0.07}
 """A CSM as a proportion of the value of benefits. The rest take the usual one."""
@@ -47,115 +43,97 @@ UNAMORTISED_ACQUISITION = 0.08
 
 def write_aasb17_take_on(valuation: Valuation, position: Mapping[str, GroupPosition]) -> None:
     """One transition group for each portfolio, or each product that renews yearly."""
-    office, store = valuation.office, valuation.store
+    office = valuation.office
     if not reports_aasb17(office):
         return
     chosen = read_aasb17(office)
     value_risk_adjustments(valuation)
-    for table in ("aasb17/aasb17_unearned_premiums", "aasb17/aasb17_claims"):
-        store.build(table)
-    _write_margin_on_services(valuation, position)
-    rules = _rules(chosen, valuation)
-    groups = {
-        n: ContractGroup(n, r.portfolio, None, r.profitability, None) for n, r in rules.items()
-    }
-    document: dict[str, Any] = {"source": "Synthetic transition"}
-    document |= {"groups": {}, "incurred_claims": {}, "differences": {}}
-    for group in ProductGroup.each(valuation, chosen, BroughtForward(groups, rules=rules)):
-        held: dict[Side, list[Balance]] = defaultdict(list)
-        for each in group.measurements:
-            for name, sides in _remaining_coverage(group, each).items():
-                entry = rules[name].model_dump(exclude_defaults=True, mode="json")
-                document["groups"][name] = entry | {"balances": _plain(sides)}
-                for side, balance in sides.items():
-                    held[side].append(balance)
-            reserves = {s: group.reserves[each.portfolio.name, s].balance() for s in SIDES}
-            for side, incurred in reserves.items():
-                held[side].append(incurred)
-            if amounts := _plain(reserves):
-                document["incurred_claims"][each.portfolio.name] = amounts
-        steps = {s: differences(group.portfolios, s, group.reserves, held[s]) for s in SIDES}
-        document["differences"][group.portfolios[0].group.name] = _plain(steps)
-    heading = "The AASB 17 balances at take-on. Liabilities are positive, and assets negative."
-    write_yaml(take_on_file(office), document, heading)
-
-
-def _rules(chosen: Aasb17Settings, valuation: Valuation) -> dict[str, TakeOnGroup]:
+    valuation.store.build("aasb17/aasb17_unearned_premiums")
+    valuation.store.build("aasb17/aasb17_claims")
     rules = {}
-    for name, portfolio in chosen.portfolios.items():
+    for name, settings in chosen.portfolios.items():
         whole = TakeOnGroup(portfolio=name, balances={})
-        for product in portfolio.products:
-            if valuation.office.settings.products[product].contract_boundary == "anniversary":
+        for product in settings.products:
+            if office.settings.products[product].contract_boundary == "anniversary":
                 rules[f"{name}/{product}"] = whole.model_copy(update={"products": (product,)})
             else:
                 kind = "onerous" if name in ONEROUS else "remaining"
                 rules[f"{name}/transition"] = whole.model_copy(update={"profitability": kind})
-    return rules
+    take_on = TakeOn(source="Synthetic transition", groups=rules)
+    document: dict[str, Any] = take_on.model_dump() | {"groups": {}}
+    for group in (each for each in read_groups(valuation) if chosen.of(each.products)):
+        components = _components(valuation, group, position[group.name])
+        components = [replace(each, amount=float(cents(each.amount))) for each in components]
+        bonus = float(position[group.name].cost_of_declared_bonus)
+        business = read_product_group(valuation, chosen, group, components, bonus)
+        balances = []
+        for portfolio in business.portfolios:
+            for name, contracts in grouped(portfolio, taken_on(take_on)).groups.items():
+                balances.append(_remaining_coverage(business, contracts))
+                entry = rules[name].model_dump(exclude_defaults=True, mode="json")
+                document["groups"][name] = entry | {"balances": _plain(balances[-1])}
+            balances.append({s: reserves_of(business, portfolio, s).balance() for s in SIDES})
+            if amounts := _plain(balances[-1]):
+                document["incurred_claims"][portfolio.name] = amounts
+        steps = {s: differences(business, s, [each[s] for each in balances]) for s in SIDES}
+        document["differences"][group.name] = _plain(steps)
+    heading = "The AASB 17 balances at take-on. Liabilities are positive, and assets negative."
+    write_yaml(take_on_file(office), document, heading)
 
 
-def _remaining_coverage(group: ProductGroup, each: Measurement) -> dict[str, dict[Side, Balance]]:
-    portfolio, balances = each.portfolio, dict[str, dict[Side, Balance]]()
+def _remaining_coverage(business: ProductGroup, group: ContractGroup) -> dict[Side, Balance]:
+    portfolio = group.portfolio
     if portfolio.settings.model == "premium_allocation":
-        for name, outlook in each.outlooks.items():
-            costs = UNAMORTISED_ACQUISITION * outlook.renewals.premiums
-            gross: Allocated = premium_allocation.closing_balance(costs, outlook)
-            balances[name] = {"gross": gross, "reinsured": each.held_balance(name, gross)}
-        return balances
-    is_variable = portfolio.settings.model == "variable_fee"
-    extras = discretion(group.measurements) if is_variable else defaultdict(float)
-    for name in each.grouping.groups:
-        value, ceded = (each.closing(name, side).value(portfolio.closing_curve) for side in SIDES)
-        benefits = value.claims + value.investment_components
-        issued = Measured(value.net + extras[name], value.risk)
-        if portfolio.name in ONEROUS:
-            issued = replace(issued, loss_component=ONEROUS[portfolio.name] * benefits)
-        elif portfolio.is_participating:
-            margin = portfolio.components()["future_profits"] + portfolio.unvalued_fee - value.risk
-            issued = replace(issued, csm=max(margin, 0.0), loss_component=max(-margin, 0.0))
-        else:
-            margin = MARGIN_ON_BENEFITS.get(portfolio.name, USUAL_MARGIN)
-            issued = replace(issued, csm=margin * benefits)
-        held = Measured(ceded.net, ceded.risk, CEDED_MARGIN * ceded.claims)
-        balances[name] = {"gross": issued, "reinsured": held}
-    return balances
+        outlook = premium_allocation.outlook_of(group)
+        costs = UNAMORTISED_ACQUISITION * outlook.renewals.premiums
+        gross = premium_allocation.closing_balance(costs, outlook)
+        share = premium_allocation.ceded_share(group)
+        return {"gross": gross, "reinsured": premium_allocation.held_balance(gross, outlook, share)}
+    estimates = (portfolio.current_estimate(group.flows.closing, side) for side in SIDES)
+    value, ceded = (estimate.value(portfolio.closing_curve) for estimate in estimates)
+    benefits, cash_flows = value.claims + value.investment_components, value.net
+    if portfolio.settings.model == "variable_fee":
+        assert len(business.portfolios) == 1, "the sample's underlying items are not shared"
+        cash_flows += discretion(business, {group.name: value})[group.name]
+    if portfolio.name in ONEROUS:
+        margin = -ONEROUS[portfolio.name] * benefits
+    elif portfolio.group.is_participating:
+        profits = business.components["gross"]["future_profits"] + unvalued_fee(portfolio)
+        margin = profits - value.risk
+    else:
+        margin = MARGIN_ON_BENEFITS.get(portfolio.name, USUAL_MARGIN) * benefits
+    return {
+        "gross": Measured(cash_flows, value.risk, max(margin, 0.0), max(-margin, 0.0)),
+        "reinsured": Measured(ceded.net, ceded.risk, CEDED_MARGIN * ceded.claims),
+    }
 
 
-def _write_margin_on_services(valuation: Valuation, position: Mapping[str, GroupPosition]) -> None:
-    """The position's components, as a valuation would have published them."""
-    rows = [row for g in Group.each(valuation) for row in _components(g, position[g.name])]
-    valuation.store.write("liability_components", COMPONENTS, rows)
-    declared = [
-        {"product_group": name, "cost_of_declared_bonus": held.cost_of_declared_bonus}
-        for name, held in position.items()
-    ]
-    columns = {"product_group": "varchar", "cost_of_declared_bonus": MONEY}
-    valuation.store.write("bonuses", columns, declared)
-
-
-def _components(group: Group, held: GroupPosition) -> list[Row]:
+def _components(valuation: Valuation, group: Group, held: GroupPosition) -> list[Component]:
+    """Those of the position, as a valuation would have published them."""
     liability = float((held.policy_liability or 0) - held.claims_reserves)
-    costs, terms = float(held.deferred_acquisition_costs), group.products[0]
-    if group.settings.method == "participating":
-        share = group.valuation.office.settings.funds[group.settings.fund].shareholder_share
+    costs = float(held.deferred_acquisition_costs)
+    if group.is_participating:
         guaranteed = float(held.account_balances)
-        if is_conventional(group):
-            flows = group.flows.all("best_estimate")
-            guaranteed = participation(group, flows, "best_estimate").at(0.0).bel
-        profits = share * max(liability - guaranteed - float(held.cost_of_guarantees), 0.0)
+        if group.is_conventional:
+            guaranteed = bonuses.participation(group, read_bonus_bases(valuation, group)).at(0).bel
+        surplus = max(liability - guaranteed - float(held.cost_of_guarantees), 0.0)
+        profits = group.shareholder_share * surplus
         return group.components(future_profits=profits, projected_cash_flows=liability - profits)
-    if isinstance(terms, GroupRisk):
-        return group.components("gross", **accumulation.group_risk(group, costs).components)
-    if isinstance(terms, Account):
+    if isinstance(group.terms, GroupRisk):
+        schemes = read_schemes(valuation, group)
+        scenarios = read_guarantee_scenarios(valuation, group)
+        accumulated = accumulation.group_risk_liability(group, schemes, scenarios, costs)
+        return group.components("gross", **accumulated.components)
+    if isinstance(group.terms, Account):
         fees, reserve = float(held.deferred_entry_fees), float(held.fluctuation_reserve)
-        return group.components(
-            "gross", **accumulation.accounts(group, costs, fees, reserve).components
-        )
+        accounts = read_accounts(valuation, group)
+        accumulated = accumulation.account_liability(group, accounts, costs, fees, reserve)
+        return group.components("gross", **accumulated.components)
     rows = group.components(future_profits=liability - group.value(OUTGO))
     if held.reinsured:
-        sql = "select sum(amount) from claims_reserves where product_group = ? and side = ?"
-        reserves = float(group.valuation.store.value(sql, group.name, "reinsured") or 0)
+        reserves = read_claims_reserves(valuation, group, "reinsured")
         ceded = float(held.reinsured.policy_liability or 0) - reserves - group.value(REINSURED)
-        lost = impairment(group)
+        lost = impairment_of(valuation, group)
         rows += group.components("reinsured", future_profits=ceded + lost, impairment=-lost)
     return rows
 

@@ -1,25 +1,23 @@
 -- From Margin on Services to AASB 17: insurance liabilities net of reinsurance, shareholders'
 -- equity, and profit after tax. Each step is calculated, and the residual is what they leave.
 -- One row per fund (and the total), measure and step.
-with steps as (
-    select listed.* from (
-        values
-        (1, 'margin_on_services', 'Margin on Services'),
-        (2, 'profit_margins', 'Remove profit margins'),
-        (3, 'deferrals_and_provisions', 'Remove deferred costs, fees and provisions'),
-        (4, 'future_fees_less_costs', 'Value the future fees and costs of accounts'),
-        (5, 'contract_boundary', 'Leave out cash flows beyond the contract boundary'),
-        (6, 'unattributable_expenses', 'Leave out expenses that are not attributable'),
-        (7, 'discount_rates', 'Discount at AASB 17 rates'),
-        (8, 'reinsurer_default', 'Remeasure the allowance for reinsurer default'),
-        (9, 'risk_adjustment', 'Add the risk adjustment'),
-        (10, 'csm', 'Add the contractual service margin'),
-        (11, 'premium_allocation', 'Measure by premium allocation'),
-        (12, 'acquisition_asset', 'Hold an asset for acquisition cash flows'),
-        (13, 'deferred_tax', 'Deferred tax'),
-        (14, 'residual', 'Residual'),
-        (15, 'aasb_17', 'AASB 17')
-    ) as listed (position, step, label)
+with steps (position, step, label) as (
+    values
+    (1, 'margin_on_services', 'Margin on Services'),
+    (2, 'profit_margins', 'Remove profit margins'),
+    (3, 'deferrals_and_provisions', 'Remove deferred costs, fees and provisions'),
+    (4, 'future_fees_less_costs', 'Value the future fees and costs of accounts'),
+    (5, 'contract_boundary', 'Leave out cash flows beyond the contract boundary'),
+    (6, 'unattributable_expenses', 'Leave out expenses that are not attributable'),
+    (7, 'discount_rates', 'Discount at AASB 17 rates'),
+    (8, 'reinsurer_default', 'Remeasure the allowance for reinsurer default'),
+    (9, 'risk_adjustment', 'Add the risk adjustment'),
+    (10, 'csm', 'Add the contractual service margin'),
+    (11, 'premium_allocation', 'Measure by premium allocation'),
+    (12, 'acquisition_asset', 'Hold an asset for acquisition cash flows'),
+    (13, 'deferred_tax', 'Deferred tax'),
+    (14, 'residual', 'Residual'),
+    (15, 'aasb_17', 'AASB 17')
 ),
 
 differences as (
@@ -40,15 +38,6 @@ differences as (
     from aasb17_positions
 ),
 
-shareholders as (
-    select
-        fund,
-        if(ends_with(account, 'policy_owners'), least(closing, 0), closing) as closing,
-        if(ends_with(account, 'policy_owners'), least(closing, 0) - least(opening, 0), allocated)
-            as profit
-    from retained_profits
-),
-
 figures as (
     select
         fund,
@@ -62,8 +51,12 @@ figures as (
         fund,
         unnest(['equity', 'profit']) as measure,
         'margin_on_services' as step,
-        unnest([closing, profit]) as amount
-    from shareholders
+        unnest(if(
+            ends_with(account, 'policy_owners'),
+            [least(closing, 0), least(closing, 0) - least(opening, 0)],
+            [closing, allocated]
+        )) as amount
+    from retained_profits
     union all
     select
         fund,
@@ -95,29 +88,23 @@ figures as (
 
 with_residuals as (
     select
-        unnest([fund, 'total']) as fund,
+        fund,
         measure,
-        step,
-        amount
-    from figures
-    union all
-    select
-        unnest([fund, 'total']) as fund,
-        measure,
-        'residual' as step,
-        if(step = 'aasb_17', amount, -amount) as amount
+        unnest([step, 'residual']) as step,
+        unnest([amount, if(step = 'aasb_17', amount, -amount)]) as amount
     from figures
 )
 
 select
-    bridged.fund,
+    shown.fund,
     bridged.measure,
     steps.position,
     steps.step,
     steps.label,
     sum(bridged.amount)::decimal(18, 2) as amount
 from with_residuals as bridged
+cross join unnest([bridged.fund, 'total']) as shown (fund)
 inner join steps on bridged.step = steps.step
-group by bridged.fund, bridged.measure, steps.position, steps.step, steps.label
+group by shown.fund, bridged.measure, steps.position, steps.step, steps.label
 having sum(bridged.amount) != 0 or steps.step in ('margin_on_services', 'residual', 'aasb_17')
-order by bridged.fund, bridged.measure, steps.position
+order by shown.fund, bridged.measure, steps.position

@@ -14,23 +14,6 @@ with posted as (
     where part = 'position'
 ),
 
-reclassified as (
-    -- These cash flows change the liability, and reach profit only through its measurement.
-    select
-        product_group,
-        if(role in ('deposits', 'withdrawals', 'fees_deducted'), 'insurance_deposits', role)
-            as item,
-        -amount as amount
-    from aasb17_ledger_cash
-    union all
-    select
-        product_group,
-        'fee_revenue' as item,
-        amount
-    from aasb17_ledger_cash
-    where role = 'fees_deducted'
-),
-
 deferred_tax as (
     select
         fund,
@@ -64,13 +47,19 @@ valued as (
     from aasb17_movements
     where paragraph = 100 and step != 'closing'
     union all by name
+    -- These cash flows change the liability, and reach profit only through its measurement.
     select
         product_groups.fund,
-        reclassified.*,
+        cash.product_group,
         'profit' as section,
-        'Taken to insurance contracts' as detail
-    from reclassified
-    inner join product_groups on reclassified.product_group = product_groups.product_group
+        unnest([
+            if(role in ('deposits', 'withdrawals', 'fees_deducted'), 'insurance_deposits', role),
+            'fee_revenue'
+        ]) as item,
+        'Taken to insurance contracts' as detail,
+        unnest([-amount, if(role = 'fees_deducted', amount, 0)]) as amount
+    from aasb17_ledger_cash as cash
+    inner join product_groups on cash.product_group = product_groups.product_group
     union all by name
     -- Paragraph 78: each portfolio is an asset or a liability as a whole.
     select

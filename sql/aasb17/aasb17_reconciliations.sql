@@ -1,10 +1,6 @@
 -- AASB 17's figures that must agree. Every amount is rounded to cents by group and step, so the
 -- tolerance grows with the number of groups. One row per reconciliation.
-with allowance as (
-    select 1 + 0.01 * count(*) as tolerance from aasb17_groups
-),
-
-stepped as (
+with stepped as (
     -- Where the steps lead, without the rounding that takes them to the measured balance.
     select
         fund,
@@ -41,24 +37,6 @@ presented as (
     group by fund
 ),
 
-opened as (
-    select
-        portfolio,
-        sum(amount) as amount
-    from aasb17_movements
-    where paragraph = 100 and step = 'opening'
-    group by portfolio
-),
-
-opening_steps as (
-    select
-        product_group,
-        sum(amount) as amount
-    from aasb17_differences
-    where moment = 'opening'
-    group by product_group
-),
-
 pairs as (
     select
         unnest(['aasb17_roll_forwards_agree_', 'aasb17_roll_forward_is_balance_sheet_'])
@@ -92,19 +70,23 @@ pairs as (
     select
         'aasb17_opens_at_last_close_' || portfolios.portfolio as name,
         portfolios.last_closing as expected,
-        coalesce(opened.amount, 0) as actual
+        coalesce(sum(moved.amount), 0) as actual
     from aasb17_portfolios as portfolios
-    left join opened on portfolios.portfolio = opened.portfolio
+    left join aasb17_movements as moved
+        on portfolios.portfolio = moved.portfolio and paragraph = 100 and step = 'opening'
     where portfolios.last_closing is not null
+    group by all
     union all
     -- This names the product group whose take-on leaves a residual in the first year's profit.
     select
         'aasb17_opening_differences_' || held.product_group as name,
         held.aasb_17 - held.margin_on_services as expected,
-        coalesce(opening_steps.amount, 0) as actual
+        coalesce(sum(steps.amount), 0) as actual
     from aasb17_positions as held
-    left join opening_steps on held.product_group = opening_steps.product_group
+    left join aasb17_differences as steps
+        on held.product_group = steps.product_group and held.moment = steps.moment
     where held.moment = 'opening'
+    group by all
     union all
     select
         'aasb17_bridge_of_' || measure || '_' || fund as name,
@@ -116,10 +98,9 @@ pairs as (
 )
 
 select
-    pairs.name,
-    pairs.expected::decimal(18, 2) as expected,
-    pairs.actual::decimal(18, 2) as actual,
-    allowance.tolerance::decimal(18, 2) as tolerance
+    name,
+    expected::decimal(18, 2) as expected,
+    actual::decimal(18, 2) as actual,
+    (select 1 + 0.01 * count(*) from aasb17_groups)::decimal(18, 2) as tolerance
 from pairs
-cross join allowance
-order by pairs.name
+order by name

@@ -7,12 +7,13 @@ with paying as (
         points.cohort,
         points.contract_group,
         points.renewal_cohort,
-        points.commencement_date,
         12 // points.payments_per_year as months_covered,
         points.annual_premium * points.policy_count / points.payments_per_year as instalment,
         points.duration,
         points.duration + points.is_part_month::int - 1 as months_in_force,
         months_in_force - months_in_force % months_covered as instalment_month,
+        (points.commencement_date + to_months(instalment_month))::date as paid_from,
+        (points.commencement_date + to_months(instalment_month + months_covered))::date as paid_to,
         dates.valuation_date + 1 as earned_to
     from model_points as points
     cross join valuation_dates as dates
@@ -23,14 +24,6 @@ with paying as (
         and points.commencement_date <= dates.valuation_date
         and points.duration < points.term_months
         and (points.premium_years is null or months_in_force < 12 * points.premium_years)
-),
-
-periods as (
-    select
-        *,
-        (commencement_date + to_months(instalment_month))::date as paid_from,
-        (commencement_date + to_months(instalment_month + months_covered))::date as paid_to
-    from paying
 )
 
 select
@@ -44,6 +37,6 @@ select
     sum(
         (instalment * (1 - (duration - instalment_month) / months_covered))::decimal(24, 6)
     ) as projected_unearned
-from periods
+from paying
 group by product, cohort, contract_group, renewal_cohort
 order by product, cohort, contract_group, renewal_cohort

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 
 DAY = date(2025, 6, 30)
 PRODUCTS = ("TERM_STEP", "INCOME", "PAR_ENDOW", "PAR_ACC")
-LAST_STAGE = "aasb17_positions"
+LAST_STAGE = "aasb17_reconciliations"
 
 
 @pytest.fixture

@@ -1,12 +1,14 @@
 """A group's fulfilment cash flows, in the kinds that the standard treats differently."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.tables import Floats
+
+Profitability = Literal["onerous", "resilient", "remaining"]
 
 
 class Amounts(NamedTuple):
@@ -38,6 +40,12 @@ class Amounts(NamedTuple):
     @property
     def fulfilment(self) -> float:
         return self.net + self.risk
+
+    def profitability(self, stress: float) -> Profitability:
+        """Paragraph 16. A set is resilient if still profitable with its service `stress` dearer."""
+        if self.fulfilment > 0:
+            return "onerous"
+        return "resilient" if self.fulfilment + stress * self.service < 0 else "remaining"
 
     def plus(self, other: "Amounts") -> "Amounts":
         return Amounts(*(a + b for a, b in zip(self, other, strict=True)))
@@ -75,9 +83,6 @@ class Estimate:
     @property
     def months(self) -> int:
         return int(self.vectors.shape[-1])
-
-    def kind(self, name: str) -> Floats:
-        return np.asarray(self.vectors[Amounts._fields.index(name)])
 
     def total(self) -> Amounts:
         return Amounts(*self.vectors.sum(axis=(1, 2)).tolist())
@@ -121,6 +126,3 @@ class Estimate:
         last = Estimate.paid(Amounts(*[1.0] * _KINDS), months)
         costs = np.array(tail.value(curve)) / np.array(last.value(curve))
         return self + -tail + Estimate.paid(Amounts(*costs.tolist()), months)
-
-
-NOTHING = Estimate.of()

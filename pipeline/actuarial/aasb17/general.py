@@ -1,115 +1,95 @@
-"""One period of one group under the general model: contracts issued, and reinsurance held."""
+"""A group's period under the general model or the variable fee approach. `csm.py` has the rule."""
 
-from dataclasses import dataclass
-from typing import Literal
+from math import ceil
 
-from pipeline.actuarial.aasb17.estimates import Amounts
-from pipeline.actuarial.aasb17.movements import (
-    ByComponent,
-    ByCoverage,
-    Measured,
-    Movement,
-    settled,
-)
-from pipeline.actuarial.aasb17.periods import Period
-
-Profitability = Literal["onerous", "resilient", "remaining"]
+from pipeline.actuarial.aasb17 import csm
+from pipeline.actuarial.aasb17.csm import Margin, Period, Rates
+from pipeline.actuarial.aasb17.estimates import Amounts, Estimate
+from pipeline.actuarial.aasb17.grouping import ContractGroup
+from pipeline.actuarial.aasb17.movements import ByComponent, ByCoverage, Measured, Movement, settled
+from pipeline.actuarial.aasb17.portfolio import Side
+from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.terms import Supplied
+from pipeline.strict import SettingError
 
 
-def profitability(new: Amounts, stress: float) -> Profitability:
-    """Paragraph 16. A set is resilient if it stays profitable with its service `stress` dearer."""
-    if new.fulfilment > 0:
-        return "onerous"
-    return "resilient" if new.fulfilment + stress * new.service < 0 else "remaining"
+def period_of(group: ContractGroup, side: Side, actual: Amounts) -> Period:
+    """New contracts are recognised halfway through it."""
+    portfolio, flows = group.portfolio, group.flows
+    months = portfolio.months_elapsed
+    opening = group.opening(Measured, side)
+
+    def expected(whole: CashFlows, tail: CashFlows, risk_rate: float, curve: Curve) -> Estimate:
+        estimate = portfolio.estimate(whole, side, risk_rate, portfolio.opening_default)
+        later = portfolio.estimate(tail, side, risk_rate, portfolio.opening_default)
+        return estimate.as_incurred(later, months, curve)
+
+    # The opening risk adjustment runs off with its own driver, at the rate that it implies.
+    at_risk = portfolio.estimate(flows.opening, side, 1.0).value(portfolio.opening_curve).risk
+    implied_rate = opening.risk_adjustment / at_risk if at_risk else 0.0
+    before = expected(flows.opening, flows.opening_tail, implied_rate, portfolio.opening_curve)
+    new = expected(flows.new, flows.new_tail, portfolio.risk_rate(side), portfolio.new_curve)
+    after = portfolio.current_estimate(flows.closing, side)
+    is_first_year = group.brought.rules is not None
+    if is_first_year and side == "gross" and opening.cash_flows and not before.months:
+        before = _as_expected(group, actual, after, new)
+    if not after.total().units and after.total().claims and not before.total().units:
+        problem = f"{group.name} has claims to come but no {portfolio.settings.coverage_units}"
+        remedy = "Choose other coverage_units, such as `claims`."
+        raise SettingError(problem, remedy, ["portfolios", portfolio.name, "coverage_units"])
+    curves = portfolio.opening_curve, portfolio.new_curve, group.locked_in()
+    rates = Rates(*curves, portfolio.closing_curve, months, recognised_at=months / 2)
+    return csm.period(opening, before, new, after, actual, rates)
 
 
-@dataclass(frozen=True)
-class _Margin:
-    """The steps of a group's CSM and loss component."""
-
-    new_csm: float
-    new_loss: float
-    interest: float
-    csm_change: float
-    loss_change: float
-    release: float
-    loss_finance: float
-    loss_release: float
-    csm: float
-    loss: float
+def _as_expected(group: ContractGroup, actual: Amounts, after: Estimate, new: Estimate) -> Estimate:
+    """Cash flows that were not supplied at take-on are taken to have gone as expected."""
+    if not all(isinstance(group.portfolio.products[name], Supplied) for name in group.products):
+        problem = f"the group {group.name} has opening balances, but no policies at that date"
+        remedy = "AASB 17 needs them, to know what was expected. Add opening/policies.csv."
+        raise SettingError(problem, remedy)
+    months = group.portfolio.months_elapsed
+    monthly = after.until(1).total()
+    so_far = actual._replace(risk=monthly.risk * months, units=monthly.units * months)
+    return Estimate.paid(so_far, months) + after.delayed(ceil(months)) + -new
 
 
-def issued(period: Period) -> Movement:
-    """Add new contracts, accrete interest, adjust for future service, and then release."""
-    opening, new = period.opening, period.new.fulfilment
-    new_csm, new_loss = max(-new, 0.0), max(new, 0.0)
-    interest = opening.csm * period.interest_rate + new_csm * period.new_interest_rate
-    csm, loss = opening.csm + new_csm + interest, opening.loss_component + new_loss
-    loss_finance, loss_release = _loss_allocation(loss, period)
-    loss += loss_finance - loss_release
-
-    margin = csm - loss - period.future_service
-    adjusted_csm, adjusted_loss = max(margin, 0.0), max(-margin, 0.0)
-    release = adjusted_csm * period.service_given
-    # Paragraph 52: no loss component outlasts the outflows that it is to be set against.
-    closing = period.closing
-    kept = min(adjusted_loss, max(closing.outflows + closing.risk, 0.0))
-    return _movement(
-        period,
-        _Margin(
-            new_csm,
-            new_loss,
-            interest,
-            adjusted_csm - csm,
-            adjusted_loss - loss,
-            release,
-            loss_finance,
-            loss_release + adjusted_loss - kept,
-            adjusted_csm - release,
-            kept,
-        ),
-    )
+def roll_forward(group: ContractGroup, gross: Period, ceded_cash: Amounts) -> dict[Side, Movement]:
+    portfolio = group.portfolio
+    issued = csm.issued(gross)
+    movements: dict[Side, Movement] = {"gross": movement(gross, issued)}
+    has_treaty = any(terms.treaty for terms in portfolio.products.values())
+    if has_treaty or group.opening(Measured, "reinsured") != Measured() or any(ceded_cash):
+        ceded = period_of(group, "reinsured", ceded_cash)
+        recoveries = group.flows.closing.value("reinsurance_recoveries", portfolio.closing_curve)
+        non_performance = (portfolio.closing_default - portfolio.opening_default) * recoveries
+        held = csm.held(ceded, issued, _recovery_share(group), non_performance)
+        movements["reinsured"] = movement(ceded, held)
+    return movements
 
 
-def _loss_allocation(loss: float, period: Period) -> tuple[float, float]:
-    """Paragraph 51: the loss component's share of finance expenses, and then of service."""
-
-    def share(amount: float, whole: float) -> float:
-        return min(amount / whole, 1.0) if whole > 0 else 0.0
-
-    start, finance = period.start, period.finance
-    taken = share(loss, start.service + start.investment_components)
-    interest = max(taken * (finance.service + finance.investment_components), -loss)
-    released = share(loss + interest, start.service + finance.service) * period.expected.service
-    return interest, min(released, loss + interest)
+def _recovery_share(group: ContractGroup) -> float:
+    """Paragraph B119D: the part of the group's claims that it expects to recover."""
+    for flows in (group.flows.closing, group.flows.new, group.flows.opening):
+        if claims := flows.total("claims"):
+            return flows.total("reinsurance_recoveries") / claims
+    return 0.0
 
 
-def held(
-    period: Period, underlying: Movement, recovery_share: float, non_performance: float = 0.0
-) -> Movement:
-    """Reinsurance held. Its CSM is a net cost or gain, so it can have either sign.
-
-    The reinsurer's share of a loss on the underlying group is income at once (paragraphs 66(c)
-    and 66A), and so is the change in the allowance for its default (paragraph 67).
-    """
-    opening = period.opening
-    new_loss = -recovery_share * underlying.total("onerous_at_recognition")
-    loss_change = -recovery_share * underlying.total("onerous_changes")
-    new_csm = new_loss - period.new.fulfilment
-    interest = opening.csm * period.interest_rate + new_csm * period.new_interest_rate
-    csm_change = loss_change - (period.future_service - non_performance)
-    adjusted = opening.csm + new_csm + interest + csm_change
-    release = adjusted * period.service_given
-    loss = -recovery_share * underlying.closing.by_coverage()["loss_component"]
-    loss_release = opening.loss_component + new_loss + loss_change - loss
-    margin = _Margin(
-        *(new_csm, new_loss, interest, csm_change, loss_change, release),
-        *(0.0, loss_release, adjusted - release, loss),
-    )
-    return _movement(period, margin, non_performance)
+def future_releases(group: ContractGroup, margin: float) -> list[float]:
+    """By year from the valuation date. A variable fee grows at today's rates."""
+    portfolio = group.portfolio
+    units = group.flows.closing.vector(portfolio.settings.coverage_units).sum(axis=0)
+    yearly = [float(units[month : month + 12].sum()) for month in range(0, len(units), 12)]
+    is_variable = portfolio.settings.model == "variable_fee"
+    locked_in = group.locked_in().rolled(portfolio.months_elapsed)
+    factors = (portfolio.closing_curve if is_variable else locked_in).factors[::12]
+    return csm.run_off(margin, yearly, (factors[:-1] / factors[1:])[: len(yearly)].tolist())
 
 
-def _movement(period: Period, margin: _Margin, non_performance: float = 0.0) -> Movement:
+def movement(period: Period, margin: Margin) -> Movement:
+    """The period's steps, as paragraphs 100 and 101 set them out."""
     expected, actual, finance = period.expected, period.actual, period.finance
     to_recover = period.opening.unrecovered_acquisition + actual.acquisition
     recovered = to_recover * period.service_given
@@ -126,14 +106,14 @@ def _movement(period: Period, margin: _Margin, non_performance: float = 0.0) -> 
         ("loss_component_release", "loss_component"): -margin.loss_release,
         ("onerous_at_recognition", "loss_component"): margin.new_loss,
         ("onerous_changes", "loss_component"): margin.loss_change,
-        ("non_performance", "remaining_coverage"): non_performance,
+        ("non_performance", "remaining_coverage"): margin.non_performance,
         ("finance", "remaining_coverage"): (
             finance.fulfilment + margin.interest - margin.loss_finance
         ),
         ("finance", "loss_component"): margin.loss_finance,
     }
     # The change for future service falls on cash flows and risk as it arose, whoever bears it.
-    cash_flow_change = period.cash_flow_change + period.experience - non_performance
+    cash_flow_change = period.cash_flow_change + period.experience - margin.non_performance
     change = cash_flow_change + period.risk_change
     to_profit = margin.loss_change / change if change else 0.0
     risk_to_profit = period.risk_change * min(max(to_profit, 0.0), 1.0)
@@ -152,7 +132,7 @@ def _movement(period: Period, margin: _Margin, non_performance: float = 0.0) -> 
         ("experience", "cash_flows"): (
             actual.claims + actual.expenses - expected.claims - expected.expenses
         ),
-        ("non_performance", "cash_flows"): non_performance,
+        ("non_performance", "cash_flows"): margin.non_performance,
         ("finance", "cash_flows"): finance.net,
         ("finance", "risk_adjustment"): finance.risk,
         ("finance", "csm"): margin.interest,
@@ -162,14 +142,4 @@ def _movement(period: Period, margin: _Margin, non_performance: float = 0.0) -> 
     }
     value = period.closing
     closing = Measured(value.net, value.risk, margin.csm, margin.loss, to_recover - recovered)
-    return Movement(period.opening, closing, by_coverage, by_component)
-
-
-def csm_run_off(csm: float, units: list[float], growth: list[float]) -> list[float]:
-    """Paragraph 109: each future year's release, from its coverage units and its interest."""
-    releases = []
-    for year, factor in enumerate(growth):
-        left = sum(units[year:])
-        releases.append(csm * factor * (units[year] / left if left > 0 else 1.0))
-        csm = csm * factor - releases[-1]
-    return releases
+    return Movement(period.opening, closing, by_coverage, by_component, period.new)

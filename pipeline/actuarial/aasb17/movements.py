@@ -12,31 +12,22 @@ Coverage = Literal[
 """Paragraph 100's columns, and paragraph 105A's asset."""
 Component = Literal["cash_flows", "risk_adjustment", "csm"]
 """Paragraph 101's columns."""
+BalanceName = Literal[
+    "cash_flows",
+    "risk_adjustment",
+    "csm",
+    "loss_component",
+    "unrecovered_acquisition",
+    "unearned_premium",
+    "deferred_acquisition",
+    "acquisition_asset",
+    "acquisition_impairment",
+    "incurred_claims",
+    "incurred_risk",
+    "profit_share",
+]
 ByCoverage = dict[tuple[str, Coverage], float]
 ByComponent = dict[tuple[str, Component], float]
-
-REVENUE = (
-    "expected_claims",
-    "expected_expenses",
-    "risk_release",
-    "csm_release",
-    "acquisition_recovery",
-    "loss_component_share",
-    "premiums_allocated",
-)
-SERVICE_EXPENSES = (
-    "claims_incurred",
-    "expenses_incurred",
-    "loss_component_release",
-    "onerous_at_recognition",
-    "onerous_changes",
-    "acquisition_amortisation",
-    "acquisition_expensed",
-    "acquisition_impairment",
-    "past_service",
-    "non_performance",
-)
-CASH = ("premiums", "acquisition_paid", "claims_paid")
 
 
 @dataclass(frozen=True)
@@ -116,14 +107,11 @@ class Movement:
     closing: Balance
     by_coverage: ByCoverage
     by_component: ByComponent = field(default_factory=dict)
+    new: Amounts = field(default_factory=Amounts)
+    """The period's new contracts, as they were recognised."""
 
     def total(self, *steps: str) -> float:
         return sum(amount for (step, _), amount in self.by_coverage.items() if step in steps)
-
-    @property
-    def profit(self) -> float:
-        """Before any investment income."""
-        return -self.total(*REVENUE, *SERVICE_EXPENSES, "finance")
 
 
 def settled(actual: Amounts) -> ByCoverage:
@@ -137,44 +125,3 @@ def settled(actual: Amounts) -> ByCoverage:
         ("investment_components", "incurred_claims"): benefits,
         ("claims_paid", "incurred_claims"): -(actual.claims + actual.expenses + benefits),
     }
-
-
-def incurred_claims(
-    opening: Incurred,
-    closing: Incurred,
-    earlier: Incurred,
-    paid_on_earlier: float,
-    finance: float,
-    non_performance: float = 0.0,
-) -> Movement:
-    """`earlier` is the part of `closing` that is for claims incurred before the period.
-
-    Payments pass through each group's own movement as if they were the period's claims, so
-    those on earlier claims are moved here to past service. The risk adjustment earns no interest.
-    """
-    expected = opening.incurred_claims - opening.profit_share + finance + non_performance
-    past = earlier.incurred_claims + paid_on_earlier - expected
-    current = closing.incurred_claims - earlier.incurred_claims - paid_on_earlier
-    current -= opening.profit_share
-    past_risk = earlier.incurred_risk - opening.incurred_risk
-    current_risk = closing.incurred_risk - earlier.incurred_risk
-    return Movement(
-        opening,
-        closing,
-        {
-            ("claims_incurred", "incurred_claims"): current,
-            ("claims_incurred", "incurred_risk"): current_risk,
-            ("past_service", "incurred_claims"): past,
-            ("past_service", "incurred_risk"): past_risk,
-            ("non_performance", "incurred_claims"): non_performance,
-            ("finance", "incurred_claims"): finance,
-        },
-        {
-            ("experience", "cash_flows"): current,
-            ("risk_release", "risk_adjustment"): current_risk,
-            ("past_service", "cash_flows"): past,
-            ("past_service", "risk_adjustment"): past_risk,
-            ("non_performance", "cash_flows"): non_performance,
-            ("finance", "cash_flows"): finance,
-        },
-    )

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
-from pipeline.actuarial.aasb17.estimates import Amounts
-from pipeline.actuarial.aasb17.general import Profitability, profitability
+from pipeline.actuarial.aasb17.estimates import Amounts, Profitability
+from pipeline.actuarial.aasb17.grouping import ContractGroup
 from pipeline.actuarial.aasb17.movements import Allocated, ByCoverage, Movement, settled
+from pipeline.actuarial.aasb17.portfolio import Side
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,9 @@ class Outlook:
         return sum(each.unearned_premium for each in self.sets)
 
     @property
-    def inside(self) -> Amounts:
-        return reduce(Amounts.plus, (each.inside for each in self.sets), Amounts())
-
-    @property
     def premiums_to_earn(self) -> float:
-        return self.unearned_premium + self.inside.premiums + self.renewals.premiums
+        inside = sum(each.inside.premiums for each in self.sets)
+        return self.unearned_premium + inside + self.renewals.premiums
 
     @property
     def renewal_share(self) -> float:
@@ -67,44 +64,51 @@ class Outlook:
         return self.renewals.premiums / self.premiums_to_earn if self.premiums_to_earn > 0 else 0.0
 
 
+def outlook_of(block: ContractGroup) -> Outlook:
+    portfolio, curve = block.portfolio, block.portfolio.closing_curve
+    sets = []
+    for key in block.renewal_sets:
+        flows, by_days, by_months = portfolio.renewal_sets[key]
+        inside = portfolio.current_estimate(flows).value(curve)
+        recoveries = flows.value("reinsurance_recoveries", curve)
+        fixed = block.brought.renewal_sets.get(key)
+        sets.append(Unexpired(by_days, by_months, inside, recoveries, key.cohort, fixed))
+    renewals = portfolio.current_estimate(block.flows.renewals).value(curve)
+    return Outlook(sets, renewals, portfolio.resilience_stress)
+
+
 def assess(outlook: Outlook, deferred: float) -> list[Assessed]:
     """Each set, with its part of the `deferred` acquisition cash flows, which follow premiums."""
-    whole, kept = sum(each.premiums_to_earn for each in outlook.sets), 1 - outlook.renewal_share
+    whole = sum(each.premiums_to_earn for each in outlook.sets)
+    kept = 1 - outlook.renewal_share
     assessed = []
     for each in outlook.sets:
-        own = deferred * (each.premiums_to_earn / whole) if whole > 0 else 0.0
-        carried = each.projected_unearned - own
+        acquisition = deferred * (each.premiums_to_earn / whole) if whole > 0 else 0.0
+        carried = each.projected_unearned - acquisition
         inside = each.inside._replace(acquisition=each.inside.acquisition * kept)
         net = inside.plus(Amounts(premiums=carried))
-        kind = each.profitability or profitability(net, outlook.resilience_stress)
+        kind = each.profitability or net.profitability(outlook.resilience_stress)
         assessed.append(Assessed(each, kind, inside.fulfilment, carried))
     return assessed
 
 
 @dataclass(frozen=True)
 class OnerousTest:
-    """Of one group (paragraphs 57 and 58)."""
+    fulfilment: float
+    carrying_amount: float
+    loss: float
+    loss_recovery: float
 
-    sets: Sequence[Assessed]
 
-    @property
-    def fulfilment(self) -> float:
-        return sum(each.fulfilment for each in self.sets)
-
-    @property
-    def carrying_amount(self) -> float:
-        return sum(each.carrying_amount for each in self.sets)
-
-    @property
-    def loss(self) -> float:
-        return max(self.fulfilment - self.carrying_amount, 0.0)
-
-    @property
-    def loss_recovery(self) -> float:
-        """Paragraph B119D: in proportion to the claims that the group expects to recover."""
-        claims = sum(each.cover.inside.claims for each in self.sets)
-        recoveries = sum(each.cover.recoveries for each in self.sets)
-        return self.loss * recoveries / claims if claims else 0.0
+def _onerous_test(sets: Sequence[Assessed]) -> OnerousTest:
+    """Paragraphs 57 and 58. A loss is recovered as the group's claims are (paragraph B119D)."""
+    fulfilment = sum(each.fulfilment for each in sets)
+    carrying_amount = sum(each.carrying_amount for each in sets)
+    loss = max(fulfilment - carrying_amount, 0.0)
+    claims = sum(each.cover.inside.claims for each in sets)
+    recoveries = sum(each.cover.recoveries for each in sets)
+    loss_recovery = loss * recoveries / claims if claims else 0.0
+    return OnerousTest(fulfilment, carrying_amount, loss, loss_recovery)
 
 
 def onerous_tests(
@@ -114,15 +118,16 @@ def onerous_tests(
     groups = defaultdict(list)
     for each in assess(outlook, deferred):
         groups[each.cover.cohort, each.profitability].append(each)
-    return {key: OnerousTest(groups[key]) for key in sorted(groups)}
+    return {key: _onerous_test(groups[key]) for key in sorted(groups)}
 
 
 def closing_balance(unamortised: float, outlook: Outlook) -> Allocated:
     """Split the acquisition cash flows, then test the asset (28E) and the groups (57)."""
-    share, inside = outlook.renewal_share, outlook.inside
+    share = outlook.renewal_share
     scheduled = unamortised * share
     # First-year commission still to be paid will be allocated to the renewals in the same way.
-    recoverable = -outlook.renewals.fulfilment - inside.acquisition * share
+    commission = sum(each.inside.acquisition for each in outlook.sets)
+    recoverable = -outlook.renewals.fulfilment - commission * share
     asset = min(scheduled, max(recoverable, 0.0))
     deferred = unamortised - scheduled
     loss = sum(test.loss for test in onerous_tests(outlook, deferred).values())
@@ -167,6 +172,14 @@ def held_balance(underlying: Allocated, outlook: Outlook, premium_share: float) 
     )
 
 
+def ceded_share(block: ContractGroup) -> float:
+    """Reinsurance premiums, net of commission, are unexpired as the policies' own are."""
+    # Yearly premiums leave none inside the boundary, so renewals count in the proportion.
+    flows = (block.flows.closing + block.flows.renewals).until(12)
+    ceded = flows.total({"reinsurance_premiums": 1, "reinsurance_commissions": -1})
+    return ceded / premiums if (premiums := flows.total("premiums")) else 0.0
+
+
 def held(opening: Allocated, actual: Amounts, closing: Allocated) -> Movement:
     allocated = opening.unearned_premium + actual.premiums - closing.unearned_premium
     steps: ByCoverage = {
@@ -175,3 +188,13 @@ def held(opening: Allocated, actual: Amounts, closing: Allocated) -> Movement:
         ("onerous_changes", "loss_component"): closing.loss_component - opening.loss_component,
     }
     return Movement(opening, closing, steps)
+
+
+def roll_forward(block: ContractGroup, cash: Amounts, ceded_cash: Amounts) -> dict[Side, Movement]:
+    outlook = outlook_of(block)
+    defers = block.portfolio.settings.acquisition == "defer"
+    gross = issued(block.opening(Allocated, "gross"), cash, outlook, defers)
+    assert isinstance(gross.closing, Allocated)
+    closing = held_balance(gross.closing, outlook, ceded_share(block))
+    reinsured = held(block.opening(Allocated, "reinsured"), ceded_cash, closing)
+    return {"gross": gross, "reinsured": reinsured}

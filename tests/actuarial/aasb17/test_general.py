@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.actuarial.aasb17 import general
-from pipeline.actuarial.aasb17.estimates import NOTHING, Amounts, Estimate
-from pipeline.actuarial.aasb17.movements import REVENUE, Measured, liability
-from pipeline.actuarial.aasb17.periods import Rates, period, variable_fee
+from pipeline.actuarial.aasb17 import csm, general
+from pipeline.actuarial.aasb17.csm import Rates, period, variable_fee
+from pipeline.actuarial.aasb17.estimates import Amounts, Estimate
+from pipeline.actuarial.aasb17.movements import Measured, liability
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.margins import margins_at_commencement, reset_margins
+from pipeline.examples.aasb17 import NOTHING, REVENUE, profit
 
 YEARS = 4
 CENT = 1e-6
@@ -71,7 +72,15 @@ def estimate(flows):
     )
 
 
-def periods(life, measure=general.issued, sign=lambda each: each):
+def issued(each):
+    return general.movement(each, csm.issued(each))
+
+
+def held(each, underlying, share, non_performance=0.0):
+    return general.movement(each, csm.held(each, csm.issued(underlying), share, non_performance))
+
+
+def periods(life, measure=issued, sign=lambda each: each):
     balance, locked_in = Measured(), Curve.flat(life.rate)
     for number, (before, opening, actual, after, closing) in enumerate(life.history()):
         old, new = (estimate(before), NOTHING) if number else (NOTHING, estimate(before))
@@ -86,7 +95,8 @@ def periods(life, measure=general.issued, sign=lambda each: each):
 def ceded(each):
     """Three tenths of every cash flow, on the same coverage units."""
     vectors = -0.3 * each.vectors
-    vectors[Amounts._fields.index("units")] = each.kind("units")
+    units = Amounts._fields.index("units")
+    vectors[units] = each.vectors[units]
     return replace(each, vectors=vectors)
 
 
@@ -142,7 +152,7 @@ def test_total_revenue_is_the_premiums_with_interest_less_investment_components(
 @settings(max_examples=40)
 @given(lives, st.floats(0, 500))
 def test_profit_over_the_whole_run_off_is_that_of_margin_on_services(life, income):
-    aasb_17 = [movement.profit + income for _, movement in periods(life)]
+    aasb_17 = [profit(movement) + income for _, movement in periods(life)]
     services, held, margins = [], 0.0, None
     for before, opening, actual, after, closing in life.history():
         if margins is None:
@@ -159,17 +169,17 @@ def test_profit_over_the_whole_run_off_is_that_of_margin_on_services(life, incom
 @settings(max_examples=30)
 @given(lives)
 def test_reinsurance_recovers_its_share_of_losses_and_ends_at_nil(life):
-    underlying = iter([movement for _, movement in periods(life)])
+    underlying = iter([each for each, _ in periods(life)])
     seen = []
 
     def measure(each):
         seen.append(next(underlying))
-        return general.held(each, seen[-1], 0.3)
+        return held(each, seen[-1], 0.3)
 
     for _, movement in periods(life, measure, ceded):
         assert_steps_reach_the_balance(movement)
         losses = ("onerous_at_recognition", "onerous_changes")
-        assert movement.total(*losses) == pytest.approx(-0.3 * seen[-1].total(*losses))
+        assert movement.total(*losses) == pytest.approx(-0.3 * issued(seen[-1]).total(*losses))
     assert liability(movement.closing) == pytest.approx(0, abs=CENT)
 
 
@@ -197,16 +207,16 @@ def test_a_revision_adjusts_the_csm_at_the_locked_in_rate():
 
 
 def test_a_change_in_the_default_allowance_goes_to_profit():
-    each, underlying = next(periods(steady()))
+    each, _ = next(periods(steady()))
     worse = replace(each, cash_flow_change=each.cash_flow_change + 5)
-    base, hit = general.held(each, underlying, 0.3), general.held(worse, underlying, 0.3, 5.0)
+    base, hit = held(each, each, 0.3), held(worse, each, 0.3, 5.0)
     assert hit.closing.csm == pytest.approx(base.closing.csm)
-    assert hit.profit == pytest.approx(base.profit - 5)
+    assert profit(hit) == pytest.approx(profit(base) - 5)
 
 
 def test_the_variable_fee_takes_all_but_the_return_on_the_underlying_items():
     pool = [next(periods(steady(premium)))[0] for premium in (100.0, 140.0)]
-    low, high = ([general.issued(p) for p in variable_fee(pool, earned)] for earned in (10, 50))
+    low, high = ([issued(p) for p in variable_fee(pool, earned)] for earned in (10, 50))
     assert sum(movement.total("finance") for movement in high) == pytest.approx(50)
     # The groups have equal coverage units, and a quarter of them is given in the year.
     for before, after in zip(low, high, strict=True):
@@ -218,11 +228,11 @@ def test_the_variable_fee_takes_all_but_the_return_on_the_underlying_items():
     ("premiums", "group"), [(99, "onerous"), (101, "remaining"), (126, "resilient")]
 )
 def test_profitability(premiums, group):
-    assert general.profitability(Amounts(premiums, claims=90, risk=10), 0.25) == group
+    assert Amounts(premiums, claims=90, risk=10).profitability(0.25) == group
 
 
 def test_the_expected_release_is_by_units_with_interest():
-    assert general.csm_run_off(100, [3, 1], [1.1, 1.2]) == pytest.approx([82.5, 33])
+    assert csm.run_off(100, [3, 1], [1.1, 1.2]) == pytest.approx([82.5, 33])
 
 
 def test_later_payments_on_the_periods_claims_keep_their_value():

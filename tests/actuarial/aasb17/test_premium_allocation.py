@@ -2,10 +2,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.actuarial.aasb17 import premium_allocation
+from pipeline.actuarial.aasb17 import incurred_claims, premium_allocation
 from pipeline.actuarial.aasb17.estimates import Amounts
-from pipeline.actuarial.aasb17.movements import Allocated, Incurred, incurred_claims
+from pipeline.actuarial.aasb17.movements import Allocated, Incurred
 from pipeline.actuarial.aasb17.premium_allocation import Outlook, Unexpired
+from pipeline.examples import aasb17 as examples
 
 PAID = Amounts(premiums=200, acquisition=500)
 
@@ -87,14 +88,16 @@ def test_steps_reach_each_balance_and_total_profit_is_the_net_cash(history, defe
         for part, closing in movement.closing.by_coverage().items():
             steps = sum(x for (_, to), x in movement.by_coverage.items() if to == part)
             assert balance.by_coverage()[part] + steps == pytest.approx(closing, abs=1e-6)
-        balance, profit = movement.closing, profit + movement.profit
+        balance, profit = movement.closing, profit + examples.profit(movement)
     assert balance == Allocated()
     assert profit == pytest.approx(-sum(actual.net for actual, _ in history), abs=1e-6)
 
 
 def test_past_service_is_the_run_off_of_earlier_claims_only():
     opening, closing = Incurred(130, 10, profit_share=30), Incurred(200, 15, profit_share=20)
-    movement = incurred_claims(opening, closing, Incurred(40, 3), paid_on_earlier=70, finance=4)
+    movement = incurred_claims.movement(
+        opening, closing, Incurred(40, 3), paid_on_earlier=70, finance=4
+    )
     assert movement.by_coverage["past_service", "incurred_claims"] == 40 + 70 - 104
     assert movement.by_coverage["past_service", "incurred_risk"] == -7
-    assert movement.profit == -(215 - 140)
+    assert examples.profit(movement) == -(215 - 140)

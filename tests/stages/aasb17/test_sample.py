@@ -9,6 +9,7 @@ import yaml
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.stages import aasb17
+from pipeline.stages.aasb17 import measurement
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
@@ -143,7 +144,8 @@ def working(demo_office, tmp_path):
 def test_a_reconciliation_can_fail(demo_office, working, table, row, broken):
     first = f"(select min(rowid) from {table} where {row})"
     working.connection.execute(f"update {table} set amount = amount + 50 where rowid = {first}")
-    aasb17.STAGES[1].run(Valuation(Office.open(demo_office), SECOND, working))
+    for stage in aasb17.STAGES[aasb17.STAGES.index(measurement.STAGE) + 1 :]:
+        stage.run(Valuation(Office.open(demo_office), SECOND, working))
     sql = "select name from aasb17_reconciliations where abs(expected - actual) > tolerance"
     failed = " ".join(each["name"] for each in working.rows(sql))
     assert [name for name in broken.split() if name not in failed] == []
@@ -154,7 +156,7 @@ def test_a_product_cannot_change_portfolio(demo_office, working, tmp_path):
     root = shutil.copytree(demo_office, tmp_path / "office", ignore=bulk)
     edit(root / "aasb17.yaml", "  level_term:", "  renamed:")
     with pytest.raises(LifecloseError, match="TERM_LEVEL was in the portfolio level_term"):
-        aasb17.STAGES[0].run(Valuation(Office.open(root), SECOND, working))
+        measurement.STAGE.run(Valuation(Office.open(root), SECOND, working))
     edit(root / "office.yaml", "funds:", "regimes: [aasb_1038]\nfunds:")
     for stage in aasb17.STAGES:
         stage.run(Valuation(Office.open(root), SECOND, working))
@@ -176,7 +178,7 @@ def test_take_on_must_place_every_contract(first_year):
         path, "portfolio: stable_accounts", "portfolio: stable_accounts\n    cohorts: [2020, 2024]"
     )
     with pytest.raises(LifecloseError, match="no group takes in the STABLE_ACC contracts of 201"):
-        aasb17.STAGES[0].run(first_year)
+        measurement.STAGE.run(first_year)
 
 
 def test_take_on_balances_must_have_contracts(first_year):
@@ -186,7 +188,7 @@ def test_take_on_balances_must_have_contracts(first_year):
     path = first_year.office.root / "opening" / "aasb17.yaml"
     edit(path, "\nincurred_claims:", f"\n  recent_tpd: {extra}\nincurred_claims:")
     with pytest.raises(LifecloseError, match=r"recent_tpd.*takes in no contracts"):
-        aasb17.STAGES[0].run(first_year)
+        measurement.STAGE.run(first_year)
 
 
 def test_a_take_on_balance_that_no_difference_explains_is_the_bridges_residual(first_year):
@@ -221,7 +223,7 @@ def test_one_years_dear_policies_bring_a_loss_that_their_product_would_have_cove
         """,
         [spare[year] + 100, year],
     )
-    aasb17.STAGES[0].run(first_year)
+    measurement.STAGE.run(first_year)
     loss = store.value("""
         select loss_component from aasb17_balances
         where contract_group like '%/TERM_STEP' and moment = 'closing' and side = 'gross'
@@ -237,7 +239,7 @@ def test_dear_new_business_is_onerous_and_missing_supplied_flows_go_as_expected(
         where product = 'TERM_LEVEL' and is_new and flow in ('claims', 'reinsurance_recoveries');
         delete from cash_flows where product = 'FUNERAL' and basis = 'expected'
     """)
-    aasb17.STAGES[0].run(first_year)
+    measurement.STAGE.run(first_year)
     gross, held = store.rows(
         "from aasb17_new_business where portfolio = 'level_term' order by side"
     )
