@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pipeline.cli.options import OfficeFolder, OptionalVersion
-from pipeline.errors import LifecloseError
+from pipeline.errors import InputError, LifecloseError
 
 # Runs one of Dagster's commands by name, wherever the installer put its script.
 _CONSOLE_SCRIPT = """
@@ -28,6 +28,7 @@ def ui(
     ] = True,
 ) -> None:
     """Open the office in the Dagster UI, on this machine only."""
+    _prepare(office, has_daemon=daemon)
     typer.echo(f"The UI is starting at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
     program = ["dagster", "dev"] if daemon else ["dagster-webserver"]
     _serve(office, [*program, "--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"])
@@ -35,16 +36,36 @@ def ui(
 
 def daemon(office: OfficeFolder) -> None:
     """Value new extracts as they arrive, and changed dates each night, until stopped."""
+    _prepare(office, has_daemon=True)
     _serve(office, ["dagster-daemon", "run"])
 
 
-def _serve(root: Path, program: list[str]) -> None:
+def _prepare(root: Path, has_daemon: bool) -> None:
+    """Open the history, and start the process that tells the webhook if the daemon cannot."""
     from pipeline.office.folder import Office
-    from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home, open_instance
+    from pipeline.office.operations_settings import read_operations
+    from pipeline.orchestration import webhook
+    from pipeline.orchestration.instance import open_instance
 
-    open_instance(Office.open(root)).dispose()
+    with webhook.watched(root, webhook.HISTORY), open_instance(Office.open(root)):
+        settings = read_operations(root)
+        if settings.dagster and "[" in str(root.resolve()):
+            problem = "Dagster's services cannot find their settings in a path with a ["
+            raise InputError(root.resolve(), "", problem, "Rename the folder.")
+    if has_daemon and settings.webhook:
+        # It ends when the pipe closes, as this process, or Dagster in its place, ends.
+        its_end, our_end = os.pipe()
+        os.set_inheritable(our_end, True)
+        words = [webhook.__name__, str(root.resolve()), str(settings.delivery.poll_seconds)]
+        subprocess.Popen([sys.executable, "-P", "-m", *words], stdin=its_end)
+
+
+def _serve(root: Path, program: list[str]) -> None:
+    from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home
+
     home = dagster_home(root)
     environment = {**os.environ, "DAGSTER_HOME": str(home), OFFICE_VARIABLE: str(root.resolve())}
+    environment["DAGSTER_DISABLE_TELEMETRY"] = "1"  # In case Dagster does not find its file.
     # `dagster dev` would advertise its successor, and warn of any dagster.yaml where it starts.
     python = [sys.executable, "-W", "ignore::FutureWarning"]
     command = [

@@ -1,5 +1,6 @@
 """What an unattended office does next: which dates to value, and which valuations to delete."""
 
+import math
 import shutil
 import time
 from datetime import date, timedelta
@@ -14,6 +15,8 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import Delivery, operations_settings
 from pipeline.warehouse.files import Warehouse, office_lock
 
+_CHANGING = "its files are still changing"
+
 
 def delivery_files(office: Office, day: date) -> list[Path]:
     return sorted(path for path in office.extract_folder(day).rglob("*") if path.is_file())
@@ -21,21 +24,42 @@ def delivery_files(office: Office, day: date) -> list[Path]:
 
 def awaited(office: Office, day: date, delivery: Delivery) -> str:
     """What the date's delivery still lacks; empty once it is complete."""
-    folder = office.extract_folder(day)
-    try:
-        for extract in office.settings.extracts:
+    folder, lacks = office.extract_folder(day), []
+    for extract in office.settings.extracts:
+        try:
             delivered_files(office, extract, folder)
-        # A copy can keep its old time of modification, but not its time of change.
-        stats = [path.stat() for path in (folder, *delivery_files(office, day))]
-    except InputError as error:
-        return error.problem
-    except FileNotFoundError:
-        return "its files are still changing"
+        except InputError as error:
+            lacks.append(error.problem)
+        except FileNotFoundError:
+            return _CHANGING
     if delivery.marker and not (folder / delivery.marker).exists():
-        return f"{delivery.marker} has not arrived"
-    if time.time() - max(stat.st_ctime for stat in stats) < delivery.quiet_seconds:
-        return "its files are still changing"
-    return ""
+        lacks.append(f"{delivery.marker} has not arrived")
+    if not lacks and time.time() - _last_change(office, day) < delivery.quiet_seconds:
+        return _CHANGING
+    return "; ".join(lacks)
+
+
+def _last_change(office: Office, day: date) -> float:
+    """A copy can keep its old time of modification, but not its time of change."""
+    try:
+        paths = (office.extract_folder(day), *delivery_files(office, day))
+        return max(path.stat().st_ctime for path in paths)
+    except FileNotFoundError:
+        return math.inf
+
+
+def incomplete_deliveries(log: AuditLog, delivery: Delivery) -> dict[date, str]:
+    """What each open date lacks, unless it was valued as it is, or its folder was made ahead."""
+    office, expired, lacks = log.office, expired_dates(log), {}
+    for day in office.dates():
+        if log.closed(day) or day in expired or day <= office.settings.take_on_date:
+            continue
+        published = Warehouse(office, day).published
+        is_valued = published.exists() and published.stat().st_mtime > _last_change(office, day)
+        is_ahead = day >= date.today() and not delivery_files(office, day)
+        if not is_valued and not is_ahead and (lack := awaited(office, day, delivery)):
+            lacks[day] = lack
+    return lacks
 
 
 def due_dates(office: Office) -> tuple[list[date], dict[date, str]]:

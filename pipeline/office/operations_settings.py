@@ -10,6 +10,8 @@ from pipeline.office.folder import Office
 from pipeline.office.yaml_files import read_settings
 from pipeline.strict import SettingError, Settings
 
+OPERATIONS_FILE = "operations.yaml"
+
 
 def _time_zone(name: str) -> str:
     try:
@@ -30,6 +32,8 @@ class Delivery(Settings):
     """The name of a file that the sender writes last, such as done.txt."""
     poll_seconds: Annotated[int, Field(ge=1)] = 30
     """How often to look for a delivery."""
+    overdue_seconds: Annotated[int, Field(ge=0)] = 14_400
+    """For how long a delivery may stay incomplete before the webhook is told."""
 
 
 class OperationsSettings(Settings):
@@ -48,15 +52,20 @@ class OperationsSettings(Settings):
     webhook: (
         Annotated[str, Field(pattern=r"^https?://\S+$", examples=["https://HOST/PATH"])] | None
     ) = None
-    """An http or https address that is told when a run fails or awaits sign-off."""
+    """An http or https address that is told of faults, and of valuations that await sign-off."""
     dagster: dict[str, Any] = Field(default_factory=dict)
     """Entries for Dagster's dagster.yaml, such as `storage`."""
 
 
 def operations_file(office: Office) -> Path:
-    return office.root / "operations.yaml"
+    return office.root / OPERATIONS_FILE
 
 
 def operations_settings(office: Office) -> OperationsSettings:
-    path = operations_file(office)
+    return read_operations(office.root)
+
+
+def read_operations(root: Path) -> OperationsSettings:
+    """These can be read even when office.yaml cannot."""
+    path = root / OPERATIONS_FILE
     return read_settings(path, OperationsSettings) if path.exists() else OperationsSettings()

@@ -18,6 +18,7 @@ from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB
 from pipeline.orchestration.instance import add_dates, end_abandoned_runs
 from pipeline.orchestration.metadata import DATA_VERSION, materialisation
+from pipeline.orchestration.webhook import DELIVERIES, watched
 from pipeline.stages.engine.sources import SOURCES, source_versions, stamps
 from pipeline.warehouse.files import Warehouse
 
@@ -35,6 +36,7 @@ def schedules(root: Path, settings: OperationsSettings, job: str) -> list[dg.Sch
     }
 
     @dg.schedule(job_name=job, **timing)
+    @watched(root, "the nightly schedule")
     def nightly(context: dg.ScheduleEvaluationContext) -> list[dg.RunRequest] | dg.SkipReason:
         """Value each open date whose inputs have changed, oldest first."""
         office = Office.open(root)
@@ -53,6 +55,7 @@ def sensors(root: Path, settings: OperationsSettings, job: str) -> list[dg.Senso
     }
 
     @dg.sensor(job_name=job, **timing)
+    @watched(root, DELIVERIES)
     def deliveries(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
         """Value new or changed extracts once they are complete, and what opens from them."""
         office, seen = Office.open(root), json.loads(context.cursor or "{}")
@@ -73,6 +76,7 @@ def sensors(root: Path, settings: OperationsSettings, job: str) -> list[dg.Senso
         )
 
     @dg.sensor(**timing)
+    @watched(root, "the office_changes sensor")
     def office_changes(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """List new dates, mark tables stale when their files change, and end killed runs."""
         office = Office.open(root)

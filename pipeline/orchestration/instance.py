@@ -1,18 +1,22 @@
 """Dagster's own settings and records for an office, which live in its warehouse."""
 
+import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
 import yaml
 from filelock import FileLock, Timeout
+from sqlalchemy.exc import DatabaseError
 
+from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.orchestration.old_history import migrate
+from pipeline.orchestration.postgres import postgres_storage
 from pipeline.warehouse.files import replacing
 
 OFFICE_VARIABLE = "LIFECLOSE_OFFICE"
@@ -29,24 +33,43 @@ def dagster_home(root: Path) -> Path:
     return root.resolve() / "warehouse" / "dagster"
 
 
-def open_instance(office: Office) -> dg.DagsterInstance:
+@contextmanager
+def open_instance(office: Office) -> Iterator[dg.DagsterInstance]:
     """With its settings, dates and runs up to date. The lock is for the tables' first making."""
-    home, settings = dagster_home(office.root), _settings(office)
+    home, settings = dagster_home(office.root), instance_settings(office)
     home.mkdir(parents=True, exist_ok=True)
     module = {"module_name": "pipeline.orchestration.workspace", "location_name": LOCATION}
-    with FileLock(home / "setup.lock"):
-        _write(home / "workspace.yaml", {"load_from": [{"python_module": module}]})
-        _write(home / "dagster.yaml", settings)
-        migrate(home / "history")
-        # Dagster finds its file by a glob, which misses it if the path has brackets.
-        instance = dg.DagsterInstance.local_temp(str(home), overrides=settings)
-        add_dates(instance, office)
-    end_abandoned_runs(instance, office.root)
-    return instance
+    with _explaining(office), ExitStack() as held:
+        with FileLock(home / "setup.lock"):
+            _write(home / "workspace.yaml", {"load_from": [{"python_module": module}]})
+            _write(home / "dagster.yaml", settings)
+            migrate(home / "history")
+            # Dagster finds its file by a glob, which misses it if the path has brackets.
+            instance = held.enter_context(dg.DagsterInstance.local_temp(str(home), settings))
+            add_dates(instance, office)
+        end_abandoned_runs(instance, office.root)
+        yield instance
 
 
-def _settings(office: Office) -> dict[str, Any]:
+@contextmanager
+def _explaining(office: Office) -> Iterator[None]:
+    try:
+        yield
+    except LifecloseError:
+        raise
+    except Exception as error:
+        is_elsewhere = "storage" in instance_settings(office)  # This stops if Postgres is lost.
+        if is_elsewhere or not isinstance(error, DatabaseError | sqlite3.DatabaseError):
+            raise
+        problem = f"Dagster cannot record the run ({getattr(error, 'orig', error)})"
+        remedy = "Check that there is room. Deleting this folder loses only the run history."
+        raise InputError(dagster_home(office.root), "", problem, remedy) from None
+
+
+def instance_settings(office: Office) -> dict[str, Any]:
     chosen = operations_settings(office).dagster
+    if isinstance(storage := chosen.get("storage"), dict) and "postgres" in storage:
+        chosen = chosen | {"storage": {"postgres": postgres_storage(office, storage["postgres"])}}
     return {
         # Queued runs then go in the order asked for, so a year end precedes what opens from it.
         "concurrency": {"runs": {"max_concurrent_runs": 1}},

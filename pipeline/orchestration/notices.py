@@ -1,11 +1,8 @@
-"""Tells a webhook of failures, and of valuations that wait for sign-off. No figure is sent."""
+"""The sensors that tell the webhook of failed runs, and of valuations that wait for sign-off."""
 
-import json
 from collections.abc import Collection
 from datetime import date
-from pathlib import Path
 from typing import Any
-from urllib.request import Request, urlopen
 
 import dagster as dg
 
@@ -13,16 +10,17 @@ from pipeline.control.standing import Standing
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.instance import HISTORY_TAGS
+from pipeline.orchestration.webhook import Notice, tell, watched
 
-_TIMEOUT_SECONDS = 10
+_PARTITION = "dagster/partition"
 
 
 def notices(
     office: Office, settings: OperationsSettings, valuing_jobs: Collection[str]
 ) -> list[dg.SensorDefinition]:
-    if not (webhook := settings.webhook):
+    if not settings.webhook:
         return []
-    root: Path = office.root
+    root = office.root
     # A command's run has no origin, so Dagster takes it to be of another code location.
     options: dict[str, Any] = {
         "monitor_all_code_locations": True,
@@ -31,28 +29,27 @@ def notices(
     }
 
     def send(run: dg.DagsterRun, event: str, text: str) -> None:
-        company, day = office.settings.company, run.tags.get("dagster/partition")
-        body = {"event": event, "company": company, "date": day, "run_id": run.run_id}
-        body["text"] = f"{company}{f' at {day}' if day else ''}: {text}"
-        request = Request(webhook, json.dumps(body).encode(), {"Content-Type": "application/json"})
-        urlopen(request, timeout=_TIMEOUT_SECONDS).close()
+        tell(root, Notice(event=event, text=text, date=run.tags.get(_PARTITION), run_id=run.run_id))
 
     @dg.run_status_sensor(run_status=dg.DagsterRunStatus.FAILURE, **options)
+    @watched(root, "the failure_notice sensor")
     def failure_notice(context: dg.RunStatusSensorContext) -> None:
         """Tell the webhook that a run failed."""
-        if _is_ours(run := context.dagster_run):
+        if _is_ours(context, run := context.dagster_run):
             send(run, "failed", f"{run.job_name} failed. See run {run.run_id} in Dagster.")
 
     @dg.run_status_sensor(run_status=dg.DagsterRunStatus.SUCCESS, **options)
+    @watched(root, "the sign_off_notice sensor")
     def sign_off_notice(context: dg.RunStatusSensorContext) -> None:
         """Tell the webhook that a valuation is waiting for sign-off."""
-        if _is_ours(run := context.dagster_run) and run.job_name in valuing_jobs:
-            day = date.fromisoformat(run.tags["dagster/partition"])
-            if Standing.of(Office.open(root), day).sign_off is None:
+        if _is_ours(context, run := context.dagster_run) and run.job_name in valuing_jobs:
+            standing = Standing.of(Office.open(root), date.fromisoformat(run.tags[_PARTITION]))
+            # A backfill passes over a closed date with a run that succeeds.
+            if not standing.close and standing.published and standing.sign_off is None:
                 send(run, "awaiting_sign_off", "a provisional valuation is waiting for sign-off.")
 
     return [failure_notice, sign_off_notice]
 
 
-def _is_ours(run: dg.DagsterRun) -> bool:
-    return HISTORY_TAGS.items() <= run.tags_for_storage().items()
+def _is_ours(context: dg.RunStatusSensorContext, run: dg.DagsterRun) -> bool:
+    return bool(context.instance.get_run_records(dg.RunsFilter([run.run_id], tags=HISTORY_TAGS)))

@@ -7,10 +7,12 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import pytest
 from selenium import webdriver
@@ -41,7 +43,9 @@ def is_listening(port):
 @contextmanager
 def service(*words):
     command = [sys.executable, "-m", "pipeline.cli", *map(str, words)]
-    process = subprocess.Popen(command, start_new_session=True)
+    # A service changes folder, and must still run this checkout.
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    process = subprocess.Popen(command, env=environment, start_new_session=True)
     try:
         yield process
     finally:
@@ -51,22 +55,53 @@ def service(*words):
 
 
 @contextmanager
-def webhook():
-    """Its address, and the list of what has been posted to it."""
+def webhook(port=0, refused=()):
+    """Its address, and the list of the notices that it has taken."""
     received = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
+            notice = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if notice["event"] not in refused:
+                received.append(notice)
+            self.send_response(400 if notice["event"] in refused else 204)
             self.end_headers()
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with HTTPServer(("127.0.0.1", port), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}/notices", received
         finally:
             server.shutdown()
+
+
+@contextmanager
+def postgres(password):
+    """Debian's server, with the user lifeclose. Gives its port, and a function that stops it."""
+    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    if programs is None:
+        pytest.skip("Debian's postgresql is not installed")
+    # It will not run as root, and its own user may not enter pytest's folders.
+    user, port = "postgres" if os.geteuid() == 0 else None, free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *words, check=True):
+            command = [programs.with_name(program), "--pgdata", "data", *words]
+            subprocess.run(command, cwd=folder, user=user, check=check, capture_output=True)
+
+        def stop():
+            run("pg_ctl", "stop", "--mode", "immediate", check=False)
+
+        Path(folder, "password").write_text(password)
+        run("initdb", "--no-sync", "--username=lifeclose", "--pwfile=password", "--auth=md5")
+        options = f"-h 127.0.0.1 -p {port} -k '' -F"
+        try:
+            run("pg_ctl", "start", "--log", "log", "--options", options)
+            yield port, stop
+        finally:
+            stop()
 
 
 def browser(profile):
