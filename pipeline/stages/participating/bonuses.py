@@ -1,31 +1,17 @@
 """Solves each participating group's supportable bonus, which settles its liability."""
 
-from functools import partial
-
 from pipeline.actuarial import bonuses, crediting
 from pipeline.actuarial.accumulation import Accounts
-from pipeline.actuarial.bonuses import Participation, participating_liability
-from pipeline.actuarial.cash_flows import OUTGO
 from pipeline.actuarial.groups import Component, Group
-from pipeline.actuarial.guarantees import Guarantee, conventional_guarantees
+from pipeline.actuarial.guarantees import Guarantee
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.liabilities.guarantees import (
-    cost_component,
-    guarantee_row,
-    guarantees_of,
-    over_returns,
-    return_scenarios,
-)
-from pipeline.stages.liabilities.participation import bonus_rates, participation, tax_rate
 from pipeline.stages.participating.bonus_bases import read_bonus_bases
 from pipeline.stages.participating.supporting_assets import (
     VSA,
     has_participating,
     read_participating_groups,
 )
-from pipeline.stages.projection.group import Group as LazyGroup
-from pipeline.stages.projection.group import Row
 from pipeline.stages.projection.groups import GROUP_READS
 from pipeline.stages.projection.pools import read_account_balances
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
@@ -93,49 +79,3 @@ STAGES = (
         lambda _: (_SUPPORTED,),
     ),
 )
-
-
-# For the callers that still hold a lazy group.
-def guarantee_on_benefits(group: LazyGroup, block: Participation, assets: float) -> list[Row]:
-    if (assumed := guarantees_of(group)) is None:
-        return []
-    guarantees = partial(conventional_guarantees, block, assets, tax_rate=tax_rate(group))
-    outcomes = over_returns(guarantees, return_scenarios(group, assumed))
-    return [guarantee_row(group, "surrender_and_maturity", assumed, outcomes)]
-
-
-def settle_policies(group: LazyGroup, vsa: Row) -> tuple[Row, dict[str, float], list[Row]]:
-    """The group's row of `bonuses`, its liability's components, and its guarantee."""
-    valuation = group.valuation
-    block = participation(group, group.flows.all("best_estimate"), "best_estimate")
-    guarantee = guarantee_on_benefits(group, block, vsa["vsa"])
-    guarantees = cost_component(guarantee)
-    risk_free = valuation.bases.risk_free(valuation.date, tax_rate(group))
-    risk_free_bel = block.flows.value(OUTGO, risk_free)
-    held = participating_liability(
-        block,
-        vsa["vsa"] - sum(guarantees.values()),
-        group.opening.value("cumulative_losses"),
-        risk_free_bel,
-    )
-    values, rates = held.values, bonus_rates(group, valuation.date)
-    declared_rate = rates.declared_rate if block.months_to_declaration == 0 else 0.0
-    row = {
-        "bonus_rate": values.rate,
-        "cost_of_bonus": values.cost_of_bonus,
-        "shareholder_profit": values.shareholder_profit,
-        "terminal_rate": rates.terminal_rate,
-        "declared_rate": declared_rate,
-        "cost_of_declared_bonus": block.at(declared_rate).cost_of_bonus,
-        "interest_credited": 0.0,
-        "risk_free_bel": risk_free_bel,
-        "loss": held.loss,
-        "cumulative_losses": held.cumulative_losses,
-        "outcome": held.outcome,
-    }
-    components = guarantees | {
-        "projected_cash_flows": values.bel,
-        "future_bonuses": values.future_bonuses,
-        "future_profits": values.future_profits + held.adequacy_addition,
-    }
-    return row, components, guarantee
