@@ -18,6 +18,8 @@ EXPENSES: Signs = {"acquisition_expenses": 1, "expenses": 1, "claim_expenses": 1
 COSTS: Signs = {**COMMISSIONS, **EXPENSES}
 OUTGO: Signs = {**BENEFITS, **COSTS, "premiums": -1}
 """Its value is the best estimate liability."""
+NET_COSTS: Signs = {**COSTS, "fees": -1}
+"""An account's deposits and benefits pass through its balance, and not through profit."""
 REINSURED: Signs = {
     "reinsurance_recoveries": 1,
     "reinsurance_commissions": 1,

@@ -50,13 +50,10 @@ def margin_on_open_claims(
     actual_paid: float,
     actual_reserve: float,
 ) -> Figures:
-    new, opened = (
-        expected_new_paid + expected_new_reserve,
-        expected_open_paid + expected_open_reserve,
-    )
-    margin = open_claim_margin(
-        new, active_margin, opened, open_margin, actual_paid + actual_reserve
-    )
+    new = expected_new_paid + expected_new_reserve
+    opened = expected_open_paid + expected_open_reserve
+    actual = actual_paid + actual_reserve
+    margin = open_claim_margin(new, active_margin, opened, open_margin, actual)
     return {"open_claim_margin": margin}
 
 

@@ -2,41 +2,22 @@
 -- really in force. Claims are gross, with their reserves. `is_derived` if the exits, and so those
 -- policies, were derived from the listings. One row per product group, decrement and measure.
 with compared as (
+    select * from year_exits
+    union all by name
     select
-        product_group,
-        decrement,
-        measure,
-        actual,
-        expected
-    from year_exits
-    union all
-    select
-        product_group,
-        decrement,
-        'claims' as measure,
-        actual,
-        expected
+        *,
+        'claims' as measure
     from claim_costs_expected
-),
-
-totals as (
-    select
-        product_group,
-        decrement,
-        measure,
-        sum(actual order by actual) as actual,
-        sum(expected order by expected) as expected
-    from compared
-    group by product_group, decrement, measure
 )
 
 select
     product_group,
     decrement,
     measure,
-    actual,
-    expected,
-    actual / nullif(expected, 0) as ratio,
+    sum(actual order by actual) as actual,
+    sum(expected order by expected) as expected,
+    sum(actual order by actual) / nullif(sum(expected order by expected), 0) as ratio,
     coalesce((select origin.is_derived from movement_source as origin), false) as is_derived
-from totals
+from compared
+group by product_group, decrement, measure
 order by product_group, decrement, measure

@@ -6,19 +6,15 @@ from dataclasses import dataclass, replace
 from pipeline.actuarial.accumulation import run_off
 from pipeline.actuarial.analysis import variances
 from pipeline.actuarial.analysis.items import Line, Variance
-from pipeline.actuarial.analysis.ledger_cash import Posted
 from pipeline.actuarial.analysis.variances import LiabilityFormula
 from pipeline.actuarial.analysis.year import Business, GroupYear
-from pipeline.actuarial.cash_flows import COSTS, CashFlows, Signs
+from pipeline.actuarial.cash_flows import NET_COSTS, CashFlows
 from pipeline.actuarial.experience import total, values_of
 from pipeline.actuarial.groups import Group, Pool
 
-NET_COSTS: Signs = {**COSTS, "fees": -1}
-"""An account's deposits and benefits pass through its balance, and not through profit."""
-
 
 @dataclass(frozen=True)
-class AccountYear:
+class AccountYear(GroupYear):
     own_pool: Pool | None
     at_old_inflation: CashFlows
     """Today's old business on the opening basis."""
@@ -29,16 +25,16 @@ def opening_balances(group: Group) -> float:
     return group.opening.value("account_balances") + group.opening.value("fluctuation_reserve")
 
 
-def interest_credited(year: GroupYear, posted: Posted) -> float:
+def interest_credited(year: GroupYear) -> float:
     """Without the policy_cash extract, it is what the ledger leaves of the growth in balances."""
     group = year.group
     if group.has_policy_cash:
         return group.actual.interest_credited
     growth = year.components["gross"]["account_balances"] - group.opening.value("account_balances")
-    return growth + sum(posted.get(f"{kind}_deposits", 0) for kind in ("insurance", "investment"))
+    return growth + sum(year.posted.get(f"{x}_deposits", 0) for x in ("insurance", "investment"))
 
 
-def account_lines(year: GroupYear, accounts: AccountYear, spread: float) -> Iterator[Line]:
+def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     """`spread` is what the balances' assets earned, less what was credited."""
     group, period = year.group, year.old.period
     opening, closing = group.opening, year.components["gross"]
@@ -58,7 +54,7 @@ def account_lines(year: GroupYear, accounts: AccountYear, spread: float) -> Iter
 
     scheduled = 0.0
     for business, formula, today in (
-        (year.old, brought_forward, accounts.at_old_inflation),
+        (year.old, brought_forward, year.at_old_inflation),
         (new, issued, new.flows("basis_1")),
     ):
         yield from variances.experience_lines(business, formula)

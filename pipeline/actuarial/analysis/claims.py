@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.year import Business, GroupYear
 from pipeline.actuarial.cash_flows import NO_FLOWS, Signs
-from pipeline.actuarial.experience import Claims, Path, Values, added, negated, total
+from pipeline.actuarial.experience import Claims, Path, added, negated, total
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.terms import DisabilityIncome
 
@@ -44,12 +44,6 @@ def claims_on_exposure(business: Business) -> dict[str, Path]:
     illness = business.paths["due_morbidity"].cash
     deaths = business.on_exposure.cash + negated(illness)
     return {"mortality": Path(deaths), "morbidity": Path(illness)}
-
-
-def unlisted_claims(business: Business) -> Values:
-    """Claims in its cash that have no row in the claims extract."""
-    listed = added(each.paid for each in business.claims.values())
-    return {flow: business.actual.get(flow, 0.0) - listed.get(flow, 0.0) for flow in CLAIM_FLOWS}
 
 
 def incurred_claims(
@@ -98,7 +92,7 @@ class ClaimsAnalysis:
         """The expected payments and reserves for the year's claims, less the actual ones."""
         for each in incurred:
             business, share = each.business, each.unlisted_share * has_unlisted
-            unlisted = {flow: amount * share for flow, amount in unlisted_claims(business).items()}
+            unlisted = {flow: amount * share for flow, amount in business.unlisted_claims.items()}
             paid = added([each.listed.paid, unlisted])
             cash = business.period.difference(each.expected.cash, paid, self.signs)
             reserves = self._to_come(each.listed) + each.ibnr_share * self.current_ibnr
@@ -141,7 +135,7 @@ def claim_costs(year: GroupYear, incurred: list[IncurredClaims]) -> list[ClaimCo
     for each in incurred:
         actual = cost_of(each.listed) + each.ibnr_share * (ibnr * (1 - year.earlier_ibnr_share))
         if each.item != "scheme_claims":
-            actual += each.unlisted_share * unlisted_claims(each.business)["claims"]
+            actual += each.unlisted_share * each.business.unlisted_claims["claims"]
         costs.append(ClaimCost(name, each.item, actual, _expected_cost(each.expected)))
     run_off = Path.of(year.opening_claims, year.group.months_elapsed, year.opening_risk_free)
     expected = run_off.cash.total("claims") + run_off.closing.get("claims", 0)

@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from pipeline.actuarial.analysis.groups import TAXES, GroupAnalysis, Kind
+from pipeline.actuarial.analysis.groups import TAXES, GroupAnalysis
 from pipeline.actuarial.analysis.ledger_cash import POLICY_CASH
-from pipeline.actuarial.analysis.outlook import Outlook
 from pipeline.actuarial.analysis.year import AssetPool, GroupYear, Period
 from pipeline.actuarial.curves import Curve
 
@@ -36,8 +35,7 @@ class FundYear:
 
 @dataclass(frozen=True)
 class OfficeYear:
-    groups: list[tuple[GroupYear, Kind]]
-    outlooks: Mapping[str, Outlook | None]
+    groups: list[GroupYear]
     funds: list[FundYear]
     entries: list[Entry]
     months_elapsed: float
@@ -50,13 +48,6 @@ class OfficeYear:
     has_policy_cash: bool
     has_expenses: bool
     are_movements_derived: bool
-
-    def posted(self, group: str) -> Mapping[str, float]:
-        by_item: dict[str, float] = defaultdict(float)
-        for entry in self.entries:
-            if entry.product_group == group and not entry.is_adjustment:
-                by_item[entry.item] += entry.amount
-        return dict(by_item)
 
     def of_fund(self, fund: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.fund == fund and not entry.is_adjustment]
@@ -72,6 +63,14 @@ class FundItem:
     item: str
     before_tax: float
     tax_rate: float
+
+
+def posted_to(group: str, entries: list[Entry]) -> dict[str, float]:
+    by_item: dict[str, float] = {}
+    for entry in entries:
+        if entry.product_group == group and not entry.is_adjustment:
+            by_item[entry.item] = by_item.get(entry.item, 0.0) + entry.amount
+    return by_item
 
 
 def general_pool(fund: str, pools: list[AssetPool]) -> AssetPool:

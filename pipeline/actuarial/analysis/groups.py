@@ -7,7 +7,6 @@ from pipeline.actuarial.analysis import accounts, ledger_cash
 from pipeline.actuarial.analysis.accounts import AccountYear
 from pipeline.actuarial.analysis.claims import ClaimCost, claim_costs, incurred_claims
 from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
-from pipeline.actuarial.analysis.ledger_cash import Posted
 from pipeline.actuarial.analysis.participating import ParticipatingYear, participating_lines
 from pipeline.actuarial.analysis.projected import ProjectedYear, projected_lines
 from pipeline.actuarial.analysis.schemes import SchemeYear, scheme_claims, scheme_lines
@@ -15,8 +14,6 @@ from pipeline.actuarial.analysis.year import AssetPool, GroupYear
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.terms import Account
 
-Kind = ProjectedYear | SchemeYear | AccountYear | ParticipatingYear
-"""What only one kind of business needs."""
 TAXES = ("current_tax", "deferred_tax_expense")
 _FUND_ITEMS = ("investment_income", "other_revenue", *TAXES)
 """Items of `operating_items` that are analysed for the fund, whichever group they name."""
@@ -46,33 +43,29 @@ class GroupAnalysis:
     """The net debit that stood in for its part of the cash that the ledger gives to no group."""
 
 
-def analyse_group(year: GroupYear, kind: Kind, named: Posted, undivided: set[str]) -> GroupAnalysis:
-    """The ledger has `named` the group, or knows `undivided` items only for its whole fund."""
-    group = year.group
-    presumed = ledger_cash.presumed_cash(year, undivided - {*named})
-    posted = {**named, **presumed}
-    year = ledger_cash.with_ledger_cash(year, posted)
-    if isinstance(kind, ParticipatingYear):
-        lines = list(participating_lines(year, kind, posted.get("one_off_expenses", 0.0)))
-        income = kind.vsa.investment_income / (1 - group.tax_rate)
+def analyse_group(year: GroupYear, undivided: set[str]) -> GroupAnalysis:
+    """`undivided` names the items of policy cash that are known only for its fund as a whole."""
+    group, presumed = year.group, ledger_cash.presumed_cash(year, undivided)
+    year = ledger_cash.with_ledger_cash(replace(year, posted={**year.posted, **presumed}))
+    if isinstance(year, ParticipatingYear):
+        lines = list(participating_lines(year))
+        income = year.vsa.investment_income / (1 - group.tax_rate)
         backings = [Backing(year.pool, _opening_liability(group), income)]
         tax = group.tax_rate * (income - group.actual.commission - group.actual.expenses)
         explained = sum(line.variance.total for line in lines) + tax
     else:
-        lines, backings = _non_participating(year, kind, posted)
+        lines, backings = _non_participating(year)
         income = sum(backing.income for backing in backings)
         explained = sum(line.variance.total for line in lines)
         tax = group.tax_rate * explained
-    untraced = income - _recorded(year, posted) - explained
+    untraced = income - _recorded(year) - explained
     if year.has_no_opening:
         lines = [_without_opening(group, line) for line in lines]
     if year.budgeted_sales is not None:
         lines = list(_at_budgeted_sales(lines, year.budgeted_sales))
     costs = []
     if not (isinstance(group.terms, Account) or year.has_no_opening):
-        claims = (
-            scheme_claims(year, kind) if isinstance(kind, SchemeYear) else incurred_claims(year)
-        )
+        claims = scheme_claims(year) if isinstance(year, SchemeYear) else incurred_claims(year)
         costs = claim_costs(year, claims)
     return GroupAnalysis(year, lines, tax, untraced, backings, costs, sum(presumed.values()))
 
@@ -83,26 +76,25 @@ def _opening_liability(group: Group) -> float:
     return gross - opening.value("policy_liability", "reinsured")
 
 
-def _non_participating(
-    year: GroupYear, kind: ProjectedYear | SchemeYear | AccountYear, posted: Posted
-) -> tuple[list[Line], list[Backing]]:
+def _non_participating(year: GroupYear) -> tuple[list[Line], list[Backing]]:
     """Investment earnings are the mean liabilities x (the pool's return - the expected one)."""
     group, pool = year.group, year.pool
     liability, backings = _opening_liability(group), []
-    if isinstance(kind, AccountYear):
+    if isinstance(year, AccountYear):
         balances = accounts.opening_balances(group)
         earned = pool.actual_return * (balances + group.actual.net_deposits / 2)
-        if kind.own_pool:
-            earned = group.earned_on_balances(kind.own_pool, balances)
+        if year.own_pool:
+            earned = group.earned_on_balances(year.own_pool, balances)
         backings.append(Backing(pool, balances, earned))
         pool, liability = year.general_pool, liability - balances
-        spread = earned - accounts.interest_credited(year, posted)
-        lines = list(accounts.account_lines(year, kind, spread))
-    elif isinstance(kind, SchemeYear):
-        lines = list(scheme_lines(year, kind))
+        spread = earned - accounts.interest_credited(year)
+        lines = list(accounts.account_lines(year, spread))
+    elif isinstance(year, SchemeYear):
+        lines = list(scheme_lines(year))
     else:
-        lines = list(projected_lines(year, kind))
-    lines.append(Line("one_off_expenses", year.old.spent(posted.get("one_off_expenses", 0))))
+        assert isinstance(year, ProjectedYear)
+        lines = list(projected_lines(year))
+    lines.append(Line("one_off_expenses", year.old.spent(year.posted.get("one_off_expenses", 0))))
     income = 0.0
     for business in year.both:
         invested = sum(line.variance.invested for line in lines if line.is_new == business.is_new)
@@ -112,9 +104,9 @@ def _non_participating(
     return lines, [*backings, Backing(pool, liability, income)]
 
 
-def _recorded(year: GroupYear, posted: Posted) -> float:
+def _recorded(year: GroupYear) -> float:
     """The group's debits. Where the ledger does not name it for an item, its policies' stand in."""
-    debits = {item: amount for item, amount in posted.items() if item not in _FUND_ITEMS}
+    debits = {item: amount for item, amount in year.posted.items() if item not in _FUND_ITEMS}
     if year.group.has_policy_cash:
         debits = ledger_cash.by_ledger_item(year.group, year.actual_cash) | debits
     return sum(debits.values())

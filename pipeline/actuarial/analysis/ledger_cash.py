@@ -1,6 +1,6 @@
 """Cash that only the ledger records, and its division between old and new business."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 
 from pipeline.actuarial.analysis.variances import ACQUISITION
@@ -11,9 +11,6 @@ from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Account, Supplied
-
-Posted = Mapping[str, float]
-"""A group's part of `operating_items`, by item, debits positive."""
 
 _LEDGER_ITEMS: dict[str, Signs] = {
     "premiums": {"premiums": -1},
@@ -45,8 +42,8 @@ def by_ledger_item(group: Group, cash: Values) -> dict[str, float]:
     return items
 
 
-def presumed_cash(year: GroupYear, unknown: Collection[str]) -> Posted:
-    """What stands in for the `unknown` ledger items, of which nothing gives the group's part.
+def presumed_cash(year: GroupYear, undivided: Collection[str]) -> dict[str, float]:
+    """What stands in for the group's part of ledger items that are `undivided` within its fund.
 
     It is the cash expected on actual exposure, but for claims that the claims extract lists.
     """
@@ -57,12 +54,12 @@ def presumed_cash(year: GroupYear, unknown: Collection[str]) -> Posted:
         supplied = sum(business.supplied_cash.total(flow) for business in year.both)
         cash[flow] = year.actual_cash.get(flow, 0.0) + supplied
     presumed = by_ledger_item(year.group, cash)
-    return {item: amount for item, amount in presumed.items() if item in unknown}
+    return {item: presumed[item] for item in presumed if item in {*undivided} - {*year.posted}}
 
 
-def with_ledger_cash(year: GroupYear, posted: Posted) -> GroupYear:
-    cash = _policy_cash(year, posted)
-    cash |= _costs(year, posted, cash.get("claims", 0.0))
+def with_ledger_cash(year: GroupYear) -> GroupYear:
+    cash = _policy_cash(year)
+    cash |= _costs(year, cash.get("claims", 0.0))
 
     def with_share(business: Business) -> Business:
         share = {flow: _share(year, business, flow, amount) for flow, amount in cash.items()}
@@ -81,37 +78,37 @@ def _expected(year: GroupYear, flow: Flow) -> float:
     return sum(business.on_exposure.cash.total(flow) for business in year.both)
 
 
-def _policy_cash(year: GroupYear, posted: Posted) -> dict[Flow, float]:
+def _policy_cash(year: GroupYear) -> dict[Flow, float]:
     """Policy cash of which the ledger is the only record."""
     group, traced = year.group, dict(year.actual_cash)
     cash: dict[Flow, float] = {}
     if group.has_policy_cash:
         is_supplied = any(isinstance(terms, Supplied) for terms in group.products.values())
-        items = [item for item in _LEDGER_ITEMS if item in posted and is_supplied]
+        items = [item for item in _LEDGER_ITEMS if item in year.posted and is_supplied]
     else:
         items = list(_LEDGER_ITEMS)
         # The valuation takes the first commission to be as assumed, so the rest is renewal.
         cash["initial_commissions"] = year.new.on_exposure.cash.total("initial_commissions")
         traced["initial_commissions"] = cash["initial_commissions"]
-        cash["fees"] = -posted.get("fee_revenue", 0.0)
+        cash["fees"] = -year.posted.get("fee_revenue", 0.0)
         if group.method == "investment_contract":
             # The ledger's deposits and withdrawals arrive as one net amount.
             items = [item for item in items if item not in _THROUGH_DEPOSITS]
             cash["premiums"] = _expected(year, "premiums")
-            cash["annuities"] = posted.get("investment_deposits", 0.0) + cash["premiums"]
+            cash["annuities"] = year.posted.get("investment_deposits", 0.0) + cash["premiums"]
     for item in items:
         *_, (flow, sign) = _LEDGER_ITEMS[item].items()
-        cash[flow] = (posted.get(item, 0.0) - total(traced, _LEDGER_ITEMS[item])) * sign
+        cash[flow] = (year.posted.get(item, 0.0) - total(traced, _LEDGER_ITEMS[item])) * sign
     return cash
 
 
-def _costs(year: GroupYear, posted: Posted, unlisted_claims: float) -> Values:
+def _costs(year: GroupYear, unlisted_claims: float) -> Values:
     """The group's expenses. The handling allowed on its claims is not maintenance."""
-    spent = sum(posted.get(f"{kind}_expenses", 0.0) for kind in ("maintenance", "investment"))
-    acquisition = posted.get("acquisition_expenses", 0.0)
+    spent = year.posted.get("maintenance_expenses", 0) + year.posted.get("investment_expenses", 0)
+    acquisition = year.posted.get("acquisition_expenses", 0.0)
     if not year.group.has_expenses:
         acquisition = year.new.on_exposure.cash.total("acquisition_expenses")
-        spent = posted.get("expenses", 0.0) - acquisition
+        spent = year.posted.get("expenses", 0.0) - acquisition
     allowed = year.actual_cash.get("claim_expenses", 0.0)
     costs: dict[Flow, float] = {"acquisition_expenses": acquisition, "expenses": spent - allowed}
     if not year.group.has_policy_cash and (claims := _expected(year, "claims")):

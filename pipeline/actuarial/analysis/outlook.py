@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.actuarial.analysis.accounts import NET_COSTS
 from pipeline.actuarial.bonuses import Participation
-from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
+from pipeline.actuarial.cash_flows import CARRIERS, NET_COSTS, CashFlows
 from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.money import Cents

@@ -28,23 +28,21 @@ class Conventional:
 
 
 @dataclass(frozen=True)
-class ParticipatingYear:
+class ParticipatingYear(GroupYear):
     vsa: SupportingAssets
     bonus: Bonus
     policies: Conventional | Accounts
 
 
-def participating_lines(
-    year: GroupYear, participating: ParticipatingYear, one_off: float
-) -> Iterator[Line]:
-    group, vsa, policies = year.group, participating.vsa, participating.policies
+def participating_lines(year: ParticipatingYear) -> Iterator[Line]:
+    group, vsa, policies = year.group, year.vsa, year.policies
     period = Period(group.months_elapsed, vsa.actual_return)
     relief = 1 - group.tax_rate
     outgo: Signs = {flow: sign * (relief if flow in COSTS else 1) for flow, sign in OUTGO.items()}
-    spent = period.paid_like(NO_FLOWS, {"expenses": one_off}, outgo)
+    spent = period.paid_like(NO_FLOWS, {"expenses": year.posted.get("one_off_expenses", 0)}, outgo)
     yield Line("one_off_expenses", spent)
-    yield Line("loss_recognition", Variance(margin=-participating.bonus.loss))
-    supportable = _with_shareholders(participating.bonus)
+    yield Line("loss_recognition", Variance(margin=-year.bonus.loss))
+    supportable = _with_shareholders(year.bonus)
     if isinstance(policies, Accounts):
         on_old_basis = settle_accounts(group, policies, replace(vsa, vsa=vsa.liability_old_basis))
         planned = _with_shareholders(on_old_basis.bonus)
@@ -56,7 +54,7 @@ def participating_lines(
         planned = _planned_bonus(group, policies, vsa.liability_old_basis)
         old, new = (replace(business, period=period) for business in year.both)
         year = replace(year, old=old, new=new)
-        yield from _conventional(year, vsa, policies, outgo, planned)
+        yield from _conventional(year, policies, outgo, planned)
         claims = ClaimsAnalysis(year, "gross", outgo)
         yield from claims.current(incurred_claims(year))
         yield from claims.earlier(group.opening.value("claims_reserves"))
@@ -80,10 +78,10 @@ def _planned_bonus(group: Group, policies: Conventional, assets: float) -> float
 
 
 def _conventional(
-    year: GroupYear, vsa: SupportingAssets, policies: Conventional, outgo: Signs, planned: float
+    year: ParticipatingYear, policies: Conventional, outgo: Signs, planned: float
 ) -> Iterator[Line]:
     """Old and new business each have the bonus rate that their own assets support."""
-    group, period = year.group, year.old.period
+    group, vsa, period = year.group, year.vsa, year.old.period
     # A change in the liability is taken to come at mid-period, and to share the return.
     uplift = 1 + (vsa.actual_return - vsa.expected_return) / 2
     overrun = group.acquisition_overrun("expected") * outgo["acquisition_expenses"]

@@ -9,7 +9,7 @@ from pipeline.actuarial.analysis.claims import ClaimCost
 from pipeline.actuarial.analysis.funds import FundAnalysis, OfficeYear
 from pipeline.actuarial.analysis.groups import GroupAnalysis, analyse_group
 from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
-from pipeline.actuarial.analysis.outlook import Outlook, release_rate
+from pipeline.actuarial.analysis.outlook import release_rate
 from pipeline.actuarial.analysis.year import Period
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CAUSES
@@ -51,16 +51,16 @@ class Forecast:
 
 def analyse_profit(office: OfficeYear) -> tuple[list[ProfitItem], list[ClaimCost], list[Forecast]]:
     analyses = []
-    for year, kind in office.groups:
+    for year in office.groups:
         undivided = {entry.item for entry in office.undivided_cash(year.group.fund)}
-        analyses.append(analyse_group(year, kind, office.posted(year.group.name), undivided))
+        analyses.append(analyse_group(year, undivided))
     next_return = Period.on(office.risk_free, 12).rate
     items: list[ProfitItem] = []
     forecast: list[Forecast] = []
     for fund in office.funds:
         analysis = FundAnalysis(office, fund, analyses)
         for each in analysis.groups:
-            items += _group_items(each, office.outlooks[each.year.group.name], next_return)
+            items += _group_items(each, next_return)
         items += _fund_items(analysis, next_return)
         # The only residual of the fund: the Life Act's profit, less everything else.
         untraced = fund.profit - sum(row.amount for row in items if row.fund == fund.name)
@@ -75,11 +75,10 @@ def analyse_profit(office: OfficeYear) -> tuple[list[ProfitItem], list[ClaimCost
 def _forecast(analysis: FundAnalysis, items: list[ProfitItem], rate: float) -> Iterator[Forecast]:
     """Where nothing is projected, the planned margins carry on at this period's pace."""
     planned = [row for row in items if row.item == "planned_margins"]
-    for group in (each.year.group for each in analysis.groups):
+    for group, outlook in ((each.year.group, each.year.outlook) for each in analysis.groups):
         so_far = sum(row.amount for row in planned if row.product_group == group.name)
-        amount = float(so_far) * 12 / group.months_elapsed
-        if outlook := analysis.office.outlooks[group.name]:
-            amount = outlook.next_year * (1 - _tax_rate(group))
+        paced = float(so_far) * 12 / group.months_elapsed
+        amount = outlook.next_year * (1 - _tax_rate(group)) if outlook else paced
         yield Forecast(group.fund, group.name, "planned_margins", _cents(amount))
     interest = analysis.fund.closing_capital * rate * (1 - analysis.tax_rate)
     yield Forecast(analysis.fund.name, None, "interest_on_capital", _cents(interest))
@@ -90,11 +89,9 @@ def _tax_rate(group: Group) -> float:
     return 0.0 if group.is_participating else group.tax_rate
 
 
-def _group_items(
-    analysis: GroupAnalysis, outlook: Outlook | None, interest: float
-) -> Iterator[ProfitItem]:
+def _group_items(analysis: GroupAnalysis, interest: float) -> Iterator[ProfitItem]:
     """Next year gains a year's part of any future profits added, and interest on a variance."""
-    group, release = analysis.year.group, release_rate(analysis.year.group, outlook)
+    group, release = analysis.year.group, release_rate(analysis.year.group, analysis.year.outlook)
     always_shown = ("gross", False, "planned_margins")
     totals = defaultdict(Variance, {always_shown: Variance()})
     for line in analysis.lines:

@@ -12,22 +12,13 @@ from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.experience import Values, total, values_of
 from pipeline.actuarial.groups import acquisition_overrun
 from pipeline.actuarial.margins import Margins, ResetSteps, new_business_margins, opening_margins
+from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 
 
 @dataclass(frozen=True)
-class MarginOnClaims:
-    """Future profits over and above the group's ordinary margin."""
-
-    opening: float = 0.0
-    expected: float = 0.0
-    closing: float = 0.0
-
-
-@dataclass(frozen=True)
-class ProjectedYear:
+class ProjectedYear(GroupYear):
     resets: Mapping[str, ResetSteps]
-    """By side, as is `on_claims`."""
-    on_claims: Mapping[str, MarginOnClaims]
+    open_claim_margins: list[OpenClaimMargin]
     own_credit_gain: float
     assumption_changes: Mapping[str, Values]
     """By item, the change in the value of each flow from basis 1 to basis 2."""
@@ -35,20 +26,24 @@ class ProjectedYear:
     """Today's old business on the opening basis."""
 
 
-def projected_lines(year: GroupYear, projected: ProjectedYear) -> Iterator[Line]:
+def projected_lines(year: ProjectedYear) -> Iterator[Line]:
     incurred = incurred_claims(year)
     for side, outgo in year.sides.items():
         claims = ClaimsAnalysis(year, side, outgo)
+        reset = year.resets[side]
+        rise = reset.bel + reset.future_profits - reset.bel_basis_1 - reset.future_profits_basis_1
         lines = (
-            *_old_business(year, projected, side, claims),
+            *_old_business(year, side, claims),
             *_new_business(year, side),
             *claims.current(incurred),
             *claims.revalued(),
-            *_reset(year, projected, side),
+            *variances.absorbed(year.assumption_changes, outgo),
+            # What the margins cannot absorb, or give back.
+            Line("loss_recognition", Variance(margin=-rise, outlook=rise) * SIGNS[side]),
         )
         yield from (replace(line, side=side) for line in lines)
     # It is part of the market move, but goes to other comprehensive income.
-    yield Line("market_rates", Variance(bel=-projected.own_credit_gain))
+    yield Line("market_rates", Variance(bel=-year.own_credit_gain))
 
 
 def _formula(year: GroupYear, side: str, gross: Margins, net: Margins) -> LiabilityFormula:
@@ -63,15 +58,13 @@ def _formula(year: GroupYear, side: str, gross: Margins, net: Margins) -> Liabil
     return LiabilityFormula(year.sides[side], lambda v: profits(net, v) - profits(gross, v))
 
 
-def _old_business(
-    year: GroupYear, projected: ProjectedYear, side: str, claims: ClaimsAnalysis
-) -> Iterator[Line]:
+def _old_business(year: ProjectedYear, side: str, claims: ClaimsAnalysis) -> Iterator[Line]:
     group, old, period = year.group, year.old, year.old.period
-    sign, on_claims = SIGNS[side], projected.on_claims.get(side, MarginOnClaims())
+    sign, on_claims = SIGNS[side], [each for each in year.open_claim_margins if each.side == side]
     formula = _formula(year, side, opening_margins(group, False), opening_margins(group, True))
     opening = formula.of(values_of(old.flows("expected"), group.curve("expected")))
     modelled = opening.bel + opening.future_profits
-    opening_on_claims = sign * on_claims.opening
+    opening_on_claims = sign * sum(each.opening for each in on_claims)
     unexplained = sign * group.opening.value("policy_liability", side)
     reserves = group.opening.value("claims_reserves")
     if side == "reinsured":
@@ -81,16 +74,16 @@ def _old_business(
     unexplained -= modelled + reserves + opening_on_claims
     yield Line("opening_differences", period.release(unexplained))
 
-    released = Variance(margin=sign * (on_claims.opening - on_claims.expected))
+    released = Variance(margin=sign * sum(each.opening - each.expected for each in on_claims))
     expected = variances.planned_profit(old, formula, modelled)
     expected += variances.planned(period.interest_on(opening_on_claims) + released)
     yield Line("planned_margins", expected)
     yield from variances.experience_lines(old, formula)
     yield from claims.earlier(reserves)
-    recalculated = sign * (on_claims.expected - on_claims.closing)
+    recalculated = sign * sum(each.expected - each.closing for each in on_claims)
     yield Line("open_claim_margin", Variance(margin=recalculated, outlook=-recalculated))
 
-    on_old_rates = values_of(projected.at_old_inflation, group.curve("old_basis"))
+    on_old_rates = values_of(year.at_old_inflation, group.curve("old_basis"))
     yield variances.closing_policies(old, formula, on_old_rates)
     today = formula.of(values_of(old.flows("basis_1"), group.curve()))
     yield Line("market_rates", replace(today.since(formula.of(on_old_rates)), outlook=0.0))
@@ -119,12 +112,3 @@ def _new_business(year: GroupYear, side: str) -> Iterator[Line]:
     yield variances.acquisition_line(new, assumed, actual)
     yield from variances.experience_lines(new, actual)
     yield variances.closing_policies(new, actual, values_of(new.flows("basis_1"), group.curve()))
-
-
-def _reset(year: GroupYear, projected: ProjectedYear, side: str) -> Iterator[Line]:
-    """Margins absorb each change. What they cannot, or give back, is loss recognition."""
-    yield from variances.absorbed(projected.assumption_changes, year.sides[side])
-    reset = projected.resets[side]
-    rise = reset.bel + reset.future_profits - reset.bel_basis_1 - reset.future_profits_basis_1
-    loss = SIGNS[side] * rise
-    yield Line("loss_recognition", Variance(margin=-loss, outlook=loss))

@@ -9,12 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.actuarial.accumulation import run_off
-from pipeline.actuarial.analysis.claims import (
-    ClaimsAnalysis,
-    IncurredClaims,
-    incurred_claims,
-    unlisted_claims,
-)
+from pipeline.actuarial.analysis.claims import ClaimsAnalysis, IncurredClaims, incurred_claims
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.variances import ACQUISITION, planned
 from pipeline.actuarial.analysis.year import Business, GroupYear
@@ -59,7 +54,7 @@ class SchemePremiums:
 
 
 @dataclass(frozen=True)
-class SchemeYear:
+class SchemeYear(GroupYear):
     premiums: list[SchemePremiums]
     assumed: Mapping[str, ProductBasis]
     """The old basis of each product that earned a premium, or was expected to."""
@@ -76,14 +71,14 @@ class _Plan:
     closing_unearned: float
 
 
-def _plan(business: Business, schemes: SchemeYear) -> _Plan:
-    products = [each for each in schemes.premiums if each.is_new == business.is_new]
+def _plan(year: SchemeYear, business: Business) -> _Plan:
+    products = [each for each in year.premiums if each.is_new == business.is_new]
     on_exposure = business.on_exposure.cash
     ceded = on_exposure.total("reinsurance_recoveries") / (on_exposure.total("claims") or np.inf)
     amounts: Values = {}
     profit_share = 0.0
     for each in (each for each in products if each.earned or each.on_old_terms):
-        terms, assumed = business.group.products[each.product], schemes.assumed[each.product]
+        terms, assumed = business.group.products[each.product], year.assumed[each.product]
         claims = each.earned * (assumed.loss_ratio or 0.0)
         if isinstance(terms, GroupRisk) and (sharing := terms.profit_share):
             earned = each.earned - (each.opening.year_lead - each.closing.year_lead)
@@ -117,14 +112,14 @@ def _scaled(business: Business, amounts: Values) -> CashFlows:
     return CashFlows(flows, months)
 
 
-def scheme_claims(year: GroupYear, schemes: SchemeYear) -> list[IncurredClaims]:
-    expected = [{"scheme_claims": Path(_plan(each, schemes).cash)} for each in year.both]
+def scheme_claims(year: SchemeYear) -> list[IncurredClaims]:
+    expected = [{"scheme_claims": Path(_plan(year, each).cash)} for each in year.both]
     return incurred_claims(year, expected)
 
 
-def scheme_lines(year: GroupYear, schemes: SchemeYear) -> Iterator[Line]:
-    old, new = _plan(year.old, schemes), _plan(year.new, schemes)
-    incurred, opening = scheme_claims(year, schemes), year.group.opening
+def scheme_lines(year: SchemeYear) -> Iterator[Line]:
+    old, new = _plan(year, year.old), _plan(year, year.new)
+    incurred, opening = scheme_claims(year), year.group.opening
     for side, outgo in year.sides.items():
         reserves = opening.value("claims_reserves")
         lines: list[Line] = []
@@ -177,7 +172,7 @@ def _balances(year: GroupYear, old: _Plan, new: _Plan) -> Iterator[Line]:
     for plan, deferring in ((old, still_deferred - deferred), (new, assumed)):
         business, earned = plan.business, plan.opening_unearned - plan.closing_unearned
         # A refund has no row in the claims extract, and no claim is handled.
-        paid = {flow: each * year.has_claims for flow, each in unlisted_claims(business).items()}
+        paid = {flow: each * year.has_claims for flow, each in business.unlisted_claims.items()}
         cash = business.period.paid_like(plan.cash, paid, {"claims": 1})
         interest = Variance(cash.total + paid["claims"], invested=cash.invested)
         margin = Variance(margin=earned + deferring - plan.profit_share)

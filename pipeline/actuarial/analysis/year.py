@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.actuarial.analysis.items import Line, Variance
+from pipeline.actuarial.analysis.outlook import Outlook
 from pipeline.actuarial.cash_flows import OUTGO, REINSURED, CashFlows, Signs
 from pipeline.actuarial.credit import TreatyRisk
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Actuals, Claims, Path, Values, added
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.projection.exposure import CAUSES, PATHS
+from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS, PATHS
 from pipeline.actuarial.supporting_assets import mean_invested
 
 SIGNS = {"gross": 1.0, "reinsured": -1.0}
@@ -94,6 +95,12 @@ class Business:
         """What the old basis expects of the policies that were really in force."""
         return sum((self.paths[cause] for cause in CAUSES), self.paths["expected"])
 
+    @property
+    def unlisted_claims(self) -> Values:
+        """Claims in its cash that have no row in the claims extract."""
+        listed = added(each.paid for each in self.claims.values())
+        return {flow: self.actual.get(flow, 0.0) - listed.get(flow, 0.0) for flow in CLAIM_FLOWS}
+
     def flows(self, basis: str) -> CashFlows:
         return self.group.flows.new(basis) if self.is_new else self.group.flows.old(basis)
 
@@ -129,7 +136,7 @@ def business_of(
 
 @dataclass(frozen=True)
 class AssetPool:
-    """Groups' own pool, or with no name all of a fund's other assets. Amounts are before tax."""
+    """A pool that groups name, or else all of a fund's other assets. Amounts are before tax."""
 
     fund: str
     name: str | None
@@ -137,10 +144,13 @@ class AssetPool:
     income: float
     actual_return: float
     weight: float = 0.0
+    """Of its return, within the general pool."""
 
 
 @dataclass(frozen=True)
 class GroupYear:
+    """Each kind of business extends it with what only that kind needs."""
+
     group: Group
     old: Business
     new: Business
@@ -160,6 +170,9 @@ class GroupYear:
     general_pool: AssetPool
     budgeted_sales: float | None
     """The year to date's budgeted premiums on new business, over the actual ones."""
+    outlook: Outlook | None
+    posted: Mapping[str, float]
+    """Its part of `operating_items`, by item, debits positive."""
     has_claims: bool
     """Whether the office delivers that extract."""
 

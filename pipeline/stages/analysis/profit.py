@@ -57,16 +57,16 @@ def _read(valuation: Valuation) -> OfficeYear:
     in_use = {group.asset_pool for group in groups}
     spare = [pool for pool in pools.values() if pool.name not in in_use]
     funds = {name: _read_fund(valuation, name, spare) for name in office.settings.funds}
+    entries = store.records(Entry, "analysis/operating_totals")
     group_years = []
     for group in groups:
         backing = pools | {None: funds[group.fund].general_pool}
-        year = years.read_year(valuation, group, actuals[group.name], backing, budget)
-        group_years.append((year, years.read_kind(valuation, group, actuals[group.name])))
+        year = years.read_year(valuation, group, actuals[group.name], entries, backing, budget)
+        group_years.append(years.of_its_kind(valuation, year, actuals[group.name]))
     return OfficeYear(
         groups=group_years,
-        outlooks={group.name: run_off.read_outlook(valuation, group) for group in groups},
         funds=list(funds.values()),
-        entries=store.records(Entry, "analysis/operating_totals"),
+        entries=entries,
         months_elapsed=valuation.months_elapsed,
         opening_risk_free=valuation.bases.risk_free(valuation.opening_date),
         risk_free=valuation.bases.risk_free(valuation.date),

@@ -1,9 +1,9 @@
 """Reads each product group's year, for the analysis of its profit."""
 
 from pipeline.actuarial.analysis.accounts import AccountYear
-from pipeline.actuarial.analysis.groups import Kind
+from pipeline.actuarial.analysis.funds import Entry, posted_to
 from pipeline.actuarial.analysis.participating import Conventional, ParticipatingYear
-from pipeline.actuarial.analysis.projected import MarginOnClaims, ProjectedYear
+from pipeline.actuarial.analysis.projected import ProjectedYear
 from pipeline.actuarial.analysis.schemes import SchemePremiums, SchemeYear, Unearned
 from pipeline.actuarial.analysis.year import AssetPool, GroupYear, business_of, expected_basis
 from pipeline.actuarial.bonuses import Bonus
@@ -12,12 +12,13 @@ from pipeline.actuarial.credit import TreatyRisk
 from pipeline.actuarial.experience import Actuals
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.margins import ResetSteps
+from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import Account, GroupRisk, Supplied
 from pipeline.office.analysis_settings import Budget
 from pipeline.stages.analysis.reprojection import at_old_inflation, project_changes
-from pipeline.stages.analysis.run_off import read_balances, rows_of
+from pipeline.stages.analysis.run_off import read_balances, read_outlook, rows_of
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.participating.bonus_bases import read_bonus_bases
 from pipeline.stages.participating.bonuses import read_participating_accounts
@@ -39,6 +40,7 @@ def read_year(
     valuation: Valuation,
     group: Group,
     actuals: Actuals,
+    entries: list[Entry],
     pools: dict[str | None, AssetPool],
     budget: Budget | None,
 ) -> GroupYear:
@@ -67,6 +69,8 @@ def read_year(
         pool=pools.get(group.asset_pool, pools[None]),
         general_pool=pools[None],
         budgeted_sales=(budgeted or 0.0) * group.months_elapsed / 12 / sold if sold else None,
+        outlook=read_outlook(valuation, group),
+        posted=posted_to(group.name, entries),
         has_claims=valuation.office.declares("claims"),
     )
 
@@ -82,29 +86,35 @@ def _opening_treaties(valuation: Valuation, group: Group) -> list[TreatyRisk]:
     return treaties
 
 
-def read_kind(valuation: Valuation, group: Group, actuals: Actuals) -> Kind:
+def of_its_kind(valuation: Valuation, year: GroupYear, actuals: Actuals) -> GroupYear:
+    """The year, with what only its kind of business needs."""
+    group = year.group
     if group.is_participating:
-        return _participating(valuation, group)
+        return _participating(valuation, year)
     if isinstance(group.terms, Account):
-        return AccountYear(find_pool(valuation, group), at_old_inflation(valuation, group))
+        pool, flows = find_pool(valuation, group), at_old_inflation(valuation, group)
+        return AccountYear(**vars(year), own_pool=pool, at_old_inflation=flows)
     if isinstance(group.terms, GroupRisk):
-        return _schemes(valuation, group, actuals)
+        return _schemes(valuation, year, actuals)
     resets = rows_of(valuation, "margin_resets", group)
     on_claims = rows_of(valuation, "open_claim_margins", group)
     return ProjectedYear(
+        **vars(year),
         resets={row["side"]: from_row(ResetSteps, row) for row in resets},
-        on_claims={row["side"]: from_row(MarginOnClaims, row) for row in on_claims},
+        open_claim_margins=[from_row(OpenClaimMargin, row) for row in on_claims],
         own_credit_gain=float(sum(row["gain"] for row in rows_of(valuation, "own_credit", group))),
         assumption_changes=project_changes(valuation, group, "basis_1"),
         at_old_inflation=at_old_inflation(valuation, group),
     )
 
 
-def _participating(valuation: Valuation, group: Group) -> ParticipatingYear:
+def _participating(valuation: Valuation, year: GroupYear) -> ParticipatingYear:
+    group = year.group
     vsa = from_row(SupportingAssets, *rows_of(valuation, "vsa", group))
     bonus = from_row(Bonus, *rows_of(valuation, "bonuses", group))
     if not group.is_conventional:
-        return ParticipatingYear(vsa, bonus, read_participating_accounts(valuation, group))
+        accounts = read_participating_accounts(valuation, group)
+        return ParticipatingYear(**vars(year), vsa=vsa, bonus=bonus, policies=accounts)
     (profit,) = rows_of(valuation, "participating_profit", group)
     policies = Conventional(
         bases=read_bonus_bases(valuation, group),
@@ -113,10 +123,11 @@ def _participating(valuation: Valuation, group: Group) -> ParticipatingYear:
         gap_bases={cause: gap_basis(cause) for cause in CAUSES},
         assumption_changes=project_changes(valuation, group, "old_basis"),
     )
-    return ParticipatingYear(vsa, bonus, policies)
+    return ParticipatingYear(**vars(year), vsa=vsa, bonus=bonus, policies=policies)
 
 
-def _schemes(valuation: Valuation, group: Group, actuals: Actuals) -> SchemeYear:
+def _schemes(valuation: Valuation, year: GroupYear, actuals: Actuals) -> SchemeYear:
+    group = year.group
     unearned = {
         (row["product"], row["is_new"], row["is_closing"]): from_row(Unearned, row)
         for row in valuation.store.rows("analysis/unearned_premiums")
@@ -136,4 +147,4 @@ def _schemes(valuation: Valuation, group: Group, actuals: Actuals) -> SchemeYear
         name: valuation.bases.product(name, first_basis(valuation, name, valuation.opening_date))
         for name in (each.product for each in premiums if each.earned or each.on_old_terms)
     }
-    return SchemeYear(premiums, assumed)
+    return SchemeYear(**vars(year), premiums=premiums, assumed=assumed)
