@@ -17,9 +17,10 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB
 from pipeline.orchestration.instance import add_dates, end_abandoned_runs
+from pipeline.orchestration.lineage import ASSETS
 from pipeline.orchestration.metadata import DATA_VERSION, materialisation
 from pipeline.orchestration.webhook import DELIVERIES, watched
-from pipeline.stages.engine.sources import SOURCES, source_versions, stamps
+from pipeline.stages.engine.sources import source_versions, stamps
 from pipeline.warehouse.files import Warehouse
 
 _CHANGED = {"status": "its files have changed since it was loaded"}
@@ -109,7 +110,7 @@ def _changed_sources(
     instance: dg.DagsterInstance, office: Office, day: date
 ) -> Iterator[dg.AssetMaterialization]:
     versions = source_versions(office, day, inputs_of(office, day))
-    for source in SOURCES:
+    for source in ASSETS["load"]:
         latest = dg.AssetRecordsFilter(dg.AssetKey(source), asset_partitions=[str(day)])
         for record in instance.fetch_materializations(latest, limit=1).records:
             made = record.asset_materialization

@@ -8,15 +8,15 @@ from pipeline.stages.engine.sources import SETTINGS
 
 QUALITY_REPORT, VALUATION, READINESS = "quality_report", "valuation", "close_readiness"
 ASSETS = {
-    "load": (SETTINGS, *EXTRACTS, "opening_policies"),
+    "load": (SETTINGS, *EXTRACTS),
     "check": ("quality_exceptions", "quality_results"),
     "expenses": ("expense_allocation",),
     "opening": ("opening_position",),
     "claims": ("claims_triangles", "development_factors", "claims_reserves"),
-    "projection": ("policy_movements", "policy_values", "group_cash_flows", "cash_flows"),
+    "projection": ("policy_movements", "policy_values", "cash_flows", "group_cash_flows"),
     "participating": ("vsa", "bonuses"),
     "liabilities": ("policy_liabilities",),
-    "profit": ("adjustments", "profit_allocation", "retained_profits"),
+    "profit": ("profit_allocation", "retained_profits"),
     "analysis": ("analysis_of_profit",),
     "risk": ("embedded_value", "risk_margins"),
     "aasb17": ("aasb17_movements",),
@@ -25,6 +25,14 @@ ASSETS = {
 }
 """By step, with its main one last. Each is the table of its name, but for the settings."""
 NAMES = tuple(name for names in ASSETS.values() for name in names)
+_WRITTEN_TOGETHER = {
+    "quality_results": "quality_exceptions",
+    "group_cash_flows": "cash_flows",
+    "retained_profits": "profit_allocation",
+}
+"""One stage writes each pair, and the first totals or carries forward the second."""
+_FROM_SETTINGS = ("quality_exceptions", "opening_position")
+"""The settings reach every step. Drawing each of those edges would hide the rest."""
 _SETTINGS_TABLES = tuple(STEPS["load"][0].tables)
 
 
@@ -42,9 +50,16 @@ def _sources(table: str) -> frozenset[str]:
 def _parents(asset: str) -> set[str]:
     if asset in ASSETS["load"]:
         return set()
-    if asset == "quality_results":  # One stage writes both, and these count those.
-        return {"quality_exceptions"}
-    return {SETTINGS, *_sources(asset).intersection(NAMES)}
+    sources = _sources(asset)
+    parents = {*sources.intersection(NAMES), *([SETTINGS] if asset in _FROM_SETTINGS else ())}
+    if asset in _WRITTEN_TOGETHER:
+        parents.add(_WRITTEN_TOGETHER[asset])
+    # An earlier step's working is drawn as the asset that it leads to there.
+    for working in sources.difference(NAMES):
+        if STEP_OF[working] not in ("load", STEP_OF[asset]):
+            led_to = [name for name in ASSETS[STEP_OF[working]] if working in _sources(name)]
+            parents.update(() if sources.intersection(led_to) else led_to[-1:])
+    return parents
 
 
 @cache
@@ -75,6 +90,8 @@ def workings(asset: str) -> list[str]:
 
 def judged_asset(table: str) -> str:
     """The asset that shows a table's checks: itself, or the one in its step that it leads to."""
+    if table == "opening_policies":
+        return "policies"
     of_step = ASSETS[STEP_OF[table]]
     if table in of_step:
         return table

@@ -41,7 +41,6 @@ _METHOD_PAGES = {
 _OWN_PAGES = {
     SETTINGS: "reference/settings",
     "policy_movements": "methods/analysis-of-profit",
-    "adjustments": "methods/statements",
     "embedded_value": "methods/market-and-embedded-value",
 }
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
@@ -64,9 +63,7 @@ _COVER = "sum_insured annual_premium"
 _BEST_ESTIMATE = "basis = 'best_estimate'"
 _HEADLINES = "('total_assets', 'total_liabilities', 'total_equity', 'profit_after_tax')"
 _TOTALS = {
-    **dict.fromkeys(
-        ("policies", "new_business", "opening_policies"), _Totals(_COVER, weight="policy_count")
-    ),
+    **dict.fromkeys(("policies", "new_business"), _Totals(_COVER, weight="policy_count")),
     **dict.fromkeys(("movements", "policy_movements"), _Totals(_COVER, "movement")),
     **dict.fromkeys(
         ("supplied_cash_flows", "group_cash_flows"),
@@ -83,7 +80,6 @@ _TOTALS = {
     "cash_flows": _Totals(
         "list_sum(amounts)", "flow", f"{_BEST_ESTIMATE} and flow in ('premiums', 'claims')"
     ),
-    "adjustments": _Totals(where="amount > 0"),
     "analysis_of_profit": _Totals("amount", "source"),
     "risk_margins": _Totals("amount", "side || ' ' || method"),
     "embedded_value": _Totals(by="item"),
