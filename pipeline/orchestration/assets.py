@@ -28,14 +28,21 @@ Event = (
 )
 _JOINED = ("load", "check")
 """They are one Dagster step, because only the step that makes an asset can check it."""
-_NOT_TABLES = {
-    QUALITY_REPORT: (
-        "The data-quality report and the exceptions workbook, which an approver signs off.",
-        [*ASSETS["check"], *ASSETS["expenses"]],
+_NOT_TABLES = (
+    dg.AssetSpec(
+        QUALITY_REPORT,
+        deps=["quality_results", "expense_allocation"],
+        description="The data-quality report and exceptions workbook, which an approver signs off.",
+        group_name="check",
     ),
-    READINESS: ("Fails unless sign-off and close are all that remain.", [VALUATION]),
-}
-"""The publish step's other assets: what each is, and what it comes from."""
+    dg.AssetSpec(
+        READINESS,
+        deps=[VALUATION],
+        description="Fails unless sign-off and close are all that remain.",
+        group_name="publish",
+    ),
+)
+"""The publish step makes these too, so that a run replaces all its reports together."""
 
 
 def step_assets(office: Office) -> list[dg.AssetsDefinition]:
@@ -47,10 +54,7 @@ def _step(office: Office, steps: Sequence[str], place: int) -> dg.AssetsDefiniti
     stages = [stage for step in steps for stage in catalogue.STEPS[step]]
     specs = [_spec(office, step, asset) for step in steps for asset in ASSETS[step]]
     if "publish" in steps:
-        specs += [
-            dg.AssetSpec(name, deps=sources, description=about, group_name="publish")
-            for name, (about, sources) in _NOT_TABLES.items()
-        ]
+        specs += _NOT_TABLES
 
     @dg.multi_asset(
         name="_and_".join(steps),
@@ -116,7 +120,7 @@ def _build(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> 
     try:
         for stage in run.bring_up_to_date(stages):
             done.append(stage)
-            for asset in lineage.NAMES:
+            for asset in lineage.in_running_order():
                 if lineage.tables_of(asset)[0] not in stage.tables:
                     continue
                 if dg.AssetKey(asset) in context.selected_asset_keys:
@@ -165,6 +169,6 @@ def _skip(context: dg.AssetExecutionContext, day: date, selected: set[str]) -> I
     """The closed figures are shown again, as Dagster fails a backfill that reports nothing."""
     context.log.info(f"{day} is closed, so it is skipped.")
     shown = metadata.of_closed(Office.open(context.resources.office.root), day, selected)
-    for asset in (*lineage.in_running_order(), *_NOT_TABLES):
+    for asset in (*lineage.in_running_order(), QUALITY_REPORT, READINESS):
         if asset in selected:
             yield dg.MaterializeResult(asset_key=asset, metadata=shown[asset])

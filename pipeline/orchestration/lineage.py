@@ -2,8 +2,9 @@
 
 from functools import cache
 
+from pipeline.ingest.evidence import EVIDENCE
 from pipeline.office.contracts import EXTRACTS
-from pipeline.stages.catalogue import GATE, STAGE_OF, STAGES, STEP_OF, STEPS
+from pipeline.stages.catalogue import STAGE_OF, STAGES, STEP_OF, STEPS
 from pipeline.stages.engine.sources import SETTINGS
 
 QUALITY_REPORT, VALUATION, READINESS = "quality_report", "valuation", "close_readiness"
@@ -29,11 +30,18 @@ _WRITTEN_TOGETHER = {
     "quality_results": "quality_exceptions",
     "group_cash_flows": "cash_flows",
     "retained_profits": "profit_allocation",
+    "input_files": VALUATION,
 }
-"""One stage writes each pair, and the first totals or carries forward the second."""
+"""One stage writes each pair, and the first follows from the second."""
 _FROM_SETTINGS = ("quality_exceptions", "opening_position")
 """The settings reach every step. Drawing each of those edges would hide the rest."""
 _SETTINGS_TABLES = tuple(STEPS["load"][0].tables)
+_EVIDENCE = {
+    "control_totals",
+    *EVIDENCE,
+    *(table for stage in STEPS["check"] for table in stage.tables),
+}
+"""What shows that the data is fit to use. No figure is made from it."""
 
 
 def tables_of(asset: str) -> tuple[str, ...]:
@@ -43,11 +51,13 @@ def tables_of(asset: str) -> tuple[str, ...]:
 @cache
 def _sources(table: str) -> frozenset[str]:
     """Every table that it is made from, as far back as the nearest assets."""
-    reads = set(STAGE_OF[table].reads) - {GATE, *_SETTINGS_TABLES}
+    reads = set(STAGE_OF[table].reads).difference(_SETTINGS_TABLES)
+    if STEP_OF[table] != "check":
+        reads -= _EVIDENCE
     return frozenset(reads.union(*(_sources(each) for each in reads if each not in NAMES)))
 
 
-def _parents(asset: str) -> set[str]:
+def made_from(asset: str) -> set[str]:
     if asset in ASSETS["load"]:
         return set()
     sources = _sources(asset)
@@ -64,13 +74,13 @@ def _parents(asset: str) -> set[str]:
 
 @cache
 def _ancestors(asset: str) -> frozenset[str]:
-    parents = _parents(asset)
+    parents = made_from(asset)
     return frozenset(parents.union(*map(_ancestors, parents)))
 
 
 def dependencies(asset: str) -> list[str]:
     """Without those that the others come from, so that no edge repeats a longer path."""
-    parents = _parents(asset)
+    parents = made_from(asset)
     return sorted(parents.difference(*map(_ancestors, parents)))
 
 
@@ -98,5 +108,9 @@ def judged_asset(table: str) -> str:
     return next((name for name in of_step if table in workings(name)), of_step[-1])
 
 
+@cache
 def in_running_order() -> list[str]:
-    return sorted(NAMES, key=lambda asset: STAGES.index(STAGE_OF[tables_of(asset)[0]]))
+    def place(asset: str) -> tuple[int, bool]:
+        return STAGES.index(STAGE_OF[tables_of(asset)[0]]), asset in _WRITTEN_TOGETHER
+
+    return sorted(NAMES, key=place)

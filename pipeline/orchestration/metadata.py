@@ -11,7 +11,7 @@ from pipeline.bundled import bundled
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import kept_database
 from pipeline.office.folder import Office
-from pipeline.orchestration.lineage import ASSETS, tables_of, workings
+from pipeline.orchestration.lineage import ASSETS, made_from, tables_of, workings
 from pipeline.reports import data_quality, valuation
 from pipeline.stages.catalogue import STAGE_OF, STEP_OF
 from pipeline.stages.engine.sources import SETTINGS
@@ -111,6 +111,8 @@ def of_definition(office: Office, asset: str) -> dict[str, Any]:
         "method": dg.MetadataValue.path(page),
         "reports": dg.MetadataValue.path(office.root.resolve() / "reports"),
     }
+    if sources := made_from(asset):  # The graph leaves out those that a longer path reaches.
+        shown["made from"] = ", ".join(sorted(sources))
     if tables := workings(asset):
         rows = (f"| `{table}` | {STAGE_OF[table].tables[table]} |" for table in tables)
         shown["workings"] = dg.MetadataValue.md("\n".join(["| Table | Holds |\n|---|---|", *rows]))

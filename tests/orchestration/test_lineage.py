@@ -1,6 +1,7 @@
 """The asset graph that the UI draws, and what it shows of each asset."""
 
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import dagster as dg
@@ -58,10 +59,11 @@ def test_an_asset_comes_only_from_what_it_is_made_of(specs):
 
 
 def test_groups_are_the_steps_and_flow_one_way(specs):
-    steps = list(catalogue.STEPS)
+    earlier = {step: set() for step in catalogue.STEPS}
     for name, spec in specs.items():
-        for parent in parents(specs, name):
-            assert steps.index(specs[parent].group_name) <= steps.index(spec.group_name)
+        groups = {specs[parent].group_name for parent in parents(specs, name)}
+        earlier[spec.group_name] |= groups - {spec.group_name}
+    assert next(iter(TopologicalSorter(earlier).static_order())) == "load"
 
 
 def test_a_stage_reads_only_what_an_earlier_one_wrote():
