@@ -5,13 +5,12 @@ from datetime import date
 from pathlib import Path
 
 import dagster as dg
-from sqlalchemy.exc import DatabaseError
 
-from pipeline.errors import InputError, LifecloseError
+from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.checks import quality_as_signed
 from pipeline.orchestration.definitions import build_definitions
-from pipeline.orchestration.instance import HISTORY_TAGS, dagster_home, open_instance
+from pipeline.orchestration.instance import HISTORY_TAGS, open_instance
 from pipeline.orchestration.lineage import ASSETS
 from pipeline.stages.running import Progress
 from pipeline.warehouse.files import office_lock
@@ -40,15 +39,10 @@ def record_sign_off(root: Path, day: date) -> None:
 
 
 def _execute(root: Path, job: dg.JobDefinition, partition: str | None) -> None:
-    try:
-        with open_instance(Office.open(root)) as instance:
-            result = job.execute_in_process(
-                _QUIET, instance, partition, raise_on_error=False, tags=HISTORY_TAGS
-            )
-    except DatabaseError as error:
-        problem = f"Dagster cannot record the run ({error.orig})"
-        remedy = "Check that there is room. Deleting this folder loses only the run history."
-        raise InputError(dagster_home(root), "", problem, remedy) from None
+    with open_instance(Office.open(root)) as instance:
+        result = job.execute_in_process(
+            _QUIET, instance, partition, raise_on_error=False, tags=HISTORY_TAGS
+        )
     if not result.success:
         raise _reason(result)
 
