@@ -1,16 +1,14 @@
 """Values the liabilities that are built up from balances: group risk, and investment accounts."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 from pipeline.actuarial import accumulation
 from pipeline.actuarial.accumulation import Accounts, Accumulated, Schemes
 from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.guarantees import Guarantee
-from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
 from pipeline.stages.liabilities.held_claims import read_claims_reserves
-from pipeline.stages.liabilities.lazy import LazyGroup, frozen
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.stages.projection.pools import POOL_READS, read_account_balances, read_pool
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
@@ -116,26 +114,3 @@ STAGES = (
         checks=lambda _: (_WITHIN_LIMITS,),
     ),
 )
-
-
-# For the callers that still hold a lazy group.
-def group_risk(group: LazyGroup, deferred_costs: float, ibnr: float | None = None) -> Accumulated:
-    valuation, fixed = group.valuation, frozen(group)
-    schemes = read_schemes(valuation, fixed)
-    schemes = schemes if ibnr is None else replace(schemes, ibnr=ibnr)
-    scenarios = read_guarantee_scenarios(valuation, fixed)
-    return accumulation.group_risk_liability(fixed, schemes, scenarios, deferred_costs)
-
-
-def scheme_years(group: LazyGroup) -> SchemeYears:
-    return read_schemes(group.valuation, frozen(group)).years
-
-
-def account_balances(group: LazyGroup) -> float:
-    return float(group.valuation.store.value("projection/account_balances", group.name))
-
-
-def accounts(group: LazyGroup, costs: float, fees: float, reserve: float | None) -> Accumulated:
-    fixed = frozen(group)
-    held = read_accounts(group.valuation, fixed)
-    return accumulation.account_liability(fixed, held, costs, fees, reserve)

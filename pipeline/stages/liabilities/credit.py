@@ -8,7 +8,6 @@ from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.money import Cents
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.liabilities.held_claims import read_claims_reserves
-from pipeline.stages.liabilities.lazy import LazyGroup, frozen
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.warehouse.tables import Table
@@ -50,10 +49,6 @@ def impairment_of(valuation: Valuation, group: Group) -> float:
         recoveries = ceded.value("reinsurance_recoveries", group.curve())
         treaties.append(credit.TreatyRisk(rate, recoveries))
     return credit.impairment(treaties, read_claims_reserves(valuation, group, "reinsured"))
-
-
-def impairment(group: LazyGroup) -> float:
-    return impairment_of(group.valuation, frozen(group))
 
 
 def value_own_credit(valuation: Valuation) -> None:
