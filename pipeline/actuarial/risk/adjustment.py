@@ -32,9 +32,13 @@ class Adjustment:
     note: str | None
 
 
+RunningOff = tuple[Adjustment, Floats]
+"""With its amount at each month from 0, until its driver has run off."""
+
+
 def measured_adjustments(
     groups: Sequence[GroupAtRisk], quantile: Quantile, capital: CostOfCapital | None
-) -> Iterator[Adjustment]:
+) -> Iterator[RunningOff]:
     """The cost of economic `capital` if that is given, or else the quantile margin."""
 
     def amount(each: PartAtRisk, side: str) -> float:
@@ -58,7 +62,7 @@ def measured_adjustments(
             yield _as_rate(each.group, side, each.part, method, held, levels[measured])
 
 
-def stated_adjustments(groups: Sequence[GroupAtRisk], usual: float | None) -> Iterator[Adjustment]:
+def stated_adjustments(groups: Sequence[GroupAtRisk], usual: float | None) -> Iterator[RunningOff]:
     """Supplied cash flows cannot be stressed, so their cover takes a stated rate on its driver."""
     for group in (each for each in groups if each.is_supplied):
         rate = usual if group.overrides.supplied_rate is None else group.overrides.supplied_rate
@@ -70,19 +74,14 @@ def stated_adjustments(groups: Sequence[GroupAtRisk], usual: float | None) -> It
             yield _as_rate(group, side, "remaining_coverage", "stated", amount, None)
 
 
-def adjustment_by_month(adjustment: Adjustment, group: GroupAtRisk) -> Floats:
-    """From month 0, until its driver has run off."""
-    values = _driver(group, adjustment.part, adjustment.side)
-    return adjustment.rate * values[: np.flatnonzero(values).max(initial=0) + 1]
-
-
 def _as_rate(
     group: GroupAtRisk, side: str, part: Part, method: str, amount: float, level: float | None
-) -> Adjustment:
-    value = _driver(group, part, side)[0]
-    rate = amount / value if value else 0.0
+) -> RunningOff:
+    values = _driver(group, part, side)
+    rate = amount / values[0] if values[0] else 0.0
     note = CANNOT_BE_STRESSED if method == "stated" else None
-    return Adjustment(group.key, side, part, method, amount, level, value, rate, note)
+    held = Adjustment(group.key, side, part, method, amount, level, values[0], rate, note)
+    return held, rate * values[: np.flatnonzero(values).max(initial=0) + 1]
 
 
 def _driver(group: GroupAtRisk, part: Part, side: str) -> Floats:

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.actuarial.bonuses import BonusBases, Participation, participation
+from pipeline.actuarial.bonuses import Participation, participation
 from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, CashFlows, Signs
 from pipeline.actuarial.curves import HORIZON, Curve
-from pipeline.actuarial.groups import Group
 from pipeline.actuarial.margins import NET_OUTGO, margins_at_commencement
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability
+from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
 from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
 from pipeline.actuarial.tables import Floats
@@ -43,9 +42,8 @@ class InForceValue:
 
 
 def in_force_value(
-    group: GroupAtRisk,
-    liability: Liability,
-    new_profits: Profits,
+    group: ValuedGroup,
+    schemes: Mapping[str, CashFlows],
     settings: EmbeddedValue,
     capital: CostOfCapital | None,
 ) -> InForceValue:
@@ -54,12 +52,12 @@ def in_force_value(
     discount = group.risk_free.adjusted(settings.risk_premium or 0.0)
     if settings.discount_rate is not None:
         discount = Curve.flat(settings.discount_rate)
-    profits = in_force_profits(group, liability)
+    profits = in_force_profits(group)
     in_force = value_of_profits(profits, tax_rate, discount)
-    new_business = value_of_profits(new_profits, tax_rate, discount)
+    new_business = value_of_profits(new_business_profits(group, schemes), tax_rate, discount)
     if not capital or group.is_supplied:
         return InForceValue(group.key, profits.held[0], in_force, None, None, new_business)
-    required = _required_capital(group, liability, capital, profits)
+    required = _required_capital(group, capital, profits)
     earning = group.risk_free.adjusted(settings.earning_spread, group.tax_rate)
     cost = cost_of_holding(required, earning, discount)
     new_business -= cost * _new_business_share(group)
@@ -78,40 +76,38 @@ def cost_of_holding(capital: Floats, earning_after_tax: Curve, discount: Curve) 
     return float(capital[0] - freed @ discount.factors[12::12])
 
 
-def _required_capital(
-    group: GroupAtRisk, liability: Liability, capital: CostOfCapital, profits: Profits
-) -> Floats:
+def _required_capital(group: ValuedGroup, capital: CostOfCapital, profits: Profits) -> Floats:
     """By year: what shareholders must add to the margins that the policy liability holds."""
     side = group.sides.get("reinsured", "gross")
     margins = profits.held[::12]
     if group.is_participating:
-        over_bel = liability.amount(side) - bel_by_year(group, side)[0]
+        over_bel = group.liability(side) - bel_by_year(group, side)[0]
         margins = in_proportion(over_bel, group.by_year(group.best_estimate, BENEFITS))
     needed = sum((layer.capital for layer in capital_layers(group, capital, side)), -margins)
     return needed.clip(min=0)
 
 
-def _new_business_share(group: GroupAtRisk) -> float:
+def _new_business_share(group: ValuedGroup) -> float:
     new = group.flows.new("best_estimate").value(group.driver(), group.curve())
     whole = group.value(group.driver())
     return new / whole if whole else 0.0
 
 
-def in_force_profits(group: GroupAtRisk, liability: Liability) -> Profits:
+def in_force_profits(group: ValuedGroup) -> Profits:
     flows, curve = group.counted(group.best_estimate), group.curve()
     if group.profit_carriers:
-        return Profits(_on_carriers(liability.margins("net"), flows, curve), curve)
+        return Profits(_on_carriers(group.profit_margins("net"), flows, curve), curve)
     if group.is_participating:
-        return Profits(_participating(group, liability), curve)
+        return Profits(_participating(group), curve)
     if isinstance(group.terms, GroupRisk):
         held = flows.total({"earned_premiums": 1, "premiums": -1})
         held -= group.reserves.refunds_to_accrue
-        held += liability.amount("net", "premium_deficiency", "deferred_acquisition_costs")
+        held += group.liability("net", "premium_deficiency", "deferred_acquisition_costs")
         carrier = run_off(flows, CARRIERS["earned_premiums"], curve)
         return Profits(in_proportion(held - flows.value(NET_OUTGO, curve), carrier), curve)
     deferred = ("deferred_entry_fees", "deferred_acquisition_costs", "onerous_provision")
     fees = run_off(flows, {"fees": 1}, curve)
-    amortised = in_proportion(liability.amount("net", *deferred), fees)
+    amortised = in_proportion(group.liability("net", *deferred), fees)
     return Profits(run_off(flows, _FEES_LESS_COSTS, curve) + amortised, curve)
 
 
@@ -120,11 +116,11 @@ def _on_carriers(margins: Mapping[str, float], flows: CashFlows, curve: Curve) -
     return sum(parts, np.zeros(HORIZON + 1))
 
 
-def _participating(group: GroupAtRisk, liability: Liability) -> Floats:
-    held = liability.amount("gross", "future_profits")
-    if liability.bonus_bases:
-        policies = participation(group, liability.bonus_bases, flows=group.best_estimate.whole)
-        return _with_bonuses(held, policies, liability.bonus_rate)
+def _participating(group: ValuedGroup) -> Floats:
+    held = group.liability("gross", "future_profits")
+    if group.bonus_bases:
+        policies = participation(group, group.bonus_bases, flows=group.best_estimate.whole)
+        return _with_bonuses(held, policies, group.bonus_rate)
     flows = group.counted(group.best_estimate)
     reserve = in_proportion(held, run_off(flows, {"fees": 1}, group.curve()))
     return reserve + group.shareholder_share * _account_earnings(flows, group.curve())
@@ -152,9 +148,7 @@ def _account_earnings(flows: CashFlows, curve: Curve) -> Floats:
     return run_off_payments(payments, curve)
 
 
-def new_business_profits(
-    group: Group, bonus_bases: BonusBases | None, schemes: Mapping[str, CashFlows]
-) -> Profits:
+def new_business_profits(group: ValuedGroup, schemes: Mapping[str, CashFlows]) -> Profits:
     """Of the year's sales, from the opening date, with their actual acquisition costs.
 
     `schemes` has the cash flows at issue of each group risk product.
@@ -164,7 +158,7 @@ def new_business_profits(
     if not flows.flows:
         return Profits(np.zeros(HORIZON + 1), curve)
     if group.is_participating:
-        return _new_participating(group, bonus_bases, flows, curve)
+        return _new_participating(group, flows, curve)
     bel = flows.value(NET_OUTGO, curve) + group.acquisition_overrun(basis)
     bel += _new_refunds(group, schemes, curve)
     carrier = "earned_premiums" if flows.total("earned_premiums") else "fees"
@@ -174,7 +168,7 @@ def new_business_profits(
     return Profits(held, curve, bel + held[0])
 
 
-def _new_refunds(group: Group, schemes: Mapping[str, CashFlows], curve: Curve) -> float:
+def _new_refunds(group: ValuedGroup, schemes: Mapping[str, CashFlows], curve: Curve) -> float:
     """The profit shares that new schemes earn if their claims are as expected."""
     total = 0.0
     for name, terms in sorted(group.products.items()):
@@ -184,17 +178,15 @@ def _new_refunds(group: Group, schemes: Mapping[str, CashFlows], curve: Curve) -
     return total
 
 
-def _new_participating(
-    group: Group, bonus_bases: BonusBases | None, flows: CashFlows, curve: Curve
-) -> Profits:
+def _new_participating(group: ValuedGroup, flows: CashFlows, curve: Curve) -> Profits:
     share = group.shareholder_share
     overrun = group.acquisition_overrun("expected") * (1 - group.policy_tax_rate)
-    if not bonus_bases:
+    if not group.bonus_bases:
         flows = flows.net_of_relief(group.policy_tax_rate)
         entry_fees = -flows.value({**BENEFITS, "fees": 1, "premiums": -1}, curve)
         loss = share * (overrun - entry_fees)
         return Profits(share * _account_earnings(flows, curve), curve, loss)
-    policies = participation(group, bonus_bases, "expected", flows)
+    policies = participation(group, group.bonus_bases, "expected", flows)
     values = policies.supportable(-overrun)
     held = _with_bonuses(values.future_profits + values.shareholder_profit, policies, values.rate)
     return Profits(held, curve, share * (values.total + overrun))

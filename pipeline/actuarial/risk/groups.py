@@ -1,5 +1,6 @@
 """A product group, as every measure of its risk sees it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -25,6 +26,7 @@ from pipeline.actuarial.terms import Supplied
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""
 Part = Literal["remaining_coverage", "incurred_claims"]
+_SIGNS = {"gross": {"gross": 1, "reinsured": 0}, "net": {"gross": 1, "reinsured": -1}}
 
 
 @dataclass(frozen=True)
@@ -118,12 +120,12 @@ def published(amounts: Mapping[str, float], side: str) -> float:
     return amounts["gross"] if side == "gross" else amounts["gross"] - amounts["net"]
 
 
-@dataclass(frozen=True)
-class Liability:
-    """A group's policy liability, as it was published. Each mapping is by gross or reinsured."""
+@dataclass(frozen=True, kw_only=True)
+class ValuedGroup(GroupAtRisk):
+    """With its policy liability as published. Each mapping is first by gross or reinsured."""
 
-    components: Mapping[tuple[str, str], Decimal]
-    profit_margins: Mapping[tuple[str, str], float]
+    amounts: Mapping[tuple[str, str], Decimal]
+    margins: Mapping[tuple[str, str], float]
     losses: Mapping[str, float]
     assets: SupportingAssets | None
     """Of a participating group."""
@@ -131,25 +133,17 @@ class Liability:
     """Of a group with reversionary bonuses."""
     bonus_rate: float
 
-    def amount(self, side: str, *components: str) -> float:
+    def liability(self, side: str, *components: str) -> float:
         """These components, or all of them; gross or net."""
-        chosen = (
-            _sign(of, side) * amount
-            for (of, name), amount in self.components.items()
-            if not components or name in components
-        )
-        return float(sum(chosen))
+        chosen = (key for key in self.amounts if not components or key[1] in components)
+        return float(sum(_SIGNS[side][of] * self.amounts[of, name] for of, name in chosen))
 
-    def margins(self, side: str) -> dict[str, float]:
+    def profit_margins(self, side: str) -> dict[str, float]:
         """By carrier, gross or net."""
-        margins: dict[str, float] = {}
-        for (of, carrier), rate in sorted(self.profit_margins.items()):
-            margins[carrier] = margins.get(carrier, 0.0) + _sign(of, side) * rate
+        margins: dict[str, float] = defaultdict(float)
+        for (of, carrier), rate in sorted(self.margins.items()):
+            margins[carrier] += _SIGNS[side][of] * rate
         return margins
 
     def cumulative_losses(self, side: str) -> float:
-        return self.losses["gross"] - (side == "net") * self.losses.get("reinsured", 0.0)
-
-
-def _sign(published_side: str, side: str) -> int:
-    return 1 if published_side == "gross" else -(side == "net")
+        return sum(_SIGNS[side][of] * amount for of, amount in self.losses.items())

@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers, cost_of_capital
 from pipeline.actuarial.risk.embedded import in_force_profits
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability, published
+from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, ValuedGroup, published
 from pipeline.actuarial.risk.quantile import (
     PartAtRisk,
     confidence_in,
@@ -155,11 +155,11 @@ def office_margins(
             yield RiskMargin(side, method, amount, undiversified, tail, level)
 
 
-def quantile_components(each: PartAtRisk, settings: Quantile) -> Iterator[QuantileComponent]:
+def quantile_components(parts: list[PartAtRisk], settings: Quantile) -> Iterator[QuantileComponent]:
     """Each source of risk on its own, with the other estimates of volatility and IBNR beside it."""
-    group, level = each.group, settings.sufficiency
-    for side, risks in each.by_side.items():
-        for name, risk in risks.sources.items():
+    level = settings.sufficiency
+    for each, group, side in ((p, p.group, side) for p in parts for side in p.by_side):
+        for name, risk in each.by_side[side].sources.items():
             approximated = simulated = uncushioned = None
             if name == "volatility":
                 claims = random_claims(group, settings, side, "whole")
@@ -173,11 +173,9 @@ def quantile_components(each: PartAtRisk, settings: Quantile) -> Iterator[Quanti
             )
 
 
-def profit_emergence(
-    group: GroupAtRisk, liability: Liability, method: str, risk_margin: Floats
-) -> list[ProfitYear]:
+def profit_emergence(group: ValuedGroup, method: str, risk_margin: Floats) -> list[ProfitYear]:
     """Exit value is the BEL and the risk margin, so moving to it frees the rest of the profits."""
-    profits, factors = in_force_profits(group, liability).held[::12], group.curve().factors[::12]
+    profits, factors = in_force_profits(group).held[::12], group.curve().factors[::12]
     on_services = np.append(0.0, releases(profits, factors))
     on_exit_value = np.append(profits[0] - risk_margin[0], releases(risk_margin, factors))
     years = _yearly(profits, risk_margin, on_services, on_exit_value)

@@ -7,7 +7,7 @@ from statistics import NormalDist
 from pipeline.actuarial.cash_flows import BENEFITS, Signs
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability, published
+from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup, published
 from pipeline.actuarial.risk.overlays import MATCHED
 from pipeline.actuarial.risk.quantile import STEP, STEPS
 from pipeline.actuarial.risk.settings import Component, MarketValue
@@ -71,7 +71,7 @@ class MarketReserves:
 
 
 def market_valuation(
-    group: GroupAtRisk, held: Liability, settings: MarketValue
+    group: ValuedGroup, settings: MarketValue
 ) -> tuple[list[MarketLiability], list[MarketComponent], MarketReserves]:
     """Market value = the components + the margin against ruin on the exposure to claim rates."""
     variation = settings.claims_variation
@@ -79,20 +79,18 @@ def market_valuation(
     against_ruin = {side: rate * _exposure(group, side) for side in group.sides.values()}
     sides, components = [], []
     for side in group.sides:
-        parts = _components(group, held, settings, side)
+        parts = _components(group, settings, side)
         matched = sum(each.at_matching_yield for each in parts)
         amount = sum(each.amount for each in parts)
         ruin = published(against_ruin, side)
-        figures = (matched, amount - matched, ruin, amount + ruin, _as_published(held, side))
+        figures = (matched, amount - matched, ruin, amount + ruin, _as_published(group, side))
         sides.append(MarketLiability(group.key, side, *figures))
         components += parts
     net_value = sides[0].market_value - sum(ceded.market_value for ceded in sides[1:])
-    return sides, components, _reserves(group, held, settings, net_value)
+    return sides, components, _reserves(group, settings, net_value)
 
 
-def _components(
-    group: GroupAtRisk, held: Liability, settings: MarketValue, side: str
-) -> list[MarketComponent]:
+def _components(group: ValuedGroup, settings: MarketValue, side: str) -> list[MarketComponent]:
     """Each kind of cash flow, at the matching yield plus its own risk premium."""
     flows, matching = group.counted(group.under(MATCHED)), group.matching_yield()
     is_account = isinstance(group.terms, Account)
@@ -103,18 +101,16 @@ def _components(
         matched = flows.value(signs, matching)
         amount = flows.value(signs, group.matching_yield(premium))
         components.append(MarketComponent(group.key, side, name, premium, matched, amount))
-    others = {name: _as_published(held, side, name) for name in _AS_PUBLISHED}
+    others = {name: _as_published(group, side, name) for name in _AS_PUBLISHED}
     if side == "gross":
         others["account_balances"] = is_account * flows.value(_BALANCES, matching)
         others["future_profit_share"] = group.reserves.refunds_to_accrue
-        others["future_bonuses"] = _future_bonuses(group, held)
+        others["future_bonuses"] = _future_bonuses(group)
     components += [MarketComponent(group.key, side, n, 0.0, x, x) for n, x in others.items()]
     return [each for each in components if each.at_matching_yield or each.amount]
 
 
-def _reserves(
-    group: GroupAtRisk, held: Liability, settings: MarketValue, net_value: float
-) -> MarketReserves:
+def _reserves(group: ValuedGroup, settings: MarketValue, net_value: float) -> MarketReserves:
     """Net of reinsurance, against one year's fluctuations in claims and in the assets held."""
     flows, matching = group.counted(group.under(MATCHED)), group.matching_yield()
     claims = flows.value(CLAIMS, matching)
@@ -122,7 +118,7 @@ def _reserves(
     fluctuation = _reserve_rate(settings) * _exposure(group, "net") * this_year
     # Where benefits follow the assets, policy owners bear the mismatch.
     is_linked = isinstance(group.terms, Account) and group.method == "investment_contract"
-    backed = 0.0 if is_linked else max(net_value - _future_bonuses(group, held), 0.0)
+    backed = 0.0 if is_linked else max(net_value - _future_bonuses(group), 0.0)
     assets = group.overrides.assets or settings.assets
     mismatch = fluctuation_reserve(backed, assets.tracking_error, settings.reserve_probability)
     bond_rate = float(1 / group.risk_free.factors[12] - 1)
@@ -153,20 +149,20 @@ def _reserve_rate(settings: MarketValue) -> float:
     return fluctuation_reserve(1.0, settings.claims_variation, settings.reserve_probability)
 
 
-def _as_published(held: Liability, side: str, *components: str) -> float:
-    return published({s: held.amount(s, *components) for s in ("gross", "net")}, side)
+def _as_published(group: ValuedGroup, side: str, *components: str) -> float:
+    return published({s: group.liability(s, *components) for s in ("gross", "net")}, side)
 
 
-def _future_bonuses(group: GroupAtRisk, held: Liability) -> float:
+def _future_bonuses(group: ValuedGroup) -> float:
     """Policy owners' share of their pool, over the market value of what is guaranteed."""
     if not group.is_participating:
         return 0.0
-    owed = held.amount("gross") - held.amount("gross", "future_profits", *_AS_PUBLISHED)
+    owed = group.liability("gross") - group.liability("gross", "future_profits", *_AS_PUBLISHED)
     flows = group.counted(group.under(MATCHED))
     return max(owed - flows.value(OUTGO_BY_SIDE["gross"], group.matching_yield()), 0.0)
 
 
-def _exposure(group: GroupAtRisk, side: str) -> float:
+def _exposure(group: ValuedGroup, side: str) -> float:
     """To claim rates. Supplied claims cannot be stressed, so they count in full."""
     matching = group.matching_yield()
     if isinstance(group.terms, Account):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pipeline.actuarial import accumulation
 from pipeline.actuarial.accumulation import Accounts, Schemes
 from pipeline.actuarial.bonuses import settle_policies
@@ -13,16 +15,13 @@ from pipeline.actuarial.guarantees import Scenarios
 from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Liability
+from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
 from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED, Overlay, Stress
+from pipeline.actuarial.tables import Floats
 
 _LIABILITIES_ONLY = "Assets are not revalued, so this is the effect of the liability alone."
-
-
-@dataclass(frozen=True)
-class Remeasured:
-    bel: float
-    liability: float
+Remeasured = Mapping[str, Floats]
+"""The BEL and the liability, gross and net."""
 
 
 @dataclass(frozen=True)
@@ -37,18 +36,18 @@ class Sensitivity:
     note: str | None = None
 
 
-def can_take(group: GroupAtRisk, overlay: Overlay) -> bool:
+def can_take(group: ValuedGroup, overlay: Overlay) -> bool:
     """Supplied cash flows can be discounted again, and their group's IBNR scaled, but no more."""
     return not group.is_supplied or overlay == Overlay(interest=overlay.interest, ibnr=overlay.ibnr)
 
 
-def is_moved_by(group: GroupAtRisk, overlay: Overlay) -> bool:
+def is_moved_by(group: ValuedGroup, overlay: Overlay) -> bool:
     runs = group.in_force.items()
     has_new_flows = any(group.stressed[name, Stress(overlay)] is not run for name, run in runs)
     return bool(has_new_flows or overlay.interest or group.reserves.payments)
 
 
-def under_overlay(group: GroupAtRisk, overlay: Overlay, curve: Curve) -> GroupAtRisk:
+def under_overlay(group: ValuedGroup, overlay: Overlay, curve: Curve) -> ValuedGroup:
     """The group as if the overlay, on which it is discounted at `curve`, were its best estimate."""
     stress = Stress(overlay)
     return replace(
@@ -61,63 +60,57 @@ def under_overlay(group: GroupAtRisk, overlay: Overlay, curve: Curve) -> GroupAt
 
 
 def remeasure(
-    today: GroupAtRisk, group: GroupAtRisk, held: Liability, overlay: Overlay, settled: float | None
-) -> dict[str, Remeasured]:
+    today: ValuedGroup, group: ValuedGroup, overlay: Overlay, settled: float | None
+) -> Remeasured:
     """Gross and net. Claims reserves stand outside the margin reset, so they go to profit."""
     by_side = {}
     for side in group.sides.values():
         reserves, impairment = _reserves(group, overlay, side), 0.0
-        if side == "net" and (impaired := held.amount("net", "impairment")):
+        if side == "net" and (impaired := group.liability("net", "impairment")):
             # It keeps its proportion of the recoveries.
             impairment = impaired * _recoveries(group, overlay) / _recoveries(today, Overlay())
         bel = group.value_of(group.best_estimate, OUTGO_BY_SIDE[side])
-        cover = _after_reset(today, group, held, side) if settled is None else settled
-        by_side[side] = Remeasured(bel + reserves + impairment, cover + reserves + impairment)
+        cover = _after_reset(today, group, side) if settled is None else settled
+        by_side[side] = np.array([bel, cover]) + reserves + impairment
     return {"net": by_side["gross"], **by_side}
 
 
 def sensitivities(
-    name: str,
-    overlay: Overlay,
-    group: GroupAtRisk,
-    before: dict[str, Remeasured],
-    after: dict[str, Remeasured] | None,
+    name: str, overlay: Overlay, group: ValuedGroup, before: Remeasured, after: Remeasured | None
 ) -> Iterator[Sensitivity]:
     """By side. There is no `after` if the group cannot take the overlay."""
     sides = [*group.sides, "net"]
     if after is None:
         yield from (Sensitivity(name, group.key, side, note=CANNOT_BE_STRESSED) for side in sides)
         return
-    bel = {side: after[side].bel - before[side].bel for side in after}
-    liability = {side: after[side].liability - before[side].liability for side in after}
-    bel["reinsured"] = bel["gross"] - bel["net"]
-    liability["reinsured"] = liability["gross"] - liability["net"]
+    changes = {side: after[side] - before[side] for side in after}
+    changes["reinsured"] = changes["gross"] - changes["net"]
     # A participating liability has already allowed for tax.
     share = group.shareholder_share if group.is_participating else 1 - group.tax_rate
     note = _LIABILITIES_ONLY if overlay.interest else None
     for side in sides:
+        bel, liability = changes[side]
         # The reinsured side is an asset, so gross and reinsured profit add up to net.
-        profit = liability[side] if side == "reinsured" else -liability[side]
-        changes = (bel[side], liability[side], profit, profit * share)
-        yield Sensitivity(name, group.key, side, *changes, note)
+        profit = liability if side == "reinsured" else -liability
+        yield Sensitivity(name, group.key, side, bel, liability, profit, profit * share, note)
 
 
-def _reserves(group: GroupAtRisk, overlay: Overlay, side: str) -> float:
+def _reserves(group: ValuedGroup, overlay: Overlay, side: str) -> float:
     return group.reserves.under(overlay).value(OUTGO_BY_SIDE[side], group.risk_free)
 
 
-def _recoveries(group: GroupAtRisk, overlay: Overlay) -> float:
+def _recoveries(group: ValuedGroup, overlay: Overlay) -> float:
     future = group.best_estimate.whole.value("reinsurance_recoveries", group.curve())
     return future + _reserves(group, overlay, "gross") - _reserves(group, overlay, "net")
 
 
-def _after_reset(today: GroupAtRisk, group: GroupAtRisk, held: Liability, side: str) -> float:
+def _after_reset(today: ValuedGroup, group: ValuedGroup, side: str) -> float:
     """Today's basis, at the overlay's interest rates, is basis 1. The overlay is basis 2."""
     basis_1, basis_2 = today.best_estimate.whole, group.best_estimate.whole
     outgo, shares = OUTGO_BY_SIDE[side], group.profit_carriers
     carriers_today = today.carriers(shares, basis_1, "best_estimate")
-    losses = spread(held.cumulative_losses(side), shares, carriers_today)
-    margins = Margins(held.margins(side), losses)
+    losses = spread(group.cumulative_losses(side), shares, carriers_today)
+    margins = Margins(group.profit_margins(side), losses)
     carriers = group.carriers(shares, basis_1, "best_estimate")
     bel = basis_2.value(outgo, group.curve())
     reset = reset_margins(
@@ -131,27 +124,26 @@ def _after_reset(today: GroupAtRisk, group: GroupAtRisk, held: Liability, side: 
 
 
 def settle(
-    group: GroupAtRisk,
-    held: Liability,
+    group: ValuedGroup,
     overlay: Overlay,
     business: Schemes | Accounts | None,
     scenarios: Scenarios | None,
 ) -> float:
     """With no margins to reset: by the bonus solve or the accumulation, on the same assets."""
     parts: Mapping[str, float]
-    costs = -held.amount("gross", "deferred_acquisition_costs")
+    costs = -group.liability("gross", "deferred_acquisition_costs")
     if isinstance(business, Schemes):
         if group.reserves.profit_shares:
             ibnr = group.reserves.ibnr_under(overlay, group.risk_free)
             business = replace(business, ibnr=ibnr)
         parts = accumulation.group_risk_liability(group, business, scenarios, costs).components
-    elif business and not held.assets:
-        fees = held.amount("gross", "deferred_entry_fees")
-        reserve = held.amount("gross", "fluctuation_reserve")
+    elif business and not group.assets:
+        fees = group.liability("gross", "deferred_entry_fees")
+        reserve = group.liability("gross", "fluctuation_reserve")
         parts = accumulation.account_liability(group, business, costs, fees, reserve).components
-    elif business and held.assets:
-        parts = settle_accounts(group, business, held.assets).components
+    elif business and group.assets:
+        parts = settle_accounts(group, business, group.assets).components
     else:
-        assert held.bonus_bases and held.assets
-        parts = settle_policies(group, held.bonus_bases, scenarios, held.assets.vsa).components
+        assert group.bonus_bases and group.assets
+        parts = settle_policies(group, group.bonus_bases, scenarios, group.assets.vsa).components
     return sum(parts.values())

@@ -5,11 +5,10 @@ from functools import partial
 from pipeline.office.risk_settings import risk_file
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.risk import margins, measures, sensitivities, values
-from pipeline.stages.risk.groups import LIABILITY_READS, RISK_READS
+from pipeline.stages.risk.groups import RISK_READS, VALUED_READS
 from pipeline.warehouse.tables import Table
 
 _stage = partial(Stage, applies=lambda office: risk_file(office).exists())
-_BESIDE_LIABILITY = (*RISK_READS, *LIABILITY_READS)
 _EMBEDDED = "risk/embedded_value"
 
 STAGES = (
@@ -20,7 +19,7 @@ STAGES = (
     ),
     _stage(
         [sensitivities.SENSITIVITIES],
-        (*_BESIDE_LIABILITY, "group_experience", "projection/account_balances"),
+        (*VALUED_READS, "projection/account_balances"),
         sensitivities.value_sensitivities,
     ),
     _stage(
@@ -28,17 +27,13 @@ STAGES = (
         RISK_READS,
         margins.value_risk_margins,
     ),
-    _stage([values.EMERGENCE], (*_BESIDE_LIABILITY, margins.RUN_OFF.name), values.project_profits),
+    _stage([values.EMERGENCE], (*VALUED_READS, margins.RUN_OFF.name), values.project_profits),
     _stage(
         [values.MARKET_VALUES, values.MARKET_COMPONENTS, values.MARKET_RESERVES],
-        _BESIDE_LIABILITY,
+        VALUED_READS,
         values.value_at_market,
     ),
-    _stage(
-        [values.IN_FORCE, values.NET_ASSETS],
-        (*_BESIDE_LIABILITY, "group_experience"),
-        values.value_in_force,
-    ),
+    _stage([values.IN_FORCE, values.NET_ASSETS], VALUED_READS, values.value_in_force),
     _stage([Table.selected(_EMBEDDED)], (_EMBEDDED,), values.add_net_assets),
     _stage([measures.MEASURES], RISK_READS, measures.list_measures),
 )

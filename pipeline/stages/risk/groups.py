@@ -1,16 +1,15 @@
 """Reads each product group's best estimate, claims reserves and published liability."""
 
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from pipeline.actuarial.bonuses import Bonus
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
 from pipeline.actuarial.groups import ActualYear, Group
 from pipeline.actuarial.ibnr import IbnrTotal
 from pipeline.actuarial.projection.streams import Flow
-from pipeline.actuarial.risk.groups import GroupAtRisk, Liability, Run
+from pipeline.actuarial.risk.groups import GroupAtRisk, Run, ValuedGroup
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.settings import RiskSettings, Scheduled
 from pipeline.actuarial.supporting_assets import SupportingAssets
@@ -19,7 +18,8 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.participating.bonus_bases import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
-from pipeline.stages.projection.groups import read_group
+from pipeline.stages.projection.groups import GROUP_READS, read_group, read_groups
+from pipeline.warehouse.records import from_row
 from pipeline.warehouse.store import Store
 
 Section = TypeVar("Section", bound=Scheduled)
@@ -29,7 +29,8 @@ RISK_READS = (
     "claims/claims_in_payment",
 )
 """To read the groups, and to stress them."""
-LIABILITY_READS = ("liability_components", "profit_margins", "margin_resets", "vsa", "bonuses")
+_LIABILITY = ("liability_components", "profit_margins", "margin_resets", "vsa", "bonuses")
+VALUED_READS = (*RISK_READS, *GROUP_READS, *_LIABILITY)
 
 
 def if_due(valuation: Valuation, settings: Section | None) -> Section | None:
@@ -41,12 +42,32 @@ def if_due(valuation: Valuation, settings: Section | None) -> Section | None:
 def read_groups_at_risk(valuation: Valuation, risk: RiskSettings) -> list[GroupAtRisk]:
     """In order of name, without the year's actual cash, which no risk margin depends on."""
     names = sorted(valuation.office.settings.product_groups)
-    return [at_risk(valuation, risk, read_group(valuation, name, ActualYear())) for name in names]
+    return [_at_risk(valuation, risk, read_group(valuation, name, ActualYear())) for name in names]
 
 
-def at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtRisk:
-    store, overrides = valuation.store, risk.group(group.name)
-    key = (GroupAtRisk, group.name)
+def read_valued_groups(valuation: Valuation, risk: RiskSettings) -> list[ValuedGroup]:
+    store, groups = valuation.store, []
+    tables = [store.rows(name) for name in _LIABILITY]
+    for group in read_groups(valuation):
+        components, margins, resets, vsa, bonuses = (
+            [row for row in rows if row["product_group"] == group.name] for rows in tables
+        )
+        has_bonuses = group.is_participating and group.is_conventional
+        valued = ValuedGroup(
+            **vars(_at_risk(valuation, risk, group)),
+            amounts={(row["side"], row["component"]): row["amount"] for row in components},
+            margins={(row["side"], row["carrier"]): row["profit_margin"] for row in margins},
+            losses={row["side"]: row["cumulative_losses"] for row in resets},
+            assets=from_row(SupportingAssets, vsa[0]) if vsa else None,
+            bonus_bases=read_bonus_bases(valuation, group) if has_bonuses else None,
+            bonus_rate=bonuses[0]["bonus_rate"] if bonuses else 0.0,
+        )
+        groups.append(valued)
+    return groups
+
+
+def _at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtRisk:
+    store, overrides, key = valuation.store, risk.group(group.name), (GroupAtRisk, group.name)
     lives = overrides.lives
     needs_lives = risk.quantile and risk.quantile.reference_lives and not lives
     if needs_lives and not isinstance(group.terms, GroupRisk):
@@ -94,26 +115,3 @@ def _payments(store: Store) -> dict[tuple[str, str], CashFlows]:
         key = (str(group), str(reserve))
         payments[key] = payments.get(key, NO_FLOWS) + CashFlows({flow: amounts}, amounts.shape[1])
     return payments
-
-
-def read_liabilities(valuation: Valuation, groups: list[GroupAtRisk]) -> dict[str, Liability]:
-    store = valuation.store
-    components, margins, resets = map(store.rows, LIABILITY_READS[:3])
-    assets = {each.product_group: each for each in store.records(SupportingAssets, "vsa")}
-    rates = {each.product_group: each.bonus_rate for each in store.records(Bonus, "bonuses")}
-
-    def liability(group: Group) -> Liability:
-        def of_group(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-            return [row for row in rows if row["product_group"] == group.name]
-
-        has_bonuses = group.is_participating and group.is_conventional
-        return Liability(
-            {(row["side"], row["component"]): row["amount"] for row in of_group(components)},
-            {(row["side"], row["carrier"]): row["profit_margin"] for row in of_group(margins)},
-            {row["side"]: row["cumulative_losses"] for row in of_group(resets)},
-            assets.get(group.name),
-            read_bonus_bases(valuation, group) if has_bonuses else None,
-            rates.get(group.name, 0.0),
-        )
-
-    return {group.name: liability(group) for group in groups}

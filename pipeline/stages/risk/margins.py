@@ -1,6 +1,7 @@
 """Measures the AASB 17 risk adjustment, and the risk margins by cost of capital and by quantile."""
 
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from pipeline.actuarial.risk.margins import CapitalYear, GroupRiskMargin, RiskMa
 from pipeline.actuarial.risk.overlays import Stress
 from pipeline.actuarial.risk.quantile import claims_simulation, parts_at_risk, quantile_stresses
 from pipeline.actuarial.risk.settings import CostOfCapital, Quantile, RiskSettings
+from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Product
 from pipeline.office.risk_settings import read_risk_settings, risk_file
 from pipeline.office.yaml_files import blaming
@@ -24,6 +26,7 @@ from pipeline.warehouse.tables import Table
 
 TRIALS_WORTH_SENDING = 100_000
 """Fewer are simulated sooner than a cluster can answer."""
+_LABELS = attrgetter("key.product_group", "side", "part")
 
 
 @dataclass(frozen=True)
@@ -66,24 +69,20 @@ RUN_OFF = Table.of("risk_margin_run_off", "Each net risk margin, by year from 0.
 def value_risk_adjustments(valuation: Valuation) -> None:
     """This needs only the projection and the claims reserves, so it also serves at take-on."""
     risk = read_risk_settings(valuation.office)
-    adjustments: list[Adjustment] = []
-    run_offs = []
+    found: list[adjustment.RunningOff] = []
     if (settings := risk.risk_adjustment) and risk.quantile:
         capital = risk.cost_of_capital if settings.method == "cost_of_capital" else None
         groups = _read(valuation, risk, capital, "inside")
         with blaming(risk_file(valuation.office)):
-            adjustments += adjustment.measured_adjustments(groups, risk.quantile, capital)
-            adjustments += adjustment.stated_adjustments(groups, settings.supplied_rate)
-        by_name = {group.name: group for group in groups}
-        run_offs = [_by_month(each, by_name[each.key.product_group]) for each in adjustments]
-    adjustments.sort(key=lambda each: (each.key.product_group, each.side, each.part))
-    valuation.write(ADJUSTMENTS, adjustments)
+            found += adjustment.measured_adjustments(groups, risk.quantile, capital)
+            found += adjustment.stated_adjustments(groups, settings.supplied_rate)
+    valuation.write(ADJUSTMENTS, sorted((held for held, _ in found), key=_LABELS))
+    run_offs = [_by_month(*each) for each in found]
     valuation.write(ADJUSTMENT_RUN_OFF, pa.concat_tables(run_offs) if run_offs else [])
 
 
-def _by_month(held: Adjustment, group: GroupAtRisk) -> pa.Table:
-    amounts = adjustment.adjustment_by_month(held, group)
-    labels = [pa.repeat(label, len(amounts)) for label in (group.name, held.side, held.part)]
+def _by_month(held: Adjustment, amounts: Floats) -> pa.Table:
+    labels = [pa.repeat(label, len(amounts)) for label in _LABELS(held)]
     return pa.table([*labels, np.arange(len(amounts)), amounts], [*ADJUSTMENT_RUN_OFF.columns])
 
 
@@ -108,10 +107,7 @@ def value_risk_margins(valuation: Valuation) -> None:
             held.append(margins.by_quantile(group, parts, quantile))
     valuation.write(MARGINS, [r for each in held for r in margins.published_margins(each, parts)])
     valuation.write(TOTALS, [*margins.office_margins(held, parts)])
-    components = [
-        c for each in parts if quantile for c in margins.quantile_components(each, quantile)
-    ]
-    valuation.write(COMPONENTS, components)
+    valuation.write(COMPONENTS, [*margins.quantile_components(parts, quantile)] if quantile else [])
     valuation.write(CAPITAL, years)
     valuation.write(RUN_OFF, [MarginRunOff(m.group.name, m.method, [*m.run_off]) for m in held])
 

@@ -2,7 +2,7 @@
 
 from pipeline.actuarial.accumulation import Accounts, Schemes
 from pipeline.actuarial.risk import sensitivities as rules
-from pipeline.actuarial.risk.groups import GroupAtRisk, Liability
+from pipeline.actuarial.risk.groups import ValuedGroup
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.sensitivities import Remeasured, Sensitivity, can_take
 from pipeline.actuarial.terms import Account, GroupRisk
@@ -10,9 +10,8 @@ from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
 from pipeline.stages.participating.bonuses import read_participating_accounts
-from pipeline.stages.projection.groups import read_groups
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
-from pipeline.stages.risk.groups import at_risk, if_due, read_liabilities
+from pipeline.stages.risk.groups import if_due, read_valued_groups
 from pipeline.stages.risk.stresses import stressed, through
 from pipeline.warehouse.tables import Table
 
@@ -26,30 +25,27 @@ def value_sensitivities(valuation: Valuation) -> None:
     effects: list[Sensitivity] = []
     if settings := if_due(valuation, risk.sensitivities):
         stresses = [Stress(), *map(Stress, settings.overlays.values())]
-        groups = [at_risk(valuation, risk, group) for group in read_groups(valuation)]
+        groups = read_valued_groups(valuation, risk)
         groups = stressed(
             valuation, groups, lambda g, _: [s for s in stresses if can_take(g, s.overlay)]
         )
-        held = read_liabilities(valuation, groups)
-        before = {g.name: _remeasure(valuation, g, held[g.name], Overlay()) for g in groups}
+        before = {g.name: _remeasure(valuation, g, Overlay()) for g in groups}
         for name, overlay in settings.overlays.items():
             for group in groups:
                 after = before[group.name] if can_take(group, overlay) else None
                 if after and rules.is_moved_by(group, overlay):
-                    after = _remeasure(valuation, group, held[group.name], overlay)
+                    after = _remeasure(valuation, group, overlay)
                 effects += rules.sensitivities(name, overlay, group, before[group.name], after)
     valuation.write(SENSITIVITIES, effects)
 
 
-def _remeasure(
-    valuation: Valuation, today: GroupAtRisk, held: Liability, overlay: Overlay
-) -> dict[str, Remeasured]:
+def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> Remeasured:
     valuation = through(overlay, valuation)
     group = rules.under_overlay(
         today, overlay, valuation.bases.discount(today.name, valuation.date)
     )
     if group.profit_carriers:
-        return rules.remeasure(today, group, held, overlay, None)
+        return rules.remeasure(today, group, overlay, None)
     business: Schemes | Accounts | None = None
     if isinstance(group.terms, GroupRisk):
         business = read_schemes(valuation, group)
@@ -59,5 +55,5 @@ def _remeasure(
     scenarios = (
         None if isinstance(business, Accounts) else read_guarantee_scenarios(valuation, group)
     )
-    settled = rules.settle(group, held, overlay, business, scenarios)
-    return rules.remeasure(today, group, held, overlay, settled)
+    settled = rules.settle(group, overlay, business, scenarios)
+    return rules.remeasure(today, group, overlay, settled)

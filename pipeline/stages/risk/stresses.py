@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
 from itertools import chain, groupby
+from typing import TypeVar
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
@@ -25,8 +26,7 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.workers import in_order
 from pipeline.stages.projection.projection_bases import projection_basis, read_projector
 
-Groups = list[GroupAtRisk]
-StressesOf = Callable[[GroupAtRisk, Product], list[Stress]]
+Group = TypeVar("Group", bound=GroupAtRisk)
 Key = tuple[str, Stress]
 """A product and a stress."""
 
@@ -59,7 +59,9 @@ def through(overlay: Overlay, valuation: Valuation) -> Valuation:
     return _OverlaidValuation(office, day, store, beneath=valuation.bases, overlay=overlay)
 
 
-def stressed(valuation: Valuation, groups: Groups, stresses_of: StressesOf) -> Groups:
+def stressed(
+    valuation: Valuation, groups: list[Group], stresses_of: Callable[[Group, Product], list[Stress]]
+) -> list[Group]:
     """The groups, with their policies and claims in payment under each product's stresses."""
     known: dict[Key, Run] = valuation.store.remembered("cash_flows", Stress, dict)
     wanted = {name: stresses_of(g, terms) for g in groups for name, terms in g.products.items()}
@@ -72,7 +74,7 @@ def stressed(valuation: Valuation, groups: Groups, stresses_of: StressesOf) -> G
                 totals[key] += run
     known |= totals
 
-    def under_stresses(group: GroupAtRisk) -> GroupAtRisk:
+    def under_stresses(group: Group) -> Group:
         runs = {
             (name, stress): known.setdefault((name, stress), best_estimate)
             for name, best_estimate in group.in_force.items()

@@ -4,23 +4,17 @@ from functools import partial
 
 import numpy as np
 
+from pipeline.actuarial.risk import market
 from pipeline.actuarial.risk.capital import capital_stresses
-from pipeline.actuarial.risk.embedded import InForceValue, in_force_value, new_business_profits
+from pipeline.actuarial.risk.embedded import InForceValue, in_force_value
 from pipeline.actuarial.risk.margins import ProfitYear, profit_emergence
-from pipeline.actuarial.risk.market import (
-    MarketComponent,
-    MarketLiability,
-    MarketReserves,
-    market_valuation,
-)
 from pipeline.actuarial.risk.overlays import MATCHED
 from pipeline.actuarial.risk.quantile import STEPS
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.cash_flow_tables import cell_flows
-from pipeline.stages.projection.groups import read_groups
-from pipeline.stages.risk.groups import at_risk, if_due, read_groups_at_risk, read_liabilities
+from pipeline.stages.risk.groups import if_due, read_valued_groups
 from pipeline.stages.risk.margins import RUN_OFF, MarginRunOff
 from pipeline.stages.risk.stresses import stressed
 from pipeline.warehouse.records import MONEY
@@ -32,15 +26,17 @@ EMERGENCE = Table.of(
 MARKET_VALUES = Table.of(
     "market_values",
     "The market value of each liability, beside Margin on Services.",
-    MarketLiability,
+    market.MarketLiability,
 )
 MARKET_COMPONENTS = Table.of(
     "market_value_components",
     "Each cash flow component, at its own discount rate.",
-    MarketComponent,
+    market.MarketComponent,
 )
 MARKET_RESERVES = Table.of(
-    "market_reserves", "Fluctuation and mismatch reserves, and their geared return.", MarketReserves
+    "market_reserves",
+    "Fluctuation and mismatch reserves, and their geared return.",
+    market.MarketReserves,
 )
 IN_FORCE = Table.of(
     "in_force_values", "Each group's value of in-force, capital and new business.", InForceValue
@@ -55,11 +51,10 @@ NET_ASSETS = Table.of(
 def project_profits(valuation: Valuation) -> None:
     years = []
     if margins := valuation.store.records(MarginRunOff, RUN_OFF.name):
-        groups = read_groups_at_risk(valuation, read_risk_settings(valuation.office))
-        by_name, held = {group.name: group for group in groups}, read_liabilities(valuation, groups)
+        groups = read_valued_groups(valuation, read_risk_settings(valuation.office))
         for margin in margins:
-            name, amounts = margin.product_group, np.array(margin.amounts)
-            years += profit_emergence(by_name[name], held[name], margin.method, amounts)
+            (group,) = (each for each in groups if each.name == margin.product_group)
+            years += profit_emergence(group, margin.method, np.array(margin.amounts))
     valuation.write(EMERGENCE, years)
 
 
@@ -67,10 +62,9 @@ def value_at_market(valuation: Valuation) -> None:
     risk = read_risk_settings(valuation.office)
     values = []
     if settings := if_due(valuation, risk.market_value):
-        groups = read_groups_at_risk(valuation, risk)
+        groups = read_valued_groups(valuation, risk)
         groups = stressed(valuation, groups, lambda *_: [STEPS["claims"], MATCHED])
-        held = read_liabilities(valuation, groups)
-        values = [market_valuation(group, held[group.name], settings) for group in groups]
+        values = [market.market_valuation(group, settings) for group in groups]
     valuation.write(MARKET_VALUES, [side for sides, _, _ in values for side in sides])
     valuation.write(MARKET_COMPONENTS, [part for _, parts, _ in values for part in parts])
     valuation.write(MARKET_RESERVES, [reserves for _, _, reserves in values])
@@ -80,18 +74,15 @@ def value_in_force(valuation: Valuation) -> None:
     risk = read_risk_settings(valuation.office)
     values, adjustments = [], []
     if settings := if_due(valuation, risk.embedded_value):
-        groups = [at_risk(valuation, risk, group) for group in read_groups(valuation)]
+        groups = read_valued_groups(valuation, risk)
         if capital := risk.cost_of_capital if settings.capital_allowance == "deduction" else None:
             groups = stressed(valuation, groups, partial(capital_stresses, settings=capital))
-        held = read_liabilities(valuation, groups)
         schemes = {
             name: cell_flows(valuation.store, "commencement", [name])
             for name, terms in valuation.office.settings.products.items()
             if isinstance(terms, GroupRisk) and terms.profit_share
         }
-        for group in groups:
-            new_profits = new_business_profits(group, held[group.name].bonus_bases, schemes)
-            values.append(in_force_value(group, held[group.name], new_profits, settings, capital))
+        values = [in_force_value(group, schemes, settings, capital) for group in groups]
         adjustments = [{"fund": fund, "amount": x} for fund, x in settings.adjustments.items()]
     valuation.write(IN_FORCE, values)
     valuation.write(NET_ASSETS, adjustments)
