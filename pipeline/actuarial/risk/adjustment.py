@@ -1,6 +1,6 @@
 """The AASB 17 risk adjustment, on the cash flows inside the contract boundary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +37,7 @@ RunningOff = tuple[Adjustment, Floats]
 
 
 def measured_adjustments(
-    groups: Sequence[GroupAtRisk], quantile: Quantile, capital: CostOfCapital | None
+    groups: list[GroupAtRisk], quantile: Quantile, capital: CostOfCapital | None
 ) -> Iterator[RunningOff]:
     """The cost of economic `capital` if that is given, or else the quantile margin."""
 
@@ -62,7 +62,7 @@ def measured_adjustments(
             yield _as_rate(each.group, side, each.part, method, held, levels[measured])
 
 
-def stated_adjustments(groups: Sequence[GroupAtRisk], usual: float | None) -> Iterator[RunningOff]:
+def stated_adjustments(groups: list[GroupAtRisk], usual: float | None) -> Iterator[RunningOff]:
     """Supplied cash flows cannot be stressed, so their cover takes a stated rate on its driver."""
     for group in (each for each in groups if each.is_supplied):
         rate = usual if group.overrides.supplied_rate is None else group.overrides.supplied_rate

@@ -3,7 +3,6 @@
 Each vector is at the start of years 0, 1, ..., and each capital is held over the BEL.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +11,7 @@ from pipeline.actuarial.cash_flows import BENEFITS, OUTGO, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE
 from pipeline.actuarial.risk.groups import GroupAtRisk, Part, Run, Scope
-from pipeline.actuarial.risk.overlays import YET_TO_COMMENCE, Overlay, Stress
+from pipeline.actuarial.risk.overlays import YET_TO_COMMENCE, Stress
 from pipeline.actuarial.risk.run_off import YEARS, between_years, in_proportion, run_off
 from pipeline.actuarial.risk.settings import CostOfCapital
 from pipeline.actuarial.tables import Floats
@@ -28,7 +27,7 @@ class Layer:
     capital: Floats
 
 
-def cost_of_capital(layers: Sequence[Layer], risk_free: Curve, charged: str) -> Floats:
+def cost_of_capital(layers: list[Layer], risk_free: Curve, charged: str) -> Floats:
     """The margin at the start of each year: the risk-free value of rate x capital from then on."""
     costs = np.sum([layer.rate * layer.capital for layer in layers], axis=0)
     years = np.arange(len(costs))
@@ -82,7 +81,11 @@ def economic_capital(
 ) -> Floats:
     """The liability under the stress, less the BEL, and never below nil."""
     if part == "incurred_claims":
-        return _for_incurred_claims(group, group.overrides.stress or settings.stress, side)
+        # Today's, running off with the reserves. A scheme's profit share takes some of it.
+        overlay, reserves = group.overrides.stress or settings.stress, group.reserves_by_year(side)
+        today = group.reserves_under(overlay, side) - reserves[0]
+        today += group.reserves.extra_refunds(overlay, group.risk_free)
+        return in_proportion(max(today, 0.0), reserves)
     outgo, total = OUTGO_BY_SIDE[side], np.zeros(YEARS)
     for name, expected in group.in_force.items():
         stressed = _exact(group, name, _by_year(group, settings), outgo, scope)
@@ -98,14 +101,6 @@ def _exact(
     """The value under each stress, at the year in which it starts."""
     runs = {stress.from_year: group.stressed[product, stress] for stress in stresses}
     return {year: group.by_year(run, which, scope)[year] for year, run in runs.items()}
-
-
-def _for_incurred_claims(group: GroupAtRisk, overlay: Overlay, side: str) -> Floats:
-    """Today's, running off with the reserves. A scheme's profit share takes some of it."""
-    expected = group.reserves_by_year(side)
-    stressed = group.reserves.under(overlay).value(OUTGO_BY_SIDE[side], group.risk_free)
-    today = stressed - expected[0] + group.reserves.extra_refunds(overlay, group.risk_free)
-    return in_proportion(max(today, 0.0), expected)
 
 
 def _termination_value(group: GroupAtRisk, settings: CostOfCapital, side: str) -> Floats:

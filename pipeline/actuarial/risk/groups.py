@@ -15,7 +15,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.risk.distributions import ClaimSizes, Simulated
 from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
-from pipeline.actuarial.risk.overlays import Stress
+from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.run_off import run_off
 from pipeline.actuarial.risk.settings import GroupRiskSettings
@@ -103,6 +103,9 @@ class GroupAtRisk(Group):
     def by_year(self, run: Run, which: Signs, scope: Scope = "whole") -> Floats:
         """The value at the start of each year from 0."""
         return run_off(self.counted(run, scope), which, self.curve())[::12]
+
+    def reserves_under(self, overlay: Overlay, side: str) -> float:
+        return self.reserves.under(overlay).value(OUTGO_BY_SIDE[side], self.risk_free)
 
     def reserves_by_year(self, side: str) -> Floats:
         return run_off(self.reserves.best_estimate, OUTGO_BY_SIDE[side], self.risk_free)[::12]

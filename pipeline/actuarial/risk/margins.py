@@ -1,21 +1,17 @@
 """The risk margins by cost of capital and by quantile, over each policy's whole term."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pipeline.actuarial.money import Cents
+from pipeline.actuarial.risk import quantile
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers, cost_of_capital
 from pipeline.actuarial.risk.embedded import in_force_profits
 from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, ValuedGroup, published
-from pipeline.actuarial.risk.quantile import (
-    PartAtRisk,
-    confidence_in,
-    random_claims,
-    uncushioned_ibnr,
-)
+from pipeline.actuarial.risk.quantile import PartAtRisk, confidence_in
 from pipeline.actuarial.risk.run_off import in_proportion, releases
 from pipeline.actuarial.risk.settings import CostOfCapital, Quantile
 from pipeline.actuarial.tables import Floats
@@ -105,7 +101,7 @@ def by_cost_of_capital(
     return GroupMargin(group, "cost_of_capital", amount, amount, None, net), years
 
 
-def by_quantile(group: GroupAtRisk, parts: Sequence[PartAtRisk], settings: Quantile) -> GroupMargin:
+def by_quantile(group: GroupAtRisk, parts: list[PartAtRisk], settings: Quantile) -> GroupMargin:
     """The margin for cover runs off with the group's driver, and the rest with its reserves."""
     amount, undiversified, tail = (dict.fromkeys(_SIDES, 0.0) for _ in range(3))
     run_offs = []
@@ -122,26 +118,19 @@ def by_quantile(group: GroupAtRisk, parts: Sequence[PartAtRisk], settings: Quant
     return GroupMargin(group, "quantile", amount, undiversified, tail, np.sum(run_offs, axis=0))
 
 
-def published_margins(
-    margin: GroupMargin, parts: Sequence[PartAtRisk]
-) -> Iterator[GroupRiskMargin]:
+def published_margins(margin: GroupMargin, parts: list[PartAtRisk]) -> Iterator[GroupRiskMargin]:
     """Gross and reinsured. The reinsured side has the confidence level of the net margin."""
     group = margin.group
     for side, measured in group.sides.items():
-        figures = RiskMargin(
-            side,
-            margin.method,
-            published(margin.amount, side),
-            published(margin.undiversified, side),
-            published(margin.tail, side) if margin.tail else None,
-            confidence_in(margin.amount[measured], _of(group, parts), measured),
-        )
+        amount = published(margin.amount, side)
+        undiversified = published(margin.undiversified, side)
+        tail = published(margin.tail, side) if margin.tail else None
+        level = confidence_in(margin.amount[measured], _of(group, parts), measured)
+        figures = RiskMargin(side, margin.method, amount, undiversified, tail, level)
         yield GroupRiskMargin(group.key, figures)
 
 
-def office_margins(
-    margins: Sequence[GroupMargin], parts: Sequence[PartAtRisk]
-) -> Iterator[RiskMargin]:
+def office_margins(margins: list[GroupMargin], parts: list[PartAtRisk]) -> Iterator[RiskMargin]:
     """Gross and net, by each method."""
     for method in sorted({margin.method for margin in margins}):
         chosen = [margin for margin in margins if margin.method == method]
@@ -162,15 +151,14 @@ def quantile_components(parts: list[PartAtRisk], settings: Quantile) -> Iterator
         for name, risk in each.by_side[side].sources.items():
             approximated = simulated = uncushioned = None
             if name == "volatility":
-                claims = random_claims(group, settings, side, "whole")
+                claims = quantile.random_claims(group, settings, side, "whole")
                 approximated = claims.normal_power().margin(level)
                 simulated = group.simulated_claims[side].margin(level)
-            if name == "ibnr" and (ibnr := uncushioned_ibnr(group, settings, side)):
+            if name == "ibnr" and (ibnr := quantile.uncushioned_ibnr(group, settings, side)):
                 uncushioned = ibnr.margin(level)
-            own = (risk.deviation, risk.margin(level), risk.tail(settings.tail))
-            yield QuantileComponent(
-                group.key, side, each.part, name, *own, approximated, simulated, uncushioned
-            )
+            figures = (risk.deviation, risk.margin(level), risk.tail(settings.tail))
+            others = (approximated, simulated, uncushioned)
+            yield QuantileComponent(group.key, side, each.part, name, *figures, *others)
 
 
 def profit_emergence(group: ValuedGroup, method: str, risk_margin: Floats) -> list[ProfitYear]:
@@ -182,7 +170,7 @@ def profit_emergence(group: ValuedGroup, method: str, risk_margin: Floats) -> li
     return [ProfitYear(group.key, method, *year) for year in years]
 
 
-def _of(group: GroupAtRisk, parts: Sequence[PartAtRisk]) -> list[PartAtRisk]:
+def _of(group: GroupAtRisk, parts: list[PartAtRisk]) -> list[PartAtRisk]:
     return [each for each in parts if each.group.name == group.name]
 
 

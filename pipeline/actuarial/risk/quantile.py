@@ -1,6 +1,6 @@
 """The quantile margin: each group's sources of risk, and their diversification."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from zlib import crc32
@@ -58,45 +58,36 @@ def quantile_stresses(settings: Quantile) -> list[Stress]:
     return [*steps, Stress(_DOUBLED_EXPENSES, only_reserves=True)]
 
 
-def parts_at_risk(
-    groups: Sequence[GroupAtRisk], settings: Quantile, scope: Scope
-) -> list[PartAtRisk]:
+def parts_at_risk(groups: list[GroupAtRisk], settings: Quantile, scope: Scope) -> list[PartAtRisk]:
     """Diversification is shared out on the gross margins, and the net ones keep the same shares."""
-    parts = [
-        (group, part, {s: _risks(group, settings, part, s, scope) for s in group.sides.values()})
-        for group in groups
-        for part in _parts(group)
-    ]
+    parts: list[tuple[GroupAtRisk, Part, dict[str, Risks]]] = []
+    for group in groups:
+        sides = group.sides.values()
+        if not group.is_supplied:
+            risks = {side: _of_cover(group, settings, side, scope) for side in sides}
+            parts.append((group, "remaining_coverage", risks))
+        if group.reserves.payments:
+            risks = {side: _of_incurred_claims(group, settings, side) for side in sides}
+            parts.append((group, "incurred_claims", risks))
     margins = np.array([by_side["gross"].held(settings.sufficiency) for *_, by_side in parts])
     correlations = settings.correlations.of_groups([group.name for group, *_ in parts])
     shares = kept_shares(margins, correlations)
     return [PartAtRisk(*part, float(kept)) for part, kept in zip(parts, shares, strict=True)]
 
 
-def confidence_in(amount: float, parts: Sequence[PartAtRisk], side: str) -> float | None:
+def confidence_in(amount: float, parts: list[PartAtRisk], side: str) -> float | None:
     """The sufficiency at which these parts' diversified margins come to `amount`."""
     return confidence_level(
         amount, lambda level: sum(each.kept * each.risks(side).margin(level) for each in parts)
     )
 
 
-def _parts(group: GroupAtRisk) -> list[Part]:
-    cover: list[Part] = [] if group.is_supplied else ["remaining_coverage"]
-    return [*cover, "incurred_claims"] if group.reserves.payments else cover
-
-
-def _risks(group: GroupAtRisk, settings: Quantile, part: Part, side: str, scope: Scope) -> Risks:
-    if part == "remaining_coverage":
-        sources = _of_cover(group, settings, side, scope)
-    else:
-        sources = _of_incurred_claims(group, settings, side)
+def _correlated(sources: dict[str, Distribution], settings: Quantile) -> Risks:
     live = {name: source for name, source in sources.items() if source.deviation >= _NOISE}
     return Risks(live, settings.correlations.of_risks([*live]), settings.half_deviation_floor)
 
 
-def _of_cover(
-    group: GroupAtRisk, settings: Quantile, side: str, scope: Scope
-) -> dict[str, Distribution]:
+def _of_cover(group: GroupAtRisk, settings: Quantile, side: str, scope: Scope) -> Risks:
     overrides = group.overrides
     trend = settings.trend if overrides.trend_margin is None else overrides.trend_margin
     claims = exposure(group, "claims", side, scope)
@@ -111,7 +102,7 @@ def _of_cover(
     sources["expenses"] = NormalPower(expenses * settings.expense_variation)
     for rates, variation in settings.uncertain_rates.items():
         sources[rates] = NormalPower(abs(exposure(group, rates, side, scope)) * variation)
-    return sources
+    return _correlated(sources, settings)
 
 
 def exposure(group: GroupAtRisk, rates: str, side: str, scope: Scope) -> float:
@@ -176,24 +167,19 @@ def _chance(group: GroupAtRisk, settings: Quantile) -> np.random.Generator:
     return np.random.default_rng([settings.seed, crc32(group.name.encode())])
 
 
-def _of_incurred_claims(
-    group: GroupAtRisk, settings: Quantile, side: str
-) -> dict[str, Distribution]:
-    def change(overlay: Overlay) -> float:
-        outgo, reserves = OUTGO_BY_SIDE[side], group.reserves
-        expected = reserves.best_estimate.value(outgo, group.risk_free)
-        return abs(reserves.under(overlay).value(outgo, group.risk_free) - expected)
-
+def _of_incurred_claims(group: GroupAtRisk, settings: Quantile, side: str) -> Risks:
+    expected = group.reserves_under(Overlay(), side)
+    expenses = abs(group.reserves_under(_DOUBLED_EXPENSES, side) - expected)
     sources: dict[str, Distribution] = {
-        "expenses": NormalPower(change(_DOUBLED_EXPENSES) * settings.expense_variation),
+        "expenses": NormalPower(expenses * settings.expense_variation),
         "admission": _admission(group, side),
     }
     if settings.termination_variation:
-        to_rates = change(STEPS["terminations"].overlay) / STEP
+        to_rates = abs(group.reserves_under(STEPS["terminations"].overlay, side) - expected) / STEP
         sources["terminations"] = NormalPower(to_rates * settings.termination_variation)
     if ibnr := uncushioned_ibnr(group, settings, side):
         sources["ibnr"] = _cushioned(ibnr, group, settings)
-    return sources
+    return _correlated(sources, settings)
 
 
 def _admission(group: GroupAtRisk, side: str) -> NormalPower:

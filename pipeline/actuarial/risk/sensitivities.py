@@ -65,7 +65,7 @@ def remeasure(
     """Gross and net. Claims reserves stand outside the margin reset, so they go to profit."""
     by_side = {}
     for side in group.sides.values():
-        reserves, impairment = _reserves(group, overlay, side), 0.0
+        reserves, impairment = group.reserves_under(overlay, side), 0.0
         if side == "net" and (impaired := group.liability("net", "impairment")):
             # It keeps its proportion of the recoveries.
             impairment = impaired * _recoveries(group, overlay) / _recoveries(today, Overlay())
@@ -95,13 +95,9 @@ def sensitivities(
         yield Sensitivity(name, group.key, side, bel, liability, profit, profit * share, note)
 
 
-def _reserves(group: ValuedGroup, overlay: Overlay, side: str) -> float:
-    return group.reserves.under(overlay).value(OUTGO_BY_SIDE[side], group.risk_free)
-
-
 def _recoveries(group: ValuedGroup, overlay: Overlay) -> float:
     future = group.best_estimate.whole.value("reinsurance_recoveries", group.curve())
-    return future + _reserves(group, overlay, "gross") - _reserves(group, overlay, "net")
+    return future + group.reserves_under(overlay, "gross") - group.reserves_under(overlay, "net")
 
 
 def _after_reset(today: ValuedGroup, group: ValuedGroup, side: str) -> float:

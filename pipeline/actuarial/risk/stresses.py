@@ -1,6 +1,6 @@
 """Projecting a product's policies under stresses, and the sizes of their claims."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,17 +31,15 @@ def stressed_basis(
     assumed = stress.overlay.on(base.assumed, isinstance(terms, Annuity))
     if stress.all_lapse:
         assumed = assumed.model_copy(update={"lapses": Decrement(rates=(1.0,))})
-    stressed = replace(base, assumed=assumed)
-    if isinstance(terms, Account):
-        stressed = replace(
-            stressed, discount=group.matching_yield() if stress.is_matched else curve
-        )
+    earns = group.matching_yield() if stress.is_matched else curve
+    discount = earns if isinstance(terms, Account) else base.discount
+    stressed = replace(base, assumed=assumed, discount=discount)
     if months >= group.in_force[product].whole.months or are_alike(stressed, base):
         return None
     return replace(stressed, first_period=base.assumed, first_months=months) if months else stressed
 
 
-def project_batch(projector: Projector, book: Book, stresses: Sequence[Stress]) -> list[Run]:
+def project_batch(projector: Projector, book: Book, stresses: list[Stress]) -> list[Run]:
     """A run for each of the projector's bases, which are those of `stresses`."""
     if any(stress.only_future for stress in stresses):
         book = book.take(np.flatnonzero(book.duration + book.is_part_month <= 0))
@@ -56,9 +54,8 @@ def project_batch(projector: Projector, book: Book, stresses: Sequence[Stress]) 
             for side in range(2)
         )
         sizes = _claim_sizes(book, result.values, projector) if place in sized else {}
-        runs.append(
-            Run(inside, outside if any(map(np.any, outside.flows.values())) else NO_FLOWS, sizes)
-        )
+        has_outside = any(map(np.any, outside.flows.values()))
+        runs.append(Run(inside, outside if has_outside else NO_FLOWS, sizes))
     return runs
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from pipeline.office.risk_settings import risk_file
 from pipeline.stages.engine.stage import Stage
-from pipeline.stages.risk import margins, measures, sensitivities, values
+from pipeline.stages.risk import margins, measures, values
 from pipeline.stages.risk.groups import RISK_READS, VALUED_READS
 from pipeline.warehouse.tables import Table
 
@@ -18,9 +18,9 @@ STAGES = (
         margins.value_risk_adjustments,
     ),
     _stage(
-        [sensitivities.SENSITIVITIES],
+        [values.SENSITIVITIES],
         (*VALUED_READS, "projection/account_balances"),
-        sensitivities.value_sensitivities,
+        values.value_sensitivities,
     ),
     _stage(
         [margins.MARGINS, margins.TOTALS, margins.COMPONENTS, margins.CAPITAL, margins.RUN_OFF],

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain, groupby
 from typing import TypeVar
 
@@ -43,20 +43,11 @@ class _OverlaidBases(Bases):
         return super().curve(discount, day).adjusted(self.overlay.interest)
 
 
-@dataclass(frozen=True, kw_only=True)
-class _OverlaidValuation(Valuation):
-    beneath: Bases
-    overlay: Overlay
-
-    @cached_property
-    def bases(self) -> Bases:
-        return _OverlaidBases(**vars(self.beneath), overlay=self.overlay)
-
-
 def through(overlay: Overlay, valuation: Valuation) -> Valuation:
     """The same data, to be read with an overlay on its bases."""
-    office, day, store = valuation.office, valuation.date, valuation.store
-    return _OverlaidValuation(office, day, store, beneath=valuation.bases, overlay=overlay)
+    seen = replace(valuation)
+    object.__setattr__(seen, "bases", _OverlaidBases(**vars(valuation.bases), overlay=overlay))
+    return seen
 
 
 def stressed(
@@ -83,9 +74,8 @@ def stressed(
         overlays = (stress.overlay for name in group.products for stress in wanted[name])
         multiples = {o.terminations for o in overlays if group.reserves.moves_claims_in_payment(o)}
         in_payment = {multiple: _in_payment(valuation, group, multiple) for multiple in multiples}
-        return replace(
-            group, stressed=runs, reserves=replace(group.reserves, in_payment=in_payment)
-        )
+        reserves = replace(group.reserves, in_payment=in_payment)
+        return replace(group, stressed=runs, reserves=reserves)
 
     return [under_stresses(group) for group in groups]
 

@@ -1,22 +1,28 @@
-"""Values what stands beside the published liability: exit, market and embedded value."""
+"""What starts from the published liability: sensitivities, and exit, market and embedded value."""
 
 from functools import partial
 
 import numpy as np
 
 from pipeline.actuarial.risk import market
+from pipeline.actuarial.risk import sensitivities as rules
 from pipeline.actuarial.risk.capital import capital_stresses
 from pipeline.actuarial.risk.embedded import InForceValue, in_force_value
+from pipeline.actuarial.risk.groups import ValuedGroup
 from pipeline.actuarial.risk.margins import ProfitYear, profit_emergence
-from pipeline.actuarial.risk.overlays import MATCHED
+from pipeline.actuarial.risk.overlays import MATCHED, Overlay, Stress
 from pipeline.actuarial.risk.quantile import STEPS
-from pipeline.actuarial.terms import GroupRisk
+from pipeline.actuarial.risk.sensitivities import Sensitivity, can_take
+from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
+from pipeline.stages.participating.bonuses import read_participating_accounts
 from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.risk.groups import if_due, read_valued_groups
 from pipeline.stages.risk.margins import RUN_OFF, MarginRunOff
-from pipeline.stages.risk.stresses import stressed
+from pipeline.stages.risk.stresses import stressed, through
 from pipeline.warehouse.records import MONEY
 from pipeline.warehouse.tables import Table
 
@@ -46,6 +52,41 @@ NET_ASSETS = Table.of(
     "The office's adjustments of net assets to market value.",
     {"fund": "varchar", "amount": MONEY},
 )
+SENSITIVITIES = Table.of(
+    "sensitivities", "What each overlay does to the BEL, the liability and profit.", Sensitivity
+)
+
+
+def value_sensitivities(valuation: Valuation) -> None:
+    risk = read_risk_settings(valuation.office)
+    effects: list[Sensitivity] = []
+    if settings := if_due(valuation, risk.sensitivities):
+        stresses = [Stress(), *map(Stress, settings.overlays.values())]
+        groups = read_valued_groups(valuation, risk)
+        groups = stressed(
+            valuation, groups, lambda g, _: [s for s in stresses if can_take(g, s.overlay)]
+        )
+        before = {g.name: _remeasure(valuation, g, Overlay()) for g in groups}
+        for name, overlay in settings.overlays.items():
+            for group in groups:
+                after = before[group.name] if can_take(group, overlay) else None
+                if after and rules.is_moved_by(group, overlay):
+                    after = _remeasure(valuation, group, overlay)
+                effects += rules.sensitivities(name, overlay, group, before[group.name], after)
+    valuation.write(SENSITIVITIES, effects)
+
+
+def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> rules.Remeasured:
+    seen = through(overlay, valuation)
+    group = rules.under_overlay(today, overlay, seen.bases.discount(today.name, seen.date))
+    settled = None
+    if isinstance(group.terms, Account):
+        read = read_participating_accounts if group.is_participating else read_accounts
+        settled = rules.settle(group, overlay, read(seen, group), None)
+    elif not group.profit_carriers:
+        schemes = None if group.is_participating else read_schemes(seen, group)
+        settled = rules.settle(group, overlay, schemes, read_guarantee_scenarios(seen, group))
+    return rules.remeasure(today, group, overlay, settled)
 
 
 def project_profits(valuation: Valuation) -> None:
