@@ -30,28 +30,19 @@ net_assets as (
     group by fund
 ),
 
-in_force as (
-    select
-        fund,
-        sum(value_of_in_force) as value_of_in_force,
-        sum(cost_of_capital) as cost_of_capital,
-        sum(value_of_new_business) as value_of_new_business
-    from in_force_values
-    group by fund
-),
-
 parts as (
     select
         funds.fund,
         net_assets.amount as net_assets,
         if(net_assets.amount is null, null, coalesce(adjustments.amount, 0)) as adjusted_by,
-        coalesce(in_force.value_of_in_force, 0) as value_of_in_force,
-        coalesce(in_force.cost_of_capital, 0) as cost_of_capital,
-        coalesce(in_force.value_of_new_business, 0) as value_of_new_business
+        coalesce(sum(in_force.value_of_in_force), 0) as value_of_in_force,
+        coalesce(sum(in_force.cost_of_capital), 0) as cost_of_capital,
+        coalesce(sum(in_force.value_of_new_business), 0) as value_of_new_business
     from funds
     left join net_assets on funds.fund = net_assets.fund
     left join net_asset_adjustments as adjustments on funds.fund = adjustments.fund
-    left join in_force on funds.fund = in_force.fund
+    left join in_force_values as in_force on funds.fund = in_force.fund
+    group by funds.fund, net_assets.amount, adjustments.amount
 ),
 
 items as (

@@ -136,7 +136,7 @@ class Portfolio:
         self, flows: CashFlows, side: Side, risk_rate: float, default_rate: float = 0.0
     ) -> Estimate:
         """`default_rate` applies only to reinsurance. What an account pays is never a claim."""
-        risk = risk_rate * flows.vector(driver(self.group.method, self.group.products, side))
+        risk = risk_rate * flows.vector(driver(self.group, side))
         units = flows.vector(self.settings.coverage_units)
         if side == "reinsured":
             return Estimate.of(

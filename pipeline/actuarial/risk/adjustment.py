@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.actuarial.cash_flows import Signs
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import Layer, cost_of_capital, economic_capital
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Part, published
 from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED
 from pipeline.actuarial.risk.quantile import PartAtRisk, confidence_in, parts_at_risk
@@ -87,6 +88,6 @@ def _as_rate(
 def _driver(group: GroupAtRisk, part: Part, side: str) -> Floats:
     """Its value at each month, before any tax relief."""
     if part == "remaining_coverage":
-        return run_off(group.best_estimate.inside, group.driver(side), group.curve())
+        return run_off(group.best_estimate.inside, driver(group, side), group.curve())
     payments: Signs = {"claims": 1} if side == "gross" else {"reinsurance_recoveries": 1}
     return run_off(group.reserves.best_estimate, payments, group.risk_free)

@@ -11,6 +11,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.margins import NET_OUTGO, margins_at_commencement
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
 from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
@@ -88,8 +89,8 @@ def _required_capital(group: ValuedGroup, capital: CostOfCapital, profits: Profi
 
 
 def _new_business_share(group: ValuedGroup) -> float:
-    new = group.flows.new("best_estimate").value(group.driver(), group.curve())
-    whole = group.value(group.driver())
+    new = group.flows.new("best_estimate").value(driver(group), group.curve())
+    whole = group.value(driver(group))
     return new / whole if whole else 0.0
 
 

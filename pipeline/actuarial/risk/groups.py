@@ -14,7 +14,7 @@ from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.risk.distributions import ClaimSizes, Simulated
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.run_off import run_off
@@ -113,9 +113,6 @@ class GroupAtRisk(Group):
     def matching_yield(self, premium: float = 0.0) -> Curve:
         """The yield of the matching portfolio, which owes nothing to the assets held."""
         return self.risk_free.adjusted(premium, self.policy_tax_rate)
-
-    def driver(self, side: str = "gross") -> Signs:
-        return driver(self.method, self.products, side)
 
 
 def published(amounts: Mapping[str, float], side: str) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk import quantile
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers, cost_of_capital
+from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.embedded import in_force_profits
 from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, ValuedGroup, published
 from pipeline.actuarial.risk.quantile import PartAtRisk, confidence_in
@@ -111,7 +112,7 @@ def by_quantile(group: GroupAtRisk, parts: list[PartAtRisk], settings: Quantile)
             undiversified[side] += each.risks(side).held(settings.sufficiency)
             tail[side] += each.kept * each.risks(side).tail(settings.tail)
         if each.part == "remaining_coverage":
-            pattern = group.by_year(group.best_estimate, group.driver())
+            pattern = group.by_year(group.best_estimate, driver(group))
         else:
             pattern = group.reserves_by_year("gross")
         run_offs.append(in_proportion(each.margin("net", settings.sufficiency), pattern))

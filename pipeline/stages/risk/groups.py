@@ -1,7 +1,6 @@
 """Reads each product group's best estimate, claims reserves and published liability."""
 
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.settings import RiskSettings, Scheduled
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import GroupRisk
+from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.participating.bonus_bases import read_bonus_bases
@@ -22,7 +22,6 @@ from pipeline.stages.projection.groups import GROUP_READS, read_group, read_grou
 from pipeline.warehouse.records import from_row
 from pipeline.warehouse.store import Store
 
-Section = TypeVar("Section", bound=Scheduled)
 RISK_READS = (
     *("cash_flows", "group_cash_flows", "opening_position", "model_points", "scheme_years"),
     *("reserve_cash_flows", "ibnr_totals", "claims_reserves", "risk/reported_claims"),
@@ -33,21 +32,24 @@ _LIABILITY = ("liability_components", "profit_margins", "margin_resets", "vsa", 
 VALUED_READS = (*RISK_READS, *GROUP_READS, *_LIABILITY)
 
 
-def if_due(valuation: Valuation, settings: Section | None) -> Section | None:
-    """A section of risk.yaml, if it runs at this date."""
-    year_end_month = valuation.office.settings.year_end_month
-    return settings if settings and settings.is_due(valuation.date, year_end_month) else None
+def sections_due(valuation: Valuation) -> RiskSettings:
+    """risk.yaml, without the measures that do not run at this date."""
+    risk = read_risk_settings(valuation.office)
+    when = (valuation.date, valuation.office.settings.year_end_month)
+    idle = (name for name, each in risk if isinstance(each, Scheduled) and not each.is_due(*when))
+    return risk.model_copy(update=dict.fromkeys(idle))
 
 
-def read_groups_at_risk(valuation: Valuation, risk: RiskSettings) -> list[GroupAtRisk]:
+def read_groups_at_risk(valuation: Valuation) -> list[GroupAtRisk]:
     """In order of name, without the year's actual cash, which no risk margin depends on."""
+    risk = read_risk_settings(valuation.office)
     names = sorted(valuation.office.settings.product_groups)
     return [_at_risk(valuation, risk, read_group(valuation, name, ActualYear())) for name in names]
 
 
-def read_valued_groups(valuation: Valuation, risk: RiskSettings) -> list[ValuedGroup]:
-    store, groups = valuation.store, []
-    tables = [store.rows(name) for name in _LIABILITY]
+def read_valued_groups(valuation: Valuation) -> list[ValuedGroup]:
+    risk, groups = read_risk_settings(valuation.office), []
+    tables = [valuation.store.rows(name) for name in _LIABILITY]
     for group in read_groups(valuation):
         components, margins, resets, vsa, bonuses = (
             [row for row in rows if row["product_group"] == group.name] for rows in tables

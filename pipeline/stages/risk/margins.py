@@ -20,7 +20,7 @@ from pipeline.office.risk_settings import read_risk_settings, risk_file
 from pipeline.office.yaml_files import blaming
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.workers import results
-from pipeline.stages.risk.groups import if_due, read_groups_at_risk
+from pipeline.stages.risk.groups import read_groups_at_risk, sections_due
 from pipeline.stages.risk.stresses import stressed
 from pipeline.warehouse.tables import Table
 
@@ -88,8 +88,8 @@ def _by_month(held: Adjustment, amounts: Floats) -> pa.Table:
 
 def value_risk_margins(valuation: Valuation) -> None:
     """The quantile's risks give any margin its confidence level, whether or not it is due."""
-    risk = read_risk_settings(valuation.office)
-    capital, quantile = if_due(valuation, risk.cost_of_capital), if_due(valuation, risk.quantile)
+    risk, due = read_risk_settings(valuation.office), sections_due(valuation)
+    capital, quantile = due.cost_of_capital, due.quantile
     groups = _read(valuation, risk, capital, "whole") if capital or quantile else []
     parts = []
     if risk.quantile and groups:
@@ -119,7 +119,7 @@ def _read(
         steps = quantile_stresses(risk.quantile) if risk.quantile else []
         return steps + (capital_stresses(group, terms, capital, scope) if capital else [])
 
-    return stressed(valuation, read_groups_at_risk(valuation, risk), stresses)
+    return stressed(valuation, read_groups_at_risk(valuation), stresses)
 
 
 def _simulated(group: GroupAtRisk, settings: Quantile) -> GroupAtRisk:

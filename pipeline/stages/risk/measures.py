@@ -8,7 +8,7 @@ from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED
 from pipeline.actuarial.risk.quantile import STEPS, unsized_products
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.risk.groups import if_due, read_groups_at_risk
+from pipeline.stages.risk.groups import read_groups_at_risk, sections_due
 from pipeline.stages.risk.stresses import stressed
 from pipeline.warehouse.tables import Table
 
@@ -36,10 +36,9 @@ _SIZES_CLAIMS = {"quantile", "risk_adjustment"}
 
 
 def list_measures(valuation: Valuation) -> None:
-    risk = read_risk_settings(valuation.office)
-    ran = {"risk_adjustment"} if risk.risk_adjustment else set()
-    ran |= {m for m in _WHEN_SUPPLIED.keys() - ran if if_due(valuation, getattr(risk, m))}
-    groups = read_groups_at_risk(valuation, risk) if ran else []
+    risk, due = read_risk_settings(valuation.office), sections_due(valuation)
+    ran = {measure for measure in _WHEN_SUPPLIED if getattr(due, measure)}
+    groups = read_groups_at_risk(valuation) if ran else []
     if ran & _SIZES_CLAIMS:
         groups = stressed(valuation, groups, lambda *_: [STEPS["claims"]])
     rows: list[Status] = []

@@ -20,7 +20,7 @@ from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
 from pipeline.stages.participating.bonuses import read_participating_accounts
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
-from pipeline.stages.risk.groups import if_due, read_valued_groups
+from pipeline.stages.risk.groups import read_valued_groups, sections_due
 from pipeline.stages.risk.margins import RUN_OFF, MarginRunOff
 from pipeline.stages.risk.stresses import stressed, through
 from pipeline.warehouse.records import MONEY
@@ -58,11 +58,10 @@ SENSITIVITIES = Table.of(
 
 
 def value_sensitivities(valuation: Valuation) -> None:
-    risk = read_risk_settings(valuation.office)
     effects: list[Sensitivity] = []
-    if settings := if_due(valuation, risk.sensitivities):
+    if settings := sections_due(valuation).sensitivities:
         stresses = [Stress(), *map(Stress, settings.overlays.values())]
-        groups = read_valued_groups(valuation, risk)
+        groups = read_valued_groups(valuation)
         groups = stressed(
             valuation, groups, lambda g, _: [s for s in stresses if can_take(g, s.overlay)]
         )
@@ -92,7 +91,7 @@ def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> ru
 def project_profits(valuation: Valuation) -> None:
     years = []
     if margins := valuation.store.records(MarginRunOff, RUN_OFF.name):
-        groups = read_valued_groups(valuation, read_risk_settings(valuation.office))
+        groups = read_valued_groups(valuation)
         for margin in margins:
             (group,) = (each for each in groups if each.name == margin.product_group)
             years += profit_emergence(group, margin.method, np.array(margin.amounts))
@@ -100,10 +99,9 @@ def project_profits(valuation: Valuation) -> None:
 
 
 def value_at_market(valuation: Valuation) -> None:
-    risk = read_risk_settings(valuation.office)
     values = []
-    if settings := if_due(valuation, risk.market_value):
-        groups = read_valued_groups(valuation, risk)
+    if settings := sections_due(valuation).market_value:
+        groups = read_valued_groups(valuation)
         groups = stressed(valuation, groups, lambda *_: [STEPS["claims"], MATCHED])
         values = [market.market_valuation(group, settings) for group in groups]
     valuation.write(MARKET_VALUES, [side for sides, _, _ in values for side in sides])
@@ -112,11 +110,11 @@ def value_at_market(valuation: Valuation) -> None:
 
 
 def value_in_force(valuation: Valuation) -> None:
-    risk = read_risk_settings(valuation.office)
     values, adjustments = [], []
-    if settings := if_due(valuation, risk.embedded_value):
-        groups = read_valued_groups(valuation, risk)
-        if capital := risk.cost_of_capital if settings.capital_allowance == "deduction" else None:
+    if settings := sections_due(valuation).embedded_value:
+        groups = read_valued_groups(valuation)
+        defined = read_risk_settings(valuation.office).cost_of_capital
+        if capital := defined if settings.capital_allowance == "deduction" else None:
             groups = stressed(valuation, groups, partial(capital_stresses, settings=capital))
         schemes = {
             name: cell_flows(valuation.store, "commencement", [name])
@@ -130,5 +128,4 @@ def value_in_force(valuation: Valuation) -> None:
 
 
 def add_net_assets(valuation: Valuation) -> None:
-    is_due = if_due(valuation, read_risk_settings(valuation.office).embedded_value)
-    valuation.store.build("risk/embedded_value", empty=not is_due)
+    valuation.store.build("risk/embedded_value", empty=not sections_due(valuation).embedded_value)
