@@ -13,6 +13,7 @@ from pipeline.actuarial.risk.settings import Scheduled
 from pipeline.errors import InputError
 from pipeline.sample import Scenario, write_office
 from pipeline.stages.projection.cash_flow_tables import cell_flows, read_group_flows
+from pipeline.stages.risk import STAGES, stresses
 from tests.stages.in_memory import calculated, keyed, run_stages, settings_copy, trial
 from tests.stages.risk.remeasure import YEAR_END, column, remeasured, write_yaml
 
@@ -232,6 +233,31 @@ def test_a_risk_adjustment_is_a_rate_on_what_is_inside_the_boundary(office):
     assert rows["funeral", "gross", "remaining_coverage"]["rate"] == pytest.approx(0.02)
     assert 0 < scheme["margin"] < scheme["uncushioned_margin"]
     assert left_out == [{"product_group": "funeral"}]
+
+
+def test_a_stress_is_projected_once_and_only_for_a_measure_that_is_due(office, monkeypatch):
+    projected, project = [], stresses.project_batch
+
+    def noting(projector, book, chosen):
+        projected.extend((projector.terms, stress) for stress in chosen)
+        return project(projector, book, chosen)
+
+    monkeypatch.setattr(stresses, "project_batch", noting)
+    sections = {"cost_of_capital": CAPITAL, "quantile": QUANTILE, "market_value": MARKET}
+    sections["embedded_value"] = {"discount_rate": 0.1}
+    idle = {name: each | {"runs": "never"} for name, each in sections.items()}
+    with trial(office) as fresh, remeasured(fresh, **idle):
+        assert not projected
+    adjustment = {"method": "cost_of_capital", "supplied_rate": 0.02}
+    with trial(office) as fresh, remeasured(fresh, risk_adjustment=adjustment, **sections):
+        assert len(projected) == len({(id(terms), stress) for terms, stress in projected}) > 0
+
+
+@pytest.mark.parametrize("table", ["risk_adjustments", "risk_margins"])
+def test_margins_owe_nothing_to_the_ledger_or_the_published_liability(table):
+    (stage,) = (each for each in STAGES if table in each.tables)
+    later = {"ledger_balances", "retained_profits", "bonuses", "liability_components"}
+    assert not later.intersection(stage.reads)
 
 
 @pytest.mark.parametrize(
