@@ -12,7 +12,6 @@ from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration import lineage, metadata
 from pipeline.orchestration.checks import check_key, check_spec, checks_of, evaluation, unselected
-from pipeline.orchestration.instance import DATES
 from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION
 from pipeline.orchestration.resources import OfficeSession
 from pipeline.stages import catalogue
@@ -45,12 +44,14 @@ _NOT_TABLES = (
 """The publish step makes these too, so that a run replaces all its reports together."""
 
 
-def step_assets(office: Office) -> list[dg.AssetsDefinition]:
+def step_assets(office: Office, dates: dg.PartitionsDefinition[str]) -> list[dg.AssetsDefinition]:
     steps = [_JOINED, *([step] for step in catalogue.STEPS if step not in _JOINED)]
-    return [_step(office, names, place) for place, names in enumerate(steps)]
+    return [_step(office, dates, names, place) for place, names in enumerate(steps)]
 
 
-def _step(office: Office, steps: Sequence[str], place: int) -> dg.AssetsDefinition:
+def _step(
+    office: Office, dates: dg.PartitionsDefinition[str], steps: Sequence[str], place: int
+) -> dg.AssetsDefinition:
     stages = [stage for step in steps for stage in catalogue.STEPS[step]]
     specs = [_spec(office, step, asset) for step in steps for asset in ASSETS[step]]
     if "publish" in steps:
@@ -59,8 +60,8 @@ def _step(office: Office, steps: Sequence[str], place: int) -> dg.AssetsDefiniti
     @dg.multi_asset(
         name="_and_".join(steps),
         specs=specs,
-        check_specs=list(map(check_spec, checks_of(stages, office))),
-        partitions_def=DATES,
+        check_specs=[check_spec(check, dates) for check in checks_of(stages, office)],
+        partitions_def=dates,
         can_subset=True,
         required_resource_keys={"office"},
         op_tags={"dagster/priority": -place},

@@ -11,7 +11,6 @@ import dagster as dg
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.orchestration.instance import DATES
 from pipeline.orchestration.lineage import judged_asset
 from pipeline.orchestration.metadata import report_link
 from pipeline.stages.engine.stage import Check, Outcome, Stage
@@ -27,13 +26,13 @@ def check_key(check: Check) -> dg.AssetCheckKey:
     return dg.AssetCheckKey(dg.AssetKey(judged_asset(check.table)), check.name)
 
 
-def check_spec(check: Check) -> dg.AssetCheckSpec:
+def check_spec(check: Check, dates: dg.PartitionsDefinition[str]) -> dg.AssetCheckSpec:
     return dg.AssetCheckSpec(
         check.name,
         asset=judged_asset(check.table),
         description=check.description,
         blocking=check.is_error,
-        partitions_def=DATES,
+        partitions_def=dates,
     )
 
 

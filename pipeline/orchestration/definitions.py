@@ -11,6 +11,7 @@ from pipeline.office.operations_settings import operations_settings
 from pipeline.orchestration import approvals
 from pipeline.orchestration.assets import step_assets
 from pipeline.orchestration.automation import schedules, sensors
+from pipeline.orchestration.instance import DATES
 from pipeline.orchestration.lineage import QUALITY_REPORT, READINESS
 from pipeline.orchestration.notices import notices
 from pipeline.orchestration.resources import office_resource
@@ -25,8 +26,10 @@ def build_definitions(root: Path, progress: Progress | None = None) -> dg.Defini
     settings = operations_settings(office)
     # Checks on partitioned assets are in preview, which is why Dagster is pinned.
     warnings.filterwarnings("ignore", category=dg.PreviewWarning)
+    # Dagster looks a dynamic date up for every edge, and a command needs no date that is to come.
+    dates = dg.StaticPartitionsDefinition(list(map(str, office.dates()))) if progress else DATES
     return dg.Definitions(
-        assets=step_assets(office),
+        assets=step_assets(office, dates),
         jobs=[
             dg.define_asset_job(
                 CHECK_JOB,
