@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -140,8 +140,3 @@ def sql_stage(
         return [test(valuation.store) for test in (checks or {}).values()]
 
     return Stage([Table.selected(name)], (name,), run, applies, lambda _: checks or ())
-
-
-def with_selects(stage: Stage, *names: str) -> Stage:
-    selects = {table.name: table.description for table in map(Table.selected, names)}
-    return replace(stage, writes=stage.tables | selects, sources=(*stage.sources, *names))
