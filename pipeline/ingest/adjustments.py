@@ -37,6 +37,8 @@ class Leg:
     product_group: str | None
     item: str
     amount: Decimal
+    is_flow: bool
+    is_reversal: bool
     reason: str
     approver: str
     file: str
@@ -86,10 +88,12 @@ class _Row:
             self._group(fund, item),
             items[item],
             amount,
-            self.cells["reason"],
-            self._choice("approver", settings.approvers),
-            self.path.relative_to(self.office.root).as_posix(),
-            self.line,
+            is_flow=item in FLOWS,
+            is_reversal=False,
+            reason=self.cells["reason"],
+            approver=self._choice("approver", settings.approvers),
+            file=self.path.relative_to(self.office.root).as_posix(),
+            line=self.line,
         )
 
     def _group(self, fund: str, item: str) -> str | None:

@@ -27,19 +27,10 @@ with by_group as (
     select
         product_group,
         side,
-        'profit_margin' as item,
+        unnest(['profit_margin', 'carrier_value']) as item,
         carrier,
-        profit_margin as factor
+        unnest([profit_margin, carrier_value]) as factor
     from profit_margins
-    union all by name
-    select
-        product_group,
-        side,
-        'carrier_value' as item,
-        carrier,
-        carrier_value as factor
-    from profit_margins
-    where side = 'gross'
     union all by name
     select
         product_group,
@@ -64,6 +55,7 @@ everything as (
         by_group.*
     from by_group
     inner join product_groups on by_group.product_group = product_groups.product_group
+    where by_group.item != 'carrier_value' or by_group.side = 'gross'
     union all by name
     select * from fund_balances
     union all by name

@@ -1,5 +1,5 @@
 """The assets that support participating policies, and the bonuses that they can pay."""
 
-from pipeline.stages.participating import bonuses, supporting_assets
+from pipeline.stages.participating import bonuses
 
-STAGES = (*supporting_assets.STAGES, *bonuses.STAGES)
+STAGES = bonuses.STAGES

@@ -1,22 +1,25 @@
-"""Solves each participating group's supportable bonus, which settles its liability."""
+"""Rolls each participating group's supporting assets forward, and solves their bonus."""
 
-from pipeline.actuarial import bonuses, crediting
+from pipeline.actuarial import bonuses, crediting, supporting_assets
 from pipeline.actuarial.accumulation import Accounts
-from pipeline.actuarial.groups import Component, Group
+from pipeline.actuarial.groups import Component, Group, Pool
 from pipeline.actuarial.guarantees import Guarantee
-from pipeline.actuarial.supporting_assets import SupportingAssets
+from pipeline.actuarial.supporting_assets import AccountCash, LedgerCash, SupportingAssets
+from pipeline.errors import InputError
+from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.participating.bonus_bases import read_bonus_bases
-from pipeline.stages.participating.supporting_assets import (
-    VSA,
-    has_participating,
-    read_participating_groups,
-)
-from pipeline.stages.projection.groups import GROUP_READS
-from pipeline.stages.projection.pools import read_account_balances
+from pipeline.stages.projection.groups import GROUP_READS, read_groups
+from pipeline.stages.projection.pools import POOL_READS, find_pool, read_account_balances, read_pool
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.warehouse.records import from_row
 from pipeline.warehouse.tables import Table
 
+VSA = Table.of(
+    "vsa",
+    "Each participating group's supporting assets, by roll-forward and by formula.",
+    SupportingAssets,
+)
 BONUSES = Table.of(
     "bonuses", "The supportable bonus and its cost, beside the declared one.", bonuses.Bonus
 )
@@ -32,6 +35,38 @@ _SUPPORTED = Check(
     "Each group's supporting assets support a bonus, and meet the adequacy threshold.",
     is_error=False,
 )
+_NO_POOL = Pool(0.0, 0.0, 0.0, 0.0, is_shared=False)
+
+
+def has_participating(office: Office) -> bool:
+    return any(group.method == "participating" for group in office.settings.product_groups.values())
+
+
+def read_participating_groups(valuation: Valuation) -> list[Group]:
+    groups = read_groups(valuation) if has_participating(valuation.office) else []
+    return [group for group in groups if group.is_participating]
+
+
+def roll_forward(valuation: Valuation) -> None:
+    groups = read_participating_groups(valuation)
+    valuation.write(VSA, [_roll_forward(valuation, group) for group in groups])
+
+
+def _roll_forward(valuation: Valuation, group: Group) -> SupportingAssets:
+    if group.flows.old("old_basis").flows and not group.flows.old("expected").flows:
+        problem = f"{group.name} participates, so its opening policies are needed"
+        raise InputError(valuation.office.root / "opening", "", problem, "Add policies.csv here.")
+    has_ended = not group.flows.by_basis and not group.opening.value("policy_liability")
+    pool = (find_pool(valuation, group) or _NO_POOL) if has_ended else read_pool(valuation, group)
+    rows = valuation.store.rows("ledger_cash_flows")
+    posted = {row["role"]: row["amount"] for row in rows if row["product_group"] == group.name}
+    ledger = from_row(LedgerCash, posted)
+    if group.is_conventional:
+        bases = read_bonus_bases(valuation, group)
+        return supporting_assets.roll_policies_forward(group, bases, pool, ledger)
+    balances = read_account_balances(valuation, group)
+    (cash,) = valuation.store.records(AccountCash, "participating/account_cash", group.name)
+    return supporting_assets.roll_accounts_forward(group, balances, cash, pool, ledger)
 
 
 def solve_bonuses(valuation: Valuation) -> list[Outcome]:
@@ -70,10 +105,13 @@ def read_participating_accounts(valuation: Valuation, group: Group) -> Accounts:
     return Accounts(balances, read_guarantee_scenarios(valuation, group), years)
 
 
+_READS = (*GROUP_READS, "projection/account_balances")
+_CASH = (*POOL_READS, "ledger_cash_flows", "participating/account_cash")
 STAGES = (
+    Stage([VSA], (*_READS, *_CASH), roll_forward, has_participating),
     Stage(
         [BONUSES, COMPONENTS, GUARANTEES],
-        (*GROUP_READS, VSA.name, "projection/account_balances"),
+        (*_READS, VSA.name),
         solve_bonuses,
         has_participating,
         lambda _: (_SUPPORTED,),

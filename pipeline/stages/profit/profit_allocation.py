@@ -9,7 +9,7 @@ from pipeline.actuarial.allocation import FundYear, GroupProfit, RetainedAccount
 from pipeline.office import position
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
-from pipeline.stages.participating.supporting_assets import has_participating
+from pipeline.stages.participating.bonuses import has_participating
 from pipeline.warehouse.tables import Table
 
 ALLOCATION = Table.of(
@@ -35,7 +35,11 @@ def allocate(valuation: Valuation) -> None:
     names = valuation.office.settings.funds if has_ledger(valuation.office) else ()
     funds = [_read_fund(valuation, name) for name in names]
     valuation.write(ALLOCATION, [c for fund in funds for c in allocation.profit_by_category(fund)])
-    valuation.write(RETAINED, [a for fund in funds for a in allocation.retained_accounts(fund)])
+    accounts = [account for fund in funds for account in allocation.retained_accounts(fund)]
+    valuation.write(RETAINED, accounts)
+    in_use = [each for each in accounts if each.opening or each.allocated or each.distributed]
+    unvested = [allocation.unvested_benefits(a) for a in in_use if "policy_owners" in a.account]
+    valuation.write(UNVESTED, sorted(unvested, key=lambda each: each.fund))
 
 
 def _read_fund(valuation: Valuation, name: str) -> FundYear:
@@ -58,16 +62,6 @@ def _read_fund(valuation: Valuation, name: str) -> FundYear:
     )
 
 
-def find_unvested_benefits(valuation: Valuation) -> None:
-    in_use = [
-        allocation.unvested_benefits(each)
-        for each in valuation.store.records(RetainedAccount, RETAINED.name)
-        if each.account.endswith("policy_owners")
-        and (each.opening or each.allocated or each.distributed)
-    ]
-    valuation.write(UNVESTED, sorted(in_use, key=lambda each: each.fund))
-
-
 STAGES = (
     sql_stage("profit/ledger_entries", has_ledger),
     sql_stage("profit/ledger_balances", has_ledger),
@@ -76,12 +70,11 @@ STAGES = (
     sql_stage("profit/fund_balances", has_ledger),
     sql_stage("profit/participating_profit", has_participating),
     Stage(
-        [ALLOCATION, RETAINED],
+        [ALLOCATION, RETAINED, UNVESTED],
         ("profit/fund_profit", "participating_profit", "ledger_balances", "opening_position"),
         allocate,
         has_ledger,
     ),
-    Stage([UNVESTED], (RETAINED.name,), find_unvested_benefits, has_ledger),
     sql_stage("profit/fund_equity", has_ledger),
     sql_stage("profit/closing_position"),
 )
