@@ -26,7 +26,7 @@ A3,SHF,,expense,40,Rebate netted in error,Appointed Actuary
 def restate(valuation, *changes, analyse=False):
     """Change the tables, then build the profit and statements again."""
     tamper(valuation, *changes)
-    between = analysis.STAGES[:1] if analyse else ()
+    between = (analysis.profit.STAGE,) if analyse else ()
     for stage in (*profit_allocation.STAGES, *between, *statements.STAGES):
         list(stage.run(valuation) or ())
 
