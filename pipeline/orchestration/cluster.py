@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
+from typing import Any
 from uuid import uuid4
 
 import dask.config
@@ -95,7 +95,7 @@ class _Cluster:
         payload, key = pickle.dumps(task, pickle.HIGHEST_PROTOCOL), f"lifeclose-{uuid4().hex}"
         with self._explaining():
             future = self.client.submit(_work, self.installation, payload, key=key)
-        return cast(Callable[[], Result], partial(self._result, future))
+        return partial(self._result, future)
 
     def require_same_installation(self) -> None:
         self._await_workers()
@@ -111,7 +111,7 @@ class _Cluster:
             if theirs != self.installation:
                 raise _mismatch(f"The worker at {worker}", theirs, self.installation)
 
-    def _result(self, future: "Future[bytes]") -> object:
+    def _result(self, future: "Future[bytes]") -> Any:
         with self._explaining():
             while not future.done():
                 try:

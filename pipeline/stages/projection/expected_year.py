@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Path
+from pipeline.actuarial.projection.batches import YearToDate
 from pipeline.actuarial.projection.exposure import CAUSES, PATHS, Exits, Year
 from pipeline.actuarial.projection.streams import Flow
+from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
 from pipeline.warehouse.tables import Table
 
@@ -55,17 +57,16 @@ YEAR_EXITS = Table.of(
 )
 
 
-def read_exits(store: Store) -> Exits | None:
-    """None if the year's movements are not known."""
-    if not store.rows("movement_source"):
-        return None
-    exits = store.arrow("policy_exits")
-    return Exits(
-        np.array(exits["benefit_number"], np.int64),
-        np.array(pc.index_in(exits["cause"], pa.array(CAUSES)), np.int64),
-        np.array(exits["steps"], np.int64),
-        np.array(exits["policy_count"], float),
+def read_year_to_date(valuation: Valuation) -> YearToDate:
+    rows = valuation.store.arrow("policy_exits")
+    exits = Exits(
+        np.array(rows["benefit_number"], np.int64),
+        np.array(pc.index_in(rows["cause"], pa.array(CAUSES)), np.int64),
+        np.array(rows["steps"], np.int64),
+        np.array(rows["policy_count"], float),
     )
+    are_known = valuation.store.rows("movement_source")
+    return YearToDate(valuation.months_elapsed, exits if are_known else None)
 
 
 def year_flows(business: Business, year: Year) -> Iterator[YearFlow]:

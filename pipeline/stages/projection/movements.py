@@ -22,14 +22,11 @@ def are_derived(store: Store) -> bool:
     return bool(store.value(_SOURCE.name))
 
 
-def _choose_source(valuation: Valuation) -> None:
+def _compare_listings(valuation: Valuation) -> None:
     is_delivered = valuation.office.declares("movements")
     is_derived = not is_delivered and valuation.store.value("projection/has_opening_policies")
     valuation.write(_SOURCE, [{"is_derived": is_derived}] if is_delivered or is_derived else [])
-
-
-def _compare_listings(valuation: Valuation) -> None:
-    valuation.store.build(_CHANGES, empty=not are_derived(valuation.store))
+    valuation.store.build(_CHANGES, empty=not is_derived)
 
 
 def _causes_are_known(store: Store) -> Outcome:
@@ -48,8 +45,7 @@ def _causes_are_known(store: Store) -> Outcome:
 
 
 STAGES = (
-    Stage([_SOURCE], ("projection/has_opening_policies",), _choose_source),
-    Stage([Table.selected(_CHANGES)], (_CHANGES, _SOURCE.name), _compare_listings),
+    Stage([_SOURCE, Table.selected(_CHANGES)], (_CHANGES,), _compare_listings),
     sql_stage("projection/derived_exits"),
     sql_stage("projection/policy_movements", checks={_CAUSES_ARE_KNOWN: _causes_are_known}),
 )

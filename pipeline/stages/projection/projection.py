@@ -1,6 +1,6 @@
 """Projects every model point, a batch at a time, and adds the batches up in order."""
 
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +9,13 @@ from itertools import groupby
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.actuarial.projection import batches as rules
+from pipeline.actuarial.projection.batches import (
+    Followed,
+    YearToDate,
+    are_alike,
+    follow,
+    policy_values,
+)
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection, Projector
@@ -48,9 +54,9 @@ class _Job:
     population: str
     product: str
     bases: Mapping[str, ProjectionBasis]
-    by_policy: Collection[str]
-    """The bases on which each policy's values are wanted."""
-    year: rules.YearToDate | None = None
+    by_policy: bool
+    """Whether each policy's values are wanted, on the first basis."""
+    year: YearToDate | None = None
     """Given if the policies are also to be followed through it."""
 
 
@@ -58,7 +64,7 @@ class _Job:
 class _Batch:
     numbers: Ints
     results: dict[str, Projection]
-    followed: rules.Followed | None
+    followed: Followed | None
 
 
 def project_policies(valuation: Valuation) -> None:
@@ -97,34 +103,27 @@ def project_policies(valuation: Valuation) -> None:
 
 def _jobs(valuation: Valuation) -> Iterator[_Job]:
     points = valuation.points
-    for product in points.products("in_force"):
-        bases = _bases(valuation, "in_force", product)
-        if len(bases) > 1 and not points.cells("in_force", product)["is_new"].all():
-            # Old business had an old basis.
-            valuation.bases.product(product, valuation.opening_date)
-        yield _Job("in_force", product, bases, ["best_estimate"])
-    for population in filter(points.products, ("new_business", "opening")):
-        year = rules.YearToDate(valuation.months_elapsed, expected_year.read_exits(valuation.store))
+    for population in filter(points.products, ("in_force", "new_business", "opening")):
+        year = None if population == "in_force" else expected_year.read_year_to_date(valuation)
         for product in points.products(population):
-            bases = _bases(valuation, population, product)
-            yield _Job(population, product, bases, bases, year)
-
-
-def _bases(valuation: Valuation, population: str, product: str) -> dict[str, ProjectionBasis]:
-    names = projection_bases(valuation, population, product)
-    return {name: projection_basis(valuation, product, name) for name in names}
+            names = projection_bases(valuation, population, product)
+            bases = {name: projection_basis(valuation, product, name) for name in names}
+            if len(bases) > 1 and not points.cells(population, product)["is_new"].all():
+                # Old business had an old basis.
+                valuation.bases.product(product, valuation.opening_date)
+            yield _Job(population, product, bases, by_policy=True, year=year)
 
 
 def _values(valuation: Valuation, group: str, batch: _Batch) -> pa.Table:
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-    values = rules.policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
+    values = policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
     rows = valuation.points.names(batch.numbers)
     for column, amounts in values.items():
         rows = rows.append_column(column, [amounts])
     return rows
 
 
-def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: rules.Followed) -> None:
+def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: Followed) -> None:
     for cause, gap in followed.gaps.items():
         cell = pd.DataFrame({"is_new": [business.is_new]})
         cash_flows.add(expected_year.gap_basis(cause), business.product, cell, [gap.cash_flows])
@@ -138,8 +137,7 @@ def project_batches(
     by_policy: bool = False,
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    job = _Job(population, product, bases, bases if by_policy else ())
-    for _, batch in _batches(valuation, [job]):
+    for _, batch in _batches(valuation, [_Job(population, product, bases, by_policy)]):
         yield batch.numbers, batch.results
 
 
@@ -161,16 +159,16 @@ def _tasks(
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
     bases = job.bases
-    twins = {
-        name: next(n for n in bases if rules.are_alike(bases[n], bases[name])) for name in bases
-    }
-    distinct = list(dict.fromkeys(twins.values()))
-    places = {name: distinct.index(twin) for name, twin in twins.items()}
-    by_policy = {places[name] for name in job.by_policy}
+    twin = {name: next(n for n in bases if are_alike(bases[n], bases[name])) for name in bases}
+    distinct = list(dict.fromkeys(twin.values()))
+    places = {name: distinct.index(twin[name]) for name in bases}
     projector = read_projector(valuation, job.product, [bases[name] for name in distinct])
     for numbers, book in valuation.points.books(job.population, job.product):
         year = job.year and job.year.of_batch(numbers)
-        yield (job, numbers), partial(_project, book, numbers, projector, places, by_policy, year)
+        yield (
+            (job, numbers),
+            partial(_project, book, numbers, projector, places, job.by_policy, year),
+        )
 
 
 def _project(
@@ -178,11 +176,11 @@ def _project(
     numbers: Ints,
     projector: Projector,
     places: Mapping[str, int],
-    by_policy: Collection[int],
-    year: rules.YearToDate | None,
+    by_policy: bool,
+    year: YearToDate | None,
 ) -> _Batch:
-    results = projector.project(book, by_policy)
-    followed = rules.follow(book, numbers, projector, results[0], year) if year else None
+    results = projector.project(book, [0] if by_policy else [])
+    followed = follow(book, numbers, projector, results[0], year) if year else None
     return _Batch(numbers, {name: results[place] for name, place in places.items()}, followed)
 
 
