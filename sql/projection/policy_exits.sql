@@ -3,10 +3,7 @@
 -- term, so they are left out, but for a scheme that does not renew. One row per movement.
 with exits as (
     select
-        movements.policy_id,
-        movements.benefit_id,
-        movements.product,
-        movements.policy_count,
+        movements.*,
         case
             when movements.movement = 'death' then 'mortality'
             when movements.movement in ('tpd', 'trauma') then 'morbidity'

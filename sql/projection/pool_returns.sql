@@ -3,10 +3,7 @@
 -- One row per asset pool.
 with pools as (
     select
-        asset_pool,
-        fund,
-        income,
-        return_rate,
+        *,
         (opening_value + closing_value - income) / 2 as mean_assets
     from investments
 ),

@@ -1,7 +1,6 @@
 """Reads each product group's year, for the steps that measure it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import ActualYear, Group
@@ -11,15 +10,10 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.stages.projection.cash_flow_tables import read_group_flows
 from pipeline.stages.projection.projection_bases import discount_curve
+from pipeline.warehouse.records import from_row
 
 GROUP_READS = ("group_cash_flows", "opening_position", "group_experience")
 _BASES = ("best_estimate", "basis_1", "commencement", "old_basis", "expected")
-
-
-@dataclass(frozen=True)
-class _Experience:
-    product_group: str
-    actual: ActualYear
 
 
 class _UnreadableCurve(Curve):
@@ -45,8 +39,8 @@ def read_groups(valuation: Valuation) -> list[Group]:
     names = sorted(valuation.office.settings.product_groups)
     if valuation.date == valuation.office.settings.take_on_date:
         return [read_group(valuation, name, ActualYear()) for name in names]
-    years = valuation.store.records(_Experience, "group_experience")
-    actual = {year.product_group: year.actual for year in years}
+    years = valuation.store.rows("group_experience")
+    actual = {year["product_group"]: from_row(ActualYear, year) for year in years}
     return [read_group(valuation, name, actual[name]) for name in names]
 
 

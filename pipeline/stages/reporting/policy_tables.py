@@ -1,6 +1,5 @@
 """Lays a projected benefit out as tables, for the terminal or a workbook."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -9,6 +8,7 @@ from pipeline.actuarial.assumptions import Decrement
 from pipeline.reports.tables import Kind, Table, facts, words
 from pipeline.reports.workbooks import Sheet
 from pipeline.stages.reporting.one_policy import Benefit
+from pipeline.strict import Settings
 
 CONVENTIONS = (
     "Rates are yearly, with any loading; a month's rate is 1 - (1 - rate)^(1/12), unless the "
@@ -34,7 +34,7 @@ def verdict(benefit: Benefit) -> str:
 
 def particulars(benefit: Benefit) -> Table:
     point, assumed = benefit.point, benefit.assumed
-    half_years, costs = point["entry_half_years"], assumed.expenses.model_dump()
+    half_years = point["entry_half_years"]
     life = (point["sex"], point["smoker"], point["occupation"])
     found = {
         "From": f"{point['file']}, line {point['line']}",
@@ -51,8 +51,8 @@ def particulars(benefit: Benefit) -> Table:
         "Basis": assumed.source,
         **{words(name): _origin(each) for name, each in assumed if isinstance(each, Decrement)},
         "Loss ratio": assumed.loss_ratio and f"{assumed.loss_ratio:.2%}",
-        "Commission": _listed(assumed.commission.model_dump()),
-        "Expenses": _listed(costs),
+        "Commission": _listed(assumed.commission),
+        "Expenses": _listed(assumed.expenses),
         "Tax relief on costs": benefit.tax_rate and f"{benefit.tax_rate:.2%}",
     }
     return facts({name: fact for name, fact in found.items() if fact})
@@ -71,8 +71,8 @@ def _origin(decrement: Decrement) -> str:
     return text
 
 
-def _listed(rates: dict[str, float]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {rate:g}" for name, rate in rates.items() if rate)
+def _listed(rates: Settings) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {rate:g}" for name, rate in rates if rate)
 
 
 def tie(benefit: Benefit) -> Table:
@@ -85,12 +85,8 @@ def tie(benefit: Benefit) -> Table:
 
 
 def from_frame(frame: pd.DataFrame) -> Table:
-    rows = [tuple(map(_plain, row)) for row in frame.astype(object).to_numpy()]
+    rows = [*map(tuple, frame.astype(object).where(frame.notna(), None).to_numpy())]
     return Table([*map(words, frame.columns)], [*map(_kind, frame.columns)], rows)
-
-
-def _plain(cell: object) -> object:
-    return None if cell is pd.NA or (isinstance(cell, float) and math.isnan(cell)) else cell
 
 
 def _kind(name: str) -> Kind:
