@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from pipeline.actuarial.cash_flows import COSTS, OUTGO
+from pipeline.actuarial.cash_flows import COSTS, OUTGO, UNEARNED
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.guarantees import (
     Guarantee,
@@ -104,7 +104,7 @@ def group_risk_liability(
     flows, years = group.flows.all("best_estimate"), schemes.years
     unearned = unearned_premium(schemes.instalment, schemes.days_elapsed, schemes.days_covered)
     # The projection is in whole months, so it is tested against whole months of unearned premium.
-    projected_unearned = flows.total({"earned_premiums": 1, "premiums": -1})
+    projected_unearned = flows.total(UNEARNED)
     bel = group.value(OUTGO) + years.still_to_accrue
     guarantee = None
     if scenarios:
@@ -158,8 +158,7 @@ def deferred_entry_fees(group: Group) -> float:
 def fluctuation_reserve(group: Group, pool: Pool) -> float:
     """It takes what the assets earned, less what was credited."""
     opening = group.opening.value("fluctuation_reserve")
-    earned = group.earned_on_balances(pool, opening + group.opening.value("account_balances"))
-    return opening + earned - group.actual.interest_credited
+    return opening + group.earned_on_balances(pool) - group.actual.interest_credited
 
 
 def account_liability(

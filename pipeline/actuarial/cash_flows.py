@@ -12,9 +12,12 @@ from pipeline.actuarial.tables import Floats
 Signs = Mapping[Flow, float]
 """A combination of flows."""
 
+CLAIMS: Signs = {"claims": 1, "annuities": 1}
 BENEFITS: Signs = {"claims": 1, "surrenders": 1, "maturities": 1, "annuities": 1}
+ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}
+RUNNING_COSTS: Signs = {"expenses": 1, "claim_expenses": 1}
 COMMISSIONS: Signs = {"initial_commissions": 1, "renewal_commissions": 1}
-EXPENSES: Signs = {"acquisition_expenses": 1, "expenses": 1, "claim_expenses": 1}
+EXPENSES: Signs = {"acquisition_expenses": 1, **RUNNING_COSTS}
 COSTS: Signs = {**COMMISSIONS, **EXPENSES}
 OUTGO: Signs = {**BENEFITS, **COSTS, "premiums": -1}
 """Its value is the best estimate liability."""
@@ -26,6 +29,11 @@ REINSURED: Signs = {
     "reinsurance_premiums": -1,
 }
 """Gross outgo less net outgo."""
+CEDED_OUTGO: Signs = {flow: -sign for flow, sign in REINSURED.items()}
+NET_OUTGO: Signs = {**OUTGO, **CEDED_OUTGO}
+CLAIMS_BY_SIDE: Mapping[str, Flow] = {"gross": "claims", "reinsured": "reinsurance_recoveries"}
+UNEARNED: Signs = {"earned_premiums": 1, "premiums": -1}
+"""Its total is the unearned premium, in the projection's whole months."""
 CARRIERS: Mapping[str, Signs] = {
     "claims": {"claims": 1},
     "premiums": {"premiums": 1},
@@ -76,13 +84,17 @@ class CashFlows:
         later = {flow: each[:, months:] for flow, each in self.flows.items()}
         return CashFlows(later, max(self.months - months, 0))
 
+    def scaled(self, multiples: Signs) -> "CashFlows":
+        """A flow that has no multiple stays as it is."""
+        some = {flow: self.flows[flow] * by for flow, by in multiples.items() if flow in self.flows}
+        return CashFlows({**self.flows, **some}, self.months)
+
     def net_of_relief(self, tax_rate: float) -> "CashFlows":
         """With expenses and commission reduced by the tax that they save."""
-        net = {
-            flow: each * (1 - tax_rate) if flow in COSTS else each
-            for flow, each in self.flows.items()
-        }
-        return CashFlows(net, self.months)
+        return self.scaled(dict.fromkeys(COSTS, 1 - tax_rate))
+
+    def __neg__(self) -> "CashFlows":
+        return self.scaled(dict.fromkeys(self.flows, -1))
 
     def __add__(self, other: "CashFlows") -> "CashFlows":
         months = max(self.months, other.months)

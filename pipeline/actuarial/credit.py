@@ -15,16 +15,20 @@ class TreatyRisk:
     """The value of those on future claims."""
 
 
-def impairment(treaties: Sequence[TreatyRisk], ceded_reserves: float) -> float:
-    """Each treaty's rate on its future recoveries, and their average rate on the claims reserves.
+def lost_recoveries(treaties: Sequence[TreatyRisk]) -> float:
+    return sum(treaty.default_rate * treaty.recoveries for treaty in treaties)
 
-    With no future recoveries to weight the rates by, the reserves take the highest.
-    """
-    lost = sum(treaty.default_rate * treaty.recoveries for treaty in treaties)
-    recoveries = [treaty.recoveries for treaty in treaties]
-    if any(recoveries):
-        return lost + ceded_reserves * (lost / sum(recoveries))
-    return ceded_reserves * max(treaty.default_rate for treaty in treaties)
+
+def average_rate(treaties: Sequence[TreatyRisk]) -> float:
+    """Of default, weighted by future recoveries. With none to weight by, it is the highest."""
+    if whole := sum(treaty.recoveries for treaty in treaties):
+        return lost_recoveries(treaties) / whole
+    return max((treaty.default_rate for treaty in treaties), default=0.0)
+
+
+def impairment(treaties: Sequence[TreatyRisk], ceded_reserves: float) -> float:
+    """Each treaty's rate on its future recoveries, and the average rate on the claims reserves."""
+    return lost_recoveries(treaties) + ceded_reserves * average_rate(treaties)
 
 
 def own_credit_gain(group: Group, at_opening_spread: Curve) -> float:

@@ -49,7 +49,7 @@ def smoothed_liability(
 
 def settle_accounts(group: Group, accounts: Accounts, assets: SupportingAssets) -> Settlement:
     """The interest credited is the declared bonus. With no policies left, all is released."""
-    has_policies = bool(group.flows.all("best_estimate").flows)
+    has_policies = group.has_policies
     balances, share = accounts.balances, group.shareholder_share
     years = group.months_elapsed / 12
     fees_less_costs = group.value({"fees": 1}) - group.value(COSTS) * (1 - group.tax_rate)

@@ -61,6 +61,10 @@ class Curve:
         logs = np.interp(months, np.arange(HORIZON + 1), np.log(self.factors))
         return np.asarray(np.exp(logs))
 
+    def interest(self, months: float) -> float:
+        """What a dollar earns in the first `months`."""
+        return float(1 / self.at(months) - 1)
+
     def value_in_arrears(self, payments: Floats) -> Floats:
         """The present value of payments at month ends, along the last axis."""
         return np.asarray(np.sum(payments * self.factors[1 : payments.shape[-1] + 1], axis=-1))

@@ -34,17 +34,13 @@ class CostCentre(Settings):
     @model_validator(mode="after")
     def _splits_everything(self) -> Self:
         if abs(sum(self.split.values()) - 1) > 1e-9:
-            raise SettingError(
-                "the shares in the split must add up to 1",
-                f"Change them: they add up to {sum(self.split.values()):.10g}.",
-                at=["split"],
-            )
+            problem = "the shares in the split must add up to 1"
+            remedy = f"Change them: they add up to {sum(self.split.values()):.10g}."
+            raise SettingError(problem, remedy, at=["split"])
         if self.funds and self.product_groups:
-            raise SettingError(
-                "a cost is shared by either funds or product_groups",
-                "Remove one of them.",
-                at=["funds"],
-            )
+            problem = "a cost is shared by either funds or product_groups"
+            remedy = "Remove one of them."
+            raise SettingError(problem, remedy, at=["funds"])
         return self
 
 

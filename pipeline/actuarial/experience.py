@@ -26,10 +26,6 @@ def less(after: Values, before: Values) -> Values:
     return added([after, {flow: -amount for flow, amount in before.items()}])
 
 
-def negated(flows: CashFlows) -> CashFlows:
-    return CashFlows({flow: -each for flow, each in flows.flows.items()}, flows.months)
-
-
 def values_of(flows: CashFlows, curve: Curve) -> Values:
     return {flow: flows.value(flow, curve) for flow in flows.flows}
 

@@ -10,7 +10,7 @@ from pipeline.actuarial.cash_flows import CARRIERS, NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.projection.streams import Flow
-from pipeline.actuarial.terms import Account, LumpSum, Product
+from pipeline.actuarial.terms import Account, GroupRisk, LumpSum, Product, ProfitShare, Supplied
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,15 @@ class Opening:
     def value(self, item: str, side: str = "gross") -> float:
         return sum(self.by_carrier(item, side).values(), 0.0)
 
+    @property
+    def for_future_cover(self) -> float:
+        return self.value("policy_liability") - self.value("claims_reserves")
+
+    @property
+    def account_assets(self) -> float:
+        """The part of an account's liability that has its own assets."""
+        return self.value("account_balances") + self.value("fluctuation_reserve")
+
 
 @dataclass(frozen=True)
 class ActualYear:
@@ -84,15 +93,19 @@ class CostsAtIssue:
 
 @dataclass(frozen=True)
 class Pool:
-    """An asset pool's year to date, before tax."""
+    """An asset pool's year to date, before tax. A fund's general pool has no name."""
 
-    actual_return: float
-    """By the investments extract."""
-    ledger_return: float
+    fund: str
+    name: str | None
     opening_value: float
     income: float
-    is_shared: bool
-    """Whether it backs more than one group."""
+    actual_return: float
+    """By the investments extract."""
+    weight: float = 0.0
+    """Of its return, within the general pool."""
+    ledger_return: float = 0.0
+    is_shared: bool = True
+    """False if it backs just one group."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +160,25 @@ class Group:
         return any(terms.treaty for terms in self.products.values())
 
     @property
+    def has_policies(self) -> bool:
+        return bool(self.flows.all("best_estimate").flows)
+
+    @property
+    def supplied_products(self) -> list[str]:
+        return [name for name, terms in self.products.items() if isinstance(terms, Supplied)]
+
+    @property
+    def profit_shares(self) -> dict[str, ProfitShare]:
+        """By product, of those that have one."""
+        schemes = {name: t for name, t in self.products.items() if isinstance(t, GroupRisk)}
+        return {name: terms.profit_share for name, terms in schemes.items() if terms.profit_share}
+
+    @property
+    def profit_tax_rate(self) -> float:
+        """A participating group's profit is already after tax, and so brings no deferred tax."""
+        return 0.0 if self.is_participating else self.tax_rate
+
+    @property
     def policy_tax_rate(self) -> float:
         """Tax comes into a liability only where the benefits depend on the assets."""
         return self.tax_rate if self.is_participating else 0.0
@@ -186,12 +218,13 @@ class Group:
             overrun += acquisition_overrun(new, "initial_commissions", actual, *over)
         return overrun if new.flows else 0.0
 
-    def earned_on_balances(self, pool: Pool, opening: float) -> float:
-        """The income on the assets behind accounts that opened at `opening`, before tax.
+    def earned_on_balances(self, pool: Pool) -> float:
+        """The income on the assets behind its accounts, before tax.
 
         A pool that is the group's alone shows it exactly, once the return on any surplus is left
         out. In a shared pool, deposits and withdrawals are taken to fall at mid-period.
         """
+        opening = self.opening.account_assets
         if pool.is_shared:
             return pool.actual_return * (opening + self.actual.net_deposits / 2)
         return pool.income - pool.actual_return * (pool.opening_value - opening)

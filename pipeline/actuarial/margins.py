@@ -9,12 +9,11 @@ from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field
 from operator import sub
 
-from pipeline.actuarial.cash_flows import OUTGO, REINSURED, Signs
+from pipeline.actuarial.cash_flows import NET_OUTGO, OUTGO
 from pipeline.actuarial.groups import Group
 
 ByCarrier = Mapping[str, float]
 CENT = 0.01
-NET_OUTGO: Signs = {**OUTGO, **{flow: -sign for flow, sign in REINSURED.items()}}
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,12 @@ claims and their margin use up what was held for the expected ones.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
-from operator import add
 
-from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Actuals, Claims, Path, Values
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import Flow
-
-_SIDES: dict[str, Flow] = {"gross": "claims", "reinsured": "reinsurance_recoveries"}
 
 
 @dataclass(frozen=True)
@@ -72,7 +68,7 @@ def on_claims(
     discount = float(curve.at(months))
     old = Path.of(actuals.opening_claims, months, curve)
     by_item = (each for is_new in (False, True) for each in actuals.claims[is_new].values())
-    claims = reduce(add, by_item, Claims())
+    claims = sum(by_item, Claims())
     paid = _value_of_paid(claims.paid, new.cash + old.cash, "claims", curve)
     margin = open_claim_margin(
         new.cash.value("claims", curve) + new.reserves.get("claims", 0.0) * discount,
@@ -93,7 +89,7 @@ def on_claims(
             + opening_margin * old.closing.get(flow, 0.0),
             closing=margin * in_payment[side],
         )
-        for side, flow in _SIDES.items()
+        for side, flow in CLAIMS_BY_SIDE.items()
         if side == "gross" or group.is_reinsured
     ]
 

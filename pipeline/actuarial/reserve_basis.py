@@ -102,36 +102,26 @@ class IbnrBasis(Settings):
 
     def _check_triangle(self, origins: int) -> None:
         if origins < 2 and self.factors.tail == 1:
-            raise SettingError(
-                "one origin shows no development",
-                "Give more origins, or `factors: {tail: ...}`.",
-                at=["origins"],
-            )
+            problem = "one origin shows no development"
+            remedy = "Give more origins, or `factors: {tail: ...}`."
+            raise SettingError(problem, remedy, at=["origins"])
         if (origins + self.factors.tail_periods) * self.period_months > 1200:
-            raise SettingError(
-                "the origins and the tail together span more than 100 years",
-                "Give fewer origins or tail_periods.",
-                at=["origins"],
-            )
+            problem = "the origins and the tail together span more than 100 years"
+            remedy = "Give fewer origins or tail_periods."
+            raise SettingError(problem, remedy, at=["origins"])
         if sum(part.origins for part in self.recent) >= origins:
-            raise SettingError(
-                "the recent origins must be fewer than all the origins",
-                f"Make those under `recent` add up to less than {origins}.",
-                at=["recent"],
-            )
+            problem = "the recent origins must be fewer than all the origins"
+            remedy = f"Make those under `recent` add up to less than {origins}."
+            raise SettingError(problem, remedy, at=["recent"])
         lags = [*self.factors.overrides, *(entry.lag for entry in self.factors.exclude)]
         if any(lag is not None and lag > origins - 2 for lag in lags):
-            raise SettingError(
-                f"{origins} origins have factors only from lags 0 to {origins - 2}",
-                "Remove the later lags, or give more origins.",
-                at=["factors"],
-            )
+            problem = f"{origins} origins have factors only from lags 0 to {origins - 2}"
+            remedy = "Remove the later lags, or give more origins."
+            raise SettingError(problem, remedy, at=["factors"])
         if self.loss_ratio is None and "chain_ladder" not in self.methods:
-            raise SettingError(
-                "nothing gives the loss ratio that the method needs",
-                "Either give a loss_ratio, or leave earlier origins to the chain_ladder.",
-                at=["method"],
-            )
+            problem = "nothing gives the loss ratio that the method needs"
+            remedy = "Either give a loss_ratio, or leave earlier origins to the chain_ladder."
+            raise SettingError(problem, remedy, at=["method"])
 
 
 class ReserveBasis(Settings):

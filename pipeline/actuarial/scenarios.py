@@ -38,10 +38,9 @@ class Guarantees(Settings):
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if [self.volatility, self.claim_size, self.scenario_file].count(None) != 2:
-            raise SettingError(
-                "its scenarios need one origin",
-                "Either give one of volatility and claim_size, or a scenario_file.",
-            )
+            problem = "its scenarios need one origin"
+            remedy = "Either give one of volatility and claim_size, or a scenario_file."
+            raise SettingError(problem, remedy)
         if self.scenario_file and self.model_fields_set & {"scenarios", "seed"}:
             raise SettingError(
                 "a scenario file has its own scenarios",

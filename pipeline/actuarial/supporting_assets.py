@@ -4,6 +4,7 @@ Amounts are after tax, and returns are for the period, not yearly. Cash flows ar
 at mid-period apart from `timing_allowance`, which corrects that for the projected flows.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,19 +16,8 @@ from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.tables import Floats
 
-
-@dataclass(frozen=True)
-class LedgerCash:
-    """What the ledger shows as passing through the supporting assets, debits positive."""
-
-    premiums: float
-    deposits: float
-    claims: float
-    surrenders: float
-    maturities: float
-    withdrawals: float
-    bonuses_paid: float
-    commission: float
+LedgerCash = Mapping[str, float]
+"""What the ledger shows as passing through the supporting assets, by role, debits positive."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +78,7 @@ class Expected:
 def mean_invested(flows: Floats, times: Floats, months: float, curve: Curve) -> float:
     """The sum that, held for the whole period, earns what `flows` earn from their own times."""
     times = np.minimum(times, months)
-    period_return = 1 / curve.at(months) - 1
+    period_return = curve.interest(months)
     if abs(period_return) < 1e-9:
         return float((flows * (1 - times / months)).sum())
     return float((flows * (curve.at(times) / curve.at(months) - 1)).sum() / period_return)
@@ -123,7 +113,7 @@ def roll_policies_forward(
 ) -> SupportingAssets:
     """The experience profit takes its cash from the policies, and the VSA from the ledger."""
     actual, flows, after_tax = group.actual, group.flows, 1 - group.tax_rate
-    liability = group.opening.value("policy_liability") - group.opening.value("claims_reserves")
+    liability = group.opening.for_future_cover
     declared = group.opening.value("cost_of_declared_bonus")
     guarantees = group.opening.value("cost_of_guarantees")
 
@@ -155,16 +145,16 @@ def roll_policies_forward(
     cash_flow = actual.premiums - actual.benefits - actual.bonuses_paid - costs
     experience = experience_profit(expected, cash_flow, on_old_basis, actual_return)
 
-    paid_out = (ledger.maturities, ledger.surrenders, ledger.withdrawals)
-    benefits = sum((ledger.bonuses_paid, ledger.claims, ledger.deposits, *paid_out))
-    expenses = (ledger.commission + actual.expenses) * after_tax
-    ledger_flow = -ledger.premiums - benefits - expenses
+    paid_out = ("bonuses_paid", "claims", "deposits", "maturities", "surrenders", "withdrawals")
+    benefits = sum(ledger[role] for role in paid_out)
+    expenses = (ledger["commission"] + actual.expenses) * after_tax
+    ledger_flow = -ledger["premiums"] - benefits - expenses
     income = expected.mean_assets(ledger_flow) * (pool.ledger_return * after_tax)
     return SupportingAssets(
         product_group=group.name,
         opening_liability=liability,
         cost_of_declared_bonus=declared,
-        premiums=-ledger.premiums,
+        premiums=-ledger["premiums"],
         benefits=benefits,
         expenses=expenses,
         investment_income=income,
@@ -189,7 +179,7 @@ def roll_accounts_forward(
 ) -> SupportingAssets:
     """An exit takes just its balance, so only costs can give an experience profit."""
     actual, after_tax = group.actual, 1 - group.tax_rate
-    liability = group.opening.value("policy_liability") - group.opening.value("claims_reserves")
+    liability = group.opening.for_future_cover
     flows = group.flows.all("expected").net_of_relief(group.tax_rate).until(group.months_elapsed)
     expected = _expected(group, liability, [(-flows.vector(OUTGO), flows.times)])
 
@@ -200,8 +190,8 @@ def roll_accounts_forward(
 
     # Interest leaves policy owners' retained profits for the accounts as it is credited.
     credited = actual.interest_credited
-    expenses = (ledger.commission + actual.expenses) * after_tax
-    ledger_flow = -ledger.deposits - ledger.withdrawals - expenses
+    expenses = (ledger["commission"] + actual.expenses) * after_tax
+    ledger_flow = -ledger["deposits"] - ledger["withdrawals"] - expenses
     income = expected.mean_assets(ledger_flow) * (pool.ledger_return * after_tax)
 
     # The formula takes the net deposits from the change in balances, and not from any cash.
@@ -213,8 +203,8 @@ def roll_accounts_forward(
         product_group=group.name,
         opening_liability=liability,
         cost_of_declared_bonus=credited,
-        premiums=-ledger.deposits,
-        benefits=ledger.withdrawals,
+        premiums=-ledger["deposits"],
+        benefits=ledger["withdrawals"],
         expenses=expenses,
         investment_income=income,
         shareholder_profit_on_bonuses_paid=0.0,
@@ -247,5 +237,5 @@ def _expected(
     for amounts, times in (extra_costs, *inflows):
         cash_flow += float(amounts.sum())
         invested += mean_invested(amounts, times, months, curve)
-    period_return = float(1 / curve.at(months) - 1)
+    period_return = curve.interest(months)
     return Expected(opening, cash_flow, period_return, to_shareholders, invested - cash_flow / 2)

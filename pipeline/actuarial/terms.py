@@ -42,11 +42,9 @@ class Treaty(Settings):
     @model_validator(mode="after")
     def _retention_goes_with_surplus(self) -> Self:
         if (self.kind == "surplus") != (self.retention is not None):
-            raise SettingError(
-                "a surplus treaty needs a retention, and a quota share has none",
-                "Add or remove `retention`, or change the `kind`.",
-                at=["retention"],
-            )
+            problem = "a surplus treaty needs a retention, and a quota share has none"
+            remedy = "Add or remove `retention`, or change the `kind`."
+            raise SettingError(problem, remedy, at=["retention"])
         return self
 
 
@@ -137,23 +135,17 @@ class LumpSum(_RegularPremium):
     @model_validator(mode="after")
     def _savings_terms_agree(self) -> Self:
         if self.bonus and not self.surrender:
-            raise SettingError(
-                "a bonus costs its surrender value, so it needs a surrender basis",
-                "Add `surrender`, with its mortality and interest_rate.",
-                at=["bonus"],
-            )
+            problem = "a bonus costs its surrender value, so it needs a surrender basis"
+            remedy = "Add `surrender`, with its mortality and interest_rate."
+            raise SettingError(problem, remedy, at=["bonus"])
         if self.surrender and not self.matures:
-            raise SettingError(
-                "a surrender basis values the maturity benefit, and this product has none",
-                "Set `matures: true`, or remove `surrender`.",
-                at=["surrender"],
-            )
+            problem = "a surrender basis values the maturity benefit, and this product has none"
+            remedy = "Set `matures: true`, or remove `surrender`."
+            raise SettingError(problem, remedy, at=["surrender"])
         if self.bonus and (self.indexation or self.treaty):
-            raise SettingError(
-                "a product with bonuses can be neither indexed nor reinsured",
-                "Remove `indexation` and `treaty`.",
-                at=["treaty" if self.treaty else "indexation"],
-            )
+            problem = "a product with bonuses can be neither indexed nor reinsured"
+            remedy = "Remove `indexation` and `treaty`."
+            raise SettingError(problem, remedy, at=["treaty" if self.treaty else "indexation"])
         return self
 
 
@@ -197,6 +189,9 @@ class ProfitShare(Settings):
     """The part of a scheme year's profit that is refunded."""
     premium_share: Share
     """The part of earned premium that counts towards that profit, before claims are deducted."""
+
+    def refund(self, earned: float, claims: float) -> float:
+        return self.share * max(self.premium_share * earned - claims, 0.0)
 
 
 class GroupRisk(Terms):

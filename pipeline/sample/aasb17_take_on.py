@@ -22,12 +22,13 @@ from pipeline.sample.settings import write_yaml
 from pipeline.stages.aasb17.brought_forward import taken_on
 from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
+from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.liabilities.credit import impairment_of
-from pipeline.stages.liabilities.held_claims import read_claims_reserves
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.groups import read_groups
+from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.stages.results import read_claims_reserves
 from pipeline.stages.risk.margins import value_risk_adjustments
 
 MARGIN_ON_BENEFITS = {"level_term": 0.25, "savings": 0.03, "funeral_cover": 0.07}

@@ -5,10 +5,11 @@ import pytest
 
 from pipeline.actuarial.analysis.funds import general_pool
 from pipeline.actuarial.analysis.variances import LiabilityFormula, exit_variances
-from pipeline.actuarial.analysis.year import AssetPool, Period
+from pipeline.actuarial.analysis.year import Period
 from pipeline.actuarial.cash_flows import NET_COSTS, OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Path
+from pipeline.actuarial.groups import Pool
 
 YEAR = Period.on(Curve.flat(0.05), 12)
 
@@ -50,6 +51,6 @@ def test_actual_cash_falls_when_the_expected_cash_does_or_else_at_mid_period():
 
 
 def test_a_general_pools_return_is_the_weighted_mean_of_its_parts():
-    parts = [AssetPool("SF1", "cash", 100, 2, 0.02, 1), AssetPool("SF1", "bonds", 300, 18, 0.06, 3)]
+    parts = [Pool("SF1", "cash", 100, 2, 0.02, 1), Pool("SF1", "bonds", 300, 18, 0.06, 3)]
     pool = general_pool("SF1", parts)
     assert (pool.opening_value, pool.income, pool.actual_return) == pytest.approx((400, 20, 0.05))

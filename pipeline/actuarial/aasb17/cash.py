@@ -9,6 +9,7 @@ from pipeline.actuarial.aasb17.estimates import Amounts
 from pipeline.actuarial.aasb17.grouping import Grouping
 from pipeline.actuarial.aasb17.portfolio import Cell, Portfolio, Side
 from pipeline.actuarial.apportionment import apportion
+from pipeline.actuarial.cash_flows import RUNNING_COSTS
 from pipeline.actuarial.terms import Supplied
 
 _RECEIPTS = ("premiums", "deposits", "reinsurance_commission", "reinsurance_recoveries")
@@ -97,5 +98,5 @@ def _expense_weights(groupings: Sequence[Grouping]) -> tuple[_Weights, _Weights]
             book = (*projected.closing.items(), *projected.renewals.items())
         for cell, flows in book:
             so_far = flows.until(portfolio.months_elapsed)
-            upkeep[grouping.name_of(cell)] += so_far.total({"expenses": 1, "claim_expenses": 1})
+            upkeep[grouping.name_of(cell)] += so_far.total(RUNNING_COSTS)
     return selling, upkeep

@@ -97,7 +97,7 @@ def period(
         cash_flow_change=revision.net + old_value.net - opening.cash_flows,
         risk_change=revision.risk + old_value.risk - opening.risk_adjustment,
         closing=closing,
-        interest_rate=float(1 / locked_in.at(months) - 1),
+        interest_rate=locked_in.interest(months),
         new_interest_rate=float(locked_in.at(rates.recognised_at) / locked_in.at(months) - 1),
     )
 

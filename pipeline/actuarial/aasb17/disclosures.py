@@ -128,7 +128,7 @@ def portfolios(measured: MeasuredPortfolio) -> Iterator[PortfolioRow]:
         is_stepped=premiums == {"stepped"},
         last_closing=sum(last, cents(0)) if brought.rules is None else None,
         opening_tax_rate=0.0 if portfolio.group.is_participating else portfolio.opening_tax_rate,
-        tax_rate=0.0 if portfolio.group.is_participating else portfolio.group.tax_rate,
+        tax_rate=portfolio.group.profit_tax_rate,
     )
 
 

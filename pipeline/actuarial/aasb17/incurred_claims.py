@@ -7,8 +7,8 @@ import numpy as np
 
 from pipeline.actuarial.aasb17.movements import Incurred, Movement
 from pipeline.actuarial.aasb17.portfolio import Portfolio, ProductGroup, Side
+from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import GroupRisk
 
@@ -54,7 +54,7 @@ class Reserves:
             paid *= copysign(1.0, portfolio.opening_default - 1)
             non_performance = (portfolio.closing_default - portfolio.opening_default) * value
         mean = (opening.incurred_claims + closing.incurred_claims - rate_effect) / 2
-        finance = mean * float(1 / portfolio.opening_curve.at(months) - 1) + rate_effect
+        finance = mean * portfolio.opening_curve.interest(months) + rate_effect
         return movement(opening, closing, self.balance(True), paid, finance, non_performance)
 
 
@@ -85,9 +85,8 @@ def reserves_of(business: ProductGroup, portfolio: Portfolio, side: Side) -> Res
 
 
 def _next_years_claims(portfolio: Portfolio, side: Side) -> float:
-    flow: Flow = "claims" if side == "gross" else "reinsurance_recoveries"
     cells = (*portfolio.projected.closing.values(), *portfolio.projected.renewals.values())
-    return sum(float(flows.vector(flow)[:, :12].sum()) for flows in cells)
+    return sum(float(flows.vector(CLAIMS_BY_SIDE[side])[:, :12].sum()) for flows in cells)
 
 
 def movement(

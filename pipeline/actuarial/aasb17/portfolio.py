@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pipeline.actuarial.aasb17.estimates import Estimate
-from pipeline.actuarial.cash_flows import CashFlows
+from pipeline.actuarial.cash_flows import ACQUISITION, CLAIMS, CashFlows
+from pipeline.actuarial.credit import TreatyRisk, average_rate
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.risk.drivers import driver
@@ -145,12 +146,12 @@ class Portfolio:
                 risk=-risk,
                 units=units,
             )
-        claims = flows.vector({"claims": 1, "annuities": 1})
+        claims = flows.vector(CLAIMS)
         repaid = flows.vector({"surrenders": 1, "maturities": 1})
         is_account = isinstance(self.group.terms, Account)
         return Estimate.of(
             premiums=flows.vector("premiums"),
-            acquisition=flows.vector({"acquisition_expenses": 1, "initial_commissions": 1}),
+            acquisition=flows.vector(ACQUISITION),
             claims=0 * claims if is_account else claims,
             expenses=flows.vector({"renewal_commissions": 1, "claim_expenses": 1})
             + self.attributable_share * flows.vector("expenses"),
@@ -167,14 +168,11 @@ class Portfolio:
 def default_rate(products: Products, by_treaty: Mapping[str, float], closing: Cells) -> float:
     """The treaties' rates of impairment, weighted by today's future recoveries."""
     rates = {name: by_treaty.get(t.treaty, 0.0) for name, t in products.items() if t.treaty}
-    weighted = [
-        (rates[cell.product], flows.total("reinsurance_recoveries"))
-        for cell, flows in closing.items()
-        if cell.product in rates
-    ]
-    if whole := sum(weight for _, weight in weighted):
-        return sum(rate * weight for rate, weight in weighted) / whole
-    return max(rates.values(), default=0.0)
+    treaties = [TreatyRisk(rate, recoveries=0.0) for rate in rates.values()]
+    for cell, flows in closing.items():
+        if cell.product in rates:
+            treaties.append(TreatyRisk(rates[cell.product], flows.total("reinsurance_recoveries")))
+    return average_rate(treaties)
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,13 @@ from pipeline.actuarial.analysis.variances import LiabilityFormula
 from pipeline.actuarial.analysis.year import Business, GroupYear
 from pipeline.actuarial.cash_flows import NET_COSTS, CashFlows
 from pipeline.actuarial.experience import total, values_of
-from pipeline.actuarial.groups import Group, Pool
+from pipeline.actuarial.groups import Group
 
 
 @dataclass(frozen=True)
 class AccountYear(GroupYear):
-    own_pool: Pool | None
     at_old_inflation: CashFlows
     """Today's old business on the opening basis."""
-
-
-def opening_balances(group: Group) -> float:
-    """With any fluctuation reserve: the part of the liability that has its own assets."""
-    return group.opening.value("account_balances") + group.opening.value("fluctuation_reserve")
 
 
 def interest_credited(year: GroupYear) -> float:
@@ -42,7 +36,7 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     brought_forward = _deferring(deferred, opening.value("carrier_value"))
     provision = opening.value("cumulative_losses")
     guarantees = opening.value("cost_of_guarantees")
-    unexplained = opening.value("policy_liability") - opening_balances(group)
+    unexplained = opening.value("policy_liability") - opening.account_assets
     unexplained -= deferred + provision + guarantees
     yield Line("opening_differences", period.release(unexplained))
     yield Line("planned_margins", variances.planned_profit(year.old, brought_forward, deferred))

@@ -10,7 +10,6 @@ from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Values, added, less, values_of
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import ProjectionBasis
-from pipeline.actuarial.terms import Supplied
 
 _KINDS = {
     "assumption_mortality": ("mortality",),
@@ -43,8 +42,7 @@ def assumption_changes(
             steps[item].append(less(values_of(after, curve), values_of(before, curve)))
     changes = {item: added(steps[item]) for item in _KINDS if item in steps}
     so_far = added([values_of(group.flows.all(start), curve), *changes.values()])
-    is_supplied = any(isinstance(terms, Supplied) for terms in group.products.values())
-    last = "assumption_other" if is_supplied else "assumption_expenses"
+    last = "assumption_other" if group.supplied_products else "assumption_expenses"
     return changes | {last: less(values_of(group.flows.all("best_estimate"), curve), so_far)}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.year import Business, GroupYear
 from pipeline.actuarial.cash_flows import NO_FLOWS, Signs
-from pipeline.actuarial.experience import Claims, Path, added, negated, total
+from pipeline.actuarial.experience import Claims, Path, added, total
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.terms import DisabilityIncome
 
@@ -42,7 +42,7 @@ def claims_on_exposure(business: Business) -> dict[str, Path]:
     if isinstance(business.group.terms, DisabilityIncome):
         return {"claim_incidence": business.on_exposure}
     illness = business.paths["due_morbidity"].cash
-    deaths = business.on_exposure.cash + negated(illness)
+    deaths = business.on_exposure.cash + -illness
     return {"mortality": Path(deaths), "morbidity": Path(illness)}
 
 

@@ -7,8 +7,9 @@ from decimal import Decimal
 
 from pipeline.actuarial.analysis.groups import TAXES, GroupAnalysis
 from pipeline.actuarial.analysis.ledger_cash import POLICY_CASH
-from pipeline.actuarial.analysis.year import AssetPool, GroupYear, Period
+from pipeline.actuarial.analysis.year import GroupYear
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.groups import Pool
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Entry:
 @dataclass(frozen=True)
 class FundYear:
     name: str
-    general_pool: AssetPool
+    general_pool: Pool
     profit: Decimal
     """As the Life Act has it, after tax."""
     closing_capital: float
@@ -73,20 +74,20 @@ def posted_to(group: str, entries: list[Entry]) -> dict[str, float]:
     return by_item
 
 
-def general_pool(fund: str, pools: list[AssetPool]) -> AssetPool:
+def general_pool(fund: str, pools: list[Pool]) -> Pool:
     """The pools that are no group's own, together."""
     whole = sum(pool.weight for pool in pools)
     opening_value = sum(pool.opening_value for pool in pools)
     mean_return = sum(pool.actual_return * pool.weight / whole for pool in pools)
-    return AssetPool(fund, None, opening_value, sum(pool.income for pool in pools), mean_return)
+    return Pool(fund, None, opening_value, sum(pool.income for pool in pools), mean_return)
 
 
-def ledger_pool(fund: str, balances: Mapping[str, Decimal]) -> AssetPool:
+def ledger_pool(fund: str, balances: Mapping[str, Decimal]) -> Pool:
     """Without the investments extract, a fund's net assets are one pool."""
     opening = float(-balances["brought_forward"] - balances["share_capital"])
     income = float(-balances["investment_income"])
     mean = (opening + float(balances["cash"] + balances["investments"]) - income) / 2
-    return AssetPool(fund, None, opening, income, income / mean if mean > 0 else 0.0)
+    return Pool(fund, None, opening, income, income / mean if mean > 0 else 0.0)
 
 
 class FundAnalysis:
@@ -133,7 +134,7 @@ class FundAnalysis:
         charged = sum(entry.amount for entry in entries if entry.item in TAXES)
         return [*items, FundItem("tax", implied - charged, 0.0)]
 
-    def _capital(self, pool: AssetPool) -> Iterator[FundItem]:
+    def _capital(self, pool: Pool) -> Iterator[FundItem]:
         """All the income that liabilities have not been given, expected at the opening rates."""
         liabilities = 0.0
         given: dict[float, float] = defaultdict(float)  # By the tax rate that it bears.
@@ -147,7 +148,7 @@ class FundAnalysis:
             expected = owner.old.period.rate / (1 - owner.opening_tax_rate)
             tax_rate = owner.group.tax_rate
         else:
-            expected = Period.on(self.office.opening_risk_free, self.office.months_elapsed).rate
+            expected = self.office.opening_risk_free.interest(self.office.months_elapsed)
             tax = self.tax_rate * pool.income - sum(rate * each for rate, each in given.items())
             lowest, highest = self.class_rates[0], self.class_rates[-1]
             tax_rate = min(max(tax / earned, lowest), highest) if earned else 0.0

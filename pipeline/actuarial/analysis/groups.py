@@ -10,8 +10,8 @@ from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
 from pipeline.actuarial.analysis.participating import ParticipatingYear, participating_lines
 from pipeline.actuarial.analysis.projected import ProjectedYear, projected_lines
 from pipeline.actuarial.analysis.schemes import SchemeYear, scheme_claims, scheme_lines
-from pipeline.actuarial.analysis.year import AssetPool, GroupYear
-from pipeline.actuarial.groups import Group
+from pipeline.actuarial.analysis.year import GroupYear
+from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.terms import Account
 
 TAXES = ("current_tax", "deferred_tax_expense")
@@ -24,7 +24,7 @@ _NEED_NO_OPENING = ("investment", "earning_rates", "assumptions", "loss_recognit
 class Backing:
     """An opening liability that a pool backs, and the income that the pool gives it."""
 
-    pool: AssetPool
+    pool: Pool
     liability: float
     income: float
 
@@ -81,10 +81,7 @@ def _non_participating(year: GroupYear) -> tuple[list[Line], list[Backing]]:
     group, pool = year.group, year.pool
     liability, backings = _opening_liability(group), []
     if isinstance(year, AccountYear):
-        balances = accounts.opening_balances(group)
-        earned = pool.actual_return * (balances + group.actual.net_deposits / 2)
-        if year.own_pool:
-            earned = group.earned_on_balances(year.own_pool, balances)
+        balances, earned = group.opening.account_assets, group.earned_on_balances(pool)
         backings.append(Backing(pool, balances, earned))
         pool, liability = year.general_pool, liability - balances
         spread = earned - accounts.interest_credited(year)

@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from pipeline.actuarial.analysis.variances import ACQUISITION
 from pipeline.actuarial.analysis.year import Business, GroupYear
-from pipeline.actuarial.cash_flows import COMMISSIONS, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, COMMISSIONS, Signs
 from pipeline.actuarial.experience import Values, added, total
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
-from pipeline.actuarial.terms import Account, Supplied
+from pipeline.actuarial.terms import Account
 
 _LEDGER_ITEMS: dict[str, Signs] = {
     "premiums": {"premiums": -1},
@@ -83,8 +82,7 @@ def _policy_cash(year: GroupYear) -> dict[Flow, float]:
     group, traced = year.group, dict(year.actual_cash)
     cash: dict[Flow, float] = {}
     if group.has_policy_cash:
-        is_supplied = any(isinstance(terms, Supplied) for terms in group.products.values())
-        items = [item for item in _LEDGER_ITEMS if item in year.posted and is_supplied]
+        items = [item for item in _LEDGER_ITEMS if item in year.posted and group.supplied_products]
     else:
         items = list(_LEDGER_ITEMS)
         # The valuation takes the first commission to be as assumed, so the rest is renewal.

@@ -10,8 +10,6 @@ from pipeline.actuarial.analysis.funds import FundAnalysis, OfficeYear
 from pipeline.actuarial.analysis.groups import GroupAnalysis, analyse_group
 from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
 from pipeline.actuarial.analysis.outlook import release_rate
-from pipeline.actuarial.analysis.year import Period
-from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CAUSES
 
 _EXPECTED = ("planned_margins", "interest_on_capital")
@@ -54,7 +52,7 @@ def analyse_profit(office: OfficeYear) -> tuple[list[ProfitItem], list[ClaimCost
     for year in office.groups:
         undivided = {entry.item for entry in office.undivided_cash(year.group.fund)}
         analyses.append(analyse_group(year, undivided))
-    next_return = Period.on(office.risk_free, 12).rate
+    next_return = office.risk_free.interest(12)
     items: list[ProfitItem] = []
     forecast: list[Forecast] = []
     for fund in office.funds:
@@ -78,15 +76,10 @@ def _forecast(analysis: FundAnalysis, items: list[ProfitItem], rate: float) -> I
     for group, outlook in ((each.year.group, each.year.outlook) for each in analysis.groups):
         so_far = sum(row.amount for row in planned if row.product_group == group.name)
         paced = float(so_far) * 12 / group.months_elapsed
-        amount = outlook.next_year * (1 - _tax_rate(group)) if outlook else paced
+        amount = outlook.next_year * (1 - group.profit_tax_rate) if outlook else paced
         yield Forecast(group.fund, group.name, "planned_margins", _cents(amount))
     interest = analysis.fund.closing_capital * rate * (1 - analysis.tax_rate)
     yield Forecast(analysis.fund.name, None, "interest_on_capital", _cents(interest))
-
-
-def _tax_rate(group: Group) -> float:
-    """A participating group's lines are already after tax."""
-    return 0.0 if group.is_participating else group.tax_rate
 
 
 def _group_items(analysis: GroupAnalysis, interest: float) -> Iterator[ProfitItem]:
@@ -99,7 +92,7 @@ def _group_items(analysis: GroupAnalysis, interest: float) -> Iterator[ProfitIte
     for (side, is_new, item), variance in sorted(totals.items()):
         later = variance.outlook * release + variance.total * interest * (item not in _EXPECTED)
         line = Line(item, variance, is_new, side)
-        row = _item(group.fund, group.name, line, _tax_rate(group), later)
+        row = _item(group.fund, group.name, line, group.profit_tax_rate, later)
         if not row.is_nil or (side, is_new, item) == always_shown:
             yield row
     yield _item(group.fund, group.name, Line("untraced", Variance(analysis.untraced)))

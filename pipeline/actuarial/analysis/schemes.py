@@ -11,14 +11,13 @@ import numpy as np
 from pipeline.actuarial.accumulation import run_off
 from pipeline.actuarial.analysis.claims import ClaimsAnalysis, IncurredClaims, incurred_claims
 from pipeline.actuarial.analysis.items import Line, Variance
-from pipeline.actuarial.analysis.variances import ACQUISITION, planned
+from pipeline.actuarial.analysis.variances import planned
 from pipeline.actuarial.analysis.year import Business, GroupYear
 from pipeline.actuarial.assumptions import ProductBasis
-from pipeline.actuarial.cash_flows import CashFlows, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, CashFlows, Signs
 from pipeline.actuarial.experience import Path, Values, added
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
-from pipeline.actuarial.terms import GroupRisk
 
 _WITH_PREMIUMS: tuple[Flow, ...] = (
     *("premiums", "initial_commissions", "renewal_commissions"),
@@ -78,11 +77,11 @@ def _plan(year: SchemeYear, business: Business) -> _Plan:
     amounts: Values = {}
     profit_share = 0.0
     for each in (each for each in products if each.earned or each.on_old_terms):
-        terms, assumed = business.group.products[each.product], year.assumed[each.product]
+        assumed = year.assumed[each.product]
         claims = each.earned * (assumed.loss_ratio or 0.0)
-        if isinstance(terms, GroupRisk) and (sharing := terms.profit_share):
+        if sharing := year.group.profit_shares.get(each.product):
             earned = each.earned - (each.opening.year_lead - each.closing.year_lead)
-            profit_share += sharing.share * max(sharing.premium_share * earned - claims, 0.0)
+            profit_share += sharing.refund(earned, claims)
         of_product: Values = {
             "premiums": each.paid,
             "claims": claims,
@@ -158,7 +157,7 @@ def _balances(year: GroupYear, old: _Plan, new: _Plan) -> Iterator[Line]:
     opening, closing = group.opening, year.components["gross"]
     deferred = opening.value("deferred_acquisition_costs")
     deficiency = opening.value("cumulative_losses")
-    liability = opening.value("policy_liability") - opening.value("claims_reserves")
+    liability = opening.for_future_cover
 
     issued = year.new.flows("commencement").total("earned_premiums")
     to_earn = year.new.flows("basis_1").total("earned_premiums")
@@ -182,11 +181,8 @@ def _balances(year: GroupYear, old: _Plan, new: _Plan) -> Iterator[Line]:
 
     owed_then = liability - old.opening_unearned + deferred - deficiency
     owed_now = closing.get("accrued_profit_share", 0.0) + closing.get("cost_of_guarantees", 0.0)
-    products = group.products.values()
-    is_shared = any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products)
-    item = "profit_share" if is_shared else "opening_differences"
+    item = "profit_share" if group.profit_shares else "opening_differences"
     yield Line(item, Variance(bel=owed_then - owed_now))
-    yield Line("profit_share" if is_shared else "scheme_claims", refunds)
-    yield Line(
-        "loss_recognition", period.movement(deficiency, closing.get("premium_deficiency", 0))
-    )
+    yield Line("profit_share" if group.profit_shares else "scheme_claims", refunds)
+    deficiency_now = closing.get("premium_deficiency", 0)
+    yield Line("loss_recognition", period.movement(deficiency, deficiency_now))

@@ -17,14 +17,12 @@ from dataclasses import dataclass
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.year import Business, Period
 from pipeline.actuarial.bonuses import BonusValues
-from pipeline.actuarial.cash_flows import Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, Signs
 from pipeline.actuarial.experience import Path, Values, total
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Account, Annuity
-
-ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}
 
 
 @dataclass(frozen=True)

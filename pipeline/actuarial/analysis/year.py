@@ -8,11 +8,11 @@ import numpy as np
 
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.outlook import Outlook
-from pipeline.actuarial.cash_flows import OUTGO, REINSURED, CashFlows, Signs
-from pipeline.actuarial.credit import TreatyRisk
+from pipeline.actuarial.cash_flows import CEDED_OUTGO, OUTGO, CashFlows, Signs
+from pipeline.actuarial.credit import TreatyRisk, average_rate, lost_recoveries
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Actuals, Claims, Path, Values, added
-from pipeline.actuarial.groups import Group
+from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS, PATHS
 from pipeline.actuarial.supporting_assets import mean_invested
 
@@ -32,7 +32,7 @@ class Period:
 
     @classmethod
     def on(cls, curve: Curve, months: float) -> "Period":
-        return cls(months, float(1 / curve.at(months) - 1), curve)
+        return cls(months, curve.interest(months), curve)
 
     def interest_on(self, balance: float) -> Variance:
         return self._cash(0.0, balance if self.curve else 0.0)
@@ -135,19 +135,6 @@ def business_of(
 
 
 @dataclass(frozen=True)
-class AssetPool:
-    """A pool that groups name, or else all of a fund's other assets. Amounts are before tax."""
-
-    fund: str
-    name: str | None
-    opening_value: float
-    income: float
-    actual_return: float
-    weight: float = 0.0
-    """Of its return, within the general pool."""
-
-
-@dataclass(frozen=True)
 class GroupYear:
     """Each kind of business extends it with what only that kind needs."""
 
@@ -166,8 +153,8 @@ class GroupYear:
     opening_treaties: list[TreatyRisk]
     opening_tax_rate: float
     """That its opening curve is net of."""
-    pool: AssetPool
-    general_pool: AssetPool
+    pool: Pool
+    general_pool: Pool
     budgeted_sales: float | None
     """The year to date's budgeted premiums on new business, over the actual ones."""
     outlook: Outlook | None
@@ -197,20 +184,18 @@ class GroupYear:
     @property
     def sides(self) -> dict[str, Signs]:
         """Each side's outgo."""
-        ceded: Signs = {flow: -sign for flow, sign in REINSURED.items()}
-        return {"gross": OUTGO, "reinsured": ceded} if self.group.is_reinsured else {"gross": OUTGO}
+        ceded = {"reinsured": CEDED_OUTGO} if self.group.is_reinsured else {}
+        return {"gross": OUTGO, **ceded}
 
     def opening_reinsurance(self, projected: float) -> tuple[float, float]:
         """The claims reserves and the impairment within the opening reinsurance asset.
 
         The position does not list them, so the reserves are what the `projected` part leaves.
         """
-        opening, treaties = self.group.opening, self.opening_treaties
-        lost = sum(treaty.default_rate * treaty.recoveries for treaty in treaties)
+        opening, lost = self.group.opening, lost_recoveries(self.opening_treaties)
         if not opening.value("claims_reserves"):
             return 0.0, lost
-        recoveries = [treaty.recoveries for treaty in treaties]
-        rate = lost / sum(recoveries) if any(recoveries) else max(t.default_rate for t in treaties)
+        rate = average_rate(self.opening_treaties)
         reserves = (-opening.value("policy_liability", "reinsured") - projected - lost) / (1 - rate)
         return reserves, lost - rate * reserves
 

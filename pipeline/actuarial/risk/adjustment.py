@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.actuarial.cash_flows import Signs
+from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import Layer, cost_of_capital, economic_capital
 from pipeline.actuarial.risk.drivers import driver
@@ -89,5 +89,4 @@ def _driver(group: GroupAtRisk, part: Part, side: str) -> Floats:
     """Its value at each month, before any tax relief."""
     if part == "remaining_coverage":
         return run_off(group.best_estimate.inside, driver(group, side), group.curve())
-    payments: Signs = {"claims": 1} if side == "gross" else {"reinsurance_recoveries": 1}
-    return run_off(group.reserves.best_estimate, payments, group.risk_free)
+    return run_off(group.reserves.best_estimate, CLAIMS_BY_SIDE[side], group.risk_free)

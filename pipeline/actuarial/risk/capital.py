@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.actuarial.cash_flows import BENEFITS, OUTGO, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, OUTGO, UNEARNED, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.groups import GroupAtRisk, Part, Run, Scope
 from pipeline.actuarial.risk.overlays import YET_TO_COMMENCE, Stress
 from pipeline.actuarial.risk.run_off import YEARS, between_years, in_proportion, run_off
@@ -131,8 +131,7 @@ def _accrued(group: GroupAtRisk, terms: Product, run: Run) -> Floats:
         case Account():
             return group.by_year(run, {**BENEFITS, "fees": 1})
         case GroupRisk():
-            unearned: Signs = {"earned_premiums": 1, "premiums": -1}
-            return run_off(run.whole, unearned, Curve.flat(0.0))[::12]
+            return run_off(run.whole, UNEARNED, Curve.flat(0.0))[::12]
         case Annuity():
             return group.by_year(run, OUTGO)
         case _:

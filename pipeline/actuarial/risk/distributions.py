@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from math import exp, log, sqrt
 from statistics import NormalDist
-from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,18 +11,6 @@ from pipeline.actuarial.tables import Floats
 
 _NORMAL = NormalDist()
 _BANDS_PER_DOUBLING = 2
-
-
-class Distribution(Protocol):
-    @property
-    def deviation(self) -> float:
-        """The standard deviation."""
-
-    def margin(self, sufficiency: float) -> float:
-        """The quantile, less the mean."""
-
-    def tail(self, level: float) -> float:
-        """The conditional tail expectation (CTE), less the mean."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +79,11 @@ class Simulated:
 
     def tail(self, level: float) -> float:
         return float(self.excesses[int(level * len(self.excesses)) :].mean())
+
+
+Distribution = NormalPower | Lognormal | Simulated
+"""Each has a standard `deviation`, a `margin` (the quantile, less the mean) and a `tail` (the
+conditional tail expectation, less the mean)."""
 
 
 @dataclass(frozen=True)

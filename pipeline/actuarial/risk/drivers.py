@@ -1,15 +1,11 @@
 """The cash flows that risk is measured on, and those that a risk adjustment runs off with."""
 
-from pipeline.actuarial.cash_flows import OUTGO, Signs
+from pipeline.actuarial.cash_flows import CLAIMS, NET_OUTGO, OUTGO, Signs
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.margins import NET_OUTGO
 from pipeline.actuarial.terms import Account, LumpSum
 
 OUTGO_BY_SIDE = {"gross": OUTGO, "net": NET_OUTGO}
 """Risk is measured gross and net. What is reinsured is the difference."""
-CLAIMS: Signs = {"claims": 1, "annuities": 1}
-ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}
-RUNNING_COSTS: Signs = {"expenses": 1, "claim_expenses": 1}
 
 
 def driver(group: Group, side: str = "gross") -> Signs:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.actuarial.bonuses import Participation, participation
-from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, CashFlows, Signs
+from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, UNEARNED, CashFlows, Signs
 from pipeline.actuarial.curves import HORIZON, Curve
-from pipeline.actuarial.margins import NET_OUTGO, margins_at_commencement
+from pipeline.actuarial.margins import margins_at_commencement
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers
-from pipeline.actuarial.risk.drivers import driver
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
 from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
 from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
@@ -49,7 +49,7 @@ def in_force_value(
     capital: CostOfCapital | None,
 ) -> InForceValue:
     """`capital` is that whose cost is deducted. New business bears its share of the cost."""
-    tax_rate = 0.0 if group.is_participating else group.tax_rate
+    tax_rate = group.profit_tax_rate
     discount = group.risk_free.adjusted(settings.risk_premium or 0.0)
     if settings.discount_rate is not None:
         discount = Curve.flat(settings.discount_rate)
@@ -101,11 +101,11 @@ def in_force_profits(group: ValuedGroup) -> Profits:
     if group.is_participating:
         return Profits(_participating(group), curve)
     if isinstance(group.terms, GroupRisk):
-        held = flows.total({"earned_premiums": 1, "premiums": -1})
-        held -= group.reserves.refunds_to_accrue
+        held = flows.total(UNEARNED) - group.reserves.refunds_to_accrue
         held += group.liability("net", "premium_deficiency", "deferred_acquisition_costs")
         carrier = run_off(flows, CARRIERS["earned_premiums"], curve)
-        return Profits(in_proportion(held - flows.value(NET_OUTGO, curve), carrier), curve)
+        bel = flows.value(OUTGO_BY_SIDE["net"], curve)
+        return Profits(in_proportion(held - bel, carrier), curve)
     deferred = ("deferred_entry_fees", "deferred_acquisition_costs", "onerous_provision")
     fees = run_off(flows, {"fees": 1}, curve)
     amortised = in_proportion(group.liability("net", *deferred), fees)
@@ -160,23 +160,17 @@ def new_business_profits(group: ValuedGroup, schemes: Mapping[str, CashFlows]) -
         return Profits(np.zeros(HORIZON + 1), curve)
     if group.is_participating:
         return _new_participating(group, flows, curve)
-    bel = flows.value(NET_OUTGO, curve) + group.acquisition_overrun(basis)
-    bel += _new_refunds(group, schemes, curve)
+    bel = flows.value(OUTGO_BY_SIDE["net"], curve) + group.acquisition_overrun(basis)
+    # New schemes earn their profit shares, as if their claims were as expected.
+    bel += sum(
+        deal.refund(*(schemes[name].value(flow, curve) for flow in ("earned_premiums", "claims")))
+        for name, deal in sorted(group.profit_shares.items())
+    )
     carrier = "earned_premiums" if flows.total("earned_premiums") else "fees"
     shares = group.profit_carriers or {carrier: 1.0}
     margins = margins_at_commencement(bel, shares, group.carriers(shares, flows, basis))
     held = _on_carriers(margins.profit, flows, curve)
     return Profits(held, curve, bel + held[0])
-
-
-def _new_refunds(group: ValuedGroup, schemes: Mapping[str, CashFlows], curve: Curve) -> float:
-    """The profit shares that new schemes earn if their claims are as expected."""
-    total = 0.0
-    for name, terms in sorted(group.products.items()):
-        if isinstance(terms, GroupRisk) and (deal := terms.profit_share):
-            allowance = deal.premium_share * schemes[name].value("earned_premiums", curve)
-            total += deal.share * max(allowance - schemes[name].value("claims", curve), 0.0)
-    return total
 
 
 def _new_participating(group: ValuedGroup, flows: CashFlows, curve: Curve) -> Profits:

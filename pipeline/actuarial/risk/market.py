@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import log
 from statistics import NormalDist
 
-from pipeline.actuarial.cash_flows import BENEFITS, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, RUNNING_COSTS, Signs
 from pipeline.actuarial.money import Cents
-from pipeline.actuarial.risk.drivers import ACQUISITION, CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup, published
 from pipeline.actuarial.risk.overlays import MATCHED
 from pipeline.actuarial.risk.quantile import STEP, STEPS

@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
+from pipeline.actuarial.cash_flows import CLAIMS, RUNNING_COSTS
 from pipeline.actuarial.risk.distributions import (
     ClaimSizes,
     Distribution,
@@ -17,7 +18,7 @@ from pipeline.actuarial.risk.distributions import (
     trend_uncertainty,
 )
 from pipeline.actuarial.risk.diversification import Risks, confidence_level, kept_shares
-from pipeline.actuarial.risk.drivers import CLAIMS, OUTGO_BY_SIDE, RUNNING_COSTS
+from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.groups import GroupAtRisk, Part, Scope
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.settings import Quantile

@@ -38,10 +38,11 @@ class ClaimsReserves:
     def under(self, overlay: Overlay) -> CashFlows:
         """Pending claims never move: they are known amounts, due now."""
         gross = self._ibnr_multiple(overlay)
-        ibnr = _scaled(self._held("ibnr"), claims=gross, reinsurance_recoveries=overlay.ibnr)
+        ibnr = self._held("ibnr").scaled({"claims": gross, "reinsurance_recoveries": overlay.ibnr})
         cicp = self._held("cicp")
         if self.moves_claims_in_payment(overlay):
-            cicp = _scaled(self.in_payment[overlay.terminations], claim_expenses=overlay.expenses)
+            cicp = self.in_payment[overlay.terminations]
+            cicp = cicp.scaled({"claim_expenses": overlay.expenses})
         return ibnr + self._held("rbna") + cicp
 
     @property
@@ -74,8 +75,3 @@ class ClaimsReserves:
 
     def _held(self, reserve: str) -> CashFlows:
         return self.payments.get(reserve, NO_FLOWS)
-
-
-def _scaled(flows: CashFlows, **multiples: float) -> CashFlows:
-    scaled = {flow: each * multiples.get(flow, 1.0) for flow, each in flows.flows.items()}
-    return CashFlows(scaled, flows.months)

@@ -4,13 +4,14 @@ import numpy as np
 
 from pipeline.actuarial.cash_flows import CashFlows, Signs
 from pipeline.actuarial.curves import HORIZON, Curve
+from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 
 YEARS = HORIZON // 12 + 1
 """The length of a run-off that is read only at whole years."""
 
 
-def run_off(flows: CashFlows, which: Signs, curve: Curve) -> Floats:
+def run_off(flows: CashFlows, which: Flow | Signs, curve: Curve) -> Floats:
     """The value at each month of the flows still to come, if rates follow the forward curve."""
     return run_off_payments(flows.vector(which), curve)
 

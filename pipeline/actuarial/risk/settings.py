@@ -49,11 +49,9 @@ class CapitalStress(Overlay):
     @model_validator(mode="after")
     def _is_not_a_market_move(self) -> Self:
         if self.interest:
-            raise SettingError(
-                "a risk margin is for risks that cannot be hedged",
-                "Remove `interest`.",
-                at=["interest"],
-            )
+            problem = "a risk margin is for risks that cannot be hedged"
+            remedy = "Remove `interest`."
+            raise SettingError(problem, remedy, at=["interest"])
         return self
 
 
@@ -78,11 +76,9 @@ class CostOfCapital(Scheduled):
     @model_validator(mode="after")
     def _has_a_second_layer(self) -> Self:
         if self.floor_rate is not None and self.capital != "statutory":
-            raise SettingError(
-                "floor_rate is for the second layer of statutory capital",
-                "Remove it, or set `capital: statutory`.",
-                at=["floor_rate"],
-            )
+            problem = "floor_rate is for the second layer of statutory capital"
+            remedy = "Remove it, or set `capital: statutory`."
+            raise SettingError(problem, remedy, at=["floor_rate"])
         return self
 
 
@@ -144,11 +140,9 @@ class Quantile(Scheduled):
                 "it needs either trend_margin or trend_history", "Give just one of them."
             )
         if len({len(rates) for rates in self.trend_history}) > 1:
-            raise SettingError(
-                "every age in trend_history needs the same number of years",
-                "Make its lists the same length.",
-                at=["trend_history"],
-            )
+            problem = "every age in trend_history needs the same number of years"
+            remedy = "Make its lists the same length."
+            raise SettingError(problem, remedy, at=["trend_history"])
         return self
 
     @property
@@ -203,11 +197,9 @@ class MarketValue(Scheduled):
     def _names_its_premiums(self) -> Self:
         for component, names in self.discounting.items():
             if unknown := sorted(set(names) - self.risk_premiums.keys()):
-                raise SettingError(
-                    f"{component} uses {unknown[0]}, which is not in risk_premiums",
-                    "Add it to `risk_premiums`, or use a name from there.",
-                    at=["discounting", component, unknown[0]],
-                )
+                problem = f"{component} uses {unknown[0]}, which is not in risk_premiums"
+                remedy = "Add it to `risk_premiums`, or use a name from there."
+                raise SettingError(problem, remedy, at=["discounting", component, unknown[0]])
         return self
 
     def premium(self, component: Component) -> float:
@@ -274,23 +266,17 @@ class RiskSettings(Settings):
     def _has_what_each_measure_needs(self) -> Self:
         adjustment, embedded = self.risk_adjustment, self.embedded_value
         if adjustment and not self.quantile:
-            raise SettingError(
-                "risk_adjustment needs quantile, which gives its confidence level",
-                "Add a `quantile` section.",
-                at=["risk_adjustment"],
-            )
+            problem = "risk_adjustment needs quantile, which gives its confidence level"
+            remedy = "Add a `quantile` section."
+            raise SettingError(problem, remedy, at=["risk_adjustment"])
         if adjustment and adjustment.method == "cost_of_capital" and not self.cost_of_capital:
-            raise SettingError(
-                "risk_adjustment needs cost_of_capital, which is its method",
-                "Add a `cost_of_capital` section, or use `method: quantile`.",
-                at=["risk_adjustment", "method"],
-            )
+            problem = "risk_adjustment needs cost_of_capital, which is its method"
+            remedy = "Add a `cost_of_capital` section, or use `method: quantile`."
+            raise SettingError(problem, remedy, at=["risk_adjustment", "method"])
         if embedded and embedded.capital_allowance == "deduction" and not self.cost_of_capital:
-            raise SettingError(
-                "embedded_value needs cost_of_capital, which defines the capital",
-                "Add a `cost_of_capital` section, or set `capital_allowance: geared_rate`.",
-                at=["embedded_value"],
-            )
+            problem = "embedded_value needs cost_of_capital, which defines the capital"
+            remedy = "Add a `cost_of_capital` section, or set `capital_allowance: geared_rate`."
+            raise SettingError(problem, remedy, at=["embedded_value"])
         return self
 
     def group(self, name: str) -> GroupRiskSettings:

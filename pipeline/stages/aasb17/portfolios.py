@@ -19,6 +19,7 @@ from pipeline.office.aasb17_settings import Aasb17Settings
 from pipeline.office.risk_settings import require_risk_adjustment
 from pipeline.stages.aasb17 import projections
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.results import rows_of
 
 
 def read_product_group(
@@ -56,9 +57,9 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
     else:
         parts["opening_tail"] = projections.tails(valuation, products, "opening", "expected")
         parts["new_tail"] = projections.tails(valuation, products, "new_business", "commencement")
-    if not (adjustments := valuation.store.rows("risk_adjustments")):
+    if not valuation.store.value("risk_adjustments"):
         require_risk_adjustment(office)
-    risk = [row for row in adjustments if row["product_group"] == group.name]
+    risk = rows_of(valuation, "risk_adjustments", group)
 
     def curve_at(day: date) -> Curve:
         """Cash flows that vary with underlying items are discounted at what those items earn."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.actuarial.aasb17.portfolio import Cell, Cells, Products, RenewalSet, UnexpiredCover
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
+from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import DisabilityIncome
@@ -18,7 +19,6 @@ from pipeline.stages.projection.projection_bases import projection_basis
 
 Vectors = list[dict[str, Any]]
 """Rows of portfolio_cash_flows.sql."""
-_CLAIM_FLOWS: tuple[Flow, ...] = ("claims", "claim_expenses", "reinsurance_recoveries")
 
 
 def read_vectors(valuation: Valuation, products: Iterable[str], year: int) -> Vectors:
@@ -89,7 +89,7 @@ def tails(valuation: Valuation, products: Products, population: str, basis: str)
             first_months=round(months),
         )
         for _, results in project_batches(valuation, population, product, {basis: stopped}):
-            for flow in _CLAIM_FLOWS:
+            for flow in CLAIM_FLOWS:
                 projected = results[basis].cash_flows.get(flow, ())
                 for row, (inside, _) in zip(cells.to_dict("records"), projected, strict=False):
                     later = inside * np.clip(np.arange(1, inside.shape[1] + 1) - months, 0.0, 1.0)

@@ -4,14 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from pipeline.actuarial.analysis.items import SOURCES
 from pipeline.actuarial.dates import add_months
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
+from pipeline.stages.results import published_rows
 from pipeline.warehouse.store import MONEY
 from pipeline.warehouse.tables import Table
 
@@ -51,24 +49,16 @@ def write_benchmarks(valuation: Valuation) -> None:
     for name, day in (("prior_period", year_ago), ("prior_year", opened)):
         totals = _totals(valuation, day, "analysis_of_profit", "source")
         rows += [Benchmark(name, *keys, float(amount)) for keys, amount in totals.items()]
-    for row in _published(valuation, opened, "return_on_capital"):
+    for row in published_rows(valuation.office, opened, "return_on_capital"):
         rows.append(Benchmark("prior_return", row["fund"], row["owner"], row["annualised_rate"]))
     valuation.write(BENCHMARKS, sorted(rows))
 
 
 def _totals(valuation: Valuation, day: date, table: str, by: str) -> dict[tuple[str, str], Decimal]:
     totals: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
-    for row in _published(valuation, day, table):
+    for row in published_rows(valuation.office, day, table):
         totals[row["fund"], row[by]] += row["amount"]
     return totals
-
-
-def _published(valuation: Valuation, day: date, table: str) -> list[dict[str, Any]]:
-    path = Warehouse(valuation.office, day).published
-    if day <= valuation.office.settings.take_on_date or not path.exists():
-        return []
-    with handover.opened(path, table) as store:
-        return store.rows(table)
 
 
 def reconcile_untraced(valuation: Valuation) -> None:

@@ -7,13 +7,14 @@ from typing import Any
 from pipeline.actuarial.analysis.claims import ClaimCost
 from pipeline.actuarial.analysis.funds import Entry, FundYear, OfficeYear, general_pool, ledger_pool
 from pipeline.actuarial.analysis.profit import Forecast, ProfitItem, analyse_profit
-from pipeline.actuarial.analysis.year import AssetPool
+from pipeline.actuarial.groups import Pool
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.analysis import run_off, years
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.groups import read_groups
 from pipeline.stages.projection.movements import are_derived
+from pipeline.stages.projection.pools import POOLS, read_pools
 from pipeline.warehouse.tables import Table
 
 ANALYSIS = Table.of(
@@ -53,7 +54,7 @@ def _read(valuation: Valuation) -> OfficeYear:
     settings, tax = read_analysis_settings(office), office.basis(valuation.date).tax
     budget = settings.budgets.get(valuation.opening_date)
     actuals = read_actuals(valuation, office.settings.product_groups)
-    pools = {pool.name: pool for pool in store.records(AssetPool, "analysis/asset_pools")}
+    pools = read_pools(valuation)
     in_use = {group.asset_pool for group in groups}
     spare = [pool for pool in pools.values() if pool.name not in in_use]
     funds = {name: _read_fund(valuation, name, spare) for name in office.settings.funds}
@@ -78,7 +79,7 @@ def _read(valuation: Valuation) -> OfficeYear:
     )
 
 
-def _read_fund(valuation: Valuation, fund: str, spare_pools: list[AssetPool]) -> FundYear:
+def _read_fund(valuation: Valuation, fund: str, spare_pools: list[Pool]) -> FundYear:
     def rows_of(table: str) -> list[dict[str, Any]]:
         return [row for row in valuation.store.rows(table) if row["fund"] == fund]
 
@@ -93,7 +94,7 @@ def _read_fund(valuation: Valuation, fund: str, spare_pools: list[AssetPool]) ->
 
 
 _READS = (
-    *(*run_off.READS, *years.READS, *ACTUAL_READS, "analysis/asset_pools", "movement_source"),
+    *(*run_off.READS, *years.READS, *ACTUAL_READS, POOLS, "movement_source"),
     *("analysis/operating_totals", "ledger_balances", "profit_allocation", "retained_profits"),
 )
 STAGE = Stage(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pipeline.actuarial.analysis.assumptions import assumption_changes, changed_bases
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
-from pipeline.actuarial.experience import Values, negated
+from pipeline.actuarial.experience import Values
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.stages.engine.stage import Valuation
@@ -32,7 +32,7 @@ def at_old_inflation(valuation: Valuation, group: Group) -> CashFlows:
         basis_1 = projection_basis(valuation, product, "basis_1")
         old = replace(projection_basis(valuation, product, "old_basis"), discount=basis_1.discount)
         totals = _project(valuation, product, {"old_basis": old, "basis_1": basis_1}, True)
-        flows += totals["old_basis"] + negated(totals["basis_1"])
+        flows += totals["old_basis"] + -totals["basis_1"]
     return flows
 
 

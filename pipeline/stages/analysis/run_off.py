@@ -1,7 +1,5 @@
 """Reads what each group's future profits are carried on, and writes how they run off."""
 
-from typing import Any
-
 from pipeline.actuarial.analysis import outlook
 from pipeline.actuarial.analysis.outlook import Outlook, RunOff
 from pipeline.actuarial.analysis.year import SIGNS
@@ -9,18 +7,14 @@ from pipeline.actuarial.bonuses import participation
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.terms import Account
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
+from pipeline.stages.results import rows_of
 from pipeline.warehouse.tables import Table
 
 RUN_OFF = Table.of(
     "margin_run_off", "The future profits that each group is to release in each year.", RunOff
 )
-
-
-def rows_of(valuation: Valuation, table: str, group: Group) -> list[dict[str, Any]]:
-    rows = valuation.store.remembered(table, rows_of, lambda: valuation.store.rows(table))
-    return [row for row in rows if row["product_group"] == group.name]
 
 
 def read_balances(

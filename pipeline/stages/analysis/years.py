@@ -5,28 +5,28 @@ from pipeline.actuarial.analysis.funds import Entry, posted_to
 from pipeline.actuarial.analysis.participating import Conventional, ParticipatingYear
 from pipeline.actuarial.analysis.projected import ProjectedYear
 from pipeline.actuarial.analysis.schemes import SchemePremiums, SchemeYear, Unearned
-from pipeline.actuarial.analysis.year import AssetPool, GroupYear, business_of, expected_basis
+from pipeline.actuarial.analysis.year import GroupYear, business_of, expected_basis
 from pipeline.actuarial.bonuses import Bonus
 from pipeline.actuarial.cash_flows import NO_FLOWS
-from pipeline.actuarial.credit import TreatyRisk
 from pipeline.actuarial.experience import Actuals
-from pipeline.actuarial.groups import Group
+from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.margins import ResetSteps
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.supporting_assets import SupportingAssets
-from pipeline.actuarial.terms import Account, GroupRisk, Supplied
+from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
 from pipeline.stages.analysis.reprojection import at_old_inflation, project_changes
-from pipeline.stages.analysis.run_off import read_balances, read_outlook, rows_of
+from pipeline.stages.analysis.run_off import read_balances, read_outlook
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
-from pipeline.stages.participating.bonuses import read_participating_accounts
+from pipeline.stages.liabilities.credit import read_treaties
+from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.expected_year import gap_basis, read_paths
-from pipeline.stages.projection.pools import find_pool
+from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.projection_bases import first_basis
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.stages.results import rows_of
 from pipeline.warehouse.records import from_row
 
 READS = (
@@ -41,13 +41,13 @@ def read_year(
     group: Group,
     actuals: Actuals,
     entries: list[Entry],
-    pools: dict[str | None, AssetPool],
+    pools: dict[str | None, Pool],
     budget: Budget | None,
 ) -> GroupYear:
     """`pools` are the groups' own by name, and under None its fund's general one."""
     store, opened = valuation.store, valuation.opening_date
     paths = read_paths(store, group.name)
-    supplied = [name for name, terms in group.products.items() if isinstance(terms, Supplied)]
+    supplied = group.supplied_products
     business = {}
     for is_new in (False, True):
         basis = expected_basis(group, is_new)
@@ -64,7 +64,7 @@ def read_year(
         earlier_ibnr_share=store.value("analysis/earlier_ibnr", group.name, opened) or 0.0,
         opening_claims=actuals.opening_claims,
         opening_risk_free=valuation.bases.risk_free(opened),
-        opening_treaties=_opening_treaties(valuation, group),
+        opening_treaties=read_treaties(valuation, group, "expected", "reinsurance_recoveries"),
         opening_tax_rate=valuation.bases.policy_tax_rate(group.name, opened),
         pool=pools.get(group.asset_pool, pools[None]),
         general_pool=pools[None],
@@ -75,25 +75,13 @@ def read_year(
     )
 
 
-def _opening_treaties(valuation: Valuation, group: Group) -> list[TreatyRisk]:
-    assumed = valuation.office.basis(valuation.opening_date).impairment
-    treaties = []
-    for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
-        products = [product for product, terms in group.products.items() if terms.treaty == name]
-        ceded = cell_flows(valuation.store, "expected", products, flow="reinsurance_recoveries")
-        recoveries = ceded.value("reinsurance_recoveries", group.curve("expected"))
-        treaties.append(TreatyRisk(assumed[name].rate if name in assumed else 0.0, recoveries))
-    return treaties
-
-
 def of_its_kind(valuation: Valuation, year: GroupYear, actuals: Actuals) -> GroupYear:
     """The year, with what only its kind of business needs."""
     group = year.group
     if group.is_participating:
         return _participating(valuation, year)
     if isinstance(group.terms, Account):
-        pool, flows = find_pool(valuation, group), at_old_inflation(valuation, group)
-        return AccountYear(**vars(year), own_pool=pool, at_old_inflation=flows)
+        return AccountYear(**vars(year), at_old_inflation=at_old_inflation(valuation, group))
     if isinstance(group.terms, GroupRisk):
         return _schemes(valuation, year, actuals)
     resets = rows_of(valuation, "margin_resets", group)
@@ -113,7 +101,7 @@ def _participating(valuation: Valuation, year: GroupYear) -> ParticipatingYear:
     vsa = from_row(SupportingAssets, *rows_of(valuation, "vsa", group))
     bonus = from_row(Bonus, *rows_of(valuation, "bonuses", group))
     if not group.is_conventional:
-        accounts = read_participating_accounts(valuation, group)
+        accounts = read_accounts(valuation, group)
         return ParticipatingYear(**vars(year), vsa=vsa, bonus=bonus, policies=accounts)
     (profit,) = rows_of(valuation, "participating_profit", group)
     policies = Conventional(

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, fields
 
 from pipeline.actuarial import accumulation
-from pipeline.actuarial.accumulation import Accounts, Accumulated, Schemes
+from pipeline.actuarial.accumulation import Accumulated, Schemes
 from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.guarantees import Guarantee
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
-from pipeline.stages.liabilities.held_claims import read_claims_reserves
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
-from pipeline.stages.projection.pools import POOL_READS, read_account_balances, read_pool
+from pipeline.stages.projection.pools import POOLS, read_accounts, read_pool
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.stages.results import read_claims_reserves
 from pipeline.warehouse.tables import Table
 
 
@@ -72,7 +72,7 @@ def _group_risk(valuation: Valuation, group: Group) -> Accumulated:
 
 def _accounts(valuation: Valuation, group: Group) -> Accumulated:
     reserve = None if group.method == "investment_contract" else 0.0
-    if reserve is not None and group.flows.all("best_estimate").flows:
+    if reserve is not None and group.has_policies:
         reserve = accumulation.fluctuation_reserve(group, read_pool(valuation, group))
     accounts = read_accounts(valuation, group)
     costs = accumulation.scheduled_account_costs(group)
@@ -96,20 +96,12 @@ def read_schemes(valuation: Valuation, group: Group) -> Schemes:
     )
 
 
-def read_accounts(valuation: Valuation, group: Group) -> Accounts:
-    balances = read_account_balances(valuation, group)
-    if scenarios := read_guarantee_scenarios(valuation, group):
-        smoothing_years = valuation.bases.smoothing_years(group.name, valuation.date)
-        return Accounts(balances, scenarios, smoothing_years)
-    return Accounts(balances)
-
-
 _READS = ("projection/account_balances", "scheme_years", "claims_reserves")
 STAGES = (
     sql_stage("liabilities/scheme_years"),
     Stage(
         [COMPONENTS, CARRIERS, GUARANTEES],
-        (*GROUP_READS, *POOL_READS, *_READS),
+        (*GROUP_READS, POOLS, *_READS),
         accumulate,
         checks=lambda _: (_WITHIN_LIMITS,),
     ),

@@ -6,10 +6,11 @@ from pipeline.actuarial import credit
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.money import Cents
+from pipeline.actuarial.projection.streams import Flow
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.stages.liabilities.held_claims import read_claims_reserves
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
+from pipeline.stages.results import read_claims_reserves
 from pipeline.warehouse.tables import Table
 
 
@@ -40,15 +41,23 @@ def impair_reinsurance(valuation: Valuation) -> None:
 
 
 def impairment_of(valuation: Valuation, group: Group) -> float:
-    assumed = valuation.office.basis(valuation.date).impairment
-    treaties = []
+    treaties = read_treaties(valuation, group, "best_estimate")
+    return credit.impairment(treaties, read_claims_reserves(valuation, group, "reinsured"))
+
+
+def read_treaties(
+    valuation: Valuation, group: Group, basis: str, only: Flow | None = None
+) -> list[credit.TreatyRisk]:
+    """Today's on the best estimate, or the opening ones on the expected basis."""
+    day = valuation.opening_date if basis == "expected" else valuation.date
+    assumed, treaties = valuation.office.basis(day).impairment, []
     for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
         chosen = [product for product, terms in group.products.items() if terms.treaty == name]
-        ceded = cell_flows(valuation.store, "best_estimate", chosen)
+        ceded = cell_flows(valuation.store, basis, chosen, flow=only)
         rate = assumed[name].rate if name in assumed else 0.0
-        recoveries = ceded.value("reinsurance_recoveries", group.curve())
+        recoveries = ceded.value("reinsurance_recoveries", group.curve(basis))
         treaties.append(credit.TreatyRisk(rate, recoveries))
-    return credit.impairment(treaties, read_claims_reserves(valuation, group, "reinsured"))
+    return treaties
 
 
 def value_own_credit(valuation: Valuation) -> None:

@@ -7,7 +7,6 @@ from functools import partial
 from pipeline.actuarial.cash_flows import BENEFITS, COSTS, NO_FLOWS, OUTGO
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.money import Cents
-from pipeline.actuarial.terms import Supplied
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
@@ -39,17 +38,15 @@ def value_groups(valuation: Valuation) -> None:
 def _by_side(valuation: Valuation, group: Group) -> Iterator[GroupValues]:
     flows = group.flows.all("best_estimate").net_of_relief(group.policy_tax_rate)
     value = partial(flows.value, curve=group.curve())
-    supplied = [name for name, terms in group.products.items() if isinstance(terms, Supplied)]
-    supplied_flows = (
-        cell_flows(valuation.store, "best_estimate", supplied) if supplied else NO_FLOWS
-    )
+    products = group.supplied_products
+    supplied = cell_flows(valuation.store, "best_estimate", products) if products else NO_FLOWS
     gross = GroupValues(
         group.name,
         "gross",
         pv_benefits=value(BENEFITS),
         pv_expenses=value(COSTS),
         pv_premiums=value("premiums"),
-        supplied_bel=supplied_flows.value(OUTGO, group.curve()),
+        supplied_bel=supplied.value(OUTGO, group.curve()),
         is_in_liability=group.is_conventional or bool(group.profit_carriers),
     )
     yield gross

@@ -56,7 +56,7 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
     spent = [
         f"{group.name} defers no profit, as its profit_carriers have no value"
         for group in groups
-        if group.flows.all("best_estimate").flows and not margins.has_carrier(group)
+        if group.has_policies and not margins.has_carrier(group)
     ]
     return [Outcome(_HAS_CARRIER.name, not spent, "; ".join(spent))]
 

@@ -1,8 +1,6 @@
 """Solves the margin on annuities or open claims again, for the groups that take that option."""
 
-from functools import reduce
-from operator import add
-
+from pipeline.actuarial.experience import Path
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin, on_annuities, on_claims
 from pipeline.actuarial.projection.exposure import CAUSES
@@ -49,7 +47,7 @@ def _of_group(valuation: Valuation, group: Group, take_on_margin: float) -> list
     is_first_year = valuation.opening_date == office.settings.take_on_date
     opening_margin = take_on_margin if is_first_year else _last_margin(valuation, group)
     businesses = read_paths(store, group.name).values()
-    new = reduce(add, (paths[name] for paths in businesses for name in ("expected", *CAUSES)))
+    new = sum((paths[name] for paths in businesses for name in ("expected", *CAUSES)), Path())
     curve = valuation.bases.risk_free(valuation.opening_date)
     (in_payment,) = store.rows("liabilities/benefits_in_payment", group.name)
     return on_claims(group, actuals, new, opening_margin, curve, in_payment)

@@ -10,7 +10,7 @@ from pipeline.actuarial.groups import Group
 from pipeline.actuarial.tables import CLASS_KEYS, Floats
 from pipeline.actuarial.terms import LumpSum
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
-from pipeline.stages.participating.bonuses import has_participating, read_participating_groups
+from pipeline.stages.participating import has_participating, read_participating_groups
 from pipeline.stages.projection.groups import GROUP_READS
 from pipeline.stages.projection.projection import project_batches
 from pipeline.stages.projection.projection_bases import projection_basis

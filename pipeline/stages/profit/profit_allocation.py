@@ -9,7 +9,7 @@ from pipeline.actuarial.allocation import FundYear, GroupProfit, RetainedAccount
 from pipeline.office import position
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
-from pipeline.stages.participating.bonuses import has_participating
+from pipeline.stages.participating import has_participating
 from pipeline.warehouse.tables import Table
 
 ALLOCATION = Table.of(

@@ -4,10 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
+from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE, NO_FLOWS, CashFlows
 from pipeline.actuarial.groups import ActualYear, Group
 from pipeline.actuarial.ibnr import IbnrTotal
-from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.risk.groups import GroupAtRisk, Run, ValuedGroup
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.settings import RiskSettings, Scheduled
@@ -16,9 +15,10 @@ from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.accumulation import read_schemes
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_group, read_groups
+from pipeline.stages.results import rows_of
 from pipeline.warehouse.records import from_row
 from pipeline.warehouse.store import Store
 
@@ -49,10 +49,9 @@ def read_groups_at_risk(valuation: Valuation) -> list[GroupAtRisk]:
 
 def read_valued_groups(valuation: Valuation) -> list[ValuedGroup]:
     risk, groups = read_risk_settings(valuation.office), []
-    tables = [valuation.store.rows(name) for name in _LIABILITY]
     for group in read_groups(valuation):
         components, margins, resets, vsa, bonuses = (
-            [row for row in rows if row["product_group"] == group.name] for rows in tables
+            rows_of(valuation, table, group) for table in _LIABILITY
         )
         has_bonuses = group.is_participating and group.is_conventional
         valued = ValuedGroup(
@@ -97,12 +96,11 @@ def _in_force(valuation: Valuation, group: Group) -> dict[str, Run]:
 def _reserves(valuation: Valuation, group: Group) -> ClaimsReserves:
     store = valuation.store
     payments = store.remembered("reserve_cash_flows", GroupAtRisk, lambda: _payments(store))
-    ibnr = store.remembered("ibnr_totals", list, lambda: store.records(IbnrTotal, "ibnr_totals"))
-    shares = any(isinstance(t, GroupRisk) and t.profit_share for t in group.products.values())
+    ibnr = rows_of(valuation, "ibnr_totals", group)
     return ClaimsReserves(
         {name: each for (of, name), each in payments.items() if of == group.name},
-        next((each for each in ibnr if each.product_group == group.name), None),
-        read_schemes(valuation, group).years if shares else None,
+        from_row(IbnrTotal, ibnr[0]) if ibnr else None,
+        read_schemes(valuation, group).years if group.profit_shares else None,
     )
 
 
@@ -113,7 +111,7 @@ def _payments(store: Store) -> dict[tuple[str, str], CashFlows]:
     for (group, reserve, side), rows in by_side:
         amounts = np.zeros((2, rows["month"].max() + 1))
         amounts[int(reserve != "rbna"), rows["month"]] = rows["amount"]
-        flow: Flow = "claims" if side == "gross" else "reinsurance_recoveries"
+        flows = CashFlows({CLAIMS_BY_SIDE[str(side)]: amounts}, amounts.shape[1])
         key = (str(group), str(reserve))
-        payments[key] = payments.get(key, NO_FLOWS) + CashFlows({flow: amounts}, amounts.shape[1])
+        payments[key] = payments.get(key, NO_FLOWS) + flows
     return payments

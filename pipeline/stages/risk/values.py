@@ -13,12 +13,12 @@ from pipeline.actuarial.risk.margins import ProfitYear, profit_emergence
 from pipeline.actuarial.risk.overlays import MATCHED, Overlay, Stress
 from pipeline.actuarial.risk.quantile import STEPS
 from pipeline.actuarial.risk.sensitivities import Sensitivity, can_take
-from pipeline.actuarial.terms import Account, GroupRisk
+from pipeline.actuarial.terms import Account
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
-from pipeline.stages.participating.bonuses import read_participating_accounts
+from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.risk.groups import read_valued_groups, sections_due
 from pipeline.stages.risk.margins import RUN_OFF, MarginRunOff
@@ -80,8 +80,7 @@ def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> ru
     group = rules.under_overlay(today, overlay, seen.bases.discount(today.name, seen.date))
     settled = None
     if isinstance(group.terms, Account):
-        read = read_participating_accounts if group.is_participating else read_accounts
-        settled = rules.settle(group, overlay, read(seen, group), None)
+        settled = rules.settle(group, overlay, read_accounts(seen, group), None)
     elif not group.profit_carriers:
         schemes = None if group.is_participating else read_schemes(seen, group)
         settled = rules.settle(group, overlay, schemes, read_guarantee_scenarios(seen, group))
@@ -116,11 +115,8 @@ def value_in_force(valuation: Valuation) -> None:
         defined = read_risk_settings(valuation.office).cost_of_capital
         if capital := defined if settings.capital_allowance == "deduction" else None:
             groups = stressed(valuation, groups, partial(capital_stresses, settings=capital))
-        schemes = {
-            name: cell_flows(valuation.store, "commencement", [name])
-            for name, terms in valuation.office.settings.products.items()
-            if isinstance(terms, GroupRisk) and terms.profit_share
-        }
+        sharing = (name for group in groups for name in group.profit_shares)
+        schemes = {name: cell_flows(valuation.store, "commencement", [name]) for name in sharing}
         values = [in_force_value(group, schemes, settings, capital) for group in groups]
         adjustments = [{"fund": fund, "amount": x} for fund, x in settings.adjustments.items()]
     valuation.write(IN_FORCE, values)

@@ -5,9 +5,8 @@ from datetime import date, timedelta
 from pipeline.actuarial.dates import add_months, month_end, months_elapsed
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.statements.lines import Figures, Items
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
+from pipeline.stages.results import published_rows
+from pipeline.stages.statements.lines import Figures
 
 ITEM_TOTALS = "statements/item_totals"
 CARRIED = (
@@ -18,14 +17,6 @@ CARRIED = (
     *("shareholders_participating", "shareholders_other", "shareholder_retained_profits"),
 )
 """The items that an opening position holds."""
-
-
-def published_items(office: Office, day: date, table: str) -> Items:
-    path = Warehouse(office, day).published
-    if day <= office.settings.take_on_date or not path.exists():
-        return []
-    with handover.opened(path, table) as store:
-        return store.rows(ITEM_TOTALS, table)
 
 
 def period_label(office: Office, day: date, period: str) -> str:
@@ -41,14 +32,14 @@ def period_label(office: Office, day: date, period: str) -> str:
 def comparatives(valuation: Valuation, table: str) -> dict[str, Figures]:
     """For balances, the opening date. For flows, a year ago if published, or else last year."""
     office, opened = valuation.office, valuation.opening_date
-    last_year = published_items(office, opened, table)
+    last_year = published_rows(office, opened, table, ITEM_TOTALS)
     balances = Figures(period_label(office, opened, "balance"), last_year)
     if opened == office.settings.take_on_date and table == "statement_items":
         taken_on = valuation.store.rows(ITEM_TOTALS, "opening_items")
         balances = Figures(balances.label, taken_on, CARRIED)
     flows = Figures(period_label(office, opened, "flow"), last_year)
     day = _a_year_before(valuation.date)
-    if day != opened and (same_period := published_items(office, day, table)):
+    if day != opened and (same_period := published_rows(office, day, table, ITEM_TOTALS)):
         flows = Figures(period_label(office, day, "flow"), same_period)
     return {"balance": balances, "flow": flows}
 

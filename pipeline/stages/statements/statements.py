@@ -8,6 +8,7 @@ from pipeline.errors import LifecloseError
 from pipeline.office.accounts import VALUATION_ROLES
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
 from pipeline.stages.profit.profit_allocation import has_ledger
+from pipeline.stages.results import published_rows
 from pipeline.stages.statements import comparatives, layouts
 from pipeline.stages.statements.lines import Figures, Presentation, SegmentLine, StatementLine
 from pipeline.warehouse.records import from_row
@@ -97,7 +98,8 @@ def _read_presentations(valuation: Valuation) -> Iterator[Presentation]:
 
 
 def read_last_closing(valuation: Valuation) -> None:
-    rows = comparatives.published_items(valuation.office, valuation.opening_date, "statement_items")
+    office, opened = valuation.office, valuation.opening_date
+    rows = published_rows(office, opened, "statement_items", comparatives.ITEM_TOTALS)
     carried = [from_row(ClosedItem, row) for row in rows if row["item"] in comparatives.CARRIED]
     valuation.write(CLOSED, sorted(carried, key=str))
 

@@ -21,12 +21,13 @@ from pipeline.actuarial.margins import ByCarrier, Margins, carrier_values
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
-from pipeline.stages.liabilities.accumulation import read_accounts, read_schemes
+from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.liabilities.credit import impairment_of
-from pipeline.stages.liabilities.held_claims import read_claims_reserves
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
+from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection import projection
+from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
+from pipeline.stages.results import read_claims_reserves
 
 Balances = dict[str, Any]
 """As in opening/position.yaml, but unrounded, and with no gross claims reserves."""

@@ -1,18 +1,26 @@
 """Rolls each participating group's supporting assets forward, and solves their bonus."""
 
+from datetime import date
+
 from pipeline.actuarial import bonuses, crediting, supporting_assets
-from pipeline.actuarial.accumulation import Accounts
+from pipeline.actuarial.bonuses import BonusBases, BonusBasis
 from pipeline.actuarial.groups import Component, Group, Pool
 from pipeline.actuarial.guarantees import Guarantee
-from pipeline.actuarial.supporting_assets import AccountCash, LedgerCash, SupportingAssets
+from pipeline.actuarial.supporting_assets import AccountCash, SupportingAssets
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.stages.participating.bonus_bases import read_bonus_bases
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
-from pipeline.stages.projection.pools import POOL_READS, find_pool, read_account_balances, read_pool
+from pipeline.stages.projection.pools import (
+    POOLS,
+    read_account_balances,
+    read_accounts,
+    read_pool,
+    read_pools,
+)
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
-from pipeline.warehouse.records import from_row
+from pipeline.stages.results import rows_of
 from pipeline.warehouse.tables import Table
 
 VSA = Table.of(
@@ -35,7 +43,7 @@ _SUPPORTED = Check(
     "Each group's supporting assets support a bonus, and meet the adequacy threshold.",
     is_error=False,
 )
-_NO_POOL = Pool(0.0, 0.0, 0.0, 0.0, is_shared=False)
+_NO_POOL = Pool("", None, opening_value=0.0, income=0.0, actual_return=0.0)
 
 
 def has_participating(office: Office) -> bool:
@@ -57,10 +65,10 @@ def _roll_forward(valuation: Valuation, group: Group) -> SupportingAssets:
         problem = f"{group.name} participates, so its opening policies are needed"
         raise InputError(valuation.office.root / "opening", "", problem, "Add policies.csv here.")
     has_ended = not group.flows.by_basis and not group.opening.value("policy_liability")
-    pool = (find_pool(valuation, group) or _NO_POOL) if has_ended else read_pool(valuation, group)
-    rows = valuation.store.rows("ledger_cash_flows")
-    posted = {row["role"]: row["amount"] for row in rows if row["product_group"] == group.name}
-    ledger = from_row(LedgerCash, posted)
+    is_unbacked = has_ended and group.asset_pool not in read_pools(valuation)
+    pool = _NO_POOL if is_unbacked else read_pool(valuation, group)
+    rows = rows_of(valuation, "ledger_cash_flows", group)
+    ledger = {row["role"]: float(row["amount"]) for row in rows}
     if group.is_conventional:
         bases = read_bonus_bases(valuation, group)
         return supporting_assets.roll_policies_forward(group, bases, pool, ledger)
@@ -79,7 +87,7 @@ def solve_bonuses(valuation: Valuation) -> list[Outcome]:
             scenarios = read_guarantee_scenarios(valuation, group)
             settled = bonuses.settle_policies(group, bases, scenarios, assets.vsa)
         else:
-            accounts = read_participating_accounts(valuation, group)
+            accounts = read_accounts(valuation, group)
             settled = crediting.settle_accounts(group, accounts, assets)
         solved.append(settled.bonus)
         components += group.components("gross", **settled.components)
@@ -96,17 +104,29 @@ def solve_bonuses(valuation: Valuation) -> list[Outcome]:
     return [Outcome(_SUPPORTED.name, not unusual, "; ".join(unusual))]
 
 
-def read_participating_accounts(valuation: Valuation, group: Group) -> Accounts:
-    """A group with no policies left needs no smoothing period."""
-    balances = read_account_balances(valuation, group)
-    if not group.flows.all("best_estimate").flows:
-        return Accounts(balances)
-    years = valuation.bases.smoothing_years(group.name, valuation.date)
-    return Accounts(balances, read_guarantee_scenarios(valuation, group), years)
+def read_bonus_bases(valuation: Valuation, group: Group) -> BonusBases:
+    office, opened = valuation.office, valuation.opening_date
+    is_take_on = valuation.date == office.settings.take_on_date
+    # A take-on has no opening basis, and nor has a group that was launched this year.
+    if is_take_on or not (group.opening.items or office.basis(opened).group(group.name).bonuses):
+        opened = valuation.date
+    return BonusBases(_basis(valuation, group, opened), _basis(valuation, group, valuation.date))
+
+
+def _basis(valuation: Valuation, group: Group, day: date) -> BonusBasis:
+    office, tax_rate = valuation.office, valuation.bases.policy_tax_rate(group.name, day)
+    if rates := office.basis(day).group(group.name).bonuses:
+        return BonusBasis(tax_rate, rates.declared_rate, rates.terminal_rate)
+    if not group.flows.by_basis:
+        return BonusBasis(tax_rate, declared_rate=0.0, terminal_rate=0.0)
+    problem = "the group participates but has no bonus rates"
+    keys = ["product_groups", group.name]
+    remedy = f"Add `bonuses` under product_groups.{group.name}, with its declared_rate."
+    raise settings_error(office.basis_file(day)[1], keys, problem, remedy)
 
 
 _READS = (*GROUP_READS, "projection/account_balances")
-_CASH = (*POOL_READS, "ledger_cash_flows", "participating/account_cash")
+_CASH = (POOLS, "ledger_cash_flows", "participating/account_cash")
 STAGES = (
     Stage([VSA], (*_READS, *_CASH), roll_forward, has_participating),
     Stage(
