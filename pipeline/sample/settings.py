@@ -12,7 +12,6 @@ from pipeline.office import distributions
 from pipeline.office.folder import Office
 from pipeline.sample.market import write_market
 from pipeline.sample.scenario import TAKE_ON, Scenario, year_ends
-from pipeline.sample.tables import write_tables
 
 Document = dict[str, Any]
 
@@ -30,11 +29,10 @@ def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     if is_changed:
         _choose_products(settings, scenario.products or tuple(settings["products"]))
     left_out -= _names(settings)
-    bases = sorted(
-        (template / "basis").glob(f"{TAKE_ON if scenario.expected_values else '*'}.yaml")
-    )
+    bases = sorted(template.glob(f"basis/{TAKE_ON if scenario.expected_values else '*'}.yaml"))
     (folder / "basis").mkdir(parents=True)
-    for path in (*bases, *template.glob("*.yaml")):
+    (folder / "tables").mkdir()
+    for path in (*bases, *template.glob("*.yaml"), *template.glob("tables/*.csv")):
         if scenario.risk_and_aasb17 or path.stem not in ("risk", "aasb17"):
             shutil.copyfile(path, folder / path.relative_to(template))
     for path in folder.glob("*.yaml") if left_out else ():
@@ -47,7 +45,6 @@ def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     for path in bases if is_changed or not has_triangles else ():
         basis = _basis_for(_read(path), settings, scenario, has_triangles)
         write_yaml(folder / "basis" / path.name, basis)
-    write_tables(folder / "tables", settings["tables"])
     write_market(folder / "market", scenario)
     return Office.open(folder)
 
