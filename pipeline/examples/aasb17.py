@@ -12,7 +12,7 @@ from pipeline.actuarial.aasb17.estimates import Amounts, Estimate
 from pipeline.actuarial.aasb17.movements import Allocated, Incurred, Measured, Movement
 from pipeline.actuarial.accumulation import unearned_premium
 from pipeline.actuarial.curves import Curve
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 from pipeline.strict import Settings
 
 NOTHING = Estimate.of()
@@ -230,11 +230,3 @@ def reinsurance_remeasured(
         figures[f"{name}_csm"] = margin.csm
         figures[f"{name}_profit"] = profit(general.movement(year, margin))
     return figures
-
-
-RUNNERS: dict[str, Runner] = {
-    "service_margin": service_margin,
-    "premium_allocation": premiums_allocated,
-    "reinsurance_recognised": reinsurance_recognised,
-    "reinsurance_remeasured": reinsurance_remeasured,
-}

@@ -7,7 +7,7 @@ from pipeline.actuarial.analysis.year import Period
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.experience import Path
 from pipeline.actuarial.open_claim_margins import open_claim_margin
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 
 
 def analysis_of_profit(
@@ -55,9 +55,3 @@ def margin_on_open_claims(
     actual = actual_paid + actual_reserve
     margin = open_claim_margin(new, active_margin, opened, open_margin, actual)
     return {"open_claim_margin": margin}
-
-
-RUNNERS: dict[str, Runner] = {
-    "analysis_of_profit": analysis_of_profit,
-    "open_claim_margin": margin_on_open_claims,
-}

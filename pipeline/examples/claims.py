@@ -14,7 +14,7 @@ from pipeline.actuarial.open_claims import OpenClaims, expected_payments
 from pipeline.actuarial.reserve_basis import TriangleMethod
 from pipeline.actuarial.tables import RateTable
 from pipeline.actuarial.triangles import Triangle, standard_errors
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 
 Rows = list[list[float | None]]
 Months = Annotated[int, Field(ge=0, le=HORIZON)]
@@ -77,11 +77,3 @@ def open_claim(
     rates = yearly_rates(listed, no_tables.__getitem__, {"year": years}, years)
     payments = expected_payments(claim, rates, escalation)
     return {"reserve": float(Curve.flat(discount_rate).value_in_arrears(payments)[0])}
-
-
-RUNNERS: dict[str, Runner] = {
-    "chain_ladder": chain_ladder,
-    "bornhuetter_ferguson": bornhuetter_ferguson,
-    "expected_loss_ratio": expected_loss_ratio,
-    "open_claim": open_claim,
-}

@@ -7,7 +7,7 @@ from pipeline.actuarial.analysis.year import Period
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import GroupFlows, Opening, OpeningItem
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 from pipeline.examples.yearly import example_group, yearly_flows
 from pipeline.office.settings import Carrier
 
@@ -118,10 +118,3 @@ def group_risk(
         "policy_liability": liability[1:],
         "profit": profit,
     }
-
-
-RUNNERS: dict[str, Runner] = {
-    "margin_on_services": margin_on_services,
-    "margin_reset": margin_reset,
-    "accumulation": group_risk,
-}

@@ -12,7 +12,7 @@ from pipeline.actuarial.projection.run import Projected, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import RateTable
 from pipeline.actuarial.terms import Annuity, DisabilityIncome, LumpSum
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 
 Frequency = Literal[1, 2, 4, 12]
 
@@ -86,10 +86,3 @@ def disability_income(
         waiting_months=waiting_months,
         benefit_months=benefit_months,
     )
-
-
-RUNNERS: dict[str, Runner] = {
-    "lifetime_annuity": lifetime_annuity,
-    "endowment_policy": endowment_policy,
-    "disability_income": disability_income,
-}

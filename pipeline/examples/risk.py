@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk import capital, distributions, market
 from pipeline.actuarial.terms import Moment
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 from pipeline.examples.yearly import yearly_flows
 from pipeline.strict import Settings
 
@@ -61,13 +61,3 @@ def geared_return(
 ) -> Figures:
     required = market.geared_return(asset_yield, liability_yield, liabilities, reserves)
     return {"required_return": required}
-
-
-RUNNERS: dict[str, Runner] = {
-    "cost_of_capital": cost_of_capital,
-    "level_uncertainty": level_uncertainty,
-    "trend_uncertainty": trend_uncertainty,
-    "lognormal_margin": lognormal_margin,
-    "acquisition_yield": acquisition_yield,
-    "geared_return": geared_return,
-}

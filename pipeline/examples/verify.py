@@ -15,13 +15,29 @@ from pipeline.examples.case import Case, Figures, Runner
 from pipeline.office.yaml_files import read_settings
 
 RUNNERS: dict[str, Runner] = {
-    **aasb17.RUNNERS,
-    **analysis.RUNNERS,
-    **claims.RUNNERS,
-    **margins.RUNNERS,
+    "service_margin": aasb17.service_margin,
+    "premium_allocation": aasb17.premiums_allocated,
+    "reinsurance_recognised": aasb17.reinsurance_recognised,
+    "reinsurance_remeasured": aasb17.reinsurance_remeasured,
+    "analysis_of_profit": analysis.analysis_of_profit,
+    "open_claim_margin": analysis.margin_on_open_claims,
+    "chain_ladder": claims.chain_ladder,
+    "bornhuetter_ferguson": claims.bornhuetter_ferguson,
+    "expected_loss_ratio": claims.expected_loss_ratio,
+    "open_claim": claims.open_claim,
+    "margin_on_services": margins.margin_on_services,
+    "margin_reset": margins.margin_reset,
+    "accumulation": margins.group_risk,
     **participating.RUNNERS,
-    **policies.RUNNERS,
-    **risk.RUNNERS,
+    "lifetime_annuity": policies.lifetime_annuity,
+    "endowment_policy": policies.endowment_policy,
+    "disability_income": policies.disability_income,
+    "cost_of_capital": risk.cost_of_capital,
+    "level_uncertainty": risk.level_uncertainty,
+    "trend_uncertainty": risk.trend_uncertainty,
+    "lognormal_margin": risk.lognormal_margin,
+    "acquisition_yield": risk.acquisition_yield,
+    "geared_return": risk.geared_return,
 }
 
 

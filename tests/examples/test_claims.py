@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from pipeline.bundled import bundled
-from pipeline.examples.claims import RUNNERS
+from pipeline.examples.verify import RUNNERS
 
 CASES = yaml.safe_load((bundled("fixtures") / "worked_examples/claims_reserves.yaml").read_text())
 
