@@ -76,7 +76,7 @@ def _draw_lives(
     rows["occupation"] = (
         random.choice(["A", "B", "C"], size, p=[0.6, 0.28, 0.12]) if is_underwritten else ""
     )
-    is_loadable = isinstance(terms, LumpSum | DisabilityIncome) and line.expiry_age is not None
+    is_loadable = is_underwritten and line.expiry_age is not None
     rows["loading"] = random.choice([0, 0.5, 1], size, p=[0.93, 0.05, 0.02]) * is_loadable
     return rows
 

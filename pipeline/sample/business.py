@@ -44,6 +44,7 @@ class Business:
         self.supplied = [
             Funeral(name, supplied_lives, world) for name in products if name not in book
         ]
+        self._parts: list[SimulatedProduct | Funeral] = [*self.blocks, *self.supplied]
         self._live_through_history()
 
     def _live_through_history(self) -> None:
@@ -88,10 +89,6 @@ class Business:
             for part in self._parts:
                 part.begin_year()
         return self._gather(lambda part: part.open_month()), self._gather(lambda p: p.close_month())
-
-    @property
-    def _parts(self) -> list[SimulatedProduct | Funeral]:
-        return [*self.blocks, *self.supplied]
 
     def _gather(self, flows_of: Callable[[SimulatedProduct | Funeral], Flows]) -> GroupFlows:
         gathered: GroupFlows = defaultdict(lambda: defaultdict(float))

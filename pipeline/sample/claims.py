@@ -9,7 +9,7 @@ import pandas as pd
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.dates import Days
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints, monthly_rate
-from pipeline.sample.lives import Lives, Mask
+from pipeline.sample.lives import Lives
 from pipeline.sample.scenario import first_day, last_day, month_of
 from pipeline.sample.world import World
 
@@ -76,11 +76,8 @@ class Register:
         new = np.zeros(len(row), _CLAIM)
         new["number"] = self._numbered + 1 + np.arange(len(row))
         new["row"], new["claim_type"], new["incidence_date"] = row, claim_type, on
-        new["reported_date"], new["decided"], new["settled"] = (
-            on,
-            self.world.month,
-            self.world.month,
-        )
+        new["reported_date"] = on
+        new["decided"] = new["settled"] = self.world.month
         if self.reporting_days:
             random = self.chance.random
             delay = self.reporting_days * random.lognormal(-0.4, 0.9, len(row)).clip(max=10)
@@ -131,10 +128,6 @@ class Register:
         return IncomeMonth(claims["row"], paid, claims["ceded_share"], terminated, exhausted)
 
     @property
-    def is_reported(self) -> Mask:
-        return np.asarray(self.claims["reported_date"] <= last_day(self.world.month))
-
-    @property
     def payable(self) -> float:
         """Admitted but not yet paid."""
         return float(self.claims["amount"][self._status() == "admitted"].sum())
@@ -151,8 +144,9 @@ class Register:
 
     def extract(self) -> pd.DataFrame:
         """The reported claims as they stand, with their `row` in the block."""
-        claims = self.claims[self.is_reported]
-        table = pd.DataFrame(claims).assign(status=self._status()[self.is_reported])
+        is_reported = self.claims["reported_date"] <= last_day(self.world.month)
+        claims = self.claims[is_reported]
+        table = pd.DataFrame(claims).assign(status=self._status()[is_reported])
         start = first_day(claims["start"])
         payment_terms = table[["monthly_benefit", "date_of_birth", *CLASS_KEYS]].assign(
             claim_count=claims["disabled"],

@@ -6,7 +6,6 @@ import pandas as pd
 
 from pipeline.sample.block import Flows
 from pipeline.sample.business import Business, GroupFlows
-from pipeline.sample.world import World
 
 COSTS = ("acquisition", "maintenance", "claims_handling")
 SHARED_PER_POLICY, PROJECTS_PER_POLICY, BOARD_PER_POLICY = 12, 5, 15
@@ -24,8 +23,8 @@ _CENTRES = {
 class Costs:
     """With expected values, each group spends exactly its unit costs and nothing is shared."""
 
-    def __init__(self, business: Business, world: World) -> None:
-        self.business, self.world = business, world
+    def __init__(self, business: Business) -> None:
+        self.business, self.world = business, business.world
         self.begin_year()
 
     def begin_year(self) -> None:
@@ -73,15 +72,9 @@ class Costs:
             for group, amounts in self.direct.items()
             for cost, amount in amounts.items()
         ]
+        shared = self._overhead(SHARED_PER_POLICY)
         rows += [
-            (
-                "shared_services",
-                "Finance and systems",
-                "",
-                "",
-                "",
-                self._overhead(SHARED_PER_POLICY),
-            ),
+            ("shared_services", "Finance and systems", "", "", "", shared),
             ("projects", "System replacement", "", "", "", self._overhead(PROJECTS_PER_POLICY)),
             ("board", "Directors and listing", "", shareholders, "", self.board),
         ]

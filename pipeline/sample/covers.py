@@ -12,7 +12,7 @@ from pipeline.sample.block import EVERY, SimulatedProduct
 from pipeline.sample.claims import ADMISSION_RATE, Register
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
-from pipeline.sample.scenario import last_day
+from pipeline.sample.scenario import first_day, last_day
 from pipeline.sample.world import World
 
 _EVENTS = {"mortality": "death", "tpd": "tpd", "trauma": "trauma"}
@@ -57,10 +57,8 @@ class Cover(SimulatedProduct):
         if self.world.is_history:
             return
         instalment, is_first = self.is_due / self.frequency, self.duration < 12
-        premiums, commission = (
-            self.pay("premiums", EVERY, yearly * instalment),
-            self.basis.commission,
-        )
+        premiums = self.pay("premiums", EVERY, yearly * instalment)
+        commission = self.basis.commission
         self.pay("initial_commission", EVERY, premiums * commission.initial * is_first)
         self.pay("renewal_commission", EVERY, premiums * commission.renewal * ~is_first)
         self.flows["maintenance"] += self.basis.expenses.maintenance_premium_rate * premiums.sum()
@@ -113,8 +111,11 @@ class LumpSums(Cover):
         self._admit()
         self._lapse(*self.draw("lapses"))
 
+    def _benefit(self, rows: Ints) -> Floats:
+        return self.held["sum_insured"][rows] + self.held["bonuses"][rows]
+
     def _register(self, event: str, rows: Ints, count: Floats | int, **known: Any) -> None:
-        amount = count * (self.held["sum_insured"][rows] + self.held["bonuses"][rows])
+        amount = count * self._benefit(rows)
         known |= {"count": count, "amount": amount, "ceded_share": self.ceded_share[rows]}
         self.register.add(event, rows, self.event_date(rows), **known)
 
@@ -162,10 +163,8 @@ class Savings(LumpSums):
         super().begin_year()
         if self.terms.bonus and len(rows := np.flatnonzero(self.count)):
             rate = self.world.bonus_rates(self.terms.group).declared_rate
-            bonuses = self.chance.rounded(
-                self.held["bonuses"][rows] + rate * self._bonus_base(rows)
-            )
-            self.alter("bonuses", rows, bonuses, last_day(self.world.month - 1) + 1)
+            bonuses = self.held["bonuses"][rows] + rate * self._bonus_base(rows)
+            self.alter("bonuses", rows, self.chance.rounded(bonuses), first_day(self.world.month))
 
     def _bonus_base(self, rows: Ints) -> Floats:
         is_compound = self.terms.bonus is not None and self.terms.bonus.style == "compound"
@@ -174,16 +173,13 @@ class Savings(LumpSums):
     def _pay_final_bonuses(self, rows: Ints, count: Floats, months: Ints | int) -> None:
         if self.terms.bonus:
             rates = self.world.bonus_rates(self.terms.group)
-            terminal = rates.terminal_rate * (
-                self.held["sum_insured"][rows] + self.held["bonuses"][rows]
-            )
+            terminal = rates.terminal_rate * self._benefit(rows)
             interim = self.terms.bonus.interim * rates.declared_rate * self._bonus_base(rows)
             self.pay("bonuses_paid", rows, count * (terminal + interim * months / 12))
 
     def _expire(self, rows: Ints, movement: str = "maturity") -> None:
         count, month = self.count[rows], self.world.month
-        benefit = self.held["sum_insured"][rows] + self.held["bonuses"][rows]
-        self.pay("maturities", rows, count * benefit)
+        self.pay("maturities", rows, count * self._benefit(rows))
         self._pay_final_bonuses(rows, count, month % 12 + self.end[rows] - month)
         super()._expire(rows, movement)
 

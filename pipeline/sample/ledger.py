@@ -26,8 +26,8 @@ _PAYMENTS = (*_BENEFITS, "reinsurance_premiums")
 class Pool:
     name: str
     fund: str
-    business_class: BusinessClass | None
-    group: str | None
+    business_class: BusinessClass | None = None
+    group: str | None = None
     """The group whose own pool this is. The others in a fund and class share a general pool."""
     opening: float = 0.0
     value: float = 0.0
@@ -49,20 +49,18 @@ class Ledger:
     def __init__(self, business: Business) -> None:
         self.business, self.world = business, business.world
         self.settings = self.world.bases.office.settings
-        self.costs = Costs(business, self.world)
+        self.costs = Costs(business)
         self.shareholders = next(n for n, f in self.settings.funds.items() if f.kind != "statutory")
         self.own: dict[str, Pool] = {}
         general: dict[str, Pool] = {}
         self.general: dict[str, Pool] = {}
         """By group: its fund and class's general pool."""
         for name, group in self.settings.product_groups.items():
-            pool = Pool(
-                f"{group.fund}_{group.business_class}", group.fund, group.business_class, None
-            )
+            pool = Pool(f"{group.fund}_{group.business_class}", group.fund, group.business_class)
             self.general[name] = general.setdefault(pool.name, pool)
             if group.asset_pool:
                 self.own[name] = Pool(group.asset_pool, group.fund, group.business_class, name)
-        self.shareholders_pool = Pool(self.shareholders, self.shareholders, None, None)
+        self.shareholders_pool = Pool(self.shareholders, self.shareholders)
         self.pools = [*self.own.values(), *general.values(), self.shareholders_pool]
         self.share_capital: Flows = {}
         """By fund."""
@@ -73,20 +71,20 @@ class Ledger:
             isinstance(terms, Account) for terms in self.settings.products_of(group).values()
         )
 
+    def holder(self, group: str) -> Pool:
+        """Of the assets that back the group's liability."""
+        return self.own.get(group, self.general[group])
+
     def payer(self, group: str) -> Pool:
         """Of the group's expenses and tax. An account's own pool holds only what backs balances."""
-        return (
-            self.general[group]
-            if self.is_account(group)
-            else self.own.get(group, self.general[group])
-        )
+        return self.general[group] if self.is_account(group) else self.holder(group)
 
     def _receipts(self, group: str, flows: Flows, costs: float) -> list[tuple[Pool, float]]:
         """What each pool gains from a group's cash flows."""
-        fees, payer = _total(flows, *_FEES), self.payer(group)
+        fees = _total(flows, *_FEES)
         policies = _total(flows, *_RECEIPTS) - _total(flows, *_PAYMENTS) - fees
         outgo = costs + _total(flows, *_COMMISSION)
-        return [(self.own.get(group, payer), policies), (payer, fees - outgo)]
+        return [(self.holder(group), policies), (self.payer(group), fees - outgo)]
 
     def step(self, start: GroupFlows, end: GroupFlows) -> None:
         """Accumulate the pools through the month, to find what they earn."""
@@ -135,23 +133,22 @@ class Ledger:
         if books.is_year_end and not self.world.chance.is_expected:
             self._post_distributions(books)
         for group, payable in self.business.claims_payable().items():
-            books.post("cash", self.general[group], payable, is_analysed=False)
-            books.post("claims_payable", self.general[group], -payable, is_analysed=False)
+            books.post_balance("cash", self.general[group].fund, payable)
+            books.post_balance("claims_payable", self.general[group].fund, -payable)
         for fund, capital in self.share_capital.items():
-            books.entries["share_capital", fund, "", ""] -= capital
-            books.entries["brought_forward", fund, "", ""] += capital
+            books.post_balance("share_capital", fund, -capital)
+            books.post_balance("brought_forward", fund, capital)
         for pool in self.pools:
-            books.post("brought_forward", pool, -pool.opening, is_analysed=False)
-            books.post("investments", pool, books.closing[pool.name], is_analysed=False)
+            books.post_balance("brought_forward", pool.fund, -pool.opening)
+            books.post_balance("investments", pool.fund, books.closing[pool.name])
             if books.is_year_end:
                 pool.value = round(books.closing[pool.name], 2)
         codes = {str(entry.role): code for code, entry in self.world.bases.office.accounts.items()}
         rows = [(codes[role], *place, round(x, 2)) for (role, *place), x in books.entries.items()]
         ledger = pd.DataFrame(rows, columns=["account", "fund", "class", "product_group", "amount"])
+        ledger = ledger[ledger["amount"] != 0]
         return {
-            "ledger": ledger[ledger["amount"] != 0].sort_values(
-                ["fund", "account", "product_group"]
-            ),
+            "ledger": ledger.sort_values(["fund", "account", "product_group"]),
             "investments": pd.DataFrame([self._investment(pool, books) for pool in self.pools]),
             "expenses": self.costs.expenses(self.shareholders),
             "budget": self.costs.budget(self.shareholders),
@@ -211,16 +208,12 @@ class _Books:
         self.entries: dict[tuple[str, str, str, str], float] = defaultdict(float)
         """Debits, by role, fund, class and product group."""
 
-    def post(
-        self,
-        role: str,
-        pool: Pool,
-        debit: float,
-        group: str | None = None,
-        is_analysed: bool = True,
-    ) -> None:
-        business_class = pool.business_class if is_analysed else None
-        self.entries[role, pool.fund, business_class or "", group or ""] += debit
+    def post(self, role: str, pool: Pool, debit: float, group: str | None = None) -> None:
+        self.entries[role, pool.fund, pool.business_class or "", group or ""] += debit
+
+    def post_balance(self, role: str, fund: str, debit: float) -> None:
+        """The balance sheet is not analysed by class or group."""
+        self.entries[role, fund, "", ""] += debit
 
     def spend(self, role: str, pool: Pool, amount: float, group: str | None = None) -> None:
         self.post(role, pool, amount, group)
@@ -234,4 +227,4 @@ class _Books:
             self.spend("current_tax", pool, tax, group)
         else:
             self.post("current_tax", pool, tax, group)
-            self.post("current_tax_payable", pool, -tax, is_analysed=False)
+            self.post_balance("current_tax_payable", pool.fund, -tax)

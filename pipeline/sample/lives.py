@@ -12,8 +12,6 @@ from pipeline.actuarial.decrements import table_keys, yearly_rates
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints, Keys, RateTable
 from pipeline.stages.engine.bases import Bases
 
-Mask = NDArray[np.bool_]
-
 
 @dataclass(frozen=True)
 class Lives:

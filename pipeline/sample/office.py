@@ -49,9 +49,6 @@ def write_office(
         while world.month + 1 < months_to(day):
             ledger.step(*business.step())
         extracts = business.extracts() | {name: iter([t]) for name, t in ledger.close().items()}
-        declared = {
-            name: extracts[name]
-            for name in extracts
-            if name in set(map(str, office.settings.extracts))
-        }
+        wanted = set(map(str, office.settings.extracts))
+        declared = {name: parts for name, parts in extracts.items() if name in wanted}
         write_extracts(office.extract_folder(day), declared)

@@ -18,7 +18,7 @@ from pipeline.sample.settings import write_yaml
 from pipeline.sample.take_on import Target, take_on_position
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS
-from pipeline.stages.take_on.valuing import as_written
+from pipeline.stages.take_on.valuing import as_written, net_liability
 from pipeline.warehouse.store import Store
 
 TARGETS = {
@@ -51,8 +51,7 @@ SHAREHOLDERS_FUND = 0.25
 def take_on(business: Business, ledger: Ledger) -> None:
     """Write the opening folder, and fill the ledger's pools."""
     office = business.world.bases.office
-    write_extract(office.position_file.parent, "policies", business.extracts()["policies"])
-    for extract in OPENING_EXTRACTS:
+    for extract in ("policies", *OPENING_EXTRACTS):
         if extract in office.settings.extracts:
             write_extract(office.position_file.parent, extract, business.extracts()[extract])
     groups = _value_groups(business)
@@ -60,12 +59,11 @@ def take_on(business: Business, ledger: Ledger) -> None:
     capital: dict[str, float] = defaultdict(float)
     for name, held in groups.items():
         fund = office.settings.product_groups[name].fund
-        ceded = held.reinsured.policy_liability if held.reinsured else 0
-        liability = float((held.policy_liability or 0) - (ceded or 0) + held.cost_of_declared_bonus)
+        liability = float(net_liability(held))
         backing = max(liability, 0)
         if ledger.is_account(name):
             backing = float(held.account_balances + held.fluctuation_reserve)
-        ledger.own.get(name, ledger.general[name]).value += backing
+        ledger.holder(name).value += backing
         # Costs that future premiums or fees will recover were paid for out of past profits.
         retained[fund]["shareholders_other"] += backing - liability
         if office.settings.product_groups[name].method == "participating":

@@ -84,9 +84,8 @@ def _rate_and_fee(cells: pd.DataFrame, bases: Bases, product: str) -> tuple[Floa
         shape *= steps / steps[0]
     limit = cells["premium_years"].to_numpy()
     commission = np.where(years == 0, assumed.commission.initial, assumed.commission.renewal)
-    share = (1 - commission - costs.maintenance_premium_rate - margin) * (
-        (years < limit) | ~(limit > 0)
-    )
+    is_payable = (limit == 0) | (years < limit)
+    share = (1 - commission - costs.maintenance_premium_rate - margin) * is_payable
     income = (mid_year * shape * share).sum(0)
     return benefits * (1 + costs.claim_rate) / income, fee / income
 

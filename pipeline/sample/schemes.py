@@ -35,9 +35,8 @@ class Schemes(Cover):
         rows = np.flatnonzero((self.duration % 12 == 0) & (self.count > 0))
         refunds = self._share_profit(rows)
         leaving = self.chance.among(self.count[rows], np.full(len(rows), NON_RENEWAL))
-        self.leave(
-            "expiry", rows[leaving > 0], leaving[leaving > 0], self.monthly_date(rows[leaving > 0])
-        )
+        lost = rows[leaving > 0]
+        self.leave("expiry", lost, leaving[leaving > 0], self.monthly_date(lost))
         flows = super().open_month()
         self.pay("claims", rows, refunds)
         return flows

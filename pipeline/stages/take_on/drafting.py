@@ -24,7 +24,7 @@ from pipeline.office.yaml_files import BLANK, Faults, checked, read_draft, refus
 from pipeline.quality.failures import Failure
 from pipeline.stages.projection.groups import read_groups
 from pipeline.stages.take_on.loading import AtTakeOn, Book, value_book
-from pipeline.stages.take_on.retained_profits import FundTie, read_ledger, tie_funds
+from pipeline.stages.take_on.retained_profits import FundTie, read_ledger, tie_fund
 from pipeline.stages.take_on.solving import Solved, solve
 from pipeline.stages.take_on.valuing import as_written, in_cents, read_business
 from pipeline.warehouse.files import copy_file, lock_file, office_lock, replacing
@@ -193,19 +193,22 @@ def _against_the_ledger(
         day, ledger = read_ledger(book.valuation)
     except InputError as error:
         return None, [], [f"The position was not compared with the ledger. {error}"]
-    undecided = [fund for fund in ledger if _has_other_blanks(value_at(draft, ("funds", fund)))]
     position = _with_declared_bonuses(given, groups)
-    return day, tie_funds(office.settings, position, ledger, undecided), []
+    ties = [
+        tie_fund(office.settings, position, fund, roles, _has_other_blanks(draft, fund))
+        for fund, roles in ledger.items()
+    ]
+    return day, ties, []
 
 
-def _has_other_blanks(fund: Any) -> bool:
+def _has_other_blanks(draft: Any, fund: str) -> bool:
     """Besides the shareholders' retained profits, which are all that a ledger can tell."""
     others = [
-        value_at(fund, ("retained_profits", account))
+        value_at(draft, ("funds", fund, "retained_profits", account))
         for account in get_args(RetainedAccount)
         if account != "shareholders_other"
     ]
-    return BLANK in str([*others, value_at(fund, ("deferred_tax",))])
+    return BLANK in str([*others, value_at(draft, ("funds", fund, "deferred_tax"))])
 
 
 def _fund_edits(office: Office, funds: list[FundTie], draft: Any) -> Iterator[Edit]:

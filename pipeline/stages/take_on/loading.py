@@ -15,7 +15,7 @@ from pipeline.quality.failures import Failure, failures
 from pipeline.quality.office_rules import rules_for
 from pipeline.quality.rules import OPENING
 from pipeline.quality.validation import validate
-from pipeline.stages.claims import value_claims_reserves
+from pipeline.stages.claims import reserves, triangles, value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.settings import write_settings
 from pipeline.stages.take_on.valuing import project_book
@@ -23,13 +23,6 @@ from pipeline.warehouse import handover
 from pipeline.warehouse.store import Store
 
 _IF_PRESENT: tuple[ExtractName, ...] = ("claims", "earned_premiums", "supplied_cash_flows")
-_NO_RESERVES = {
-    "claim_costs": {"claim_id": "varchar", "cost": "double"},
-    "claims_reserves": {"product_group": "varchar", "side": "varchar", "reserve": "varchar"}
-    | {"amount": "double"},
-    "open_claim_values": dict.fromkeys(("claim_id", "product_group", "reserve"), "varchar")
-    | dict.fromkeys(("benefits", "reinsured"), "double"),
-}
 
 
 class AtTakeOn(Office):
@@ -84,8 +77,10 @@ def value_book(office: AtTakeOn, store: Store) -> Book:
         outcomes = value_claims_reserves(valuation)
         warnings += [f"{each.check}: {each.summary}" for each in outcomes if not each.passed]
     else:
-        for table, columns in _NO_RESERVES.items():
-            store.write(table, columns, [])
+        for table in (triangles.BASES, reserves.CLAIM_VALUES, reserves.TOTALS):
+            valuation.write(table, [])
+        store.build("claims/claim_costs", empty=True)
+        store.build("claims/claims_reserves", empty=True)
         warnings.append(
             "opening/ has no claims extract, so no claims reserves were valued. Add it, or give "
             "each group's claims_reserves. Otherwise they are nil, and count as margins."

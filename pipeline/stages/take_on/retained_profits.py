@@ -1,6 +1,5 @@
 """Sets the drafted position beside the balances that the first ledger brought forward."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,10 +7,11 @@ from decimal import Decimal
 from pipeline.errors import InputError
 from pipeline.ingest.extracts import ingest_extract
 from pipeline.office.accounts import VALUATION_ROLES
-from pipeline.office.position import NIL, FundPosition, GroupPosition, Position
+from pipeline.office.position import NIL, FundPosition, Position
 from pipeline.office.settings import OfficeSettings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.take_on.loading import broken_rules, first_date
+from pipeline.stages.take_on.valuing import net_liability
 
 _VALUATION_OWNS = ("brought_forward", *VALUATION_ROLES)
 Ledger = dict[str, dict[str, Decimal]]
@@ -49,24 +49,19 @@ def read_ledger(valuation: Valuation) -> tuple[date, Ledger]:
     return day, ledger
 
 
-def tie_funds(
-    settings: OfficeSettings, position: Position, ledger: Ledger, undecided: Collection[str]
-) -> list[FundTie]:
-    """`undecided` are the funds with a blank whose amount the ledger cannot tell."""
-    return [_tie(settings, position, fund, ledger[fund], fund in undecided) for fund in ledger]
-
-
-def _tie(
+def tie_fund(
     settings: OfficeSettings,
     position: Position,
     fund: str,
     roles: dict[str, Decimal],
     is_undecided: bool,
 ) -> FundTie:
+    """A fund `is_undecided` if it has a blank whose amount the ledger cannot tell."""
     groups = {name: each for name, each in settings.product_groups.items() if each.fund == fund}
     given = position.funds.get(fund, FundPosition())
     held = sum(given.retained_profits.values(), given.deferred_tax)
-    held += sum(_net(each) for name, each in position.product_groups.items() if name in groups)
+    booked = [each for name, each in position.product_groups.items() if name in groups]
+    held += sum(map(net_liability, booked))
     brought = sum(roles.values(), NIL)
     participates = any(each.method == "participating" for each in groups.values())
     if is_undecided or participates or given.retained_profits:
@@ -74,8 +69,3 @@ def _tie(
     is_remainder = bool(roles.get("brought_forward"))
     retained = brought - held if is_remainder else roles.get("retained_profits", NIL)
     return FundTie(fund, brought, held + retained, retained, is_remainder)
-
-
-def _net(held: GroupPosition) -> Decimal:
-    ceded = held.reinsured.policy_liability if held.reinsured else None
-    return (held.policy_liability or NIL) + held.cost_of_declared_bonus - (ceded or NIL)

@@ -19,6 +19,7 @@ from pipeline.actuarial.guarantees import (
 )
 from pipeline.actuarial.margins import ByCarrier, Margins, carrier_values
 from pipeline.actuarial.terms import GroupRisk
+from pipeline.office.position import NIL, GroupPosition
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
 from pipeline.stages.liabilities.accumulation import read_schemes
@@ -90,9 +91,8 @@ def read_business(valuation: Valuation, group: Group) -> OpeningBusiness:
         return business(partial(_projected, group, in_payment, reserves["reinsured"], impairment))
     if isinstance(group.terms, GroupRisk):
         schemes = read_schemes(valuation, group)
-        return business(
-            partial(_schemes, group, schemes, read_guarantee_scenarios(valuation, group))
-        )
+        scenarios = read_guarantee_scenarios(valuation, group)
+        return business(partial(_schemes, group, schemes, scenarios))
     accounts = read_accounts(valuation, group)
     method = _participating_accounts if group.is_participating else _accounts
     return business(partial(method, group, accounts), accounts.balances)
@@ -190,15 +190,19 @@ def _guarantee_cost(valued_on: Callable[[float], Guarantee | None], other_assets
 
 def in_cents(balances: Mapping[str, Any]) -> dict[str, Any]:
     """Balances to the cent. Rates, and the values that rates are derived from, stay as they are."""
-    rounded = {
-        item: Decimal(f"{value:.2f}") + 0
-        if isinstance(value, float) and "rate" not in item
-        else value
-        for item, value in balances.items()
-    }
-    return rounded | (
-        {"reinsured": in_cents(balances["reinsured"])} if "reinsured" in balances else {}
-    )
+    rounded = dict(balances)
+    for item, value in balances.items():
+        if item == "reinsured":
+            rounded[item] = in_cents(value)
+        elif isinstance(value, float) and "rate" not in item:
+            rounded[item] = Decimal(f"{value:.2f}") + 0
+    return rounded
+
+
+def net_liability(held: GroupPosition) -> Decimal:
+    """After reinsurance, and with the bonus declared on the day."""
+    ceded = held.reinsured.policy_liability if held.reinsured else None
+    return (held.policy_liability or NIL) + held.cost_of_declared_bonus - (ceded or NIL)
 
 
 def as_written(entry: Any) -> Any:
