@@ -72,11 +72,21 @@ investment_income,A,900000
 cash,A,-200000
 investments,A,18239000
 """
-RULES = [
-    rule
-    for rule in contract_rules()
-    if rule.family in ("units_look_right", "inputs_are_valued", "statuses_agree", "signs_are_usual")
-]
+NAMES = """
+policies_amounts_are_not_too_large policies_amounts_are_not_too_small policies_benefits_look_yearly
+policies_premiums_are_not_too_high policies_premiums_are_not_too_low
+policies_waiting_period_looks_like_months policies_benefit_period_looks_like_months
+policies_loading_looks_like_a_proportion policies_loading_is_not_a_multiple
+policies_second_life_is_valued policies_premium_is_valued policies_cover_is_valued
+policies_loading_is_valued policies_guarantee_is_valued policies_income_terms_are_valued
+policies_premium_term_is_valued policies_units_are_valued policies_paid_up_has_no_premium
+policies_status_is_not_in_the_future policies_on_claim_has_a_claim policies_claimants_are_on_claim
+policies_exits_agree_with_movements claims_estimates_are_not_reduced
+claims_reductions_fit_their_claims claims_signs_are_usual claims_amounts_suit_the_cover
+claims_monthly_benefit_suits_the_cover ledger_signs_are_usual ledger_flows_suit_the_policies
+"""
+BY_NAME = {rule.name: rule for rule in contract_rules()}
+RULES = [BY_NAME[name] for name in NAMES.split()]
 
 
 def listing():
