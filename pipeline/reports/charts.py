@@ -9,7 +9,7 @@ from markupsafe import Markup
 from pygal.style import Style
 
 from pipeline.reports.figures import Unit, amount
-from pipeline.reports.tables import Table
+from pipeline.reports.tables import Row, Table
 
 _WIDTH, _BAR = 900, 23
 _UNWANTED = ("defs", "desc", "title")
@@ -45,10 +45,7 @@ def bars(table: Table, unit: Unit) -> Markup:
     """A bar for each row but the totals, with its amounts stacked."""
     rows = [row for place, row in enumerate(table.rows) if place not in table.totals]
     labels = [unit.cell(row[0], table.kinds[0]) for row in rows]
-    chart = _horizontal(labels, "stack")
-    for column, heading in enumerate(table.headings[1:], start=1):
-        chart.add(heading, [float(row[column] or 0) / unit.dollars for row in reversed(rows)])
-    return _svg(chart) + _legend(table)
+    return _stacked(_horizontal(labels, "stack"), table.headings[1:], rows[::-1], unit)
 
 
 def columns(table: Table, unit: Unit) -> Markup:
@@ -57,9 +54,7 @@ def columns(table: Table, unit: Unit) -> Markup:
     chart.x_labels = labels = [unit.cell(row[0], table.kinds[0]) for row in table.rows]
     room = sum(len(label) + 3 for label in labels)
     chart.x_labels_major = labels[:: -(-room // 110)]
-    for column, heading in enumerate(table.headings[1:], start=1):
-        chart.add(heading, [float(row[column] or 0) / unit.dollars for row in table.rows])
-    return _svg(chart) + _legend(table)
+    return _stacked(chart, table.headings[1:], table.rows, unit)
 
 
 def _horizontal(labels: Sequence[str], name: str) -> Any:
@@ -93,13 +88,15 @@ def _svg(chart: Any) -> Markup:
     return Markup(chart.render(is_unicode=True))
 
 
-def _legend(table: Table) -> Markup:
-    """In HTML, where long names can wrap."""
-    if len(table.headings) == 2:
-        return Markup()
+def _stacked(chart: Any, series: Sequence[str], rows: Sequence[Row], unit: Unit) -> Markup:
+    """The chart of the rows' amounts. Its legend is in HTML, where long names can wrap."""
+    for column, name in enumerate(series, start=1):
+        chart.add(name, [float(row[column] or 0) / unit.dollars for row in rows])
+    if len(series) == 1:
+        return _svg(chart)
     key = Markup('<span><i class="color-{}"></i>{}</span>')
-    keys = (key.format(place, heading) for place, heading in enumerate(table.headings[1:]))
-    return Markup('<p class="legend stack">{}</p>').format(Markup(" ").join(keys))
+    keys = (key.format(place, name) for place, name in enumerate(series))
+    return _svg(chart) + Markup('<p class="legend stack">{}</p>').format(Markup(" ").join(keys))
 
 
 def _drawing_only(root: Element) -> Element:

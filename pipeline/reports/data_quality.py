@@ -1,14 +1,15 @@
 """The evidence for a sign-off, and the exceptions to send back to the administration team."""
 
-from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
+from pipeline.control.events import SignOff
 from pipeline.ingest.evidence import private
 from pipeline.office.folder import Office
-from pipeline.quality.failures import Failure, failures
+from pipeline.quality.failures import failures
 from pipeline.quality.rules import OPENING
+from pipeline.reports.figures import long_date
 from pipeline.reports.pages import write_page
 from pipeline.reports.workbooks import Sheet, write_workbook
 from pipeline.warehouse.store import Store
@@ -18,22 +19,10 @@ EXCEPTIONS_SHOWN = 20
 """Of each rule, on the page."""
 CORRECTIONS_SHOWN = 200
 
-
-class SignOff(Protocol):
-    @property
-    def by(self) -> str: ...
-    @property
-    def os_user(self) -> str: ...
-    @property
-    def at(self) -> datetime | str: ...
-    @property
-    def fingerprint(self) -> str: ...
-    @property
-    def waivers(self) -> Mapping[str, str]: ...
-
-
 _CORRECTIONS = """select extract, file, line, key, column_name, old_text as delivered,
     new_value as corrected, reason from corrections order by all"""
+_FIRST_EXCEPTIONS = f"""select file, line, key, value, sum_insured from quality_exceptions
+    where rule = ? order by all limit {EXCEPTIONS_SHOWN}"""
 _FILES = "from source_files order by extract, file"
 _RECONCILIATIONS = """select rule, item, expected_from, expected, actual_from, actual,
     actual - expected as difference, tolerance, passed, workings
@@ -78,7 +67,7 @@ _SHEETS = (
 
 def write_quality_reports(
     store: Store, office: Office, day: date, folder: Path, sign_off: SignOff | None
-) -> tuple[Path, Path]:
+) -> None:
     """The page and the workbook. `sign_off` must be of this data, or None."""
     company, failed = office.settings.company, failures(store, places=0)
     waivers = sign_off.waivers if sign_off else {}
@@ -91,14 +80,16 @@ def write_quality_reports(
         folder / PAGE,
         PAGE,
         title="Data quality",
-        subtitle=f"{company} at {day.day} {day:%B %Y}",
+        subtitle=f"{company} at {long_date(day)}",
         day=day,
         workbook=WORKBOOK,
         sign_off=sign_off,
         waivers=waivers,
         failed=failed,
         blocking=[failure for failure in failed if failure.blocks(waivers)],
-        exceptions={failure.rule: _first_exceptions(store, failure) for failure in failed},
+        exceptions={
+            failure.rule: store.rows(_FIRST_EXCEPTIONS, failure.rule) for failure in failed
+        },
         results=results,
         descriptions={result["rule"]: result["description"] for result in results},
         files=[{"rows_left_out": 0} | file for file in store.rows(_FILES)],
@@ -109,12 +100,6 @@ def write_quality_reports(
         correction_count=store.value("select count(*) from corrections"),
         apportionment=_apportionment(store),
     )
-    return folder / PAGE, folder / WORKBOOK
-
-
-def _first_exceptions(store: Store, failure: Failure) -> list[dict[str, Any]]:
-    select = "select file, line, key, value, sum_insured from quality_exceptions where rule = ?"
-    return store.rows(f"{select} order by all limit {EXCEPTIONS_SHOWN}", failure.rule)
 
 
 def _apportionment(store: Store) -> dict[str, list[dict[str, Any]]]:

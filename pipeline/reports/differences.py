@@ -1,10 +1,12 @@
 """What moved between two valuations, and which of their inputs differ."""
 
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipeline.reports.exhibits import NET
 from pipeline.reports.sections.statements import REGIMES
 from pipeline.reports.tables import Table
 from pipeline.warehouse import handover
@@ -41,13 +43,13 @@ def compare(first: Path, second: Path) -> Comparison:
         )
 
 
-def _tables(store: Store, queries: Iterator[tuple[str, str, str]]) -> dict[str, Table]:
+def _tables(store: Store, queries: Iterator[tuple[str, str]]) -> dict[str, Table]:
     """A version that an earlier lifeclose closed may lack a table."""
     held = "select count(*) from duckdb_tables() where table_name = ?"
     tables = {
         title: Table.select(store, sql)
-        for title, table, sql in queries
-        if store.value(held, table) == 2
+        for title, sql in queries
+        if all(store.value(held, table) == 2 for table in re.findall(r"from a\.(\w+)", sql))
     }
     return {title: table for title, table in tables.items() if table.rows}
 
@@ -65,28 +67,24 @@ def _moved(table: str, keys: str, figure: str, where: str = "true", order: str =
     """
 
 
-def _results(is_same_date: bool) -> Iterator[tuple[str, str, str]]:
+def _results(is_same_date: bool) -> Iterator[tuple[str, str]]:
     lines = "statement in ('income_statement', 'balance_sheet') and fund = 'total'"
     for regime, name in REGIMES.items():
         shown = "true" if is_same_date and "aasb" in regime else "is_total"
         where = f"regime = '{regime}' and {lines} and {shown}"
         sql = _moved("statement_lines", "label as line", "amount", where, "min(position)")
-        yield f"Statements: {name}", "statement_lines", sql
-    table, net = "policy_liabilities", "if(side = 'gross', 1, -1) * "
-    sql = _moved(table, "product_group", f"{net}policy_liability")
-    yield "Policy liabilities, net of reinsurance", table, sql
-    table = "liability_components"
-    yield "The same, by component", table, _moved(table, "component", f"{net}amount")
-    table = "analysis_of_profit"
-    yield "Analysis of profit", table, _moved(table, "item", "amount", order="min(position)")
-    yield "Bonuses", "bonuses", _BONUSES
-    table = "aasb17_balances"
-    sql = _moved(table, "portfolio, side", "csm", "moment = 'closing'")
-    yield "Contractual service margin", table, sql
+        yield f"Statements: {name}", sql
+    sql = _moved("policy_liabilities", "product_group", f"{NET} * policy_liability")
+    yield "Policy liabilities, net of reinsurance", sql
+    yield "The same, by component", _moved("liability_components", "component", f"{NET} * amount")
+    sql = _moved("analysis_of_profit", "item", "amount", order="min(position)")
+    yield "Analysis of profit", sql
+    yield "Bonuses", _BONUSES
+    sql = _moved("aasb17_balances", "portfolio, side", "csm", "moment = 'closing'")
+    yield "Contractual service margin", sql
     if is_same_date:  # At different dates, an office may run these at one and not the other.
-        table = "risk_margin_totals"
-        yield "Risk margins", table, _moved(table, "method, side", "amount")
-        yield "Embedded value", "embedded_value", _moved("embedded_value", "item", "amount")
+        yield "Risk margins", _moved("risk_margin_totals", "method, side", "amount")
+        yield "Embedded value", _moved("embedded_value", "item", "amount")
 
 
 _BONUSES = """
@@ -141,18 +139,15 @@ _RECORDS = """
 """
 
 
-def _inputs(is_same_date: bool) -> Iterator[tuple[str, str, str]]:
+def _inputs(is_same_date: bool) -> Iterator[tuple[str, str]]:
     # Two dates have different extract files as a matter of course, so those go by extract.
     files = "true" if is_same_date else "not regexp_matches(file, '^(extracts|opening)/')"
-    yield (
-        "Files",
-        "input_files",
-        f"""select file, case when was.sha256 is null then 'only in B'
+    sql = f"""select file, case when was.sha256 is null then 'only in B'
             when now.sha256 is null then 'only in A' else 'changed' end as change
         from a.input_files as was full join b.input_files as now using (file)
-        where was.sha256 is distinct from now.sha256 and {files} order by file""",
-    )
-    yield "Assumptions and settings", "assumptions", _SETTINGS
-    yield "Extracts", "source_files", _EXTRACTS
-    yield "Policy records", "policies", _POLICIES
-    yield "Other inputs", "valuation", _RECORDS
+        where was.sha256 is distinct from now.sha256 and {files} order by file"""
+    yield "Files", sql
+    yield "Assumptions and settings", _SETTINGS
+    yield "Extracts", _EXTRACTS
+    yield "Policy records", _POLICIES
+    yield "Other inputs", _RECORDS

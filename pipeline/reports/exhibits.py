@@ -8,15 +8,18 @@ from markupsafe import Markup
 
 from pipeline.reports.figures import Unit
 from pipeline.reports.tables import Kind, Table, words
+from pipeline.warehouse.sql_text import sql_of, tables_read
 from pipeline.warehouse.store import Store
+
+NET = "if(side = 'gross', 1, -1)"
+"""Multiplies an amount, so that its sum over both sides is net of reinsurance."""
 
 
 @dataclass(frozen=True)
 class Exhibit:
     title: str
-    table: str
-    """It is left out if this table is empty, as it is when its stage does not apply."""
     sql: str
+    """It is left out if this gives nothing but totals, as it does when its stage does not apply."""
     note: str = ""
     is_pivot: bool = False
     """See `Table.pivoted`."""
@@ -31,7 +34,7 @@ class Exhibit:
 
     def tables(self, store: Store) -> Iterator[tuple[str, Table]]:
         """With their titles; none if there is nothing to show."""
-        if not is_filled(store, self.table):
+        if not is_filled(store, self.sql):
             return
         for values in store.connection.execute(self.each).fetchall() if self.each else [()]:
             table = Table.select(store, self.sql, *values, **self.kinds)
@@ -42,16 +45,21 @@ class Exhibit:
                 yield self.title.format(*map(words, values)), table.without_blank_columns()
 
 
-@dataclass(frozen=True)
 class Section:
-    title: str
-    introduction: str
-    exhibits: tuple[Exhibit, ...]
+    def __init__(self, title: str, introduction: str, *exhibits: Exhibit) -> None:
+        self.title = title
+        self.introduction = introduction
+        self.exhibits = exhibits
 
 
-def is_filled(store: Store, table: str) -> bool:
-    """A version that an earlier lifeclose closed may lack a table altogether."""
+def is_filled(store: Store, source: str) -> bool:
+    """Whether a table, or any that a select reads, has rows.
+
+    A version that an earlier lifeclose closed may lack a table altogether. Then nothing is shown.
+    """
+    tables = tables_read(sql_of(source))
     try:
-        return store.value(f"select 1 from {table} limit 1") is not None
+        firsts = [store.value(f"select 1 from {table} limit 1") for table in tables]
     except duckdb.CatalogException:
         return False
+    return any(firsts)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from pipeline.reports.exhibits import is_filled
+from pipeline.reports.exhibits import NET, is_filled
 from pipeline.reports.figures import Unit, counted, long_date
 from pipeline.reports.sections.profit import BY_SOURCE, SOURCES
 from pipeline.reports.sections.statements import REGIMES
@@ -43,7 +43,7 @@ def headlines(store: Store) -> list[Headline]:
         for regime in [each for each in reported if "aasb" in each] or reported
         if (row := lines.get((regime, line)))
     ]
-    net = "select sum(if(side = 'gross', 1, -1) * policy_liability) from policy_liabilities"
+    net = f"select sum({NET} * policy_liability) from policy_liabilities"
     basis = "Margin on Services, net"
     found.append(Headline("Policy liabilities", basis, store.value(net) or Decimal(0)))
     if is_filled(store, "embedded_value"):
@@ -54,7 +54,7 @@ def headlines(store: Store) -> list[Headline]:
 
 
 def _length(period: str) -> str:
-    """ "A flow's label is such as "3 months to 2026-09-30". A balance has no length."""
+    """A flow's label is such as "3 months to 2026-09-30". A balance has no length."""
     length, is_flow, _ = period.partition(" to ")
     return f", {length}" if is_flow else ""
 
@@ -70,23 +70,19 @@ def account_of_profit(store: Store, unit: Unit) -> str:
         for name, step, _ in steps
         if name not in _PLANNED
     )
-    largest = [
-        f"The largest unplanned {what} was from {name}, at {unit.in_full(abs(step))}."
-        for what, sign, (step, name) in (
-            [("gain", 1, others[-1]), ("loss", -1, others[0])] if others else []
-        )
-        if sign * unit.rounded(step) > 0
-    ]
     owners = store.value("select sum(policy_owners) from profit_allocation")
     shared = f", of which policy owners were allocated {unit.in_full(owners)}" if owners else ""
     result = "operating profit" if profit >= 0 else "operating loss"
-    return " ".join(
-        [
-            f"The {result} under the Life Act was {unit.in_full(abs(profit))} after tax{shared}. "
-            f"Planned margins and earnings on capital came to {unit.in_full(planned)}.",
-            *largest,
-        ]
+    account = (
+        f"The {result} under the Life Act was {unit.in_full(abs(profit))} after tax{shared}. "
+        f"Planned margins and earnings on capital came to {unit.in_full(planned)}."
     )
+    extremes = [("gain", 1, others[-1]), ("loss", -1, others[0])] if others else []
+    for what, sign, (step, name) in extremes:
+        if sign * unit.rounded(step) > 0:
+            size = unit.in_full(abs(step))
+            account += f" The largest unplanned {what} was from {name}, at {size}."
+    return account
 
 
 def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 
 from pipeline import __version__
-from pipeline.reports.figures import amount, dated
+from pipeline.reports.figures import amount, counted, dated
 from pipeline.warehouse.files import replacing
 
 
@@ -21,7 +21,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(amount=amount, dated=dated)
-    environment.globals["version"] = __version__
+    environment.globals.update(version=__version__, counted=counted)
     return environment
 
 

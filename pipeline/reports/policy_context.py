@@ -15,38 +15,28 @@ _ITS_CONTRACT_GROUP = """contract_group in (
     where product = $product and cohort = $cohort and extract_group = $contract_group
 )"""
 _QUERIES = {
-    "asset_shares": (
-        "Its asset share",
-        f"""select opening_share as opening, premiums, costs, mortality_charge,
+    "Its asset share": f"""
+        select opening_share as opening, premiums, costs, mortality_charge,
             shareholder_transfer, investment_income, asset_share as closing
         from asset_shares where {_OF_THE_BENEFIT} and status = 'in_force'""",
-    ),
-    "profit_margins": (
-        "Its product group's profit margins",
-        f"select side, carrier, profit_margin from profit_margins where {_OF_ITS_GROUP}",
-    ),
-    "bonuses": (
-        "Its product group's bonuses",
-        f"""select bonus_rate as supportable_rate, cost_of_bonus, terminal_rate
+    "Its product group's profit margins": f"""
+        select side, carrier, profit_margin from profit_margins where {_OF_ITS_GROUP}""",
+    "Its product group's bonuses": f"""
+        select bonus_rate as supportable_rate, cost_of_bonus, terminal_rate
         from bonuses where {_OF_ITS_GROUP}""",
-    ),
-    "risk_margins": (
-        "Its product group's risk margins",
-        f"select side, method, amount, confidence_level from risk_margins where {_OF_ITS_GROUP}",
-    ),
-    "aasb17_balances": (
-        "Its AASB 17 group",
-        f"""select contract_group, model, side, cash_flows, risk_adjustment, csm, loss_component,
+    "Its product group's risk margins": f"""
+        select side, method, amount, confidence_level from risk_margins where {_OF_ITS_GROUP}""",
+    "Its AASB 17 group": f"""
+        select contract_group, model, side, cash_flows, risk_adjustment, csm, loss_component,
             liability from aasb17_balances where moment = 'closing' and {_ITS_CONTRACT_GROUP}""",
-    ),
 }
 
 
 def context(store: Store, point: Mapping[str, Any]) -> dict[str, Table]:
     """By title, for a row of model_points."""
     tables = {}
-    for table, (title, sql) in _QUERIES.items():
-        if is_filled(store, table):
+    for title, sql in _QUERIES.items():
+        if is_filled(store, sql):
             values = {name: point[name] for name in re.findall(r"\$(\w+)", sql)}
             tables[title] = Table.fetched(store.connection.execute(f"{sql} order by all", values))
     return {title: table for title, table in tables.items() if table.rows}

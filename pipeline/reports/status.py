@@ -18,6 +18,7 @@ def signature(act: Act) -> str:
 class Status:
     record: dict[str, Any]
     """The row of the `valuation` table."""
+    day: date
     sign_off: SignOff | None
     """Only one of the very data that was valued."""
     is_superseded: bool
@@ -37,17 +38,13 @@ class Status:
         is_valid = last is not None and last.fingerprint == record["data_fingerprint"]
         return cls(
             record,
+            day,
             last if is_valid else None,
             last is not None and not is_valid,
             {row["rule"]: row["reason"] for row in store.rows("from accepted_data order by rule")},
             close if close and close.fingerprint == record["fingerprint"] else None,
             None if close else log.reopened(day),
         )
-
-    @property
-    def day(self) -> date:
-        day: date = self.record["valuation_date"]
-        return day
 
     @property
     def title(self) -> str:
@@ -86,20 +83,18 @@ class Status:
     def facts(self) -> dict[str, str]:
         record, reopen = self.record, self.reopen
         waivers = self.waivers | (self.sign_off.waivers if self.sign_off else {})
-        market = record["market_date"]
-        return {
+        facts = {
             "Status": f"{self.label}. {self.explanation}",
             "Actuary's statement on data": self.statement_on_data,
             **{f"Waived: {rule}": reason for rule, reason in waivers.items()},
-            **(
-                {f"Version {reopen.version} reopened": f"By {signature(reopen)}: {reopen.reason}"}
-                if reopen
-                else {}
-            ),
-            "Period": f"From {long_date(record['opening_date'])} to {long_date(self.day)}",
-            "Assumptions": f"The basis of {long_date(record['basis_date'])}",
-            **({"Yield curves": f"Those of {long_date(market)}"} if market else {}),
-            "Fingerprint of the valuation": record["fingerprint"],
-            "Fingerprint of the data and rules": record["data_fingerprint"],
-            "Valued with": f"lifeclose {record['program_version']}",
         }
+        if reopen:
+            facts[f"Version {reopen.version} reopened"] = f"By {signature(reopen)}: {reopen.reason}"
+        facts["Period"] = f"From {long_date(record['opening_date'])} to {long_date(self.day)}"
+        facts["Assumptions"] = f"The basis of {long_date(record['basis_date'])}"
+        if market := record["market_date"]:
+            facts["Yield curves"] = f"Those of {long_date(market)}"
+        facts["Fingerprint of the valuation"] = record["fingerprint"]
+        facts["Fingerprint of the data and rules"] = record["data_fingerprint"]
+        facts["Valued with"] = f"lifeclose {record['program_version']}"
+        return facts

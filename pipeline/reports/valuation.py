@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
-
-from markupsafe import Markup
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, SignOff
@@ -30,7 +28,7 @@ def write_valuation_reports(
     folder: Path,
     pending: SignOff | Close | None = None,
     exports: bool = False,
-) -> list[Path]:
+) -> None:
     """From a published valuation and the log alone. `pending` is about to be added to the log.
 
     The exports state no status, so they need writing only when the valuation is published.
@@ -41,29 +39,16 @@ def write_valuation_reports(
         _write_report(store, status, folder / PAGE)
         sheets = [*_sheets(store, status)]
         write_workbook(folder / WORKBOOK, status.title, sheets, store, status.label)
-    return [folder / name for name in (PAGE, WORKBOOK, *([EXPORTS] if exports else []))]
 
 
-@dataclass(frozen=True)
-class _Shown:
-    title: str
-    note: str
-    table: Table
-    chart: Markup | None
-
-
-def _shown(store: Store, unit: Unit, *exhibits: Exhibit) -> list[_Shown]:
-    return [
-        _Shown(title, exhibit.note, table, exhibit.chart(table, unit) if exhibit.chart else None)
-        for exhibit in exhibits
-        for title, table in exhibit.tables(store)
-    ]
+def _shown(store: Store, *exhibits: Exhibit) -> list[tuple[Exhibit, str, Table]]:
+    return [(each, title, table) for each in exhibits for title, table in each.tables(store)]
 
 
 def _write_report(store: Store, status: Status, path: Path) -> None:
     leading = headlines.headlines(store)
     unit = Unit.suiting(max(abs(each.amount) for each in leading))
-    sections = [(section, _shown(store, unit, *section.exhibits)) for section in SECTIONS]
+    sections = [(section, _shown(store, *section.exhibits)) for section in SECTIONS]
     write_page(
         path,
         PAGE,
@@ -75,7 +60,7 @@ def _write_report(store: Store, status: Status, path: Path) -> None:
         headlines=leading,
         account=headlines.account_of_profit(store, unit),
         cautions=[*headlines.cautions(store, status, unit), *regimes.unproduced(store)],
-        waterfall=_shown(store, unit, profit.WATERFALL),
+        waterfall=_shown(store, profit.WATERFALL),
         sections=[(section, shown) for section, shown in sections if shown],
         left_out=[section.title for section, shown in sections if not shown],
         funds=store.rows("select fund, name from funds order by fund"),
@@ -84,10 +69,7 @@ def _write_report(store: Store, status: Status, path: Path) -> None:
 
 def _sheets(store: Store, status: Status) -> Iterator[Sheet]:
     yield Sheet("Status", "The sign-off, the close and the fingerprints.", facts(status.facts))
-    rows = [
-        (each.name, each.basis, each.amount, each.comparative, each.comparative_label)
-        for each in headlines.headlines(store)
-    ]
+    rows = [astuple(each) for each in headlines.headlines(store)]
     headings = ("Result", "Basis", "Amount", "Comparative", "Comparative period")
     summary = Table(headings, ("text", "text", "money", "money", "text"), rows)
     about = "The main figures. Here and on every sheet, amounts are in Australian dollars."

@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from pipeline.errors import InputError
 from pipeline.reports import workbooks
-from pipeline.reports.data_quality import write_quality_reports
+from pipeline.reports.data_quality import PAGE, WORKBOOK, write_quality_reports
 from pipeline.stages.inputs.quality import check_quality
 from pipeline.warehouse.files import replacing
 from tests.quality.small_office import DAY, load, write_office
@@ -28,10 +28,8 @@ def report(tmp_path_factory):
     def write(waivers=None):
         signed = {"by": "Appointed Actuary", "os_user": "aa", "at": "noon", "fingerprint": "f00d"}
         sign_off = None if waivers is None else SimpleNamespace(**signed, waivers=waivers)
-        page, book = write_quality_reports(
-            valuation.store, valuation.office, DAY, root / "reports", sign_off
-        )
-        return page.read_text(encoding="utf-8"), book
+        write_quality_reports(valuation.store, valuation.office, DAY, root / "reports", sign_off)
+        return (root / "reports" / PAGE).read_text(encoding="utf-8"), root / "reports" / WORKBOOK
 
     write.store = valuation.store
     return write

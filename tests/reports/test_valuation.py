@@ -17,6 +17,7 @@ from pipeline.reports.sections import SECTIONS
 from pipeline.reports.valuation import write_valuation_reports
 from pipeline.stages import approval, catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.sql_text import tables_read
 from tests.offices import edit, rows
 from tests.reports.hostile_office import BY, COMPANY, DAY, FORMULA_ID, GROUP, POLICIES
 
@@ -99,7 +100,8 @@ def test_users_text_is_never_a_formula(hostile):
 def test_every_table_that_is_reported_is_one_that_a_stage_writes():
     """An exhibit whose table is missing is left out, so a misspelt name would go unnoticed."""
     written = {table for stage in catalogue.STAGES for table in stage.tables}
-    shown = {exhibit.table for section in SECTIONS for exhibit in section.exhibits}
+    exhibits = [exhibit for section in SECTIONS for exhibit in section.exhibits]
+    shown = {table for exhibit in exhibits for table in tables_read(exhibit.sql)}
     assert {*shown, *results.EXPORTS} - written == set()
 
 

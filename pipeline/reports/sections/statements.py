@@ -28,16 +28,14 @@ _BY_FUND = """
 """
 
 
-def _statement(regime: str, statement: str, title: str, note: str = "") -> Exhibit:
+def _statement(regime: str, statement: str, title: str) -> Exhibit:
     funds = "select count(*) from funds"
     return Exhibit(
         f"{title} ({REGIMES[regime]})",
-        "statement_lines",
         f"""select position, label as " ", place, fund, amount, is_sum as is_total
         from ({_BY_FUND.replace("$1", f"'{regime}'")})
         where statement = '{statement}' and (place > 0 or ({funds}) <= {_FUNDS_ON_A_PAGE})
         order by position""",
-        note,
         is_pivot=True,
     )
 
@@ -46,12 +44,10 @@ SECTION = Section(
     "Financial statements",
     "By fund and in total. Expenses are shown as positive amounts, and deducted. The workbook has "
     "the notes, and the working papers for APRA.",
-    (
-        _statement("aasb_17", "income_statement", "Income statement"),
-        _statement("aasb_17", "balance_sheet", "Balance sheet"),
-        _statement("aasb_1038", "income_statement", "Income statement"),
-        _statement("aasb_1038", "balance_sheet", "Balance sheet"),
-    ),
+    _statement("aasb_17", "income_statement", "Income statement"),
+    _statement("aasb_17", "balance_sheet", "Balance sheet"),
+    _statement("aasb_1038", "income_statement", "Income statement"),
+    _statement("aasb_1038", "balance_sheet", "Balance sheet"),
 )
 
 
