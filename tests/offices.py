@@ -16,7 +16,7 @@ from pipeline.warehouse.files import Warehouse, open_checked
 def lifeclose(*arguments):
     """Run a command in this process, and return its exit status."""
     if arguments[:1] in (("run",), ("check",)):
-        judge.prepare()  # Or each command would start a process to import it.
+        judge._frame_source()  # Or each command would start a process to import it.
     with pytest.raises(SystemExit) as ended:
         main([str(argument) for argument in arguments])
     return ended.value.code

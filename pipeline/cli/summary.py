@@ -10,6 +10,7 @@ from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure, failures
 from pipeline.reports import regimes, valuation
 from pipeline.reports.data_quality import PAGE, WORKBOOK
+from pipeline.reports.figures import counted
 from pipeline.reports.sections.statements import REGIMES
 from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
@@ -140,7 +141,7 @@ def describe_failures(office: Office, day: date) -> str:
 
 
 def describe(failure: Failure) -> str:
-    rows = f"{failure.failed_rows:,} row{'s' * (failure.failed_rows != 1)}"
+    rows = counted(failure.failed_rows, "row")
     places = (
         f"    {place}"
         + (f": {place.key}" if place.key not in (None, "", place.file) else "")

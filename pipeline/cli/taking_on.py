@@ -114,7 +114,7 @@ def _remarks(drafted: "TakeOn") -> Iterator[str]:
 
 
 def _next_steps(root: Path, path: Path, drafted: "TakeOn") -> Iterator[str]:
-    from pipeline.office.yaml_files import BlanksError, blanks_in
+    from pipeline.office.yaml_files import blanks_in, list_blanks
 
     blanks, folder = blanks_in(path), shlex.quote(str(root))
     unbooked = [g.group for g in drafted.groups if any(side.booked is None for side in g.sides)]
@@ -122,7 +122,7 @@ def _next_steps(root: Path, path: Path, drafted: "TakeOn") -> Iterator[str]:
     if unmarked := [name for name in unbooked if name not in marked]:
         yield _wrapped(f"To solve {', '.join(unmarked)}, give each its booked policy_liability.")
     if blanks:
-        yield str(BlanksError({path: blanks}))
+        yield list_blanks({path: blanks})
     if blanks or unbooked:
         yield f"Next: fill that in, and then lifeclose take-on {folder}"
     else:

@@ -63,10 +63,8 @@ def inputs_of(office: Office, day: date) -> Inputs:
         *own_extracts(office, day),
     ]
     if opening_folder.is_dir():
-        data += [
-            *extract_files(office, "policies", opening_folder),
-            corrections_file(opening_folder),
-        ]
+        data += extract_files(office, "policies", opening_folder)
+        data.append(corrections_file(opening_folder))
     take_on = _take_on_files(office, opening_folder) if is_take_on else []
     assumptions = [
         *basis_files(office, day),
@@ -144,10 +142,7 @@ def _fingerprints(office: Office, day: date) -> tuple[str, str]:
 
 def rule_files() -> dict[str, Path]:
     """The contracts and the SQL of their rules, which ship with the program."""
-    folders = {
-        "data_contracts": bundled("data_contracts"),
-        "sql/check": bundled("sql") / "check",
-    }
+    folders = {"data_contracts": bundled("data_contracts"), "sql/check": bundled("sql") / "check"}
     return {
         f"{name}/{path.name}": path
         for name, folder in folders.items()

@@ -28,12 +28,8 @@ def waived_rules(office: Office, day: date) -> dict[str, str]:
 
 def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, str]:
     if len(rules) != len(reasons) or not all(reason.strip() for reason in reasons):
-        raise UsageError(
-            worded(
-                "Each --waive RULE needs its own --reason TEXT.",
-                "Each of the `waivers` needs a `reason`.",
-            )
-        )
+        with_flags = "Each --waive RULE needs its own --reason TEXT."
+        raise UsageError(worded(with_flags, "Each of the `waivers` needs a `reason`."))
     if len(set(rules)) < len(rules):
         raise UsageError("Waive each rule once.")
     return {rule: reason.strip() for rule, reason in zip(rules, reasons, strict=True)}

@@ -252,10 +252,8 @@ class Standing:
             )
 
     def _sign_off_problem(self) -> str:
-        if self.sign_off is None and self.log.last_sign_off(self.day):
-            return _VOID
         if self.sign_off is None:
-            return "Its data has no sign-off."
+            return _VOID if self.log.last_sign_off(self.day) else "Its data has no sign-off."
         # Rules that compare with the opening's files apply only once the opening is valued.
         warnings = {each.rule for each in self.failures or () if each.severity == "warning"}
         unseen = sorted(warnings - set(self.sign_off.warnings))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pipeline.errors import InputError, LifecloseError
-from pipeline.office.yaml_files import Blank, BlanksError, blanks_in
+from pipeline.office.yaml_files import Blank, blanks_in, list_blanks
 
 _POSITION = "opening/position.yaml"
 _FILES = ("office.yaml", "[!.~]*.yaml", "basis/[0-9]*.y*ml", "opening/[!.~]*.yaml")
@@ -23,7 +23,7 @@ def refuse_all_but_the_position(root: Path) -> list[str]:
     blanks, unreadable = _search(root)
     if not blanks:
         return []
-    listing = str(BlanksError(blanks))
+    listing = list_blanks(blanks)
     if root / _POSITION in blanks:
         listing += f"\n`lifeclose take-on {root}` drafts {_POSITION}, once the data passes `check`."
     if set(blanks) != {root / _POSITION}:

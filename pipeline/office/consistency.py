@@ -1,7 +1,6 @@
 """Checks that settings files agree with each other: every name refers to something."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.terms import (
@@ -19,7 +18,7 @@ from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import Carrier, Method, OfficeSettings
 from pipeline.office.yaml_documents import KeyPath
-from pipeline.office.yaml_files import Faults, refuse, unknown_names
+from pipeline.office.yaml_files import Faults, unknown_names
 
 _PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
     "ledger",
@@ -28,19 +27,6 @@ _PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
     "expenses",
 )
 _RATIOS = ("loss_ratio", "recovery_share")
-
-
-def check_settings(path: Path, settings: OfficeSettings) -> None:
-    refuse(path, _product_faults(settings))
-    refuse(path, _group_faults(settings))
-
-
-def check_basis(path: Path, basis: Basis, settings: OfficeSettings) -> None:
-    refuse(path, _basis_faults(basis, settings))
-
-
-def check_position(path: Path, position: Position, settings: OfficeSettings) -> None:
-    refuse(path, _position_faults(position, settings))
 
 
 def _known(keys: KeyPath, name: str | None, choices: Collection[str], what: str) -> Faults:
@@ -77,7 +63,7 @@ def _carriers_of(terms: Product) -> tuple[Carrier, ...]:
             return ("claims", "premiums", "benefits", "expenses", "policies")
 
 
-def _product_faults(settings: OfficeSettings) -> Faults:
+def product_faults(settings: OfficeSettings) -> Faults:
     if "policies" not in settings.extracts:
         yield ["extracts"], "the policies extract is not declared", "Add `policies: {}`."
     for name, treaty in settings.treaties.items():
@@ -105,7 +91,7 @@ def _product_faults(settings: OfficeSettings) -> Faults:
             yield [*keys, "group"], problem, remedy
 
 
-def _group_faults(settings: OfficeSettings) -> Faults:
+def group_faults(settings: OfficeSettings) -> Faults:
     if "total" in settings.funds:
         yield ["funds", "total"], "statements keep this name for all funds", "Rename the fund."
     for name, group in settings.product_groups.items():
@@ -132,11 +118,8 @@ def _group_faults(settings: OfficeSettings) -> Faults:
             if group.asset_pool is None:
                 yield keys, "its benefits depend on assets", "Name its asset_pool."
             if missing := [e for e in _PARTICIPATING_EXTRACTS if e not in settings.extracts]:
-                yield (
-                    keys,
-                    f"it needs the extracts {', '.join(missing)}",
-                    "Add them under `extracts`.",
-                )
+                problem = f"it needs the extracts {', '.join(missing)}"
+                yield keys, problem, "Add them under `extracts`."
         if len({terms.bonus for terms in products if isinstance(terms, LumpSum)}) > 1:
             yield keys, "its products have different bonus terms", "Give each its own group."
 
@@ -160,7 +143,7 @@ def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
             return [], []
 
 
-def _basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
+def basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
     yield from _defined("impairment", basis.impairment, settings.treaties, "treaty")
     yield from _defined("products", basis.products, settings.products, "product")
     groups = settings.product_groups
@@ -209,22 +192,16 @@ def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Produc
     keys = [*keys, "guarantees"]
     if has_bonuses or is_smoothed:
         if guarantees.claim_size:
-            yield (
-                keys,
-                "this group's guarantees depend on returns",
-                "Give a volatility in place of the claim_size.",
-            )
+            problem = "this group's guarantees depend on returns"
+            yield keys, problem, "Give a volatility in place of the claim_size."
     elif not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
         yield keys, "the group has no bonuses, smoothed accounts or profit share", "Remove this."
     elif guarantees.volatility is not None:
-        yield (
-            keys,
-            "a profit share depends on claims",
-            "Give a claim_size in place of the volatility.",
-        )
+        problem = "a profit share depends on claims"
+        yield keys, problem, "Give a claim_size in place of the volatility."
 
 
-def _position_faults(position: Position, settings: OfficeSettings) -> Faults:
+def position_faults(position: Position, settings: OfficeSettings) -> Faults:
     yield from _defined("funds", position.funds, settings.funds, "fund")
     groups = settings.product_groups
     yield from _defined("product_groups", position.product_groups, groups, "product group")

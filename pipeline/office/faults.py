@@ -60,18 +60,14 @@ class _Spot:
         return [str(name) for name in names if name not in self.value]
 
 
-def faults_of(document: Document, shape: Shape, errors: list[ErrorDetails]) -> list[Fault]:
-    """One fault for each mistake, though a mistake can bring several errors."""
-    return _Diagnosis(document, shape).faults(errors)
-
-
-class _Diagnosis:
+class Diagnosis:
     def __init__(self, document: Document, shape: Shape) -> None:
         self.document, self.root = document, _Spot((), shape, document.values)
         self.mended: set[tuple[str | int, ...]] = set()
         """The missing settings that another fault's remedy would supply."""
 
     def faults(self, errors: list[ErrorDetails]) -> list[Fault]:
+        """One fault for each mistake, though a mistake can bring several errors."""
         placed = [found for error in errors if (found := _locate(self.root, error))]
         faults: dict[tuple[str | int, ...], Fault] = {}
         for spot, error in sorted(placed, key=lambda pair: pair[1]["type"] == "missing"):

@@ -13,7 +13,7 @@ from pipeline.office.basis import Basis
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import OfficeSettings
-from pipeline.office.yaml_files import read_settings
+from pipeline.office.yaml_files import read_settings, refuse
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ class Office:
                 f"{root} is not an office: it has no office.yaml. `lifeclose init DIR` makes one."
             )
         settings = read_settings(path, OfficeSettings)
-        consistency.check_settings(path, settings)
+        refuse(path, consistency.product_faults(settings))
+        refuse(path, consistency.group_faults(settings))
         return cls(root, settings)
 
     def declares(self, extract: ExtractName) -> bool:
@@ -93,7 +94,7 @@ class Office:
         path = self._in_force[day]
         if path not in self._bases:
             basis = read_settings(path, Basis)
-            consistency.check_basis(path, basis, self.settings)
+            refuse(path, consistency.basis_faults(basis, self.settings))
             self._bases[path] = basis
         return self._bases[path]
 
@@ -104,7 +105,7 @@ class Office:
     @cached_property
     def take_on(self) -> Position:
         position = read_settings(self.position_file, Position)
-        consistency.check_position(self.position_file, position, self.settings)
+        refuse(self.position_file, consistency.position_faults(position, self.settings))
         return position
 
     @cached_property

@@ -89,11 +89,8 @@ class Layout:
                 keys = [name, "lines", key]
                 for item in line.items:
                     if item not in items:
-                        yield (
-                            [*keys, "items", item],
-                            f"there is no item '{item}'",
-                            suggest(item, items),
-                        )
+                        problem = f"there is no item '{item}'"
+                        yield [*keys, "items", item], problem, suggest(item, items)
                 for other in (*line.lines, *line.less):
                     if other not in above:
                         at = [*keys, "lines" if other in line.lines else "less", other]
@@ -115,11 +112,8 @@ class Layout:
                 if item in original.items:
                     yield [name], f"the item '{item}' is counted twice", "Keep one of them."
             if own.period != original.period:
-                yield (
-                    [name, "period"],
-                    "its period has changed",
-                    f"Set `period: {original.period}`.",
-                )
+                remedy = f"Set `period: {original.period}`."
+                yield [name, "period"], "its period has changed", remedy
             for result in _results(name, original):
                 if missing := [key for key in result if key not in own.lines]:
                     yield [name], f"it has no line {missing[0]}", "Add it."

@@ -62,7 +62,7 @@ _ROLES = {
 
 def reference() -> str:
     contents = ((_link(file.name), file.purpose) for file in SETTINGS_FILES)
-    parts = [_INTRODUCTION, _table(("File", "Holds"), contents)]
+    parts = [_INTRODUCTION, markdown_table(("File", "Holds"), contents)]
     page = _Page()
     for file in SETTINGS_FILES:
         parts += page.section(file)
@@ -99,7 +99,7 @@ class _Page:
                     met.append((self.headings[_title(inner)], at, inner))
             default = "required" if name in block.get("required", ()) else _default(shape)
             rows.append((f"`{name}`", _meaning(shape), self._values(shape), default))
-        yield _table(("Setting", "Meaning", "Value", "Default"), rows)
+        yield markdown_table(("Setting", "Meaning", "Value", "Default"), rows)
         for heading, at, inner in met:
             yield f"### {heading}\n"
             yield from (self._kinds if "discriminator" in inner else self._block)(file, at, inner)
@@ -171,7 +171,7 @@ def _roles() -> Iterator[str]:
     for title, (about, members) in _ROLES.items():
         yield f"### {title}\n\n{about}\n"
         rows = ((f"`{role}`", meaning, sign) for role, (sign, meaning) in members.items())
-        yield _table(("Role", "What belongs in it", "Usual sign"), rows)
+        yield markdown_table(("Role", "What belongs in it", "Usual sign"), rows)
 
 
 def _link(text: str, heading: str = "") -> str:
@@ -184,7 +184,7 @@ def _escaped(text: str) -> str:
     return text if text.startswith("`") else text.replace("<", r"\<")
 
 
-def _table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+def markdown_table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
     lines = (headings, ("---",) * len(headings), *rows)
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 

@@ -47,7 +47,7 @@ def edited(path: Path, edits: Sequence[Edit]) -> str:
     wanted = _applied(_commented(original), edits)
     with suppress(FileNotFoundError, UnicodeError, YAMLError, InputError):
         text = _dumped(_applied(_yaml().load(path.read_text(encoding="utf-8-sig")), edits))
-        if _read_back(text) == _plain(wanted):
+        if _read_back(text) == wanted:
             return text
     return _dumped(wanted)
 
@@ -85,10 +85,6 @@ def _commented(values: Any) -> Any:
     if not isinstance(values, dict):
         return float(values) if isinstance(values, float) else values
     return CommentedMap((key, _commented(value)) for key, value in values.items())
-
-
-def _plain(values: Any) -> Any:
-    return {k: _plain(v) for k, v in values.items()} if isinstance(values, dict) else values
 
 
 def _yaml() -> YAML:

@@ -55,25 +55,22 @@ class FaultsError(InputError):
 class BlanksError(LifecloseError):
     """Drafted files still have blanks."""
 
-    def __init__(self, blanks: Mapping[Path, Sequence[Blank]]) -> None:
-        super().__init__(blanks)
-        self.blanks = blanks
 
-    def __str__(self) -> str:
-        count = sum(map(len, self.blanks.values()))
-        lines = [f"Replace {'the' if count == 1 else f'each of the {count:,}'} {BLANK} below."]
-        for path, blanks in self.blanks.items():
-            lines.append(f"{path}:")
-            for blank in blanks:
-                place = named_place(blank.line, blank.keys)
-                lines.append(f"  {place}: {blank.wanted}" if blank.wanted else f"  {place}")
-        return "\n".join(lines)
+def list_blanks(by_file: Mapping[Path, Sequence[Blank]]) -> str:
+    count = sum(map(len, by_file.values()))
+    lines = [f"Replace {'the' if count == 1 else f'each of the {count:,}'} {BLANK} below."]
+    for path, blanks in by_file.items():
+        lines.append(f"{path}:")
+        for blank in blanks:
+            place = named_place(blank.line, blank.keys)
+            lines.append(f"  {place}: {blank.wanted}" if blank.wanted else f"  {place}")
+    return "\n".join(lines)
 
 
 def read_settings(path: Path, model: type[T]) -> T:
     """The file as `model`, or an error that lists every fault with its line."""
     if blanks := blanks_in(path):
-        raise BlanksError({path: blanks})
+        raise BlanksError(list_blanks({path: blanks}))
     return checked(path, read_draft(path), model)
 
 
@@ -83,10 +80,10 @@ def checked(path: Path, values: Any, model: type[T]) -> T:
         return TypeAdapter(model).validate_python(values)
     except ValidationError as error:
         # Imported late: a remedy may name any settings file, and each of them imports this.
-        from pipeline.office.faults import faults_of
+        from pipeline.office.faults import Diagnosis
         from pipeline.office.shapes import shape_of
 
-        faults = faults_of(read_document(path), shape_of(cast(Any, model)), error.errors())
+        faults = Diagnosis(read_document(path), shape_of(cast(Any, model))).faults(error.errors())
     raise FaultsError([settings_error(path, *fault) for fault in faults])
 
 

@@ -5,15 +5,9 @@ from dataclasses import replace
 from functools import cache, partial
 
 from pipeline.office.contracts import EXTRACTS, Column, Document
-from pipeline.quality.rules import (
-    OPENING,
-    Expectation,
-    Readable,
-    Rule,
-    SqlTest,
-    UniqueKey,
-    contract_of,
-)
+from pipeline.quality.rules import OPENING, Expectation, Rule, SqlTest, contract_of
+
+_warning = partial(Rule, severity="warning", is_waivable=True)
 
 
 @cache
@@ -28,22 +22,28 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         extract,
         "Every cell can be read as its column's type.",
         "conformity",
-        Readable(),
+        "values_are_readable",
         evidence="rejected_values",
     )
     yield from _row_rules(extract)
-    yield _trailer_rule(extract)
     yield Rule(
+        f"{extract}_trailer_agrees",
+        extract,
+        "A TOTAL row, subtotal or stated count equals its rows as they were delivered.",
+        "completeness",
+        SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
+        is_waivable=True,
+        evidence="trailer_totals",
+    )
+    yield _warning(
         f"{extract}_file_is_new",
         extract,
         "No file is a copy of one delivered for the opening date or the previous date.",
         "timeliness",
         SqlTest(exceptions="repeated_files"),
-        severity="warning",
-        is_waivable=True,
         evidence="source_files inner join earlier_files using (sha256)",
     )
-    yield Rule(
+    yield _warning(
         f"{extract}_headings_are_clear",
         extract,
         "No unused heading resembles a column that the file lacks, no heading names another unit, "
@@ -51,19 +51,15 @@ def _rules_of(extract: str) -> Iterator[Rule]:
         "under columns or ignored_columns, or give its units.",
         "completeness",
         SqlTest(exceptions="doubtful_headings"),
-        severity="warning",
-        is_waivable=True,
         evidence="source_files where doubtful_columns is not null",
     )
-    yield Rule(
+    yield _warning(
         f"{extract}_unused_columns_do_not_matter",
         extract,
         "No unused column looks like money, a status, a second life or another term. In "
         "office.yaml, map it, derive a column from it, or list it under ignored_columns.",
         "completeness",
         SqlTest(exceptions="notable_columns"),
-        severity="warning",
-        is_waivable=True,
         evidence="source_files where notable_columns is not null",
     )
     if extract == "policies":
@@ -99,18 +95,6 @@ def _opening_rules() -> Iterator[Rule]:
     yield from (*_row_rules(OPENING), *written)
 
 
-def _trailer_rule(extract: str) -> Rule:
-    return Rule(
-        f"{extract}_trailer_agrees",
-        extract,
-        "A TOTAL row, subtotal or stated count equals its rows as they were delivered.",
-        "completeness",
-        SqlTest(figures="trailer_figures", sides=("Trailer", "Rows"), tolerance=0.01),
-        is_waivable=True,
-        evidence="trailer_totals",
-    )
-
-
 def written_rule(extract: str, entry: Document) -> Rule:
     return Rule(
         f"{extract}_{entry['name']}",
@@ -128,7 +112,7 @@ def _row_rules(extract: str) -> Iterator[Rule]:
     contract = contract_of(extract)
     if contract.key_is_unique:
         description = f"No two rows have the same {' and '.join(contract.key)}."
-        yield Rule(f"{extract}_key_is_unique", extract, description, "uniqueness", UniqueKey())
+        yield Rule(f"{extract}_key_is_unique", extract, description, "uniqueness", "key_is_unique")
     for column in contract.columns:
         for rule in _column_rules(extract, column):
             yield replace(rule, name=f"{extract}_{column.name}_{rule.name}")

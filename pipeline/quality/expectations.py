@@ -36,7 +36,8 @@ def run_expectations(store: Store, rules: Sequence[Rule]) -> None:
     for pool in _pools(store, rules):
         chunks = [chunk for cells in pool for chunk in cells.values.chunks]
         values = pa.chunked_array(chunks).unique()
-        if positions := _unexpected(pool, values):
+        test, names = pool[0].test, ", ".join(dict.fromkeys(cells.rule.name for cells in pool))
+        if positions := judge.unexpected(test.kind, test.arguments, values, names):
             for cells in pool:
                 _record_rows(store, cells, values.take(positions))
 
@@ -77,18 +78,8 @@ def _record_rows(store: Store, cells: _Cells, unexpected: pa.Array) -> None:
     row_ids = cells.row_ids.filter(pc.is_in(cells.values, unexpected, skip_nulls=False))
     if len(row_ids):
         with chosen_rows(store, rule, row_ids) as source:
-            readable = f"{source} and {_was_readable(rule, column)}"
+            # An unreadable cell is null, but has its own exception and is not blank.
+            readable = f"""{source} and (file, line) not in (
+                select (file, line) from rejected_values
+                where extract = {literal(rule.extract)} and column_name = {literal(column)})"""
             record(store, rule, failing_rows(rule, shown([column]), readable))
-
-
-def _was_readable(rule: Rule, column: str) -> str:
-    """An unreadable cell is null, but has its own exception and is not blank."""
-    return f"""(file, line) not in (
-        select (file, line) from rejected_values
-        where extract = {literal(rule.extract)} and column_name = {literal(column)})"""
-
-
-def _unexpected(pool: Sequence[_Cells], values: pa.Array) -> list[int]:
-    """The positions of the values that fail the pool's test."""
-    test, names = pool[0].test, ", ".join(dict.fromkeys(cells.rule.name for cells in pool))
-    return judge.unexpected(test.kind, dict(test.arguments), values, names)

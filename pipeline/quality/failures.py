@@ -66,13 +66,8 @@ def failures(store: Store, places: int = 5) -> list[Failure]:
                 then regexp_extract(value, '^(.*?) "', 1)
                     || regexp_extract(value, '(?s).*"(: .*)', 1)
         end as reason
-        from quality_exceptions where rule = ? order by all"""
+        from quality_exceptions where rule = ? order by all limit ?"""
     return [
-        Failure(
-            **result,
-            places=tuple(
-                Place(**place) for place in store.rows(f"{first} limit ?", result["rule"], places)
-            ),
-        )
+        Failure(**result, places=tuple(store.records(Place, first, result["rule"], places)))
         for result in failed
     ]

@@ -1,4 +1,4 @@
-"""Working tables that collect what the rules find, and the SQL that describes a failing row."""
+"""Collects what the rules find, with the SQL that describes a failing row."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,21 +11,6 @@ from pipeline.warehouse.store import Store
 
 BATCH_ROWS = 1_048_576
 """The most rows that leave the warehouse at once."""
-
-_LAYOUTS = {
-    "found_exceptions": """
-        extract varchar, rule varchar, file varchar, line bigint, key varchar, value varchar,
-        sum_insured decimal(18, 2)""",
-    "found_figures": """
-        extract varchar, rule varchar, item varchar, expected_from varchar, actual_from varchar,
-        expected double, actual double, tolerance double, workings varchar, file varchar,
-        line bigint""",
-}
-
-
-def start_findings(store: Store) -> None:
-    for table, layout in _LAYOUTS.items():
-        store.connection.execute(f"create or replace temp table {table} ({layout})")
 
 
 def record(store: Store, rule: Rule, select: str) -> None:

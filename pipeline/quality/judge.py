@@ -42,12 +42,6 @@ def warming_up() -> Iterator[None]:
             second.communicate()
 
 
-def prepare() -> None:
-    """Import Great Expectations now, unless a second process is to do the judging."""
-    if _SECOND.get() is None:
-        _frame_source()
-
-
 def unexpected(kind: str, arguments: dict[str, Any], values: Any, rules: str) -> list[int]:
     """The positions in an Arrow array of the values that fail an expectation."""
     if (second := _SECOND.get()) and second.stdin and second.stdout:

@@ -1,11 +1,13 @@
 """Writes the page on extracts from the contracts: `python -m pipeline.quality.reference FILE`."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from pipeline.office.contracts import EXTRACTS, Column, Contract, load_contract
+from pipeline.office.reference import markdown_table
 from pipeline.quality.contract_rules import range_in_words, written_rule
+from pipeline.quality.rules import Rule
 
 _INTRODUCTION = """\
 # Extracts
@@ -35,31 +37,23 @@ def _section(contract: Contract) -> Iterator[str]:
         yield f"The columns are those of {link}{f', less {less}' if less else ''}.\n"
     else:
         headings = ("Column", "Type", "If blank", "Values", "Meaning")
-        yield _table(headings, map(_column_cells, contract.columns))
+        yield markdown_table(headings, map(_column_cells, contract.columns))
     if rules := [written_rule(contract.name, entry) for entry in contract.quality]:
-        yield _table(
-            ("Rule", "Severity", "Tolerance", "What must hold"),
-            (
-                (
-                    f"`{rule.name}`",
-                    rule.severity + ("" if rule.is_waivable else ", not waivable"),
-                    "" if rule.tolerance is None else f"{rule.tolerance:g}",
-                    rule.description,
-                )
-                for rule in rules
-            ),
+        yield markdown_table(
+            ("Rule", "Severity", "Tolerance", "What must hold"), map(_rule_cells, rules)
         )
+
+
+def _rule_cells(rule: Rule) -> tuple[str, ...]:
+    severity = rule.severity + ("" if rule.is_waivable else ", not waivable")
+    tolerance = "" if rule.tolerance is None else f"{rule.tolerance:g}"
+    return f"`{rule.name}`", severity, tolerance, rule.description
 
 
 def _column_cells(column: Column) -> tuple[str, ...]:
     blank = "error" if column.required else "" if column.default is None else str(column.default)
     values = ", ".join(f"`{code}`" for code in column.codes) or range_in_words(column)
     return f"`{column.name}`", column.type, blank, values, column.description
-
-
-def _table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
-    lines = (headings, ("---",) * len(headings), *rows)
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What a data-quality rule is, and the ways in which one can be tested."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 from pydantic.alias_generators import to_camel
@@ -52,17 +52,7 @@ class SqlTest(Settings):
     """Other extracts, without which the rule does not apply."""
 
 
-@dataclass(frozen=True)
-class UniqueKey:
-    """No two rows share the contract's key."""
-
-
-@dataclass(frozen=True)
-class Readable:
-    """Ingest could give every cell its type."""
-
-
-Test = Expectation | OfficeCondition | SqlTest | UniqueKey | Readable
+Test = Expectation | OfficeCondition | SqlTest | Literal["key_is_unique", "values_are_readable"]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
-from pipeline.ingest.evidence import delivered_totals_sql
-from pipeline.office.contracts import Contract
 from pipeline.quality.findings import failing_rows, record, rows_in_context, shown
 from pipeline.quality.rules import Rule, SqlTest
 from pipeline.warehouse.sql_text import literal, named_sql, quoted
@@ -102,13 +100,6 @@ def find_unreadable(store: Store, rule: Rule) -> None:
         left join ({cover} from {quoted(rule.extract)}) as covered using (file, line)
         where extract = {literal(rule.extract)}"""
     record(store, rule, select)
-
-
-def total_as_delivered(store: Store, contract: Contract) -> None:
-    totals = delivered_totals_sql(contract, contract.name)
-    store.connection.execute(
-        f"insert into delivered_totals select {literal(contract.name)}, * from ({totals})"
-    )
 
 
 def _with_steps(store: Store, made: set[str], sql: str) -> str:

@@ -4,18 +4,28 @@ import hashlib
 from collections.abc import Sequence
 from datetime import date
 
+from pipeline.ingest.evidence import delivered_totals_sql
 from pipeline.office.contracts import load_contract
 from pipeline.office.folder import Office
 from pipeline.office.quality_settings import quality_file
 from pipeline.quality import sql_rules
 from pipeline.quality.expectations import run_expectations
-from pipeline.quality.findings import start_findings
 from pipeline.quality.office_conditions import run_condition
-from pipeline.quality.rules import OPENING, OfficeCondition, Readable, Rule, UniqueKey
-from pipeline.warehouse.sql_text import quoted
+from pipeline.quality.rules import OPENING, OfficeCondition, Rule
+from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Store
 
-_WORKING_TABLES = ("found_exceptions", "found_figures", "delivered_totals", "earlier_files")
+_WORKING_TABLES = {
+    "found_exceptions": """
+        extract varchar, rule varchar, file varchar, line bigint, key varchar, value varchar,
+        sum_insured decimal(18, 2)""",
+    "found_figures": """
+        extract varchar, rule varchar, item varchar, expected_from varchar, actual_from varchar,
+        expected double, actual double, tolerance double, workings varchar, file varchar,
+        line bigint""",
+    "delivered_totals": "extract varchar, file varchar, measure varchar, total double",
+    "earlier_files": "file varchar, sha256 varchar",
+}
 _RESULT_COLUMNS = {
     **dict.fromkeys(("extract", "rule", "severity", "dimension", "description"), "varchar"),
     **dict.fromkeys(("rows_checked", "failed_rows"), "bigint"),
@@ -27,27 +37,30 @@ _RESULT_COLUMNS = {
 
 def validate(store: Store, office: Office, day: date, rules: Sequence[Rule]) -> None:
     """Write quality_results, quality_exceptions and quality_reconciliations."""
-    counts = {name: _count(store, name) for name in (*office.settings.extracts, OPENING)}
+    tables = (*office.settings.extracts, OPENING)
+    counts = {name: store.value(f"select count(*) from {quoted(name)}") for name in tables}
     if not counts[OPENING]:
         del counts[OPENING]
     applicable = [rule for rule in rules if rule.needs <= counts.keys()]
     sql_rules.start_steps(store)
-    start_findings(store)
+    for table, layout in _WORKING_TABLES.items():
+        store.connection.execute(f"create or replace temp table {table} ({layout})")
     _list_earlier_files(store, office, day)
     _total_extracts(store, office, applicable)
     in_question = _in_question(store, applicable)
     run_expectations(store, in_question)
     sql_rules.run_sql_tests(store, in_question)
     for rule in in_question:
-        _run_other(store, office, rule)
+        if isinstance(rule.test, OfficeCondition):
+            run_condition(store, rule, rule.test, quality_file(office))
+        elif rule.test == "key_is_unique":
+            sql_rules.find_duplicates(store, rule)
+        elif rule.test == "values_are_readable":
+            sql_rules.find_unreadable(store, rule)
     _write_tables(store, rules, counts)
     sql_rules.drop_steps(store)
     for table in _WORKING_TABLES:
         store.connection.execute(f"drop table temp.{table}")
-
-
-def _count(store: Store, table: str) -> int:
-    return int(store.value(f"select count(*) from {quoted(table)}"))
 
 
 def _in_question(store: Store, rules: Sequence[Rule]) -> list[Rule]:
@@ -59,31 +72,19 @@ def _in_question(store: Store, rules: Sequence[Rule]) -> list[Rule]:
     return [rule for rule in rules if not rule.evidence or rule.extract in extracts[rule.evidence]]
 
 
-def _run_other(store: Store, office: Office, rule: Rule) -> None:
-    match rule.test:
-        case OfficeCondition() as condition:
-            run_condition(store, rule, condition, quality_file(office))
-        case UniqueKey():
-            sql_rules.find_duplicates(store, rule)
-        case Readable():
-            sql_rules.find_unreadable(store, rule)
-
-
 def _total_extracts(store: Store, office: Office, rules: Sequence[Rule]) -> None:
-    layout = "extract varchar, file varchar, measure varchar, total double"
-    store.connection.execute(f"create or replace temp table delivered_totals ({layout})")
     has_control_totals = any(rule.extract == "control_totals" for rule in rules)
     with_trailers = {row["extract"] for row in store.rows("select extract from trailer_totals")}
     for extract in office.settings.extracts:
         if has_control_totals or extract in with_trailers:
-            sql_rules.total_as_delivered(store, load_contract(extract))
+            totals = delivered_totals_sql(load_contract(extract), extract)
+            insert = f"insert into delivered_totals select {literal(extract)}, * from ({totals})"
+            store.connection.execute(insert)
 
 
 def _list_earlier_files(store: Store, office: Office, day: date) -> None:
     """The opening date's files, the take-on's and the previous date's."""
-    store.connection.execute(
-        "create or replace temp table earlier_files as select file, sha256 from opening_files"
-    )
+    store.connection.execute("insert into earlier_files select file, sha256 from opening_files")
     previous = [office.extract_folder(other) for other in office.dates() if other < day][-1:]
     sizes = {row["bytes"] for row in store.rows("select bytes from source_files")}
     for folder in (office.position_file.parent, *previous):

@@ -49,7 +49,7 @@ BEL = CLAIMS - 1500 * (1 + 0.99 / 1.05)
 
 @pytest.fixture
 def root(tmp_path):
-    judge.prepare()
+    judge._frame_source()
     for name, text in FILES.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
