@@ -1,16 +1,16 @@
 """Drafts accounts.yaml from the trial balances. An account's name only suggests its role."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import get_args
 
 from pipeline.drafting.survey import Delivery
-from pipeline.drafting.yaml_text import Lines, blank, block, comment, entry, scalar
+from pipeline.drafting.yaml_text import blank, block, comment, entry, joined, scalar
 from pipeline.errors import InputError
+from pipeline.ingest.ledger_layouts import Chart
 from pipeline.ingest.sheets import Sheet, plain
-from pipeline.ingest.trial_balances import Chart, account_names
+from pipeline.ingest.trial_balances import account_names
 from pipeline.office.accounts import Role
 
 _SUGGESTIONS = {
@@ -42,15 +42,19 @@ _SUGGESTIONS = {
 """The first that matches is offered."""
 
 
-def accounts_lines(deliveries: Sequence[Delivery], as_at: dict[Delivery, date]) -> Lines:
-    lines = [comment("Each ledger account's role. The manual's settings reference describes them.")]
+def accounts_text(as_at: dict[Delivery, date]) -> str:
     names: dict[str, str] = {}
-    for delivery in deliveries:
+    for delivery, day in as_at.items():
         for sheet in delivery.sheets():
-            names = _names(sheet, as_at[delivery]) | names
-    for account, name in sorted(names.items()):
-        lines += block(account, [entry("name", scalar(name or account)), _role(name or account)])
-    return lines if names else [*lines, blank("TO_FILL", "Each account, as {name: ..., role: ...}")]
+            names = _names(sheet, day) | names
+    accounts = [
+        block(account, entry("name", scalar(name or account)), _role(name or account))
+        for account, name in sorted(names.items())
+    ]
+    return joined(
+        comment("Each ledger account's role. The manual's settings reference describes them."),
+        joined(*accounts) or blank("TO_FILL", "Each account, as {name: ..., role: ...}"),
+    )
 
 
 def _names(sheet: Sheet, as_at: date) -> dict[str, str]:

@@ -7,21 +7,25 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+import pyarrow.compute as pc
+
 from pipeline.drafting import vocabulary
 from pipeline.drafting.survey import Delivery
-from pipeline.drafting.yaml_text import Lines, blank, block, comment, entry, listed, scalar
+from pipeline.drafting.yaml_text import blank, block, comment, entry, listed, scalar
 from pipeline.ingest import statuses
 from pipeline.ingest.cells import CellReader, folded
 from pipeline.ingest.dates import DateStyle
+from pipeline.ingest.numbers import is_number
 from pipeline.ingest.sheets import plain
 from pipeline.ingest.units import UNIT_WORDS, YOUNGEST_CEASING_AGE
-from pipeline.ingest.unused_columns import is_number, looks_like
+from pipeline.ingest.unused_columns import looks_like
 from pipeline.office.contracts import Column, load_contract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.warehouse.sql_text import quoted
 
 NOT_NIL = "[1-9A-Za-z]"
 _MOST_CODES = 40
+_LISTINGS = ("policies", "new_business")
 _PERIOD = re.compile(
     r"(?:to)?(?P<age>age)?(?P<count>\d+)(?P<unit>d|w|m|y|)(?:ays?|eeks?|ks?|onths?|ths?|ears?|rs?)?"
 )
@@ -66,13 +70,16 @@ class ExtractDraft:
 
     def count_by(self, key: str, column: str | None = None, pattern: str = NOT_NIL) -> Counter[str]:
         """Rows by the value of `key`, or only those whose `column` matches, in every file."""
-        wanted = [self.headings.get(name) for name in (key, column) if name]
+        wanted = [self.headings.get(name, "") for name in (key, column) if name]
         counts: Counter[str] = Counter()
         for each in self.deliveries:
-            if all(heading and heading in each.headings for heading in wanted):
-                counts += each.count_by(
-                    self.headings[key], self.headings.get(column or ""), pattern
-                )
+            if not all(heading and heading in each.headings for heading in wanted):
+                continue
+            for batch in each.batches():
+                keys, *tested = (batch.columns[each.headings.index(h)] for h in wanted)
+                if tested:
+                    keys = keys.filter(pc.match_substring_regex(tested[0], pattern))
+                counts.update({e["values"]: e["counts"] for e in keys.value_counts().to_pylist()})
         return counts
 
     @property
@@ -94,10 +101,8 @@ class ExtractDraft:
         shown = {"day_first" for first, _ in pairs if first > 12}
         return shown | {"month_first" for _, second in pairs if second > 12} if pairs else None
 
-    def lines(
-        self, patterns: list[str], income_products: Sequence[str], order: str | None
-    ) -> Lines:
-        """`order` is the office's date order, if that is known."""
+    def lines(self, patterns: list[str], income: Sequence[str], order: str | None) -> list[str]:
+        """`income` are the income products, and `order` the office's date order, if it is known."""
         sheet, own_orders = self.deliveries[0].sheet, self.date_orders or set()
         lines = [entry("files", listed(patterns))] if patterns else []
         lines += [entry("sheet", scalar(sheet))] if sheet else []
@@ -105,27 +110,22 @@ class ExtractDraft:
             lines.append(entry("date_order", min(own_orders), "As its dates show"))
         if not any(any(each.values.values()) for each in self.deliveries):
             lines.append(blank("may_be_empty", "It has no rows: true, if that can be right"))
-        lines += block("columns", self._column_lines())
-        lines += block("codes", (line for c in self._columns for line in self._code_lines(c)))
-        in_own_column = self._income_in_own_column(income_products)
-        lines += block("units", self._unit_lines(() if in_own_column else income_products))
         derived = [entry(name, scalar(sql), why) for name, (sql, why) in self._derived.items()]
-        lines += block("derived", derived + in_own_column)
-        return lines + (list(self._spare_lines()) if lines and self.extract != "ledger" else [])
-
-    def _income_in_own_column(self, income_products: Sequence[str]) -> Lines:
-        """Where the listing has a monthly benefit beside the lump sums' cover."""
-        if not self._monthly_benefit:
-            return []
-        sql = scalar(f"as_number({quoted(self._monthly_benefit)}) * 12")
-        return block("sum_insured", (entry(product, sql) for product in income_products))
+        if self._monthly_benefit:
+            sql = scalar(f"as_number({quoted(self._monthly_benefit)}) * 12")
+            derived.append(block("sum_insured", *(entry(product, sql) for product in income)))
+        lines += [
+            block("columns", *self._column_lines()),
+            block("codes", *(block(c.name, *self._code_lines(c)) for c in self._columns)),
+            block("units", *self._unit_lines(() if self._monthly_benefit else income)),
+            block("derived", *derived),
+        ]
+        return [*lines, *self._spare_lines()] if any(lines) and self.extract != "ledger" else lines
 
     @cached_property
     def _monthly_benefit(self) -> str | None:
-        if (
-            self.extract not in ("policies", "new_business")
-            or "waiting_months" not in self.headings
-        ):
+        """Its heading, where the listing has one beside the lump sums' cover."""
+        if self.extract not in _LISTINGS or "waiting_months" not in self.headings:
             return None
         return vocabulary.headings_for("claims", self._unmatched).get("monthly_benefit", [None])[0]
 
@@ -137,11 +137,8 @@ class ExtractDraft:
     @cached_property
     def _spare(self) -> list[str]:
         formulas = " ".join(sql for sql, _ in self._derived.values())
-        return [
-            h
-            for h in self._unmatched
-            if h and h != self._monthly_benefit and f"({h.upper()})" not in formulas
-        ]
+        spare = [h for h in self._unmatched if h and h != self._monthly_benefit]
+        return [heading for heading in spare if f"({heading.upper()})" not in formulas]
 
     def _column_lines(self) -> Iterator[str]:
         found_later = ("account", "amount", "fund") if self.extract == "ledger" else ()
@@ -163,48 +160,31 @@ class ExtractDraft:
 
     def _unread(self, column: Column) -> list[str]:
         """Its values that are not yet in our own words."""
-        reader = CellReader(column, DateStyle(date.max), codes=column.codes)
-        by_case = {folded(value): value for value in self.values(column.name)}
+        values = list({folded(value): value for value in self.values(column.name)}.values())
         if column.name == "status" and self.extract == "policies":
-            by_case = {k: v for k, v in by_case.items() if k not in statuses.IN_FORCE_WORDS}
+            values = [value for value in values if folded(value) not in statuses.IN_FORCE_WORDS]
         if column.is_numeric:
-            words = [value for value in by_case.values() if not is_number(value)]
-            return words + [
-                v
-                for v in by_case.values()
-                if column.codes and v.isdecimal() and str(int(v)) not in column.codes
-            ]
-        is_coded = column.type == "text" and column.codes
-        return [
-            v
-            for v in by_case.values()
-            if is_coded and (v.startswith("#") or reader.parse(v) not in column.codes)
-        ]
-
-    def _code_lines(self, column: Column) -> Lines:
-        unread = self._unread(column)
-        if len(unread) > _MOST_CODES:
+            words = [value for value in values if not is_number(value)]
+            wholes = [value for value in values if column.codes and value.isdecimal()]
+            return words + [value for value in wholes if str(int(value)) not in column.codes]
+        if column.type != "text" or not column.codes:
             return []
-        lines = []
-        is_filled_later = column.name == "sum_insured" and self._monthly_benefit
-        if (
-            column.required
-            and column.is_numeric
-            and self.extract != "ledger"
-            and not is_filled_later
-        ):
-            has_blanks = self.count_by("product", column.name, "^$")
-            wanted = f"What a blank means, such as 0. It is blank for {', '.join(has_blanks)}"
-            lines += [blank("", wanted)] if has_blanks else []
+        reader = CellReader(column, DateStyle(date.max), codes=column.codes)
+        return [v for v in values if v.startswith("#") or reader.parse(v) not in column.codes]
+
+    def _code_lines(self, column: Column) -> Iterator[str]:
+        name, unread = column.name, self._unread(column)
+        if len(unread) > _MOST_CODES:
+            return
+        is_filled_later = name == "sum_insured" and self._monthly_benefit
+        is_needed = column.required and column.is_numeric and self.extract != "ledger"
+        if is_needed and not is_filled_later and (found := self.count_by("product", name, "^$")):
+            yield blank("", f"What a blank means, such as 0. It is blank for {', '.join(found)}")
+        codes = ", ".join(column.codes)
+        wanted = f"One of {codes}" if codes else 'A number, or "" for blank'
         for theirs in sorted(unread):
-            ours = self._period(column, theirs) or vocabulary.our_code(
-                self.extract, column.name, theirs
-            )
-            wanted = (
-                f"One of {', '.join(column.codes)}" if column.codes else 'A number, or "" for blank'
-            )
-            lines.append(entry(theirs, ours) if ours else blank(theirs, wanted))
-        return block(column.name, lines)
+            ours = self._period(column, theirs) or vocabulary.our_code(self.extract, name, theirs)
+            yield entry(theirs, ours) if ours else blank(theirs, wanted)
 
     def _period(self, column: Column, text: str) -> str | None:
         """`30 days` in months, for a wait; `2 years` or `To age 65` as years or an age."""
@@ -235,39 +215,35 @@ class ExtractDraft:
             if plain(heading).endswith("cents"):
                 yield blank(name, "cents, or with its period, as in [cents, monthly]")
             elif name in ("waiting_months", "benefit_months") and values:
-                yield from self._period_unit(name)
+                yield self._period_unit(name)
             elif name == "annual_premium":
                 unit = self._stated_unit(name, ("yearly", "monthly", "per_instalment"))
                 if unit != "yearly":
-                    wanted = "yearly or monthly" + ", or per_instalment" * (
-                        self.extract != "movements"
-                    )
+                    wanted = "yearly or monthly"
+                    wanted += "" if self.extract == "movements" else ", or per_instalment"
                     yield entry(name, unit, "As its heading says") if unit else blank(name, wanted)
             elif name == "sum_insured" and (unit := self._stated_unit(name, ("monthly",))):
                 yield entry(name, unit, "As its heading says")
             elif name == "sum_insured":
                 wanted = "Is its benefit monthly or yearly in this file?"
-                yield from block(name, (blank(product, wanted) for product in income_products))
+                yield block(name, *(blank(product, wanted) for product in income_products))
             elif name == "loading" and any("%" not in v and re.search("[1-9]", v) for v in values):
                 yield blank(name, "per_cent if 50 means half as much again; else remove this")
 
-    def _period_unit(self, name: str) -> Iterator[str]:
+    def _period_unit(self, name: str) -> str:
         is_wait = name == "waiting_months"
         if not self._has_bare_numbers(name):
-            yield from (
-                () if is_wait else [entry(name, "years_or_age", "As the codes above give it")]
-            )
-        elif unit := self._stated_unit(name, ("days", "weeks", "months", "years")):
-            yield entry(name, unit, "As its heading says")
-        else:
-            choices = "days, weeks or months" if is_wait else "months, years or years_or_age"
-            yield blank(name, f"{choices}. It has {', '.join(self.values(name)[:6])}")
+            return "" if is_wait else entry(name, "years_or_age", "As the codes above give it")
+        if unit := self._stated_unit(name, ("days", "weeks", "months", "years")):
+            return entry(name, unit, "As its heading says")
+        choices = "days, weeks or months" if is_wait else "months, years or years_or_age"
+        return blank(name, f"{choices}. It has {', '.join(self.values(name)[:6])}")
 
     @cached_property
     def _derived(self) -> dict[str, tuple[str, str]]:
         """Each expression, with what it assumes."""
         found: dict[str, tuple[str, str]] = {}
-        if self.extract in ("policies", "new_business"):
+        if self.extract in _LISTINGS:
             given = {heading.upper() for heading in self.deliveries[0].headings}
             for name, (sql, why) in _FROM_PROPHET.items():
                 if name not in self.candidates and set(re.findall(r"[A-Z_]{6,}", sql)) <= given:
@@ -287,12 +263,8 @@ class ExtractDraft:
 
     def _has_negative_exits(self, name: str) -> bool:
         negative = self.count_by("movement", name, r"^[$ ]*[-(].*[1-9]|[1-9].*-$")
-        staying = (None, "new", "alteration")
         ours = next(column.codes for column in self._columns if column.name == "movement")
-        meanings = {
-            code: folded(code)
-            if folded(code) in ours
-            else vocabulary.our_code("movements", "movement", code)
-            for code in negative
-        }
-        return any(meaning not in staying for meaning in meanings.values())
+        meanings: set[str | None] = {folded(code) for code in negative if folded(code) in ours}
+        theirs = [code for code in negative if folded(code) not in ours]
+        meanings |= {vocabulary.our_code("movements", "movement", code) for code in theirs}
+        return bool(meanings - {None, "new", "alteration"})

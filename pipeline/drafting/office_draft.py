@@ -2,23 +2,23 @@
 
 import re
 import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from pipeline.actuarial.dates import month_end
-from pipeline.drafting.accounts_draft import accounts_lines
+from pipeline.drafting.accounts_draft import accounts_text
 from pipeline.drafting.extract_draft import ExtractDraft
 from pipeline.drafting.placing import OPENING, Placing, place
 from pipeline.drafting.products_draft import FoundProduct, found_products
-from pipeline.drafting.yaml_text import Lines, blank, block, comment, entry, scalar
+from pipeline.drafting.yaml_text import blank, block, comment, entry, joined, scalar
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.settings import FORMAT_VERSION
 from pipeline.office.yaml_files import BLANK
 
-_SOURCE = "Where this came from, for the auditor"
-_RATE_UNKNOWN = "last, next or nearest birthday"
+_SOURCE = blank("source", "Where this came from, for the auditor")
 
 
 def draft_office(folder: Path, root: Path, valuation_date: date | None = None) -> Placing:
@@ -28,9 +28,9 @@ def draft_office(folder: Path, root: Path, valuation_date: date | None = None) -
     for name, source in placing.copies.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, root / name)
-    for name, lines in settings.items():
+    for name, text in settings.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
+        (root / name).write_text(text + "\n", encoding="utf-8", newline="\n")
     return placing
 
 
@@ -57,7 +57,7 @@ class _Draft:
         first = min(self.placing.dates, default=date.today())
         return self.placing.take_on or month_end(first.year - (first <= date(first.year, 6, 30)), 6)
 
-    def files(self) -> dict[str, Lines]:
+    def files(self) -> dict[str, str]:
         files = {
             "office.yaml": self._office(),
             f"basis/{self.basis_date}.yaml": self._basis(),
@@ -65,7 +65,7 @@ class _Draft:
         }
         if ledger := self.extracts.get("ledger"):
             days = {each: self._date_of(each.path) for each in ledger.deliveries}
-            files["accounts.yaml"] = accounts_lines(ledger.deliveries, days)
+            files["accounts.yaml"] = accounts_text(days)
         if self.extracts.keys() & {"expenses", "budget"}:
             files["expenses.yaml"] = self._expenses()
         return files
@@ -75,50 +75,40 @@ class _Draft:
         dated = (day for day in self.placing.dates if target.startswith(f"extracts/{day}/"))
         return next(dated, self.basis_date if target.startswith(OPENING) else date.today())
 
-    def _office(self) -> Lines:
-        placing, order = self.placing, self._date_order
+    def _office(self) -> str:
+        placing = self.placing
         titles = [title for own in placing.extracts.values() for title in own[0].titles]
         company = next((t for t in titles if re.search(r"(?i)\b(limited|ltd)\b", t)), None)
+        top = joined(
+            comment(f"A draft. Replace each {BLANK}; `lifeclose check` lists those that are left."),
+            comment("Headings and codes were matched by their words, so read every one."),
+            *(comment(f"Not copied: {p.name}, as {why}.") for p, why in placing.unplaced.items()),
+            entry("format_version", str(FORMAT_VERSION)),
+            blank("company", f"Perhaps {company}" if company else "The name on reports"),
+            blank("approvers", "Who may sign off and close, as in [Appointed Actuary]"),
+            *self._dates(),
+            self._date_order_line(),
+        )
+        funds = [block(fund, blank("name", "The fund's full name")) for fund in self.funds]
+        groups = [each.group(self.funds) for each in self.products]
+        merging = "One for each product. Merge those that share their margins"
         income = [each.name for each in self.products if each.kind == "disability_income"]
-        funds = [block(fund, [blank("name", "The fund's full name")]) for fund in self.funds]
-        sections = [
-            [
-                comment(
-                    f"A draft. Replace each {BLANK}; `lifeclose check` lists those that are left."
-                ),
-                comment("Headings and codes were matched by their words, so read every one."),
-                *(
-                    comment(f"Not copied: {p.name}, as {why}.")
-                    for p, why in placing.unplaced.items()
-                ),
-                entry("format_version", str(FORMAT_VERSION)),
-                blank("company", f"Perhaps {company}" if company else "The name on reports"),
-                blank("approvers", "Who may sign off and close, as in [Appointed Actuary]"),
-                *self._dates(),
-                *self._date_order_lines,
-            ],
-            block("funds", _joined(funds), "Give a shareholders' fund `kind: shareholders`"),
-            block(
-                "product_groups",
-                _joined([each.group(self.funds) for each in self.products]),
-                "One for each product. Merge those that share their margins",
-            ),
-            block("products", _joined([each.terms() for each in self.products])),
-            block("tables", self._tables()),
-            block(
-                "extracts",
-                _joined(
-                    [
-                        block(name, draft.lines(placing.patterns[name], income, order))
-                        or [entry(name, "{}")]
-                        for name, draft in self.extracts.items()
-                    ]
-                ),
-            ),
+        extracts = [
+            block(name, *draft.lines(placing.patterns[name], income, self._date_order))
+            or entry(name, "{}")
+            for name, draft in self.extracts.items()
         ]
-        return _joined([[*section, ""] for section in sections if section])[:-1]
+        sections = [
+            top,
+            block("funds", *funds, note="Give a shareholders' fund `kind: shareholders`"),
+            block("product_groups", *groups, note=merging),
+            block("products", *(each.terms() for each in self.products)),
+            block("tables", *self._tables()),
+            block("extracts", *extracts),
+        ]
+        return "\n\n".join(filter(None, sections))
 
-    def _dates(self) -> Lines:
+    def _dates(self) -> list[str]:
         if day := self.placing.take_on:
             why = "The date of the oldest listing, which is taken to be a year end"
             return [entry("year_end_month", str(day.month)), entry("take_on_date", str(day), why)]
@@ -135,71 +125,59 @@ class _Draft:
         orders = shown[0] or set().union(*shown)
         return min(orders) if len(orders) == 1 else None
 
-    @property
-    def _date_order_lines(self) -> Lines:
+    def _date_order_line(self) -> str:
         if self._date_order:
-            return [entry("date_order", self._date_order, "As the dates in the files show")]
+            return entry("date_order", self._date_order, "As the dates in the files show")
         matters = any(draft.date_orders is not None for draft in self.extracts.values())
-        return [blank("date_order", "day_first or month_first")] if matters else []
+        return blank("date_order", "day_first or month_first") if matters else ""
 
-    def _tables(self) -> Lines:
-        lines: Lines = []
+    def _tables(self) -> Iterator[str]:
         stems = [table.path.stem for table in self.placing.tables]
         for table in self.placing.tables:
             own = [entry("file", scalar(table.path.name))]
             own += [entry("sheet", scalar(table.sheet))] if table.sheet else []
             if any("age" in heading.lower() for heading in table.headings):
-                own.append(blank("age_basis", _RATE_UNKNOWN))
+                own.append(blank("age_basis", "last, next or nearest birthday"))
             is_distinct = stems.count(table.path.stem) == 1
-            lines += block(table.path.stem if is_distinct else table.path.name, own)
-        return lines
+            yield block(table.path.stem if is_distinct else table.path.name, *own)
 
-    def _basis(self) -> Lines:
-        def assumption(name: str, key: str, wanted: str) -> Lines:
-            return block(name, [blank("source", _SOURCE), blank(key, wanted)])
+    def _for_each_group(self, line: str) -> str:
+        return block("product_groups", *(block(each.name, line) for each in self.products))
 
-        lines = [
+    def _basis(self) -> str:
+        tax = block("tax", _SOURCE, blank("rates", "By class, as in {ordinary: 30%}"))
+        wanted = "As in {source: ..., admission_rate: 90%}, with `ibnr` if any is held"
+        reserves = self._for_each_group(blank("claims_reserves", wanted))
+        return joined(
             comment("The assumptions at take-on. For a change, add a basis with a later date."),
-            *assumption("risk_free", "rate", "Flat; or replace this with `curve: NAME`"),
-            *assumption("expense_inflation", "rate", "Yearly"),
-        ]
-        if "ledger" in self.extracts:
-            lines += assumption("tax", "rates", "By class, as in {ordinary: 30%}")
-        lines += block("products", _joined([each.assumptions() for each in self.products]))
-        if "claims" in self.extracts:
-            wanted = "As in {source: ..., admission_rate: 90%}, with `ibnr` if any is held"
-            groups = [
-                block(each.name, [blank("claims_reserves", wanted)]) for each in self.products
-            ]
-            lines += block("product_groups", _joined(groups))
-        return lines
+            block("risk_free", _SOURCE, blank("rate", "Flat; or replace this with `curve: NAME`")),
+            block("expense_inflation", _SOURCE, blank("rate", "Yearly")),
+            tax if "ledger" in self.extracts else "",
+            block("products", *(each.assumptions() for each in self.products)),
+            reserves if "claims" in self.extracts else "",
+        )
 
-    def _position(self) -> Lines:
-        wanted = "As booked at take-on: gross, with claims reserves"
-        groups = [block(each.name, [blank("policy_liability", wanted)]) for each in self.products]
-        retained = "At take-on, as in {shareholders_other: 650000}"
-        funds = [block(fund, [blank("retained_profits", retained)]) for fund in self.funds]
-        return [
+    def _position(self) -> str:
+        liability = blank("policy_liability", "As booked at take-on: gross, with claims reserves")
+        retained = blank("retained_profits", "At take-on, as in {shareholders_other: 650000}")
+        funds = [block(fund, retained) for fund in self.funds]
+        return joined(
             comment("Give the booked figures. `lifeclose take-on` then solves the margins."),
-            blank("source", _SOURCE),
-            *block("product_groups", _joined(groups)),
-            *(block("funds", _joined(funds)) if "ledger" in self.extracts else ()),
-        ]
+            _SOURCE,
+            self._for_each_group(liability),
+            block("funds", *funds) if "ledger" in self.extracts else "",
+        )
 
-    def _expenses(self) -> Lines:
+    def _expenses(self) -> str:
         drafts = [self.extracts[name] for name in ("expenses", "budget") if name in self.extracts]
         centres = sorted({centre for draft in drafts for centre in draft.values("cost_centre")})
-        rule = [
+        rule = joined(
             blank("split", "As in {acquisition: 0.2, maintenance: 0.8}"),
             blank("drivers", "As in {acquisition: new_policies, maintenance: policies_in_force}"),
             blank("attributable", "true if it is directly attributable under AASB 17"),
-        ]
-        return [
+        )
+        return joined(
             comment("How each cost centre is shared among categories and product groups."),
-            blank("source", _SOURCE),
-            *block("cost_centres", _joined([block(centre, rule) for centre in centres or [BLANK]])),
-        ]
-
-
-def _joined(parts: list[Lines]) -> Lines:
-    return [line for part in parts for line in part]
+            _SOURCE,
+            block("cost_centres", *(block(centre, rule) for centre in centres or [BLANK])),
+        )

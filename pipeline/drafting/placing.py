@@ -4,7 +4,7 @@ import glob
 from dataclasses import dataclass, field
 from datetime import date
 from fnmatch import fnmatchcase
-from itertools import takewhile
+from os.path import commonprefix
 from pathlib import Path
 
 from pipeline.actuarial.dates import month_end
@@ -74,9 +74,8 @@ def place(folder: Path, valuation_date: date | None) -> Placing:
     for path, is_curve in others:
         day = date_in_path(path, folder) or max(placing.dates, default=BLANK)
         is_opening = not is_curve and (day == placing.take_on or _is_opening(path, folder))
-        placing.copy(
-            path, OPENING if is_opening else f"{'market' if is_curve else 'extracts'}/{day}"
-        )
+        parent = "market" if is_curve else "extracts"
+        placing.copy(path, OPENING if is_opening else f"{parent}/{day}")
     return placing
 
 
@@ -114,11 +113,10 @@ def _folders(
     listings = {each: day for each, day in dated.items() if each.extract == "policies" and day}
     stated = [day for each, day in listings.items() if each in opening]
     days = {day for each, day in listings.items() if each not in opening} | {given} - {None}
-    is_undated = any(
-        each.extract == "policies" and not dated[each] for each in dated.keys() - opening
-    )
+    later = dated.keys() - opening
+    is_undated = any(each.extract == "policies" and not dated[each] for each in later)
     if not days or (is_undated and not given):
-        days |= {max(filter(None, (dated[each] for each in dated.keys() - opening)), default=None)}
+        days |= {max(filter(None, (dated[each] for each in later)), default=None)}
     placing.dates = sorted(filter(None, days))
     if stated:
         placing.take_on = min(stated)
@@ -128,12 +126,11 @@ def _folders(
     for each, day in dated.items():
         if each in opening or (day and day == placing.take_on):
             folders[each] = OPENING
-            continue
-        if day not in placing.dates:
+        elif day in placing.dates:
+            folders[each] = f"extracts/{day}"
+        else:
             placing.undated.append(each.path)
-        folders[each] = (
-            f"extracts/{day if day in placing.dates else max(placing.dates, default=BLANK)}"
-        )
+            folders[each] = f"extracts/{max(placing.dates, default=BLANK)}"
     return folders
 
 
@@ -163,7 +160,7 @@ def _place_extract(
     names = [name for listed in by_folder.values() for name in listed]
     choices = (
         sorted({_undated(name) for name in latest}),
-        [f"{glob.escape(_shared_start(names))}*{Path(latest[0]).suffix}"],
+        [f"{glob.escape(commonprefix(names))}*{Path(latest[0]).suffix}"],  # noqa: RUF071
     )
     for patterns in choices:
         if all(_fit(patterns, listed, rivals) for listed in by_folder.values()):
@@ -178,15 +175,9 @@ def _place_extract(
         placing.copy(each.path, folder, f"{extract}{each.path.suffix}" if is_renamed else None)
 
 
-def _shared_start(names: list[str]) -> str:
-    letters = takewhile(lambda column: len(set(column)) == 1, zip(*names, strict=False))
-    return "".join(column[0] for column in letters)
-
-
 def _undated(name: str) -> str:
-    return (
-        DATE_IN_A_NAME.sub("*", glob.escape(Path(name).stem)).replace("**", "*") + Path(name).suffix
-    )
+    stem = DATE_IN_A_NAME.sub("*", glob.escape(Path(name).stem))
+    return stem.replace("**", "*") + Path(name).suffix
 
 
 def _fit(patterns: list[str], names: list[str], rivals: list[str]) -> bool:

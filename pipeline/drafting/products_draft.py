@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pipeline.drafting.extract_draft import ExtractDraft
-from pipeline.drafting.yaml_text import Lines, blank, block, entry, scalar
+from pipeline.drafting.yaml_text import blank, block, entry, scalar
 from pipeline.ingest.cells import folded
 from pipeline.office.yaml_files import BLANK
 
@@ -22,14 +22,10 @@ class FoundProduct:
     is_open_ended: bool = False
     has_frequency: bool = False
 
-    def terms(self) -> Lines:
+    def terms(self) -> str:
         evidence = {"disability_income": "waiting periods", "account": "balances"}
-        lines = [
-            entry("kind", self.kind, f"Its rows have {evidence[self.kind]}")
-            if self.kind
-            else blank("kind", _KINDS),
-            entry("group", scalar(self.name)),
-        ]
+        kind = self.kind and entry("kind", self.kind, f"Its rows have {evidence[self.kind]}")
+        lines = [kind or blank("kind", _KINDS), entry("group", scalar(self.name))]
         if self.kind == "account":
             lines.append(blank("crediting", "unit_linked, market, discretionary or participating"))
             lines.append(blank("fee_rate", "Yearly, on the balance"))
@@ -42,9 +38,9 @@ class FoundProduct:
                 lines.append(blank("payments_per_year", "1, 2, 4 or 12, where a row does not say"))
         if self.is_open_ended:
             lines.append(blank("final_age", "At which a benefit with no expiry date ends"))
-        return block(self.name, lines)
+        return block(self.name, *lines)
 
-    def group(self, funds: list[str]) -> Lines:
+    def group(self, funds: list[str]) -> str:
         is_income = self.kind == "disability_income"
         fund = entry("fund", scalar(funds[0])) if len(funds) == 1 else blank("fund", "Its fund")
         methods = "projection, accumulation, participating or investment_contract"
@@ -52,9 +48,9 @@ class FoundProduct:
         lines.append(entry("method", "projection") if is_income else blank("method", methods))
         if self.kind != "account":
             lines.append(blank("profit_carriers", "Of a projected group, as in {claims: 1}"))
-        return block(self.name, lines)
+        return block(self.name, *lines)
 
-    def assumptions(self) -> Lines:
+    def assumptions(self) -> str:
         lines = [blank("source", "Where these came from, for the auditor")]
         if self.kind == "disability_income":
             lines += [blank(name, _DECREMENT) for name in ("mortality", "incidence")]
@@ -64,7 +60,7 @@ class FoundProduct:
         lines.append(blank("lapses", _DECREMENT))
         lines.append(blank("commission", "As in {initial: 60%, renewal: 20%}"))
         lines.append(blank("expenses", "As in {maintenance_per_policy: 90}"))
-        return block(self.name, lines)
+        return block(self.name, *lines)
 
 
 def found_products(drafts: list[ExtractDraft]) -> list[FoundProduct]:

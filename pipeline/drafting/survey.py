@@ -1,21 +1,17 @@
 """Opens each delivered file, and works out which extract it is."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from pipeline.drafting import vocabulary
 from pipeline.errors import InputError
 from pipeline.ingest import archives, ledger_headings, limits, statuses
 from pipeline.ingest.reading import read_sheet
-from pipeline.ingest.sheets import PADDING, Batch, Sheet, named_width, plain
+from pipeline.ingest.sheets import Batch, Sheet, plain
 from pipeline.ingest.trailers import labelled_as_totals
 from pipeline.ingest.workbooks import sheet_names
 from pipeline.office.contracts import EXTRACTS, load_contract
@@ -48,7 +44,7 @@ class Delivery:
     def batches(self) -> Iterator[Batch]:
         """Without trailers."""
         for sheet in self.sheets():
-            if _headings(sheet) == self.headings:
+            if tuple(sheet.named) == self.headings:
                 for batch in sheet.batches():
                     yield batch.where(~labelled_as_totals(batch))
 
@@ -61,17 +57,6 @@ class Delivery:
                 if len(found[heading]) < MOST_VALUES:
                     found[heading] |= dict.fromkeys(cells.unique()[:MOST_VALUES].to_pylist())
         return {heading: [value for value in seen if value] for heading, seen in found.items()}
-
-    def count_by(self, key: str, heading: str | None = None, pattern: str = ".") -> Counter[str]:
-        """For each value under `key`, its rows; or those whose cell under `heading` matches."""
-        counts: Counter[str] = Counter()
-        for batch in self.batches():
-            keys: pa.Array = batch.columns[self.headings.index(key)]
-            if heading is not None:
-                cells = batch.columns[self.headings.index(heading)]
-                keys = keys.filter(pc.match_substring_regex(cells, pattern))
-            counts.update({e["values"]: e["counts"] for e in keys.value_counts().to_pylist()})
-        return counts
 
     @property
     def words(self) -> str:
@@ -144,7 +129,7 @@ def open_deliveries(path: Path) -> list[Delivery]:
         except InputError as fault:
             faults.append(fault)
             continue
-        found.append(Delivery(path, name, _headings(sheet), tuple(sheet.titles)))
+        found.append(Delivery(path, name, tuple(sheet.named), tuple(sheet.titles)))
     if faults and not found:
         raise faults[0]
     return found
@@ -153,11 +138,6 @@ def open_deliveries(path: Path) -> list[Delivery]:
 def _sheets(path: Path, name: str | None) -> Iterator[Sheet]:
     for source in archives.sources(path, limits.FILE_BYTES):
         yield read_sheet(source, _recognise, name, has_notes=True)
-
-
-def _headings(sheet: Sheet) -> tuple[str, ...]:
-    named = sheet.headings[: named_width(sheet.headings)]
-    return tuple(heading.strip(PADDING) for heading in named)
 
 
 def _recognise(cells: Sequence[str]) -> int:

@@ -3,12 +3,11 @@
 import re
 import sys
 from collections.abc import Iterable
+from textwrap import indent
 
 import yaml
 
 from pipeline.office.yaml_files import BLANK
-
-Lines = list[str]
 
 _BARE = re.compile(
     r"(?!(?i:true|false|null|yes|no|on|off|y|n)$)[A-Za-z][\w.*/-]*( [\w.*/-]+)*", re.A
@@ -37,10 +36,14 @@ def blank(key: str, wanted: str) -> str:
     return entry(key, BLANK, wanted)
 
 
-def block(key: str, lines: Iterable[str], note: str = "") -> Lines:
+def joined(*parts: str) -> str:
+    """One under another, without those that are empty."""
+    return "\n".join(filter(None, parts))
+
+
+def block(key: str, *parts: str, note: str = "") -> str:
     """Nothing, if it has no lines."""
-    within = [f"  {line}" for line in lines]
-    return [entry(key, "", note), *within] if within else []
+    return joined(entry(key, "", note), indent(joined(*parts), "  ")) if any(parts) else ""
 
 
 def listed(texts: Iterable[str]) -> str:

@@ -5,7 +5,6 @@ import re
 from pipeline.ingest import statuses
 from pipeline.ingest.evidence import left_out_sql, private, with_key
 from pipeline.ingest.mapping_plan import Plan
-from pipeline.office.contracts import Contract, load_contract
 from pipeline.warehouse.sql_text import quoted
 from pipeline.warehouse.store import Store
 
@@ -14,20 +13,12 @@ _SAME_ROW = "t.file = r.file and t.line = r.line"
 
 def finish_evidence(store: Store, plan: Plan, table: str) -> None:
     """Keys and counts come last, as a correction or a derived column can change both."""
-    contract, execute = load_contract(plan.extract), store.connection.execute
+    contract, execute = plan.contract, store.connection.execute
     left_out = left_out_sql(table)
-    rejected, listed, signs, derivations, files = (
-        quoted(private(table, name))
-        for name in (
-            "rejected_values",
-            "left_out_rows",
-            "exit_signs",
-            "derivations",
-            "source_files",
-        )
-    )
+    rejected, listed = private(table, "rejected_values"), private(table, "left_out_rows")
     if store.value(f"select count(*) from {left_out}"):
         _excuse_left_out_rows(store, plan, rejected, left_out)
+        signs = private(table, "exit_signs")
         execute(f"delete from {signs} as r using {left_out} as t where {_SAME_ROW}")
         reason = "(?::varchar[])[exclusion + 1]"
         if plan.extract == "policies":
@@ -42,6 +33,7 @@ def finish_evidence(store: Store, plan: Plan, table: str) -> None:
             keyed = with_key(contract, rows)
             execute(f"update {rejected} as r set key = t._key from {keyed} as t where {_SAME_ROW}")
     if plan.steps:
+        derivations = private(table, "derivations")
         execute(
             f"""create or replace table {derivations} as
             select extract, file, column_name, step, applies_to, method, sum(rows)::bigint as rows,
@@ -49,10 +41,10 @@ def finish_evidence(store: Store, plan: Plan, table: str) -> None:
             from {derivations} group by all"""
         )
     if plan.extract == "policies":
-        _excuse_other_statuses(store, plan, contract, table)
+        _excuse_other_statuses(store, plan, table)
     sound = f"{quoted(table)} as t anti join {rejected} as r on {_SAME_ROW}"
     execute(
-        f"""update {files} as s set
+        f"""update {private(table, "source_files")} as s set
             rows_accepted = (select count(*) from {sound} where t.file = s.file),
             rows_left_out = (select count(*) from {listed} as t where t.file = s.file),
             rows_rejected = (select count(distinct line) from {rejected} as t where t.file = s.file)
@@ -72,12 +64,12 @@ def _excuse_left_out_rows(store: Store, plan: Plan, rejected: str, left_out: str
         )
 
 
-def _excuse_other_statuses(store: Store, plan: Plan, contract: Contract, table: str) -> None:
+def _excuse_other_statuses(store: Store, plan: Plan, table: str) -> None:
     """A column that is headed Status, and that no setting names, may mean something else.
 
     So it only warns if it has one value throughout, or only whole words that are nothing like ours.
     """
-    settings, known = plan.settings, next(c for c in contract.columns if c.name == "status").codes
+    settings, known = plan.settings, plan.columns["status"].codes
     named = (settings.columns, settings.codes, settings.derived, settings.constants)
     first = store.value(f"select status from {quoted(table)} limit 1")
     if any("status" in each for each in named) or first in (None, *known):
@@ -91,7 +83,7 @@ def _excuse_other_statuses(store: Store, plan: Plan, contract: Contract, table: 
         return
     store.connection.execute(f"update {quoted(table)} set status = 'in_force'")
     store.connection.execute(
-        f"update {quoted(private(table, 'source_files'))} "
+        f"update {private(table, 'source_files')} "
         "set notable_columns = concat_ws('; ', notable_columns, ?)",
         [f"every status ({', '.join(values[:5])}) is taken to mean in force"],
     )

@@ -1,7 +1,7 @@
 """Manual adjustments: balanced entries, each with a reason and one of the office's approvers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,10 +10,9 @@ from pathlib import Path
 from pipeline.errors import InputError, suggest
 from pipeline.ingest.cells import folded
 from pipeline.ingest.files import file_named
-from pipeline.ingest.headings import Headings
-from pipeline.ingest.numbers import decimal_mark, parse_money
-from pipeline.ingest.reading import read_sheet, small_source
-from pipeline.ingest.sheets import FAILED_CELL, DecimalMark
+from pipeline.ingest.numbers import parse_money
+from pipeline.ingest.reading import Record, read_records
+from pipeline.ingest.sheets import FAILED_CELL
 from pipeline.office.folder import Office
 
 BALANCES = {
@@ -25,7 +24,6 @@ FLOWS = {"revenue": "adjustment_revenue", "expense": "adjustment_expense", "tax"
 """The statement item for each word of the file's `item` column."""
 
 _REQUIRED = ("adjustment", "fund", "item", "amount", "reason", "approver")
-_HEADINGS = Headings((*_REQUIRED, "product_group"), _REQUIRED)
 
 
 @dataclass(frozen=True)
@@ -46,75 +44,64 @@ class Leg:
 
 
 def read_adjustments(office: Office, day: date) -> list[Leg]:
-    path, legs = file_named(office.extract_folder(day), "adjustments"), list[Leg]()
+    path = file_named(office.extract_folder(day), "adjustments")
     if path is None:
-        return legs
+        return []
     if not office.declares("ledger"):
         remedy = "Declare the ledger extract, or remove this file."
         raise InputError(path, "", "the office has no statements to adjust", remedy)
-    for source in small_source(path):
-        sheet = read_sheet(source, _HEADINGS.recognise)
-        if not sheet.headings:
-            continue
-        places = _HEADINGS.places(sheet)
-        mark = decimal_mark(sheet, [places["amount"]])
-        for line, cells in sheet.rows():
-            texts = {name: cells[place] for name, place in places.items()}
-            legs.append(_Row(office, path, line, texts).leg(mark))
+    rows = read_records(path, _REQUIRED, optional=["product_group"], numeric=["amount"])
+    legs = [_leg(office, row) for row in rows]
     _require_balance(path, legs)
     return legs
 
 
-@dataclass(frozen=True)
-class _Row:
-    office: Office
-    path: Path
-    line: int
-    cells: Mapping[str, str]
+def _leg(office: Office, row: Record) -> Leg:
+    settings, items = office.settings, BALANCES | FLOWS
+    for column in _REQUIRED:
+        if row.cells[column] in ("", FAILED_CELL):
+            raise _error(row, column, "it is blank", f"Give every row its {column}.")
+    try:
+        amount = parse_money(row.cells["amount"], row.decimal_mark)
+    except ValueError as error:
+        raise _error(row, "amount", str(error), "Correct it.") from None
+    fund, item = _choice(row, "fund", settings.funds), _choice(row, "item", items)
+    return Leg(
+        row.cells["adjustment"],
+        fund,
+        _group(office, row, fund, item),
+        items[item],
+        amount,
+        is_flow=item in FLOWS,
+        is_reversal=False,
+        reason=row.cells["reason"],
+        approver=_choice(row, "approver", settings.approvers),
+        file=row.sheet.source.name.relative_to(office.root).as_posix(),
+        line=row.line,
+    )
 
-    def leg(self, mark: DecimalMark | None) -> Leg:
-        settings, items = self.office.settings, BALANCES | FLOWS
-        for column in _REQUIRED:
-            if self.cells[column] in ("", FAILED_CELL):
-                raise self._error(column, "it is blank", f"Give every row its {column}.")
-        try:
-            amount = parse_money(self.cells["amount"], mark)
-        except ValueError as error:
-            raise self._error("amount", str(error), "Correct it.") from None
-        fund, item = self._choice("fund", settings.funds), self._choice("item", items)
-        return Leg(
-            self.cells["adjustment"],
-            fund,
-            self._group(fund, item),
-            items[item],
-            amount,
-            is_flow=item in FLOWS,
-            is_reversal=False,
-            reason=self.cells["reason"],
-            approver=self._choice("approver", settings.approvers),
-            file=self.path.relative_to(self.office.root).as_posix(),
-            line=self.line,
-        )
 
-    def _group(self, fund: str, item: str) -> str | None:
-        """The group decides whose profit it is: the policy owners' or the shareholders'."""
-        groups = [n for n, g in self.office.settings.product_groups.items() if g.fund == fund]
-        if self.cells.get("product_group"):
-            return self._choice("product_group", groups, f" of fund {fund}")
-        if item == "policy_liability" or (groups and item in FLOWS):
-            raise self._error("product_group", f"a row of {item} needs one", suggest("", groups))
-        return None
+def _group(office: Office, row: Record, fund: str, item: str) -> str | None:
+    """The group decides whose profit it is: the policy owners' or the shareholders'."""
+    groups = [name for name, group in office.settings.product_groups.items() if group.fund == fund]
+    if row.cells["product_group"]:
+        return _choice(row, "product_group", groups, f" of fund {fund}")
+    if item == "policy_liability" or (groups and item in FLOWS):
+        raise _error(row, "product_group", f"a row of {item} needs one", suggest("", groups))
+    return None
 
-    def _choice(self, column: str, choices: Iterable[str], whose: str = "") -> str:
-        text, known = self.cells[column], list(choices)
-        alike = [text] if text in known else [n for n in known if folded(n) == folded(text)]
-        if len(alike) != 1:
-            problem = f"it is not a listed {column.replace('_', ' ')}{whose}"
-            raise self._error(column, problem, suggest(text, known))
-        return alike[0]
 
-    def _error(self, column: str, problem: str, remedy: str) -> InputError:
-        return InputError(self.path, f"line {self.line} ({column})", problem, remedy)
+def _choice(row: Record, column: str, known: Collection[str], whose: str = "") -> str:
+    text = row.cells[column]
+    alike = [text] if text in known else [name for name in known if folded(name) == folded(text)]
+    if len(alike) != 1:
+        problem = f"it is not a listed {column.replace('_', ' ')}{whose}"
+        raise _error(row, column, problem, suggest(text, known))
+    return alike[0]
+
+
+def _error(row: Record, column: str, problem: str, remedy: str) -> InputError:
+    return InputError(row.sheet.source.name, f"line {row.line} ({column})", problem, remedy)
 
 
 def _require_balance(path: Path, legs: list[Leg]) -> None:

@@ -61,10 +61,6 @@ def expands_too_far(path: Path) -> InputError:
     return InputError(path, "", problem, "Check what it holds, and deliver it as plain CSV.")
 
 
-def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in archive.namelist()
-
-
 def damaged(path: Path) -> InputError:
     problem = "it is damaged, cut off or protected by a password"
     return InputError(path, "", problem, "Ask for it again, without a password.")
@@ -79,7 +75,7 @@ def _members(path: Path) -> list[zipfile.ZipInfo] | None:
     """The files in a zip, without those that macOS adds; None if it is really a workbook."""
     try:
         with zipfile.ZipFile(path) as archive:
-            if is_workbook(archive):
+            if "xl/workbook.xml" in archive.namelist():
                 return None
             members = [
                 member

@@ -41,7 +41,17 @@ def typed_batches(
     def typed(batch: Batch) -> Typed:
         data, totals = split_trailers(sheet.source, batch, by_place)
         look(data)
-        return Typed(*_typed(data, places, readers, constants), totals)
+        values, rejected = {}, {}
+        for name, reader in readers.items():
+            if name not in places or not len(data.lines):
+                values[name] = pa.repeat(constants.get(name, reader.default), len(data.lines))
+                continue
+            cells = data.columns[places[name]]
+            values[name], problems = reader.read(cells)
+            if problems is not None:
+                found = pa.table({"line": data.lines, "value": cells, "problem": problems})
+                rejected[name] = found.filter(np.asarray(problems.is_valid()))
+        return Typed(pa.table({**values, "line": data.lines}), rejected, totals)
 
     batches = map(typed, sheet.batches())
 
@@ -59,20 +69,7 @@ def typed_batches(
             yield batch
 
 
-def _typed(
-    data: Batch,
-    places: Mapping[str, int],
-    readers: Mapping[str, CellReader],
-    constants: Mapping[str, pa.Scalar],
-) -> tuple[pa.Table, dict[str, pa.Table]]:
-    values, rejected = {}, {}
-    for name, reader in readers.items():
-        if name not in places or not len(data.lines):
-            values[name] = pa.repeat(constants.get(name, reader.default), len(data.lines))
-            continue
-        cells = data.columns[places[name]]
-        values[name], problems = reader.read(cells)
-        if problems is not None:
-            found = pa.table({"line": data.lines, "value": cells, "problem": problems})
-            rejected[name] = found.filter(np.asarray(problems.is_valid()))
-    return pa.table({**values, "line": data.lines}), rejected
+def labelled(rows: pa.Table, **constants: object) -> pa.Table:
+    for name, value in constants.items():
+        rows = rows.append_column(name, pa.repeat(value, len(rows)))
+    return rows

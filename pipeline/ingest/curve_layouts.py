@@ -6,12 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
-from pipeline.errors import InputError
 from pipeline.ingest import tiers
 from pipeline.ingest.dates import DateStyle, parse_date
 from pipeline.ingest.numbers import parse_number
 from pipeline.ingest.reading import read_sheet
-from pipeline.ingest.sheets import DecimalMark, Row, Sheet, Source, plain, tidy, too_many_fields
+from pipeline.ingest.sheets import DecimalMark, Row, Sheet, Source, plain, tidy
 from pipeline.ingest.table_labels import word
 from pipeline.office.table_settings import CurveSettings
 
@@ -143,26 +142,18 @@ class _Layout:
     def _is_note(self, row: Row) -> bool:
         return tiers.is_note(row[1]) and not self.headings.date_in(row[1][0])
 
-    def _error(self, problem: str, remedy: str, line: int | None = None) -> InputError:
-        return self.sheet.source.error(line or self.sheet.heading_line, problem, remedy)
-
     def _place(self, names: Collection[str]) -> int | None:
         """The column with the first of the names that is there."""
         found = [self.headings.name(heading) if heading else None for heading in self.own]
         for name in names:
             places = [place for place, each in enumerate(found) if each == name]
-            if len(places) > 1:
-                problem = f"columns {places[0] + 1} and {places[1] + 1} could both be {name}"
-                raise self._error(problem, "Remove or rename one of them.")
+            self.sheet.refuse_rivals(places, name)
             if places:
                 return places[0]
         return None
 
     def read(self) -> CurveFile:
-        last = max(place for place, labels in enumerate(self.labels) if labels)
-        for line, cells in self.rows:
-            if any(cells[last + 1 :]):
-                raise too_many_fields(self.sheet.source, line)
+        tiers.refuse_unheaded_cells(self.sheet, self.labels, self.rows)
         term, figure = self._place(_TERMS), self._place(_FIGURES)
         if term is not None and figure is not None:
             return self._row_per_term(term, figure)
@@ -176,22 +167,20 @@ class _Layout:
             "term_months and discount_factor can be mapped instead. "
             f"The headings are: {', '.join(filter(None, self.own))}."
         )
-        raise self._error(f"there is no column for {lacking}", remedy)
+        raise self.sheet.error(f"there is no column for {lacking}", remedy)
 
     def _row_per_term(self, term: int, figure: int) -> CurveFile:
         rows, dated, when = self.rows, None, self._place(["date"])
         if when is None and "date" in self.settings.columns:
             problem = f"there is no column '{self.settings.columns['date']}' for the date"
-            raise self._error(problem, f"Correct `columns` in {self.setting}.")
+            raise self.sheet.error(problem, f"Correct `columns` in {self.setting}.")
         is_ours = (plain(self.own[term]), plain(self.own[figure])) == ("termyears", "spotrate")
         # Beside our own headings, a date may be each term's maturity.
         is_one_curve = is_ours and len({cells[term] for _, cells in rows}) == len(rows)
         if when is not None and (not is_one_curve or "date" in self.settings.columns):
-            days = [self._date(line, cells[when]) for line, cells in rows]
-            dated = self._choose(
-                {day for day, row in zip(days, rows, strict=True) if row[1][figure]}
-            )
-            rows = [row for day, row in zip(days, rows, strict=True) if day == dated]
+            by_day = [(self._date(line, cells[when]), (line, cells)) for line, cells in rows]
+            dated = self._choose({day for day, (_, cells) in by_day if cells[figure]})
+            rows = [row for day, row in by_day if day == dated]
         file = self._down(rows, term, figure)
         column = self.headings.name(self.own[figure])
         return replace(file, column=column, dated=dated, has_own_headings=is_ours)
@@ -208,16 +197,14 @@ class _Layout:
         figure, *others = places[dated]
         if others:
             problem = f"columns {figure + 1} and {others[0] + 1} are both for {dated}"
-            raise self._error(problem, "Keep one of them.")
+            raise self.sheet.error(problem, "Keep one of them.")
         return replace(self._down(self.rows, term, figure), dated=dated)
 
     def _down(self, rows: Sequence[Row], term: int, figure: int) -> CurveFile:
         mark = tiers.decimal_mark_of(self.sheet, rows, [term, figure])
-        unit = self._term_unit(term)
+        unit, labels = self._term_unit(term), self.labels[figure]
         quotes = [
-            Quote(
-                line, self._term(line, cells[term], unit, mark), cells[figure], self.labels[figure]
-            )
+            Quote(line, self._term(line, cells[term], unit, mark), cells[figure], labels)
             for line, cells in rows
         ]
         return CurveFile(self.sheet, quotes, self.notes, mark)
@@ -240,7 +227,8 @@ class _Layout:
         dated = self._choose(by_date)
         (line, cells), *others = by_date[dated]
         if others:
-            raise self._error(f"{dated} is already on line {line}", "Keep one row.", others[0][0])
+            problem = f"{dated} is already on line {line}"
+            raise self.sheet.error(problem, "Keep one row.", others[0][0])
         mark = tiers.decimal_mark_of(self.sheet, self.rows, places)
         unit, heading_line = self._term_unit(when), self.sheet.heading_line
         quotes = [
@@ -261,7 +249,7 @@ class _Layout:
         ]
         if words and not places:
             problem = f"no column's heading has the words '{words}'"
-            raise self._error(problem, f"Correct `columns` in {self.setting}.")
+            raise self.sheet.error(problem, f"Correct `columns` in {self.setting}.")
         return places
 
     def _term_unit(self, place: int) -> str | None:
@@ -273,7 +261,7 @@ class _Layout:
         stated = set(filter(None, (*headed, named, self.settings.term_unit)))
         if len(stated) > 1:
             remedy = f"Correct `columns` or `term_unit` in {self.setting}."
-            raise self._error("the terms are said to be both in years and in months", remedy)
+            raise self.sheet.error("the terms are said to be both in years and in months", remedy)
         return next(iter(stated), None)
 
     def _term(
@@ -289,10 +277,10 @@ class _Layout:
                 remedy = (
                     f"Head it like 5Y or 6M, or list it under `ignored_columns` in {self.setting}."
                 )
-            raise self._error(f"the term is '{text}': {fault}", remedy, line) from None
+            raise self.sheet.error(f"the term is '{text}': {fault}", remedy, line) from None
         if unit is None:
             remedy = f"Set `term_unit` to years or months in {self.setting}."
-            raise self._error(f"the term {text} could be in years or months", remedy, line)
+            raise self.sheet.error(f"the term {text} could be in years or months", remedy, line)
         return number / 12 if unit == "months" else number
 
     def _date(self, line: int | None, text: str) -> date:
@@ -300,7 +288,7 @@ class _Layout:
             return parse_date(text, self.headings.dates)
         except ValueError as fault:
             remedy = f"Correct it; `date_order` and `date_epoch` can be set in {self.setting}."
-            raise self._error(f"the date is '{text}': {fault}", remedy, line) from None
+            raise self.sheet.error(f"the date is '{text}': {fault}", remedy, line) from None
 
     def _choose(self, held: Collection[date]) -> date:
         """By the date alone, so that rows added to the file later change nothing."""

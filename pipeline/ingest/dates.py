@@ -40,7 +40,7 @@ class DateStyle:
     epoch: int | None = None
 
 
-def parse_date(text: str, style: DateStyle, window: str | None = "near") -> date:
+def parse_date(text: str, style: DateStyle, window: str = "near") -> date:
     """`window` places a two-digit year. The result may be OPEN_ENDED."""
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
     if re.fullmatch(r"\d{4,5}(\.\d+)?|2958465", text, re.ASCII):
@@ -79,11 +79,11 @@ def _month_and_day(parts: dict[str, str], order: str) -> tuple[int, int]:
     return month, day
 
 
-def _full_year(year: int, month: int, day: int, as_at: date, window: str | None) -> int:
+def _full_year(year: int, month: int, day: int, as_at: date, window: str) -> int:
     if window == "past":
         latest = as_at.year - ((month, day) > (as_at.month, as_at.day))
         return latest - (latest - year) % 100
-    earliest = as_at.year - YEARS_BACK[window or "near"]
+    earliest = as_at.year - YEARS_BACK[window]
     return earliest + (year - earliest) % 100
 
 

@@ -17,7 +17,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from pipeline.errors import InputError
 from pipeline.ingest import limits, prophet, sheets
 from pipeline.ingest.encodings import text_encoding
 from pipeline.ingest.sheets import Batch, Recogniser, Row, Sheet, Source
@@ -52,16 +51,7 @@ def read_delimited(
     body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note, sift)
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
     above = list(_whole_rows(_loose_rows(top[: line - 1], delimiter)))
-    sheet = Sheet(
-        source,
-        headings,
-        line,
-        body.batches,
-        mark,
-        is_delimited=True,
-        encoding=encoding,
-        above=above,
-    )
+    sheet = Sheet(source, headings, line, body.batches, mark, encoding=encoding, above=above)
     return prophet.without_markers(sheet, remarks)
 
 
@@ -238,13 +228,10 @@ class _Body:
             return
         if self.has_notes and sum(bool(cell.strip(sheets.PADDING)) for cell in cells) == 1:
             return
-        raise self._uneven(line, len(cells), width, first_line)
-
-    def _uneven(self, line: int, fields: int, width: int, first_line: int) -> InputError:
-        if fields > width:
-            return sheets.too_many_fields(self.source, line)
-        if fields == len(self.headings):
-            return sheets.too_many_fields(self.source, first_line)
-        problem = f"the row has {fields} of the {width} fields"
+        if len(cells) > width:
+            raise sheets.too_many_fields(self.source, line)
+        if len(cells) == len(self.headings):
+            raise sheets.too_many_fields(self.source, first_line)
+        problem = f"the row has {len(cells)} of the {width} fields"
         remedy = "If the file is cut off, ask for it again; if this is a note, remove it."
-        return self.source.error(line, problem, remedy)
+        raise self.source.error(line, problem, remedy)

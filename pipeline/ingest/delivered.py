@@ -13,19 +13,19 @@ from pipeline.ingest.batches import Typed, typed_batches
 from pipeline.ingest.cells import ARROW_TYPES, CellReader, folded
 from pipeline.ingest.dates import DateStyle
 from pipeline.ingest.encodings import line_of_other_script
-from pipeline.ingest.headings import Headings, unused
+from pipeline.ingest.headings import Headings, place_of, unused
+from pipeline.ingest.ledger_layouts import Chart
 from pipeline.ingest.mapping_plan import Plan
 from pipeline.ingest.numbers import decimal_mark
 from pipeline.ingest.reading import read_sheet
 from pipeline.ingest.sheets import DecimalMark, Source, plain
 from pipeline.ingest.titles import stated_date
-from pipeline.ingest.trial_balances import Chart, TrialBalance, read_trial_balance
-from pipeline.ingest.units import stated_unit
+from pipeline.ingest.trial_balances import TrialBalance, read_trial_balance
+from pipeline.ingest.units import PROPORTION_COLUMNS, stated_unit
 from pipeline.ingest.unused_columns import UnusedColumns
 from pipeline.office.contracts import Column
 from pipeline.office.folder import Office
 
-_AMOUNT = frozenset(("amount",))
 _NIL = dict.fromkeys("-\u2013\u2014", "0")
 
 
@@ -48,7 +48,7 @@ class Readers:
             theirs = dict.fromkeys(statuses.IN_FORCE_WORDS, "in_force") | theirs
         is_heading = column.name not in self.plan.columns
         nil = _NIL if is_heading and column.is_numeric else {}
-        is_in_per_cent = column.name in self.plan.in_hundredths
+        is_in_per_cent = column.name in self.plan.converted and column.name in PROPORTION_COLUMNS
         return CellReader(column, dates, mark, codes, theirs, nil, is_in_per_cent)
 
     @cached_property
@@ -88,29 +88,23 @@ class ExtractFile:
 
     def __init__(self, source: Source, readers: Readers) -> None:
         self.source, self._readers, self._plan = source, readers, readers.plan
-        self.trial_balance = self._open(self._headings())
-        self.sheet = sheet = self.trial_balance.sheet
-        understood = [sheet.headings[place] for place in self.trial_balance.understood]
-        self._wanted = self._headings(self.trial_balance.mapped, understood)
-        self._own = self._wanted.places(sheet) if sheet.headings else {}
-        self._named = self._named_places() if sheet.headings else {}
-        self._refuse_overwritten_columns()
-        self._used = {*self._own.values(), *self._named.values(), *self.trial_balance.understood}
-        self.unused = self._unused_columns()
-
-    def _headings(
-        self, found: dict[str, str] | None = None, understood: list[str] | None = None
-    ) -> Headings:
-        plan, settings = self._plan, self._plan.settings
+        plan, settings = readers.plan, readers.plan.settings
         names = [name for name in plan.columns if name not in plan.not_read]
-        mapped = {name: h for name, h in settings.columns.items() if name in names}
-        return Headings(
-            names,
-            plan.needed,
-            mapped | (found or {}),
-            settings.ignored_columns,
-            used=[*(each.heading for each in plan.headings), *(understood or ())],
-        )
+        mapped = {name: heading for name, heading in settings.columns.items() if name in names}
+        named = [each.heading for each in plan.headings]
+        wanted = Headings(names, plan.needed, mapped, settings.ignored_columns, named)
+        self.trial_balance = ledger = self._open(wanted)
+        self.sheet = sheet = ledger.sheet
+        understood = [sheet.headings[place] for place in ledger.understood]
+        self._wanted = replace(wanted, mapped=mapped | ledger.mapped, used=named + understood)
+        self._own = self._wanted.places(sheet)
+        self._named = {
+            each.column.name: place_of(each.heading, sheet, [*plan.columns])
+            for each in (plan.headings if sheet.headings else ())
+        }
+        self._refuse_overwritten_columns()
+        self._used = {*self._own.values(), *self._named.values(), *ledger.understood}
+        self.unused = self._unused_columns()
 
     def _open(self, headings: Headings) -> TrialBalance:
         office, settings, as_at = self._plan.office, self._plan.settings, self._readers.as_at
@@ -122,31 +116,19 @@ class ExtractFile:
             others = [cell for cell in cells if not ours.recognise([cell])]
             return ours.recognise(cells) + ledger_headings.recognise(others, as_at)
 
+        inputs = self._plan.inputs_of(frozenset(["amount"]))
+        numbers = [each for each in self._plan.headings if each.type == "number"]
         chart = Chart(
             as_at,
             office.settings.opening_date(as_at).year + 1,
             set(map(folded, (*office.accounts, *settings.codes.get("account", ())))),
             {name: fund.name for name, fund in office.settings.funds.items()},
-            settings.columns,
-            settings.ignored_columns,
+            settings,
             self._plan.not_read,
-            settings.decimal_mark,
-            [
-                each.heading
-                for each in self._plan.headings
-                if each.type == "number" and each.column.name in self._plan.inputs_of(_AMOUNT)
-            ],
+            [each.heading for each in numbers if each.column.name in inputs],
         )
         sheet = read_sheet(self.source, recognise, settings.sheet, has_notes=True)
         return read_trial_balance(sheet, chart)
-
-    def _named_places(self) -> dict[str, int]:
-        """Of the headings that expressions name."""
-        names = [*self._plan.columns]
-        return {
-            each.column.name: self._wanted.place_of(each.heading, self.sheet, names)
-            for each in self._plan.headings
-        }
 
     def _refuse_overwritten_columns(self) -> None:
         settings = self._plan.settings
@@ -156,7 +138,7 @@ class ExtractFile:
             if plain(name) in spare:
                 problem = f"it has a column for {name}, which office.yaml would overwrite"
                 remedy = "Remove the setting, or list the heading under `ignored_columns`."
-                raise self.source.error(self.sheet.heading_line, problem, remedy)
+                raise self.sheet.error(problem, remedy)
 
     def _unused_columns(self) -> UnusedColumns:
         plan, sheet = self._plan, self.sheet
@@ -189,10 +171,8 @@ class ExtractFile:
         found = sorted((line, p) for p, line in self.sheet.ambiguous_text.items() if p in places)
         if found and self._plan.settings.decimal_mark != "point":
             line, place = found[0]
-            problem = (
-                f"'{self.sheet.headings[place]}' is text with a point that could mark thousands or "
-                "decimals"
-            )
+            heading = self.sheet.headings[place]
+            problem = f"'{heading}' is text with a point that could mark thousands or decimals"
             remedy = "Store it as a number; or, if it marks decimals, set decimal_mark: point."
             raise self.source.error(line, problem, remedy)
 

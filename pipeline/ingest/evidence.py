@@ -46,6 +46,7 @@ READ_TOTALS = "read_totals"
 
 
 def private(table: str, evidence: str) -> str:
+    """Its underscore keeps it from being a keyword, so it needs no quotes."""
     return f"_{table}_{evidence}"
 
 
@@ -57,7 +58,7 @@ def exits_of(table: str) -> str:
 def left_out_sql(table: str) -> str:
     """A subquery of every row that was left out. An exit's `exclusion` is null."""
     return (
-        f"(from {quoted(private(table, EXCLUDED))} "
+        f"(from {private(table, EXCLUDED)} "
         f"union all select *, null as exclusion from {quoted(exits_of(table))})"
     )
 
@@ -69,9 +70,7 @@ def layout_of(contract: Contract) -> Columns:
 
 def delivered_totals_sql(contract: Contract, table: str) -> str:
     """Each file's row count and sums as it was sent: no row left out, and no cell changed."""
-    as_read, files, corrections = (
-        quoted(private(table, name)) for name in (READ_TOTALS, "source_files", "corrections")
-    )
+    as_read = private(table, READ_TOTALS)
     numeric = [column.name for column in contract.columns if column.is_numeric]
     sums = "".join(f", fsum({quoted(name)}) as {quoted(name)}" for name in numeric)
     by_file = " union all ".join(
@@ -90,11 +89,11 @@ def delivered_totals_sql(contract: Contract, table: str) -> str:
             union all
             select file, measure, total from {as_read}
             union all
-            select file, measure, 0 from {files}, measures
+            select file, measure, 0 from {private(table, "source_files")}, measures
             union all
             select file, measure, coalesce(try_cast(old_value as double), 0)
                 - coalesce(try_cast(new_value as double), 0)
-            from {corrections} inner join measures on column_name = measure
+            from {private(table, "corrections")} inner join measures on column_name = measure
         ) group by file, measure"""
 
 
@@ -106,7 +105,7 @@ def with_key(contract: Contract, rows: str) -> str:
 def gather_evidence(store: Store, tables: Iterable[str]) -> None:
     tables = list(tables)
     for evidence, columns in EVIDENCE.items():
-        parts = " union all ".join(f"from {quoted(private(table, evidence))}" for table in tables)
+        parts = " union all ".join(f"from {private(table, evidence)}" for table in tables)
         order = ", ".join(map(quoted, columns))
         store.connection.execute(
             f"create or replace table {evidence} as from ({parts}) order by {order}"

@@ -13,11 +13,12 @@ import pyarrow as pa
 from pipeline.errors import InputError
 from pipeline.ingest import archives, limits
 from pipeline.ingest.accounting import finish_evidence
+from pipeline.ingest.batches import labelled
 from pipeline.ingest.corrections import Correction, apply_corrections, read_corrections
 from pipeline.ingest.delivered import ExtractFile, Readers
 from pipeline.ingest.evidence import EVIDENCE, EXCLUDED, READ_TOTALS, exits_of, layout_of, private
 from pipeline.ingest.files import delivered_files
-from pipeline.ingest.mapping import Mapper, column_total
+from pipeline.ingest.mapping import column_total, map_rows
 from pipeline.ingest.mapping_plan import Plan, plan_of
 from pipeline.ingest.refusals import refuse_faults
 from pipeline.office.contracts import load_contract
@@ -111,7 +112,7 @@ class _Load:
         for typed in file.batches():
             totals += [{"line": n, "measure": of, "total": total} for n, of, total in typed.totals]
             for column, rejected in typed.rejected.items():
-                self._record("rejected_values", name, _labelled(rejected, column_name=column))
+                self._record("rejected_values", name, labelled(rejected, column_name=column))
             count += len(typed.rows)
             yield name, typed.rows
         if stated := file.sheet.stated_rows:
@@ -133,12 +134,12 @@ class _Load:
         return count
 
     def corrected(self, rows: Iterable[Rows], corrections: Sequence[Correction]) -> Iterator[Rows]:
-        store, contract = self.store, self.plan.as_delivered
-        store.write(_STAGED, layout_of(contract), [])
+        store = self.store
+        store.write(_STAGED, layout_of(self.plan.as_delivered), [])
         with store.appending(_STAGED) as stage:
             for file, some in rows:
-                stage(_labelled(some, file=file))
-        apply_corrections(store, contract, _STAGED, self.table, corrections, self.readers.of)
+                stage(labelled(some, file=file))
+        apply_corrections(store, self.readers, _STAGED, self.table, corrections)
         part = f"line // {_STAGED_LINES}"
         select = f"select * exclude (file) from {_STAGED} where file = ? and {part} = ?"
         for each in store.rows(f"select distinct file, {part} as part from {_STAGED} order by all"):
@@ -147,49 +148,41 @@ class _Load:
 
     def keep(self, rows: Iterable[Rows]) -> None:
         plan, store = self.plan, self.store
-        mapper = Mapper(plan, self.readers.as_at, self.readers.of)
         changed = {step.column.name for step in plan.steps} | {h.column.name for h in plan.headings}
         totalled = [c.name for c in plan.as_delivered.columns if c.is_numeric and c.name in changed]
         sums: dict[tuple[str, str], list[float]] = defaultdict(list)
         derivations: list[dict[str, Any]] = []
         with (
             store.appending(self.table) as keep,
-            store.appending(self._own(EXCLUDED)) as exclude,
+            store.appending(private(self.table, EXCLUDED)) as exclude,
             store.appending(exits_of(self.table)) as exit_,
         ):
             for file, some in rows:
                 for name in set(totalled).intersection(self._columns_read[file]):
                     sums[file, name].append(column_total(some[name]))
-                mapped = mapper.apply(some, file)
-                keep(_labelled(mapped.kept, file=file))
-                exclude(_labelled(mapped.excluded, file=file))
-                exit_(_labelled(mapped.exits, file=file))
+                mapped = map_rows(self.readers, some, file)
+                keep(labelled(mapped.kept, file=file))
+                exclude(labelled(mapped.excluded, file=file))
+                exit_(labelled(mapped.exits, file=file))
                 for rejected in mapped.rejected:
                     self._record("rejected_values", file, rejected)
-                derivations += [{"file": file, **each} for each in mapped.derivations]
+                origin = {"extract": plan.extract, "file": file}
+                derivations += [origin | each for each in mapped.derivations]
         totals = [{"file": f, "measure": of, "total": math.fsum(s)} for (f, of), s in sums.items()]
-        store.append(self._own(READ_TOTALS), totals)
-        store.append(self._own("derivations"), [{"extract": plan.extract} | d for d in derivations])
+        store.append(private(self.table, READ_TOTALS), totals)
+        store.append(private(self.table, "derivations"), derivations)
 
     def refuse_nothing_kept(self, path: Path) -> None:
         """An extract whose every row is left out would otherwise be valued at nothing."""
-        kept = f"select sum(rows_accepted + rows_rejected) from {self._own('source_files')}"
+        files = private(self.table, "source_files")
+        kept = f"select sum(rows_accepted + rows_rejected) from {files}"
         if not self.plan.settings.may_be_empty and not self.store.value(kept):
             remedy = f"Check its statuses, and `leave_out`. {self._if_empty}"
             raise InputError(path, "", "every row is left out", remedy)
 
-    def _own(self, evidence: str) -> str:
-        return private(self.table, evidence)
-
     def _record(self, evidence: str, file: str, rows: pa.Table | list[dict[str, Any]]) -> None:
         origin = {"extract": self.plan.extract, "file": file}
         if isinstance(rows, list):
-            self.store.append(self._own(evidence), [origin | row for row in rows])
+            self.store.append(private(self.table, evidence), [origin | row for row in rows])
         else:
-            self.store.append(self._own(evidence), _labelled(rows, **origin))
-
-
-def _labelled(rows: pa.Table, **constants: str) -> pa.Table:
-    for name, value in constants.items():
-        rows = rows.append_column(name, pa.repeat(value, len(rows)))
-    return rows
+            self.store.append(private(self.table, evidence), labelled(rows, **origin))

@@ -6,9 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pipeline.errors import InputError
 from pipeline.ingest import statuses
-from pipeline.ingest.sheets import PADDING, Sheet, named_width, plain
+from pipeline.ingest.sheets import PADDING, Sheet, plain
 
 NEAR_MISS = 0.85
 """The likeness at which an unused heading is taken for a slip: `polcy_count`, `loadings`."""
@@ -35,38 +34,22 @@ class Headings:
 
     def places(self, sheet: Sheet) -> dict[str, int]:
         """Where each of our columns is in the sheet, if it is there."""
-        found = [plain(heading) for heading in sheet.headings]
+        if not sheet.headings:
+            return {}
         taken = {plain(heading) for heading in (*self.mapped.values(), *self.ignored)}
         places = {}
         for name in self.names:
             theirs = self.mapped.get(name)
             matches = [n for n, h in enumerate(sheet.headings) if h.strip(PADDING) == theirs]
             if not matches and theirs:
-                matches = [n for n, heading in enumerate(found) if heading == plain(theirs)]
+                matches = sheet.places_like(theirs)
             if not matches and plain(name) not in taken:
-                matches = [n for n, heading in enumerate(found) if heading == plain(name)]
-            if len(matches) > 1:
-                problem = f"columns {matches[0] + 1} and {matches[1] + 1} could both be {name}"
-                raise _error(sheet, problem, "Remove or rename one of them.")
+                matches = sheet.places_like(name)
+            sheet.refuse_rivals(matches, name)
             if matches:
                 places[name] = matches[0]
         self._check_absent(sheet, places)
         return places
-
-    def place_of(self, heading: str, sheet: Sheet, ours: Sequence[str]) -> int:
-        """Of a heading that an expression names. It may be a slip for one of `ours`."""
-        exact = [n for n, h in enumerate(sheet.headings) if h.strip(PADDING) == heading]
-        alike = [n for n, h in enumerate(sheet.headings) if plain(h) == plain(heading) != ""]
-        if len(matches := exact or alike) == 1:
-            return matches[0]
-        if matches:
-            problem = f"columns {matches[0] + 1} and {matches[1] + 1} could both be '{heading}'"
-            raise _error(sheet, problem, "Remove or rename one of them.")
-        problem = f"there is no column '{heading}', which an expression in office.yaml names"
-        remedy = "Text goes in single quotes, and a heading in double quotes."
-        if near := difflib.get_close_matches(heading, [*sheet.headings, *ours], n=1):
-            remedy = f"Did you mean '{near[0]}'? {remedy}"
-        raise _error(sheet, problem, remedy)
 
     def doubts(self, sheet: Sheet, places: Mapping[str, int]) -> list[str]:
         """The unused headings that may be meant for a column that is taking its default."""
@@ -96,7 +79,7 @@ class Headings:
                 remedy = f"If the file has none, remove {stale[0]} from `columns`. {remedy}"
             if near := difflib.get_close_matches(plain(wanted[0]), spare, n=1):
                 remedy = f"Is '{spare[near[0]]}' meant for {needed[0]}? {remedy}"
-            raise _error(sheet, f"there is no column for {', '.join(wanted)}", remedy)
+            raise sheet.error(f"there is no column for {', '.join(wanted)}", remedy)
         for name in (name for name in absent if name not in statuses.COLUMNS):
             if near := difflib.get_close_matches(plain(name), spare, n=1, cutoff=NEAR_MISS):
                 problem = f"'{spare[near[0]]}' is not a column of ours, but it is very like {name}"
@@ -104,7 +87,20 @@ class Headings:
                     "Rename it, or map it under `columns` in office.yaml. If it is something else,"
                     " remove it or list it under the extract's `ignored_columns`."
                 )
-                raise _error(sheet, problem, remedy)
+                raise sheet.error(problem, remedy)
+
+
+def place_of(heading: str, sheet: Sheet, ours: Sequence[str]) -> int:
+    """Of a heading that an expression names. It may be a slip for one of `ours`."""
+    exact = [n for n, h in enumerate(sheet.headings) if h.strip(PADDING) == heading]
+    if matches := exact or (sheet.places_like(heading) if plain(heading) else []):
+        sheet.refuse_rivals(matches, f"'{heading}'")
+        return matches[0]
+    problem = f"there is no column '{heading}', which an expression in office.yaml names"
+    remedy = "Text goes in single quotes, and a heading in double quotes."
+    if near := difflib.get_close_matches(heading, [*sheet.headings, *ours], n=1):
+        remedy = f"Did you mean '{near[0]}'? {remedy}"
+    raise sheet.error(problem, remedy)
 
 
 def _resembles(heading: str, name: str) -> bool:
@@ -122,13 +118,4 @@ def _resembles(heading: str, name: str) -> bool:
 
 
 def unused(sheet: Sheet, used: Collection[int]) -> list[str]:
-    headings = sheet.headings[: named_width(sheet.headings)]
-    return [
-        heading.strip(PADDING) or f"(column {place + 1})"
-        for place, heading in enumerate(headings)
-        if place not in used
-    ]
-
-
-def _error(sheet: Sheet, problem: str, remedy: str) -> InputError:
-    return sheet.source.error(sheet.heading_line, problem, remedy)
+    return [h or f"(column {n + 1})" for n, h in enumerate(sheet.named) if n not in used]

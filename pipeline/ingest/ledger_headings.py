@@ -111,11 +111,9 @@ def amount_columns(sheet: Sheet, as_at: date, year: int) -> list[AmountColumn]:
         spanning = (upper[place].strip() if place < len(upper) else "") or spanning
         if column := amount_column(place, heading, as_at, year):
             # A title in the first cell is not the heading of any period.
-            is_stacked = column.period == "unstated" and spanning not in ("", *upper[:1])
-            stacked = (
-                amount_column(place, f"{spanning} {heading}", as_at, year) if is_stacked else None
-            )
-            found.append(stacked or column)
+            if column.period == "unstated" and spanning not in ("", *upper[:1]):
+                column = amount_column(place, f"{spanning} {heading}", as_at, year) or column
+            found.append(column)
     return found
 
 

@@ -1,8 +1,8 @@
 """Applies an extract's mapping to a batch of typed rows, and divides off those left out."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -11,14 +11,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pipeline.ingest.cells import ARROW_TYPES, CellReader
-from pipeline.ingest.formulas import Formula
-from pipeline.ingest.mapping_plan import OF_THE_PRODUCT, Plan, Step
+from pipeline.ingest.batches import labelled
+from pipeline.ingest.cells import ARROW_TYPES
+from pipeline.ingest.delivered import Readers
+from pipeline.ingest.mapping_plan import OF_THE_PRODUCT, Step
 from pipeline.ingest.statuses import EXITS
 from pipeline.office.contracts import Column
 
 Mask = NDArray[np.bool_]
-Faults = Iterator[tuple[Mask, str]]
+Faults = list[tuple[Mask, str]]
 
 _FAILS = "its expression fails on this row; guard it with try_cast or a case"
 
@@ -34,36 +35,31 @@ class Mapped:
     derivations: list[dict[str, Any]]
 
 
-@dataclass(frozen=True)
-class Mapper:
-    plan: Plan
-    as_at: date
-    reader: Callable[[Column], CellReader]
-
-    def apply(self, rows: pa.Table, file: str) -> Mapped:
-        """`rows` are of one file, with the columns of the plan as delivered, and `line`."""
-        batch = _Batch(self, {name: _whole(rows[name]) for name in rows.column_names}, file)
-        for number, step in enumerate(self.plan.steps):
-            batch.take(number, step)
-            following = self.plan.steps[number + 1 : number + 2]
-            if not any(each.column == step.column and each.is_conversion for each in following):
-                batch.settle(step.column)
-        exclusions = batch.exclusions()
-        is_excluded = exclusions >= 0
-        has_left = batch.exits() & ~is_excluded
-        mapped = pa.table({name: batch.columns[name] for name in (*self.plan.columns, "line")})
-        return Mapped(
-            _rows_of(mapped, ~is_excluded & ~has_left),
-            _rows_of(mapped.append_column("exclusion", pa.array(exclusions)), is_excluded),
-            _rows_of(mapped, has_left),
-            batch.rejected,
-            batch.derivations,
-        )
+def map_rows(readers: Readers, rows: pa.Table, file: str) -> Mapped:
+    """`rows` are of one file, with the columns of the plan as delivered, and `line`."""
+    plan = readers.plan
+    batch = _Batch(readers, {name: _whole(rows[name]) for name in rows.column_names}, file)
+    for number, step in enumerate(plan.steps):
+        batch.take(number, step)
+        following = plan.steps[number + 1 : number + 2]
+        if not any(each.column == step.column and each.is_conversion for each in following):
+            batch.settle(step.column)
+    exclusions = batch.exclusions()
+    is_excluded = exclusions >= 0
+    has_left = batch.exits() & ~is_excluded
+    mapped = pa.table({name: batch.columns[name] for name in (*plan.columns, "line")})
+    return Mapped(
+        _rows_of(mapped, ~is_excluded & ~has_left),
+        _rows_of(mapped.append_column("exclusion", pa.array(exclusions)), is_excluded),
+        _rows_of(mapped, has_left),
+        batch.rejected,
+        batch.derivations,
+    )
 
 
 class _Batch:
-    def __init__(self, mapper: Mapper, columns: dict[str, pa.Array], file: str) -> None:
-        self.mapper, self.plan, self.columns, self.file = mapper, mapper.plan, columns, file
+    def __init__(self, readers: Readers, columns: dict[str, pa.Array], file: str) -> None:
+        self.readers, self.plan, self.columns, self.file = readers, readers.plan, columns, file
         self.size = len(columns["line"])
         self.rejected: list[pa.Table] = []
         self.derivations: list[dict[str, Any]] = []
@@ -73,20 +69,18 @@ class _Batch:
         if step.products is not None:
             products = pa.array(step.products, pa.string())
             chosen = np.asarray(pc.is_in(self.columns["product"], products))
-        rows = self._table(step.names | {name}, chosen)
+        rows = _rows_of(self._table(step.names | {name}), chosen)
         values, faults = self._values(step, rows)
-        for is_at_fault, problem in faults:
-            self._reject(rows, is_at_fault, name, problem)
-        if not chosen.all():
-            self.columns[name] = pc.replace_with_mask(self.columns[name], pa.array(chosen), values)
-        else:
+        self._reject(rows, name, faults)
+        if chosen.all():
             self.columns[name] = values
+        else:
+            self.columns[name] = pc.replace_with_mask(self.columns[name], pa.array(chosen), values)
         record = {"column_name": name, "step": number + 1, "rows": len(rows)}
         record |= {"applies_to": step.applies_to, "method": step.method}
         if step.column.is_numeric:
-            record["total_before"] = (
-                None if name in self.plan.not_read else column_total(rows[name])
-            )
+            is_read = name not in self.plan.not_read
+            record["total_before"] = column_total(rows[name]) if is_read else None
             record["total_after"] = column_total(values)
         self.derivations.append(record)
 
@@ -95,11 +89,10 @@ class _Batch:
         values = self.columns[column.name]
         if column not in self.plan.as_delivered.columns and pa.types.is_floating(values.type):
             values, faults = _typed(values, column)
-            for is_at_fault, problem in faults:
-                self._reject(self._table({column.name}), is_at_fault, column.name, problem)
-            self.columns[column.name] = values.fill_null(self.mapper.reader(column).default)
+            self._reject(self._table({column.name}), column.name, faults)
+            self.columns[column.name] = values.fill_null(self.readers.of(column).default)
 
-    def _values(self, step: Step, rows: pa.Table) -> tuple[pa.Array, list[tuple[Mask, str]]]:
+    def _values(self, step: Step, rows: pa.Table) -> tuple[pa.Array, Faults]:
         column, evaluate = step.column, self.plan.formulas.evaluate
         values, has_failed = evaluate(step.formula.sql, rows)
         faults = [(has_failed, _FAILS)]
@@ -118,10 +111,10 @@ class _Batch:
         values, more = _typed(values, column)
         return values, faults + more
 
-    def _read(self, step: Step, texts: pa.Array, faults: list[tuple[Mask, str]]) -> pa.Array:
+    def _read(self, step: Step, texts: pa.Array, faults: Faults) -> pa.Array:
         """As a cell is. A column that reads itself has had its codes translated already."""
-        reader = self.mapper.reader(step.column)
-        if step.column.name in step.formula.names:
+        reader = self.readers.of(step.column)
+        if step.reads_itself:
             reader = replace(reader, translations={}, is_in_per_cent=False)
         values, problems = reader.read(pc.utf8_trim_whitespace(texts))
         for problem in problems.drop_null().unique().to_pylist() if problems else ():
@@ -133,31 +126,27 @@ class _Batch:
         """The place of the first condition that each row meets, or -1."""
         first = np.full(self.size, -1, np.int32)
         for number, exclusion in enumerate(self.plan.exclusions):
-            first[(first < 0) & self._meets(exclusion.formula, first < 0)] = number
+            rows, is_undecided = self._table(exclusion.formula.names), first < 0
+            is_met, has_failed = self.plan.formulas.evaluate(exclusion.formula.sql, rows)
+            self._reject(rows, "leave_out", [(has_failed & is_undecided, _FAILS)])
+            first[is_undecided & np.asarray(is_met.fill_null(False))] = number
         return first
 
     def exits(self) -> Mask:
         if self.plan.extract != "policies":
             return np.zeros(self.size, bool)
         # Cover that ends with the valuation date leaves the next morning.
-        is_later = pc.greater(self.columns["status_date"], self.mapper.as_at + timedelta(1))
+        is_later = pc.greater(self.columns["status_date"], self.readers.as_at + timedelta(1))
         is_exit = pc.is_in(self.columns["status"], pa.array(EXITS))
         return np.asarray(pc.and_not(is_exit, is_later.fill_null(False)))
 
-    def _meets(self, condition: Formula, is_undecided: Mask) -> Mask:
-        rows = self._table(condition.names)
-        is_met, has_failed = self.plan.formulas.evaluate(condition.sql, rows)
-        self._reject(rows, has_failed & is_undecided, "leave_out", _FAILS)
-        return np.asarray(is_met.fill_null(False))
-
-    def _table(self, names: Iterable[str], chosen: Mask | None = None) -> pa.Table:
-        rows = pa.table({name: self._column(name) for name in sorted({"line", *names})})
-        return rows if chosen is None else _rows_of(rows, chosen)
+    def _table(self, names: Iterable[str]) -> pa.Table:
+        return pa.table({name: self._column(name) for name in sorted({"line", *names})})
 
     def _column(self, name: str) -> pa.Array:
         if name in self.columns:
             return self.columns[name]
-        settings, day = self.plan.office.settings, self.mapper.as_at
+        settings, day = self.plan.office.settings, self.readers.as_at
         if name in OF_THE_PRODUCT:
             setting = "group" if name == "product_group" else name
             values = [getattr(terms, setting) for terms in settings.products.values()]
@@ -167,15 +156,16 @@ class _Batch:
         stem = PurePosixPath(self.file.removesuffix(".gz")).stem
         return pa.repeat(constants.get(name, stem), self.size)
 
-    def _reject(self, rows: pa.Table, is_at_fault: Mask, name: str, problem: str) -> None:
-        if count := int(is_at_fault.sum()):
-            rows = rows.filter(is_at_fault)
-            cells = rows[name].cast(pa.string()) if name in rows.column_names else pa.nulls(count)
-            labels = {"column_name": pa.repeat(name, count), "problem": pa.repeat(problem, count)}
-            self.rejected.append(pa.table({"line": rows["line"], "value": cells, **labels}))
+    def _reject(self, rows: pa.Table, name: str, faults: Faults) -> None:
+        for is_at_fault, problem in faults:
+            if is_at_fault.any():
+                bad = rows.filter(is_at_fault)
+                cells = bad[name] if name in bad.column_names else pa.nulls(len(bad))
+                found = pa.table({"line": bad["line"], "value": cells.cast(pa.string())})
+                self.rejected.append(labelled(found, column_name=name, problem=problem))
 
 
-def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, list[tuple[Mask, str]]]:
+def _typed(values: pa.Array, column: Column) -> tuple[pa.Array, Faults]:
     """Numbers in the column's type, and null where it cannot hold them. Money goes to the cent."""
     wanted = ARROW_TYPES[column.type]
     numbers = values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False) + 0.0

@@ -13,7 +13,7 @@ from pipeline.errors import InputError, suggest
 from pipeline.ingest.cells import ARROW_TYPES, folded
 from pipeline.ingest.files import extract_settings
 from pipeline.ingest.formulas import Formula, Formulas, Heading
-from pipeline.ingest.units import PROPORTION_COLUMNS, conversions
+from pipeline.ingest.units import conversions
 from pipeline.office.contracts import Column, Contract, load_contract
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
 from pipeline.office.folder import Office
@@ -49,6 +49,10 @@ class Step:
     """None for every row."""
     refusal: tuple[Formula, str] | None = None
     """The rows that cannot be converted, and why."""
+
+    @property
+    def reads_itself(self) -> bool:
+        return self.column.name in self.formula.names
 
     @property
     def names(self) -> frozenset[str]:
@@ -91,9 +95,13 @@ class Plan:
     def settings(self) -> ExtractSettings:
         return extract_settings(self.office, self.extract)
 
+    @property
+    def contract(self) -> Contract:
+        return load_contract(self.extract)
+
     @cached_property
     def columns(self) -> dict[str, Column]:
-        return {column.name: column for column in load_contract(self.extract).columns}
+        return {column.name: column for column in self.contract.columns}
 
     def error(self, keys: KeyPath, problem: str, remedy: str) -> InputError:
         place = ["extracts", self.extract, *keys]
@@ -157,45 +165,39 @@ class Plan:
     @cached_property
     def headings(self) -> list[Heading]:
         """The file's columns that the expressions name."""
-        formulas = [step.formula for step in self.steps] + [
-            each.formula for each in self.exclusions
-        ]
-        named = {heading for formula in formulas for heading in formula.headings}
+        named = {heading for step in self.steps for heading in step.formula.headings}
+        named |= {heading for each in self.exclusions for heading in each.formula.headings}
         return sorted(named, key=lambda heading: heading.column.name)
 
     @cached_property
     def not_read(self) -> set[str]:
         """The columns that are constant, or derived on every row from other columns."""
-        derived = {
-            name
-            for name, given in self.settings.derived.items()
-            if (isinstance(given, str) or OTHERWISE in given)
-            and not any(name in s.formula.names for s in self._of(name) if not s.is_conversion)
-        }
-        return derived | self.settings.constants.keys()
+        derived = self.settings.derived.items()
+        always = {name for name, given in derived if isinstance(given, str) or OTHERWISE in given}
+        amended = {s.column.name for s in self.steps if s.reads_itself and not s.is_conversion}
+        return (always - amended) | self.settings.constants.keys()
 
     @cached_property
-    def in_hundredths(self) -> set[str]:
-        """The proportions that a unit or a scale divides."""
-        return {s.column.name for s in self.steps if s.is_conversion} & {*PROPORTION_COLUMNS}
+    def converted(self) -> set[str]:
+        """The columns that have a unit or a scale."""
+        return {step.column.name for step in self.steps if step.is_conversion}
 
     @cached_property
     def needed(self) -> set[str]:
         """The columns that the file must have."""
         required = {name for name, column in self.columns.items() if column.required}
-        changed = {s.column.name for s in self.steps if s.column.name in s.formula.names}
+        changed = {s.column.name for s in self.steps if s.reads_itself}
         return (required - self.settings.derived.keys() | changed) - self.not_read
 
     @cached_property
     def as_delivered(self) -> Contract:
         """What is read: a column in another unit may have fractions, and has no default yet."""
-        converted = {step.column.name for step in self.steps if step.is_conversion}
         columns = [
-            replace(column, type="number", default=None, codes=()) if name in converted else column
-            for name, column in self.columns.items()
+            replace(c, type="number", default=None, codes=()) if c.name in self.converted else c
+            for c in self.contract.columns
         ]
         columns += [heading.column for heading in self.headings]
-        return replace(load_contract(self.extract), columns=tuple(columns))
+        return replace(self.contract, columns=tuple(columns))
 
     def inputs_of(self, names: frozenset[str]) -> set[str]:
         """`names`, and whatever they are worked out from."""
@@ -203,9 +205,6 @@ class Plan:
         for step in reversed(self.steps):
             found |= step.names if step.column.name in found else frozenset()
         return found
-
-    def _of(self, name: str) -> list[Step]:
-        return [step for step in self.steps if step.column.name == name]
 
     def _steps_of(self, column: Column) -> Iterator[Step]:
         name, settings, parse = column.name, self.settings, self.formulas.parse

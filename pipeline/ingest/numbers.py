@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 
 import pyarrow as pa
@@ -55,6 +56,14 @@ def parse_number(text: str, mark: DecimalMark | None = "point") -> Decimal:
     if value >= LARGEST:
         raise ValueError("too large")
     return _SIGNS[signs] * (value / 100 if found["unit"] == "%" else value) + 0
+
+
+def is_number(cell: str) -> bool:
+    for mark in ("point", "comma"):
+        with suppress(ValueError):
+            parse_number(cell, mark)
+            return True
+    return False
 
 
 def parse_whole(text: str, mark: DecimalMark | None = "point") -> int:

@@ -82,14 +82,12 @@ class Units:
         said = " and ".join(unit.replace("_", " ") for unit in stated)
         if self.chosen and is_sure and self.chosen != stated[0]:
             problem = f"the heading says {said}, but `unit` is {self.chosen}"
-            raise self.sheet.source.error(
-                self.sheet.heading_line, problem, f"Remove `unit` from {self.setting}."
-            )
+            raise self.sheet.error(problem, f"Remove `unit` from {self.setting}.")
         if self.chosen or is_sure or (is_borne_out and len(stated) == 1):
             return self.chosen or stated[0]
         problem = f"the file says {said}, but its rates could be in another unit"
         remedy = f"Set `unit` to {' or '.join([*stated, 'proportion'])} in {self.setting}."
-        raise self.sheet.source.error(self.sheet.heading_line, problem, remedy)
+        raise self.sheet.error(problem, remedy)
 
 
 def largest_figure(cells: Iterable[str], mark: DecimalMark | None) -> Decimal | None:

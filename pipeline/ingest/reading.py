@@ -1,6 +1,7 @@
 """Opens a file in whichever format its content shows it to be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ import pyarrow.parquet as pq
 from pipeline.errors import InputError
 from pipeline.ingest import archives, limits, prophet, sheets
 from pipeline.ingest.delimited import NoteTest, read_delimited
-from pipeline.ingest.sheets import Batch, Recogniser, Sheet, Source
+from pipeline.ingest.headings import Headings
+from pipeline.ingest.numbers import decimal_mark
+from pipeline.ingest.sheets import Batch, DecimalMark, Recogniser, Sheet, Source
 from pipeline.ingest.workbooks import XLS, read_workbook
 
 
@@ -41,6 +44,33 @@ def small_source(path: Path) -> Iterator[Source]:
         if source.name != path:
             raise InputError(path, "", "the archive holds several files", "Pack just the one.")
         yield source
+
+
+@dataclass(frozen=True)
+class Record:
+    """One row of a small file that has our own headings."""
+
+    sheet: Sheet
+    line: int
+    cells: dict[str, str]
+    """By column. One that the file lacks is blank."""
+    decimal_mark: DecimalMark | None
+
+    def error(self, problem: str, remedy: str) -> InputError:
+        return self.sheet.error(problem, remedy, self.line)
+
+
+def read_records(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), numeric: Sequence[str] = ()
+) -> Iterator[Record]:
+    headings = Headings((*required, *optional), required)
+    for source in small_source(path):
+        sheet = read_sheet(source, headings.recognise)
+        places = headings.places(sheet)
+        mark = decimal_mark(sheet, [place for name, place in places.items() if name in numeric])
+        for line, cells in sheet.rows():
+            texts = {name: cells[places[name]] if name in places else "" for name in headings.names}
+            yield Record(sheet, line, texts, mark)
 
 
 def _read_parquet(source: Source) -> Sheet:

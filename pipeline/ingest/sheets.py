@@ -88,8 +88,6 @@ class Sheet:
     decimal_mark: DecimalMark | None = "point"
     """None where the format leaves it open."""
     date_epoch: int | None = None
-    is_delimited: bool = False
-    """Other formats hold true numbers, which reach us with a decimal point."""
     encoding: str | None = None
     above: Sequence[Row] = ()
     """The rows before the headings: titles, and the upper tiers of stacked headings."""
@@ -99,8 +97,29 @@ class Sheet:
     """Once a workbook is read: by place, the first line with text such as 90.000, not a number."""
 
     @property
+    def is_delimited(self) -> bool:
+        """Other formats hold true numbers, which reach us with a decimal point."""
+        return self.encoding is not None
+
+    @property
+    def named(self) -> list[str]:
+        """The headings, trimmed, up to the last that holds anything."""
+        return [heading.strip(PADDING) for heading in self.headings[: named_width(self.headings)]]
+
+    @property
     def titles(self) -> list[str]:
         return [" ".join(filter(None, cells)) for _, cells in self.above if any(cells)]
+
+    def error(self, problem: str, remedy: str, line: int | None = None) -> InputError:
+        return self.source.error(line or self.heading_line, problem, remedy)
+
+    def places_like(self, heading: str) -> list[int]:
+        return [n for n, each in enumerate(self.headings) if plain(each) == plain(heading)]
+
+    def refuse_rivals(self, places: Sequence[int], name: str) -> None:
+        if len(places) > 1:
+            problem = f"columns {places[0] + 1} and {places[1] + 1} could both be {name}"
+            raise self.error(problem, "Remove or rename one of them.")
 
     def batches(self) -> Iterator[Batch]:
         """The rows that hold anything, trimmed."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from pipeline.errors import InputError
 from pipeline.ingest.table_layouts import Entry, TableFile
 
 OLDEST = 140
@@ -60,18 +59,15 @@ class Ages:
             yield replace(entry, keys={**entry.keys, name: str(age)})
 
     def _require_yearly(self, entry: Entry, sign: str) -> None:
+        fault = "for several years each and cannot be used as yearly rates"
+        remedy = "Use a table with a rate for every age."
         if _ABRIDGED.search(self.file.title):
-            raise _abridged(entry, f"the table is abridged ({sign}), so its rates are", "")
+            raise entry.error(f"the table is abridged ({sign}), so its rates are {fault}", remedy)
         if not self.are_yearly:
-            remedy = (
+            remedy += (
                 f" If each rate is for one year, set `rates_are_yearly: true` in {self.setting}."
             )
-            raise _abridged(entry, f"{sign}, as in an abridged table, whose rates are", remedy)
-
-
-def _abridged(entry: Entry, cause: str, remedy: str) -> InputError:
-    problem = f"{cause} for several years each and cannot be used as yearly rates"
-    return entry.error(problem, f"Use a table with a rate for every age.{remedy}")
+            raise entry.error(f"{sign}, as in an abridged table, whose rates are {fault}", remedy)
 
 
 def _first_step(ages: list[int]) -> tuple[int, int] | None:

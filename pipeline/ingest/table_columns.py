@@ -58,9 +58,6 @@ class Columns:
     labels: Sequence[Sequence[str]]
     """For each column, from the top down."""
 
-    def error(self, problem: str, remedy: str) -> InputError:
-        return self.sheet.source.error(self.sheet.heading_line, problem, remedy)
-
     def heading(self, place: int) -> str:
         return " ".join(self.labels[place])
 
@@ -152,24 +149,25 @@ class Columns:
         for place in sorted(spare):
             self._check_spare(place, is_wide)
         for name in {name for column in self.rates for name in column.keys} & set(self.keys):
-            raise self.error(f"{name} is both a column and in the headings", "Give it in one way.")
+            problem = f"{name} is both a column and in the headings"
+            raise self.sheet.error(problem, "Give it in one way.")
         for place in (place for name in NUMBER_KEYS for place in self.keys.get(name, ())):
             if re.search(r"(?i)(?<![a-z])(month|week|day)s?\b", self.heading(place)):
                 problem = f"'{self.heading(place)}' is not in years"
-                raise self.error(problem, "Give a table of yearly rates, by whole years.")
+                raise self.sheet.error(problem, "Give a table of yearly rates, by whole years.")
 
     def _check_found(self) -> None:
         headings = ", ".join(self.heading(n) for n, labels in enumerate(self.labels) if labels)
         for name, heading in self.mapped.items():
             if not self._matching(heading):
                 remedy = f"Correct `columns` in {self.setting}. The headings are: {headings}."
-                raise self.error(f"there is no column '{heading}' for {name}", remedy)
+                raise self.sheet.error(f"there is no column '{heading}' for {name}", remedy)
         if not self.rates:
             remedy = (
                 f"Set `columns: {{rate: HEADING}}` in {self.setting}, or head one column for each "
                 f"sex or year. The headings are: {headings}."
             )
-            raise self.error("there is no column of rates", remedy)
+            raise self.sheet.error("there is no column of rates", remedy)
 
     def _check_distinct(self) -> None:
         seen: dict[str, int] = {}
@@ -186,7 +184,8 @@ class Columns:
         remedy = "Remove or rename one of them."
         if own := [label for label in self.labels[first] if label not in self.labels[second]]:
             remedy = f"Choose with `columns` in {self.setting}, as in `{{{name}: {own[0]}}}`."
-        return self.error(f"columns {first + 1} and {second + 1} could both be {name}", remedy)
+        problem = f"columns {first + 1} and {second + 1} could both be {name}"
+        return self.sheet.error(problem, remedy)
 
     def _check_spare(self, place: int, is_wide: bool) -> None:
         heading, last = self.heading(place), self.labels[place][-1]
@@ -194,9 +193,9 @@ class Columns:
         # Leaving out a last year unseen would shorten the select period.
         if is_wide and re.match(r"\d|ult|(dur[a-z]*|year)\d", plain(last)) and not meaning(last):
             remedy = f"Head it like 6, 6+ or ultimate, or {ignore}."
-            raise self.error(f"'{heading}' is not a class or a year", remedy)
+            raise self.sheet.error(f"'{heading}' is not a class or a year", remedy)
         absent = {plain(name): name for name in KEYS if name not in self.keys}
         near = difflib.get_close_matches(plain(heading), absent, n=1, cutoff=NEAR_MISS)
         if near and not meaning(last):
             problem = f"'{heading}' is not a column of ours, but it is very like {absent[near[0]]}"
-            raise self.error(problem, f"Map it under `columns`, or {ignore}.")
+            raise self.sheet.error(problem, f"Map it under `columns`, or {ignore}.")

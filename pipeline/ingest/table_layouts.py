@@ -9,7 +9,7 @@ from pipeline.errors import InputError
 from pipeline.ingest import tiers
 from pipeline.ingest.rate_units import Units, largest_figure
 from pipeline.ingest.reading import read_sheet
-from pipeline.ingest.sheets import DecimalMark, Row, Sheet, Source, plain, tidy, too_many_fields
+from pipeline.ingest.sheets import DecimalMark, Row, Sheet, Source, plain, tidy
 from pipeline.ingest.table_columns import Columns, RateColumn, mapped_headings
 from pipeline.ingest.table_labels import (
     DURATIONS,
@@ -147,10 +147,7 @@ class _Layout:
             if each.are_settled(filled) and not _names_classes(next_up)
         )
         columns = next(settled, None) or max(tries, key=_distinct_rates)
-        last = max((place for place, labels in enumerate(columns.labels) if labels), default=-1)
-        for line, cells in rows:
-            if any(cells[last + 1 :]):
-                raise too_many_fields(sheet.source, line)
+        tiers.refuse_unheaded_cells(sheet, columns.labels, rows)
         columns.check()
         return columns
 
@@ -167,7 +164,7 @@ class _Layout:
             is_duration or any(each.is_duration for each in meanings)
         ):
             remedy = f"Set `first_year` to 0 or 1 in {self.setting}."
-            raise columns.error("'duration' could count from 0 or 1", remedy)
+            raise columns.sheet.error("'duration' could count from 0 or 1", remedy)
         years = [column.keys["year"] for column in columns.rates if "year" in column.keys]
         is_stated = "entry_age" in columns.keys or any("attained" in x for x in words("age"))
         # Rates that carry on past the last year only make sense by attained age.
@@ -180,7 +177,7 @@ class _Layout:
                 f"Set `columns: {{entry_age: {age}}}` or `columns: {{attained_age: {age}}}` "
                 f"in {self.setting}."
             )
-            raise columns.error(problem, remedy)
+            raise columns.sheet.error(problem, remedy)
 
     def _entries(
         self,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pipeline.ingest import limits
 from pipeline.ingest.numbers import decimal_mark
-from pipeline.ingest.sheets import Batch, DecimalMark, Row, Sheet, tidy
+from pipeline.ingest.sheets import Batch, DecimalMark, Row, Sheet, tidy, too_many_fields
 
 _NOTE_START = re.compile(
     r"\(?[a-z]\)|[(\[]\d\d?[)\]]|[*#\u00a9\u2020]|//|(notes?|sources?|copyright)\b|(\S+ +){3}\S",
@@ -43,6 +43,13 @@ def rows_below(sheet: Sheet) -> list[Row]:
     rows = list(replace(sheet, headings=["any"] * limits.COLUMNS).rows())
     width = max([len(sheet.headings), *(len(cells) for _, cells in rows)])
     return [(line, padded(cells, width)) for line, cells in rows]
+
+
+def refuse_unheaded_cells(sheet: Sheet, labels: Sequence[Sequence[str]], rows: list[Row]) -> None:
+    last = max((place for place, own in enumerate(labels) if own), default=-1)
+    for line, cells in rows:
+        if any(cells[last + 1 :]):
+            raise too_many_fields(sheet.source, line)
 
 
 def padded(cells: Sequence[str], width: int) -> list[str]:

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.ingest import statuses
+from pipeline.ingest.batches import labelled
 from pipeline.ingest.cells import CellReader
-from pipeline.ingest.numbers import parse_number
+from pipeline.ingest.numbers import is_number
 from pipeline.ingest.plain import characters, is_between
 from pipeline.ingest.sheets import Batch, plain
 
@@ -57,10 +58,9 @@ class UnusedColumns:
         for place, heading in self.watched_for_exits.items():
             cells = batch.columns[place]
             if (is_exit := self._exits(heading, cells)) is not None and is_exit.any():
-                signs = {"line": batch.lines[is_exit], "value": cells.filter(is_exit)}
-                signs["column_name"] = pa.repeat(heading, is_exit.sum())
-                signs["is_set_aside"] = pa.repeat(place in self.set_aside, is_exit.sum())
-                self.exit_signs.append(pa.table(signs))
+                signs = pa.table({"line": batch.lines[is_exit], "value": cells.filter(is_exit)})
+                is_aside = place in self.set_aside
+                self.exit_signs.append(labelled(signs, column_name=heading, is_set_aside=is_aside))
 
     def _exits(self, heading: str, cells: pa.Array) -> np.ndarray | None:
         if statuses.is_exit_date_heading(heading):
@@ -96,13 +96,3 @@ def looks_like(heading: str, filled: list[str]) -> str | None:
         return "a rate"
     is_named = _MONEY_HEADING.search(heading.lower()) and not _LABEL_HEADING.fullmatch(word)
     return "money" if is_named or any(map(_AS_MONEY.match, numbers)) else None
-
-
-def is_number(cell: str) -> bool:
-    for mark in ("point", "comma"):
-        try:
-            parse_number(cell, mark)
-        except ValueError:
-            continue
-        return True
-    return False

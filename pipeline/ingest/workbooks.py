@@ -5,7 +5,6 @@ import struct
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from html import unescape
 from itertools import islice
 
@@ -28,32 +27,24 @@ _XLS_ERROR = re.compile(
     rb"\x05\x02\x08\x00(...\x00)...\x01|\x06\x00..(...\x00)..\x02.....\xff\xff", re.DOTALL
 )
 """The row and column of a BoolErr or Formula record that holds an error."""
-
-
-@dataclass(frozen=True)
-class _Details:
-    """What calamine does not tell us."""
-
-    date_epoch: int | None
-    failed_cells: dict[str, dict[int, list[int]]]
-    """By sheet and row: errors such as #N/A, and formulas with no result. Both read as blank."""
+FailedCells = dict[str, dict[int, list[int]]]
+"""By sheet and row: errors such as #N/A, and formulas with no result. Both read as blank."""
+Details = tuple[int | None, FailedCells]
+"""What calamine does not tell us, starting with the dates' epoch."""
 
 
 def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> Sheet:
     """The sheet called `wanted`, or else the only one that has our headings."""
     try:
         is_xls = archives.first_bytes(source.content).startswith(XLS)
-        details = _xls_details(source) if is_xls else _xlsx_details(source)
+        epoch, failed = _xls_details(source) if is_xls else _xlsx_details(source)
         with source.content.open("rb") as stream:
             book = CalamineWorkbook.from_filelike(stream)
         names = [n for n in book.sheet_names if not wanted or n.casefold() == wanted.casefold()]
         if wanted and not names:
             problem = f"there is no sheet '{wanted}'"
             raise source.error(None, problem, suggest(wanted, book.sheet_names))
-        tops = {
-            name: list(islice(_rows(book, name, details, {}), limits.HEADING_LINE))
-            for name in names
-        }
+        tops = {n: list(islice(_rows(book, n, failed, {}), limits.HEADING_LINE)) for n in names}
     except (CalamineError, KeyError, *archives.DAMAGED):
         raise archives.damaged(source.name) from None
     if not any(tops.values()):
@@ -74,20 +65,13 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
     ambiguous: dict[int, int] = {}
 
     def batches() -> Iterator[Batch]:
-        rows = (row for row in _rows(book, name, details, ambiguous) if row[0] > line)
+        rows = (row for row in _rows(book, name, failed, ambiguous) if row[0] > line)
         while some := list(islice(rows, _BATCH_ROWS)):
             yield Batch.of(some, max(len(cells) for _, cells in some))
 
     above = [row for row in tops[name] if row[0] < line]
     return Sheet(
-        source,
-        headings,
-        line,
-        batches,
-        "point",
-        details.date_epoch,
-        above=above,
-        ambiguous_text=ambiguous,
+        source, headings, line, batches, date_epoch=epoch, above=above, ambiguous_text=ambiguous
     )
 
 
@@ -98,7 +82,8 @@ def sheet_names(source: Source) -> list[str]:
         return []
     try:
         if start.startswith(archives.ZIP):
-            return list(_xlsx_details(source).failed_cells)
+            _, by_sheet = _xlsx_details(source)
+            return list(by_sheet)
         with source.content.open("rb") as stream:
             return CalamineWorkbook.from_filelike(stream).sheet_names
     except (CalamineError, KeyError, *archives.DAMAGED):
@@ -106,19 +91,19 @@ def sheet_names(source: Source) -> list[str]:
 
 
 def _rows(
-    book: CalamineWorkbook, name: str, details: _Details, ambiguous: dict[int, int]
+    book: CalamineWorkbook, name: str, failed: FailedCells, ambiguous: dict[int, int]
 ) -> Iterator[Row]:
     sheet = book.get_sheet_by_name(name)
     if sheet.start is None:
         return
-    failed, margin = details.failed_cells[name], sheet.start[1]
+    margin = sheet.start[1]
     # calamine yields the empty rows above the first cell, but not the columns to its left.
     for line, values in enumerate(sheet.iter_rows(), 1):
         cells = [_text(value) for value in values]
         for place, value in enumerate(values):
             if isinstance(value, str) and "." in value and _THOUSANDS_OR_DECIMALS.fullmatch(value):
                 ambiguous.setdefault(place, line)
-        for column in failed.get(line, ()):
+        for column in failed[name].get(line, ()):
             if 0 <= column - margin < len(cells) and not cells[column - margin]:
                 cells[column - margin] = sheets.FAILED_CELL
         yield line, cells
@@ -133,7 +118,7 @@ def _text(value: object) -> str:
     return str(value)
 
 
-def _xlsx_details(source: Source) -> _Details:
+def _xlsx_details(source: Source) -> Details:
     with zipfile.ZipFile(source.content) as archive:
         room = archives.unpacked_limit(source.content.stat().st_size, limits.WORKBOOK_BYTES)
         if sum(member.file_size for member in archive.infolist()) > room:
@@ -146,7 +131,7 @@ def _xlsx_details(source: Source) -> _Details:
             for sheet in _elements(book, "sheet")
         }
     is_1904 = any(e.get("date1904") in ("1", "true") for e in _elements(book, "workbookPr"))
-    return _Details(1904 if is_1904 else 1900, failed)
+    return 1904 if is_1904 else 1900, failed
 
 
 def _elements(xml: bytes, tag: str) -> list[dict[str, str]]:
@@ -179,7 +164,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _xls_details(source: Source) -> _Details:
+def _xls_details(source: Source) -> Details:
     if source.content.stat().st_size > limits.WORKBOOK_BYTES:
         raise archives.expands_too_far(source.name)
     data = source.content.read_bytes()
@@ -188,7 +173,7 @@ def _xls_details(source: Source) -> _Details:
         row, column = struct.unpack("<HH", record[1] or record[2])
         failed.setdefault(row + 1, []).append(column)
     # The records do not say which sheet they are on, so a blank at that place on any is suspect.
-    return _Details(_xls_epoch(data), defaultdict(lambda: failed))
+    return _xls_epoch(data), defaultdict(lambda: failed)
 
 
 def _xls_epoch(data: bytes) -> int | None:

@@ -19,6 +19,7 @@ from pipeline.ingest.files import file_named, files_named
 from pipeline.ingest.headings import NEAR_MISS
 from pipeline.ingest.rate_units import Units, largest_figure, proportion, unit_remedy
 from pipeline.ingest.reading import small_source
+from pipeline.ingest.sheets import Sheet
 from pipeline.office.folder import Office
 from pipeline.office.table_settings import Compounding, CurveSettings, Unit
 from pipeline.office.yaml_files import settings_error
@@ -95,7 +96,7 @@ def read_spot_rates(office: Office, name: str, day: date) -> SpotRates:
     order = settings.date_order or office.settings.date_order
     dates = DateStyle(folder_date, order, settings.date_epoch)
     (file,) = [read_curve_file(each, settings, setting, dates) for each in small_source(path)]
-    quoted = _Quoted(file, settings, setting)
+    quoted = _Quoted(file.sheet, file, settings, setting)
     rates = quoted.rates() if file.quotes else {}
     if not rates:
         raise InputError(path, "", "there are no rates", "Add a row for each term.")
@@ -108,21 +109,14 @@ def read_spot_rates(office: Office, name: str, day: date) -> SpotRates:
 class _Quoted:
     """What a file's figures are: by what it declares, or else by the settings."""
 
+    sheet: Sheet
     file: CurveFile
     settings: CurveSettings
     setting: str
 
-    def _error(self, problem: str, remedy: str, quote: Quote | None = None) -> InputError:
-        sheet = self.file.sheet
-        return sheet.source.error(quote.line if quote else sheet.heading_line, problem, remedy)
-
     @cached_property
     def _labels(self) -> str:
         return "\n".join(label for quote in self.file.quotes for label in quote.labels)
-
-    @cached_property
-    def _notes(self) -> str:
-        return "\n".join(self.file.notes)
 
     @property
     def is_as_written(self) -> bool:
@@ -139,7 +133,7 @@ class _Quoted:
             return self.file.column == "discount_factor"
         kinds = (_DISCOUNT_FACTORS, _FORWARD, _SPOT, _COUPON_PAYING)
         is_labelled = any(kind.search(self._labels) for kind in kinds)
-        text = self._labels if is_labelled else self._notes
+        text = self._labels if is_labelled else "\n".join(self.file.notes)
         other = _FORWARD.search(text) or (not _SPOT.search(text) and _COUPON_PAYING.search(text))
         if other and not _DISCOUNT_FACTORS.search(text):
             problem = f"the file speaks of '{other[0]}' rates, which are not zero-coupon spot rates"
@@ -147,14 +141,14 @@ class _Quoted:
                 f"Use a file of spot rates. In {self.setting}, `columns: {{spot_rate: WORDS}}` "
                 "takes the columns with those words, and `quoted_as: spot_rates` takes them all."
             )
-            raise self._error(problem, remedy)
+            raise self.sheet.error(problem, remedy)
         return bool(_DISCOUNT_FACTORS.search(text))
 
     @cached_property
     def compounding(self) -> Compounding:
         if self.settings.compounding:
             return self.settings.compounding
-        stated = _compounding_in(self._labels) or _compounding_in(self._notes)
+        stated = _compounding_in(self._labels) or _compounding_in("\n".join(self.file.notes))
         # spot_rate is yearly effective by definition, so a title cannot overrule it.
         if len(stated) == 1 and (stated == ["yearly"] or not self.file.has_own_headings):
             return stated[0]
@@ -166,14 +160,14 @@ class _Quoted:
             f"Check with its publisher, and set `compounding` in {self.setting}: "
             f"{', '.join(_TIMES_A_YEAR)}."
         )
-        raise self._error("the file does not make plain how its rates are compounded", remedy)
+        raise self.sheet.error("the file does not make plain how its rates are compounded", remedy)
 
     @cached_property
     def _units(self) -> Units:
         file = self.file
         largest = largest_figure((quote.figure for quote in file.quotes), file.decimal_mark)
         return Units(
-            file.sheet, self.settings.unit, self.setting, file.notes, largest, HIGHEST_RATE
+            self.sheet, self.settings.unit, self.setting, file.notes, largest, HIGHEST_RATE
         )
 
     def _unit(self, quote: Quote) -> Unit:
@@ -188,7 +182,8 @@ class _Quoted:
             if not 0 <= quote.term <= LONGEST_TERM:
                 problem = f"a term of {quote.term:g} years is outside 0 to {LONGEST_TERM}"
                 remedy = f"If it is in months, map it to term_months in {self.setting}."
-                raise self._error(problem, remedy if quote.term > 0 else "Correct it.", quote)
+                remedy = remedy if quote.term > 0 else "Correct it."
+                raise self.sheet.error(problem, remedy, quote.line)
             if (earlier := first.setdefault(quote.term, quote)) is not quote:
                 raise self._repeated(earlier, quote)
         # A discount factor for no time at all says nothing of rates.
@@ -201,15 +196,14 @@ class _Quoted:
     def _repeated(self, earlier: Quote, quote: Quote) -> InputError:
         if earlier.line != quote.line:
             remedy = f"Keep one row, or map the column of dates to `date` in {self.setting}."
-            return self._error(
-                f"term {quote.term:g} is already on line {earlier.line}", remedy, quote
-            )
+            problem = f"term {quote.term:g} is already on line {earlier.line}"
+            return self.sheet.error(problem, remedy, quote.line)
         problem = f"'{earlier.labels[0]}' and '{quote.labels[0]}' are for the same term"
         remedy = (
             f"In {self.setting}, set `columns: {{spot_rate: WORDS}}` to words that only the wanted "
             "columns' headings have."
         )
-        return self._error(problem, remedy)
+        return self.sheet.error(problem, remedy)
 
     def _rate(self, quote: Quote) -> float:
         name = "discount_factor" if self.are_discount_factors else "spot_rate"
@@ -222,12 +216,13 @@ class _Quoted:
                 remedy = (
                     f"Correct it, or list its column under `ignored_columns` in {self.setting}."
                 )
-            raise self._error(problem, remedy, quote) from None
+            raise self.sheet.error(problem, remedy, quote.line) from None
         if self.are_discount_factors:
             return self._of_discount_factor(figure, quote)
         if not LOWEST_RATE <= figure <= HIGHEST_RATE:
             problem = f"spot_rate {figure:g} is outside {LOWEST_RATE:g} to {HIGHEST_RATE:g}"
-            raise self._error(problem, unit_remedy(figure, HIGHEST_RATE, self.setting), quote)
+            remedy = unit_remedy(figure, HIGHEST_RATE, self.setting)
+            raise self.sheet.error(problem, remedy, quote.line)
         return yearly_effective(figure, _TIMES_A_YEAR[self.compounding])
 
     def _of_discount_factor(self, factor: float, quote: Quote) -> float:
@@ -238,7 +233,7 @@ class _Quoted:
                 f"outside {LOWEST_RATE:g} to {HIGHEST_RATE:g}"
             )
             remedy = f"Correct it, or `quoted_as`, `unit` or `term_unit` in {self.setting}."
-            raise self._error(problem, remedy, quote)
+            raise self.sheet.error(problem, remedy, quote.line)
         return rate_of_discount_factor(factor, quote.term)
 
 
