@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,9 @@ def open_instance(office: Office) -> Iterator[dg.DagsterInstance]:
             # Dagster finds its file by a glob, which misses it if the path has brackets.
             instance = held.enter_context(dg.DagsterInstance.local_temp(str(home), settings))
             add_dates(instance, office)
+        if (index := home / "history" / "runs" / "index.db").exists():
+            # Dagster connects for each statement, and SQLite tidies up whenever none is open.
+            held.enter_context(closing(sqlite3.connect(index))).execute("pragma schema_version")
         end_abandoned_runs(instance, office.root)
         yield instance
 

@@ -11,7 +11,6 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from pipeline import __version__
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.warehouse.sql_text import quoted
@@ -47,19 +46,19 @@ class Warehouse:
         """The quality tables of the latest attempt, whether or not it went on to publish."""
         return self.folder / "quality.duckdb"
 
-    def open_working(self) -> Store:
-        """The working file is only a cache, so one that cannot be used is started again."""
+    def open_working(self, program: str) -> Store:
+        """It is only a cache, so one that is damaged, or of another program, is started again."""
         self.folder.mkdir(parents=True, exist_ok=True)
         if self.working.exists():
             with suppress(InputError):
                 store = open_checked(self.working, read_only=False)
-                is_ours = store.has("_program") and store.value("from _program") == __version__
+                is_ours = store.has("_program") and store.value("from _program") == program
                 if is_ours and format_version(store) == FORMAT_VERSION:
                     return store
                 store.connection.close()
         remove_database(self.working)
         store = create(self.working)
-        store.write("_program", {"version": "varchar"}, [{"version": __version__}])
+        store.write("_program", {"version": "varchar"}, [{"version": program}])
         return store
 
     def require_known_format(self) -> None:

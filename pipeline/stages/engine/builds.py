@@ -1,7 +1,7 @@
 """The working file's record of what each stage was built from, and so of which are current."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
 
 from pipeline.stages.engine.stage import Valuation
@@ -30,13 +30,16 @@ class Build:
 
 
 def builds(store: Store) -> dict[str, Build]:
-    """By table."""
-    return {
-        table: build
-        for row in store.rows("from _stages")
-        for build in [Build(**json.loads(row["build"]))]
-        for table in row["tables"]
-    }
+    """By table. It is read once, and then kept in step with what is recorded."""
+
+    def read() -> dict[str, Build]:
+        return {
+            table: Build(**json.loads(row["build"]))
+            for row in store.rows("_stages")
+            for table in row["tables"]
+        }
+
+    return store.remembered("_stages", Build, read)
 
 
 def current_versions(valuation: Valuation, built: Mapping[str, Build]) -> dict[str, str]:
@@ -57,10 +60,16 @@ def current_versions(valuation: Valuation, built: Mapping[str, Build]) -> dict[s
     return {table: version for table in built if (version := version_of(table))}
 
 
-def record(store: Store, tables: Iterable[str], build: Build) -> None:
+def record(store: Store, tables: Collection[str], build: Build) -> None:
     row = [[*tables], json.dumps(asdict(build))]
     store.connection.execute("insert into _stages values (?, ?)", row)
+    builds(store).update(dict.fromkeys(tables, build))
 
 
 def forget(store: Store, tables: Iterable[str]) -> None:
-    store.connection.execute("delete from _stages where list_has_any(tables, ?)", [[*tables]])
+    """These, and the others that their stages wrote."""
+    sql = "delete from _stages where list_has_any(tables, ?) returning tables"
+    known = builds(store)
+    for (written,) in store.connection.execute(sql, [[*tables]]).fetchall():
+        for table in written:
+            known.pop(table, None)

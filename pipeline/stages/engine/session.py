@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from pipeline.control.closed import prepare_to_run
-from pipeline.control.fingerprints import digest
+from pipeline.control.fingerprints import code_version, digest
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
@@ -35,7 +35,7 @@ def open_valuation(root: Path, day: date) -> Iterator[Valuation]:
         prepare_to_run(office, office.choose_date(day))
         warehouse = Warehouse(office, day)
         warehouse.require_known_format()
-        with filling(warehouse.working), warehouse.open_working() as store:
+        with filling(warehouse.working), warehouse.open_working(code_version()) as store:
             store.limit_memory(operations_settings(office).database_memory_gb)
             store.connection.execute(TABLES)
             valuation = Valuation(office, day, store)
@@ -99,15 +99,19 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     others = (named & versions.keys()) - {*stage.reads, *stage.tables}
     if valuation.stamps_now() != stamped:
         raise _changed(valuation.date)
-    store.connection.execute("delete from check_results where stage = ?", [stage.name])
-    store.append(
-        "check_results",
-        [
-            {"stage": stage.name, "name": each.check, "passed": each.passed}
-            | {"description": checks[each.check].description, "summary": each.summary}
+    if checks:
+        rows = [
+            {
+                "stage": stage.name,
+                "name": each.check,
+                "description": checks[each.check].description,
+                "passed": each.passed,
+                "summary": each.summary,
+            }
             for each in outcomes
-        ],
-    )
+        ]
+        store.connection.execute("delete from check_results where stage = ?", [stage.name])
+        store.append("check_results", rows)
     reads = {table: versions[table] for table in stage.reads}
     undeclared = {table: versions[table] for table in others}
     if stage.is_reusable and all(undeclared.values()):

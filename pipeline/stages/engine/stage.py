@@ -101,7 +101,7 @@ def _no_checks(_: Office) -> Iterable[Check]:
 class Stage:
     """Reads, calculates and writes. It runs again only if something that it read has changed."""
 
-    writes: Sequence[Table] | Mapping[str, str]
+    writes: Sequence[Table]
     sources: tuple[str, ...]
     """All that it reads: tables, and files of SQL as `step/file`. The settings need no mention."""
     run: Callable[[Valuation], Iterable[Outcome] | None]
@@ -114,8 +114,6 @@ class Stage:
     @cached_property
     def tables(self) -> dict[str, str]:
         """Each table's name and description."""
-        if isinstance(self.writes, Mapping):
-            return dict(self.writes)
         return {table.name: table.description for table in self.writes}
 
     @cached_property

@@ -21,7 +21,7 @@ def years(tmp_path_factory):
     scenario = Scenario(True, dates=(YEAR_END, PART_YEAR), risk_and_aasb17=False)
     write_office(root, 100, scenario=scenario)
     warehouse = Warehouse(Office.open(root), YEAR_END)
-    with warehouse.open_working() as first:
+    with warehouse.open_working("a test") as first:
         with analysed(root, store=first).released():
             shutil.copyfile(warehouse.working, warehouse.published)
         yield {YEAR_END: first, PART_YEAR: analysed(root, PART_YEAR)}

@@ -37,12 +37,12 @@ def tamper(valuation, *changes):
 
 
 def failures(valuation):
-    """Reconcile again. The names that fail, by the check that reports them."""
+    """Reconcile again. The names that fail, by family."""
     outcomes = [each for stage in reconciliations.STAGES for each in stage.run(valuation)]
     failed = defaultdict(set)
     for row in valuation.store.rows("from reconciliations where not passed"):
         failed[row["family"]].add(row["name"])
-    assert {each.check for each in outcomes if not each.passed} == set(failed)
+    assert [each.passed for each in outcomes] == [not failed]
     return dict(failed)
 
 

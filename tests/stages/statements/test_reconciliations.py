@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
-from pipeline.stages.statements import reconciliations, statements
+from pipeline.bundled import bundled
+from pipeline.stages.statements import statements
 from tests.offices import edit, lifeclose, rows
 from tests.stages.statements.books import (
     FIRST,
@@ -14,7 +17,8 @@ from tests.stages.statements.books import (
     write_ledger,
 )
 
-OWN = [family for family in reconciliations.FAMILIES if not family.endswith("_reconciliations")]
+_PAGE = (bundled("docs") / "methods/statements.md").read_text()
+OWN = re.findall(r"^\| `(\w+)`", _PAGE.partition("| Family |")[2].partition("\n\n")[0], re.M)
 
 
 @pytest.mark.parametrize("day", [FIRST, SECOND])
