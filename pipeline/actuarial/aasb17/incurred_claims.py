@@ -1,7 +1,6 @@
 """The liability for incurred claims, which is held by portfolio."""
 
 from dataclasses import dataclass
-from math import copysign
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class Reserves:
         paid, non_performance = self.paid_on_earlier, 0.0
         if self.side == "reinsured":
             rate_effect *= portfolio.opening_default - 1
-            paid *= copysign(1.0, portfolio.opening_default - 1)
+            paid = -paid
             non_performance = (portfolio.closing_default - portfolio.opening_default) * value
         mean = (opening.incurred_claims + closing.incurred_claims - rate_effect) / 2
         finance = mean * portfolio.opening_curve.interest(months) + rate_effect

@@ -12,6 +12,7 @@ from pipeline.actuarial.aasb17.cash import ActualCash
 from pipeline.actuarial.aasb17.grouping import BroughtForward, grouped
 from pipeline.actuarial.aasb17.incurred_claims import reserves_of
 from pipeline.actuarial.aasb17.measurement import measure
+from pipeline.actuarial.aasb17.movements import Incurred
 from pipeline.actuarial.aasb17.portfolio import (
     Cell,
     Portfolio,
@@ -123,6 +124,16 @@ def test_reported_claims_are_shared_by_product_and_ibnr_by_expected_claims():
     )
     assert reserves.value(NIL) == pytest.approx(60 + 80 / 4)
     assert reserves.value(NIL, is_earlier=True) == pytest.approx(30 + 2)
+
+
+@pytest.mark.parametrize("default", [0.0, 0.99, 1.0])
+def test_recoveries_on_earlier_claims_are_income_for_past_service_at_any_default_rate(default):
+    """Nothing was held for them, and 30 came in. The group's own movement has it as this year's."""
+    term = replace(portfolio(), opening_default=default, closing_default=default)
+    recovered = [ReportedClaims("TERM", "reinsured", Decimal(0), Decimal(0), Decimal(30))]
+    reserves = reserves_of(product_group(term, reported=recovered), term, "reinsured")
+    movement = reserves.roll_forward(Incurred())
+    assert (movement.total("past_service"), movement.total("claims_incurred")) == (-30, 30)
 
 
 def test_default_rates_are_weighted_by_recoveries_or_else_the_highest_is_taken():
