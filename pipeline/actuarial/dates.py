@@ -21,6 +21,12 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
+def a_year_before(day: date) -> date:
+    """A month end stays one, whatever February does."""
+    is_month_end = day == month_end(day.year, day.month)
+    return month_end(day.year - 1, day.month) if is_month_end else add_months(day, -12)
+
+
 def months_between(start: Days, end: Days) -> tuple[Ints, NDArray[np.bool_]]:
     """Completed months from `start` to `end`, rounded down, and whether days are left over."""
     start, end = start.astype("datetime64[D]"), end.astype("datetime64[D]")

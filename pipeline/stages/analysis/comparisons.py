@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from pipeline.actuarial.analysis.items import SOURCES
-from pipeline.actuarial.dates import add_months
+from pipeline.actuarial.dates import a_year_before
 from pipeline.office.analysis_settings import read_analysis_settings
 from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
 from pipeline.stages.results import published_rows
@@ -45,8 +45,7 @@ def write_benchmarks(valuation: Valuation) -> None:
     for (fund, item), amount in _totals(valuation, opened, "profit_forecast", "item").items():
         if fund not in budgeted:
             rows.append(Benchmark("forecast", fund, SOURCES[item], float(amount) * part))
-    year_ago = add_months(valuation.date + date.resolution, -12) - date.resolution
-    for name, day in (("prior_period", year_ago), ("prior_year", opened)):
+    for name, day in (("prior_period", a_year_before(valuation.date)), ("prior_year", opened)):
         totals = _totals(valuation, day, "analysis_of_profit", "source")
         rows += [Benchmark(name, *keys, float(amount)) for keys, amount in totals.items()]
     for row in published_rows(valuation.office, opened, "return_on_capital"):

@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from pipeline.actuarial.dates import add_months, month_end, months_elapsed
+from pipeline.actuarial.dates import a_year_before, months_elapsed
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.results import published_rows
@@ -38,13 +38,7 @@ def comparatives(valuation: Valuation, table: str) -> dict[str, Figures]:
         taken_on = valuation.store.rows(ITEM_TOTALS, "opening_items")
         balances = Figures(balances.label, taken_on, CARRIED)
     flows = Figures(period_label(office, opened, "flow"), last_year)
-    day = _a_year_before(valuation.date)
+    day = a_year_before(valuation.date)
     if day != opened and (same_period := published_rows(office, day, table, ITEM_TOTALS)):
         flows = Figures(period_label(office, day, "flow"), same_period)
     return {"balance": balances, "flow": flows}
-
-
-def _a_year_before(day: date) -> date:
-    """A month end stays one, whatever February does."""
-    is_month_end = day == month_end(day.year, day.month)
-    return month_end(day.year - 1, day.month) if is_month_end else add_months(day, -12)
