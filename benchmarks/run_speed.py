@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import time
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,14 +14,12 @@ from statistics import median
 from typing import Any
 
 import psutil
-from dagster import AssetKey
 
 from pipeline.actuarial.projection import lanes
 from pipeline.bundled import copy_office
 from pipeline.office.folder import Office
 from pipeline.orchestration.instance import open_instance
 from pipeline.sample import Scenario, write_office, year_ends
-from pipeline.stages import catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
 
 LIBRARIES = (
@@ -44,7 +41,7 @@ class Timed:
     def figures(self, by_stage: bool = True) -> dict[str, Any]:
         totals = {"seconds": self.seconds, "cpu_seconds": self.cpu_seconds}
         totals["peak_gigabytes"] = self.peak_bytes / 1e9
-        outside = {"imports, Dagster and exit": self.seconds - sum(self.stages.values())}
+        outside = {"imports, planning and exit": self.seconds - sum(self.stages.values())}
         return totals | ({"seconds_by_stage": self.stages | outside} if by_stage else {})
 
 
@@ -67,15 +64,10 @@ def run(root: Path, has_extras: bool) -> Timed:
     with open_checked(Warehouse(office, day).published) as store:
         if failed := store.value("select string_agg(name) from reconciliations where not passed"):
             sys.exit(f"A run that does not reconcile has no speed to quote: {failed}")
-    stages: dict[str, float] = defaultdict(float)
     with open_instance(office) as instance:
-        for stage in catalogue.STAGES:
-            event: Any = instance.get_latest_materialization_event(AssetKey(stage.name))
-            seconds = event.asset_materialization.metadata["stage_seconds"].value
-            stages[
-                stage.name if stage.name == "model_points" else catalogue.STEP_OF[stage.name]
-            ] += seconds
-    return Timed(*timed, dict(stages))
+        (latest,) = instance.get_runs(limit=1)
+        steps = instance.get_run_step_stats(latest.run_id)
+    return Timed(*timed, {s.step_key: (s.end_time or 0) - (s.start_time or 0) for s in steps})
 
 
 def first_run(root: Path) -> None:

@@ -6,18 +6,20 @@ from datetime import date
 import dagster as dg
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.fingerprints import code_version
+from pipeline.control.closed import kept_database
+from pipeline.control.events import Close
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.orchestration import lineage, metadata
+from pipeline.orchestration import metadata
 from pipeline.orchestration.checks import check_key, check_spec, checks_of, evaluation, unselected
-from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION
+from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION, assets_of
 from pipeline.orchestration.resources import OfficeSession
 from pipeline.stages import catalogue
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.inputs.evidence import replace_reports
 from pipeline.stages.running import Run
+from pipeline.warehouse.files import open_checked
 
 Event = (
     dg.MaterializeResult[None]
@@ -53,7 +55,7 @@ def _step(
     office: Office, dates: dg.PartitionsDefinition[str], steps: Sequence[str], place: int
 ) -> dg.AssetsDefinition:
     stages = [stage for step in steps for stage in catalogue.STEPS[step]]
-    specs = [_spec(office, step, asset) for step in steps for asset in ASSETS[step]]
+    specs = [metadata.spec(office, step, asset) for step in steps for asset in ASSETS[step]]
     if "publish" in steps:
         specs += _NOT_TABLES
 
@@ -71,42 +73,32 @@ def _step(
         day = date.fromisoformat(context.partition_key)
         selected = {key.to_user_string() for key in context.selected_asset_keys}
         with session.refusing():
-            if "dagster/backfill" in context.run.tags and _is_closed(session, day):
-                yield from _skip(context, day, selected)
-                return
-            run = session.run(day)
-            is_whole = selected >= {asset for each in steps for asset in ASSETS[each]}
-            yield from _build(
-                context, run, stages if is_whole else _asked_for(context, run, stages)
-            )
-            yield from _finish(run, selected)
+            if "dagster/backfill" in context.run.tags and (
+                close := AuditLog.read(office).closed(day)
+            ):
+                context.log.info(f"{day} is closed, so it is skipped.")
+                yield from _skip(office, close, selected)
+            else:
+                run = session.run(day)
+                yield from _build(context, run, _asked_for(context, run, stages))
+                yield from _finish(run, selected)
 
     return step
 
 
-def _spec(office: Office, step: str, asset: str) -> dg.AssetSpec:
-    return dg.AssetSpec(
-        asset,
-        deps=lineage.dependencies(asset),
-        description=metadata.description(asset),
-        group_name=step,
-        code_version=code_version(),
-        metadata=metadata.of_definition(office, asset),
-    )
-
-
 def _asked_for(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> list[Stage]:
-    """Those that make the selected assets and checks."""
-    assets = {key.to_user_string() for key in context.selected_asset_keys}
-    tables = {table for asset in assets for table in lineage.tables_of(asset)}
-    checks = context.selected_asset_check_keys
+    """Those that make the selected assets and checks. All of them, if every asset is selected."""
+    selected = {key.to_user_string() for key in context.selected_asset_keys}
+    if READINESS in selected or all(selected.issuperset(assets_of(stage)) for stage in stages):
+        return stages
+    checks, office = context.selected_asset_check_keys, run.valuation.office
     asked = [
         stage
         for stage in stages
-        if tables & stage.tables.keys()
-        or checks & set(map(check_key, checks_of([stage], run.valuation.office)))
+        if selected.intersection(assets_of(stage))
+        or checks & {check_key(check) for check in checks_of([stage], office)}
     ]
-    return [*asked, *(catalogue.CHECK if QUALITY_REPORT in assets else ())]
+    return [*asked, *(catalogue.CHECK if QUALITY_REPORT in selected else ())]
 
 
 def _build(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> Iterator[Event]:
@@ -121,18 +113,15 @@ def _build(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> 
     try:
         for stage in run.bring_up_to_date(stages):
             done.append(stage)
-            for asset in lineage.in_running_order():
-                if lineage.tables_of(asset)[0] not in stage.tables:
-                    continue
+            for asset in assets_of(stage):
                 if dg.AssetKey(asset) in context.selected_asset_keys:
                     shown, version = metadata.of_result(run, stage, asset)
                     yield dg.MaterializeResult(
                         asset_key=asset, metadata=shown, data_version=dg.DataVersion(version)
                     )
                 elif is_news(stage):
-                    yield metadata.materialisation(
-                        asset, day, *metadata.of_result(run, stage, asset)
-                    )
+                    shown, version = metadata.of_result(run, stage, asset)
+                    yield metadata.materialisation(asset, day, shown, version)
     except LifecloseError as error:
         refusal = error
     for stage in done:
@@ -162,14 +151,12 @@ def _finish(run: Run, selected: set[str]) -> Iterator[Event]:
         yield dg.MaterializeResult(asset_key=READINESS, metadata=state)
 
 
-def _is_closed(session: OfficeSession, day: date) -> bool:
-    return AuditLog.read(Office.open(session.root)).closed(day) is not None
-
-
-def _skip(context: dg.AssetExecutionContext, day: date, selected: set[str]) -> Iterator[Event]:
+def _skip(office: Office, close: Close, selected: set[str]) -> Iterator[Event]:
     """The closed figures are shown again, as Dagster fails a backfill that reports nothing."""
-    context.log.info(f"{day} is closed, so it is skipped.")
-    shown = metadata.of_closed(Office.open(context.resources.office.root), day, selected)
-    for asset in (*lineage.in_running_order(), QUALITY_REPORT, READINESS):
-        if asset in selected:
-            yield dg.MaterializeResult(asset_key=asset, metadata=shown[asset])
+    assets = [asset for stage in catalogue.STAGES for asset in assets_of(stage)]
+    with open_checked(kept_database(office, close)) as store:
+        for asset in (*assets, QUALITY_REPORT, READINESS):
+            if asset in selected:
+                totals = metadata.totals(store, asset) if store.has(asset) else {}
+                shown = totals | {"status": "closed, so skipped"}
+                yield dg.MaterializeResult(asset_key=asset, metadata=shown)

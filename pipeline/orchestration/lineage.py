@@ -4,8 +4,9 @@ from functools import cache
 
 from pipeline.ingest.evidence import EVIDENCE
 from pipeline.office.contracts import EXTRACTS
-from pipeline.stages.catalogue import STAGE_OF, STAGES, STEP_OF, STEPS
+from pipeline.stages.catalogue import STAGE_OF, STEP_OF, STEPS
 from pipeline.stages.engine.sources import SETTINGS
+from pipeline.stages.engine.stage import Stage
 
 QUALITY_REPORT, VALUATION, READINESS = "quality_report", "valuation", "close_readiness"
 ASSETS = {
@@ -44,8 +45,12 @@ _EVIDENCE = {
 """What shows that the data is fit to use. No figure is made from it."""
 
 
-def tables_of(asset: str) -> tuple[str, ...]:
-    return _SETTINGS_TABLES if asset == SETTINGS else (asset,)
+def assets_of(stage: Stage) -> list[str]:
+    """In an order in which Dagster can be told of them."""
+    if stage is STEPS["load"][0]:
+        return [SETTINGS]
+    assets = [name for name in NAMES if name in stage.tables]
+    return sorted(assets, key=lambda name: name in _WRITTEN_TOGETHER)
 
 
 @cache
@@ -106,11 +111,3 @@ def judged_asset(table: str) -> str:
     if table in of_step:
         return table
     return next((name for name in of_step if table in workings(name)), of_step[-1])
-
-
-@cache
-def in_running_order() -> list[str]:
-    def place(asset: str) -> tuple[int, bool]:
-        return STAGES.index(STAGE_OF[tables_of(asset)[0]]), asset in _WRITTEN_TOGETHER
-
-    return sorted(NAMES, key=place)

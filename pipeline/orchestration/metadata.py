@@ -1,6 +1,5 @@
 """What the UI shows of an asset: its meaning, totals and links, and no value from a policy."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -8,16 +7,14 @@ from typing import Any
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import kept_database
+from pipeline.control.fingerprints import code_version
 from pipeline.office.folder import Office
-from pipeline.orchestration.lineage import ASSETS, made_from, tables_of, workings
+from pipeline.orchestration.lineage import ASSETS, dependencies, made_from, workings
 from pipeline.reports import data_quality, valuation
-from pipeline.stages.catalogue import STAGE_OF, STEP_OF
+from pipeline.stages.catalogue import STAGE_OF
 from pipeline.stages.engine.sources import SETTINGS
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.running import Run
-from pipeline.warehouse.files import open_checked
 from pipeline.warehouse.sql_text import named_sql
 from pipeline.warehouse.store import Store
 
@@ -98,14 +95,7 @@ _TOTALS = {
 _UNNAMED = ("amount", "list_sum(amounts)", "1")
 
 
-def description(asset: str) -> str:
-    if asset == SETTINGS:
-        return "The office's funds, products, treaties, accounts, bases, tables and curves."
-    return STAGE_OF[asset].tables[asset]
-
-
-def of_definition(office: Office, asset: str) -> dict[str, Any]:
-    step = STEP_OF[tables_of(asset)[0]]
+def spec(office: Office, step: str, asset: str) -> dg.AssetSpec:
     page = bundled("docs") / f"{_OWN_PAGES.get(asset, _METHOD_PAGES[step])}.md"
     shown: dict[str, Any] = {
         "method": dg.MetadataValue.path(page),
@@ -116,9 +106,19 @@ def of_definition(office: Office, asset: str) -> dict[str, Any]:
     if tables := workings(asset):
         rows = (f"| `{table}` | {STAGE_OF[table].tables[table]} |" for table in tables)
         shown["workings"] = dg.MetadataValue.md("\n".join(["| Table | Holds |\n|---|---|", *rows]))
-    if asset != SETTINGS and (name := f"{step}/{asset}") in STAGE_OF[asset].sources:
-        shown["sql"] = dg.MetadataValue.md(f"```sql\n{named_sql(name)}```")
-    return shown
+    description = "The office's funds, products, treaties, accounts, bases, tables and curves."
+    if stage := STAGE_OF.get(asset):
+        description = stage.tables[asset]
+        if (name := f"{step}/{asset}") in stage.sources:
+            shown["sql"] = dg.MetadataValue.md(f"```sql\n{named_sql(name)}```")
+    return dg.AssetSpec(
+        asset,
+        deps=dependencies(asset),
+        description=description,
+        group_name=step,
+        code_version=code_version(),
+        metadata=shown,
+    )
 
 
 def report_link(office: Office, day: date, asset: str) -> dg.PathMetadataValue:
@@ -139,17 +139,6 @@ def of_result(run: Run, stage: Stage, asset: str) -> tuple[dict[str, Any], str]:
     }
     # That of a file is one that the sensor can work out without running anything.
     return shown, run.valuation.sources.get(asset, result.version)
-
-
-def of_closed(office: Office, day: date, assets: Collection[str]) -> dict[str, dict[str, Any]]:
-    close = AuditLog.read(office).closed(day)
-    assert close
-    with open_checked(kept_database(office, close)) as store:
-        return {
-            asset: (totals(store, asset) if store.has(asset) else {})
-            | {"status": "closed, so skipped", "report": report_link(office, day, asset)}
-            for asset in assets
-        }
 
 
 def materialisation(

@@ -30,7 +30,6 @@ def environment(monkeypatch):
 
 @pytest.fixture
 def extra():
-    pytest.importorskip("dagster_postgres")
 
 
 def keep_history(root, settings, **others):

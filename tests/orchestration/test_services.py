@@ -62,12 +62,15 @@ def test_a_close_in_the_browser_and_then_a_delivery(office, tmp_path):
 
 
 def close_in_the_browser(root, page):
-    page.open("asset-groups", "source_files", "extracts", "projection", "statements")
-    page.open("assets/policies?view=lineage", "policies_files", "model_points")
+    page.open("asset-groups", "load", "projection", "statements")
+    page.open("assets/policies?view=lineage", "policy_movements", "claims_reserves")
     page.open(f"{JOBS}/check_data/runs", "Failure", f"partition: {FIRST}")
-    page.open(f"assets/quality_results?view=checks&checkDetail={RULE}", "Failed", "1 failed")
+    page.open("assets/policies?view=checks&checkDetail=policies_has_no_errors", f"{RULE}: 1 failed")
 
     form = {"valuation_date": str(FIRST), "by": BY}
+    page.launch("sign_off", "sign_off_data", **form)
+    page.see("is not signed off", "under `waivers`")
+    assert "Stack Trace" not in page.driver.page_source
     page.launch("sign_off", "sign_off_data", **form, waivers=[{"rule": RULE, "reason": "Known"}])
     page.see("Success", f"Signed off by {BY}")
     value(root, FIRST)
