@@ -28,10 +28,6 @@ def environment(monkeypatch):
     monkeypatch.setenv("LIFECLOSE_HISTORY_URL", "")
 
 
-@pytest.fixture
-def extra():
-
-
 def keep_history(root, settings, **others):
     chosen = {"dagster": {"storage": {"postgres": settings}}}
     (root / "operations.yaml").write_text(json.dumps(chosen | others))
@@ -59,7 +55,6 @@ def test_a_missing_extra_gets_one_line(office, capfd, monkeypatch, command):
     assert "Install lifeclose[postgres]." in refusal(capfd, command, root)
 
 
-@pytest.mark.usefixtures("extra")
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -91,7 +86,6 @@ def test_services_do_not_start_without_the_settings_chosen(tmp_path, tmp_path_fa
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("extra")
 def test_a_valuation_with_its_history_on_a_server_that_then_stops(
     office, capfd, monkeypatch, tmp_path, tmp_path_factory
 ):
@@ -123,7 +117,6 @@ def test_a_valuation_with_its_history_on_a_server_that_then_stops(
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("extra")
 @pytest.mark.skipif(os.name == "nt", reason="It stops servers by process group.")
 def test_the_daemon_values_a_delivery_and_then_tells_that_the_server_is_lost(office):
     root = office("closed")
