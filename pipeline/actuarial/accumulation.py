@@ -2,20 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from pipeline.actuarial import guarantees
 from pipeline.actuarial.cash_flows import COSTS, OUTGO, UNEARNED
 from pipeline.actuarial.groups import Group, Pool
-from pipeline.actuarial.guarantees import (
-    Guarantee,
-    Scenarios,
-    cost_component,
-    guarantee_on_balances,
-    valued_guarantee,
-)
+from pipeline.actuarial.guarantees import Guarantee, Scenarios
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.tables import Floats
-
-BALANCE_LIMITS = (0.95, 1.03)
-"""Outside these proportions of their assets, discretionary accounts would be participating."""
 
 
 @dataclass(frozen=True)
@@ -110,15 +102,16 @@ def group_risk_liability(
     if scenarios:
         outcomes, unearned_cost = years.outcomes(scenarios.claims())
         outcomes = replace(outcomes, margins=outcomes.margins + projected_unearned - bel)
-        assumed = scenarios.assumed
-        guarantee = valued_guarantee(group, "profit_share", assumed, outcomes, deferred_costs)
+        guarantee = guarantees.valued_guarantee(
+            group, "profit_share", scenarios.assumed, outcomes, deferred_costs
+        )
         bel += unearned_cost
     components = {
         "unearned_premium": float(unearned.sum()),
         "accrued_profit_share": years.accrued,
         "premium_deficiency": premium_deficiency(bel, projected_unearned, deferred_costs),
         "deferred_acquisition_costs": -deferred_costs,
-        **cost_component(guarantee),
+        **guarantees.cost_component(guarantee),
     }
     return Accumulated(components, "earned_premiums", flows.total("earned_premiums"), guarantee)
 
@@ -182,11 +175,12 @@ def account_liability(
     if reserve is not None:
         components["fluctuation_reserve"] = reserve
     assets = accounts.balances + (reserve or 0.0)
-    guarantee = guarantee_on_balances(
+    guarantee = guarantees.guarantee_on_balances(
         group, accounts.scenarios, assets, accounts.smoothing_years, deferred_costs=deferred_costs
     )
-    return Accumulated(components | cost_component(guarantee), "fees", fees, guarantee)
+    return Accumulated(components | guarantees.cost_component(guarantee), "fees", fees, guarantee)
 
 
 def is_near_assets(balances: float, assets: float) -> bool:
-    return BALANCE_LIMITS[0] * assets <= balances <= BALANCE_LIMITS[1] * assets
+    """Outside these proportions of their assets, discretionary accounts would be participating."""
+    return 0.95 * assets <= balances <= 1.03 * assets

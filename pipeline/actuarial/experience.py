@@ -2,23 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.streams import Flow
 
 Values = Mapping[Flow, float]
+Key = TypeVar("Key")
 
 
 def total(values: Values, signs: Signs) -> float:
     return sum(sign * values.get(flow, 0.0) for flow, sign in signs.items())
 
 
-def added(parts: Iterable[Values]) -> Values:
-    summed: dict[Flow, float] = {}
+def added(parts: Iterable[Mapping[Key, float]]) -> dict[Key, float]:
+    summed: dict[Key, float] = {}
     for part in parts:
-        for flow, amount in part.items():
-            summed[flow] = summed.get(flow, 0.0) + amount
+        for key, amount in part.items():
+            summed[key] = summed.get(key, 0.0) + amount
     return summed
 
 

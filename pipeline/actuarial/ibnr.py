@@ -16,10 +16,6 @@ from pipeline.errors import LifecloseError
 from pipeline.strict import SettingError
 
 
-class UndefinedFactorError(LifecloseError):
-    """The triangle gives no factor from some lag, and none is selected."""
-
-
 @dataclass(frozen=True)
 class ClaimsExperience:
     """One product group's, to the end of `day`."""
@@ -187,7 +183,7 @@ def develop(triangle: Triangle, day: date, basis: IbnrBasis) -> Development:
     ]
     try:
         return select_factors(triangle, chosen.latest, exclude, chosen.overrides, chosen.tail)
-    except UndefinedFactorError as error:
+    except LifecloseError as error:
         remedy = "Select it under factors.overrides, or use fewer origins or a coarser grain."
         raise SettingError(str(error), remedy) from None
 
@@ -220,8 +216,7 @@ def select_factors(
         (factors <= 0, "reduced estimates leave none of its claims"),
     ):
         if lags := ", ".join(map(str, np.flatnonzero(is_undefined))):
-            problem = f"the development factor from lag {lags} is undefined: {reason}"
-            raise UndefinedFactorError(problem)
+            raise LifecloseError(f"the development factor from lag {lags} is undefined: {reason}")
     return Development(is_used, volumes, averages, factors, tail)
 
 

@@ -10,7 +10,7 @@ from pipeline.actuarial.allocation import NIL
 from pipeline.actuarial.bonuses import Participation
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.terms import BonusTerms
-from pipeline.examples.case import Figures, Runner
+from pipeline.examples.case import Figures
 from pipeline.examples.yearly import yearly_flows
 
 
@@ -111,11 +111,3 @@ def guarantee_reserve(
     return asdict(
         guarantees.guarantee_reserve(np.array(net_costs), cte_level, scheduled_dac, recoverable_dac)
     )
-
-
-RUNNERS: dict[str, Runner] = {
-    "supporting_assets": vsa,
-    "supportable_bonus": supportable_bonus,
-    "profit_allocation": profit_allocation,
-    "guarantee_reserve": guarantee_reserve,
-}

@@ -11,14 +11,8 @@ from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
+from pipeline.stages.projection import pools
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
-from pipeline.stages.projection.pools import (
-    POOLS,
-    read_account_balances,
-    read_accounts,
-    read_pool,
-    read_pools,
-)
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.results import rows_of
 from pipeline.warehouse.tables import Table
@@ -65,14 +59,14 @@ def _roll_forward(valuation: Valuation, group: Group) -> SupportingAssets:
         problem = f"{group.name} participates, so its opening policies are needed"
         raise InputError(valuation.office.root / "opening", "", problem, "Add policies.csv here.")
     has_ended = not group.flows.by_basis and not group.opening.value("policy_liability")
-    is_unbacked = has_ended and group.asset_pool not in read_pools(valuation)
-    pool = _NO_POOL if is_unbacked else read_pool(valuation, group)
+    is_unbacked = has_ended and group.asset_pool not in pools.read_pools(valuation)
+    pool = _NO_POOL if is_unbacked else pools.read_pool(valuation, group)
     rows = rows_of(valuation, "ledger_cash_flows", group)
     ledger = {row["role"]: float(row["amount"]) for row in rows}
     if group.is_conventional:
         bases = read_bonus_bases(valuation, group)
         return supporting_assets.roll_policies_forward(group, bases, pool, ledger)
-    balances = read_account_balances(valuation, group)
+    balances = pools.read_account_balances(valuation, group)
     (cash,) = valuation.store.records(AccountCash, "participating/account_cash", group.name)
     return supporting_assets.roll_accounts_forward(group, balances, cash, pool, ledger)
 
@@ -87,7 +81,7 @@ def solve_bonuses(valuation: Valuation) -> list[Outcome]:
             scenarios = read_guarantee_scenarios(valuation, group)
             settled = bonuses.settle_policies(group, bases, scenarios, assets.vsa)
         else:
-            accounts = read_accounts(valuation, group)
+            accounts = pools.read_accounts(valuation, group)
             settled = crediting.settle_accounts(group, accounts, assets)
         solved.append(settled.bonus)
         components += group.components("gross", **settled.components)
@@ -126,7 +120,7 @@ def _basis(valuation: Valuation, group: Group, day: date) -> BonusBasis:
 
 
 _READS = (*GROUP_READS, "projection/account_balances")
-_CASH = (POOLS, "ledger_cash_flows", "participating/account_cash")
+_CASH = (pools.POOLS, "ledger_cash_flows", "participating/account_cash")
 STAGES = (
     Stage([VSA], (*_READS, *_CASH), roll_forward, has_participating),
     Stage(

@@ -6,12 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from pipeline.actuarial.ibnr import (
-    UndefinedFactorError,
-    estimate_ibnr,
-    reports_by_period,
-    select_factors,
-)
+from pipeline.actuarial.ibnr import estimate_ibnr, reports_by_period, select_factors
 from pipeline.actuarial.triangles import Triangle, standard_errors
 from pipeline.errors import LifecloseError
 
@@ -51,7 +46,7 @@ def test_factor_selection(choice, factors):
 @pytest.mark.parametrize("first", [0, None])
 def test_an_undefined_factor_must_be_selected(first):
     triangle = Triangle.of([[first, 5], [3]])
-    with pytest.raises(UndefinedFactorError, match="lag 0"):
+    with pytest.raises(LifecloseError, match="factor from lag 0 is undefined"):
         select_factors(triangle)
     assert by("chain_ladder", triangle, select_factors(triangle, overrides={0: 2})) == approx(
         [0, 3]

@@ -8,7 +8,7 @@ from decimal import Decimal
 from pipeline.actuarial.analysis.groups import TAXES, GroupAnalysis
 from pipeline.actuarial.analysis.ledger_cash import POLICY_CASH
 from pipeline.actuarial.analysis.year import GroupYear
-from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.experience import added
 from pipeline.actuarial.groups import Pool
 
 
@@ -39,9 +39,10 @@ class OfficeYear:
     groups: list[GroupYear]
     funds: list[FundYear]
     entries: list[Entry]
-    months_elapsed: float
-    opening_risk_free: Curve
-    risk_free: Curve
+    expected_return: float
+    """For the period, at the opening risk-free rates."""
+    next_return: float
+    """For the next twelve months, at today's."""
     tax_rates: Mapping[str, float]
     """By class."""
     explained_revenue: Collection[str]
@@ -67,11 +68,8 @@ class FundItem:
 
 
 def posted_to(group: str, entries: list[Entry]) -> dict[str, float]:
-    by_item: dict[str, float] = {}
-    for entry in entries:
-        if entry.product_group == group and not entry.is_adjustment:
-            by_item[entry.item] = by_item.get(entry.item, 0.0) + entry.amount
-    return by_item
+    named = (each for each in entries if each.product_group == group and not each.is_adjustment)
+    return added({entry.item: entry.amount} for entry in named)
 
 
 def general_pool(fund: str, pools: list[Pool]) -> Pool:
@@ -148,7 +146,7 @@ class FundAnalysis:
             expected = owner.old.period.rate / (1 - owner.opening_tax_rate)
             tax_rate = owner.group.tax_rate
         else:
-            expected = self.office.opening_risk_free.interest(self.office.months_elapsed)
+            expected = self.office.expected_return
             tax = self.tax_rate * pool.income - sum(rate * each for rate, each in given.items())
             lowest, highest = self.class_rates[0], self.class_rates[-1]
             tax_rate = min(max(tax / earned, lowest), highest) if earned else 0.0

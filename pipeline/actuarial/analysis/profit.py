@@ -10,6 +10,7 @@ from pipeline.actuarial.analysis.funds import FundAnalysis, OfficeYear
 from pipeline.actuarial.analysis.groups import GroupAnalysis, analyse_group
 from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
 from pipeline.actuarial.analysis.outlook import release_rate
+from pipeline.actuarial.experience import added
 from pipeline.actuarial.projection.exposure import CAUSES
 
 _EXPECTED = ("planned_margins", "interest_on_capital")
@@ -52,25 +53,24 @@ def analyse_profit(office: OfficeYear) -> tuple[list[ProfitItem], list[ClaimCost
     for year in office.groups:
         undivided = {entry.item for entry in office.undivided_cash(year.group.fund)}
         analyses.append(analyse_group(year, undivided))
-    next_return = office.risk_free.interest(12)
     items: list[ProfitItem] = []
     forecast: list[Forecast] = []
     for fund in office.funds:
         analysis = FundAnalysis(office, fund, analyses)
         for each in analysis.groups:
-            items += _group_items(each, next_return)
-        items += _fund_items(analysis, next_return)
+            items += _group_items(each, office.next_return)
+        items += _fund_items(analysis)
         # The only residual of the fund: the Life Act's profit, less everything else.
         untraced = fund.profit - sum(row.amount for row in items if row.fund == fund.name)
         items.append(_item(fund.name, None, Line("untraced", Variance(float(untraced)))))
-        forecast += _forecast(analysis, items, next_return)
+        forecast += _forecast(analysis, items)
     items.sort(key=lambda row: (row.fund, row.product_group or "", row.position))
     derived = _FROM_MOVEMENTS if office.are_movements_derived else ()
     items = [replace(row, is_derived=row.item in derived) for row in items]
     return items, [cost for each in analyses for cost in each.claim_costs], forecast
 
 
-def _forecast(analysis: FundAnalysis, items: list[ProfitItem], rate: float) -> Iterator[Forecast]:
+def _forecast(analysis: FundAnalysis, items: list[ProfitItem]) -> Iterator[Forecast]:
     """Where nothing is projected, the planned margins carry on at this period's pace."""
     planned = [row for row in items if row.item == "planned_margins"]
     for group, outlook in ((each.year.group, each.year.outlook) for each in analysis.groups):
@@ -78,7 +78,7 @@ def _forecast(analysis: FundAnalysis, items: list[ProfitItem], rate: float) -> I
         paced = float(so_far) * 12 / group.months_elapsed
         amount = outlook.next_year * (1 - group.profit_tax_rate) if outlook else paced
         yield Forecast(group.fund, group.name, "planned_margins", _cents(amount))
-    interest = analysis.fund.closing_capital * rate * (1 - analysis.tax_rate)
+    interest = analysis.fund.closing_capital * analysis.office.next_return * (1 - analysis.tax_rate)
     yield Forecast(analysis.fund.name, None, "interest_on_capital", _cents(interest))
 
 
@@ -98,23 +98,18 @@ def _group_items(analysis: GroupAnalysis, interest: float) -> Iterator[ProfitIte
     yield _item(group.fund, group.name, Line("untraced", Variance(analysis.untraced)))
 
 
-def _fund_items(analysis: FundAnalysis, next_return: float) -> Iterator[ProfitItem]:
-    fund, interest = analysis.fund, next_return * (1 - analysis.tax_rate)
-    before_tax: dict[str, float] = defaultdict(float)
-    after_tax: dict[str, float] = defaultdict(float)
-    for each in analysis.items():
-        before_tax[each.item] += each.before_tax
-        after_tax[each.item] += each.before_tax * (1 - each.tax_rate)
+def _fund_items(analysis: FundAnalysis) -> Iterator[ProfitItem]:
+    office, fund, items = analysis.office, analysis.fund, analysis.items()
+    interest = office.next_return * (1 - analysis.tax_rate)
+    before_tax = added({each.item: each.before_tax} for each in items)
+    after_tax = added({each.item: each.before_tax * (1 - each.tax_rate)} for each in items)
     for item, amount in after_tax.items():
         later = amount * interest * (item not in _EXPECTED)
         row = _item(fund.name, None, Line(item, Variance(amount)), later=later)
         if not row.is_nil:
             yield replace(row, before_tax=_cents(before_tax[item]))
-    adjusted: dict[str | None, float] = defaultdict(float)
-    for entry in analysis.office.entries:
-        if entry.is_adjustment and entry.fund == fund.name:
-            adjusted[entry.product_group] -= entry.amount
-    for group, amount in adjusted.items():
+    manual = (entry for entry in office.entries if entry.is_adjustment and entry.fund == fund.name)
+    for group, amount in added({entry.product_group: -entry.amount} for entry in manual).items():
         yield _item(fund.name, group, Line("manual_adjustments", Variance(amount)))
 
 

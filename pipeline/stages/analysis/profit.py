@@ -50,7 +50,8 @@ def write_analysis(valuation: Valuation) -> list[Outcome]:
 
 
 def _read(valuation: Valuation) -> OfficeYear:
-    office, store, groups = valuation.office, valuation.store, read_groups(valuation)
+    office, store, bases = valuation.office, valuation.store, valuation.bases
+    groups = read_groups(valuation)
     settings, tax = read_analysis_settings(office), office.basis(valuation.date).tax
     budget = settings.budgets.get(valuation.opening_date)
     actuals = read_actuals(valuation, office.settings.product_groups)
@@ -68,9 +69,8 @@ def _read(valuation: Valuation) -> OfficeYear:
         groups=group_years,
         funds=list(funds.values()),
         entries=entries,
-        months_elapsed=valuation.months_elapsed,
-        opening_risk_free=valuation.bases.risk_free(valuation.opening_date),
-        risk_free=valuation.bases.risk_free(valuation.date),
+        expected_return=bases.risk_free(valuation.opening_date).interest(valuation.months_elapsed),
+        next_return=bases.risk_free(valuation.date).interest(12),
         tax_rates=dict(tax.rates.items()) if tax else {},
         explained_revenue=settings.explained_revenue,
         has_policy_cash=office.declares("policy_cash"),

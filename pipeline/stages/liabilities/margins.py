@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipeline.actuarial import margins
-from pipeline.actuarial.groups import Group
 from pipeline.actuarial.margins import MarginReset, ResetSteps
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.errors import InputError
@@ -47,7 +46,9 @@ _HAS_CARRIER = Check(
 
 
 def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
-    groups = _read_projected_groups(valuation)
+    groups = [group for group in read_groups(valuation) if group.profit_carriers]
+    if lacking := next(filter(margins.lacks_opening_margin, groups), None):
+        raise no_opening_margin(valuation.office, lacking.name)
     recalculated = valuation.store.records(OpenClaimMargin, "open_claim_margins")
     added = {each.product_group: each.closing for each in recalculated if each.is_in_reset}
     resets = [each for group in groups for each in margins.reset(group, added.get(group.name, 0.0))]
@@ -59,13 +60,6 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
         if group.has_policies and not margins.has_carrier(group)
     ]
     return [Outcome(_HAS_CARRIER.name, not spent, "; ".join(spent))]
-
-
-def _read_projected_groups(valuation: Valuation) -> list[Group]:
-    groups = [group for group in read_groups(valuation) if group.profit_carriers]
-    if lacking := next(filter(margins.lacks_opening_margin, groups), None):
-        raise no_opening_margin(valuation.office, lacking.name)
-    return groups
 
 
 def _by_carrier(reset: MarginReset) -> Iterator[ProfitMargin]:

@@ -2,9 +2,4 @@
 
 from pipeline.stages.profit import adjustments, asset_shares, distributions, profit_allocation
 
-STAGES = (
-    *adjustments.STAGES,
-    *profit_allocation.STAGES,
-    *distributions.STAGES,
-    *asset_shares.STAGES,
-)
+STAGES = (adjustments.STAGE, *profit_allocation.STAGES, distributions.STAGE, *asset_shares.STAGES)

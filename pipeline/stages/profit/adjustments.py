@@ -32,4 +32,4 @@ def _reversals(valuation: Valuation) -> list[Leg]:
     ]
 
 
-STAGES = (Stage([ADJUSTMENTS], ("opening_position",), load_adjustments),)
+STAGE = Stage([ADJUSTMENTS], ("opening_position",), load_adjustments)

@@ -109,12 +109,10 @@ def _without_owners(valuation: Valuation, closing: dict[tuple[str, str], Decimal
                 yield f"{fund} holds {amount:,.0f} for {account}, but has none left"
 
 
-STAGES = (
-    Stage(
-        [DISTRIBUTIONS],
-        ("retained_profits", "participating_profit", "ledger_balances", "bonuses"),
-        record_distributions,
-        has_ledger,
-        lambda _: (_ADVISED, _IN_PROPORTION, _HAS_OWNERS),
-    ),
+STAGE = Stage(
+    [DISTRIBUTIONS],
+    ("retained_profits", "participating_profit", "ledger_balances", "bonuses"),
+    record_distributions,
+    has_ledger,
+    lambda _: (_ADVISED, _IN_PROPORTION, _HAS_OWNERS),
 )
