@@ -10,6 +10,7 @@ from pipeline.stages.engine.stage import Stage, Valuation, sql_stage
 from pipeline.stages.profit.profit_allocation import has_ledger
 from pipeline.stages.results import published_rows
 from pipeline.stages.statements import comparatives, layouts
+from pipeline.stages.statements.layouts import REGIMES_OVER
 from pipeline.stages.statements.lines import Figures, Presentation, SegmentLine, StatementLine
 from pipeline.warehouse.records import from_row
 from pipeline.warehouse.tables import Table
@@ -46,7 +47,6 @@ CLOSED = Table.of("closed_items", "The balances of the last year end's statement
 ROLES = Table.of(
     "journal_roles", "The item in each journal account.", {"role": "varchar", "item": "varchar"}
 )
-_ITEM_TABLES = ("statement_items", "aasb17_items")
 _OPENING_ITEMS = {
     "retained_profits": "opening_shareholder_retained_profits",
     "own_credit_reserve": "opening_own_credit_reserve",
@@ -58,8 +58,7 @@ def lay_out(valuation: Valuation) -> None:
     lines: list[StatementLine] = []
     segments: list[SegmentLine] = []
     line_items: list[LineItem] = []
-    for each in _read_presentations(valuation):
-        table = layouts.ITEM_TABLES[each.regime]
+    for table, each in _read_presentations(valuation):
         for name, statement in each.layout.statements.items():
             lines += [whole.line for whole in each.lines(name)]
             segments += each.lines(name, statement.by) if statement.by else ()
@@ -73,10 +72,10 @@ def lay_out(valuation: Valuation) -> None:
     valuation.write(LINE_ITEMS, line_items)
 
 
-def _read_presentations(valuation: Valuation) -> Iterator[Presentation]:
+def _read_presentations(valuation: Valuation) -> Iterator[tuple[str, Presentation]]:
     office = valuation.office
-    for table in _ITEM_TABLES:
-        regimes = [each for each in layouts.regimes_over(table) if each in office.settings.regimes]
+    for table, offered in REGIMES_OVER.items():
+        regimes = [each for each in offered if each in office.settings.regimes]
         rows = valuation.store.rows(comparatives.ITEM_TOTALS, table)
         if not (rows and regimes):
             continue
@@ -94,7 +93,7 @@ def _read_presentations(valuation: Valuation) -> Iterator[Presentation]:
         for regime in regimes:
             layout = layouts.office_layout(office, regime)
             layouts.require_columns(office, regime, layout, rows[0].keys() - {"amount"})
-            yield Presentation(regime, layout, office.settings.funds, current, earlier)
+            yield table, Presentation(regime, layout, office.settings.funds, current, earlier)
 
 
 def read_last_closing(valuation: Valuation) -> None:
@@ -115,7 +114,7 @@ STAGES = (
     Stage([CLOSED], ("opening_position",), read_last_closing, has_ledger),
     sql_stage("statements/note_items", has_ledger),
     sql_stage("statements/statement_items", has_ledger),
-    Stage([LINES, SEGMENTS, LINE_ITEMS], (*_ITEM_TABLES, "opening_items"), lay_out, has_ledger),
+    Stage([LINES, SEGMENTS, LINE_ITEMS], (*REGIMES_OVER, "opening_items"), lay_out, has_ledger),
     Stage([ROLES], (), list_journal_roles, has_ledger),
     sql_stage("statements/journal", has_ledger),
     sql_stage("statements/apra_policy_liabilities"),

@@ -1,6 +1,6 @@
 """Each regime's standard layout, and the office's changes to it in layouts.yaml."""
 
-from collections.abc import Iterable
+from collections.abc import Set
 from functools import cache
 from pathlib import Path
 
@@ -11,11 +11,9 @@ from pipeline.office.settings import Regime
 from pipeline.office.yaml_files import Faults, read_settings, refuse
 
 _OWN = "layouts.yaml"
-ITEM_TABLES: dict[Regime, str] = {
-    "aasb_1038": "statement_items",
-    "apra_mos": "statement_items",
-    "aasb_17": "aasb17_items",
-    "apra_2023": "aasb17_items",
+REGIMES_OVER: dict[str, tuple[Regime, ...]] = {
+    "statement_items": ("aasb_1038", "apra_mos"),
+    "aasb17_items": ("aasb_17", "apra_2023"),
 }
 
 
@@ -27,13 +25,9 @@ def standard_layout(regime: Regime) -> Layout:
     return layout
 
 
-def regimes_over(table: str) -> list[Regime]:
-    return [regime for regime, source in ITEM_TABLES.items() if source == table]
-
-
 def known_items(table: str) -> set[str]:
     """The items that the standard layouts over `table` use."""
-    return {item for regime in regimes_over(table) for item in standard_layout(regime).items}
+    return {item for regime in REGIMES_OVER[table] for item in standard_layout(regime).items}
 
 
 def office_layout(office: Office, regime: Regime) -> Layout:
@@ -43,19 +37,19 @@ def office_layout(office: Office, regime: Regime) -> Layout:
     if regime not in own:
         return standard
     layout = Layout({**standard.statements, **own[regime]})
-    _report(path, [regime], layout.faults(known_items(ITEM_TABLES[regime])))
+    (table,) = (table for table, regimes in REGIMES_OVER.items() if regime in regimes)
+    _report(path, [regime], layout.faults(known_items(table)))
     _report(path, [regime], layout.departures(standard))
     return layout
 
 
-def require_columns(office: Office, regime: Regime, layout: Layout, known: Iterable[str]) -> None:
+def require_columns(office: Office, regime: Regime, layout: Layout, known: Set[str]) -> None:
     """Refuse to split a statement by anything but the `known` columns of its items."""
-    columns = set(known)
     faults: Faults = (
-        ([name, "by", column], f"its items have no column '{column}'", suggest(column, columns))
+        ([name, "by", column], f"its items have no column '{column}'", suggest(column, known))
         for name, statement in layout.statements.items()
         for column in statement.by
-        if column not in columns
+        if column not in known
     )
     _report(office.root / _OWN, [regime], faults)
 
