@@ -3,6 +3,7 @@
 A benefit that is partly on claim has several rows, which share its benefit number.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,15 +69,31 @@ class YearToDate:
 
 
 @dataclass(frozen=True)
-class Followed:
-    year: Year
+class Batch:
+    numbers: Ints
+    results: dict[str, Projection]
+    year: Year | None
     gaps: dict[str, Projection]
-    """By cause, the participating policies that it added or took away."""
+    """By cause, the participating policies that it added or took away in the year."""
 
 
-def follow(
+def project(
+    book: Book,
+    numbers: Ints,
+    projector: Projector,
+    places: Mapping[str, int],
+    by_policy: bool,
+    actual: YearToDate | None,
+) -> Batch:
+    """`places` finds each named basis among the projector's."""
+    results = projector.project(book, [0] if by_policy else [])
+    year, gaps = _follow(book, numbers, projector, results[0], actual) if actual else (None, {})
+    return Batch(numbers, {name: results[place] for name, place in places.items()}, year, gaps)
+
+
+def _follow(
     book: Book, numbers: Ints, projector: Projector, projected: Projection, actual: YearToDate
-) -> Followed:
+) -> tuple[Year, dict[str, Projection]]:
     """From the batch's projection from the opening date, on the projector's one basis."""
     projector = replace(projector, bases=[replace(projector.bases[0], counts_cover=False)])
     values = dict(projected.values)
@@ -84,9 +101,8 @@ def follow(
     if isinstance(projector.terms, GroupRisk):
         # A scheme renews unless a movement says that it did not.
         book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
-    described = projector.describe(book)
     first_rows = np.searchsorted(numbers, numbers)
-    year = follow_year(described, values, actual.months_elapsed, actual.exits, first_rows)
+    year = follow_year(projector, book, values, actual.months_elapsed, actual.exits, first_rows)
     gaps = {}
     if isinstance(projector.terms, LumpSum) and projector.terms.bonus:
         # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
@@ -94,4 +110,4 @@ def follow(
             if gap.any():
                 gone = replace(book, cell=0 * book.cell, policy_count=book.policy_count * gap)
                 (gaps[cause],) = projector.project(gone, by_policy=())
-    return Followed(year, gaps)
+    return year, gaps

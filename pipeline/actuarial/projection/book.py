@@ -13,6 +13,7 @@ from pipeline.actuarial.tables import Floats, Ints
 THROUGHOUT = 9999
 """For `premium_years` and `benefit_months`: until the policy expires."""
 NOT_ON_CLAIM = -9999
+BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_months": NOT_ON_CLAIM}
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
 
@@ -56,13 +57,7 @@ class Book:
     @classmethod
     def of(cls, size: int, **columns: Any) -> "Book":
         """From columns or single values. One left out is nil, or has no limit."""
-        defaults = {
-            "policy_count": 1,
-            "payments_per_year": 12,
-            "premium_years": THROUGHOUT,
-            "benefit_months": THROUGHOUT,
-            "claim_months": NOT_ON_CLAIM,
-        }
+        defaults = {"policy_count": 1, "payments_per_year": 12, **BLANKS}
         if unknown := columns.keys() - {field.name for field in fields(cls)}:
             raise TypeError(f"a book has no {', '.join(sorted(unknown))}")
         made: dict[str, Any] = {}

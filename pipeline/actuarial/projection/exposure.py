@@ -17,10 +17,12 @@ from math import ceil
 import numpy as np
 
 from pipeline.actuarial.projection import first_year
+from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.income import follow_first_claims
 from pipeline.actuarial.projection.kernel import ON_CLAIM, Policies, Rates
-from pipeline.actuarial.projection.packing import pack_claims
-from pipeline.actuarial.projection.run import Description
+from pipeline.actuarial.projection.packing import Layout, pack, pack_claims
+from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.run import Projector, months_needed
 from pipeline.actuarial.projection.streams import Flow, Leg
 from pipeline.actuarial.tables import Floats, Ints
 
@@ -59,7 +61,8 @@ class Year:
 
 
 def follow_year(
-    described: Description,
+    projector: Projector,
+    book: Book,
     values: Mapping[Flow, Floats],
     months: float,
     exits: Exits | None,
@@ -69,15 +72,20 @@ def follow_year(
 
     `benefit_rows` gives each row's first row, for a benefit that is partly on claim.
     """
-    size, steps, curve = len(described.profiles.book), ceil(months), described.basis.discount
+    profiles, basis = projector.profiles(book), projector.bases[0]
+    layout = Layout.of(profiles, projector.terms)
+    (legs,), _ = projector.legs(profiles, basis)
+    size, steps, curve = len(book), ceil(months), basis.discount
+    is_yearly = projector.terms.timing.decrements == "yearly"
+    horizon = max(months_needed(book, projector.terms), steps + 1)
     elapsed, closing_discount = np.clip(months - np.arange(steps), 0, 1), float(curve.at(months))
     cash: dict[Flow, Floats] = defaultdict(lambda: np.zeros((len(PATHS), 2, steps)))
     reserves: dict[Flow, Floats] = defaultdict(lambda: np.zeros(len(PATHS)))
     to_come = {flow: each.copy() for flow, each in values.items()}
     gaps, left = np.zeros((len(CAUSES), size)), np.zeros((len(CAUSES), 2, 2))
-    for leg in described.legs:
-        streams, policies, rates = described.pack(leg, steps)
-        incomes = _incomes(described, leg, policies, rates, steps, benefit_rows)
+    for leg in legs:
+        streams, policies, rates = pack(layout, [leg], basis, horizon)
+        incomes = _incomes(profiles, leg, policies, rates, steps, benefit_rows)
         found = first_year.Found(
             np.zeros((len(streams), 2, steps, len(PATHS))),
             np.zeros((len(streams), size)),
@@ -88,7 +96,7 @@ def follow_year(
         # The kernel has already refused any gap that a policy needs.
         rates = rates._replace(ladders=np.nan_to_num(rates.ladders))
         is_claim = [any(flow in CLAIM_FLOWS for flow, _ in shares) for shares in streams]
-        leaving = _leaving(described, leg, exits)
+        leaving = _leaving(profiles, is_yearly, leg, exits)
         first_year.follow(
             policies, rates, leaving, incomes, np.array(is_claim, bool), elapsed, found
         )
@@ -107,8 +115,10 @@ def follow_year(
     return Year(dict(cash), closing, dict(reserves), left, gaps)
 
 
-def _leaving(described: Description, leg: Leg, exits: Exits | None) -> first_year.Leaving:
-    profiles, none = described.profiles, np.zeros(0, dtype=np.int64)
+def _leaving(
+    profiles: Profiles, is_yearly: bool, leg: Leg, exits: Exits | None
+) -> first_year.Leaving:
+    none = np.zeros(0, dtype=np.int64)
     ladders = np.empty((*profiles.shape, len(CAUSES) + 1))
     for place, cause in enumerate(CAUSES):
         ladders[:, :, place] = (leg.exits or {}).get(cause, 0.0)
@@ -116,7 +126,7 @@ def _leaving(described: Description, leg: Leg, exits: Exits | None) -> first_yea
     actual = exits or Exits(none, none, none, np.zeros(0))
     return first_year.Leaving(
         leg.exits is not None and exits is not None,
-        described.is_yearly,
+        is_yearly,
         np.nan_to_num(ladders),
         profiles.book.sum_insured,
         # Copies, since the loop would be compiled again for arrays that are laid out otherwise.
@@ -128,14 +138,9 @@ def _leaving(described: Description, leg: Leg, exits: Exits | None) -> first_yea
 
 
 def _incomes(
-    described: Description,
-    leg: Leg,
-    policies: Policies,
-    rates: Rates,
-    steps: int,
-    benefit_rows: Ints,
+    profiles: Profiles, leg: Leg, policies: Policies, rates: Rates, steps: int, benefit_rows: Ints
 ) -> first_year.Incomes:
-    claims = pack_claims(described.profiles, [leg])
+    claims = pack_claims(profiles, [leg])
     size = len(benefit_rows) if claims else 0
     active, pooled = np.zeros((2, size, steps + 1))
     paid, cost = np.zeros((size, steps)), np.zeros(size)

@@ -26,10 +26,10 @@ from pipeline.actuarial.terms import Terms
 class Layout:
     """The order in which policies are projected. It is the same for every basis."""
 
+    profiles: Profiles
     order: Ints
     blocks: Ints
     """In that order: equal for policies whose months line up, so that they can step together."""
-    remaining: Ints
     inside: Ints
     frequency: Ints
 
@@ -52,7 +52,7 @@ class Layout:
         row_bits, month_bits = size.bit_length(), HORIZON.bit_length()
         ranks = np.sort((blocks << month_bits | HORIZON - remaining) << row_bits | np.arange(size))
         order = ranks & ((1 << row_bits) - 1)
-        return cls(order, ranks >> (row_bits + month_bits), remaining, inside, frequency)
+        return cls(profiles, order, ranks >> (row_bits + month_bits), inside, frequency)
 
 
 def _month_of_year(months: Ints) -> Ints:
@@ -64,10 +64,10 @@ Shares = list[tuple[Flow, float]]
 
 
 def pack(
-    profiles: Profiles, layout: Layout, periods: Sequence[Leg], basis: ProjectionBasis, months: int
+    layout: Layout, periods: Sequence[Leg], basis: ProjectionBasis, months: int
 ) -> tuple[list[Shares], kernel.Policies, kernel.Rates]:
     """One leg, given for each period, as the streams that must be projected."""
-    book, (profile_count, years) = profiles.book, profiles.shape
+    book, (profile_count, years) = layout.profiles.book, layout.profiles.shape
     distinct = _distinct(periods)
     streams = [versions[0] for versions, _ in distinct]
     columns = [[stream.factor for stream in versions] for versions, _ in distinct]
@@ -89,9 +89,9 @@ def pack(
     policies = kernel.Policies(
         book.cell,
         book.policy_count,
-        profiles.of_policy,
+        layout.profiles.of_policy,
         book.duration,
-        layout.remaining,
+        book.remaining_months,
         book.final_year,
         layout.inside,
         book.is_part_month,
@@ -135,10 +135,9 @@ def _years_of_note(factor: Floats | float, before: float, years: int) -> tuple[i
     ladder = np.atleast_2d(factor)
     if ladder.shape[1] == 1:
         return years - 1, 0 if (ladder != before).any() else -1
-    pays, changes = ladder.any(axis=0), (ladder[:, 1:] != ladder[:, :-1]).any(axis=0)
-    return int(np.flatnonzero(pays).max(initial=-1)), int(
-        np.flatnonzero(changes).max(initial=-1)
-    ) + 1
+    pays = np.flatnonzero(ladder.any(axis=0))
+    changes = np.flatnonzero((ladder[:, 1:] != ladder[:, :-1]).any(axis=0)) + 1
+    return int(pays.max(initial=-1)), int(changes.max(initial=0))
 
 
 def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> Claims | None:

@@ -24,15 +24,7 @@ from pipeline.actuarial.projection.streams import (
 )
 from pipeline.actuarial.surrender import surrender_factors
 from pipeline.actuarial.tables import Floats, Keys, monthly_rate
-from pipeline.actuarial.terms import (
-    Account,
-    Annuity,
-    DisabilityIncome,
-    GroupRisk,
-    LumpSum,
-    Terms,
-    Treaty,
-)
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, LumpSum, Terms, Treaty
 
 
 @dataclass(frozen=True)
@@ -68,7 +60,7 @@ class Parts:
     def cover(
         self, amount: Floats, factor: Floats | float, index: Floats | None = None
     ) -> list[Stream]:
-        cover = Stream("sum_insured", AT_START, Pattern.EVERY_MONTH, amount, factor, index)
+        cover = Stream("sum_insured", AT_START, amount, factor, index)
         return [cover] if self.basis.counts_cover else []
 
     @cached_property
@@ -83,9 +75,9 @@ class Parts:
     def on_exit(self, flow: Flow, amount: Floats, factor: Floats) -> Stream:
         if self.terms.timing.claims == "start":
             pattern = Pattern.FIRST_MONTH if self.is_yearly else Pattern.EVERY_MONTH
-            return Stream(flow, AT_START, pattern, amount, factor)
+            return Stream(flow, AT_START, amount, factor, pattern=pattern)
         pattern = Pattern.LAST_MONTH if self.is_yearly else Pattern.EVERY_MONTH
-        return Stream(flow, AT_END, pattern, amount, factor)
+        return Stream(flow, AT_END, amount, factor, pattern=pattern)
 
     def renewal_cost(self, stream: Stream) -> Stream:
         """Move a cost from the start of its step to the end, if the product's timing says so."""
@@ -98,27 +90,24 @@ class Parts:
         """The cost of maintaining policies and, if asked for, their count."""
         steps, pattern = (1, Pattern.FIRST_MONTH) if self.is_yearly else (12, Pattern.EVERY_MONTH)
         cost = factor * self.assumed.expenses.maintenance_per_policy / steps
-        maintenance = Stream("expenses", IN_ADVANCE, pattern, share, cost, self.basis.prices)
-        count = Stream("policies", AT_START, Pattern.EVERY_MONTH, share, factor)
+        maintenance = Stream("expenses", IN_ADVANCE, share, cost, self.basis.prices, pattern)
+        count = Stream("policies", AT_START, share, factor)
         return [self.renewal_cost(maintenance), *([count] if self.basis.counts_policies else [])]
 
     def commencement(self) -> list[Stream]:
         """Acquisition costs and any single premium, which only future business has to come."""
         book, first_year = self.profiles.book, (self.profiles.years == 0) * 1.0
         is_future = (book.duration + book.is_part_month <= 0) * 1.0
-        once: list[tuple[Flow, Floats, float]] = [
-            ("acquisition_expenses", is_future, self.assumed.expenses.acquisition_per_policy),
-            ("premiums", book.single_premium, 1.0),
-            ("initial_commissions", book.single_premium, self.assumed.commission.initial),
-        ]
-        prices = (
-            {"acquisition_expenses": self.basis.prices} if self.basis.inflates_acquisition else {}
-        )
+        cost = self.assumed.expenses.acquisition_per_policy
+        prices = self.basis.prices if self.basis.inflates_acquisition else None
+
+        def once(flow: Flow, amount: Floats, rate: float, index: Floats | None = None) -> Stream:
+            return Stream(flow, IN_ADVANCE, amount, rate * first_year, index, Pattern.FIRST_MONTH)
+
         return [
-            Stream(
-                flow, IN_ADVANCE, Pattern.FIRST_MONTH, amount, rate * first_year, prices.get(flow)
-            )
-            for flow, amount, rate in once
+            once("acquisition_expenses", is_future, cost, prices),
+            once("premiums", book.single_premium, 1.0),
+            once("initial_commissions", book.single_premium, self.assumed.commission.initial),
         ]
 
     def regular_premiums(self, steps: str | None = None) -> list[Stream]:
@@ -128,19 +117,14 @@ class Parts:
         amount = profiles.book.annual_premium / profiles.today(growth)
         due = growth * (profiles.years < profiles.column("premium_years"))
         first, later = self._first_and_later("premiums", amount, due)
-        rate = assumed.expenses.maintenance_premium_rate
+        commission, rate = assumed.commission, assumed.expenses.maintenance_premium_rate
         return [
             first,
             later,
-            replace(first, flow="initial_commissions", scale=assumed.commission.initial),
-            *map(
-                self.renewal_cost,
-                (
-                    replace(later, flow="renewal_commissions", scale=assumed.commission.renewal),
-                    replace(first, flow="expenses", scale=rate),
-                    replace(later, flow="expenses", scale=rate),
-                ),
-            ),
+            replace(first, flow="initial_commissions", scale=commission.initial),
+            self.renewal_cost(replace(later, flow="renewal_commissions", scale=commission.renewal)),
+            self.renewal_cost(replace(first, flow="expenses", scale=rate)),
+            self.renewal_cost(replace(later, flow="expenses", scale=rate)),
             *self._ceded_premiums(amount, due),
         ]
 
@@ -148,7 +132,7 @@ class Parts:
         """Instalments in the first policy year and after it, which bear different commission."""
         is_first = self.profiles.years == 0
         return [
-            Stream(flow, IN_ADVANCE, Pattern.INSTALMENTS, amount, np.where(when, due, 0.0))
+            Stream(flow, IN_ADVANCE, amount, np.where(when, due, 0.0), pattern=Pattern.INSTALMENTS)
             for when in (is_first, ~is_first)
         ]
 
@@ -197,9 +181,7 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
         *parts.cover(benefit, parts.indexation),
     ]
     if terms.matures:
-        streams.append(
-            Stream("maturities", AT_EXPIRY, Pattern.EVERY_MONTH, benefit, parts.indexation)
-        )
+        streams.append(Stream("maturities", AT_EXPIRY, benefit, parts.indexation))
     if terms.surrender:
         value = surrender_factors(
             terms.surrender,
@@ -216,9 +198,9 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
             base = benefit if terms.bonus.style == "compound" else parts.sum_insured
             streams += [
                 parts.on_exit("bonus_base_claims", base, claims),
-                Stream("bonus_base_claims", AT_EXPIRY, Pattern.EVERY_MONTH, base),
+                Stream("bonus_base_claims", AT_EXPIRY, base),
                 parts.on_exit("bonus_base_surrenders", base, lapses * value.on_bonuses),
-                Stream("bonus_cost_base", AT_START, Pattern.EVERY_MONTH, base, value.assurance),
+                Stream("bonus_cost_base", AT_START, base, value.assurance),
             ]
     deaths, illness = chances["death"], chances["tpd"] + chances["trauma"]
     leg = parts.leg(streams, survives - lapses, lapses=lapses, mortality=deaths, morbidity=illness)
@@ -238,9 +220,7 @@ def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Contin
         *parts.commencement(),
         *parts.regular_premiums(terms.premium_rates),
         *parts.upkeep(),
-        *parts.with_handling(
-            Stream("claims", ON_CLAIM, Pattern.EVERY_MONTH, parts.sum_insured / 12)
-        ),
+        *parts.with_handling(Stream("claims", ON_CLAIM, parts.sum_insured / 12)),
         *parts.cover(parts.sum_insured, parts.indexation),
     ]
     income = IncomeClaims(
@@ -262,7 +242,7 @@ def annuity(parts: Parts, terms: Annuity) -> list[Leg]:
 
     def paying(when: Floats, share: Floats | float, policies: Floats | float) -> list[Stream]:
         amount, factor = parts.sum_insured * share, parts.indexation * when
-        payments = Stream("annuities", IN_ADVANCE, Pattern.INSTALMENTS, amount, factor)
+        payments = Stream("annuities", IN_ADVANCE, amount, factor, pattern=Pattern.INSTALMENTS)
         return [payments, *parts.upkeep(policies, when), *parts.cover(amount, factor)]
 
     certain = [*parts.commencement(), *paying(is_certain * 1.0, 1.0, 1.0)]
@@ -300,26 +280,24 @@ def account(parts: Parts, terms: Account) -> list[Leg]:
     balance = book.account_balance / opening[np.maximum(-book.duration, 0)]
     deaths = parts.chance(assumed.mortality)
     lapses = (1 - deaths) * parts.chance(assumed.lapses)
-    every, cost = Pattern.EVERY_MONTH, assumed.expenses.maintenance_balance_rate / 12
+    cost = assumed.expenses.maintenance_balance_rate / 12
     streams = [
         *parts.commencement(),
         *parts.upkeep(),
-        Stream("expenses", IN_ADVANCE, every, balance, cost, opening),
-        Stream("fees", AT_END, every, balance, terms.fee_rate / 12, opening * earned),
-        Stream("claims", AT_END, every, balance, deaths, closing),
-        Stream("surrenders", AT_END, every, balance, lapses, closing),
-        Stream("maturities", AT_EXPIRY, every, balance, 1.0, closing),
+        Stream("expenses", IN_ADVANCE, balance, cost, opening),
+        Stream("fees", AT_END, balance, terms.fee_rate / 12, opening * earned),
+        Stream("claims", AT_END, balance, deaths, closing),
+        Stream("surrenders", AT_END, balance, lapses, closing),
+        Stream("maturities", AT_EXPIRY, balance, 1.0, closing),
         *parts.cover(balance, 1.0, opening),
     ]
     return [parts.leg(streams, 1 - deaths - lapses, lapses=lapses, mortality=deaths)]
 
 
-def group_risk(parts: Parts, _: GroupRisk) -> list[Leg]:
+def group_risk(parts: Parts) -> list[Leg]:
     """Claims are a loss ratio of the premium as it is earned."""
     premiums = parts.regular_premiums()
-    earned = Stream(
-        "earned_premiums", AT_END, Pattern.EVERY_MONTH, premiums[0].amount, parts.indexation / 12
-    )
+    earned = Stream("earned_premiums", AT_END, premiums[0].amount, parts.indexation / 12)
     claims = replace(earned, flow="claims", scale=parts.assumed.loss_ratio or 0.0)
     streams = [*parts.commencement(), *premiums, *parts.upkeep(), earned]
     streams += [*parts.with_handling(claims), *parts.cover(parts.sum_insured, parts.indexation)]

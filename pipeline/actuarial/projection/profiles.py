@@ -78,9 +78,8 @@ class Profiles:
         """A column of the book that the profiles were made on, as a column."""
         values = getattr(self.book, name)
         if isinstance(values, pd.Categorical):
-            return np.array(values.categories.tolist(), dtype=str)[
-                values.codes[self.examples], None
-            ]
+            names = np.array(values.categories.tolist(), dtype=str)
+            return names[values.codes[self.examples], None]
         return np.asarray(values[self.examples, None])
 
     def today(self, ladder: Floats) -> Floats:
@@ -101,13 +100,10 @@ class Profiles:
     def second_life_keys(self) -> Keys:
         """Those of the first life, where there is no second."""
         has_second = self.column("second_sex") != ""
-        return {
-            **self.keys,
-            **{
-                name: np.where(has_second, self.column(f"second_{name}"), self.keys[name])
-                for name in ("sex", "entry_half_years")
-            },
-        }
+        keys = dict(self.keys)
+        for name in ("sex", "entry_half_years"):
+            keys[name] = np.where(has_second, self.column(f"second_{name}"), keys[name])
+        return keys
 
     def rates(self, decrement: Decrement, keys: Keys | None = None) -> Floats:
         keys = keys or self.keys

@@ -1,7 +1,8 @@
 """Projects a book on any number of bases."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from pipeline.actuarial.projection import packing, products
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.income import project_income
-from pipeline.actuarial.projection.kernel import Policies, Rates
 from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
@@ -56,31 +56,23 @@ class Projector:
         bases, results = self.bases, [Projection({}, {}) for _ in self.bases]
         if not len(book):
             return results
-        shape = (int(book.cell.max()) + 1, 2, 2, _months_needed(book, self.terms))
+        shape = (int(book.cell.max()) + 1, 2, 2, months_needed(book, self.terms))
         sizes = [len(book) * (by_policy is None or n in by_policy) for n in range(len(bases))]
         each_basis = self.share if len(bases) > 1 and len(book) >= WORTH_THREADS else map
-        pending = [slice(0, len(book))]
+        whole = slice(0, len(book))
+        pending = [whole]
         while pending:
             rows = pending.pop()
-            profiles = self._profiles(
-                book if rows.stop - rows.start == len(book) else book.take(rows)
-            )
+            profiles = self.profiles(book if rows == whole else book.take(rows))
             if np.prod(profiles.shape) > MAX_RUNGS:
                 middle = (rows.start + rows.stop) // 2
                 pending += [slice(middle, rows.stop), slice(rows.start, middle)]
                 continue
-            batch = _Batch(self, profiles, packing.Layout.of(profiles, self.terms), shape, rows)
-            list(each_basis(batch.add_to, results, bases, sizes))
+            add = partial(self._add, packing.Layout.of(profiles, self.terms), rows, shape)
+            list(each_basis(add, results, bases, sizes))
         return results
 
-    def describe(self, book: Book) -> "Description":
-        """On the first basis."""
-        profiles, basis = self._profiles(book), self.bases[0]
-        layout = packing.Layout.of(profiles, self.terms)
-        (legs,), _ = _legs(self, profiles, replace(basis, first_period=None))
-        return Description(profiles, self.terms, basis, layout, legs)
-
-    def _profiles(self, book: Book) -> Profiles:
+    def profiles(self, book: Book) -> Profiles:
         """Policies are told apart by the columns on which any rate of this product depends."""
         terms, names = self.terms, table_names(self.terms, self.treaty, self.bases)
         keys = {key for name in names for key in self.tables(name).keys}
@@ -93,27 +85,75 @@ class Projector:
             columns |= {"guarantee_years", "second_sex", "second_entry_half_years"}
         return Profiles.of(book, self.tables, columns)
 
+    def legs(
+        self, profiles: Profiles, basis: ProjectionBasis
+    ) -> tuple[list[list[Leg]], list[Continuance]]:
+        """The legs in each of the basis's periods, and the termination rates that they use."""
+        periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
+        by_year = any(each.termination and each.termination.improvement for each in periods)
+        legs, continuances = [], []
+        for assumed in periods:
+            parts = products.Parts(profiles, self.terms, self.treaty, assumed, basis)
+            match terms := self.terms:
+                case LumpSum():
+                    legs.append(products.lump_sum(parts, terms))
+                case DisabilityIncome():
+                    if assumed.termination is None:
+                        raise ProjectionError(0, "disability income needs termination rates")
+                    continuances.append(Continuance.of(profiles, assumed.termination, by_year))
+                    legs.append(products.disability_income(parts, terms, continuances[-1]))
+                case Annuity():
+                    legs.append(products.annuity(parts, terms))
+                case Account():
+                    legs.append(products.account(parts, terms))
+                case GroupRisk():
+                    legs.append(products.group_risk(parts))
+        return legs, continuances
 
-@dataclass(frozen=True)
-class Description:
-    """A book's streams on one basis, for following its first months policy by policy."""
+    def _add(
+        self,
+        layout: packing.Layout,
+        rows: slice,
+        shape: Sequence[int],
+        result: Projection,
+        basis: ProjectionBasis,
+        policies: int,
+    ) -> None:
+        """Add some rows to `result`. `policies` is the length of its values, or 0 for none."""
+        legs, continuances = self.legs(layout.profiles, basis)
+        for periods in zip(*legs, strict=True):
+            streams, values, totals = _project_leg(layout, periods, basis, shape)
+            if not np.isfinite(values.sum()):
+                row = int(np.argmin(np.isfinite(values).all(axis=0)))
+                gaps = [layout.profiles.gap(row), *(each.gap(row) for each in continuances)]
+                error = next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
+                raise ProjectionError(rows.start + row, error.problem, error.table)
+            for place, shares in enumerate(streams):
+                for flow, scale in shares:
+                    if flow not in result.cash_flows:
+                        result.cash_flows[flow] = np.zeros(shape)
+                        result.values.update({flow: np.zeros(policies)} if policies else {})
+                    result.cash_flows[flow] += scale * totals[:, :, :, place]
+                    if policies:
+                        result.values[flow][rows] += scale * values[place]
 
-    profiles: Profiles
-    terms: Projected
-    basis: ProjectionBasis
-    layout: packing.Layout
-    legs: list[Leg]
 
-    @property
-    def is_yearly(self) -> bool:
-        return self.terms.timing.decrements == "yearly"
+def _project_leg(
+    layout: packing.Layout, periods: Sequence[Leg], basis: ProjectionBasis, shape: Sequence[int]
+) -> tuple[list[packing.Shares], Floats, Floats]:
+    *places, months = shape
+    streams, policies, rates = packing.pack(layout, periods, basis, months)
+    claims = packing.pack_claims(layout.profiles, periods)
+    values = np.zeros((len(streams), len(layout.profiles.book)))
+    totals = np.zeros((*places, len(streams), months))
+    if streams and claims:
+        project_income(claims, policies, rates, values, totals)
+    elif streams:
+        project_lanes(layout.order, layout.blocks, policies, rates, values, totals)
+    return streams, values, totals
 
-    def pack(self, leg: Leg, steps: int) -> tuple[list[packing.Shares], Policies, Rates]:
-        months = max(_months_needed(self.profiles.book, self.terms), steps + 1)
-        return packing.pack(self.profiles, self.layout, [leg], self.basis, months)
 
-
-def _months_needed(book: Book, terms: Projected) -> int:
+def months_needed(book: Book, terms: Projected) -> int:
     ends = book.remaining_months
     if isinstance(terms, DisabilityIncome):
         is_limited = book.benefit_months != THROUGHOUT
@@ -142,73 +182,3 @@ def table_names(
         surrender.mortality if surrender else None,
     ]
     return [name for name in names if name]
-
-
-def _legs(
-    projector: Projector, profiles: Profiles, basis: ProjectionBasis
-) -> tuple[list[list[Leg]], list[Continuance]]:
-    """The legs in each of the basis's periods, and the termination rates that they use."""
-    periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
-    by_year = any(each.termination and each.termination.improvement for each in periods)
-    legs, continuances = [], []
-    for assumed in periods:
-        parts = products.Parts(profiles, projector.terms, projector.treaty, assumed, basis)
-        match terms := projector.terms:
-            case LumpSum():
-                legs.append(products.lump_sum(parts, terms))
-            case DisabilityIncome():
-                if assumed.termination is None:
-                    raise ProjectionError(0, "disability income needs termination rates")
-                continuances.append(Continuance.of(profiles, assumed.termination, by_year))
-                legs.append(products.disability_income(parts, terms, continuances[-1]))
-            case Annuity():
-                legs.append(products.annuity(parts, terms))
-            case Account():
-                legs.append(products.account(parts, terms))
-            case GroupRisk():
-                legs.append(products.group_risk(parts, terms))
-    return legs, continuances
-
-
-@dataclass(frozen=True)
-class _Batch:
-    """Some rows of a book, laid out once for every basis."""
-
-    projector: Projector
-    profiles: Profiles
-    layout: packing.Layout
-    shape: tuple[int, int, int, int]
-    rows: slice
-
-    def add_to(self, result: Projection, basis: ProjectionBasis, policies: int) -> None:
-        """`policies` is the length of the result's values, or 0 if none are wanted."""
-        described, continuances = _legs(self.projector, self.profiles, basis)
-        for periods in zip(*described, strict=True):
-            streams, values, totals = self._project_leg(periods, basis)
-            if not np.isfinite(values.sum()):
-                row = int(np.argmin(np.isfinite(values).all(axis=0)))
-                gaps = [self.profiles.gap(row), *(each.gap(row) for each in continuances)]
-                error = next(filter(None, gaps), ProjectionError(row, "its value is not a number"))
-                raise ProjectionError(self.rows.start + row, error.problem, error.table)
-            for place, shares in enumerate(streams):
-                for flow, scale in shares:
-                    if flow not in result.cash_flows:
-                        result.cash_flows[flow] = np.zeros(self.shape)
-                        result.values.update({flow: np.zeros(policies)} if policies else {})
-                    result.cash_flows[flow] += scale * totals[:, :, :, place]
-                    if policies:
-                        result.values[flow][self.rows] += scale * values[place]
-
-    def _project_leg(
-        self, periods: Sequence[Leg], basis: ProjectionBasis
-    ) -> tuple[list[packing.Shares], Floats, Floats]:
-        *places, months = self.shape
-        streams, policies, rates = packing.pack(self.profiles, self.layout, periods, basis, months)
-        claims = packing.pack_claims(self.profiles, periods)
-        values = np.zeros((len(streams), len(self.profiles.book)))
-        totals = np.zeros((*places, len(streams), months))
-        if streams and claims:
-            project_income(claims, policies, rates, values, totals)
-        elif streams:
-            project_lanes(self.layout.order, self.layout.blocks, policies, rates, values, totals)
-        return streams, values, totals

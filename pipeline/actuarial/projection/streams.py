@@ -51,12 +51,7 @@ class Pattern(Enum):
 
 PATTERNS = np.array(
     [
-        [
-            np.ones(12),
-            _MONTH == 0,
-            _MONTH == 11,
-            (_MONTH % (12 // frequency) == 0) / frequency,
-        ]
+        [np.ones(12), _MONTH == 0, _MONTH == 11, (_MONTH % (12 // frequency) == 0) / frequency]
         for frequency in FREQUENCIES
     ]
 )
@@ -68,13 +63,13 @@ class Stream:
     flow: Flow
     timing: int
     """One of the kernel's timings."""
-    pattern: Pattern
     amount: Floats | float
     """By policy. It holds no assumption, so that a first period can share it."""
     factor: Floats | float = 1.0
     """By [profile, policy year]."""
     index: Floats | None = None
     """By month from time 0."""
+    pattern: Pattern = Pattern.EVERY_MONTH
     scale: float = 1.0
     """A multiple of the whole. Streams that differ only in this and `flow` are projected once."""
 

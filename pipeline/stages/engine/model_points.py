@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.actuarial.projection.book import NOT_ON_CLAIM, THROUGHOUT, Book
+from pipeline.actuarial.projection.book import BLANKS, Book
 from pipeline.actuarial.tables import Ints
 from pipeline.warehouse.store import Store
 
@@ -22,11 +22,7 @@ KEPT_ROWS = 1_250_000
 CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
 """With the product, which settles the fund, class, group and treaty, these make a cell."""
 
-_BLANKS = {
-    **dict.fromkeys(("premium_years", "benefit_months"), THROUGHOUT),
-    "claim_months": NOT_ON_CLAIM,
-    "is_part_month": False,
-}
+_BLANKS = {**BLANKS, "is_part_month": False}
 _COLUMNS = [column.name for column in fields(Book) if column.name != "cell"]
 
 
@@ -112,8 +108,7 @@ def _places(rows: pa.Table, cells: pd.DataFrame) -> Ints:
     for key in CELL_KEYS:
         known = pa.array(cells[key].tolist(), rows[key].type).dictionary_encode()
         of_cells = of_cells * len(known.dictionary) + known.indices.to_numpy()
-        of_rows = (
-            of_rows * len(known.dictionary) + pc.index_in(rows[key], known.dictionary).to_numpy()
-        )
+        codes = pc.index_in(rows[key], known.dictionary).to_numpy()
+        of_rows = of_rows * len(known.dictionary) + codes
     order = np.argsort(of_cells)
     return order[np.searchsorted(of_cells, of_rows, sorter=order)]

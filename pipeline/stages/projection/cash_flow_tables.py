@@ -92,10 +92,7 @@ def _cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByC
     amounts = vectors[np.arange(vectors.shape[1]) < lengths[:, None]]
     return pa.table(
         {
-            **{
-                name: pa.array([label], pa.string()).take(0 * cell)
-                for name, label in labels.items()
-            },
+            **{name: pa.array([text], pa.string()).take(0 * cell) for name, text in labels.items()},
             **{name: pa.array(cells[name].tolist()).take(cell) for name in cells.columns},
             "is_within_boundary": boundary == 0,
             "flow": pa.array(list(flows)).take(flow),

@@ -9,16 +9,10 @@ from itertools import groupby
 import pandas as pd
 import pyarrow as pa
 
-from pipeline.actuarial.projection.batches import (
-    Followed,
-    YearToDate,
-    are_alike,
-    follow,
-    policy_values,
-)
-from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection import batches
+from pipeline.actuarial.projection.batches import Batch, YearToDate, are_alike, policy_values
 from pipeline.actuarial.projection.profiles import ProjectionError
-from pipeline.actuarial.projection.run import Projection, Projector
+from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Ints
 from pipeline.actuarial.terms import Supplied
@@ -27,7 +21,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.engine.workers import in_order
 from pipeline.stages.projection import expected_year
 from pipeline.stages.projection.cash_flow_tables import TABLES, ByCell, CashFlowTables
-from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business
+from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business, gap_basis
 from pipeline.stages.projection.projection_bases import (
     projection_bases,
     projection_basis,
@@ -60,13 +54,6 @@ class _Job:
     """Given if the policies are also to be followed through it."""
 
 
-@dataclass(frozen=True)
-class _Batch:
-    numbers: Ints
-    results: dict[str, Projection]
-    followed: Followed | None
-
-
 def project_policies(valuation: Valuation) -> None:
     store, products = valuation.store, valuation.office.settings.products
     cash_flows = CashFlowTables(valuation)
@@ -76,19 +63,21 @@ def project_policies(valuation: Valuation) -> None:
     _refuse_lives_past_their_end(store)
     queue = _batches(valuation, _jobs(valuation))
     with closing(queue), store.appending(POLICY_VALUES.name) as keep_values:
-        for job, batches in groupby(queue, lambda each: each[0]):
+        for job, done in groupby(queue, lambda each: each[0]):
             group, is_new = products[job.product].group, job.population == "new_business"
             business = Business(group, job.product, is_new)
             by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
-            for _, batch in batches:
+            for _, batch in done:
                 for name, result in batch.results.items():
                     by_basis[name].append(result.cash_flows)
-                if batch.followed:
-                    year_flows += expected_year.year_flows(business, batch.followed.year)
-                    year_exits += expected_year.year_exits(business, batch.followed.year)
-                    _add_gaps(cash_flows, business, batch.followed)
+                if batch.year:
+                    year_flows += expected_year.year_flows(business, batch.year)
+                    year_exits += expected_year.year_exits(business, batch.year)
                 else:
                     keep_values(_values(valuation, group, batch))
+                for cause, gap in batch.gaps.items():
+                    cell = pd.DataFrame({"is_new": [is_new]})
+                    cash_flows.add(gap_basis(cause), job.product, cell, [gap.cash_flows])
             cells = valuation.points.cells(job.population, job.product)
             for name, flows in by_basis.items():
                 cash_flows.add(name, job.product, cells, flows)
@@ -114,19 +103,13 @@ def _jobs(valuation: Valuation) -> Iterator[_Job]:
             yield _Job(population, product, bases, by_policy=True, year=year)
 
 
-def _values(valuation: Valuation, group: str, batch: _Batch) -> pa.Table:
+def _values(valuation: Valuation, group: str, batch: Batch) -> pa.Table:
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
     values = policy_values(batch.results["best_estimate"], batch.numbers, tax_rate)
     rows = valuation.points.names(batch.numbers)
     for column, amounts in values.items():
         rows = rows.append_column(column, [amounts])
     return rows
-
-
-def _add_gaps(cash_flows: CashFlowTables, business: Business, followed: Followed) -> None:
-    for cause, gap in followed.gaps.items():
-        cell = pd.DataFrame({"is_new": [business.is_new]})
-        cash_flows.add(expected_year.gap_basis(cause), business.product, cell, [gap.cash_flows])
 
 
 def project_batches(
@@ -143,7 +126,7 @@ def project_batches(
 
 def _batches(
     valuation: Valuation, jobs: Iterable[_Job]
-) -> Generator[tuple[_Job, _Batch], None, None]:
+) -> Generator[tuple[_Job, Batch], None, None]:
     """The jobs' tasks make one queue, so that several products are worked on at once."""
     tasks = (task for each in jobs for task in _tasks(valuation, each))
     for (job, numbers), batch in in_order(tasks):
@@ -155,7 +138,7 @@ def _batches(
 
 def _tasks(
     valuation: Valuation, job: _Job
-) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], _Batch]]]:
+) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], Batch]]]:
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
     bases = job.bases
@@ -165,23 +148,8 @@ def _tasks(
     projector = read_projector(valuation, job.product, [bases[name] for name in distinct])
     for numbers, book in valuation.points.books(job.population, job.product):
         year = job.year and job.year.of_batch(numbers)
-        yield (
-            (job, numbers),
-            partial(_project, book, numbers, projector, places, job.by_policy, year),
-        )
-
-
-def _project(
-    book: Book,
-    numbers: Ints,
-    projector: Projector,
-    places: Mapping[str, int],
-    by_policy: bool,
-    year: YearToDate | None,
-) -> _Batch:
-    results = projector.project(book, [0] if by_policy else [])
-    followed = follow(book, numbers, projector, results[0], year) if year else None
-    return _Batch(numbers, {name: results[place] for name, place in places.items()}, followed)
+        task = partial(batches.project, book, numbers, projector, places, job.by_policy, year)
+        yield (job, numbers), task
 
 
 def _explained(store: Store, number: int, error: ProjectionError) -> InputError:

@@ -62,12 +62,10 @@ def _origin(decrement: Decrement) -> str:
     text = f"table {decrement.table}" if decrement.table else "rates by year in the basis"
     if decrement.scale != 1:
         text += f" x {decrement.scale:g}"
-    if decrement.improvement_table:
-        text += (
-            f", improving by table {decrement.improvement_table} from {decrement.improvement_from}"
-        )
-    elif decrement.improvement:
-        text += f", improving {decrement.improvement:.2%} a year from {decrement.improvement_from}"
+    if decrement.improvement:
+        table = decrement.improvement_table
+        pace = f"by table {table}" if table else f"{decrement.improvement:.2%} a year"
+        text += f", improving {pace} from {decrement.improvement_from}"
     return text
 
 

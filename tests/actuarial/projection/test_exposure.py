@@ -25,8 +25,8 @@ POLICY = {"sum_insured": 1000, "annual_premium": 120}
 
 def followed(book, months, exits, terms=TERMS):
     projector = Projector(terms, None, [BASIS], {}.__getitem__)
-    (projected,), described = projector.project(book), projector.describe(book)
-    return projected, follow_year(described, projected.values, months, exits, np.arange(len(book)))
+    (projected,), rows = projector.project(book), np.arange(len(book))
+    return projected, follow_year(projector, book, projected.values, months, exits, rows)
 
 
 @settings(max_examples=40)
