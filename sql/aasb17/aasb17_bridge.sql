@@ -23,12 +23,12 @@ with steps (position, step, label) as (
 differences as (
     -- Each as an addition to liabilities.
     select
-        product_groups.fund,
-        found.moment,
-        found.step,
-        found.amount
-    from aasb17_differences as found
-    inner join product_groups on found.product_group = product_groups.product_group
+        fund,
+        moment,
+        step,
+        amount
+    from aasb17_differences
+    inner join product_groups using (product_group)
     union all
     select
         fund,
@@ -97,14 +97,14 @@ with_residuals as (
 
 select
     shown.fund,
-    bridged.measure,
+    measure,
     steps.position,
     steps.step,
     steps.label,
-    sum(bridged.amount)::decimal(18, 2) as amount
+    sum(amount)::decimal(18, 2) as amount
 from with_residuals as bridged
 cross join unnest([bridged.fund, 'total']) as shown (fund)
-inner join steps on bridged.step = steps.step
-group by shown.fund, bridged.measure, steps.position, steps.step, steps.label
+inner join steps using (step)
+group by all
 having sum(bridged.amount) != 0 or steps.step in ('margin_on_services', 'residual', 'aasb_17')
-order by shown.fund, bridged.measure, steps.position
+order by fund, measure, steps.position

@@ -3,13 +3,13 @@
 with costs as (
     select
         claims.product,
-        claims.incidence_date <= dates.opening_date as is_earlier,
+        incidence_date <= opening_date as is_earlier,
         unnest(['gross', 'reinsured']) as side,
         unnest([valued.gross, valued.reinsured]) as reserve,
-        unnest([claims.incurred_in_year, claims.incurred_in_year * claims.ceded_share]) as paid
+        unnest([incurred_in_year, incurred_in_year * ceded_share]) as paid
     from claims
-    left join open_claim_values as valued on claims.claim_id = valued.claim_id
-    cross join valuation_dates as dates
+    left join open_claim_values as valued using (claim_id)
+    cross join valuation_dates
 )
 
 select
@@ -19,5 +19,5 @@ select
     sum(if(is_earlier, coalesce(reserve, 0), 0)::decimal(24, 6)) as earlier,
     sum(if(is_earlier, paid, 0)::decimal(24, 6)) as paid_on_earlier
 from costs
-group by product, side
+group by all
 order by product, side

@@ -21,8 +21,8 @@ with steps (position, step, label) as (
 
 select
     shown.fund,
-    moved.side,
-    steps.position,
+    side,
+    position,
     steps.step,
     steps.label,
     sum(if(part = 'cash_flows', amount, 0))::decimal(18, 2) as cash_flows,
@@ -31,7 +31,7 @@ select
     sum(amount)::decimal(18, 2) as total
 from aasb17_movements as moved
 cross join unnest([moved.fund, 'total']) as shown (fund)
-inner join steps on moved.step = steps.step
-where moved.paragraph = 101
-group by shown.fund, moved.side, steps.position, steps.step, steps.label
-order by shown.fund, moved.side, steps.position
+inner join steps using (step)
+where paragraph = 101
+group by all
+order by fund, side, position

@@ -36,10 +36,10 @@ with steps (position, step, label, held_label, parts) as (
 
 select
     shown.fund,
-    moved.side,
-    steps.position,
+    side,
+    position,
     steps.step,
-    coalesce(if(moved.side = 'reinsured', steps.held_label, null), steps.label) as label,
+    coalesce(if(side = 'reinsured', held_label, null), steps.label) as label,
     sum(if(part = 'remaining_coverage', amount, 0))::decimal(18, 2) as remaining_coverage,
     sum(if(part = 'loss_component', amount, 0))::decimal(18, 2) as loss_component,
     sum(if(part = 'incurred_claims', amount, 0))::decimal(18, 2) as incurred_claims,
@@ -49,6 +49,6 @@ select
 from aasb17_movements as moved
 cross join unnest([moved.fund, 'total']) as shown (fund)
 inner join steps on list_contains(steps.parts, moved.step)
-where moved.paragraph = 100
-group by shown.fund, moved.side, steps.position, steps.step, steps.label, steps.held_label
-order by shown.fund, moved.side, steps.position
+where paragraph = 100
+group by shown.fund, side, position, steps.step, steps.label, held_label
+order by shown.fund, side, position

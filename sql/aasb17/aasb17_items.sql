@@ -49,8 +49,8 @@ valued as (
     union all by name
     -- These cash flows change the liability, and reach profit only through its measurement.
     select
-        product_groups.fund,
-        cash.product_group,
+        fund,
+        product_group,
         'profit' as section,
         unnest([
             if(role in ('deposits', 'withdrawals', 'fees_deducted'), 'insurance_deposits', role),
@@ -58,8 +58,8 @@ valued as (
         ]) as item,
         'Taken to insurance contracts' as detail,
         unnest([-amount, if(role = 'fees_deducted', amount, 0)]) as amount
-    from aasb17_ledger_cash as cash
-    inner join product_groups on cash.product_group = product_groups.product_group
+    from aasb17_ledger_cash
+    inner join product_groups using (product_group)
     union all by name
     -- Paragraph 78: each portfolio is an asset or a liability as a whole.
     select
@@ -179,24 +179,24 @@ with_profit as (
 
 select
     entries.fund,
-    entries.product_group,
-    entries.portfolio,
-    product_groups.apra_group || case
-        when product_groups.apra_group not in ('L4', 'L5') or entries.portfolio is null then ''
-        when portfolios.is_stepped then ' stepped premium'
+    product_group,
+    portfolio,
+    apra_group || case
+        when apra_group not in ('L4', 'L5') or portfolio is null then ''
+        when is_stepped then ' stepped premium'
         else ' other'
     end as apra_group,
-    entries.coverage,
-    entries.section,
-    entries.item,
-    entries.source,
-    entries.account,
-    entries.detail,
-    entries.file,
-    entries.line,
-    cast(entries.amount as decimal(18, 2)) as amount
+    coverage,
+    section,
+    item,
+    source,
+    account,
+    detail,
+    file,
+    line,
+    amount::decimal(18, 2) as amount
 from with_profit as entries
-left join product_groups on entries.product_group = product_groups.product_group
-left join aasb17_portfolios as portfolios on entries.portfolio = portfolios.portfolio
+left join product_groups using (product_group)
+left join aasb17_portfolios using (portfolio)
 where entries.amount != 0
 order by all

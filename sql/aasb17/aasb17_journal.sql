@@ -17,12 +17,12 @@ with legs as (
     where paragraph = 100 and step not in ('opening', 'closing')
     union all
     select
-        product_groups.fund,
+        fund,
         'cash_flows' as entry,
-        unnest([cash.role, 'fee_revenue']) as item,
-        unnest([-cash.amount, if(cash.role = 'fees_deducted', cash.amount, 0)]) as amount
-    from aasb17_ledger_cash as cash
-    inner join product_groups on cash.product_group = product_groups.product_group
+        unnest([role, 'fee_revenue']) as item,
+        unnest([-amount, if(role = 'fees_deducted', amount, 0)]) as amount
+    from aasb17_ledger_cash
+    inner join product_groups using (product_group)
     union all
     select
         fund,
@@ -33,16 +33,16 @@ with legs as (
 )
 
 select
-    legs.fund,
-    legs.entry,
+    fund,
+    entry,
     (
         select min(accounts.account) from accounts
         where accounts.role = legs.item
     ) as account,
-    legs.item,
-    greatest(sum(legs.amount), 0)::decimal(18, 2) as debit,
-    greatest(-sum(legs.amount), 0)::decimal(18, 2) as credit
+    item,
+    greatest(sum(amount), 0)::decimal(18, 2) as debit,
+    greatest(-sum(amount), 0)::decimal(18, 2) as credit
 from legs
-group by legs.fund, legs.entry, legs.item
-having sum(legs.amount) != 0
-order by legs.fund, legs.entry, legs.item
+group by fund, entry, item
+having sum(amount) != 0
+order by fund, entry, item

@@ -8,32 +8,28 @@ with cells as (
         arg_min(cohort, population) as cohort,
         arg_min(contract_group, population) as contract_group
     from model_points
-    group by product, policy_id, benefit_id
+    group by all
 )
 
 select
-    cash.product,
-    cells.cohort,
-    cells.contract_group,
-    sum(cash.premiums) as premiums,
-    sum(cash.deposits) as deposits,
-    sum(cash.initial_commission) as initial_commission,
-    sum(cash.initial_commission + cash.renewal_commission) as commission,
-    sum(cash.claims) as claims,
-    sum(cash.annuities) as annuities,
-    sum(cash.surrenders) as surrenders,
-    sum(cash.maturities) as maturities,
-    sum(cash.bonuses_paid) as bonuses_paid,
-    sum(cash.withdrawals) as withdrawals,
-    sum(cash.fees + cash.entry_fees) as fees_deducted,
-    sum(cash.reinsurance_premiums) as reinsurance_premiums,
-    sum(cash.reinsurance_commission) as reinsurance_commission,
-    sum(cash.reinsurance_recoveries) as reinsurance_recoveries
-from policy_cash as cash
-left join cells
-    on
-        cash.product = cells.product
-        and cash.policy_id = cells.policy_id
-        and cash.benefit_id = cells.benefit_id
-group by cash.product, cells.cohort, cells.contract_group
-order by cash.product, cells.cohort, cells.contract_group
+    product,
+    cohort,
+    contract_group,
+    sum(premiums) as premiums,
+    sum(deposits) as deposits,
+    sum(initial_commission) as initial_commission,
+    sum(initial_commission + renewal_commission) as commission,
+    sum(claims) as claims,
+    sum(annuities) as annuities,
+    sum(surrenders) as surrenders,
+    sum(maturities) as maturities,
+    sum(bonuses_paid) as bonuses_paid,
+    sum(withdrawals) as withdrawals,
+    sum(fees + entry_fees) as fees_deducted,
+    sum(reinsurance_premiums) as reinsurance_premiums,
+    sum(reinsurance_commission) as reinsurance_commission,
+    sum(reinsurance_recoveries) as reinsurance_recoveries
+from policy_cash
+left join cells using (product, policy_id, benefit_id)
+group by all
+order by product, cohort, contract_group

@@ -2,16 +2,15 @@
 -- difference. One row per product group and moment (opening or closing).
 with margin_on_services as (
     select
-        moved.fund,
-        moved.product_group,
+        fund,
+        product_group,
         unnest(['opening', 'closing']) as moment,
         unnest([
-            moved.opening_gross - moved.opening_reinsured,
-            moved.closing_gross - moved.closing_reinsured
-            + coalesce(bonuses.cost_of_declared_bonus, 0)
+            opening_gross - opening_reinsured,
+            closing_gross - closing_reinsured + coalesce(cost_of_declared_bonus, 0)
         ]) as liability
-    from liability_movements as moved
-    left join bonuses on moved.product_group = bonuses.product_group
+    from liability_movements
+    left join bonuses using (product_group)
 ),
 
 measured as (
@@ -20,7 +19,7 @@ measured as (
         moment,
         sum(liability) as liability
     from aasb17_balances
-    group by product_group, moment
+    group by all
 ),
 
 tax_rates as (
@@ -32,16 +31,15 @@ tax_rates as (
 )
 
 select
-    held.fund,
-    held.product_group,
-    held.moment,
+    fund,
+    product_group,
+    moment,
     held.liability::decimal(18, 2) as margin_on_services,
     coalesce(measured.liability, 0)::decimal(18, 2) as aasb_17,
     (
-        (aasb_17 - margin_on_services)
-        * if(held.moment = 'opening', tax_rates.opening_tax_rate, tax_rates.tax_rate)
+        (aasb_17 - margin_on_services) * if(moment = 'opening', opening_tax_rate, tax_rate)
     )::decimal(18, 2) as deferred_tax_asset
 from margin_on_services as held
-inner join tax_rates on held.product_group = tax_rates.product_group
-left join measured on held.product_group = measured.product_group and held.moment = measured.moment
-order by held.fund asc, held.product_group asc, held.moment desc
+inner join tax_rates using (product_group)
+left join measured using (product_group, moment)
+order by fund asc, product_group asc, moment desc

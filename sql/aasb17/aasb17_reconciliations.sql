@@ -16,10 +16,7 @@ with stepped as (
 
 items as (
     select
-        fund,
-        item,
-        source,
-        amount,
+        *,
         item in (
             'premiums', 'claims', 'surrenders', 'maturities', 'annuities', 'bonuses_paid',
             'reinsurance_premiums', 'reinsurance_recoveries', 'reinsurance_commission'
@@ -40,11 +37,11 @@ presented as (
 pairs as (
     select
         unnest(['aasb17_roll_forwards_agree_', 'aasb17_roll_forward_is_balance_sheet_'])
-        || stepped.fund as name,
-        unnest([stepped.comparable, presented.contracts]) as expected,
-        unnest([stepped.by_component, stepped.by_coverage]) as actual
+        || fund as name,
+        unnest([comparable, contracts]) as expected,
+        unnest([by_component, by_coverage]) as actual
     from stepped
-    left join presented on stepped.fund = presented.fund
+    left join presented using (fund)
     union all
     select
         'aasb17_steps_reach_each_balance_' || fund as name,
@@ -69,23 +66,22 @@ pairs as (
     union all
     select
         'aasb17_opens_at_last_close_' || portfolios.portfolio as name,
-        portfolios.last_closing as expected,
+        last_closing as expected,
         coalesce(sum(moved.amount), 0) as actual
     from aasb17_portfolios as portfolios
     left join aasb17_movements as moved
         on portfolios.portfolio = moved.portfolio and paragraph = 100 and step = 'opening'
-    where portfolios.last_closing is not null
+    where last_closing is not null
     group by all
     union all
     -- This names the product group whose take-on leaves a residual in the first year's profit.
     select
-        'aasb17_opening_differences_' || held.product_group as name,
-        held.aasb_17 - held.margin_on_services as expected,
+        'aasb17_opening_differences_' || product_group as name,
+        aasb_17 - margin_on_services as expected,
         coalesce(sum(steps.amount), 0) as actual
-    from aasb17_positions as held
-    left join aasb17_differences as steps
-        on held.product_group = steps.product_group and held.moment = steps.moment
-    where held.moment = 'opening'
+    from aasb17_positions
+    left join aasb17_differences as steps using (product_group, moment)
+    where moment = 'opening'
     group by all
     union all
     select

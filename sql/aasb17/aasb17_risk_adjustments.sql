@@ -6,17 +6,17 @@ with levels as (
         side,
         max(confidence_level) as confidence_level
     from risk_adjustments
-    group by product_group, side
+    group by all
 )
 
 select
-    held.fund,
-    held.product_group,
-    held.side,
-    sum(held.risk_adjustment + held.incurred_risk)::decimal(18, 2) as amount,
-    levels.confidence_level
-from aasb17_balances as held
-left join levels on held.product_group = levels.product_group and held.side = levels.side
-where held.moment = 'closing'
-group by held.fund, held.product_group, held.side, levels.confidence_level
-order by held.fund, held.product_group, held.side
+    fund,
+    product_group,
+    side,
+    sum(risk_adjustment + incurred_risk)::decimal(18, 2) as amount,
+    confidence_level
+from aasb17_balances
+left join levels using (product_group, side)
+where moment = 'closing'
+group by all
+order by fund, product_group, side

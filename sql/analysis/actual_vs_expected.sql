@@ -19,5 +19,5 @@ select
     sum(actual order by actual) / nullif(sum(expected order by expected), 0) as ratio,
     coalesce((select origin.is_derived from movement_source as origin), false) as is_derived
 from compared
-group by product_group, decrement, measure
+group by all
 order by product_group, decrement, measure

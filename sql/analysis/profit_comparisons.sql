@@ -2,18 +2,15 @@
 -- the whole of last year. What is not known is null. One row per fund and source of profit.
 with figures as (
     select
-        'actual' as benchmark,
-        fund,
-        source,
-        position,
-        amount
+        *,
+        'actual' as benchmark
     from analysis_of_profit
     union all by name
     select
         benchmark,
         fund,
         name as source,
-        cast(amount as decimal(18, 2)) as amount
+        amount::decimal(18, 2) as amount
     from profit_benchmarks
     where benchmark != 'prior_return' and exists (select 1 from analysis_of_profit)
 ),
@@ -38,18 +35,18 @@ totals as (
         sum(if(benchmark = 'prior_period', amount, 0)) as prior_period,
         sum(if(benchmark = 'prior_year', amount, 0)) as prior_year
     from figures
-    group by fund, source
+    group by all
 )
 
 select
-    totals.fund,
-    totals.source,
-    totals.actual,
-    if(known.budget_origin is null, null, totals.budget) as budget,
-    known.budget_origin,
-    if(known.budget_origin is null, null, totals.actual - totals.budget) as variance,
-    if(known.has_prior_period, totals.prior_period, null) as prior_period,
-    if(known.has_prior_year, totals.prior_year, null) as prior_year
+    fund,
+    source,
+    actual,
+    if(budget_origin is null, null, budget) as budget,
+    budget_origin,
+    if(budget_origin is null, null, actual - totals.budget) as variance,
+    if(has_prior_period, prior_period, null) as prior_period,
+    if(has_prior_year, prior_year, null) as prior_year
 from totals
-inner join known on totals.fund = known.fund
-order by totals.fund, totals.first_position, totals.source
+inner join known using (fund)
+order by fund, first_position, source

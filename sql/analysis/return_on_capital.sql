@@ -36,19 +36,19 @@ totals as (
 )
 
 select
-    totals.fund_name as fund,
-    totals.owner,
-    totals.profit,
-    totals.capital,
-    if(totals.capital > 0, totals.profit / totals.capital, null) as return_rate,
-    return_rate * 12 / dates.months_elapsed as annualised_rate,
+    fund_name as fund,
+    owner,
+    profit,
+    capital,
+    if(capital > 0, profit / capital, null) as return_rate,
+    return_rate * 12 / months_elapsed as annualised_rate,
     earlier.amount as prior_year_rate
 from totals
-cross join valuation_dates as dates
+cross join valuation_dates
 left join profit_benchmarks as earlier
     on
         earlier.benchmark = 'prior_return'
         and totals.fund_name = earlier.fund
         and totals.owner = earlier.name
-where totals.profit != 0 or totals.capital != 0
-order by totals.fund_name = 'total', totals.fund_name, totals.owner
+where profit != 0 or capital != 0
+order by fund_name = 'total', fund_name, owner

@@ -15,39 +15,37 @@ with both_dates as (
 
 schemes as (
     select
-        schemes.product,
-        schemes.is_closing,
-        schemes.commencement_date as began,
-        schemes.commencement_date > dates.opening_date as is_new,
-        unless_paid_up(schemes.status, schemes.annual_premium) * schemes.policy_count as premium,
+        product,
+        is_closing,
+        commencement_date as began,
+        commencement_date > opening_date as is_new,
+        unless_paid_up(status, annual_premium) * policy_count as premium,
         12 // coalesce(schemes.payments_per_year, products.payments_per_year) as paid_months,
-        if(schemes.is_closing, dates.valuation_date, dates.opening_date) as as_at,
-        least(as_at + 1, schemes.expiry_date) as earned_to,
+        if(is_closing, valuation_date, opening_date) as as_at,
+        least(as_at + 1, expiry_date) as earned_to,
         completed_months(began, earned_to - 1) as months
     from both_dates as schemes
-    inner join products on schemes.product = products.product
-    cross join valuation_dates as dates
-    where products.kind = 'group_risk' and schemes.commencement_date <= as_at
+    inner join products using (product)
+    cross join valuation_dates
+    where products.kind = 'group_risk' and commencement_date <= as_at
 ),
 
 periods as (
     select
         *,
-        cast(began + to_months(months) as date) as month_start,
-        cast(began + to_months(months + 1) as date) as month_end,
+        (began + to_months(months))::date as month_start,
+        (began + to_months(months + 1))::date as month_end,
         (earned_to - month_start) / (month_end - month_start) as part_month,
-        cast(began + to_months(months - months % paid_months) as date) as paid_from,
-        cast(began + to_months(months - months % paid_months + paid_months) as date) as paid_to,
-        cast(began + to_years(months // 12) as date) as year_start,
-        cast(began + to_years(months // 12 + 1) as date) as year_end
+        (began + to_months(months - months % paid_months))::date as paid_from,
+        (began + to_months(months - months % paid_months + paid_months))::date as paid_to,
+        (began + to_years(months // 12))::date as year_start,
+        (began + to_years(months // 12 + 1))::date as year_end
     from schemes
 ),
 
 amounts as (
     select
-        product,
-        is_new,
-        is_closing,
+        *,
         premium * paid_months / 12 * (paid_to - earned_to) / (paid_to - paid_from) as by_days,
         premium * (paid_months - months % paid_months - part_month) / 12 as by_months,
         premium * (earned_to - year_start) / (year_end - year_start)
@@ -63,5 +61,5 @@ select
     sum(by_months order by by_months) as by_months,
     sum(year_lead order by year_lead) as year_lead
 from amounts
-group by product, is_new, is_closing
+group by all
 order by product, is_new, is_closing

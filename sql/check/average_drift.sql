@@ -1,26 +1,18 @@
 -- Averages per policy at the opening and valuation dates. One row per product and average.
 with in_force as (
     select
+        *,
         false as is_closing,
-        opening.product,
-        opening.file,
-        opening.policy_count,
-        opening.sum_insured,
-        opening.annual_premium,
-        (dates.opening_date - opening.date_of_birth) / 365.25 as age
-    from opening_policies as opening
-    cross join valuation_dates as dates
-    union all
+        (opening_date - date_of_birth) / 365.25 as age
+    from opening_policies
+    cross join valuation_dates
+    union all by name
     select
+        *,
         true as is_closing,
-        policies.product,
-        policies.file,
-        policies.policy_count,
-        policies.sum_insured,
-        policies.annual_premium,
-        (dates.valuation_date - policies.date_of_birth) / 365.25 as age
+        (valuation_date - date_of_birth) / 365.25 as age
     from policies
-    cross join valuation_dates as dates
+    cross join valuation_dates
 ),
 
 averages as (
@@ -32,19 +24,12 @@ averages as (
         fsum(policy_count * annual_premium) / fsum(policy_count) as annual_premium,
         fsum(policy_count * age) / fsum(if(age is null, null, policy_count)) as age
     from in_force
-    group by is_closing, product
+    group by all
     having fsum(policy_count) >= 30
 ),
 
 measures as (
-    select
-        is_closing,
-        product,
-        file,
-        measure,
-        average
-    from averages
-    unpivot (average for measure in (sum_insured, annual_premium, age))
+    select * from averages unpivot (average for measure in (sum_insured, annual_premium, age))
 )
 
 select
@@ -54,6 +39,5 @@ select
     getvariable('tolerance') * opening.average as tolerance,
     closing.file
 from measures as closing
-inner join measures as opening
-    on closing.product = opening.product and closing.measure = opening.measure
+inner join measures as opening using (product, measure)
 where closing.is_closing and not opening.is_closing and opening.average + closing.average != 0

@@ -4,73 +4,64 @@
 -- but not tested. Policy cash includes it, and is tested.
 with entries as (
     select
-        cash_totals.role,
-        product_groups.fund,
+        role,
+        fund,
         product_groups.product_group,
-        cash_totals.amount as expected,
+        amount as expected,
         0 as actual,
-        cash_totals.file,
+        file,
         null as line
     from cash_totals
-    inner join products on cash_totals.product = products.product
-    inner join product_groups on products.product_group = product_groups.product_group
-    where cash_totals.source = getvariable('source')
+    inner join products using (product)
+    inner join product_groups using (product_group)
+    where source = getvariable('source')
     union all
     select
-        accounts.role,
-        ledger.fund,
-        ledger.product_group,
+        role,
+        fund,
+        product_group,
         0 as expected,
         if(
-            accounts.role in (
+            role in (
                 'premiums', 'deposits', 'fee_revenue',
                 'reinsurance_recoveries', 'reinsurance_commission'
             ),
-            -ledger.amount, ledger.amount
+            -amount, amount
         ) as actual,
-        ledger.file,
-        ledger.line
+        file,
+        line
     from ledger
-    inner join accounts on ledger.account = accounts.account
+    inner join accounts using (account)
 ),
 
 levelled as (
     select
-        entries.*,
-        bool_or(entries.product_group is null)
-            over (partition by entries.role, entries.fund) as is_by_fund,
-        getvariable('source') = 'claims' and entries.product_group in (
+        *,
+        bool_or(product_group is null) over (partition by role, fund) as is_by_fund,
+        getvariable('source') = 'claims' and product_group in (
             select products.product_group from products
             where products.profit_share is not null
         ) as shares_profit
     from entries
-    where
-        list_contains(getvariable('roles'), entries.role)
-        and (entries.expected != 0 or entries.actual != 0)
-        and not exists (
-            select 1 from products
-            where products.kind = 'supplied' and products.product_group = entries.product_group
-        )
+    anti join products as supplied
+        on entries.product_group = supplied.product_group and supplied.kind = 'supplied'
+    where list_contains(getvariable('roles'), role) and (expected != 0 or actual != 0)
 ),
 
 compared as (
     select
         concat_ws(' / ', role, fund, if(is_by_fund, null, product_group)) as item,
-        sum(expected) as extracted,
-        sum(actual) as posted,
+        sum(expected) as expected,
+        sum(actual) as actual,
         bool_or(shares_profit) and sum(actual) > sum(expected) as has_profit_share,
-        first(file order by line nulls last, file) as first_file,
-        min(line) as first_line
+        first(file order by line nulls last, file) as file,
+        min(line) as line
     from levelled
     group by item
 )
 
 select
-    item,
-    extracted as expected,
-    posted as actual,
+    * exclude (has_profit_share), -- noqa: AM04
     if(has_profit_share, null, getvariable('tolerance')) as tolerance,
-    if(has_profit_share, 'The ledger also holds any profit share paid.', null) as workings,
-    first_file as file,
-    first_line as line
+    if(has_profit_share, 'The ledger also holds any profit share paid.', null) as workings
 from compared

@@ -20,18 +20,11 @@ with by_product as (
     group by product
 )
 
-select
+select -- noqa: AM07
     'policy_cash' as source,
-    product,
-    file,
-    role,
-    amount
-from by_product
-unpivot (amount for role in (
-    premiums, deposits, commission, claims, surrenders, maturities, annuities, bonuses_paid,
-    withdrawals, fee_revenue, reinsurance_premiums, reinsurance_recoveries, reinsurance_commission
-))
-union all
+    * -- noqa: AM04
+from by_product unpivot (amount for role in (columns(* exclude (product, file))))
+union all by name
 select
     'claims' as source,
     product,

@@ -10,7 +10,7 @@ select
     listed.file,
     listed.line,
     concat_ws('/', listed.policy_id, nullif(listed.benefit_id, '')) as key,
-    concat('status ', listed.status, ', claim ', min(claims.claim_id), ' is in payment') as value,
+    concat('status ', listed.status, ', claim ', min(claim_id), ' is in payment') as value,
     listed.sum_insured * listed.policy_count as sum_insured
 from listed
 inner join claims
@@ -31,4 +31,4 @@ group by
     listed.file, listed.line, listed.policy_id, listed.benefit_id, listed.status,
     listed.sum_insured, listed.policy_count
 -- Of several policies on one row, only some may be on claim.
-having listed.status = 'died' or sum(claims.claim_count) >= listed.policy_count
+having listed.status = 'died' or sum(claim_count) >= listed.policy_count

@@ -12,9 +12,9 @@ with listed as (
 
 covers as (
     select
-        claims.claim_id,
-        max(listed.sum_insured + listed.bonuses + listed.account_balance) as cover,
-        max(listed.policy_count) as policy_count,
+        claim_id,
+        max(listed.sum_insured + bonuses + account_balance) as cover,
+        max(policy_count) as policy_count,
         bool_and(listed.policy_count = floor(listed.policy_count)) as is_whole
     from claims
     inner join listed
@@ -22,22 +22,14 @@ covers as (
             claims.policy_id = listed.policy_id
             and claims.product = listed.product
             and claims.benefit_id in ('', listed.benefit_id)
-    group by claims.claim_id
+    group by claim_id
 )
 
 select
-    claims.file,
-    claims.line,
-    claims.claim_id,
-    claims.product,
-    claims.claim_type,
-    claims.status,
-    claims.amount,
-    claims.claim_count,
-    claims.monthly_benefit,
-    covers.policy_count,
-    covers.is_whole,
+    claims.*, -- noqa: AM04
+    policy_count,
+    is_whole,
     if(products.kind = 'group_risk', null, nullif(covers.cover, 0)) as cover
 from claims
-inner join products on claims.product = products.product
-left join covers on claims.claim_id = covers.claim_id
+inner join products using (product)
+left join covers using (claim_id)

@@ -5,24 +5,21 @@ with compared as (
         exited.file,
         exited.line,
         exited.status,
-        movements.movement,
+        movement,
         concat_ws('/', exited.policy_id, nullif(exited.benefit_id, '')) as key,
         exited.sum_insured * exited.policy_count as sum_insured,
         case
-            when exited.status = 'died' then movements.movement = 'death'
-            when exited.status = 'claimed'
-                then movements.movement in ('death', 'tpd', 'trauma', 'disability')
+            when exited.status = 'died' then movement = 'death'
+            when exited.status = 'claimed' then movement in ('death', 'tpd', 'trauma', 'disability')
             -- A scheme that does not renew has both lapsed and expired.
-            when products.kind = 'group_risk' then movements.movement in ('lapse', 'expiry')
-            when exited.status in ('matured', 'expired')
-                then movements.movement in ('maturity', 'expiry')
-            else movements.movement in ('lapse', 'surrender')
+            when products.kind = 'group_risk' then movement in ('lapse', 'expiry')
+            when exited.status in ('matured', 'expired') then movement in ('maturity', 'expiry')
+            else movement in ('lapse', 'surrender')
         end as agrees
     from exited_policies as exited
-    inner join movements
-        on exited.policy_id = movements.policy_id and exited.benefit_id = movements.benefit_id
+    inner join movements using (policy_id, benefit_id)
     left join products on exited.product = products.product
-    where movements.movement not in ('new', 'alteration')
+    where movement not in ('new', 'alteration')
 )
 
 select

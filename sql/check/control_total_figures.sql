@@ -2,18 +2,18 @@
 -- extract or measure. One row per control total.
 with extracts as (
     select
-        delivered_totals.extract,
-        delivered_totals.measure,
-        fsum(delivered_totals.total) as total
+        extract,
+        measure,
+        fsum(total) as total
     from delivered_totals
-    group by delivered_totals.extract, delivered_totals.measure
+    group by all
 ),
 
 stated as (
     select
-        control_totals.*,
-        regexp_replace(lower(control_totals.extract), '[ -]+', '_', 'g') as extract_name,
-        regexp_replace(lower(control_totals.measure), '[ -]+', '_', 'g') as measure_name
+        *,
+        regexp_replace(lower(extract), '[ -]+', '_', 'g') as extract_name,
+        regexp_replace(lower(measure), '[ -]+', '_', 'g') as measure_name
     from control_totals
 )
 

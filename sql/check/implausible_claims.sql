@@ -2,10 +2,7 @@
 -- size. An income claim may cost many years' benefit, or a few days'. One row per file and product.
 with tested as (
     select
-        file,
-        line,
-        product,
-        amount,
+        *,
         amount / claim_count as each_claim,
         coalesce(
             each_claim > if(claim_type = 'income', 50, 20) * cover * greatest(policy_count, 1)

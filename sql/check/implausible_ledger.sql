@@ -11,44 +11,35 @@ with listed as (
         'opening' as listing
     from opening_policies
     union all by name
-    select
-        *,
-        'others' as listing
-    from exited_policies
+    -- The benefits that came or went in the year make a third listing, which has no name.
+    select * from exited_policies
     union all by name
-    select
-        *,
-        'others' as listing
-    from new_business
+    select * from new_business
 ),
 
 flows as (
     select
-        product_groups.fund,
-        listed.listing,
+        fund,
+        listing,
         products.kind = 'annuity' as is_annuity,
-        fsum(listed.policy_count * if(is_annuity, listed.sum_insured, listed.annual_premium))
-            as yearly,
-        fsum(listed.policy_count * listed.single_premium)
-        filter (where listed.commencement_date > dates.opening_date) as single_premiums,
+        fsum(policy_count * if(is_annuity, sum_insured, annual_premium)) as yearly,
+        fsum(policy_count * single_premium)
+        filter (where commencement_date > opening_date) as single_premiums,
         fsum(
-            listed.policy_count * if(is_annuity, listed.sum_insured, listed.annual_premium)
-            * (dates.valuation_date - greatest(dates.opening_date, listed.commencement_date)) / 365
+            policy_count * if(is_annuity, sum_insured, annual_premium)
+            * (valuation_date - greatest(opening_date, commencement_date)) / 365
         ) filter (
-            where listed.listing = 'closing'
-            and listed.status = 'in_force'
-            and listed.commencement_date < dates.valuation_date
-            and coalesce(
-                listed.commencement_date + to_years(listed.premium_years) > dates.valuation_date,
-                true
-            )
+            where listing = 'closing'
+            and status = 'in_force'
+            and commencement_date < valuation_date
+            and coalesce(commencement_date + to_years(premium_years) > valuation_date, true)
         ) as to_date
     from listed
-    inner join products on listed.product = products.product
-    inner join product_groups on products.product_group = product_groups.product_group
-    cross join valuation_dates as dates
-    where products.kind != 'account' and product_groups.method != 'investment_contract'
-    group by product_groups.fund, listed.listing, is_annuity
+    inner join products using (product)
+    inner join product_groups using (product_group)
+    cross join valuation_dates
+    where products.kind != 'account' and method != 'investment_contract'
+    group by all
 ),
 
 by_role as (
@@ -70,49 +61,46 @@ by_role as (
 limits as (
     -- Yearly premiums may bunch, so a short period is allowed half a year's.
     select
-        by_role.fund,
-        by_role.role,
-        sum(by_role.to_date) as expected,
-        coalesce(max(by_role.yearly), 0) * greatest(any_value(dates.months_elapsed) / 12, 0.5)
-        + coalesce(sum(by_role.single_premiums), 0) as at_most
+        fund,
+        role,
+        sum(to_date) as expected,
+        coalesce(max(yearly), 0) * greatest(any_value(months_elapsed) / 12, 0.5)
+        + coalesce(sum(single_premiums), 0) as at_most
     from by_role
-    cross join valuation_dates as dates
-    group by by_role.fund, by_role.role
+    cross join valuation_dates
+    group by all
 ),
 
 posted as (
     select
-        ledger.fund,
-        accounts.role,
-        min(ledger.file) as file,
-        min(ledger.line) as line,
-        abs(sum(ledger.amount)) as amount
+        fund,
+        role,
+        min(file) as file,
+        min(line) as line,
+        abs(sum(amount)) as amount
     from ledger
-    inner join accounts on ledger.account = accounts.account
-    group by ledger.fund, accounts.role
+    inner join accounts using (account)
+    group by all
 ),
 
 with_supplied as (
-    select product_groups.fund from products
-    inner join product_groups on products.product_group = product_groups.product_group
-    where products.kind = 'supplied'
+    select fund from products
+    inner join product_groups using (product_group)
+    where kind = 'supplied'
 )
 
 select
-    posted.file,
-    posted.line,
-    concat(posted.fund, ' / ', posted.role) as key,
-    printf('ledger %.0f, policies about %.0f', posted.amount::double, limits.expected) as value,
+    file,
+    line,
+    concat(fund, ' / ', role) as key,
+    printf('ledger %.0f, policies about %.0f', amount::double, limits.expected) as value,
     null as sum_insured
 from posted
-inner join limits on posted.fund = limits.fund and posted.role = limits.role
+inner join limits using (fund, role)
 where
-    posted.amount > 0
+    amount > 0
     and limits.expected > 0
     and (
-        posted.amount < limits.expected / 30
-        or (
-            posted.amount > 6 * limits.at_most
-            and posted.fund not in (select with_supplied.fund from with_supplied)
-        )
+        amount < limits.expected / 30
+        or (amount > 6 * at_most and fund not in (select with_supplied.fund from with_supplied))
     )

@@ -1,33 +1,24 @@
 -- The asset pools' income and closing value beside the ledger's. One row per role and fund.
 with entries as (
     select
-        'investment_income' as role,
+        unnest(['investment_income', 'investments']) as role,
         fund,
-        income as expected,
+        unnest([income, closing_value]) as expected,
         0 as actual,
         file,
         line
     from investments
     union all
     select
-        'investments' as role,
+        role,
         fund,
-        closing_value as expected,
-        0 as actual,
-        file,
-        line
-    from investments
-    union all
-    select
-        accounts.role,
-        ledger.fund,
         0 as expected,
-        if(accounts.role = 'investments', ledger.amount, -ledger.amount) as actual,
-        ledger.file,
+        if(role = 'investments', amount, -amount) as actual,
+        file,
         null as line
     from ledger
-    inner join accounts on ledger.account = accounts.account
-    where accounts.role in ('investments', 'investment_income')
+    inner join accounts using (account)
+    where role in ('investments', 'investment_income')
 )
 
 select

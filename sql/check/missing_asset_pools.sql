@@ -6,7 +6,7 @@ select
     concat(product_groups.product_group, ' needs it in fund ', product_groups.fund) as value,
     null as sum_insured
 from product_groups
-left join investments on product_groups.asset_pool = investments.asset_pool
+left join investments using (asset_pool)
 where
     product_groups.asset_pool is not null
     and product_groups.fund is distinct from investments.fund

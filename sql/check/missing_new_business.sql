@@ -12,11 +12,10 @@ select distinct
     ) as value,
     policies.sum_insured * policies.policy_count as sum_insured
 from policies
-cross join valuation_dates as dates
-left join new_business as issued
-    on policies.policy_id = issued.policy_id and policies.benefit_id = issued.benefit_id
+cross join valuation_dates
+left join new_business as issued using (policy_id, benefit_id)
 where
-    policies.commencement_date between dates.opening_date + 1 and dates.valuation_date
+    policies.commencement_date between opening_date + 1 and valuation_date
     and (
         policies.product is distinct from issued.product
         or policies.commencement_date is distinct from issued.commencement_date

@@ -2,27 +2,22 @@
 -- Roundings and slack are as in roll_forward_entries.
 with entries as (
     select
+        * replace (
+            policy_count * sum_insured as sum_insured,
+            policy_count * annual_premium as annual_premium
+        ),
         0 as rank,
-        policy_id,
-        benefit_id,
-        file,
-        line,
-        policy_count,
-        policy_count * sum_insured as sum_insured,
-        policy_count * annual_premium as annual_premium,
         greatest(policy_count, 1) as roundings,
         if(policy_count = floor(policy_count), 1e-12, 1e-6 / policy_count) as slack
     from new_business
-    union all
+    union all by name
     select
+        * replace (
+            -policy_count as policy_count,
+            -sum_insured as sum_insured,
+            -annual_premium as annual_premium
+        ),
         1 as rank,
-        policy_id,
-        benefit_id,
-        file,
-        line,
-        -policy_count as policy_count,
-        -sum_insured as sum_insured,
-        -annual_premium as annual_premium,
         1 as roundings,
         1e-12 as slack
     from movements

@@ -15,32 +15,25 @@ with listed as (
 
 described as (
     select
-        listed.extract_name,
-        listed.file,
-        listed.line,
-        listed.product,
-        listed.policy_count,
-        listed.loading,
-        listed.bonuses,
+        listed.*,
         products.kind,
-        products.matures,
-        products.claim_weight,
-        products.is_stepped,
-        products.max_premium_rate is null as has_no_range,
-        nullif(listed.sum_insured, 0) as cover,
-        nullif(listed.annual_premium, 0) as premium,
-        nullif(listed.single_premium, 0) as price,
-        nullif(listed.account_balance, 0) as balance,
+        matures,
+        claim_weight,
+        is_stepped,
+        max_premium_rate is null as has_no_range,
+        nullif(sum_insured, 0) as cover,
+        nullif(annual_premium, 0) as premium,
+        nullif(single_premium, 0) as price,
+        nullif(account_balance, 0) as balance,
         premium / cover as premium_rate,
-        (dates.valuation_date - listed.date_of_birth) / 365.25 as age,
-        (listed.commencement_date - listed.date_of_birth) / 365.25 as entry_age,
-        greatest(coalesce(
-            (listed.expiry_date - listed.commencement_date) / 365.25, products.final_age - entry_age
-        ), 1) as term_years,
-        greatest(least(listed.premium_years, term_years), 1) as paying_years
+        (valuation_date - date_of_birth) / 365.25 as age,
+        (commencement_date - date_of_birth) / 365.25 as entry_age,
+        greatest(coalesce((expiry_date - commencement_date) / 365.25, final_age - entry_age), 1)
+            as term_years,
+        greatest(least(premium_years, term_years), 1) as paying_years
     from listed
-    inner join products on listed.product = products.product
-    cross join valuation_dates as dates
+    inner join products using (product)
+    cross join valuation_dates
 ),
 
 priced as (
@@ -113,4 +106,4 @@ unpivot (
         premiums_are_not_too_high, premiums_are_not_too_low, loading_is_not_a_multiple
     )
 )
-group by extract_name, file, product, test
+group by all

@@ -6,6 +6,6 @@ select
     concat('the same as ', max(earlier.file)) as value,
     null as sum_insured
 from source_files as delivered
-inner join earlier_files as earlier on delivered.sha256 = earlier.sha256
+inner join earlier_files as earlier using (sha256)
 where delivered.extract = getvariable('extract') and delivered.rows_read > 0
 group by delivered.file

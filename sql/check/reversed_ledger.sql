@@ -1,36 +1,25 @@
 -- Funds whose signs look reversed. Roles that seldom change sign decide, by number and by amount.
 -- Cash and investment income may go either way, so they only confirm a lone role. One row per fund.
-with usual as (
-    select
-        unnest(['premiums', 'deposits', 'fee_revenue', 'share_capital']) as role,
-        -1 as sign,
-        true as is_firm
-    union all
-    select
-        unnest([
-            'claims', 'surrenders', 'maturities', 'annuities', 'withdrawals', 'commission',
-            'expenses', 'reinsurance_premiums', 'investments'
-        ]) as role,
-        1 as sign,
-        true as is_firm
-    union all
-    select
-        unnest(['cash', 'investment_income']) as role,
-        unnest([1, -1]) as sign,
-        false as is_firm
+with usual (alike, sign, is_firm) as (
+    values
+    (['premiums', 'deposits', 'fee_revenue', 'share_capital'], -1, true),
+    (['claims', 'surrenders', 'maturities', 'annuities', 'withdrawals'], 1, true),
+    (['commission', 'expenses', 'reinsurance_premiums', 'investments'], 1, true),
+    (['cash'], 1, false),
+    (['investment_income'], -1, false)
 ),
 
 roles as (
     select
-        ledger.fund,
-        usual.role,
-        usual.is_firm,
-        min(ledger.file) as file,
-        sum(usual.sign * ledger.amount) as as_usual
+        fund,
+        role,
+        is_firm,
+        min(file) as file,
+        sum(sign * amount) as as_usual
     from ledger
-    inner join accounts on ledger.account = accounts.account
-    inner join usual on accounts.role = usual.role
-    group by ledger.fund, usual.role, usual.is_firm
+    inner join accounts using (account)
+    inner join usual on list_contains(usual.alike, accounts.role)
+    group by all
     having as_usual != 0
 )
 

@@ -16,7 +16,7 @@ with rolled as (
         getvariable('tolerance') * sum(roundings) + sum(slack) as tolerance
     from roll_forward_suspects
     where measure = getvariable('measure')
-    group by policy_id, benefit_id
+    group by all
 )
 
 select

@@ -9,13 +9,8 @@ with totals as (
         fsum(bonuses) as bonuses,
         fsum(units) as units
     from roll_forward_entries
-    group by product, step
+    group by all
 )
 
-select
-    product,
-    step,
-    measure,
-    amount
-from totals
+select * from totals -- noqa: AM04
 unpivot (amount for measure in (policy_count, sum_insured, annual_premium, bonuses, units))

@@ -12,7 +12,7 @@ inexact as (
         policy_id,
         benefit_id
     from signed
-    group by policy_id, benefit_id
+    group by all
     having
         greatest(
             abs(sum(side * policy_count)), abs(sum(side * sum_insured)),
@@ -23,10 +23,9 @@ inexact as (
 suspects as (
     select
         signed.*,
-        abs(signed.sum_insured) as cover
+        abs(sum_insured) as cover
     from signed
-    inner join inexact
-        on signed.policy_id = inexact.policy_id and signed.benefit_id = inexact.benefit_id
+    inner join inexact using (policy_id, benefit_id)
 )
 
 select

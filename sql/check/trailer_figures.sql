@@ -3,14 +3,10 @@
 select
     concat(trailers.file, ' / ', trailers.measure) as item,
     trailers.total as expected,
-    coalesce(cast(trailers.rows_total as double), delivered.total) as actual,
+    coalesce(trailers.rows_total::double, delivered.total) as actual,
     if(trailers.measure = 'rows', 0, getvariable('tolerance')) as tolerance,
     trailers.file,
     trailers.line
 from trailer_totals as trailers
-left join delivered_totals as delivered
-    on
-        trailers.extract = delivered.extract
-        and trailers.file = delivered.file
-        and trailers.measure = delivered.measure
+left join delivered_totals as delivered using (extract, file, measure)
 where trailers.extract = getvariable('extract')

@@ -4,9 +4,9 @@
 with assessed as (
     select
         claims.*,
-        products.product_group,
+        product_group,
         case status
-            when 'pending' then coalesce(admission_probability, reserve_bases.admission_rate)
+            when 'pending' then coalesce(admission_probability, admission_rate)
             when 'declined' then 0
             else 1
         end as probability,
@@ -16,10 +16,10 @@ with assessed as (
             else sum(amount) over same_claim / sum(greatest(amount, 0)) over same_claim
         end as share_kept
     from claims
-    inner join products on claims.product = products.product
-    left join reserve_bases on products.product_group = reserve_bases.product_group
+    inner join products using (product)
+    left join reserve_bases using (product_group)
     window same_claim as (
-        partition by policy_id, benefit_id, claims.product, incidence_date, ceded_share, probability
+        partition by policy_id, benefit_id, product, incidence_date, ceded_share, probability
     )
 )
 

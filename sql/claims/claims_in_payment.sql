@@ -2,8 +2,8 @@
 -- their matrices are mostly full.
 select
     claims.*, -- noqa: AM04
-    products.product_group
+    product_group
 from claims
-inner join products on claims.product = products.product
-where claims.status = 'in_payment'
-order by claims.benefit_end_date, claims.claim_id
+inner join products using (product)
+where status = 'in_payment'
+order by benefit_end_date, claim_id

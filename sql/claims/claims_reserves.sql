@@ -20,12 +20,12 @@ sides as (
 )
 
 select
-    product_groups.fund,
-    sides.product_group,
-    sides.side,
-    sides.reserve,
-    round(sides.amount, 2)::decimal(18, 2) as amount
+    fund,
+    product_group,
+    side,
+    reserve,
+    round(amount, 2)::decimal(18, 2) as amount
 from sides
-inner join product_groups on sides.product_group = product_groups.product_group
-where sides.side = 'gross' or sides.amount <> 0
-order by product_groups.fund, sides.product_group, sides.side, sides.reserve
+inner join product_groups using (product_group)
+where side = 'gross' or sides.amount <> 0
+order by fund, product_group, side, reserve

@@ -15,7 +15,7 @@ placed as (
         incurred.origin,
         reported.origin as reported_in,
         count(*) as claims,
-        sum(costs.cost) as cost
+        sum(cost) as cost
     from claim_costs as costs
     inner join calendar as incurred
         on costs.product_group = incurred.product_group and costs.incidence_date = incurred.day

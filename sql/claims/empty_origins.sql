@@ -8,31 +8,23 @@ with origins as (
         min(origin_start) filter (where reported > 0)
             over (partition by product_group) as first_with_claims
     from ibnr_by_origin
-),
-
-exposed as (
-    -- There may have been no business before the first claim, and there was none with no premium.
-    select
-        origins.*,
-        origins.unreported_share
-        / nullif(sum(origins.unreported_share) over (partition by origins.product_group), 0)
-            as missed_share
-    from origins
-    where
-        coalesce(origins.origin_start >= origins.first_with_claims, true)
-        and coalesce((
-            select sum(earned.amount) > 0 from earned_premiums as earned
-            where
-                earned.product_group = origins.product_group
-                and earned.period_start <= origins.origin_end
-                and earned.period_end >= origins.origin_start
-        ), true)
 )
 
 select
     product_group,
     origin_end,
-    missed_share
-from exposed
-where method = 'chain_ladder' and reported = 0 and missed_share > 0
+    unreported_share
+    / nullif(sum(unreported_share) over (partition by product_group), 0) as missed_share
+from origins
+-- There may have been no business before the first claim, and there was none with no premium.
+where
+    coalesce(origin_start >= first_with_claims, true)
+    and coalesce((
+        select sum(earned.amount) > 0 from earned_premiums as earned
+        where
+            earned.product_group = origins.product_group
+            and earned.period_start <= origins.origin_end
+            and earned.period_end >= origins.origin_start
+    ), true)
+qualify method = 'chain_ladder' and reported = 0 and missed_share > 0
 order by product_group, origin_end

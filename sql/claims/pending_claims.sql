@@ -4,6 +4,6 @@ select
     claims.policy_id,
     claims.benefit_id
 from claim_costs
-inner join claims on claim_costs.claim_id = claims.claim_id
+inner join claims using (claim_id)
 where claims.status = 'pending'
 order by claims.claim_id

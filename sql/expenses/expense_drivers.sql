@@ -38,10 +38,10 @@ measures as (
 )
 
 select
-    product_groups.product_group,
-    coalesce(sum(cast(columns(measures.* exclude (product)) as decimal(24, 6))), 0)
+    product_group,
+    coalesce(sum(columns(measures.* exclude (product))::decimal(24, 6)), 0)
 from product_groups
-left join products on product_groups.product_group = products.product_group
-left join measures on products.product = measures.product
-group by product_groups.product_group
-order by product_groups.product_group
+left join products using (product_group)
+left join measures using (product)
+group by product_group
+order by product_group

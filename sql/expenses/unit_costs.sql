@@ -10,19 +10,19 @@ with costs as (
         sum(if(category = 'one_off', amount, 0)) as one_off
     from expense_allocation
     where product_group is not null
-    group by source, product_group
+    group by all
 ),
 
 opening as (
     select
-        products.product_group,
+        product_group,
         sum(policy_count::decimal(24, 6)) as policies,
         sum(unless_paid_up(status, policy_count * annual_premium)::decimal(24, 6)) as premium
     from opening_policies
-    inner join products on opening_policies.product = products.product
+    inner join products using (product)
     cross join valuation_dates
     where commencement_date <= opening_date and coalesce(expiry_date > opening_date, true)
-    group by products.product_group
+    group by product_group
 ),
 
 -- Actual costs are over the mean of the opening and closing books, where the opening one is known.
@@ -42,35 +42,34 @@ periods as (
 
 volumes as (
     select
-        periods.source,
-        drivers.product_group,
-        if(source = 'actual', drivers.new_policies::double, null) as new_policies,
-        if(source = 'actual', drivers.new_premium::double, null) as new_premium,
+        source,
+        product_group,
+        if(source = 'actual', new_policies::double, null) as new_policies,
+        if(source = 'actual', new_premium::double, null) as new_premium,
         years * (
             opening_weight * coalesce(opening.policies, 0)
-            + (1 - opening_weight) * drivers.policies_in_force
+            + (1 - opening_weight) * policies_in_force
         ) as policy_years,
         years * (
-            opening_weight * coalesce(opening.premium, 0)
-            + (1 - opening_weight) * drivers.premium_in_force
+            opening_weight * coalesce(opening.premium, 0) + (1 - opening_weight) * premium_in_force
         ) as premium
     from periods
-    cross join expense_drivers as drivers
-    left join opening on drivers.product_group = opening.product_group
+    cross join expense_drivers
+    left join opening using (product_group)
 )
 
 select
-    costs.source,
-    costs.product_group,
-    costs.acquisition::decimal(18, 2) as acquisition,
-    costs.maintenance::decimal(18, 2) as maintenance,
-    costs.one_off::decimal(18, 2) as one_off,
-    volumes.new_policies,
-    volumes.policy_years,
-    costs.acquisition / nullif(volumes.new_policies, 0) as acquisition_per_policy,
-    costs.acquisition / nullif(volumes.new_premium, 0) as acquisition_premium_rate,
-    costs.maintenance / nullif(volumes.policy_years, 0) as maintenance_per_policy,
+    source,
+    product_group,
+    acquisition::decimal(18, 2) as acquisition,
+    maintenance::decimal(18, 2) as maintenance,
+    one_off::decimal(18, 2) as one_off,
+    new_policies,
+    policy_years,
+    costs.acquisition / nullif(new_policies, 0) as acquisition_per_policy,
+    costs.acquisition / nullif(new_premium, 0) as acquisition_premium_rate,
+    costs.maintenance / nullif(policy_years, 0) as maintenance_per_policy,
     costs.maintenance / nullif(volumes.premium, 0) as maintenance_premium_rate
 from costs
-inner join volumes on costs.source = volumes.source and costs.product_group = volumes.product_group
-order by costs.source, costs.product_group
+inner join volumes using (source, product_group)
+order by source, product_group

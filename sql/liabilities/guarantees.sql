@@ -7,18 +7,18 @@ with every_group as (
 )
 
 select
-    product_groups.fund,
-    every_group.product_group,
-    every_group.kind,
-    every_group.scenario_source,
-    every_group.scenarios,
-    every_group.cost,
-    every_group.standard_error,
-    every_group.cte_level,
-    every_group.component_reserve,
-    every_group.net_requirement,
-    every_group.deferred_acquisition_costs,
-    every_group.whole_contract_reserve
+    fund,
+    product_group,
+    kind,
+    scenario_source,
+    scenarios,
+    cost,
+    standard_error,
+    cte_level,
+    component_reserve,
+    net_requirement,
+    deferred_acquisition_costs,
+    whole_contract_reserve
 from every_group
-inner join product_groups on every_group.product_group = product_groups.product_group
-order by every_group.product_group
+inner join product_groups using (product_group)
+order by product_group

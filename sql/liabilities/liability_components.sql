@@ -7,7 +7,7 @@ with reserves as (
         'claims_reserves' as component,
         sum(amount) as amount
     from claims_reserves
-    group by product_group, side
+    group by all
     having side = 'gross' or sum(amount) != 0
 ),
 
@@ -24,11 +24,11 @@ parts as (
 )
 
 select
-    product_groups.fund,
-    parts.product_group,
-    parts.side,
-    parts.component,
-    cast(parts.amount as decimal(18, 2)) as amount
+    fund,
+    product_group,
+    side,
+    component,
+    amount::decimal(18, 2) as amount
 from parts
-inner join product_groups on parts.product_group = product_groups.product_group
-order by parts.product_group, parts.side, parts.component
+inner join product_groups using (product_group)
+order by product_group, side, component

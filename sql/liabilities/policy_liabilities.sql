@@ -10,27 +10,25 @@ with totals as (
         sum(if(component = 'claims_reserves', amount, 0)) as claims_reserves,
         sum(if(component in ('premium_deficiency', 'onerous_provision'), amount, 0)) as provisions
     from liability_components
-    group by product_group, side
+    group by all
 )
 
 select
-    product_groups.fund,
-    totals.product_group,
+    fund,
+    product_group,
     totals.side,
-    product_groups.method,
-    totals.policy_liability - totals.future_profits - totals.future_bonuses as bel,
+    method,
+    policy_liability - totals.future_profits - future_bonuses as bel,
     totals.future_profits,
-    totals.future_bonuses,
-    totals.policy_liability,
-    totals.claims_reserves,
-    coalesce(margins.profit_margin, totals.future_profits / nullif(totals.future_bonuses, 0), 0)
+    future_bonuses,
+    policy_liability,
+    claims_reserves,
+    coalesce(margins.profit_margin, totals.future_profits / nullif(future_bonuses, 0), 0)
         as profit_margin,
-    cast(
-        coalesce(resets.cumulative_losses, bonuses.cumulative_losses, totals.provisions)
-        as decimal(18, 2)
-    ) as cumulative_losses
+    coalesce(resets.cumulative_losses, bonuses.cumulative_losses, provisions)::decimal(18, 2)
+        as cumulative_losses
 from totals
-inner join product_groups on totals.product_group = product_groups.product_group
+inner join product_groups using (product_group)
 left join profit_margins as margins
     on
         totals.product_group = margins.product_group
@@ -39,4 +37,4 @@ left join profit_margins as margins
 left join margin_resets as resets
     on totals.product_group = resets.product_group and totals.side = resets.side
 left join bonuses on totals.product_group = bonuses.product_group and totals.side = 'gross'
-order by product_groups.fund, totals.product_group, totals.side
+order by fund, product_group, side

@@ -1,7 +1,7 @@
 -- The year's fees and deposits on one product group's accounts. One row.
 select
-    coalesce(sum(cash.fees + cash.entry_fees), 0) as fees,
-    coalesce(sum(cash.deposits - cash.withdrawals), 0) as deposits_less_withdrawals
-from policy_cash as cash
-inner join products on cash.product = products.product
-where products.product_group = $1
+    coalesce(sum(fees + entry_fees), 0) as fees,
+    coalesce(sum(deposits - withdrawals), 0) as deposits_less_withdrawals
+from policy_cash
+inner join products using (product)
+where product_group = $1

@@ -3,23 +3,23 @@
 -- One row per benefit and status: in force, or the way in which it left during the year to date.
 with par as ( -- noqa: disable=AM07
     select
-        vsa.product_group,
-        vsa.actual_return,
-        1 - product_groups.tax_rate as relief,
-        dates.opening_date,
-        dates.valuation_date,
-        dates.valuation_date - dates.opening_date as period_days,
-        dates.months_elapsed / 12 as period_years,
-        funds.shareholder_share / (1 - funds.shareholder_share) as shareholder_multiple,
+        product_group,
+        actual_return,
+        1 - tax_rate as relief,
+        opening_date,
+        valuation_date,
+        valuation_date - opening_date as period_days,
+        months_elapsed / 12 as period_years,
+        shareholder_share / (1 - shareholder_share) as shareholder_multiple,
         bonuses.cost_of_declared_bonus,
-        spent.acquisition_expenses,
-        spent.expenses - spent.acquisition_expenses as other_expenses
+        acquisition_expenses,
+        spent.expenses - acquisition_expenses as other_expenses
     from vsa
-    inner join bonuses on vsa.product_group = bonuses.product_group
-    inner join group_experience as spent on vsa.product_group = spent.product_group
-    inner join product_groups on vsa.product_group = product_groups.product_group
-    inner join funds on product_groups.fund = funds.fund
-    cross join valuation_dates as dates
+    inner join bonuses using (product_group)
+    inner join group_experience as spent using (product_group)
+    inner join product_groups using (product_group)
+    inner join funds using (fund)
+    cross join valuation_dates
 ),
 
 points as (
@@ -27,20 +27,19 @@ points as (
         model_points.*,
         model_points.rowid as benefit_number,
         -- Times are proportions of the year to date.
-        greatest(model_points.commencement_date - 1 - par.opening_date, 0)
-        / par.period_days as joined
+        greatest(commencement_date - 1 - opening_date, 0) / period_days as joined
     from model_points
-    inner join par on model_points.product_group = par.product_group
-    where model_points.commencement_date <= par.valuation_date
+    inner join par using (product_group)
+    where commencement_date <= valuation_date
 ),
 
 entrants as (
     select
         points.*,
-        starts.asset_share + if(points.is_new, points.single_premium, 0) as opening_share,
-        starts.claim_rate
+        asset_share + if(is_new, single_premium, 0) as opening_share,
+        claim_rate
     from points
-    inner join asset_share_starts as starts on points.benefit_number = starts.benefit_number
+    inner join asset_share_starts using (benefit_number)
 ),
 
 known_ends as (
@@ -57,23 +56,22 @@ known_ends as (
     where population = 'in_force'
     union all by name
     select
-        movements.product,
-        movements.policy_id,
-        movements.benefit_id,
+        product,
+        policy_id,
+        benefit_id,
         case
-            when movements.movement in ('lapse', 'surrender') then 'surrender'
-            when movements.movement = 'maturity' then 'maturity'
+            when movement in ('lapse', 'surrender') then 'surrender'
+            when movement = 'maturity' then 'maturity'
             else 'claim'
         end as status,
-        sum(cast(movements.policy_count as decimal(38, 15))) as policy_count,
-        sum(cast(
-            movements.policy_count * (movements.movement_date - par.opening_date) as decimal(38, 15)
-        )) / sum(cast(movements.policy_count * par.period_days as decimal(38, 15))) as ended
+        sum(policy_count::decimal(38, 15)) as policy_count,
+        sum((movements.policy_count * (movement_date - opening_date))::decimal(38, 15))
+        / sum((movements.policy_count * period_days)::decimal(38, 15)) as ended
     from policy_movements as movements
-    inner join products on movements.product = products.product
-    inner join par on products.product_group = par.product_group
-    where movements.movement not in ('new', 'alteration') and movements.policy_count > 1e-12
-    group by movements.product, movements.policy_id, movements.benefit_id, status
+    inner join products using (product)
+    inner join par using (product_group)
+    where movement not in ('new', 'alteration') and movements.policy_count > 1e-12
+    group by all
 ),
 
 known_counts as (
@@ -81,9 +79,9 @@ known_counts as (
         product,
         policy_id,
         benefit_id,
-        sum(cast(policy_count as decimal(38, 15))) as policy_count
+        sum(policy_count::decimal(38, 15)) as policy_count
     from known_ends
-    group by product, policy_id, benefit_id
+    group by all
 ),
 
 ends as (
@@ -98,11 +96,7 @@ ends as (
         entrants.policy_count - coalesce(known_counts.policy_count, 0) as policy_count,
         (1 + entrants.joined) / 2 as ended
     from entrants
-    left join known_counts
-        on
-            entrants.product = known_counts.product
-            and entrants.policy_id = known_counts.policy_id
-            and entrants.benefit_id = known_counts.benefit_id
+    left join known_counts using (product, policy_id, benefit_id)
     where entrants.policy_count - coalesce(known_counts.policy_count, 0) > 1e-6
 ),
 
@@ -110,111 +104,82 @@ timed as (
     -- The drivers are decimals, so that their sums do not depend on the order of the rows.
     select
         ends.*,
-        entrants.product_group,
-        entrants.is_new,
-        entrants.opening_share,
-        entrants.claim_rate,
-        entrants.sum_insured + entrants.bonuses as opening_benefit,
-        if(entrants.is_new, entrants.single_premium, 0) * entrants.policy_count as single_premiums,
-        greatest(ends.ended - entrants.joined, 0) as exposure,
-        cast(ends.policy_count as decimal(38, 15)) as exact_count,
-        cast(ends.policy_count * exposure as decimal(38, 15)) as exact_exposure,
-        cast(ends.policy_count * ends.benefit as decimal(18, 4)) as exact_benefits
-    from ends
-    inner join entrants
-        on
-            ends.product = entrants.product
-            and ends.policy_id = entrants.policy_id
-            and ends.benefit_id = entrants.benefit_id
-),
-
-drivers as (
-    select
         product_group,
-        sum(exact_exposure) as group_exposure,
-        sum(exact_count) filter (where is_new) as new_policies,
-        sum(exact_benefits) as group_benefits
-    from timed
-    group by product_group
+        is_new,
+        opening_share,
+        claim_rate,
+        entrants.sum_insured + bonuses as opening_benefit,
+        if(is_new, single_premium, 0) * entrants.policy_count as single_premiums,
+        greatest(ends.ended - joined, 0) as exposure,
+        ends.policy_count::decimal(38, 15) as exact_count,
+        (ends.policy_count * exposure)::decimal(38, 15) as exact_exposure,
+        (ends.policy_count * ends.benefit)::decimal(18, 4) as exact_benefits
+    from ends
+    inner join entrants using (product, policy_id, benefit_id)
 ),
 
 exposed as (
     select
-        timed.*,
-        drivers.group_exposure,
-        drivers.new_policies,
-        drivers.group_benefits,
-        sum(timed.exact_exposure) over one_benefit as benefit_exposure,
-        sum(if(timed.status = 'in_force', 0, timed.exact_count)) over one_benefit as exits
+        *,
+        sum(exact_exposure) over one_group as group_exposure,
+        sum(exact_count) filter (where is_new) over one_group as new_policies,
+        sum(exact_benefits) over one_group as group_benefits,
+        sum(exact_exposure) over one_benefit as benefit_exposure,
+        sum(if(status = 'in_force', 0, exact_count)) over one_benefit as exits
     from timed
-    inner join drivers on timed.product_group = drivers.product_group
-    window one_benefit as (partition by timed.product, timed.policy_id, timed.benefit_id)
+    window
+        one_group as (partition by product_group),
+        one_benefit as (partition by product, policy_id, benefit_id)
 ),
 
 charged as (
     select
         exposed.*,
-        par.actual_return * exposed.exposure as return_rate,
-        coalesce(exposed.exposure / nullif(exposed.benefit_exposure, 0), 0) as part,
+        actual_return * exposure as return_rate,
+        coalesce(exposure / nullif(benefit_exposure, 0), 0) as part,
         -- Where policies have left, the withdrawals are their payouts.
         coalesce(part * (
-            cash.premiums + cash.deposits - exposed.single_premiums
-            - if(exposed.exits > 0, 0, cash.withdrawals)
+            premiums + deposits - single_premiums - if(exits > 0, 0, withdrawals)
         ), 0) as paid_in,
-        par.relief * (
-            coalesce(part * (cash.initial_commission + cash.renewal_commission), 0)
-            + coalesce(
-                par.other_expenses * exposed.exposure / nullif(exposed.group_exposure, 0), 0
-            )
-            + if(exposed.is_new, par.acquisition_expenses / greatest(exposed.new_policies, 1e-9), 0)
+        relief * (
+            coalesce(part * (initial_commission + renewal_commission), 0)
+            + coalesce(other_expenses * exposure / nullif(group_exposure, 0), 0)
+            + if(is_new, acquisition_expenses / greatest(new_policies, 1e-9), 0)
         ) as costs,
-        exposed.claim_rate * exposed.exposure * par.period_years
-        * greatest(exposed.opening_benefit - exposed.opening_share - paid_in / 2, 0)
-            as mortality_charge,
-        par.shareholder_multiple * (
-            coalesce(part * cash.interest_credited, 0) + coalesce(
-                par.cost_of_declared_bonus * exposed.benefit / nullif(exposed.group_benefits, 0),
-                0
-            )
+        claim_rate * exposure * period_years
+        * greatest(opening_benefit - opening_share - paid_in / 2, 0) as mortality_charge,
+        shareholder_multiple * (
+            coalesce(part * interest_credited, 0)
+            + coalesce(cost_of_declared_bonus * benefit / nullif(group_benefits, 0), 0)
         ) as shareholder_transfer,
-        if(exposed.status = 'maturity', cash.maturities, null) as guaranteed_payouts,
-        cash.withdrawals * exposed.policy_count / nullif(exposed.exits, 0) as withdrawn,
-        cash.bonuses_paid * cash.maturities / nullif(cash.maturities + cash.claims, 0)
-            as final_bonus,
-        case exposed.status
-            when 'in_force' then nullif(exposed.account_balance, 0) * exposed.policy_count
-            when 'surrender' then coalesce(cash.surrenders + withdrawn, 0)
-            when 'maturity' then cash.maturities + withdrawn + coalesce(final_bonus, 0)
+        if(status = 'maturity', maturities, null) as guaranteed_payouts,
+        withdrawals * policy_count / nullif(exits, 0) as withdrawn,
+        bonuses_paid * maturities / nullif(maturities + cash.claims, 0) as final_bonus,
+        case status
+            when 'in_force' then nullif(account_balance, 0) * policy_count
+            when 'surrender' then coalesce(surrenders + withdrawn, 0)
+            when 'maturity' then maturities + withdrawn + coalesce(final_bonus, 0)
         end as payouts
     from exposed
-    inner join par on exposed.product_group = par.product_group
-    left join policy_cash as cash
-        on
-            exposed.product = cash.product
-            and exposed.policy_id = cash.policy_id
-            and exposed.benefit_id = cash.benefit_id
+    inner join par using (product_group)
+    left join policy_cash as cash using (product, policy_id, benefit_id)
 ),
 
 without_history as (
     -- A reinstated policy was neither in force at the opening date nor new since.
     select
         points.product_group,
-        points.policy_id,
-        points.benefit_id,
+        policy_id,
+        benefit_id,
         'in_force' as status,
-        points.policy_count,
-        coalesce(nullif(points.account_balance, 0), valued.bel / nullif(points.policy_count, 0), 0)
+        policy_count,
+        coalesce(nullif(account_balance, 0), valued.bel / nullif(policy_count, 0), 0)
             as asset_share,
-        nullif(points.account_balance, 0) * points.policy_count as payouts
+        nullif(account_balance, 0) * policy_count as payouts
     from points
-    inner join policy_values as valued
-        on points.policy_id = valued.policy_id and points.benefit_id = valued.benefit_id
-    anti join entrants
-        on
-            points.product = entrants.product
-            and points.policy_id = entrants.policy_id
-            and points.benefit_id = entrants.benefit_id
-    where points.population = 'in_force'
+    anti join entrants using (product, policy_id, benefit_id)
+    inner join policy_values as valued using (policy_id, benefit_id)
+    where population = 'in_force'
 )
 
 select

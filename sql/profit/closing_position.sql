@@ -51,11 +51,11 @@ with by_group as (
 
 everything as (
     select
-        product_groups.fund,
+        fund,
         by_group.*
     from by_group
-    inner join product_groups on by_group.product_group = product_groups.product_group
-    where by_group.item != 'carrier_value' or by_group.side = 'gross'
+    inner join product_groups using (product_group)
+    where item != 'carrier_value' or side = 'gross'
     union all by name
     select * from fund_balances
     union all by name
@@ -72,7 +72,7 @@ select
     side,
     item,
     carrier,
-    cast(amount as decimal(18, 2)) as amount,
+    amount::decimal(18, 2) as amount,
     factor
 from everything
 order by fund, product_group, side, item, carrier

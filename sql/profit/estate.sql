@@ -4,11 +4,11 @@
 with liabilities as (
     select
         held.fund,
-        held.component,
-        product_groups.method = 'participating' as participates,
-        if(held.side = 'gross', 1, -1) * held.amount as assets
+        component,
+        method = 'participating' as participates,
+        if(side = 'gross', 1, -1) * amount as assets
     from liability_components as held
-    inner join product_groups on held.product_group = product_groups.product_group
+    inner join product_groups using (product_group)
 ),
 
 parts as (
@@ -38,10 +38,7 @@ parts as (
             as participating_assets
     from fund_equity
     union all by name
-    select
-        fund,
-        asset_shares
-    from payout_ratios
+    select * from payout_ratios
     where status = 'in_force'
 ),
 
@@ -61,12 +58,11 @@ totals as (
 
 select
     fund,
-    cast(assets as decimal(18, 2)) as assets,
-    cast(asset_shares as decimal(18, 2)) as asset_shares,
-    cast(cost_of_guarantees as decimal(18, 2)) as cost_of_guarantees,
-    cast(other_liabilities as decimal(18, 2)) as other_liabilities,
-    cast(assets - asset_shares - cost_of_guarantees - other_liabilities as decimal(18, 2))
-        as estate,
-    cast(participating_assets - asset_shares as decimal(18, 2)) as participating_estate
+    assets::decimal(18, 2) as assets,
+    asset_shares::decimal(18, 2) as asset_shares,
+    cost_of_guarantees::decimal(18, 2) as cost_of_guarantees,
+    other_liabilities::decimal(18, 2) as other_liabilities,
+    (assets - asset_shares - cost_of_guarantees - other_liabilities)::decimal(18, 2) as estate,
+    (participating_assets - asset_shares)::decimal(18, 2) as participating_estate
 from totals
 order by fund

@@ -2,49 +2,37 @@
 -- expenses that other funds have paid for this one, and manual adjustments.
 -- One row per fund and item.
 with movements as (
-    select
-        fund,
-        item,
-        amount
-    from opening_position
+    select * from opening_position
     where
         item in (
             'deferred_tax', 'own_credit_reserve', 'recharges', 'adjustment_assets',
             'adjustment_liabilities', 'adjustment_policy_liabilities'
         )
-    union all
+    union all by name
     select
         fund,
         unnest(['deferred_tax', 'own_credit_reserve']) as item,
         unnest([deferred_tax_expense + own_credit_tax, own_credit_gain - own_credit_tax]) as amount
     from liability_movements
-    union all
-    select
-        fund,
-        'recharges' as item,
-        amount
-    from operating_items
+    union all by name
+    select * replace ('recharges' as item) from operating_items
     where source = 'allocation' or item = 'expenses'
-    union all
+    union all by name
     select
         fund,
         'recharges' as item,
         -amount as amount
     from ledger_balances
     where role in ('expenses', 'recharges_settled')
-    union all
-    select
-        fund,
-        item,
-        -amount as amount
-    from adjustments
+    union all by name
+    select * replace (-amount as amount) from adjustments
     where not is_flow
 )
 
 select
     fund,
     item,
-    cast(sum(amount) as decimal(18, 2)) as amount
+    sum(amount)::decimal(18, 2) as amount
 from movements
-group by fund, item
+group by all
 order by fund, item

@@ -14,13 +14,13 @@ with accounts as (
 
 select
     accounts.fund,
-    cast(accounts.australian_owners as decimal(18, 2)) as australian_policy_owners,
-    cast(accounts.overseas_owners as decimal(18, 2)) as overseas_policy_owners,
-    cast(accounts.participating as decimal(18, 2)) as shareholders_participating,
-    cast(accounts.other as decimal(18, 2)) as shareholders_other,
+    australian_owners::decimal(18, 2) as australian_policy_owners,
+    overseas_owners::decimal(18, 2) as overseas_policy_owners,
+    participating::decimal(18, 2) as shareholders_participating,
+    other::decimal(18, 2) as shareholders_other,
     coalesce(-capital.amount, 0) as share_capital,
-    cast(accounts.retained + share_capital as decimal(18, 2)) as total
+    (retained + share_capital)::decimal(18, 2) as total
 from accounts
 left join ledger_balances as capital
     on accounts.fund = capital.fund and capital.role = 'share_capital'
-order by accounts.fund
+order by fund

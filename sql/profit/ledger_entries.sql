@@ -2,31 +2,31 @@
 -- and the `position` rows go to the statements as they stand. The valuation replaces the rest.
 -- One row per row of the ledger.
 select
-    ledger.fund,
-    ledger.product_group,
-    ledger.class,
-    accounts.role,
+    fund,
+    product_group,
+    class,
+    role,
     case
         when
-            accounts.role in (
+            role in (
                 'premiums', 'claims', 'surrenders', 'maturities', 'annuities', 'deposits',
                 'withdrawals', 'fees_deducted', 'fee_revenue', 'reinsurance_premiums',
                 'reinsurance_recoveries', 'reinsurance_commission', 'investment_income',
                 'other_revenue', 'commission', 'expenses', 'current_tax'
             ) then 'operating'
         when
-            accounts.role in (
+            role in (
                 'cash', 'investments', 'receivables', 'other_assets', 'claims_payable',
                 'current_tax_payable', 'other_liabilities', 'share_capital', 'bonuses_paid',
                 'participating_transfers', 'transfers', 'dividends'
             ) then 'position'
     end as part,
     'ledger' as source,
-    ledger.account,
+    account,
     accounts.name as detail,
-    ledger.file,
-    ledger.line,
-    ledger.amount
+    file,
+    line,
+    amount
 from ledger
-inner join accounts on ledger.account = accounts.account
-order by ledger.file, ledger.line
+inner join accounts using (account)
+order by file, line

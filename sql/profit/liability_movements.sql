@@ -39,10 +39,10 @@ taxed as (
 )
 
 select
-    taxed.fund,
-    taxed.product_group,
-    taxed.method,
-    taxed.category,
+    fund,
+    product_group,
+    method,
+    category,
     coalesce(opening.gross, 0) + coalesce(opening.declared_bonus, 0) as opening_gross,
     coalesce(closing.gross, 0) as closing_gross,
     coalesce(opening.reinsured, 0) as opening_reinsured,
@@ -51,19 +51,17 @@ select
         as reserves_increase,
     coalesce(closing.balances, 0) - coalesce(opening.balances, 0) as balances_increase,
     coalesce(own_credit.gain, 0) as own_credit_gain,
-    cast(own_credit_gain * taxed.tax_rate as decimal(18, 2)) as own_credit_tax,
-    cast(
-        taxed.tax_rate * (
-            opening_gross - closing_gross + closing_reinsured - opening_reinsured
-            + balances_increase - own_credit_gain
-        ) as decimal(18, 2)
-    ) as deferred_tax_expense,
+    (own_credit_gain * tax_rate)::decimal(18, 2) as own_credit_tax,
+    (tax_rate * (
+        opening_gross - closing_gross + closing_reinsured - opening_reinsured
+        + balances_increase - own_credit_gain
+    ))::decimal(18, 2) as deferred_tax_expense,
     coalesce(adjusted.profit, 0) as adjustment_profit,
-    coalesce(bonuses.interest_credited, 0) as interest_credited
+    coalesce(interest_credited, 0) as interest_credited
 from taxed
-left join opening on taxed.product_group = opening.product_group
-left join closing on taxed.product_group = closing.product_group
-left join own_credit on taxed.product_group = own_credit.product_group
-left join adjusted on taxed.product_group = adjusted.product_group
-left join bonuses on taxed.product_group = bonuses.product_group
-order by taxed.fund, taxed.product_group
+left join opening using (product_group)
+left join closing using (product_group)
+left join own_credit using (product_group)
+left join adjusted using (product_group)
+left join bonuses using (product_group)
+order by fund, product_group

@@ -1,6 +1,6 @@
 -- Group $1's asset shares at the opening valuation. A policy that had not yet commenced, or did not
 -- then participate, starts from nil. One row per opening benefit.
-select coalesce(earlier.asset_share, 0) as asset_share
+select coalesce(asset_share, 0) as asset_share
 from model_points as points
 left join earlier_shares as earlier
     on

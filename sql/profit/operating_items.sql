@@ -3,9 +3,9 @@
 -- are left out, as they distribute profit. One row per entry, with where it came from.
 with posted as (
     select
-        ledger.* exclude (role, part), -- noqa: RF03
+        * exclude (role, part),
         case
-            when ledger.role not in ('deposits', 'withdrawals', 'fees_deducted') then ledger.role
+            when role not in ('deposits', 'withdrawals', 'fees_deducted') then role
             -- Discretionary accounts are insurance contracts, but their deposits are not revenue.
             when exists (
                 select 1 from product_groups as held
@@ -17,7 +17,7 @@ with posted as (
             else 'insurance_deposits'
         end as item
     from ledger_entries as ledger
-    where ledger.part = 'operating'
+    where part = 'operating'
 ),
 
 shares as (
@@ -29,7 +29,7 @@ shares as (
         sum(amount) as amount
     from expense_allocation
     where source = 'actual'
-    group by fund, product_group, category, cost_centre
+    group by all
 ),
 
 allocated as (
@@ -140,16 +140,16 @@ entries as (
 
 select
     entries.fund,
-    entries.product_group,
+    product_group,
     coalesce(product_groups.class, entries.class) as class,
-    entries.item,
-    entries.source,
-    entries.account,
-    entries.detail,
-    entries.file,
-    entries.line,
-    cast(entries.amount as decimal(18, 2)) as amount
+    item,
+    source,
+    account,
+    detail,
+    file,
+    line,
+    amount::decimal(18, 2) as amount
 from entries
-left join product_groups on entries.product_group = product_groups.product_group
+left join product_groups using (product_group)
 where entries.amount != 0
 order by all

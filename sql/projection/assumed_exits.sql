@@ -5,5 +5,5 @@ select
     sum(policy_count::decimal(28, 8))::double as policies
 from derived_exits
 where cause_from = 'assumed' or is_date_assumed
-group by movement, is_cause_assumed
+group by all
 order by is_cause_assumed desc, movement asc

@@ -5,28 +5,27 @@ with leavers as (
     select
         changes.*,
         products.kind,
-        products.covers,
-        coalesce(products.income_model = 'multi_state', false) as can_recover,
-        dates.opening_date,
-        dates.valuation_date,
-        greatest(dates.opening_date + 1, changes.commencement_date) as first_day,
-        first_day + cast((dates.valuation_date + 1 - first_day) // 2 as int) as middle_day,
-        coalesce(changes.expiry_date, cast(changes.commencement_date + to_years(
-            products.final_age - date_sub('year', changes.date_of_birth, changes.commencement_date)
-        ) as date)) as end_date,
-        if(products.matures, 'maturity', 'expiry') as at_end,
+        covers,
+        coalesce(income_model = 'multi_state', false) as can_recover,
+        opening_date,
+        valuation_date,
+        greatest(opening_date + 1, commencement_date) as first_day,
+        first_day + ((valuation_date + 1 - first_day) // 2)::int as middle_day,
+        coalesce(expiry_date, (commencement_date + to_years(
+            final_age - date_sub('year', date_of_birth, commencement_date)
+        ))::date) as end_date,
+        if(matures, 'maturity', 'expiry') as at_end,
         case
-            when products.is_lifetime then 'death'
+            when is_lifetime then 'death'
             when products.kind in ('account', 'annuity') then 'surrender'
-            when
-                date_sub('year', changes.commencement_date, middle_day)
-                >= products.surrender_after_years then 'surrender'
+            when date_sub('year', commencement_date, middle_day) >= surrender_after_years
+                then 'surrender'
             else 'lapse'
         end as usual_exit
     from listing_changes as changes
-    inner join products on changes.product = products.product
-    cross join valuation_dates as dates
-    where changes.exit_count > 1e-9
+    inner join products using (product)
+    cross join valuation_dates
+    where exit_count > 1e-9
 ),
 
 by_claim as (
@@ -41,7 +40,7 @@ by_claim as (
         claims.line,
         claims.product = leavers.product and claims.benefit_id in ('', leavers.benefit_id) as is_own
     from leavers
-    inner join claims on leavers.policy_id = claims.policy_id
+    inner join claims using (policy_id)
     where
         leavers.kind != 'group_risk'
         -- In the multi-state model, a life that has recovered is covered again.
@@ -115,10 +114,8 @@ by_status as (
             else 'status'
         end as cause_from
     from leavers
-    inner join statuses
-        on leavers.policy_id = statuses.policy_id and leavers.benefit_id = statuses.benefit_id
-    left join first_claims as claim
-        on leavers.policy_id = claim.policy_id and leavers.benefit_id = claim.benefit_id
+    inner join statuses using (policy_id, benefit_id)
+    left join first_claims as claim using (policy_id, benefit_id)
     -- Beside a row that is still in force, an exit from an earlier year is only history.
     where leavers.closing_count = 0 or coalesce(statuses.status_date > leavers.opening_date, true)
 ),
@@ -153,26 +150,25 @@ evidence as (
 
 explained as (
     select
-        leavers.policy_id,
-        leavers.benefit_id,
-        leavers.product,
+        policy_id,
+        benefit_id,
+        product,
         evidence.movement,
         evidence.cause_from,
         evidence.movement_date is null as is_date_assumed,
         coalesce(evidence.file, leavers.file) as file,
         coalesce(evidence.line, leavers.line) as line,
         least(
-            greatest(coalesce(evidence.movement_date, leavers.middle_day), leavers.first_day),
-            leavers.valuation_date + 1
+            greatest(coalesce(evidence.movement_date, middle_day), first_day),
+            valuation_date + 1
         ) as movement_date,
-        least(evidence.most, leavers.exit_count - coalesce(sum(
-            coalesce(evidence.most, leavers.exit_count)
+        least(evidence.most, exit_count - coalesce(sum(
+            coalesce(evidence.most, exit_count)
         ) over earlier_evidence, 0)) as policy_count
     from leavers
-    inner join evidence
-        on leavers.policy_id = evidence.policy_id and leavers.benefit_id = evidence.benefit_id
+    inner join evidence using (policy_id, benefit_id)
     window earlier_evidence as (
-        partition by leavers.policy_id, leavers.benefit_id
+        partition by policy_id, benefit_id
         order by
             evidence.rank asc,
             evidence.movement = 'disability' asc,

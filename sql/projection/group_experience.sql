@@ -11,20 +11,19 @@ with new_benefits as (
 entries as (
     select
         cash.*,
-        products.product_group,
+        product_group,
         new_benefits.policy_id is not null as is_new
     from policy_cash as cash
-    inner join products on cash.product = products.product
-    left join new_benefits
-        on cash.policy_id = new_benefits.policy_id and cash.benefit_id = new_benefits.benefit_id
+    inner join products using (product)
+    left join new_benefits using (policy_id, benefit_id)
     union all by name
     select
         points.product_group,
-        points.policy_count * points.single_premium * products.entry_fee_rate as entry_fee_due
+        policy_count * single_premium * entry_fee_rate as entry_fee_due
     from model_points as points
-    inner join products on points.product = products.product
-    cross join valuation_dates as dates
-    where points.population = 'new_business' and points.commencement_date <= dates.valuation_date
+    inner join products using (product)
+    cross join valuation_dates
+    where population = 'new_business' and commencement_date <= valuation_date
     union all by name
     select
         product_group,
@@ -35,19 +34,19 @@ entries as (
 )
 
 select
-    product_groups.product_group,
+    product_group,
     coalesce(sum(premiums), 0) as premiums,
     coalesce(sum(claims + surrenders + maturities + annuities), 0) as benefits,
     coalesce(sum(bonuses_paid), 0) as bonuses_paid,
     coalesce(sum(initial_commission + renewal_commission), 0) as commission,
     coalesce(sum(initial_commission) filter (where is_new), 0) as new_business_commission,
     coalesce(sum(entry_fees) filter (where is_new), 0) as entry_fees,
-    coalesce(sum(cast(entry_fee_due as decimal(18, 4))), 0) as entry_fees_due,
+    coalesce(sum(entry_fee_due::decimal(18, 4)), 0) as entry_fees_due,
     coalesce(sum(deposits - withdrawals - fees - entries.entry_fees), 0) as net_deposits,
     coalesce(sum(interest_credited), 0) as interest_credited,
     coalesce(sum(expense), 0) as expenses,
     coalesce(sum(expense) filter (where is_acquisition), 0) as acquisition_expenses
 from product_groups
-left join entries on product_groups.product_group = entries.product_group
-group by product_groups.product_group
-order by product_groups.product_group
+left join entries using (product_group)
+group by product_group
+order by product_group

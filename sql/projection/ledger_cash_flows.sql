@@ -3,34 +3,34 @@
 -- is. One row per product group and role.
 with posted as (
     select
-        ledger.fund,
-        ledger.product_group,
-        accounts.role,
-        sum(ledger.amount) as amount
+        fund,
+        product_group,
+        role,
+        sum(amount) as amount
     from ledger
-    inner join accounts on ledger.account = accounts.account
-    group by ledger.fund, ledger.product_group, accounts.role
+    inner join accounts using (account)
+    group by all
 ),
 
 by_policy as (
     select
-        products.product_group,
-        sum(cash.premiums) as premiums,
-        sum(cash.claims) as claims,
-        sum(cash.surrenders) as surrenders,
-        sum(cash.maturities) as maturities,
-        sum(cash.bonuses_paid) as bonuses_paid,
-        sum(cash.deposits) as deposits,
-        sum(cash.withdrawals) as withdrawals,
-        sum(cash.initial_commission + cash.renewal_commission) as commission,
-        sum(cash.annuities) as annuities,
-        sum(cash.fees + cash.entry_fees) as fees_deducted,
-        sum(cash.reinsurance_premiums) as reinsurance_premiums,
-        sum(cash.reinsurance_commission) as reinsurance_commission,
-        sum(cash.reinsurance_recoveries) as reinsurance_recoveries
+        product_group,
+        sum(premiums) as premiums,
+        sum(claims) as claims,
+        sum(surrenders) as surrenders,
+        sum(maturities) as maturities,
+        sum(bonuses_paid) as bonuses_paid,
+        sum(deposits) as deposits,
+        sum(withdrawals) as withdrawals,
+        sum(initial_commission + renewal_commission) as commission,
+        sum(annuities) as annuities,
+        sum(fees + entry_fees) as fees_deducted,
+        sum(reinsurance_premiums) as reinsurance_premiums,
+        sum(reinsurance_commission) as reinsurance_commission,
+        sum(reinsurance_recoveries) as reinsurance_recoveries
     from products
-    left join policy_cash as cash on products.product = cash.product
-    group by products.product_group
+    left join policy_cash using (product)
+    group by product_group
 ),
 
 by_role as (
@@ -53,19 +53,15 @@ shares as (
                 over (partition by product_groups.fund, by_role.role), 0
         ) as share
     from by_role
-    inner join product_groups on by_role.product_group = product_groups.product_group
-    left join posted
-        on
-            product_groups.fund = posted.fund
-            and by_role.product_group = posted.product_group
-            and by_role.role = posted.role
+    inner join product_groups using (product_group)
+    left join posted using (fund, product_group, role)
 )
 
 select
     shares.product_group,
     shares.role,
-    cast(coalesce(shares.named, shares.share * unnamed.amount, 0) as decimal(18, 2)) as amount
+    coalesce(named, share * unnamed.amount, 0)::decimal(18, 2) as amount
 from shares
 left join posted as unnamed
     on shares.fund = unnamed.fund and shares.role = unnamed.role and unnamed.product_group is null
-order by shares.product_group, shares.role
+order by product_group, role

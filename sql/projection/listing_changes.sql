@@ -15,28 +15,25 @@ with candidates as (
         policies.*,
         3 as rank
     from policies
-    cross join valuation_dates as dates
-    where policies.commencement_date > dates.opening_date
+    cross join valuation_dates
+    where commencement_date > opening_date
     union all by name
     select
-        exited.*,
+        exited_policies.*,
         4 as rank
-    from exited_policies as exited
-    cross join valuation_dates as dates
-    where exited.commencement_date between dates.opening_date + 1 and dates.valuation_date
+    from exited_policies
+    cross join valuation_dates
+    where commencement_date between opening_date + 1 and valuation_date
 ),
 
 entered as (
     select * from candidates
     where rank = 1
     union all
-    select later.* from candidates as later
-    anti join opening_policies as opening
-        on later.policy_id = opening.policy_id and later.benefit_id = opening.benefit_id
-    where later.rank > 1
-    qualify row_number() over (
-        partition by later.policy_id, later.benefit_id order by later.rank, later.file, later.line
-    ) = 1
+    select * from candidates
+    anti join opening_policies using (policy_id, benefit_id)
+    where rank > 1
+    qualify row_number() over (partition by policy_id, benefit_id order by rank, file, line) = 1
 ),
 
 compared as (
@@ -47,9 +44,9 @@ compared as (
         entered.date_of_birth,
         entered.status,
         entered.status_date,
-        coalesce(entered.policy_id, policies.policy_id) as policy_id,
-        coalesce(entered.benefit_id, policies.benefit_id) as benefit_id,
-        coalesce(entered.product, policies.product) as product,
+        policy_id,
+        benefit_id,
+        product,
         coalesce(entered.rank > 1, false) as is_new,
         coalesce(entered.policy_count, 0) as policy_count,
         coalesce(entered.sum_insured, 0) as sum_insured,
@@ -78,22 +75,17 @@ compared as (
         coalesce(policies.file, entered.file) as file,
         coalesce(policies.line, entered.line) as line
     from entered
-    full outer join policies
-        on
-            entered.policy_id = policies.policy_id
-            and entered.benefit_id = policies.benefit_id
-            and entered.product = policies.product
+    full outer join policies using (policy_id, benefit_id, product)
 )
 
 select
-    compared.* exclude (is_inherited), -- noqa: RF03
+    compared.* exclude (is_inherited),
     case
         when moved.product != compared.product then 0 -- A change of product is an alteration.
-        when compared.is_inherited and products.is_lifetime then compared.policy_count
-        else greatest(compared.policy_count - compared.closing_count, 0)
+        when is_inherited and is_lifetime then compared.policy_count
+        else greatest(compared.policy_count - closing_count, 0)
     end as exit_count
 from compared
-left join products on compared.product = products.product
-left join policies as moved
-    on compared.policy_id = moved.policy_id and compared.benefit_id = moved.benefit_id
-order by compared.policy_id, compared.benefit_id, compared.product
+left join products using (product)
+left join policies as moved using (policy_id, benefit_id)
+order by policy_id, benefit_id, product

@@ -7,9 +7,9 @@ with new_benefits as (
     union all by name
     select policies.*
     from policies
-    cross join valuation_dates as dates
-    where policies.commencement_date > case
-        when exists (select 1 from new_business) then dates.valuation_date else dates.opening_date
+    cross join valuation_dates
+    where commencement_date > case
+        when exists (select 1 from new_business) then valuation_date else opening_date
     end
 ),
 
@@ -17,17 +17,16 @@ opening_benefits as not materialized (
     -- The bonus declared at the opening date attaches the next day, so the extract lacks it.
     select
         opening_policies.* replace (
-            opening_policies.bonuses + coalesce(declared.factor, 0) * (
-                opening_policies.sum_insured
-                + if(products.bonus_style = 'compound', opening_policies.bonuses, 0)
+            bonuses + coalesce(declared.factor, 0) * (
+                sum_insured + if(bonus_style = 'compound', bonuses, 0)
             ) as bonuses
         )
     from opening_policies
-    inner join products on opening_policies.product = products.product
+    inner join products using (product)
     left join opening_position as declared
         on products.product_group = declared.product_group and declared.item = 'declared_bonus_rate'
-    cross join valuation_dates as dates
-    where opening_policies.commencement_date <= dates.opening_date
+    cross join valuation_dates
+    where commencement_date <= opening_date
 ),
 
 benefits as not materialized (
@@ -51,55 +50,49 @@ lives as (
     -- Cover on each life under each treaty: today's, the opening, and new business as issued.
     select
         populations.population,
-        benefits.life_id,
+        life_id,
         products.treaty,
-        sum(cast(benefits.sum_insured as decimal(18, 4))) as sum_insured
+        sum(sum_insured::decimal(18, 4)) as sum_insured
     from benefits
-    inner join products on benefits.product = products.product
+    inner join products using (product)
     inner join treaties on products.treaty = treaties.treaty and treaties.kind = 'surplus'
-    cross join valuation_dates as dates
+    cross join valuation_dates
     cross join (values ('in_force'), ('opening'), ('new_business')) as populations (population)
     where
-        benefits.life_id is not null and (
+        life_id is not null and (
             benefits.population = populations.population
             or (benefits.population, populations.population) = ('in_force', 'new_business')
-            and benefits.commencement_date <= dates.opening_date
+            and commencement_date <= opening_date
         )
-    group by populations.population, benefits.life_id, products.treaty
+    group by all
 ),
 
 described as (
     select
         benefits.*,
-        products.product_group,
-        products.treaty,
-        products.final_age,
-        products.income_model,
-        products.contract_boundary = 'anniversary' or products.kind = 'group_risk' as is_renewed,
+        product_group,
+        treaty,
+        final_age,
+        income_model,
+        contract_boundary = 'anniversary' or products.kind = 'group_risk' as is_renewed,
         treaties.share as treaty_share,
         treaties.retention,
         coalesce(lives.sum_insured, benefits.sum_insured) as life_sum_insured,
         coalesce(benefits.payments_per_year, products.payments_per_year) as frequency,
-        if(benefits.population = 'in_force', dates.valuation_date, dates.opening_date)
-        + 1 as time_zero,
-        benefits.commencement_date > dates.opening_date as is_new,
+        if(benefits.population = 'in_force', valuation_date, opening_date) + 1 as time_zero,
+        commencement_date > opening_date as is_new,
         -- New business is as it was issued, even where today's listing stands in for it.
-        if(benefits.population = 'new_business', 'in_force', benefits.status) as valued_status,
-        products.is_lifetime and benefits.reversion_share > 0 as has_reversion,
-        year(benefits.commencement_date)
-        + if(month(benefits.commencement_date) > month(dates.opening_date), 1, 0) as cohort,
-        completed_months(benefits.date_of_birth, benefits.commencement_date) // 6 as half_years,
-        completed_months(benefits.second_date_of_birth, benefits.commencement_date)
-        // 6 as second_half_years
+        if(benefits.population = 'new_business', 'in_force', status) as valued_status,
+        is_lifetime and reversion_share > 0 as has_reversion,
+        year(commencement_date)
+        + if(month(commencement_date) > month(opening_date), 1, 0) as cohort,
+        completed_months(date_of_birth, commencement_date) // 6 as half_years,
+        completed_months(second_date_of_birth, commencement_date) // 6 as second_half_years
     from benefits
-    inner join products on benefits.product = products.product
-    left join treaties on products.treaty = treaties.treaty
-    left join lives
-        on
-            benefits.population = lives.population
-            and benefits.life_id = lives.life_id
-            and products.treaty = lives.treaty
-    cross join valuation_dates as dates
+    inner join products using (product)
+    left join treaties using (treaty)
+    left join lives using (population, life_id, treaty)
+    cross join valuation_dates
 ),
 
 claims_by_date as (
@@ -117,12 +110,12 @@ claims_by_date as (
 open_claims as (
     select
         claims.*,
-        cast(sum(cast(claims.claim_count as decimal(28, 18))) over (
-            partition by claims.population, claims.policy_id, claims.benefit_id
-        ) as double) as disabled_count
+        sum(claim_count::decimal(28, 18)) over (
+            partition by population, policy_id, benefit_id
+        )::double as disabled_count
     from claims_by_date as claims
-    inner join products on claims.product = products.product
-    where claims.status = 'in_payment' and products.kind = 'disability_income'
+    inner join products using (product)
+    where status = 'in_payment' and products.kind = 'disability_income'
 ),
 
 claim_states as (
@@ -140,22 +133,18 @@ claim_states as (
 states as (
     select
         described.*,
-        claims.claim_id,
+        claim_id,
         if(
-            claims.claim_id is null,
-            greatest(described.policy_count - coalesce(claims.disabled_count, 0), 0),
-            claims.claim_count * least(1, described.policy_count / claims.disabled_count)
+            claim_id is null,
+            greatest(policy_count - coalesce(disabled_count, 0), 0),
+            claim_count * least(1, policy_count / disabled_count)
         ) as lives_in_state,
-        completed_months(claims.benefit_start_date, described.time_zero) as claim_months,
-        completed_months(described.commencement_date, claims.incidence_date) // 12 as claim_year
+        completed_months(benefit_start_date, time_zero) as claim_months,
+        completed_months(commencement_date, incidence_date) // 12 as claim_year
     from described
-    left join claim_states as claims
-        on
-            described.population = claims.population
-            and described.policy_id = claims.policy_id
-            and described.benefit_id = claims.benefit_id
+    left join claim_states using (population, policy_id, benefit_id)
     -- Only in the multi-state model does a claimant have cover to come back to.
-    where claims.claim_id is null or described.income_model = 'multi_state'
+    where claim_id is null or income_model = 'multi_state'
 )
 
 select

@@ -5,28 +5,24 @@ with exits as (
     select
         movements.*,
         case
-            when movements.movement = 'death' then 'mortality'
-            when movements.movement in ('tpd', 'trauma') then 'morbidity'
-            when movements.movement in ('lapse', 'surrender') then 'lapses'
-            when movements.movement = 'expiry' and products.kind = 'group_risk' then 'lapses'
+            when movement = 'death' then 'mortality'
+            when movement in ('tpd', 'trauma') then 'morbidity'
+            when movement in ('lapse', 'surrender') then 'lapses'
+            when movement = 'expiry' and products.kind = 'group_risk' then 'lapses'
         end as cause,
         -- A policy that lapses on the day a premium falls due has not paid it.
-        movements.movement_date - cast(cause = 'lapses' as int) as last_day
+        movement_date - (cause = 'lapses')::int as last_day
     from policy_movements as movements
-    inner join products on movements.product = products.product
+    inner join products using (product)
 )
 
 select
     points.rowid as benefit_number,
-    exits.cause,
+    cause,
     exits.policy_count,
-    completed_months(points.commencement_date, greatest(exits.last_day, points.commencement_date))
-    - points.duration + 1 as steps
+    completed_months(commencement_date, greatest(last_day, commencement_date))
+    - duration + 1 as steps
 from exits
-inner join model_points as points
-    on
-        exits.policy_id = points.policy_id
-        and exits.benefit_id = points.benefit_id
-        and exits.product = points.product
-where exits.cause is not null and points.population != 'in_force' and points.claim_id is null
-order by benefit_number, exits.cause, steps, exits.policy_count
+inner join model_points as points using (policy_id, benefit_id, product)
+where cause is not null and population != 'in_force' and claim_id is null
+order by benefit_number, cause, steps, policy_count

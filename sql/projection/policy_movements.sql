@@ -14,18 +14,18 @@ counted as (
     select * from derived_exits
     union all by name
     select
-        changes.policy_id,
-        changes.benefit_id,
-        changes.product,
+        policy_id,
+        benefit_id,
+        product,
         'new' as movement,
-        changes.policy_count,
-        changes.file,
-        changes.line,
-        least(changes.commencement_date, dates.valuation_date + 1) as movement_date,
+        policy_count,
+        file,
+        line,
+        least(commencement_date, valuation_date + 1) as movement_date,
         false as is_date_assumed
-    from listing_changes as changes
-    cross join valuation_dates as dates
-    where changes.is_new
+    from listing_changes
+    cross join valuation_dates
+    where is_new
 ),
 
 moved as (
@@ -38,11 +38,7 @@ moved as (
         counted.policy_count * changes.bonuses as bonuses,
         counted.policy_count * changes.units as units
     from counted
-    inner join listing_changes as changes
-        on
-            counted.policy_id = changes.policy_id
-            and counted.benefit_id = changes.benefit_id
-            and counted.product = changes.product
+    inner join listing_changes as changes using (policy_id, benefit_id, product)
 ),
 
 altered as (
@@ -51,7 +47,7 @@ altered as (
         benefit_id,
         product,
         'alteration' as movement,
-        dates.valuation_date as movement_date,
+        valuation_date as movement_date,
         true as is_derived,
         true as is_date_assumed,
         file,
@@ -64,7 +60,7 @@ altered as (
         round(closing_count * closing_bonuses - stayed * changes.bonuses, 4) as bonuses,
         round(closing_count * closing_units - stayed * changes.units, 4) as units
     from listing_changes as changes
-    cross join valuation_dates as dates
+    cross join valuation_dates
 ),
 
 every_movement as (

@@ -10,29 +10,29 @@ with pools as (
 
 ledger_income as (
     select
-        ledger.fund,
-        -sum(ledger.amount) as income
+        fund,
+        -sum(amount) as income
     from ledger
-    inner join accounts on ledger.account = accounts.account
-    where accounts.role = 'investment_income'
-    group by ledger.fund
+    inner join accounts using (account)
+    where role = 'investment_income'
+    group by fund
 ),
 
 fund_gaps as (
     select
-        pools.fund,
+        fund,
         (coalesce(any_value(ledger_income.income), 0) - sum(pools.income))
-        / nullif(sum(pools.mean_assets order by pools.asset_pool), 0) as rate
+        / nullif(sum(mean_assets order by asset_pool), 0) as rate
     from pools
-    left join ledger_income on pools.fund = ledger_income.fund
-    group by pools.fund
+    left join ledger_income using (fund)
+    group by fund
 )
 
 select
-    pools.asset_pool,
-    pools.fund,
-    coalesce(pools.return_rate, pools.income / nullif(pools.mean_assets, 0), 0) as actual_return,
+    asset_pool,
+    fund,
+    coalesce(return_rate, income / nullif(mean_assets, 0), 0) as actual_return,
     actual_return + coalesce(fund_gaps.rate, 0) as ledger_return
 from pools
-inner join fund_gaps on pools.fund = fund_gaps.fund
-order by pools.asset_pool
+inner join fund_gaps using (fund)
+order by asset_pool

@@ -6,15 +6,10 @@ with equity as (
         fund,
         if(role = 'share_capital', -amount, 0) as amount
     from ledger_balances
-    union all
-    select
-        fund,
-        amount
-    from fund_balances
-    where
-        item = 'own_credit_reserve'
-        and exists (select 1 from ledger_balances)
-    union all
+    union all by name
+    select * from fund_balances
+    where item = 'own_credit_reserve' and exists (select 1 from ledger_balances)
+    union all by name
     -- Shareholders bear a deficit in policy owners' retained profits, but own none of a surplus.
     select
         fund,
@@ -32,17 +27,17 @@ net_assets as (
 
 parts as (
     select
-        funds.fund,
+        fund,
         net_assets.amount as net_assets,
         if(net_assets.amount is null, null, coalesce(adjustments.amount, 0)) as adjusted_by,
-        coalesce(sum(in_force.value_of_in_force), 0) as value_of_in_force,
-        coalesce(sum(in_force.cost_of_capital), 0) as cost_of_capital,
-        coalesce(sum(in_force.value_of_new_business), 0) as value_of_new_business
+        coalesce(sum(value_of_in_force), 0) as value_of_in_force,
+        coalesce(sum(cost_of_capital), 0) as cost_of_capital,
+        coalesce(sum(value_of_new_business), 0) as value_of_new_business
     from funds
-    left join net_assets on funds.fund = net_assets.fund
-    left join net_asset_adjustments as adjustments on funds.fund = adjustments.fund
-    left join in_force_values as in_force on funds.fund = in_force.fund
-    group by funds.fund, net_assets.amount, adjustments.amount
+    left join net_assets using (fund)
+    left join net_asset_adjustments as adjustments using (fund)
+    left join in_force_values using (fund)
+    group by fund, net_assets.amount, adjustments.amount
 ),
 
 items as (
@@ -68,7 +63,7 @@ items as (
 select
     fund,
     item,
-    cast(amount as decimal(18, 2)) as amount
+    amount::decimal(18, 2) as amount
 from items
 where amount is not null
 order by fund, place

@@ -4,15 +4,14 @@
 -- One row per fund (or total), class, APRA group and side.
 with volumes as (
     select
-        products.product_group,
+        product_group,
         'gross' as side,
-        sum(cast(policy_count as decimal(28, 8))) as policy_count,
-        sum(cast(policy_count * sum_insured as decimal(28, 8))) as sum_insured,
-        sum(cast(unless_paid_up(status, policy_count * annual_premium) as decimal(28, 8)))
-            as annual_premium
+        sum(policy_count::decimal(28, 8)) as policy_count,
+        sum((policy_count * sum_insured)::decimal(28, 8)) as sum_insured,
+        sum(unless_paid_up(status, policy_count * annual_premium)::decimal(28, 8)) as annual_premium
     from policies
-    inner join products on policies.product = products.product
-    group by products.product_group
+    inner join products using (product)
+    group by product_group
 ),
 
 signs (source, side, sign) as (
@@ -23,26 +22,26 @@ signs (source, side, sign) as (
 
 select
     coalesce(grouped.fund, 'total') as fund,
-    grouped.class,
-    grouped.apra_group,
+    class,
+    apra_group,
     signs.side,
-    cast(coalesce(sum(volumes.policy_count), 0) as double) as policy_count,
-    cast(coalesce(sum(volumes.sum_insured), 0) as decimal(18, 2)) as sum_insured,
-    cast(coalesce(sum(volumes.annual_premium), 0) as decimal(18, 2)) as annual_premium,
-    cast(coalesce(sum(sign * valued.pv_benefits), 0) as decimal(18, 2)) as pv_benefits,
-    cast(coalesce(sum(sign * valued.pv_expenses), 0) as decimal(18, 2)) as pv_expenses,
-    cast(coalesce(sum(sign * valued.pv_premiums), 0) as decimal(18, 2)) as pv_premiums,
-    cast(sum(sign * held.claims_reserves) as decimal(18, 2)) as claims_reserves,
-    cast(sum(sign * held.bel) as decimal(18, 2)) as bel,
-    cast(sum(sign * held.future_bonuses) as decimal(18, 2)) as future_bonuses,
-    cast(sum(sign * held.future_profits) as decimal(18, 2)) as future_profits,
-    cast(sum(sign * held.policy_liability) as decimal(18, 2)) as policy_liability,
-    cast(sum(sign * held.cumulative_losses) as decimal(18, 2)) as cumulative_losses
+    coalesce(sum(policy_count), 0)::double as policy_count,
+    coalesce(sum(volumes.sum_insured), 0)::decimal(18, 2) as sum_insured,
+    coalesce(sum(annual_premium), 0)::decimal(18, 2) as annual_premium,
+    coalesce(sum(sign * pv_benefits), 0)::decimal(18, 2) as pv_benefits,
+    coalesce(sum(sign * pv_expenses), 0)::decimal(18, 2) as pv_expenses,
+    coalesce(sum(sign * pv_premiums), 0)::decimal(18, 2) as pv_premiums,
+    sum(sign * claims_reserves)::decimal(18, 2) as claims_reserves,
+    sum(sign * bel)::decimal(18, 2) as bel,
+    sum(sign * future_bonuses)::decimal(18, 2) as future_bonuses,
+    sum(sign * future_profits)::decimal(18, 2) as future_profits,
+    sum(sign * policy_liability)::decimal(18, 2) as policy_liability,
+    sum(sign * cumulative_losses)::decimal(18, 2) as cumulative_losses
 from policy_liabilities as held
 inner join signs on held.side = signs.source
-inner join product_groups as grouped on held.product_group = grouped.product_group
+inner join product_groups as grouped using (product_group)
 left join volumes on held.product_group = volumes.product_group and held.side = volumes.side
 left join group_values as valued
     on held.product_group = valued.product_group and held.side = valued.side and is_in_liability
-group by rollup (grouped.fund), grouped.class, grouped.apra_group, signs.side
-order by grouped.fund nulls last, grouped.class, cast(grouped.apra_group[2:] as integer), signs.side
+group by rollup (grouped.fund), class, apra_group, signs.side
+order by grouped.fund nulls last, class, apra_group[2:]::integer, signs.side

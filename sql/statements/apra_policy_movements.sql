@@ -33,16 +33,13 @@ entries as (
         0 as sum_insured,
         policy_count * annual_premium as annual_premium
     from in_force
-    cross join movement_source as origin
-    where not origin.is_derived and unless_paid_up(status, annual_premium) != annual_premium
-    union all
+    cross join movement_source
+    where not is_derived and unless_paid_up(status, annual_premium) != annual_premium
+    union all by name
     select
-        product,
+        *,
         movement as step,
-        if(movement in ('new', 'alteration'), 1, -1) as sign,
-        policy_count,
-        sum_insured,
-        annual_premium
+        if(movement in ('new', 'alteration'), 1, -1) as sign
     from policy_movements
 ),
 
@@ -50,11 +47,11 @@ by_product as (
     select
         product,
         step,
-        sum(cast(sign * policy_count as decimal(18, 6))) as policy_count,
-        sum(cast(sign * sum_insured as decimal(18, 4))) as sum_insured,
-        sum(cast(sign * annual_premium as decimal(18, 4))) as annual_premium
+        sum((sign * policy_count)::decimal(18, 6)) as policy_count,
+        sum((sign * sum_insured)::decimal(18, 4)) as sum_insured,
+        sum((sign * annual_premium)::decimal(18, 4)) as annual_premium
     from entries
-    group by product, step
+    group by all
 ),
 
 steps as (
@@ -65,33 +62,33 @@ steps as (
     union all by name
     select
         * replace ('unexplained' as step),
-        if(by_product.step = 'closing', 1, -1) as sign
+        if(step = 'closing', 1, -1) as sign
     from by_product
 )
 
 select
-    coalesce(product_groups.fund, 'total') as fund,
-    product_groups.class,
-    product_groups.apra_group,
-    steps.step,
-    cast(sum(steps.sign * steps.policy_count) as double) as policy_count,
-    cast(sum(steps.sign * steps.sum_insured) as decimal(18, 2)) as sum_insured,
-    cast(sum(steps.sign * steps.annual_premium) as decimal(18, 2)) as annual_premium,
-    bool_or(origin.is_derived) and steps.step not in ('opening', 'closing') as is_derived
+    coalesce(fund, 'total') as fund,
+    class,
+    apra_group,
+    step,
+    sum(sign * policy_count)::double as policy_count,
+    sum(sign * sum_insured)::decimal(18, 2) as sum_insured,
+    sum(sign * annual_premium)::decimal(18, 2) as annual_premium,
+    bool_or(is_derived) and step not in ('opening', 'closing') as is_derived
 from steps
 cross join movement_source as origin
-inner join products on steps.product = products.product
-inner join product_groups on products.product_group = product_groups.product_group
-where not (origin.is_derived and steps.step = 'unexplained')
-group by rollup (product_groups.fund), product_groups.class, product_groups.apra_group, steps.step
+inner join products using (product)
+inner join product_groups using (product_group)
+where not (origin.is_derived and step = 'unexplained')
+group by rollup (fund), class, apra_group, step
 order by
     product_groups.fund nulls last,
-    product_groups.class,
-    cast(product_groups.apra_group[2:] as integer),
+    class,
+    apra_group[2:]::integer,
     list_position(
         [
             'opening', 'new', 'alteration', 'death', 'tpd', 'trauma', 'disability', 'lapse',
             'surrender', 'maturity', 'expiry', 'unexplained', 'closing'
         ],
-        steps.step
+        step
     )

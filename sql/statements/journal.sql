@@ -3,12 +3,12 @@
 -- where accounts.yaml gives no account the role. One row per fund, product group and role.
 with posted as (
     select
-        ledger.fund,
-        if(accounts.role = 'brought_forward', null, ledger.product_group) as product_group,
-        accounts.role,
-        ledger.amount
+        fund,
+        if(role = 'brought_forward', null, product_group) as product_group,
+        role,
+        amount
     from ledger
-    inner join accounts on ledger.account = accounts.account
+    inner join accounts using (account)
 ),
 
 owned as (
@@ -18,12 +18,12 @@ owned as (
 
 required as (
     select
-        items.fund,
-        items.product_group,
-        journal_roles.role,
-        items.amount
-    from statement_items as items
-    inner join journal_roles on items.item = journal_roles.item
+        fund,
+        product_group,
+        role,
+        amount
+    from statement_items
+    inner join journal_roles using (item)
     union all by name
     -- The ledger's expense accounts keep their balances; this one offsets what was allocated.
     select
@@ -36,7 +36,7 @@ required as (
     -- The balance owed between funds is after settlements, which stay in their own account too.
     select
         fund,
-        if(posted.role = 'expenses', 'expenses_allocated', 'recharges') as role,
+        if(role = 'expenses', 'expenses_allocated', 'recharges') as role,
         -amount as amount
     from posted
     where posted.role in ('expenses', 'recharges_settled')
@@ -80,15 +80,15 @@ codes as (
 select
     codes.account,
     entries.fund,
-    cast(sum(entries.required - entries.already_posted) as decimal(18, 2)) as amount,
-    product_groups.class,
+    sum(entries.required - entries.already_posted)::decimal(18, 2) as amount,
+    class,
     entries.product_group,
     entries.role,
-    cast(sum(entries.required) as decimal(18, 2)) as required,
-    cast(sum(entries.already_posted) as decimal(18, 2)) as already_posted
+    sum(entries.required)::decimal(18, 2) as required,
+    sum(entries.already_posted)::decimal(18, 2) as already_posted
 from entries
-left join codes on entries.role = codes.role
-left join product_groups on entries.product_group = product_groups.product_group
-group by codes.account, entries.fund, product_groups.class, entries.product_group, entries.role
+left join codes using (role)
+left join product_groups using (product_group)
+group by all
 having sum(entries.required - entries.already_posted) != 0
 order by entries.fund, entries.role, entries.product_group

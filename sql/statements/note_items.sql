@@ -37,47 +37,42 @@ positions as (
         unnest(['policy_liability', 'cumulative_losses']) as item,
         unnest([policy_liability, cumulative_losses]) as amount
     from policy_liabilities
-    union all
+    union all by name
     select
-        product_group,
-        side,
-        'opening_' as prefix,
-        item,
-        amount
+        *,
+        'opening_' as prefix
     from opening_position
     where item in ('policy_liability', 'cumulative_losses')
 ),
 
 losses as (
     select
-        positions.product_group,
-        positions.prefix || case
-            when product_groups.apra_group in ('L4', 'L5', 'L6', 'L7')
-                then 'risk_' || positions.item
-            when positions.prefix = '' and positions.item = 'cumulative_losses'
-                then 'other_cumulative_losses'
+        product_group,
+        prefix || case
+            when apra_group in ('L4', 'L5', 'L6', 'L7') then 'risk_' || item
+            when prefix = '' and item = 'cumulative_losses' then 'other_cumulative_losses'
         end as item,
-        positions.side as detail,
-        if(positions.side = 'gross', -positions.amount, positions.amount) as amount
+        side as detail,
+        if(side = 'gross', -amount, amount) as amount
     from positions
-    inner join product_groups on positions.product_group = product_groups.product_group
+    inner join product_groups using (product_group)
 ),
 
 assumed as (
     -- The analysis is after tax, but only participating liabilities are held net of it.
     select
-        analysis.product_group,
-        analysis.side,
+        product_group,
+        side,
         'assumption_' || case
-            when analysis.item = 'loss_recognition' then 'losses'
-            else replace(analysis.item, 'assumption_', '')
+            when item = 'loss_recognition' then 'losses'
+            else replace(item, 'assumption_', '')
         end as change,
-        if(product_groups.method = 'participating', 1, 1 - product_groups.tax_rate) as after_tax,
-        analysis.bel_variance / after_tax as bel,
-        analysis.margin_variance / after_tax as margins
-    from analysis_of_profit as analysis
-    inner join product_groups on analysis.product_group = product_groups.product_group
-    where analysis.source = 'assumptions' or analysis.item in ('market_rates', 'loss_recognition')
+        if(method = 'participating', 1, 1 - tax_rate) as after_tax,
+        bel_variance / after_tax as bel,
+        margin_variance / after_tax as margins
+    from analysis_of_profit
+    inner join product_groups using (product_group)
+    where source = 'assumptions' or item in ('market_rates', 'loss_recognition')
 ),
 
 entries as (
@@ -96,7 +91,7 @@ entries as (
         product_group,
         side as detail,
         change || if(change = 'assumption_losses', '', unnest(['_bel', '_margins'])) as item,
-        cast(unnest([bel, margins]) as decimal(18, 2)) as amount
+        unnest([bel, margins])::decimal(18, 2) as amount
     from assumed
     union all by name
     select * from losses
@@ -147,11 +142,11 @@ entries as (
 
 select
     coalesce(entries.fund, product_groups.fund) as fund,
-    entries.product_group,
-    entries.item,
-    entries.detail,
-    cast(entries.amount as decimal(18, 2)) as amount
+    product_group,
+    item,
+    detail,
+    amount::decimal(18, 2) as amount
 from entries
-left join product_groups on entries.product_group = product_groups.product_group
+left join product_groups using (product_group)
 where entries.amount != 0
 order by all

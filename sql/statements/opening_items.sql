@@ -2,19 +2,19 @@
 with held as (
     select
         opened.fund,
-        opened.product_group,
+        product_group,
         case
-            when opened.item = 'cost_of_declared_bonus' then 'declared_bonuses'
-            when opened.item = 'deferred_tax'
+            when item = 'cost_of_declared_bonus' then 'declared_bonuses'
+            when item = 'deferred_tax'
                 then if(opened.amount < 0, 'deferred_tax_asset', 'deferred_tax_liability')
-            when opened.item != 'policy_liability' then opened.item
-            when opened.side = 'reinsured' then 'reinsurance_asset'
-            when product_groups.method = 'investment_contract' then 'investment_contracts'
+            when item != 'policy_liability' then item
+            when side = 'reinsured' then 'reinsurance_asset'
+            when method = 'investment_contract' then 'investment_contracts'
             else 'insurance_liabilities'
         end as item,
-        if(opened.side = 'reinsured', opened.amount, -opened.amount) as amount
+        if(side = 'reinsured', amount, -amount) as amount
     from opening_position as opened
-    left join product_groups on opened.product_group = product_groups.product_group
+    left join product_groups using (product_group)
     where opened.item in (
         'policy_liability', 'cost_of_declared_bonus', 'deferred_tax', 'own_credit_reserve',
         'recharges', 'adjustment_assets', 'adjustment_liabilities', 'adjustment_policy_liabilities',
@@ -43,7 +43,7 @@ select
     fund,
     product_group,
     item,
-    cast(sum(amount) as decimal(18, 2)) as amount
+    sum(amount)::decimal(18, 2) as amount
 from items
-group by fund, product_group, item
+group by all
 order by fund, product_group, item

@@ -2,8 +2,8 @@
 with by_policy as (
     select
         product_group,
-        sum(cast(bel as decimal(28, 8))) as bel,
-        sum(cast(abs(pv_benefits) + abs(pv_premiums) as decimal(28, 8))) as size
+        sum(bel::decimal(28, 8)) as bel,
+        sum((abs(pv_benefits) + abs(pv_premiums))::decimal(28, 8)) as size
     from policy_values
     group by product_group
 ),
@@ -19,13 +19,13 @@ by_group as (
 
 select
     'policies_sum_to_group' as family,
-    'policies_sum_to_group_' || coalesce(by_policy.product_group, by_group.product_group) as name,
+    'policies_sum_to_group_' || product_group as name,
     coalesce(by_policy.bel, 0) as expected,
     coalesce(by_group.bel, 0) as actual,
     -- Five amounts are each rounded to the cent.
-    0.03 + coalesce(by_policy.size, 0) * 1e-11 as tolerance
+    0.03 + coalesce(size, 0) * 1e-11 as tolerance
 from by_policy
-full outer join by_group on by_policy.product_group = by_group.product_group
+full outer join by_group using (product_group)
 union all
 select
     'every_record_is_valued' as family,
@@ -40,8 +40,8 @@ from policy_values
 union all
 select
     'vsa_agrees_with_formula' as family,
-    'vsa_agrees_with_formula_' || vsa.product_group as name,
-    vsa.vsa_by_formula as expected,
+    'vsa_agrees_with_formula_' || product_group as name,
+    vsa_by_formula as expected,
     vsa.vsa as actual,
     tolerances.tolerance
 from vsa

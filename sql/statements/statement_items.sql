@@ -3,16 +3,16 @@
 with valued as (
     select
         held.fund,
-        held.product_group,
+        product_group,
         case
-            when held.side = 'reinsured' then 'reinsurance_asset'
-            when product_groups.method = 'investment_contract' then 'investment_contracts'
+            when side = 'reinsured' then 'reinsurance_asset'
+            when method = 'investment_contract' then 'investment_contracts'
             else 'insurance_liabilities'
         end as item,
-        held.component as detail,
-        if(held.side = 'reinsured', held.amount, -held.amount) as amount
+        component as detail,
+        if(side = 'reinsured', amount, -amount) as amount
     from liability_components as held
-    inner join product_groups on held.product_group = product_groups.product_group
+    inner join product_groups using (product_group)
     union all by name
     select
         fund,
@@ -42,20 +42,19 @@ with valued as (
     union all by name
     -- Under AASB 1038 policy owners' retained profits are a liability; a deficit is shareholders'.
     select
-        retained.fund,
+        fund,
         unnest([
-            retained.account,
+            account,
             if(
-                unvested.unvested_policy_benefits > 0,
+                unvested_policy_benefits > 0,
                 'unvested_policy_benefits',
                 'shareholder_retained_profits'
             )
         ]) as item,
-        retained.account as detail,
-        -retained.closing as amount
-    from retained_profits as retained
-    left join unvested_benefits as unvested
-        on retained.fund = unvested.fund and retained.account = unvested.account
+        account as detail,
+        -closing as amount
+    from retained_profits
+    left join unvested_benefits using (fund, account)
     union all by name
     select
         fund,
@@ -95,24 +94,23 @@ linked_funds as (
 
 select
     entries.fund,
-    entries.product_group,
+    product_group,
     coalesce(product_groups.class, entries.class) as class,
-    product_groups.apra_group,
+    apra_group,
     case
         when funds.kind = 'shareholders' then 'shareholders'
-        when product_groups.apra_group = 'L8' or linked_funds.fund is not null
-            then 'investment_linked'
+        when apra_group = 'L8' or linked_funds.fund is not null then 'investment_linked'
         else 'not_investment_linked'
     end as linkage,
-    entries.item,
-    entries.source,
-    entries.account,
-    entries.detail,
-    entries.file,
-    entries.line,
-    cast(entries.amount as decimal(18, 2)) as amount
+    item,
+    source,
+    account,
+    detail,
+    file,
+    line,
+    amount::decimal(18, 2) as amount
 from entries
-left join product_groups on entries.product_group = product_groups.product_group
+left join product_groups using (product_group)
 left join funds on entries.fund = funds.fund
 left join linked_funds on entries.fund = linked_funds.fund
 where entries.amount != 0

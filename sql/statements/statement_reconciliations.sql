@@ -10,25 +10,25 @@ with key_lines as (
         sum(amount) filter (where line = 'profit_after_tax') as profit
     from statement_lines
     where statement in ('balance_sheet', 'income_statement')
-    group by regime, fund
+    group by all
 ),
 
 named as (
     -- As credits.
     select
-        funds.fund,
+        fund,
         -sum(if(
-            items.item in (
+            item in (
                 'share_capital', 'opening_own_credit_reserve', 'own_credit_loss',
                 'transfers', 'participating_transfers', 'dividends'
             ), items.amount, 0
         )) as capital_and_transfers,
-        -sum(if(items.item = 'opening_shareholder_retained_profits', items.amount, 0))
+        -sum(if(item = 'opening_shareholder_retained_profits', items.amount, 0))
             as opening_shareholders,
-        -sum(if(items.item in ('bonuses_paid', 'bonuses_declared'), items.amount, 0)) as bonuses
+        -sum(if(item in ('bonuses_paid', 'bonuses_declared'), items.amount, 0)) as bonuses
     from funds
-    left join statement_items as items on funds.fund = items.fund
-    group by funds.fund
+    left join statement_items as items using (fund)
+    group by fund
 ),
 
 retained as (
@@ -52,7 +52,7 @@ line_totals as (
         sum(if(fund = 'total', amount, 0)) as expected,
         sum(if(fund = 'total', 0, amount)) as actual
     from statement_lines
-    group by regime, statement, position
+    group by all
 )
 
 -- Every regime's balance sheet, from its assets and liabilities and from its equity.
@@ -65,23 +65,20 @@ from key_lines
 union all
 select
     'profit_agrees_with_equity' as family,
-    concat_ws('_', key_lines.regime, 'profit_agrees_with_equity', key_lines.fund) as name,
-    key_lines.profit as expected,
-    key_lines.assets - key_lines.liabilities - named.capital_and_transfers - if(
-        key_lines.regime = 'aasb_1038',
-        named.opening_shareholders,
-        retained.opening + named.bonuses
-    ) as actual
+    concat_ws('_', regime, 'profit_agrees_with_equity', fund) as name,
+    profit as expected,
+    assets - liabilities - capital_and_transfers
+    - if(regime = 'aasb_1038', opening_shareholders, retained.opening + bonuses) as actual
 from key_lines
-inner join named on key_lines.fund = named.fund
-left join retained on key_lines.fund = retained.fund
-where key_lines.regime in ('aasb_1038', 'apra_mos')
+inner join named using (fund)
+left join retained using (fund)
+where regime in ('aasb_1038', 'apra_mos')
 union all
 select
     'apra_agrees_with_aasb' as family,
     concat('apra_agrees_with_aasb_', unnest(['profit_', 'equity_']), aasb.fund) as name,
     unnest([aasb.profit, aasb.equity]) as expected,
-    unnest([apra.profit - retained.not_shareholders, apra.equity - retained.unvested]) as actual
+    unnest([apra.profit - not_shareholders, apra.equity - unvested]) as actual
 from key_lines as aasb
 inner join key_lines as apra on aasb.fund = apra.fund and apra.regime = 'apra_mos'
 inner join retained on aasb.fund = retained.fund
