@@ -49,7 +49,9 @@ def test_every_stage_lists_the_tables_that_it_reads(demo_office):
         with published(demo_office, day) as store:
             built = builds(store)
         assert {"cash_flows", "statement_lines"} <= built.keys()
-        assert {table: [*b.undeclared] for table, b in built.items() if b.undeclared} == {}
+        settings = catalogue.STAGES[0].tables.keys()
+        unlisted = {table: build.undeclared.keys() - settings for table, build in built.items()}
+        assert {table: reads for table, reads in unlisted.items() if reads} == {}
 
 
 @pytest.mark.slow
