@@ -89,7 +89,7 @@ def test_every_table_is_identical_though_a_worker_is_killed(cluster, sent, tmp_p
 
     assert killed
     assert set(sent) == {
-        *("_project", "project_batch", "simulated"),
+        *("project", "project_batch", "simulated"),
         *("conventional_guarantees", "account_guarantees"),
     }
     assert all(expected[table] for table in ("year_flows", "sensitivities", LAST_STAGE))
