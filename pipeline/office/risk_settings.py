@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import get_args
 
 from pipeline.actuarial.risk.diversification import is_correlation_matrix
-from pipeline.actuarial.risk.settings import Correlations, Risk, RiskSettings
+from pipeline.actuarial.risk.settings import Risk, RiskSettings
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import Faults, read_settings, refuse, settings_error, unknown_names
@@ -21,7 +21,13 @@ def read_risk_settings(office: Office) -> RiskSettings:
     settings, groups = read_settings(path, RiskSettings), list(office.settings.product_groups)
     refuse(path, _unknown_names(settings, groups, list(office.settings.funds)))
     if settings.quantile:
-        _check_correlations(path, settings.quantile.correlations, groups)
+        given = settings.quantile.correlations
+        matrices = {"risks": given.of_risks(get_args(Risk)), "groups": given.of_groups(groups)}
+        for kind, matrix in matrices.items():
+            if not is_correlation_matrix(matrix):
+                problem = f"the correlations between {kind} cannot all hold at once"
+                remedy = f"Give each pair once, and move the pairs towards between_{kind}."
+                raise settings_error(path, ["quantile", "correlations"], problem, remedy)
     return settings
 
 
@@ -46,12 +52,3 @@ def _unknown_names(settings: RiskSettings, groups: list[str], funds: list[str]) 
         yield from unknown_names(keys, pairs, groups, no_group)
         for name, others in pairs.items():
             yield from unknown_names([*keys, name], others, groups, no_group)
-
-
-def _check_correlations(path: Path, given: Correlations, groups: list[str]) -> None:
-    matrices = {"risks": given.of_risks(get_args(Risk)), "groups": given.of_groups(groups)}
-    for kind, matrix in matrices.items():
-        if not is_correlation_matrix(matrix):
-            problem = f"the correlations between {kind} cannot all hold at once"
-            remedy = f"Give each pair once, and move the pairs towards between_{kind}."
-            raise settings_error(path, ["quantile", "correlations"], problem, remedy)

@@ -56,7 +56,16 @@ def differences(business: ProductGroup, side: Side, balances: Iterable[Balance])
         if not group.is_participating and not isinstance(group.terms, GroupRisk):
             _add_projection(steps, portfolio, side)
     for balance in balances:
-        _add_balance(steps, balance)
+        match balance:
+            case Measured():
+                steps["risk_adjustment"] += balance.risk_adjustment
+                steps["csm"] += balance.csm
+            case Incurred():
+                steps["risk_adjustment"] += balance.incurred_risk
+            case Allocated():
+                carried = balance.unearned_premium - balance.deferred_acquisition
+                steps["premium_allocation"] += carried + balance.loss_component
+                steps["acquisition_asset"] -= balance.acquisition_asset
     return steps
 
 
@@ -76,17 +85,3 @@ def _add_projection(steps: Steps, portfolio: Portfolio, side: Side) -> None:
     steps["discount_rates"] += estimate.value(after).net - estimate.value(before).net
     if portfolio.settings.model == "premium_allocation":
         steps["premium_allocation"] -= estimate.value(after).net
-
-
-def _add_balance(steps: Steps, balance: Balance) -> None:
-    match balance:
-        case Measured():
-            steps["risk_adjustment"] += balance.risk_adjustment
-            steps["csm"] += balance.csm
-        case Incurred():
-            steps["risk_adjustment"] += balance.incurred_risk
-        case Allocated():
-            steps["premium_allocation"] += (
-                balance.unearned_premium - balance.deferred_acquisition + balance.loss_component
-            )
-            steps["acquisition_asset"] -= balance.acquisition_asset

@@ -11,7 +11,7 @@ from pipeline.actuarial.cash_flows import ACQUISITION, CLAIMS, CashFlows
 from pipeline.actuarial.credit import TreatyRisk, average_rate
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.risk.drivers import driver
+from pipeline.actuarial.risk.groups import driver
 from pipeline.actuarial.terms import Account, Product, Supplied
 from pipeline.strict import Settings, Share
 

@@ -8,8 +8,7 @@ import numpy as np
 from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import Layer, cost_of_capital, economic_capital
-from pipeline.actuarial.risk.drivers import driver
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Part, published
+from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, Part, driver, published
 from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED
 from pipeline.actuarial.risk.quantile import PartAtRisk, confidence_in, parts_at_risk
 from pipeline.actuarial.risk.run_off import run_off

@@ -9,8 +9,7 @@ import numpy as np
 
 from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, OUTGO, UNEARNED, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
-from pipeline.actuarial.risk.groups import GroupAtRisk, Part, Run, Scope
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk, Part, Run, Scope
 from pipeline.actuarial.risk.overlays import YET_TO_COMMENCE, Stress
 from pipeline.actuarial.risk.run_off import YEARS, between_years, in_proportion, run_off
 from pipeline.actuarial.risk.settings import CostOfCapital

@@ -11,8 +11,7 @@ from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.margins import margins_at_commencement
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE, driver
-from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup, driver
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
 from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
 from pipeline.actuarial.tables import Floats

@@ -10,22 +10,23 @@ from typing import Literal
 import pandas as pd
 
 from pipeline.actuarial.bonuses import BonusBases
-from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows, Signs
+from pipeline.actuarial.cash_flows import CLAIMS, NET_OUTGO, NO_FLOWS, OUTGO, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.risk.distributions import ClaimSizes, Simulated
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.run_off import run_off
 from pipeline.actuarial.risk.settings import GroupRiskSettings
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import Supplied
+from pipeline.actuarial.terms import Account, LumpSum, Supplied
 
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""
 Part = Literal["remaining_coverage", "incurred_claims"]
+OUTGO_BY_SIDE = {"gross": OUTGO, "net": NET_OUTGO}
+"""Risk is measured gross and net. What is reinsured is the difference."""
 _SIGNS = {"gross": {"gross": 1, "reinsured": 0}, "net": {"gross": 1, "reinsured": -1}}
 
 
@@ -82,7 +83,8 @@ class GroupAtRisk(Group):
     @property
     def sides(self) -> dict[str, str]:
         """The side that is measured for each that is published."""
-        is_reinsured = self.is_reinsured or self.reserves.is_reinsured
+        has_recoveries = "reinsurance_recoveries" in self.reserves.best_estimate.flows
+        is_reinsured = self.is_reinsured or has_recoveries
         return {"gross": "gross", "reinsured": "net"} if is_reinsured else {"gross": "gross"}
 
     @cached_property
@@ -113,6 +115,18 @@ class GroupAtRisk(Group):
     def matching_yield(self, premium: float = 0.0) -> Curve:
         """The yield of the matching portfolio, which owes nothing to the assets held."""
         return self.risk_free.adjusted(premium, self.policy_tax_rate)
+
+
+def driver(group: Group, side: str = "gross") -> Signs:
+    """What a group's risk adjustment for remaining coverage is a rate on."""
+    if side == "reinsured":
+        return {"reinsurance_recoveries": 1}
+    if isinstance(group.terms, Account):
+        return {"fees": 1, "expenses": 1}
+    if group.method == "investment_contract":
+        return {"expenses": 1}
+    is_savings = any(isinstance(each, LumpSum) and each.matures for each in group.products.values())
+    return {**CLAIMS, "expenses": 1} if is_savings else CLAIMS
 
 
 def published(amounts: Mapping[str, float], side: str) -> float:

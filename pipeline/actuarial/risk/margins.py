@@ -9,9 +9,8 @@ import numpy as np
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk import quantile
 from pipeline.actuarial.risk.capital import bel_by_year, capital_layers, cost_of_capital
-from pipeline.actuarial.risk.drivers import driver
 from pipeline.actuarial.risk.embedded import in_force_profits
-from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, ValuedGroup, published
+from pipeline.actuarial.risk.groups import GroupAtRisk, GroupKey, ValuedGroup, driver, published
 from pipeline.actuarial.risk.quantile import PartAtRisk, confidence_in
 from pipeline.actuarial.risk.run_off import in_proportion, releases
 from pipeline.actuarial.risk.settings import CostOfCapital, Quantile

@@ -6,8 +6,7 @@ from statistics import NormalDist
 
 from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, RUNNING_COSTS, Signs
 from pipeline.actuarial.money import Cents
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
-from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup, published
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup, published
 from pipeline.actuarial.risk.overlays import MATCHED
 from pipeline.actuarial.risk.quantile import STEP, STEPS
 from pipeline.actuarial.risk.settings import Component, MarketValue

@@ -18,8 +18,7 @@ from pipeline.actuarial.risk.distributions import (
     trend_uncertainty,
 )
 from pipeline.actuarial.risk.diversification import Risks, confidence_level, kept_shares
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
-from pipeline.actuarial.risk.groups import GroupAtRisk, Part, Scope
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk, Part, Scope
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.settings import Quantile
 from pipeline.actuarial.terms import Account, Annuity, GroupRisk

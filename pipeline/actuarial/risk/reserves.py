@@ -28,10 +28,6 @@ class ClaimsReserves:
     def best_estimate(self) -> CashFlows:
         return self._held("ibnr") + self._held("rbna") + self._held("cicp")
 
-    @property
-    def is_reinsured(self) -> bool:
-        return "reinsurance_recoveries" in self.best_estimate.flows
-
     def moves_claims_in_payment(self, overlay: Overlay) -> bool:
         return "cicp" in self.payments and (overlay.terminations, overlay.expenses) != (1, 1)
 

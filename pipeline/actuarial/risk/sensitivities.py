@@ -14,8 +14,7 @@ from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.guarantees import Scenarios
 from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.money import Cents
-from pipeline.actuarial.risk.drivers import OUTGO_BY_SIDE
-from pipeline.actuarial.risk.groups import GroupKey, ValuedGroup
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup
 from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED, Overlay, Stress
 from pipeline.actuarial.tables import Floats
 

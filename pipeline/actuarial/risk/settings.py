@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -24,7 +24,7 @@ Correlation = Annotated[Number, Field(ge=-1, le=1)]
 Positive = Annotated[Number, Field(gt=0)]
 Year = Annotated[int, Field(ge=0, le=130)]
 
-_MONTHS_APART = dict(zip(get_args(Runs), (0, 1, 3, 6, 12, None), strict=True))
+_MONTHS_APART = {"month_ends": 1, "quarter_ends": 3, "half_year_ends": 6, "year_ends": 12}
 
 
 class Scheduled(Settings):
@@ -33,11 +33,10 @@ class Scheduled(Settings):
     """At which valuation dates it is calculated."""
 
     def is_due(self, day: date, year_end_month: int) -> bool:
-        apart = _MONTHS_APART[self.runs]
-        is_month_end = (day + timedelta(days=1)).day == 1
-        if not apart:
+        if self.runs not in _MONTHS_APART:
             return self.runs == "every_date"
-        return is_month_end and (day.month - year_end_month) % apart == 0
+        is_month_end = (day + timedelta(days=1)).day == 1
+        return is_month_end and (day.month - year_end_month) % _MONTHS_APART[self.runs] == 0
 
 
 class Sensitivities(Scheduled):
@@ -50,8 +49,7 @@ class CapitalStress(Overlay):
     def _is_not_a_market_move(self) -> Self:
         if self.interest:
             problem = "a risk margin is for risks that cannot be hedged"
-            remedy = "Remove `interest`."
-            raise SettingError(problem, remedy, at=["interest"])
+            raise SettingError(problem, "Remove `interest`.", at=["interest"])
         return self
 
 
@@ -136,13 +134,11 @@ class Quantile(Scheduled):
     @model_validator(mode="after")
     def _has_one_trend(self) -> Self:
         if (self.trend_margin is None) != bool(self.trend_history):
-            raise SettingError(
-                "it needs either trend_margin or trend_history", "Give just one of them."
-            )
+            problem = "it needs either trend_margin or trend_history"
+            raise SettingError(problem, "Give just one of them.")
         if len({len(rates) for rates in self.trend_history}) > 1:
             problem = "every age in trend_history needs the same number of years"
-            remedy = "Make its lists the same length."
-            raise SettingError(problem, remedy, at=["trend_history"])
+            raise SettingError(problem, "Make its lists the same length.", at=["trend_history"])
         return self
 
     @property
@@ -221,9 +217,8 @@ class EmbeddedValue(Scheduled):
     @model_validator(mode="after")
     def _has_one_rate(self) -> Self:
         if (self.discount_rate is None) == (self.risk_premium is None):
-            raise SettingError(
-                "it needs either discount_rate or risk_premium", "Give just one of them."
-            )
+            problem = "it needs either discount_rate or risk_premium"
+            raise SettingError(problem, "Give just one of them.")
         return self
 
 
@@ -267,8 +262,7 @@ class RiskSettings(Settings):
         adjustment, embedded = self.risk_adjustment, self.embedded_value
         if adjustment and not self.quantile:
             problem = "risk_adjustment needs quantile, which gives its confidence level"
-            remedy = "Add a `quantile` section."
-            raise SettingError(problem, remedy, at=["risk_adjustment"])
+            raise SettingError(problem, "Add a `quantile` section.", at=["risk_adjustment"])
         if adjustment and adjustment.method == "cost_of_capital" and not self.cost_of_capital:
             problem = "risk_adjustment needs cost_of_capital, which is its method"
             remedy = "Add a `cost_of_capital` section, or use `method: quantile`."
@@ -278,6 +272,3 @@ class RiskSettings(Settings):
             remedy = "Add a `cost_of_capital` section, or set `capital_allowance: geared_rate`."
             raise SettingError(problem, remedy, at=["embedded_value"])
         return self
-
-    def group(self, name: str) -> GroupRiskSettings:
-        return self.product_groups.get(name, GroupRiskSettings())

@@ -9,7 +9,7 @@ from pipeline.actuarial.groups import ActualYear, Group
 from pipeline.actuarial.ibnr import IbnrTotal
 from pipeline.actuarial.risk.groups import GroupAtRisk, Run, ValuedGroup
 from pipeline.actuarial.risk.reserves import ClaimsReserves
-from pipeline.actuarial.risk.settings import RiskSettings, Scheduled
+from pipeline.actuarial.risk.settings import GroupRiskSettings, RiskSettings, Scheduled
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.risk_settings import read_risk_settings
@@ -68,7 +68,8 @@ def read_valued_groups(valuation: Valuation) -> list[ValuedGroup]:
 
 
 def _at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtRisk:
-    store, overrides, key = valuation.store, risk.group(group.name), (GroupAtRisk, group.name)
+    store, key = valuation.store, (GroupAtRisk, group.name)
+    overrides = risk.product_groups.get(group.name, GroupRiskSettings())
     lives = overrides.lives
     needs_lives = risk.quantile and risk.quantile.reference_lives and not lives
     if needs_lives and not isinstance(group.terms, GroupRisk):

@@ -90,9 +90,9 @@ def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> ru
 def project_profits(valuation: Valuation) -> None:
     years = []
     if margins := valuation.store.records(MarginRunOff, RUN_OFF.name):
-        groups = read_valued_groups(valuation)
+        groups = {group.name: group for group in read_valued_groups(valuation)}
         for margin in margins:
-            (group,) = (each for each in groups if each.name == margin.product_group)
+            group = groups[margin.product_group]
             years += profit_emergence(group, margin.method, np.array(margin.amounts))
     valuation.write(EMERGENCE, years)
 
