@@ -1,4 +1,7 @@
-"""Claims incurred but not reported (IBNR), from a triangle and a basis to the reserve."""
+"""Claims incurred but not reported (IBNR), from a triangle and a basis to the reserve.
+
+The triangle adds up reported claims, a pending one at its probability of admission.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -10,7 +10,7 @@ from pydantic import Field
 from pipeline.control.sign_off import paired_waivers
 from pipeline.control.upkeep import prune
 from pipeline.errors import UsageError
-from pipeline.orchestration.checks import quality_as_signed
+from pipeline.orchestration.checks import Finding, quality_as_signed
 from pipeline.stages import approval
 
 _OFFICE = {"office"}
@@ -43,9 +43,7 @@ class ReopenForm(Approval):
 
 
 @dg.op(required_resource_keys=_OFFICE, out={})
-def sign_off_data(
-    context: dg.OpExecutionContext, config: SignOffForm
-) -> Iterator[dg.AssetCheckEvaluation]:
+def sign_off_data(context: dg.OpExecutionContext, config: SignOffForm) -> Iterator[Finding]:
     """Sign off a date's data, its warnings and its expense apportionment."""
     with context.resources.office.refusing():
         rules, reasons = [w.rule for w in config.waivers], [w.reason for w in config.waivers]
@@ -54,7 +52,7 @@ def sign_off_data(
         try:
             signed = approval.sign_off(root, day, config.by, waivers)
         finally:
-            yield from quality_as_signed(root, day)
+            yield from quality_as_signed(context.instance, root, day)
     context.log.info(f"Signed off by {signed.signature}, with fingerprint {signed.fingerprint}.")
 
 

@@ -12,7 +12,14 @@ from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration import metadata
-from pipeline.orchestration.checks import check_key, check_spec, checks_of, evaluation, unselected
+from pipeline.orchestration.checks import (
+    Finding,
+    check_key,
+    check_spec,
+    checks_of,
+    evaluation,
+    unselected,
+)
 from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION, assets_of
 from pipeline.orchestration.resources import OfficeSession
 from pipeline.stages import catalogue
@@ -21,12 +28,7 @@ from pipeline.stages.inputs.evidence import replace_reports
 from pipeline.stages.running import Run
 from pipeline.warehouse.files import open_checked
 
-Event = (
-    dg.MaterializeResult[None]
-    | dg.AssetCheckResult
-    | dg.AssetMaterialization
-    | dg.AssetCheckEvaluation
-)
+Event = dg.MaterializeResult[None] | dg.AssetCheckResult | Finding
 _JOINED = ("load", "check")
 """They are one Dagster step, because only the step that makes an asset can check it."""
 _NOT_TABLES = (
@@ -34,7 +36,7 @@ _NOT_TABLES = (
         QUALITY_REPORT,
         deps=["quality_results", "expense_allocation"],
         description="The data-quality report and exceptions workbook, which an approver signs off.",
-        group_name="check",
+        group_name="expenses",
     ),
     dg.AssetSpec(
         READINESS,
@@ -147,7 +149,7 @@ def _finish(run: Run, selected: set[str]) -> Iterator[Event]:
         if obstacles := [each for each in standing.obstacles if not each.is_sign_off]:
             problems = " ".join(each.problem for each in obstacles)
             raise LifecloseError(f"It is not ready to close. {problems} Next: {obstacles[0].step}")
-        state = {"state": standing.label, "next": standing.next_step}
+        state = {"state": str(standing.label), "next": standing.next_step}
         yield dg.MaterializeResult(asset_key=READINESS, metadata=state)
 
 

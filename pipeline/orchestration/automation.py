@@ -1,7 +1,6 @@
 """The schedules and sensors of an office that runs unattended."""
 
 import json
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -10,20 +9,17 @@ from typing import Any
 import dagster as dg
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.fingerprints import digest, inputs_of, settings_files
+from pipeline.control.fingerprints import digest, settings_files
 from pipeline.control.upkeep import delivery_files, due_dates
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB
 from pipeline.orchestration.instance import add_dates, end_abandoned_runs
-from pipeline.orchestration.lineage import ASSETS
-from pipeline.orchestration.metadata import DATA_VERSION, materialisation
+from pipeline.orchestration.metadata import changed_sources
 from pipeline.orchestration.webhook import DELIVERIES, watched
-from pipeline.stages.engine.sources import source_versions, stamps
+from pipeline.stages.engine.sources import stamps
 from pipeline.warehouse.files import Warehouse
-
-_CHANGED = {"status": "its files have changed since it was loaded"}
 
 
 def schedules(root: Path, settings: OperationsSettings, job: str) -> list[dg.ScheduleDefinition]:
@@ -95,7 +91,7 @@ def sensors(root: Path, settings: OperationsSettings, job: str) -> list[dg.Senso
         for day in now:
             if now[day] != seen.get(str(day)):
                 with suppress(LifecloseError):  # A run will say what is wrong.
-                    events += _changed_sources(context.instance, office, day)
+                    events += changed_sources(context.instance, office, day)
         cursor = json.dumps({str(day): stamp for day, stamp in now.items()})
         return dg.SensorResult(asset_events=events, cursor=cursor)
 
@@ -104,18 +100,6 @@ def sensors(root: Path, settings: OperationsSettings, job: str) -> list[dg.Senso
 
 def _opening(office: Office, day: date) -> Path:
     return Warehouse(office, office.settings.opening_date(day)).published
-
-
-def _changed_sources(
-    instance: dg.DagsterInstance, office: Office, day: date
-) -> Iterator[dg.AssetMaterialization]:
-    versions = source_versions(office, day, inputs_of(office, day))
-    for source in ASSETS["load"]:
-        latest = dg.AssetRecordsFilter(dg.AssetKey(source), asset_partitions=[str(day)])
-        for record in instance.fetch_materializations(latest, limit=1).records:
-            made = record.asset_materialization
-            if made and (made.tags or {}).get(DATA_VERSION) != versions[source]:
-                yield materialisation(source, day, _CHANGED, versions[source])
 
 
 def _idle(waiting: dict[date, str]) -> dg.SkipReason:

@@ -12,10 +12,13 @@ from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.lineage import judged_asset
-from pipeline.orchestration.metadata import report_link
+from pipeline.orchestration.metadata import changed_sources, report_link
 from pipeline.stages.engine.stage import Check, Outcome, Stage
 from pipeline.stages.inputs import quality
 from pipeline.warehouse.files import Warehouse, open_checked
+
+Finding = dg.AssetMaterialization | dg.AssetCheckEvaluation
+"""What a step found on its way, without having selected it."""
 
 
 def checks_of(stages: Iterable[Stage], office: Office) -> list[Check]:
@@ -57,17 +60,18 @@ def evaluation(office: Office, day: date, check: Check, outcome: Outcome) -> dic
 def unselected(
     office: Office, day: date, check: Check, outcome: Outcome
 ) -> dg.AssetCheckEvaluation:
-    """The result of a check that the run made on its way, without having selected it."""
     fields = evaluation(office, day, check, outcome)
     return dg.AssetCheckEvaluation(**fields, partition=str(day))
 
 
-def quality_as_signed(root: Path, day: date) -> Iterator[dg.AssetCheckEvaluation]:
+def quality_as_signed(instance: dg.DagsterInstance, root: Path, day: date) -> Iterator[Finding]:
     """After a sign-off, given or refused, the extracts' checks show what it found and waived."""
     with suppress(LifecloseError):  # The sign-off has said what is wrong with the office.
         standing = Standing.of(Office.open(root), day)
         office, checked = standing.office, standing.last_check
         if checked and checked.data_fingerprint == standing.inputs.data_fingerprint:
+            # First, or the sensor's later word of the new files would make these results look old.
+            yield from changed_sources(instance, office, day)
             with open_checked(Warehouse(office, day).last_check) as store:
                 outcomes = quality.outcomes(store, office, standing.waivers)
             for check, outcome in zip(quality.checks(office), outcomes, strict=True):

@@ -8,7 +8,7 @@ import dagster as dg
 
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
-from pipeline.orchestration.checks import quality_as_signed
+from pipeline.orchestration.checks import Finding, quality_as_signed
 from pipeline.orchestration.definitions import build_definitions
 from pipeline.orchestration.instance import HISTORY_TAGS, open_instance
 from pipeline.orchestration.lineage import ASSETS
@@ -32,8 +32,8 @@ def record_sign_off(root: Path, day: date) -> None:
     """Outside a run Dagster keeps only one result for a check and date, so this is a run."""
 
     @dg.op(out={})
-    def record() -> Iterator[dg.AssetCheckEvaluation]:
-        yield from quality_as_signed(root, day)
+    def record(context: dg.OpExecutionContext) -> Iterator[Finding]:
+        yield from quality_as_signed(context.instance, root, day)
 
     _execute(root, dg.GraphDefinition("checks_at_sign_off", node_defs=[record]).to_job(), None)
 

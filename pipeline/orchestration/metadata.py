@@ -1,5 +1,6 @@
 """What the UI shows of an asset: its meaning, totals and links, and no value from a policy."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -7,18 +8,18 @@ from typing import Any
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.control.fingerprints import code_version
+from pipeline.control.fingerprints import code_version, inputs_of
 from pipeline.office.folder import Office
 from pipeline.orchestration.lineage import ASSETS, dependencies, made_from, workings
 from pipeline.reports import data_quality, valuation
 from pipeline.stages.catalogue import STAGE_OF
-from pipeline.stages.engine.sources import SETTINGS
+from pipeline.stages.engine.sources import SETTINGS, source_versions
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.running import Run
 from pipeline.warehouse.sql_text import named_sql
 from pipeline.warehouse.store import Store
 
-DATA_VERSION = "dagster/data_version"
+_DATA_VERSION = "dagster/data_version"
 _METHOD_PAGES = {
     "load": "reference/extracts",
     "check": "reference/data-quality",
@@ -146,8 +147,22 @@ def materialisation(
 ) -> dg.AssetMaterialization:
     """Of an asset that no step had selected."""
     return dg.AssetMaterialization(
-        asset, partition=str(day), metadata=shown, tags={DATA_VERSION: version}
+        asset, partition=str(day), metadata=shown, tags={_DATA_VERSION: version}
     )
+
+
+def changed_sources(
+    instance: dg.DagsterInstance, office: Office, day: date
+) -> Iterator[dg.AssetMaterialization]:
+    """A new version of each whose files have changed, so that what it feeds shows as stale."""
+    versions = source_versions(office, day, inputs_of(office, day))
+    for source in ASSETS["load"]:
+        latest = dg.AssetRecordsFilter(dg.AssetKey(source), asset_partitions=[str(day)])
+        for record in instance.fetch_materializations(latest, limit=1).records:
+            made = record.asset_materialization
+            if made and (made.tags or {}).get(_DATA_VERSION) != versions[source]:
+                shown = {"status": "its files have changed since the last run"}
+                yield materialisation(source, day, shown, versions[source])
 
 
 def totals(store: Store, asset: str) -> dict[str, Any]:

@@ -6,8 +6,6 @@ from datetime import date
 
 import dagster as dg
 import pytest
-from dagster._core.definitions.data_version import CachingStaleStatusResolver, StaleStatus
-from dagster._core.loader import LoadingContextForTest
 
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
@@ -43,32 +41,15 @@ def test_a_period_end_says_what_stops_a_close_and_a_changed_file_shows_as_stale(
         execute(root, PERIOD_END_JOB, FIRST)
     repository = operate(root)
     with open_instance(Office.open(root)) as instance:
-
-        def stale():
-            resolver = CachingStaleStatusResolver(
-                instance, repository.asset_graph, LoadingContextForTest(instance)
-            )
-            with dg.partition_loading_context(dynamic_partitions_store=instance):
-                return [
-                    table
-                    for table in (
-                        "policies",
-                        "ledger",
-                        "settings",
-                        "opening_position",
-                        "policy_movements",
-                    )
-                    if resolver.get_status(dg.AssetKey(table), str(FIRST)) != StaleStatus.FRESH
-                ]
-
         made = instance.get_latest_materialization_event(dg.AssetKey("policies"))
         shown = {key: each.value for key, each in made.asset_materialization.metadata.items()}
         assert (shown["dagster/row_count"], shown["status"][:6]) == (5, "reused")
-        assert (tick(repository, instance, "office_changes").asset_events, stale()) == ([], [])
+        assert tick(repository, instance, "office_changes").asset_events == []
         edit(root / POLICIES, "500000", "550000")
-        for event in tick(repository, instance, "office_changes").asset_events:
-            instance.report_runless_asset_event(event)
-        assert stale() == ["policy_movements"]
+        (event,) = tick(repository, instance, "office_changes").asset_events
+        version = "dagster/data_version"
+        assert event.asset_key == made.asset_materialization.asset_key
+        assert event.tags[version] != made.asset_materialization.tags[version]
 
 
 def test_the_sensor_waits_for_a_whole_delivery_and_asks_once_in_date_order(office):

@@ -7,6 +7,7 @@ from pipeline.office.folder import Office
 from pipeline.orchestration import lineage
 from pipeline.orchestration.definitions import VALUATION_JOB, build_definitions
 from pipeline.orchestration.instance import OFFICE_VARIABLE, add_dates, open_instance
+from pipeline.orchestration.metadata import changed_sources
 from pipeline.orchestration.workspace import definitions
 from tests.control.offices import BY, FIRST, MODEST, POLICIES, RULE, contents, edit, standing
 from tests.offices import lifeclose
@@ -54,7 +55,9 @@ def test_one_asset_builds_and_records_what_it_needs_and_no_more(office):
     assert {"policies", "cash_flows", "policy_values"} <= made(result).keys()
     assert "policy_liabilities" not in made(result)
     assert standing(root).published is None
-    assert materialise(root, "valuation").success
+    with open_instance(Office.open(root)) as instance:
+        shown = made(materialise(root, "close_readiness", instance=instance))
+    assert shown["close_readiness"]["state"].value == "provisional"
     assert standing(root).label == "provisional"
 
 
@@ -127,6 +130,9 @@ def test_a_sign_off_records_what_it_finds_and_is_refused_in_its_own_words(office
         return job.execute_in_process(config, instance, raise_on_error=False)
 
     with open_instance(Office.open(root)) as instance:
+        instance.report_runless_asset_event(
+            dg.AssetMaterialization("policies", partition=str(FIRST))
+        )
         refusal = refusals(sign_off(instance))
         assert "under `waivers`" in refusal and "--" not in refusal
         assert not latest(instance).passed
@@ -135,3 +141,4 @@ def test_a_sign_off_records_what_it_finds_and_is_refused_in_its_own_words(office
         edit(root / POLICIES, "750000", "760000")
         assert lifeclose("sign-off", root, "--date", FIRST, "--by", BY) == 1
         assert not latest(instance).passed
+        assert list(changed_sources(instance, Office.open(root), FIRST)) == []

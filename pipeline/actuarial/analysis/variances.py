@@ -1,8 +1,10 @@
 """Moves old or new business from expected to actual, one cause at a time.
 
 A cause's unexpected exits are its actual exits, less its rate on the policies really in force.
-They leave a gap in the policies, which runs off at the expected rates. So, before tax,
+They leave a gap in the policies, which runs off at the expected rates, and which the projection
+follows month by month (`projection/exposure.py`). So, before tax,
 
+    next month's gap = the gap x expected survival - unexpected exits
     lapse variance = the gap's income less outgo so far, with interest     (`exit_variances`)
                    - the gap's closing BEL and closing margins
                    + surrenders expected on actual exposure - those paid   (`cash_variances`)
