@@ -5,25 +5,15 @@ from datetime import date
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import SignOff
-from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.control.fingerprints import Inputs
 from pipeline.control.steps import worded
 from pipeline.errors import LifecloseError, UsageError
-from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
 
 
 def valid_sign_off(log: AuditLog, day: date, inputs: Inputs) -> SignOff | None:
     last = log.last_sign_off(day)
     return last if last and last.fingerprint == inputs.data_fingerprint else None
-
-
-def waived_rules(office: Office, day: date) -> dict[str, str]:
-    """The reason for each rule that a sign-off of today's data waives."""
-    log = AuditLog.read(office)
-    last = log.last_sign_off(day)
-    if last and last.waivers and valid_sign_off(log, day, inputs_of(office, day)):
-        return dict(last.waivers)
-    return {}
 
 
 def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, str]:

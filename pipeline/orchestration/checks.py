@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ Finding = dg.AssetMaterialization | dg.AssetCheckEvaluation
 
 
 def checks_of(stages: Iterable[Stage], office: Office) -> list[Check]:
-    return [check for stage in stages if stage.applies(office) for check in stage.checks(office)]
+    applied = [stage for stage in stages if stage.applies(office)]
+    return [replace(c, table=c.table or s.name) for s in applied for c in s.checks(office)]
 
 
 def check_key(check: Check) -> dg.AssetCheckKey:

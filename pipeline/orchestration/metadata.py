@@ -35,12 +35,11 @@ _METHOD_PAGES = {
     "aasb17": "methods/aasb-17",
     "statements": "methods/statements",
     "publish": "operations/closing",
-}
-_OWN_PAGES = {
     SETTINGS: "reference/settings",
     "policy_movements": "methods/analysis-of-profit",
     "embedded_value": "methods/market-and-embedded-value",
 }
+"""By step, or by asset where that has a page of its own."""
 _PERSONAL_KEYS = {"policy_id", "claim_id", "key"}
 _FEWEST_RECORDS = 10
 """Below this, a total says too much about one person."""
@@ -97,7 +96,7 @@ _UNNAMED = ("amount", "list_sum(amounts)", "1")
 
 
 def spec(office: Office, step: str, asset: str) -> dg.AssetSpec:
-    page = bundled("docs") / f"{_OWN_PAGES.get(asset, _METHOD_PAGES[step])}.md"
+    page = bundled("docs") / f"{_METHOD_PAGES.get(asset, _METHOD_PAGES[step])}.md"
     shown: dict[str, Any] = {
         "method": dg.MetadataValue.path(page),
         "reports": dg.MetadataValue.path(office.root.resolve() / "reports"),

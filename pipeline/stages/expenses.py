@@ -20,8 +20,8 @@ _EXTRACTS = {"actual": "expenses", "budget": "budget"}
 _CHECKS = {
     source: Check(
         f"{source}_allocation_sums_to_its_source",
-        ALLOCATION.name,
         f"Each cost centre's allocations add up to its rows in the {extract} extract, to the cent.",
+        is_error=True,
     )
     for source, extract in _EXTRACTS.items()
 }
@@ -56,8 +56,8 @@ def sums_to_source(store: Store, source: str) -> Outcome:
     delivered = store.arrow(_EXTRACTS[source]).group_by("cost_centre")
     for row in delivered.aggregate([("amount", "sum")]).to_pylist():
         gaps[row["cost_centre"]] -= row["amount_sum"]
-    misses = "; ".join(f"{centre} is out by {gap}" for centre, gap in sorted(gaps.items()) if gap)
-    return Outcome(_CHECKS[source].name, not misses, misses)
+    misses = (f"{centre} is out by {gap}" for centre, gap in sorted(gaps.items()) if gap)
+    return _CHECKS[source].finding(*misses)
 
 
 def has_expenses(office: Office) -> bool:

@@ -33,9 +33,7 @@ GUARANTEES = Table.of(
 )
 _SUPPORTED = Check(
     "assets_support_the_liability",
-    BONUSES.name,
     "Each group's supporting assets support a bonus, and meet the adequacy threshold.",
-    is_error=False,
 )
 _NO_POOL = Pool("", None, opening_value=0.0, income=0.0, actual_return=0.0)
 
@@ -95,7 +93,7 @@ def solve_bonuses(valuation: Valuation) -> list[Outcome]:
         for bonus in solved
         if bonus.outcome not in ("supportable", "no policies")
     ]
-    return [Outcome(_SUPPORTED.name, not unusual, "; ".join(unusual))]
+    return [_SUPPORTED.finding(*unusual)]
 
 
 def read_bonus_bases(valuation: Valuation, group: Group) -> BonusBases:

@@ -18,19 +18,13 @@ class Run:
     progress: Progress
     results: dict[str, Result] = field(default_factory=dict)
     """By stage."""
-    _refusals: dict[str, LifecloseError] = field(default_factory=dict)
 
     def bring_up_to_date(self, stages: Iterable[Stage]) -> Iterator[Stage]:
         """These and all that they need, each as it is done. A failed error check ends it."""
         for stage in catalogue.with_upstream(stages):
-            if stage.name not in self.results and stage.name not in self._refusals:
+            if stage.name not in self.results:
                 self.progress(stage.name)
-                try:
-                    self.results[stage.name] = refresh_stage(self.valuation, stage)
-                except LifecloseError as refusal:
-                    self._refusals[stage.name] = refusal
-            if stage.name in self._refusals:
-                raise self._refusals[stage.name]
+                self.results[stage.name] = refresh_stage(self.valuation, stage)
             yield stage
             if errors := self.results[stage.name].errors:
                 lines = (f"The check {each.check} failed: {each.summary}" for each in errors)

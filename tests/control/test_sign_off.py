@@ -1,9 +1,8 @@
 import pytest
 
 from pipeline.control import fingerprints
-from pipeline.control.sign_off import draft_sign_off, waived_rules
+from pipeline.control.sign_off import draft_sign_off
 from pipeline.errors import LifecloseError
-from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
 from pipeline.stages import approval
 from tests.control.offices import (
@@ -94,9 +93,9 @@ def test_a_waiver_does_not_outlive_its_sign_off(office):
     root = office("new")
     (root / "quality.yaml").write_text(MODEST)
     approval.sign_off(root, FIRST, BY, {RULE: "Underwritten"})
-    assert waived_rules(Office.open(root), FIRST) == {RULE: "Underwritten"}
+    assert standing(root).waivers == {RULE: "Underwritten"}
     edit(root / POLICIES, "500000", "510000")
-    assert waived_rules(Office.open(root), FIRST) == {}
+    assert standing(root).waivers == {}
 
 
 def test_the_apportionment_is_in_the_signed_report_or_nothing_is_signed(office):

@@ -17,21 +17,21 @@ from tests.quality.small_office import DAY, EXTRACTS, OPENING, found, load, writ
 SAMPLE = Office.open(bundled("fixtures") / "sample_office")
 
 
-def checked(root, edits=(), files=None):
+def checked(root, edits=(), files=None, waivers=()):
     valuation = load(write_office(root, edits, files))
-    return valuation.store, {outcome.check: outcome for outcome in check_quality(valuation)}
+    outcomes = check_quality(valuation, dict(waivers))
+    return valuation.store, {outcome.check: outcome for outcome in outcomes}
 
 
-def test_every_problem_is_reported_in_one_pass_and_logs_hold_no_values(tmp_path, monkeypatch):
+def test_every_problem_is_reported_in_one_pass_and_logs_hold_no_values(tmp_path):
     waived = {"ledger_balances": "Known", "policies_sex_is_a_code": "Cannot be waived"}
-    monkeypatch.setattr(quality, "waived_rules", lambda *_: waived)
     edits = [
         ("policies", "1990-01-01,M", "1990-01-01,Q"),
         ("policies", "2020-01-15,2040", "2020-13-45,2040"),
         ("ledger", "86989", "86990"),
         ("control_totals", "amount,0", "amount,1"),
     ]
-    store, outcomes = checked(tmp_path, edits)
+    store, outcomes = checked(tmp_path, edits, waivers=waived)
     assert found(store) == {
         "policies_sex_is_a_code": [6],
         "policies_values_are_readable": [2],
@@ -101,7 +101,7 @@ def test_a_file_delivered_again_is_flagged(tmp_path):
 
 def test_rules_that_lack_their_extracts_are_not_applicable():
     valuation = load(Office.open(bundled("fixtures") / "minimal_office"))
-    outcomes = {outcome.check: outcome for outcome in check_quality(valuation)}
+    outcomes = {outcome.check: outcome for outcome in check_quality(valuation, {})}
     results = {row["rule"]: row for row in valuation.store.rows("from quality_results")}
     assert all(outcome.passed for outcome in outcomes.values())
     assert results["policies_key_is_unique"]["is_applicable"]
@@ -122,6 +122,6 @@ def test_the_sample_office_raises_no_error(day):
     opening = SAMPLE.settings.opening_date(day)
     folder = SAMPLE.extract_folder(opening) if opening in SAMPLE.dates() else None
     valuation = load(SAMPLE, day, folder)
-    check_quality(valuation)
+    check_quality(valuation, {})
     assert [failure.summary for failure in failures(valuation.store) if failure.blocks()] == []
     assert valuation.store.value("select bool_and(is_applicable) from quality_results")

@@ -23,7 +23,7 @@ def report(tmp_path_factory):
     rows = "".join(f"{policy},TERM,,,,,,,\n" for policy in IDS)
     root = tmp_path_factory.mktemp("office")
     valuation = load(write_office(root, [("policy_cash", "P1,", f"{rows}P1,")]))
-    check_quality(valuation)
+    check_quality(valuation, {})
 
     def write(waivers=None):
         signed = {"by": "Appointed Actuary", "os_user": "aa", "at": "noon", "fingerprint": "f00d"}

@@ -28,9 +28,7 @@ FORECAST = Table.of(
 )
 _IS_COMPLETE = Check(
     "opening_business_is_analysed",
-    ANALYSIS.name,
     "Each group has the opening records and policy cash that its profit is analysed from.",
-    is_error=False,
 )
 
 
@@ -46,7 +44,7 @@ def write_analysis(valuation: Valuation) -> list[Outcome]:
     if any(row.product_group for row in unanalysed):
         wanted.append("add the files in opening/")
     remedy = f": {', and '.join(wanted)}" if missing and wanted else ""
-    return [Outcome(_IS_COMPLETE.name, not missing, ", ".join(missing) + remedy)]
+    return [_IS_COMPLETE.finding(", ".join(missing) + remedy)]
 
 
 def _read(valuation: Valuation) -> OfficeYear:

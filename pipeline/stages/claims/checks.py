@@ -62,8 +62,8 @@ def _test(find: Callable[[Store], str], store: Store) -> Outcome:
 
 _TIE = Check(
     "triangles_hold_every_claim",
-    "claims_triangles",
     "Each triangle counts all the extract's claims incurred since its first origin.",
+    is_error=True,
 )
 _WARNINGS = {
     ibnr_is_not_negative: "No origin's ultimate is below the claims that it has already reported.",
@@ -75,8 +75,5 @@ _WARNINGS = {
     "come late, has an IBNR basis.",
 }
 OF_TRIANGLES = {_TIE: partial(_test, triangles_hold_every_claim)}
-OF_RESERVES = {
-    Check(find.__name__, "claims_reserves", rule, is_error=False): partial(_test, find)
-    for find, rule in _WARNINGS.items()
-}
+OF_RESERVES = {Check(find.__name__, rule): partial(_test, find) for find, rule in _WARNINGS.items()}
 SOURCES = ("ibnr_by_origin", "empty_origins", "claims/unceded_claims", "claims/without_ibnr")

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -69,16 +69,6 @@ class Valuation:
 
 
 @dataclass(frozen=True)
-class Check:
-    """A statement that should hold of a table. A failed error stops the run."""
-
-    name: str
-    table: str
-    description: str
-    is_error: bool = True
-
-
-@dataclass(frozen=True)
 class Outcome:
     """How a check went. The summary goes to logs, so it holds no personal details."""
 
@@ -89,12 +79,23 @@ class Outcome:
     """For a check of many rules, the figures of each, with failures first."""
 
 
+@dataclass(frozen=True)
+class Check:
+    """A statement that should hold. A failed error stops the run; anything else warns."""
+
+    name: str
+    description: str
+    is_error: bool = False
+    table: str = ""
+    """What it judges, if not its stage's first table."""
+
+    def finding(self, *faults: str) -> Outcome:
+        """It passes if there are none."""
+        return Outcome(self.name, not any(faults), "; ".join(faults))
+
+
 def _always(_: Office) -> bool:
     return True
-
-
-def _no_checks(_: Office) -> Iterable[Check]:
-    return ()
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,8 @@ class Stage:
     """All that it reads: tables, and files of SQL as `step/file`. The settings need no mention."""
     run: Callable[[Valuation], Iterable[Outcome] | None]
     """Writes every table, empty if the stage does not apply, and reports each of its checks."""
-    applies: Callable[[Office], bool] = field(default=_always)
-    checks: Callable[[Office], Iterable[Check]] = field(default=_no_checks)
+    applies: Callable[[Office], bool] = _always
+    checks: Callable[[Office], Iterable[Check]] = lambda _: ()
     is_reusable: bool = True
     """False if it reads the audit log or writes files, so that it must run every time."""
 

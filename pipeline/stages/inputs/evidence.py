@@ -37,7 +37,7 @@ def _waivers(valuation: Valuation) -> dict[str, str]:
 def check_and_keep(valuation: Valuation) -> Iterable[Outcome]:
     """A blocking check ends the run here, so a failure's evidence is written first."""
     store = valuation.store
-    outcomes = quality.check_quality(valuation)
+    outcomes = quality.check_quality(valuation, _waivers(valuation))
     store.create("checked_data", "check/checked_data", valuation.inputs.data_fingerprint)
     kept = (*QUALITY_STAGE.tables, "checked_data")
     export(store, kept, Warehouse(valuation.office, valuation.date).last_check)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pipeline.control.sign_off import waived_rules
 from pipeline.office.contracts import EXTRACTS
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure, failures
@@ -23,13 +22,13 @@ def checks(office: Office) -> Iterator[Check]:
     """Two for each extract that is delivered."""
     for extract in (*(each for each in EXTRACTS if office.declares(each)), OPENING):
         for severity, description in _SEVERITIES.items():
-            yield Check(f"{extract}_has_no_{severity}s", extract, description, severity == "error")
+            yield Check(f"{extract}_has_no_{severity}s", description, severity == "error", extract)
 
 
-def check_quality(valuation: Valuation) -> list[Outcome]:
+def check_quality(valuation: Valuation, waivers: Mapping[str, str]) -> list[Outcome]:
     office, store = valuation.office, valuation.store
     validate(store, office, valuation.date, rules_for(office))
-    return outcomes(store, office, waived_rules(office, valuation.date))
+    return outcomes(store, office, waivers)
 
 
 def outcomes(store: Store, office: Office, waivers: Mapping[str, str]) -> list[Outcome]:

@@ -33,9 +33,7 @@ GUARANTEES = Table.of(
 )
 _WITHIN_LIMITS = Check(
     "discretionary_balances_are_near_their_assets",
-    COMPONENTS.name,
     "Discretionary account balances are within 95% to 103% of the assets that back them.",
-    is_error=False,
 )
 
 
@@ -61,7 +59,7 @@ def accumulate(valuation: Valuation) -> list[Outcome]:
     valuation.write(COMPONENTS, components)
     valuation.write(CARRIERS, carriers)
     valuation.write(GUARANTEES, guarantees)
-    return [Outcome(_WITHIN_LIMITS.name, not outside, "; ".join(outside))]
+    return [_WITHIN_LIMITS.finding(*outside)]
 
 
 def _group_risk(valuation: Valuation, group: Group) -> Accumulated:

@@ -16,9 +16,7 @@ from pipeline.warehouse.tables import Table
 
 _UNCHANGED = Check(
     "terms_are_those_of_the_opening_valuation",
-    "contract_terms",
     "No product or treaty has had its terms in office.yaml changed since the opening valuation.",
-    is_error=False,
 )
 _MOVE_NO_CASH_FLOW = {"description", "entry_ages", "premium_range", "contract_boundary"}
 
@@ -65,7 +63,7 @@ def record_terms(valuation: Valuation) -> list[Outcome]:
         "bypasses the margin reset and goes to profit. If only new policies have the new terms, "
         "give them a product of their own."
     )
-    return [Outcome(_UNCHANGED.name, not changes, advice if changes else "")]
+    return [_UNCHANGED.finding(advice if changes else "")]
 
 
 STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED,))

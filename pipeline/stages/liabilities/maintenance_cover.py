@@ -5,9 +5,7 @@ from pipeline.warehouse.store import Store
 
 _COVERED = Check(
     "maintenance_assumptions_cover_the_budget",
-    "maintenance_cover",
     "Each product group's assumed maintenance expenses for the next year are at least its budget.",
-    is_error=False,
 )
 
 

@@ -39,9 +39,7 @@ MARGINS = Table.of(
 )
 _HAS_CARRIER = Check(
     "business_in_force_has_a_profit_carrier",
-    "profit_margins",
     "Each group that still has cash flows has a carrier with some value to defer its profit to.",
-    is_error=False,
 )
 
 
@@ -59,7 +57,7 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
         for group in groups
         if group.has_policies and not margins.has_carrier(group)
     ]
-    return [Outcome(_HAS_CARRIER.name, not spent, "; ".join(spent))]
+    return [_HAS_CARRIER.finding(*spent)]
 
 
 def _by_carrier(reset: MarginReset) -> Iterator[ProfitMargin]:

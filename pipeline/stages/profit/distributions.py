@@ -27,22 +27,16 @@ DISTRIBUTIONS = Table.of(
 )
 _ADVISED = Check(
     "distributions_have_the_actuarys_advice",
-    "distributions",
     f"{FILE} records the actuary's advice on each distribution from a statutory fund.",
-    is_error=False,
 )
 _IN_PROPORTION = Check(
     "transfers_leave_shareholders_in_proportion",
-    "distributions",
     "No transfer leaves shareholders' participating retained profits below their proportion of "
     "policy owners'.",
-    is_error=False,
 )
 _HAS_OWNERS = Check(
     "retained_profits_have_policy_owners",
-    "distributions",
     "Policy owners' retained profits are nil in a category whose last policy has gone.",
-    is_error=False,
 )
 _BONUSES = ("cost_of_declared_bonus", "bonuses_paid", "interest_credited")
 _TRANSFERS = {
@@ -70,7 +64,7 @@ def record_distributions(valuation: Valuation) -> Iterator[Outcome]:
         (_IN_PROPORTION, list(_out_of_proportion(valuation, made, closing))),
         (_HAS_OWNERS, list(_without_owners(valuation, closing))),
     ):
-        yield Outcome(check.name, not faults, "; ".join(faults))
+        yield check.finding(*faults)
 
 
 def _distributions(valuation: Valuation) -> Iterator[Distribution]:

@@ -12,9 +12,7 @@ _SOURCE = Table.of(
 _CHANGES = "projection/listing_changes"
 _CAUSES_ARE_KNOWN = Check(
     "derived_exits_have_causes",
-    "policy_movements",
     "A status, a claim or the end of its term shows why and when each derived exit happened.",
-    is_error=False,
 )
 
 
@@ -41,7 +39,7 @@ def _causes_are_known(store: Store) -> Outcome:
         f"Of the exits derived from the listings, {'; '.join(counts)}. Declare a movements "
         "extract, or keep exits in the listing with their status and status_date"
     )
-    return Outcome(_CAUSES_ARE_KNOWN.name, not assumed, summary if assumed else "")
+    return _CAUSES_ARE_KNOWN.finding(summary if assumed else "")
 
 
 STAGES = (

@@ -5,9 +5,7 @@ from pipeline.warehouse.store import Store
 
 _ALL_PASS = Check(
     "every_reconciliation_passes",
-    "reconciliations",
     "Both sides of each reconciliation agree, as they must for a close.",
-    is_error=False,
 )
 _SHOWN = 20
 
