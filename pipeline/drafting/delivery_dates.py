@@ -1,12 +1,11 @@
-"""The date that a delivered file is as at, where its folder, its title or its name says."""
+"""The date that a delivered file is as at, where its folder or its name says."""
 
 import re
 from datetime import date
 from pathlib import Path
 
 from pipeline.actuarial.dates import month_end
-from pipeline.drafting.survey import Delivery
-from pipeline.ingest.titles import DAY, MONTH, MONTHS, stated_date, unambiguous_day
+from pipeline.ingest.titles import DAY, MONTH, MONTHS, unambiguous_day
 
 _IN_A_NAME = re.compile(rf"(?<!\d)({DAY})(?!\d)")
 _MONTH_AND_YEAR = re.compile(rf"{MONTH}[-_ ]?(?:20)?(\d\d)(?!\d)")
@@ -16,11 +15,6 @@ DATE_IN_A_NAME = re.compile(
     f"(?i){DAY}|{_MONTH_AND_YEAR.pattern}|{_YEAR_AND_MONTH.pattern}|{_PERIOD}"
 )
 """The part of a name that changes from one delivery to the next."""
-
-
-def date_of(delivery: Delivery, folder: Path) -> date | None:
-    """A title says what the data is as at, while a name may give the day that it was run."""
-    return stated_date(delivery.titles) or date_in_path(delivery.path, folder)
 
 
 def date_in_path(path: Path, folder: Path) -> date | None:

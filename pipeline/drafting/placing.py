@@ -8,10 +8,11 @@ from os.path import commonprefix
 from pathlib import Path
 
 from pipeline.actuarial.dates import month_end
-from pipeline.drafting.delivery_dates import DATE_IN_A_NAME, date_in_path, date_of
+from pipeline.drafting.delivery_dates import DATE_IN_A_NAME, date_in_path
 from pipeline.drafting.survey import Delivery, open_deliveries
 from pipeline.errors import InputError
 from pipeline.ingest.sheets import plain
+from pipeline.ingest.titles import stated_date
 from pipeline.office.contracts import EXTRACTS
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.yaml_files import BLANK
@@ -52,10 +53,11 @@ def place(folder: Path, valuation_date: date | None) -> Placing:
         if plain(path.stem) in _BESIDE_THE_EXTRACTS:
             others.append((path, False))
         elif deliveries := _open(path, placing):
-            dated |= {each: date_of(each, folder) for each in deliveries if each.extract}
-            if any(each.extract for each in deliveries):
-                continue
-            if deliveries[0].is_curve:
+            if extracts := [each for each in deliveries if each.extract]:
+                # A title says what the data is as at, while a name may give the day it was run.
+                for each in extracts:
+                    dated[each] = stated_date(each.titles) or date_in_path(path, folder)
+            elif deliveries[0].is_curve:
                 others.append((path, True))
             elif tables := [each for each in deliveries if each.is_rate_table]:
                 placing.tables.append(tables[0])

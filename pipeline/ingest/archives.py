@@ -6,6 +6,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -61,9 +62,13 @@ def expands_too_far(path: Path) -> InputError:
     return InputError(path, "", problem, "Check what it holds, and deliver it as plain CSV.")
 
 
-def damaged(path: Path) -> InputError:
-    problem = "it is damaged, cut off or protected by a password"
-    return InputError(path, "", problem, "Ask for it again, without a password.")
+@contextmanager
+def refusing_damage(path: Path, signs: tuple[type[Exception], ...]) -> Iterator[None]:
+    try:
+        yield
+    except signs:
+        problem = "it is damaged, cut off or protected by a password"
+        raise InputError(path, "", problem, "Ask for it again, without a password.") from None
 
 
 def _sha256(path: Path) -> str:
@@ -73,17 +78,14 @@ def _sha256(path: Path) -> str:
 
 def _members(path: Path) -> list[zipfile.ZipInfo] | None:
     """The files in a zip, without those that macOS adds; None if it is really a workbook."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if "xl/workbook.xml" in archive.namelist():
-                return None
-            members = [
-                member
-                for member in archive.infolist()
-                if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
-            ]
-    except DAMAGED:
-        raise damaged(path) from None
+    with refusing_damage(path, DAMAGED), zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return None
+        members = [
+            member
+            for member in archive.infolist()
+            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+        ]
     if not 0 < len(members) <= limits.ARCHIVE_MEMBERS:
         problem = f"it holds {len(members):,} files"
         raise InputError(path, "", problem, f"Pack from 1 to {limits.ARCHIVE_MEMBERS:,} files.")
@@ -101,11 +103,9 @@ def _unpack(path: Path, member: zipfile.ZipInfo | None, content: Path, room: int
 
     if member and member.file_size > room:
         raise expands_too_far(path)
-    try:
+    with refusing_damage(path, DAMAGED):
         if member is None:
             with gzip.open(path) as packed:
                 return copy(packed)
         with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
             return copy(stream)
-    except DAMAGED:
-        raise damaged(path) from None

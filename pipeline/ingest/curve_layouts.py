@@ -120,9 +120,7 @@ class _Layout:
     def __init__(self, sheet: Sheet, headings: _Headings, setting: str) -> None:
         self.sheet, self.headings, self.setting = sheet, headings, setting
         self.settings = headings.settings
-        above, below = tiers.rows_above(sheet), tiers.rows_below(sheet)
-        self.own = [tidy(cell) for cell in sheet.headings]
-        self.own = tiers.padded(self.own, len(below[0][1]) if below else len(self.own))
+        above, self.own, below = tiers.around_headings(sheet)
         first = next((n for n, row in enumerate(below) if self._has_figures(row)), len(below))
         stack = [tiers.padded(cells, len(self.own)) for _, cells in (*above, *below[:first])]
         stack = [self.own, *(cells for cells in stack if sum(map(bool, cells[1:])) > 1)]

@@ -7,7 +7,7 @@ can say which line is at fault.
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from typing import TextIO
@@ -45,18 +45,13 @@ def read_delimited(
     sheets.check_width(source, line, len(headings))
     last_line = line + sum(heading.count("\n") for heading in headings)
     remarks = prophet.Remarks(source, headings)
-    sift: Callable[[bytes, int], bytes] = _unchanged
+    body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note)
     if prophet.has_marker(headings):
-        sift, is_note = partial(remarks.sift, delimiter), None
-    body = _Body(source, encoding, delimiter, last_line, headings, has_notes, is_note, sift)
+        body = replace(body, is_note=None, sift=partial(remarks.sift, delimiter))
     mark: sheets.DecimalMark | None = "point" if delimiter == "," else None
     above = list(_whole_rows(_loose_rows(top[: line - 1], delimiter)))
     sheet = Sheet(source, headings, line, body.batches, mark, encoding=encoding, above=above)
     return prophet.without_markers(sheet, remarks)
-
-
-def _unchanged(block: bytes, _line: int) -> bytes:
-    return block
 
 
 def _loose_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
@@ -102,7 +97,7 @@ class _Body:
     headings: list[str]
     has_notes: bool
     is_note: NoteTest | None
-    sift: Callable[[bytes, int], bytes]
+    sift: Callable[[bytes, int], bytes] = lambda block, _line: block
     """Given whole lines and the number of the first, makes blank those that are not rows."""
 
     def batches(self) -> Iterator[Batch]:

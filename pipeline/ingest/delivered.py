@@ -1,6 +1,6 @@
 """Reads one delivered file of an extract as typed rows, and notes what else it shows."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -68,19 +68,16 @@ class Readers:
 
 def _office_names(office: Office, column: str) -> list[str]:
     """The names that the office's own settings give to the codes of a column."""
+    if column == "account":
+        return list(office.accounts)
     settings = office.settings
-    match column:
-        case "product":
-            return list(settings.products)
-        case "product_group":
-            return list(settings.product_groups)
-        case "fund":
-            return list(settings.funds)
-        case "asset_pool":
-            return list({g.asset_pool for g in settings.product_groups.values() if g.asset_pool})
-        case "account":
-            return list(office.accounts)
-    return []
+    names: dict[str, Collection[str]] = {
+        "product": settings.products,
+        "product_group": settings.product_groups,
+        "fund": settings.funds,
+        "asset_pool": {g.asset_pool for g in settings.product_groups.values() if g.asset_pool},
+    }
+    return list(names.get(column, ()))
 
 
 class ExtractFile:
@@ -102,6 +99,7 @@ class ExtractFile:
             each.column.name: place_of(each.heading, sheet, [*plan.columns])
             for each in (plan.headings if sheet.headings else ())
         }
+        self.columns_read = [*self._own, *self._named]
         self._refuse_overwritten_columns()
         self._used = {*self._own.values(), *self._named.values(), *ledger.understood}
         self.unused = self._unused_columns()
@@ -152,10 +150,6 @@ class ExtractFile:
             {place for place, heading in headings.items() if plain(heading) in aside},
             self._readers.of(Column("", "", "date", date_window="past"), None, sheet.date_epoch),
         )
-
-    @property
-    def columns_read(self) -> list[str]:
-        return [*self._own, *self._named]
 
     def batches(self) -> Iterator[Typed]:
         sheet, columns = self.sheet, self._plan.as_delivered.columns

@@ -151,7 +151,6 @@ class _Load:
         changed = {step.column.name for step in plan.steps} | {h.column.name for h in plan.headings}
         totalled = [c.name for c in plan.as_delivered.columns if c.is_numeric and c.name in changed]
         sums: dict[tuple[str, str], list[float]] = defaultdict(list)
-        derivations: list[dict[str, Any]] = []
         with (
             store.appending(self.table) as keep,
             store.appending(private(self.table, EXCLUDED)) as exclude,
@@ -166,11 +165,9 @@ class _Load:
                 exit_(labelled(mapped.exits, file=file))
                 for rejected in mapped.rejected:
                     self._record("rejected_values", file, rejected)
-                origin = {"extract": plan.extract, "file": file}
-                derivations += [origin | each for each in mapped.derivations]
+                self._record("derivations", file, mapped.derivations)
         totals = [{"file": f, "measure": of, "total": math.fsum(s)} for (f, of), s in sums.items()]
         store.append(private(self.table, READ_TOTALS), totals)
-        store.append(private(self.table, "derivations"), derivations)
 
     def refuse_nothing_kept(self, path: Path) -> None:
         """An extract whose every row is left out would otherwise be valued at nothing."""

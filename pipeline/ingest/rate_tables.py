@@ -56,20 +56,28 @@ def read_rate_table(office: Office, name: str) -> RateTable:
     if not office.settings.tables.get(name):
         raise error(f"there is no table '{name}'", suggest(name, office.settings.tables))
     files = office.settings.tables[name]
+    setting = f"tables.{name} of office.yaml"
     parts = []
     for number, settings in enumerate(files if isinstance(files, tuple) else (files,)):
         for column in sorted(set(settings.columns) - set(_COLUMNS)):
             problem = f"'{column}' is not a column of a table"
             raise error(problem, suggest(column, _COLUMNS), number, "columns", column)
-        if not (office.root / "tables" / settings.file).is_file():
-            there = [path.name for path in office.root.glob("tables/[!.~]*")]
+        path = office.root / "tables" / settings.file
+        if not path.is_file():
+            there = [each.name for each in office.root.glob("tables/[!.~]*")]
             remedy = (
                 f"Add it, or name another. {suggest(settings.file, there)}" if there else "Add it."
             )
             raise error(f"the file is missing: tables/{settings.file}", remedy, number, "file")
         if settings.columns.keys() >= {"age", "attained_age"}:
             raise error("age and attained_age are the same column", "Keep one of them.", number)
-        parts.append(_Part.read(office, settings, f"tables.{name} of office.yaml"))
+        (file,) = [
+            read_soa_table(source, settings, setting) or read_plain_table(source, settings, setting)
+            for source in small_source(path)
+        ]
+        if not any(entry.rate for entry in file.entries):
+            raise InputError(path, "", "there are no rates", "Fill it in or restore it.")
+        parts.append(_Part(file, settings, setting))
     rates = [rate for part in parts for rate in part.rates()]
     bases = {part.age_basis for part in parts}
     is_improvement = any(part.is_improvement for part in parts)
@@ -97,17 +105,6 @@ class _Part:
     settings: TableSettings
     setting: str
     """Where the settings are."""
-
-    @classmethod
-    def read(cls, office: Office, settings: TableSettings, setting: str) -> "_Part":
-        path = office.root / "tables" / settings.file
-        (file,) = [
-            read_soa_table(source, settings, setting) or read_plain_table(source, settings, setting)
-            for source in small_source(path)
-        ]
-        if not any(entry.rate for entry in file.entries):
-            raise InputError(path, "", "there are no rates", "Fill it in or restore it.")
-        return cls(file, settings, setting)
 
     @property
     def age_basis(self) -> AgeBasis:
@@ -242,7 +239,7 @@ def _value(entry: Entry) -> float:
 
 
 def _grid(rates: Sequence[_Rate]) -> Grid:
-    names = [name for name in (*CLASS_KEYS, *NUMBER_KEYS) if any(name in r.keys for r in rates)]
+    names = [name for name in KEYS if any(name in r.keys for r in rates)]
     seen: dict[tuple[str | int, ...], Entry] = {}
     for rate in rates:
         if absent := [name for name in names if name not in rate.keys]:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import InputError
 from pipeline.ingest import archives, limits, prophet, sheets
+from pipeline.ingest.archives import refusing_damage
 from pipeline.ingest.delimited import NoteTest, read_delimited
 from pipeline.ingest.headings import Headings
 from pipeline.ingest.numbers import decimal_mark
@@ -75,11 +76,9 @@ def read_records(
 
 def _read_parquet(source: Source) -> Sheet:
     """Parquet has no lines, so its rows are numbered from 1."""
-    try:
-        with pq.ParquetFile(source.content) as file:
-            headings, details = file.schema_arrow.names, file.metadata
-    except (pa.ArrowException, OSError):
-        raise archives.damaged(source.name) from None
+    damage = (pa.ArrowException, OSError)
+    with refusing_damage(source.name, damage), pq.ParquetFile(source.content) as file:
+        headings, details = file.schema_arrow.names, file.metadata
     sheets.check_width(source, None, len(headings))
     groups = map(details.row_group, range(details.num_row_groups))
     unpacked = max(details.num_rows, sum(group.total_byte_size for group in groups))
@@ -88,14 +87,11 @@ def _read_parquet(source: Source) -> Sheet:
 
     def batches() -> Iterator[Batch]:
         line = 1
-        try:
-            with pq.ParquetFile(source.content) as file:
-                for batch in file.iter_batches():
-                    lines = np.arange(line, line + batch.num_rows)
-                    yield Batch(lines, [_as_text(column) for column in batch.columns])
-                    line += batch.num_rows
-        except (pa.ArrowException, OSError):
-            raise archives.damaged(source.name) from None
+        with refusing_damage(source.name, damage), pq.ParquetFile(source.content) as file:
+            for batch in file.iter_batches():
+                lines = np.arange(line, line + batch.num_rows)
+                yield Batch(lines, [_as_text(column) for column in batch.columns])
+                line += batch.num_rows
 
     return Sheet(source, headings, None, batches)
 

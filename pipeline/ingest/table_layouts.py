@@ -93,10 +93,9 @@ class _Layout:
         return key_named(label) not in (None, "smoker") or plain(label) in map(plain, mapped)
 
     def read(self, sheet: Sheet) -> TableFile:
-        above, below = tiers.rows_above(sheet), tiers.rows_below(sheet)
-        width = len(below[0][1]) if below else len(sheet.headings)
-        headings = [tiers.padded([tidy(cell) for cell in sheet.headings], width)]
-        upper = [tiers.padded(cells, width) for _, cells in above[-_MOST_TIERS:]]
+        above, own, below = tiers.around_headings(sheet)
+        headings = [own]
+        upper = [tiers.padded(cells, len(own)) for _, cells in above[-_MOST_TIERS:]]
         while below and len(headings) <= _MOST_TIERS and self._is_tier(below[0], upper + headings):
             headings.append(below.pop(0)[1])
         below = [row for row in below if row[1] not in headings and not _repeats(row, upper)]

@@ -32,17 +32,17 @@ def without_footnote_mark(cell: str) -> str:
     return _FOOTNOTE_MARK.sub("", cell)
 
 
-def rows_above(sheet: Sheet) -> list[Row]:
-    """Those that hold anything."""
-    rows = [(line, [tidy(cell) for cell in cells]) for line, cells in sheet.above]
-    return [row for row in rows if any(row[1])]
+def around_headings(sheet: Sheet) -> tuple[list[Row], list[str], list[Row]]:
+    """The rows above that hold anything, the headings, and the rows below.
 
-
-def rows_below(sheet: Sheet) -> list[Row]:
-    """With every cell, since a column's heading may be on another line. All are equally wide."""
+    The last two are as wide as the widest row, since a column's heading may be on another line.
+    """
+    above = [(line, [tidy(cell) for cell in cells]) for line, cells in sheet.above]
     rows = list(replace(sheet, headings=["any"] * limits.COLUMNS).rows())
     width = max([len(sheet.headings), *(len(cells) for _, cells in rows)])
-    return [(line, padded(cells, width)) for line, cells in rows]
+    headings = padded([tidy(cell) for cell in sheet.headings], width)
+    below = [(line, padded(cells, width)) for line, cells in rows]
+    return [row for row in above if any(row[1])], headings, below
 
 
 def refuse_unheaded_cells(sheet: Sheet, labels: Sequence[Sequence[str]], rows: list[Row]) -> None:

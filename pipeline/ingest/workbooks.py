@@ -15,6 +15,7 @@ from pipeline.ingest import archives, limits, sheets
 from pipeline.ingest.sheets import Batch, Recogniser, Row, Sheet, Source
 
 XLS = b"\xd0\xcf\x11\xe0"
+_DAMAGED = (CalamineError, KeyError, *archives.DAMAGED)
 _BATCH_ROWS = 20_000
 _THOUSANDS_OR_DECIMALS = re.compile(r"[^\d%]*[1-9]\d{0,2}\.\d{3}[^\d%]*")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -35,7 +36,7 @@ Details = tuple[int | None, FailedCells]
 
 def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> Sheet:
     """The sheet called `wanted`, or else the only one that has our headings."""
-    try:
+    with archives.refusing_damage(source.name, _DAMAGED):
         is_xls = archives.first_bytes(source.content).startswith(XLS)
         epoch, failed = _xls_details(source) if is_xls else _xlsx_details(source)
         with source.content.open("rb") as stream:
@@ -45,8 +46,6 @@ def read_workbook(source: Source, recognise: Recogniser, wanted: str | None) -> 
             problem = f"there is no sheet '{wanted}'"
             raise source.error(None, problem, suggest(wanted, book.sheet_names))
         tops = {n: list(islice(_rows(book, n, failed, {}), limits.HEADING_LINE)) for n in names}
-    except (CalamineError, KeyError, *archives.DAMAGED):
-        raise archives.damaged(source.name) from None
     if not any(tops.values()):
         return sheets.empty_sheet(source)
     found = {name: sheets.heading_row(top, recognise) for name, top in tops.items()}
@@ -80,14 +79,12 @@ def sheet_names(source: Source) -> list[str]:
     start = archives.first_bytes(source.content)
     if not start.startswith((archives.ZIP, XLS)):
         return []
-    try:
+    with archives.refusing_damage(source.name, _DAMAGED):
         if start.startswith(archives.ZIP):
             _, by_sheet = _xlsx_details(source)
             return list(by_sheet)
         with source.content.open("rb") as stream:
             return CalamineWorkbook.from_filelike(stream).sheet_names
-    except (CalamineError, KeyError, *archives.DAMAGED):
-        raise archives.damaged(source.name) from None
 
 
 def _rows(

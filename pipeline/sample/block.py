@@ -183,9 +183,6 @@ class SimulatedProduct:
         self.flows[column] += amounts.sum()
         return amounts
 
-    def handle_claims(self, paid: Floats) -> None:
-        self.flows["claims_handling"] += self.basis.expenses.claim_rate * paid.sum()
-
     def leave(self, movement: str, rows: Ints, count: Floats, on: Days | None = None) -> None:
         if not self.world.is_history:
             self._record(movement, rows, count, self.event_date(rows) if on is None else on)

@@ -71,7 +71,8 @@ class Cover(SimulatedProduct):
             self.pay("reinsurance_commission", EVERY, ceded * rate)
 
     def pay_claims(self, rows: Ints, amounts: Floats, ceded_share: Floats) -> None:
-        self.handle_claims(self.pay("claims", rows, amounts))
+        paid = self.pay("claims", rows, amounts)
+        self.flows["claims_handling"] += self.basis.expenses.claim_rate * paid.sum()
         if self.treaty:
             self.pay("reinsurance_recoveries", rows, amounts * ceded_share)
 

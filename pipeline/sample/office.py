@@ -7,14 +7,13 @@ import numpy as np
 from pipeline.errors import UsageError
 from pipeline.sample.book import draw_book
 from pipeline.sample.business import Business
-from pipeline.sample.chance import Chance
 from pipeline.sample.extracts import write_extracts
 from pipeline.sample.ledger import Ledger
 from pipeline.sample.mix import SUPPLIED_LIVES
 from pipeline.sample.opening import take_on
 from pipeline.sample.scenario import Scenario, months_to
 from pipeline.sample.settings import write_settings
-from pipeline.sample.world import World
+from pipeline.sample.world import Chance, World
 from pipeline.stages.engine.bases import Bases
 
 SAMPLE_POLICIES = 2_500

@@ -24,15 +24,15 @@ class SinglePremiums(SimulatedProduct):
 
 
 class TermAnnuities(SinglePremiums):
-    def _commence(self, rows: Ints) -> None:
-        self._take_premium("deposits", rows)
+    premium_column = "deposits"
+    payment_column = "withdrawals"
 
-    @property
-    def _payments(self) -> Floats:
-        return np.asarray(self.count * self.held["sum_insured"] * self.is_due / self.frequency)
+    def _commence(self, rows: Ints) -> None:
+        self._take_premium(self.premium_column, rows)
 
     def _start_of_month(self) -> None:
-        self.pay("withdrawals", EVERY, self._payments)
+        payments = self.count * self.held["sum_insured"] * self.is_due / self.frequency
+        self.pay(self.payment_column, EVERY, payments)
 
 
 class LifetimeAnnuities(TermAnnuities):
@@ -42,6 +42,8 @@ class LifetimeAnnuities(TermAnnuities):
     """
 
     terms: Annuity
+    premium_column = "premiums"
+    payment_column = "annuities"
 
     def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:
         self.guaranteed = np.flatnonzero(issued["guarantee_years"] > 0)
@@ -53,12 +55,6 @@ class LifetimeAnnuities(TermAnnuities):
         ends = np.cumsum([len(issued), *map(len, successors)])
         self.certain, self.first_only, self.second_only = map(np.arange, ends[:-1], ends[1:])
         self.is_issued[len(issued) :] = 0
-
-    def _commence(self, rows: Ints) -> None:
-        self._take_premium("premiums", rows)
-
-    def _start_of_month(self) -> None:
-        self.pay("annuities", EVERY, self._payments)
 
     def _end_of_month(self) -> None:
         rates, joint = self.rates["mortality"], self.joint

@@ -8,11 +8,31 @@ import numpy as np
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.tables import Floats
 from pipeline.office.basis import Basis, BonusRates
-from pipeline.sample.chance import Chance
 from pipeline.sample.market import forward_growth, revaluation
 from pipeline.sample.mix import GENERAL_PORTFOLIO, PORTFOLIOS
 from pipeline.sample.scenario import TAKE_ON, Scenario, months_to
 from pipeline.stages.engine.bases import Bases
+
+
+@dataclass(frozen=True)
+class Chance:
+    """The one place where a random office and an expected-value office differ in their draws."""
+
+    random: np.random.Generator
+    is_expected: bool
+
+    def among(self, count: Floats, rate: Floats, luck: Floats | None = None) -> Floats:
+        """How many of each row's `count` an event befalls. Rows may share their uniform `luck`."""
+        if self.is_expected:
+            return count * rate
+        return count * ((self.random.random(len(count)) if luck is None else luck) < rate)
+
+    def noise(self, deviation: float, size: int) -> Floats:
+        return np.zeros(size) if self.is_expected else self.random.normal(0, deviation, size)
+
+    def rounded(self, amounts: Floats, places: int = 2) -> Floats:
+        """As an administration system holds them. Expected values keep their precision."""
+        return amounts if self.is_expected else np.round(amounts, places)
 
 
 @dataclass
