@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import date
-from typing import get_args
 
 from pipeline.drafting.survey import Delivery
 from pipeline.drafting.yaml_text import blank, block, comment, entry, joined, scalar
@@ -11,7 +10,7 @@ from pipeline.errors import InputError
 from pipeline.ingest.ledger_layouts import Chart
 from pipeline.ingest.sheets import Sheet, plain
 from pipeline.ingest.trial_balances import account_names
-from pipeline.office.accounts import Role
+from pipeline.office.roles import ROLES
 
 _SUGGESTIONS = {
     "reinsurance_premiums": "(reinsurance|outwards?) (premium|expense)",
@@ -67,8 +66,7 @@ def _names(sheet: Sheet, as_at: date) -> dict[str, str]:
 
 
 def _role(name: str) -> str:
-    roles = [role for part in get_args(Role) for role in get_args(part) or (part,)]
-    if own := next((role for role in roles if plain(role) == plain(name)), None):
+    if own := next((role for role in ROLES if plain(role) == plain(name)), None):
         return entry("role", own, "As it is named")
     likely = next(
         (role for role, words in _SUGGESTIONS.items() if re.search(words, name.lower())), ""

@@ -1,11 +1,9 @@
-"""What belongs in each role of accounts.yaml, and its usual sign, for the manual and editors."""
+"""Every role that accounts.yaml may give, with its usual sign and what belongs in it."""
 
 from typing import Literal
 
-from pipeline.office.accounts import Role
-
 Sign = Literal["debit", "credit", "either"]
-Roles = dict[Role, tuple[Sign, str]]
+Roles = dict[str, tuple[Sign, str]]
 
 BALANCES: Roles = {
     "cash": ("debit", "Cash at bank and on deposit, unless it is in an asset pool."),
@@ -27,7 +25,7 @@ BROUGHT_FORWARD: Roles = {
         "profits, as they stood at the start of the year.",
     ),
 }
-PROFIT_FLOWS: Roles = {
+_FLOWS: Roles = {
     "premiums": ("credit", "Premiums before reinsurance. Not deposits to accounts."),
     "claims": (
         "debit",
@@ -37,6 +35,7 @@ PROFIT_FLOWS: Roles = {
     "surrenders": ("debit", "Surrender values paid."),
     "maturities": ("debit", "Maturity benefits paid."),
     "annuities": ("debit", "Annuity payments."),
+    "bonuses_paid": ("debit", "Interim and terminal bonuses paid, which distribute profit."),
     "deposits": ("credit", "Money paid into policy accounts. It is not shown as revenue."),
     "withdrawals": ("debit", "Account balances paid out. They are not shown as an expense."),
     "fees_deducted": ("debit", "Fees taken from policy accounts: the other side of `fee_revenue`."),
@@ -56,9 +55,6 @@ PROFIT_FLOWS: Roles = {
         "Operating expenses. They must agree with the expenses extract, which is allocated.",
     ),
     "current_tax": ("debit", "The year's income tax expense. Not deferred tax."),
-}
-OTHER_FLOWS: Roles = {
-    "bonuses_paid": ("debit", "Interim and terminal bonuses paid, which distribute profit."),
     "recharges_settled": (
         "either",
         "Payments between funds for expenses that one paid for another. A debit in the fund that "
@@ -75,6 +71,9 @@ OTHER_FLOWS: Roles = {
     ),
     "dividends": ("debit", "Dividends paid to shareholders."),
 }
+_OTHER = ("bonuses_paid", "recharges_settled", "participating_transfers", "transfers", "dividends")
+OTHER_FLOWS = {role: _FLOWS[role] for role in _OTHER}
+PROFIT_FLOWS = {role: _FLOWS[role] for role in _FLOWS if role not in _OTHER}
 JOURNAL_BALANCES: Roles = {
     "insurance_liabilities": ("credit", "Gross policy liabilities of insurance contracts."),
     "investment_contracts": ("credit", "Policy liabilities of investment contracts."),
@@ -110,4 +109,4 @@ JOURNAL_FLOWS: Roles = {
     "adjustment_expense": ("debit", "Manual adjustments to expenses."),
     "adjustment_tax": ("debit", "Manual adjustments to tax."),
 }
-ROLES = BALANCES | BROUGHT_FORWARD | PROFIT_FLOWS | OTHER_FLOWS | JOURNAL_BALANCES | JOURNAL_FLOWS
+ROLES = BALANCES | BROUGHT_FORWARD | _FLOWS | JOURNAL_BALANCES | JOURNAL_FLOWS

@@ -4,7 +4,6 @@ import json
 import re
 from functools import cache
 from pathlib import Path
-from typing import get_args
 
 import pytest
 from hypothesis import given, settings
@@ -16,7 +15,7 @@ from pipeline.cli.offices import _is_sample
 from pipeline.control.fingerprints import inputs_of
 from pipeline.errors import InputError
 from pipeline.office import roles, schemas
-from pipeline.office.accounts import VALUATION_ROLES, Role
+from pipeline.office.accounts import VALUATION_ROLES
 from pipeline.office.folder import Office
 from pipeline.office.reference import reference
 from pipeline.office.registry import SETTINGS_FILES
@@ -187,7 +186,6 @@ def test_the_roles_are_described_as_the_statements_use_them():
     operating, position = (
         set(re.findall(r"'(\w+)'", each)) for each in re.findall(r"role in \(([^)]*)\)", sql)
     )
-    assert roles.ROLES.keys() == set(get_args(Role))
     assert roles.PROFIT_FLOWS.keys() == operating
     assert {*roles.BALANCES, *roles.OTHER_FLOWS} == position | {"recharges_settled"}
     assert {*roles.JOURNAL_BALANCES, *roles.JOURNAL_FLOWS} == set(VALUATION_ROLES)
