@@ -5,16 +5,7 @@ import sys
 import typer
 
 from pipeline import __version__
-from pipeline.cli import (
-    approving,
-    editing,
-    explaining,
-    inspecting,
-    offices,
-    operating,
-    running,
-    taking_on,
-)
+from pipeline.cli import approving, explaining, inspecting, offices, operating, running, taking_on
 from pipeline.errors import LifecloseError, UsageError
 from pipeline.machine import tune_process
 
@@ -30,7 +21,7 @@ app = typer.Typer(
 for command in (
     offices.demo,
     offices.init,
-    editing.schemas,
+    offices.schemas,
     running.check,
     taking_on.take_on,
     running.run,

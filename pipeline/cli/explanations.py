@@ -97,11 +97,11 @@ def _title(office: Office, version: Version) -> str:
 
 def _state(office: Office, version: Version) -> str:
     standing = Standing(AuditLog.read(office), version.day)
-    close, stale = standing.close, ", but stale"
+    close = standing.close
     if version.number not in (None, close and close.version):
         return f"Version {version.number}, since reopened"
     label = f"Final, version {close.version}" if close else "Provisional"
-    return label + stale * bool(standing.stale_reasons)
+    return f"{label}, but stale" if standing.stale_reasons else label
 
 
 def _write(path: Path | None, office: Office, version: Version, sheets: Sequence[Sheet]) -> None:

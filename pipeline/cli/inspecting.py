@@ -38,14 +38,14 @@ def query(
     files, cautions = queryable(opened, version)
     for caution in cautions:
         typer.echo(f"Warning: {caution}", err=True)
-    answer = warehouse.query(files, sql)
+    columns, rows = warehouse.query(files, sql)
     if format == Format.TABLE:
-        show_table(answer.columns, answer.rows)
+        show_table(columns, rows)
     elif format == Format.CSV:
-        rows = ([spreadsheet_safe(cell) for cell in row] for row in (answer.columns, *answer.rows))
-        csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+        lines = ([spreadsheet_safe(cell) for cell in row] for row in (columns, *rows))
+        csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
     else:
-        records = [dict(zip(answer.columns, map(_finite, row), strict=True)) for row in answer.rows]
+        records = [dict(zip(columns, map(_finite, row), strict=True)) for row in rows]
         typer.echo(json.dumps(records, default=_as_json, indent=1))
 
 

@@ -1,12 +1,13 @@
-"""Commands that write an office."""
+"""Commands that write an office, or its schemas."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pipeline.bundled import DEMO_FOLDER, bundled, copy_office
-from pipeline.cli.options import OptionalDate
+from pipeline.cli.options import OfficeFolder, OptionalDate
 from pipeline.errors import UsageError
 
 DEMO_APPROVER = "Appointed Actuary"
@@ -95,6 +96,30 @@ def demo(
             approval.close(folder, day, DEMO_APPROVER)
             console(stderr=True).print(f"{day}: signed off and closed by {DEMO_APPROVER}")
     show_results(office, last)
+
+
+def schemas(office: OfficeFolder) -> None:
+    """Write the JSON Schemas with which an editor completes and checks the settings files."""
+    from pipeline.cli.display import say
+    from pipeline.office import schemas
+
+    # The office is not opened, since the schemas are most wanted when it cannot be.
+    if not (office / "office.yaml").is_file():
+        raise UsageError(f"{office} is not an office: it has no office.yaml.")
+    schemas.write_schemas(office)
+    say(f"Wrote a schema for each settings file to {office / schemas.FOLDER}.")
+    files = list(dict.fromkeys(file for file, _ in schemas.unmarked(office)))
+    if not files:
+        return
+    patterns = {f"./{schemas.schema_path(file)}": file.patterns for file in files}
+    say("No settings file was changed. With the office open in VS Code and its YAML extension,")
+    say("put this in the office's .vscode/settings.json:\n")
+    entries = (f"  {json.dumps(path)}: {json.dumps(each)}" for path, each in patterns.items())
+    say('{"yaml.schemas": {\n' + ",\n".join(entries) + "\n}}")
+    say("\nOr start each file with its line. Like any edit, that makes open valuations stale, can")
+    say("void a sign-off, and is refused in a basis that a closed year end used.\n")
+    for file in files:
+        say(f"{file.name:<23}{schemas.first_line(file)}")
 
 
 def _is_sample(folder: Path) -> bool:

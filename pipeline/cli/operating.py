@@ -68,14 +68,8 @@ def _serve(root: Path, program: list[str]) -> None:
     environment["DAGSTER_DISABLE_TELEMETRY"] = "1"  # In case Dagster does not find its file.
     # `dagster dev` would advertise its successor, and warn of any dagster.yaml where it starts.
     python = [sys.executable, "-W", "ignore::FutureWarning"]
-    command = [
-        *python,
-        "-c",
-        _CONSOLE_SCRIPT,
-        *program,
-        "--workspace",
-        str(home / "workspace.yaml"),
-    ]
+    workspace = ["--workspace", str(home / "workspace.yaml")]
+    command = [*python, "-c", _CONSOLE_SCRIPT, *program, *workspace]
     os.chdir(home)
     # A shell starts a background job deaf to Ctrl-C, and Dagster would treat SIGTERM alike.
     signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -14,14 +14,13 @@ from pipeline.control.fingerprints import (
     adjustment_files,
     comparative_dates,
     differences,
-    file_hash,
     hashes,
     own_extracts,
 )
 from pipeline.control.steps import command
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
-from pipeline.warehouse.files import Warehouse, copy_file, lock_file
+from pipeline.warehouse.files import Warehouse, copy_file, file_hash, lock_file, remove_database
 from pipeline.warehouse.publishing import commit, drafting, finish_all, is_unfinished, set_aside
 
 DATABASE, INPUTS, REPORTS, RULES = "valuation.duckdb", "inputs", "reports", "rules"
@@ -95,7 +94,7 @@ def settle(log: AuditLog) -> None:
         with drafting(warehouse) as draft:
             copy_folder(folder / REPORTS, draft)
         commit(warehouse, draft)
-        warehouse.discard_working()
+        remove_database(warehouse.working)
         log.anchor(folder / ANCHOR)
 
 

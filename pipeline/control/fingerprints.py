@@ -22,7 +22,7 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_file
 from pipeline.office.quality_settings import quality_file
 from pipeline.threads import shared_map
-from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.files import Warehouse, file_hash
 
 _YAML = "[!.~]*.yaml"
 _LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
@@ -164,11 +164,6 @@ def code_version() -> str:
         for folder in folders
     ]
     return digest([files, [version(library) for library in _LIBRARIES]])[:16]
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def hashes(root: Path, paths: Iterable[Path | None]) -> Hashes:

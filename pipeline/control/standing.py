@@ -202,8 +202,7 @@ class Standing:
     def next_step(self) -> str:
         """Empty for a closed date that needs nothing."""
         if not self.close:
-            obstacles = self.obstacles
-            return obstacles[0].step if obstacles else self._command("close")
+            return self.obstacles[0].step if self.obstacles else self._command("close")
         if self.opening and self.stale_reasons:
             return self.opening.next_step or self._command("reopen")
         return ""

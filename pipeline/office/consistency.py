@@ -14,18 +14,12 @@ from pipeline.actuarial.terms import (
 )
 from pipeline.errors import suggest
 from pipeline.office.basis import Basis, GroupBasis
-from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import Position
 from pipeline.office.settings import Carrier, Method, OfficeSettings
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, unknown_names
 
-_PARTICIPATING_EXTRACTS: tuple[ExtractName, ...] = (
-    "ledger",
-    "policy_cash",
-    "investments",
-    "expenses",
-)
+_PARTICIPATING_EXTRACTS = ("ledger", "policy_cash", "investments", "expenses")
 _RATIOS = ("loss_ratio", "recovery_share")
 
 

@@ -44,7 +44,6 @@ class Column:
     """Where a two-digit year falls, from the valuation date."""
     open_ended: bool = False
     """Whether 9999-12-31 means blank."""
-    is_personal: bool = False
     minimum: float | None = None
     excludes_minimum: bool = False
     maximum: float | None = None
@@ -143,7 +142,6 @@ def _column(entry: Document) -> Column:
         codes=tuple(str(code["value"]) for code in entry.get("enum", ())),
         date_window=custom.get("dateWindow", "near"),
         open_ended=custom.get("openEnded", False),
-        is_personal=entry.get("classification") == "personal",
         minimum=limits.get("minimum", limits.get("exclusiveMinimum")),
         excludes_minimum="exclusiveMinimum" in limits,
         maximum=limits.get("maximum"),

@@ -10,16 +10,7 @@ from typing import Any
 from pydantic_core import ErrorDetails
 
 from pipeline.office import misplaced
-from pipeline.office.shapes import (
-    Shape,
-    either,
-    fits,
-    form_for,
-    forms,
-    in_words,
-    is_in_range,
-    within,
-)
+from pipeline.office.shapes import Shape, either, fits, form_for, forms, in_words, within
 from pipeline.office.yaml_documents import Document, dotted
 from pipeline.office.yaml_files import Fault
 from pipeline.strict import SettingError
@@ -229,12 +220,20 @@ def _out_of_range(form: Shape, value: object) -> tuple[str, str]:
     problem, remedy = f"{value} is out of range", f"Give {in_words(form)}."
     if form.keys() >= {"minimum", "maximum"}:
         problem = f"{value} is outside {form['minimum']:.10g} to {form['maximum']:.10g}"
-    is_proportion = form.get("perCent") and not is_in_range(form, _NO_PROPORTION)
+    is_proportion = form.get("perCent") and not _is_in_range(form, _NO_PROPORTION)
     with suppress(ValueError):
         meant = float(str(value)) / 100
-        if is_proportion and is_in_range(form, meant):
+        if is_proportion and _is_in_range(form, meant):
             remedy = f"It is a proportion: for {value}% write {meant:.10g}."
     return problem, remedy
+
+
+def _is_in_range(shape: Shape, number: float) -> bool:
+    return bool(
+        shape.get("minimum", number) <= number <= shape.get("maximum", number)
+        and shape.get("exclusiveMinimum", number - 1) < number
+        and number < shape.get("exclusiveMaximum", number + 1)
+    )
 
 
 def _wanted(shape: Shape) -> str:

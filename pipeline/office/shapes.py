@@ -256,11 +256,3 @@ def _number_in_words(shape: Shape) -> str:
     high = ("exclusiveMaximum", "below") if "exclusiveMaximum" in shape else ("maximum", "at most")
     said = " and ".join(f"{word} {limits[name]}" for name, word in (low, high) if name in limits)
     return f"{noun}, {said}" if said else noun
-
-
-def is_in_range(shape: Shape, number: float) -> bool:
-    return bool(
-        shape.get("minimum", number) <= number <= shape.get("maximum", number)
-        and shape.get("exclusiveMinimum", number - 1) < number
-        and number < shape.get("exclusiveMaximum", number + 1)
-    )

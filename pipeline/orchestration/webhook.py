@@ -100,10 +100,8 @@ def _review(root: Path, work: str, fault: str) -> None:
 
 
 def _review_office(root: Path, memory: _Memory) -> bool:
-    subject, fault = (
-        "settings_broken",
-        "its settings or dates cannot be read. Run `lifeclose check`.",
-    )
+    subject = "settings_broken"
+    fault = "its settings or dates cannot be read. Run `lifeclose check`."
     try:
         office, delivery = Office.open(root), read_operations(root).delivery
         office.dates()

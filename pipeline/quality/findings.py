@@ -62,8 +62,7 @@ def batches(store: Store, rule: Rule, columns: str) -> Iterator[pa.Table]:
     starts = f"select distinct rowid - rowid % {BATCH_ROWS} from {quoted(rule.extract)}"
     for (start,) in store.connection.execute(starts).fetchall():
         within = f"row_id >= {start} and row_id < {start + BATCH_ROWS}"
-        select = f"select {columns} from {rows_in_context(rule)} where {within}"
-        yield store.arrow(select)
+        yield store.arrow(f"select {columns} from {rows_in_context(rule)} where {within}")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Applies every rule to a date's extracts in one pass, and writes the quality tables."""
 
-import hashlib
 from collections.abc import Sequence
 from datetime import date
 
@@ -12,6 +11,7 @@ from pipeline.quality import sql_rules
 from pipeline.quality.expectations import run_expectations
 from pipeline.quality.office_conditions import run_condition
 from pipeline.quality.rules import OPENING, OfficeCondition, Rule
+from pipeline.warehouse.files import file_hash
 from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Store
 
@@ -91,8 +91,7 @@ def _list_earlier_files(store: Store, office: Office, day: date) -> None:
         for path in folder.rglob("*"):
             # Only a file of the same size can be a copy, so most need no reading.
             if path.is_file() and path.stat().st_size in sizes:
-                with path.open("rb") as file:
-                    digest = hashlib.file_digest(file, "sha256").hexdigest()
+                digest = file_hash(path)
                 name = path.relative_to(office.root).as_posix()
                 store.connection.execute("insert into earlier_files values (?, ?)", [name, digest])
 

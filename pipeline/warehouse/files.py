@@ -1,5 +1,6 @@
 """A date's database files. Work is done in one, and published by atomic rename to another."""
 
+import hashlib
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -69,9 +70,6 @@ class Warehouse:
         except LifecloseError as error:
             if isinstance(error, NewerFormatError):
                 raise
-
-    def discard_working(self) -> None:
-        remove_database(self.working)
 
 
 def create(path: Path) -> Store:
@@ -158,6 +156,11 @@ def _unwritable(path: Path, cause: object) -> InputError:
 def flush(path: Path) -> None:
     with path.open("r+b") as file:
         os.fsync(file.fileno())
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def copy_file(source: Path, path: Path) -> None:

@@ -1,7 +1,6 @@
 """Read-only SQL on a date's published tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +12,8 @@ from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Store
 
 
-@dataclass(frozen=True)
-class Answer:
-    columns: list[str]
-    rows: list[tuple[Any, ...]]
-
-
-def query(files: Sequence[Path], sql: str) -> Answer:
-    """One select on the tables of these databases. A later file's table hides an earlier one's."""
+def query(files: Sequence[Path], sql: str) -> tuple[list[str], list[Any]]:
+    """One select's column names and rows. A later file's table hides an earlier one's."""
     with Store() as store:
         execute = store.connection.execute
         for path in files:
@@ -38,7 +31,7 @@ def query(files: Sequence[Path], sql: str) -> Answer:
             if kinds != [duckdb.StatementType.SELECT]:
                 raise UsageError("A query is one select statement; it cannot change anything.")
             cursor = execute(sql)
-            return Answer([column[0] for column in cursor.description], cursor.fetchall())
+            return [column[0] for column in cursor.description], cursor.fetchall()
         except duckdb.CatalogException as error:
             if store.value("select 1 from duckdb_views() where view_name = 'valuation'"):
                 raise UsageError(f"{error}\n`show tables` lists the tables.") from None

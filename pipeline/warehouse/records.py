@@ -9,17 +9,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache
 from types import NoneType, UnionType
-from typing import (
-    Annotated,
-    Any,
-    Literal,
-    TypeVar,
-    Union,
-    cast,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 MONEY = "decimal(18, 2)"
 Record = TypeVar("Record")
@@ -47,8 +37,8 @@ def as_row(record: Any) -> Mapping[str, Any]:
 
 def from_row(record: type[Record], row: Mapping[str, Any]) -> Record:
     """Other columns are passed over. A decimal becomes a float, unless the field is a Decimal."""
-    values, kind = {}, cast(type, record)
-    for name, hint in _fields(kind).items():
+    values = {}
+    for name, hint in _fields(record).items():  # type: ignore[arg-type]
         value = from_row(hint, row) if is_dataclass(hint) else row[name.rstrip("_")]  # type: ignore[arg-type]
         values[name] = float(value) if isinstance(value, Decimal) and hint != Decimal else value
     return record(**values)

@@ -6,14 +6,13 @@ from functools import cache, lru_cache
 from threading import Lock
 from typing import Any
 
-import duckdb
-
 from pipeline.bundled import bundled
 from pipeline.warehouse.connection import sealed_database
 
 _FILE_NAME = re.compile(r"\w+/\w+")
 _PARSE = "select json_serialize_sql(?, skip_null := true, skip_empty := true, skip_default := true)"
 _PARSING = Lock()
+_parser = cache(sealed_database)
 
 
 @cache
@@ -45,11 +44,6 @@ def tables_read(sql: str) -> frozenset[str]:
         ((tree,),) = _parser().execute(_PARSE, [sql]).fetchall()
     json.loads(tree, object_hook=note)
     return frozenset(tables - steps)
-
-
-@cache
-def _parser() -> duckdb.DuckDBPyConnection:
-    return sealed_database()
 
 
 def quoted(name: str) -> str:

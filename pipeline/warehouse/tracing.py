@@ -1,15 +1,12 @@
 """Traces a statement line down to its items, product groups, ledger accounts and source lines."""
 
-from collections import defaultdict
 from dataclasses import dataclass, fields
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any
 
 from pipeline.errors import UsageError, suggest
 from pipeline.warehouse.sql_text import quoted
 from pipeline.warehouse.store import Store
-
-Level = Literal["item", "fund", "product_group", "source", "account", "file"]
 
 _VALUED_FROM = """
     select product_group, file, count(*) as rows, min(line) as first_line, max(line) as last_line
@@ -64,12 +61,6 @@ class Trace:
     entries: tuple[Entry, ...]
     records: tuple[Records, ...]
     """Behind the valuation's entries, which have no one file and line."""
-
-    def by(self, level: Level) -> dict[str | None, Decimal]:
-        totals: defaultdict[str | None, Decimal] = defaultdict(Decimal)
-        for entry in self.entries:
-            totals[getattr(entry, level)] += entry.amount
-        return dict(totals)
 
 
 def trace_line(

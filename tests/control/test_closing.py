@@ -27,7 +27,7 @@ PUBLISHED = f"warehouse/{FIRST}/valuation.duckdb"
 
 def liability(root, version):
     path = database_of(Office.open(root), Version.parse(version))
-    return query([path], "select sum(policy_liability) from policy_liabilities").rows
+    return query([path], "select sum(policy_liability) from policy_liabilities")[1]
 
 
 def refused(root, message, day=FIRST, by=BY):

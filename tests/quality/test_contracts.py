@@ -37,7 +37,6 @@ def test_columns_are_read_as_written():
     assert (columns["benefit_id"].default, columns["policy_count"].default) == ("", 1)
     assert columns["smoker"].codes == ("N", "S")
     assert (columns["expiry_date"].date_window, columns["expiry_date"].open_ended) == ("future", 1)
-    assert columns["date_of_birth"].is_personal
     assert load_contract("new_business").columns == tuple(
         column for column in policies.columns if not column.name.startswith("status")
     )

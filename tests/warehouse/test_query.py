@@ -39,7 +39,7 @@ def test_a_query_can_neither_write_nor_read_other_files(database, sql):
     before = contents(database.parent)
     with pytest.raises(LifecloseError):
         query([database], sql)
-    assert query([database], "from valuation").rows == [(7,)]
+    assert query([database], "from valuation")[1] == [(7,)]
     assert contents(database.parent) == before
 
 

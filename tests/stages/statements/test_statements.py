@@ -141,7 +141,7 @@ def test_every_line_traces_to_entries_that_add_up_to_it(books):
         for row in store.rows("from statement_lines where fund = 'SF1' and is_total"):
             name = f"{row['statement']}.{row['line']}"
             trace = trace_line(store, name, row["regime"], "SF1")
-            assert sum(trace.by("product_group").values()) == trace.amount == row["amount"], name
+            assert sum(e.amount for e in trace.entries) == trace.amount == row["amount"], name
 
 
 def test_a_trace_ends_at_the_lines_of_the_source_files(books):
@@ -151,7 +151,8 @@ def test_a_trace_ends_at_the_lines_of_the_source_files(books):
         liabilities = trace_line(store, "investment_contract_liabilities", fund="SF3")
         adjusted = trace_line(store, "adjustments_to_tax", "apra_mos")
         linked = store.value("select count(*) from policies where product = 'LINKED'")
-    assert premiums.by("account") == {"4000": premiums.amount}
+    assert {entry.account for entry in premiums.entries} == {"4000"}
+    assert sum(entry.amount for entry in premiums.entries) == premiums.amount
     for entry in premiums.entries:
         assert entry.file == "extracts/2026-06-30/ledger.csv"
         assert entry.amount == -ledger[entry.line - 2]["amount"]
