@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # It loads each part when that is first used.
 
 from pipeline.actuarial import guarantees
 from pipeline.actuarial.cash_flows import OUTGO, CashFlows
@@ -135,7 +135,7 @@ class Participation:
         nil = self.at(0.0)
         if nil.total >= assets or self.at(HIGHEST_RATE).total < assets:
             return nil
-        rate = brentq(
+        rate = scipy.optimize.brentq(
             lambda b: self.at(b).total - assets, 0.0, HIGHEST_RATE, xtol=1e-15, maxiter=500
         )
         return self.at(rate)

@@ -47,11 +47,18 @@ def open_instance(office: Office) -> Iterator[dg.DagsterInstance]:
             # Dagster finds its file by a glob, which misses it if the path has brackets.
             instance = held.enter_context(dg.DagsterInstance.local_temp(str(home), settings))
             add_dates(instance, office)
-        if (index := home / "history" / "runs" / "index.db").exists():
-            # Dagster connects for each statement, and SQLite tidies up whenever none is open.
-            held.enter_context(closing(sqlite3.connect(index))).execute("pragma schema_version")
+        held.enter_context(kept_open(office.root, "index"))
         end_abandoned_runs(instance, office.root)
         yield instance
+
+
+@contextmanager
+def kept_open(root: Path, log: str) -> Iterator[None]:
+    """Dagster connects for each statement, and SQLite syncs a file whenever none is left open."""
+    path = dagster_home(root) / "history" / "runs" / f"{log}.db"
+    with closing(sqlite3.connect(path if path.exists() else ":memory:")) as connection:
+        connection.execute("pragma schema_version")
+        yield
 
 
 @contextmanager

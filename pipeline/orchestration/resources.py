@@ -11,7 +11,7 @@ import dagster as dg
 
 from pipeline.control.steps import naming_jobs
 from pipeline.errors import LifecloseError
-from pipeline.orchestration.instance import alive
+from pipeline.orchestration.instance import alive, kept_open
 from pipeline.stages.engine.session import open_valuation
 from pipeline.stages.running import Progress, Run
 
@@ -56,6 +56,8 @@ def office_resource(root: Path, progress: Progress | None) -> dg.ResourceDefinit
                 held.enter_context(alive(root, context.run.run_id))
             if progress is None:
                 held.enter_context(naming_jobs())
+            elif context.run:  # The UI follows a log as it is synced, so only a command's is held.
+                held.enter_context(kept_open(root, context.run.run_id))
             yield OfficeSession(root, progress, held)
 
     return office

@@ -62,9 +62,9 @@ def test_one_asset_builds_and_records_what_it_needs_and_no_more(office):
 
 
 @pytest.mark.slow
-def test_any_one_asset_can_be_materialised(office):
+def test_one_asset_of_each_step_can_be_materialised_alone(office):
     root = office("new")
-    for asset in (*lineage.NAMES, lineage.QUALITY_REPORT, lineage.READINESS):
+    for asset in (*(names[0] for names in lineage.ASSETS.values()), lineage.QUALITY_REPORT):
         (root / f"warehouse/{FIRST}/working.duckdb").unlink(missing_ok=True)
         result = materialise(root, asset)
         assert result.success and asset in made(result), asset

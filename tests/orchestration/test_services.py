@@ -85,7 +85,7 @@ def deliver(root, delivery, notices):
     assert lifeclose("check", root) == 1
     edit(folder / "policies.csv", "750000", "600000")
     (folder / "done").touch()
-    wait_for(lambda: len(notices) > 1, "the valuation's notice")
+    wait_for(lambda: len(notices) > 2, "the valuation's notice")
     assert standing(root, SECOND).state == State.PROVISIONAL
-    told = sorted((notice["event"], notice["date"]) for notice in notices)
-    assert told == [("awaiting_sign_off", str(SECOND)), ("failed", str(SECOND))]
+    told = sorted((notice["event"], notice["date"] or "") for notice in notices)
+    assert told == [("awaiting_sign_off", str(SECOND)), ("failed", ""), ("failed", str(SECOND))]

@@ -5,7 +5,7 @@ from math import exp, log, sqrt
 from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from pipeline.actuarial.tables import Floats
 
@@ -55,7 +55,7 @@ class Lognormal:
 
     def draws(self, trials: int, chance: np.random.Generator) -> Floats:
         """One from each of `trials` equally likely bands, which cuts the sampling error."""
-        z = ndtri((np.arange(trials) + chance.random(trials)) / trials)
+        z = scipy.special.ndtri((np.arange(trials) + chance.random(trials)) / trials)
         return np.asarray(self.mean * np.exp(z * self._sigma - self._sigma**2 / 2))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from pipeline.actuarial.risk.distributions import Distribution
 from pipeline.actuarial.tables import Floats
@@ -74,4 +74,6 @@ def confidence_level(amount: float, margin: Callable[[float], float]) -> float |
         return None
     if amount >= most or amount <= margin(lowest):
         return highest if amount >= most else lowest
-    return round(float(brentq(lambda level: margin(level) - amount, *LEVELS, xtol=1e-8)), 6)
+    return round(
+        float(scipy.optimize.brentq(lambda level: margin(level) - amount, *LEVELS, xtol=1e-8)), 6
+    )

@@ -1,7 +1,7 @@
 """Runs stages on a date's working file, and refuses to build on a table that is out of date."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -94,7 +94,7 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     # So that it can neither read the last run's tables nor pass one off as its own.
     store.drop(stage.tables)
     checks = {check.name: check for check in stage.checks(valuation.office)}
-    with store.noting_tables() as named:
+    with store.noting_tables() if stage.is_reusable else nullcontext(set[str]()) as named:
         outcomes = list(stage.run(valuation) or ())
     others = (named & versions.keys()) - {*stage.reads, *stage.tables}
     if valuation.stamps_now() != stamped:
