@@ -38,5 +38,5 @@ def tune_process() -> None:
     # A thread that comes back from DuckDB or the kernel waits this long for its turn.
     sys.setswitchinterval(0.0002)
     # The libraries hold a million objects, which are slow to scan, whether often or at exit.
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)

@@ -10,6 +10,7 @@ from typing import Any
 import dagster as dg
 import yaml
 from filelock import FileLock, Timeout
+from sqlalchemy import Pool, event
 from sqlalchemy.exc import DatabaseError
 
 from pipeline.errors import InputError, LifecloseError
@@ -27,6 +28,13 @@ has no documented way to put a run in this process under its job."""
 DATES = dg.DynamicPartitionsDefinition(name="valuation_dates")
 _HEADING = "# Written by lifeclose. To change a setting, use `dagster` in operations.yaml.\n"
 _GRACE_SECONDS = 120
+
+
+@event.listens_for(Pool, "connect")
+def _relax(connection: object, _: object) -> None:
+    """With a write-ahead log, a power cut can then lose the last events, but not the file."""
+    if isinstance(connection, sqlite3.Connection):
+        connection.execute("pragma synchronous = normal")
 
 
 def dagster_home(root: Path) -> Path:

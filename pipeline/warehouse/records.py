@@ -29,9 +29,12 @@ def as_row(record: Any) -> Mapping[str, Any]:
     if isinstance(record, Mapping):
         return record
     row: dict[str, Any] = {}
-    for name, hint in _fields(record.__class__).items():
+    for name in _fields(record.__class__):
         value = getattr(record, name)
-        row |= as_row(value) if is_dataclass(hint) else {name.rstrip("_"): value}
+        if hasattr(value, "__dataclass_fields__"):
+            row |= as_row(value)
+        else:
+            row[name.rstrip("_")] = value
     return row
 
 

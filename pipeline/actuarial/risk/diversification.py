@@ -74,6 +74,5 @@ def confidence_level(amount: float, margin: Callable[[float], float]) -> float |
         return None
     if amount >= most or amount <= margin(lowest):
         return highest if amount >= most else lowest
-    return round(
-        float(scipy.optimize.brentq(lambda level: margin(level) - amount, *LEVELS, xtol=1e-8)), 6
-    )
+    found = scipy.optimize.brentq(lambda level: margin(level) - amount, *LEVELS, xtol=1e-8)
+    return round(float(found), 6)
