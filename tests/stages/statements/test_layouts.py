@@ -1,12 +1,10 @@
-from typing import get_args
-
 import pytest
 import yaml
 
 from pipeline.errors import LifecloseError
 from pipeline.ingest.adjustments import BALANCES, FLOWS
-from pipeline.office.accounts import VALUATION_ROLES, LedgerRole
 from pipeline.office.folder import Office
+from pipeline.office.roles import ROLES
 from pipeline.stages.statements import statements
 from pipeline.stages.statements.layouts import known_items, office_layout, standard_layout
 from tests.offices import edit
@@ -24,7 +22,7 @@ def override(root, name, change):
 def test_every_role_and_adjustment_has_a_line():
     restated = {"brought_forward", "recharges_settled", "retained_profits", "expenses_allocated"}
     restated |= {"deposits", "withdrawals", "fees_deducted"}
-    roles = {*get_args(LedgerRole), *VALUATION_ROLES, *BALANCES.values(), *FLOWS.values()}
+    roles = {*ROLES, *BALANCES.values(), *FLOWS.values()}
     assert roles - known_items("statement_items") == restated
 
 
