@@ -1,10 +1,9 @@
 """Cases of risk margins and market value."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.risk import capital, distributions, market
+from pipeline.actuarial.risk import capital, distributions, embedded, market
 from pipeline.actuarial.terms import Moment
 from pipeline.examples.case import Figures
 from pipeline.examples.yearly import yearly_flows
@@ -49,10 +48,12 @@ def acquisition_yield(
 ) -> Figures:
     """The yield on `outlay`, when recoups at the end of each year repay the deferred cost."""
     growth = (1 + bonus_rate) * (1 - exit_rate)
-    recoups = yearly_flows({}, {"fees": [growth**year for year in range(years)]})
-    annuity = recoups.value("fees", Curve.flat(risk_discount_rate))
-    first = deferred_cost / annuity
-    rate = brentq(lambda rate: first * recoups.value("fees", Curve.flat(rate)) - outlay, -0.9, 100)
+    recoups = growth ** np.arange(years)
+    annuity = yearly_flows({}, {"fees": [*recoups]}).value("fees", Curve.flat(risk_discount_rate))
+    first, costs = deferred_cost / annuity, [outlay, *np.zeros(years - 1)]
+    flows = yearly_flows({"acquisition_expenses": costs}, {"fees": [*first * recoups]})
+    if (rate := embedded.acquisition_yield(flows)) is None:
+        raise ValueError("no yield repays its outlay")
     return {"annuity": annuity, "first_recoup": first, "internal_rate_of_return": rate}
 
 

@@ -2,11 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+import scipy  # It loads each part when that is first used.
 
 from pipeline.actuarial.bonuses import Participation, participation
-from pipeline.actuarial.cash_flows import BENEFITS, CARRIERS, COSTS, UNEARNED, CashFlows, Signs
+from pipeline.actuarial.cash_flows import (
+    ACQUISITION,
+    BENEFITS,
+    CARRIERS,
+    COSTS,
+    UNEARNED,
+    CashFlows,
+    Signs,
+)
 from pipeline.actuarial.curves import HORIZON, Curve
 from pipeline.actuarial.margins import margins_at_commencement
 from pipeline.actuarial.money import Cents
@@ -15,7 +25,7 @@ from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup,
 from pipeline.actuarial.risk.run_off import in_proportion, releases, run_off, run_off_payments
 from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import GroupRisk
+from pipeline.actuarial.terms import Account, GroupRisk
 
 _FEES_LESS_COSTS: Signs = {"fees": 1, **dict.fromkeys(COSTS, -1)}
 
@@ -39,6 +49,7 @@ class InForceValue:
     required_capital: Cents | None
     cost_of_capital: Cents | None
     value_of_new_business: Cents
+    acquisition_yield_rate: float | None
 
 
 def in_force_value(
@@ -55,13 +66,38 @@ def in_force_value(
     profits = in_force_profits(group)
     in_force = value_of_profits(profits, tax_rate, discount)
     new_business = value_of_profits(new_business_profits(group, schemes), tax_rate, discount)
-    if not capital or group.is_supplied:
-        return InForceValue(group.key, profits.held[0], in_force, None, None, new_business)
-    required = _required_capital(group, capital, profits)
-    earning = group.risk_free.adjusted(settings.earning_spread, group.tax_rate)
-    cost = cost_of_holding(required, earning, discount)
-    new_business -= cost * _new_business_share(group)
-    return InForceValue(group.key, profits.held[0], in_force, required[0], cost, new_business)
+    held = cost = None
+    if capital and not group.is_supplied:
+        required = _required_capital(group, capital, profits)
+        earning = group.risk_free.adjusted(settings.earning_spread, group.tax_rate)
+        held, cost = required[0], cost_of_holding(required, earning, discount)
+        new_business -= cost * _new_business_share(group)
+    earned = _yield_on_new_accounts(group)
+    return InForceValue(group.key, profits.held[0], in_force, held, cost, new_business, earned)
+
+
+def acquisition_yield(flows: CashFlows) -> float | None:
+    """The highest rate at which fees less running costs repay the acquisition costs, if any."""
+
+    def gain(rate: float) -> float:
+        return flows.value(_FEES_LESS_COSTS, Curve.flat(rate))
+
+    for high, low in pairwise((100.0, 1.0, 0.3, 0.1, 0.0, -0.1, -0.3, -0.9)):
+        if gain(low) > 0 >= gain(high):
+            return float(scipy.optimize.brentq(gain, low, high))
+    return None
+
+
+def _yield_on_new_accounts(group: ValuedGroup) -> float | None:
+    """The actual acquisition costs, less entry fees, fall when the deposits do."""
+    flows, curve = group.flows.new("commencement"), group.curve("commencement")
+    deposits = flows.vector("premiums")
+    if group.is_participating or not isinstance(group.terms, Account) or not deposits.any():
+        return None
+    costs = flows.value(ACQUISITION, curve) + group.acquisition_overrun("commencement")
+    rate = costs / flows.value("premiums", curve) - group.at_issue.entry_fees / deposits.sum()
+    outlay = CashFlows({"acquisition_expenses": rate * deposits}, flows.months)
+    return acquisition_yield(flows.scaled(dict.fromkeys(ACQUISITION, 0)) + outlay)
 
 
 def value_of_profits(profits: Profits, tax_rate: float, discount: Curve) -> float:

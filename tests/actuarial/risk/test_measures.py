@@ -10,13 +10,13 @@ import pytest
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import GroupFlows, Opening
-from pipeline.actuarial.risk import adjustment, capital, margins, quantile, sensitivities
+from pipeline.actuarial.risk import adjustment, capital, embedded, margins, quantile, sensitivities
 from pipeline.actuarial.risk.groups import Run, ValuedGroup
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.settings import CostOfCapital, GroupRiskSettings, Quantile
 from pipeline.actuarial.terms import LumpSum
-from pipeline.examples.yearly import example_group
+from pipeline.examples.yearly import example_group, yearly_flows
 
 NIL = Curve.flat(0.0)
 QUANTILE = Quantile(source="Test", sufficiency=0.75, study_claims=100, trend_margin=0)
@@ -81,3 +81,11 @@ def test_a_stated_adjustment_runs_off_with_claims():
     ((held, by_month),) = adjustment.stated_adjustments([SUPPLIED, TERM], 0.02)
     assert held.amount == pytest.approx(3)
     assert list(by_month) == pytest.approx([3] * 12 + [1] * 12)
+
+
+@pytest.mark.parametrize(
+    ("cost", "fee", "expected"), [(100, 135, 0.25), (100, 90, -0.2), (100, 10, None), (0, 90, None)]
+)
+def test_the_yield_on_acquisition_costs_is_earned_by_fees_less_running_costs(cost, fee, expected):
+    flows = yearly_flows({"acquisition_expenses": [cost]}, {"fees": [fee], "expenses": [10]})
+    assert embedded.acquisition_yield(flows) == pytest.approx(expected)

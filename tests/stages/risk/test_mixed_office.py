@@ -284,3 +284,23 @@ def test_when_a_measure_runs(runs, due):
     days = [date(2026, *each) for each in ((6, 30), (12, 31), (9, 30), (2, 28), (6, 29))]
     found = [Scheduled(source="Test", runs=runs).is_due(day, 6) for day in days]
     assert found == [True] * due + [False] * (5 - due)
+
+
+def test_new_accounts_repay_their_actual_acquisition_costs_at_the_published_yield(office):
+    with remeasured(
+        office, cost_of_capital=CAPITAL, embedded_value={"discount_rate": 0.08}
+    ) as store:
+        sql = "select product_group, acquisition_yield_rate as rate from in_force_values"
+        (row,) = store.rows(f"{sql} where rate is not null")
+        (actual,) = store.rows("from group_experience where product_group = 'investment_linked'")
+        flows = cell_flows(store, "commencement", ["LINKED"])
+    discount = (1 + row["rate"]) ** (-flows.times / 12)
+    outlay = flows.vector("premiums")
+    spent = float(
+        actual["acquisition_expenses"] + actual["new_business_commission"] - actual["entry_fees"]
+    )
+    recoups = flows.vector({"fees": 1, "expenses": -1, "renewal_commissions": -1})
+    assert row["product_group"] == "investment_linked"
+    assert (recoups * discount).sum() == pytest.approx(
+        spent * (outlay * discount).sum() / outlay.sum(), rel=0.005
+    )
