@@ -1,6 +1,10 @@
 """Claims incurred but not reported (IBNR), from a triangle and a basis to the reserve.
 
-The triangle adds up reported claims, a pending one at its probability of admission.
+C(i, k) is the gross, undiscounted cost of the claims incurred in period i and reported within k
+periods of it. The last period ends on the valuation date, and claims before the first are dropped.
+A declined claim costs nothing, a pending one its amount x its probability of admission (or else
+the basis's admission rate), and any other its amount. Earned premiums are restated at the latest
+`rate_index`. Then `select_factors`, `estimate_ibnr` and `reserve_ibnr` apply in turn.
 """
 
 import math

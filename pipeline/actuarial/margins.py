@@ -1,7 +1,8 @@
 """Margin on Services: profit margins at commencement, and their reset at each valuation.
 
 `reset` is the whole rule for a group. Basis 1 is the opening assumptions at today's market rates,
-and basis 2 is today's best estimate. Net margins ride on the gross carriers.
+and basis 2 is today's best estimate. Net margins ride on the gross carriers. New business's
+margins are set on the opening assumptions, with the acquisition costs that were really paid.
 """
 
 from collections import defaultdict

@@ -4,6 +4,9 @@
 
 `period` compares the estimates at either end, for the rate of interest, the change for future
 service and the coverage units. `issued` and `held` then take the steps above, in that order.
+The period is the year to date, and new contracts are recognised halfway through it. Units are the
+portfolio's `coverage_units`, undiscounted, and gross even for reinsurance. Under the variable fee
+approach the estimates include discretionary benefits.
 """
 
 from collections.abc import Sequence

@@ -1,14 +1,20 @@
 """Moves old or new business from expected to actual, one cause at a time.
 
-A cause's unexpected exits are its actual exits, less its rate on the policies really in force.
-They leave a gap in the policies, which runs off at the expected rates, and which the projection
-follows month by month (`projection/exposure.py`). So, before tax,
+Unexpected exits leave a gap in the policies, which runs off at the expected rates. For each policy
+and month, with q a cause's expected rate and p the chance of surviving them all,
 
-    next month's gap = the gap x expected survival - unexpected exits
+    exposure = the policies expected + every cause's gap, which is those really in force
+    next month's gap = the gap x p - (the cause's actual exits - q x exposure)
+
+A gap's cash flows and closing values are the policy's own, for that many policies. So, before tax,
+
     lapse variance = the gap's income less outgo so far, with interest     (`exit_variances`)
-                   - the gap's closing BEL and closing margins
+                   - the gap's closing BEL - the margins x its closing carriers
                    + surrenders expected on actual exposure - those paid   (`cash_variances`)
 
+Lapses include surrenders, schemes that end and, with no movements extract, unexplained exits (at
+mid-period). An exit counts from the day before its date. Values are on the opening basis and the
+opening or at-issue margins. New business's first commission is left to the acquisition variance.
 Mortality and morbidity have gaps too, and `claims.py` compares their claims. Interest is at the
 opening forward rates, and actual cash is taken to fall when the expected cash does.
 """

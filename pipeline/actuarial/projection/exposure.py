@@ -1,12 +1,7 @@
 """The year to date, policy by policy: as it was expected, and as the actual exits changed it.
 
-Each month, a cause's *unexpected* exits are its actual exits less its rate on the policies that
-were really in force. They leave a gap in the book, which then runs off at the expected rates:
-
-    gap[cause, t + 1] = gap[cause, t] x survival[t] - unexpected[cause, t]
-
-The policies in force are always the expected ones plus the gaps, so every later cash flow, and
-the closing value, divides exactly among the causes.
+`analysis/variances.py` defines each cause's gap. The policies in force are the expected ones plus
+the gaps, so every later cash flow, and the closing value, divides exactly among the causes.
 """
 
 from collections import defaultdict
