@@ -12,16 +12,10 @@ from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration import metadata
-from pipeline.orchestration.checks import (
-    Finding,
-    check_key,
-    check_spec,
-    checks_of,
-    evaluation,
-    unselected,
-)
+from pipeline.orchestration.checks import Finding, check_key, check_spec, evaluation, unselected
 from pipeline.orchestration.lineage import ASSETS, QUALITY_REPORT, READINESS, VALUATION, assets_of
 from pipeline.orchestration.resources import OfficeSession
+from pipeline.orchestration.totals import totals
 from pipeline.stages import catalogue
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.inputs.evidence import replace_reports
@@ -58,13 +52,14 @@ def _step(
 ) -> dg.AssetsDefinition:
     stages = [stage for step in steps for stage in catalogue.STEPS[step]]
     specs = [metadata.spec(office, step, asset) for step in steps for asset in ASSETS[step]]
+    checks = [check for stage in stages for check in stage.checks_in(office)]
     if "publish" in steps:
         specs += _NOT_TABLES
 
     @dg.multi_asset(
         name="_and_".join(steps),
         specs=specs,
-        check_specs=[check_spec(check, dates) for check in checks_of(stages, office)],
+        check_specs=[check_spec(check, dates) for check in checks],
         partitions_def=dates,
         can_subset=True,
         required_resource_keys={"office"},
@@ -98,7 +93,7 @@ def _asked_for(context: dg.AssetExecutionContext, run: Run, stages: list[Stage])
         stage
         for stage in stages
         if selected.intersection(assets_of(stage))
-        or checks & {check_key(check) for check in checks_of([stage], office)}
+        or checks & set(map(check_key, stage.checks_in(office)))
     ]
     return [*asked, *(catalogue.CHECK if QUALITY_REPORT in selected else ())]
 
@@ -128,7 +123,7 @@ def _build(context: dg.AssetExecutionContext, run: Run, stages: list[Stage]) -> 
         refusal = error
     for stage in done:
         outcomes = {outcome.check: outcome for outcome in run.results[stage.name].outcomes}
-        for check in checks_of([stage], office):
+        for check in stage.checks_in(office):
             if check_key(check) in context.selected_asset_check_keys:
                 yield dg.AssetCheckResult(**evaluation(office, day, check, outcomes[check.name]))
             elif is_news(stage):
@@ -159,6 +154,6 @@ def _skip(office: Office, close: Close, selected: set[str]) -> Iterator[Event]:
     with open_checked(kept_database(office, close)) as store:
         for asset in (*assets, QUALITY_REPORT, READINESS):
             if asset in selected:
-                totals = metadata.totals(store, asset) if store.has(asset) else {}
-                shown = totals | {"status": "closed, so skipped"}
+                shown = totals(store, asset) if store.has(asset) else {}
+                shown["status"] = "closed, so skipped"
                 yield dg.MaterializeResult(asset_key=asset, metadata=shown)

@@ -1,8 +1,7 @@
 """The stages' checks as asset checks, whichever step or job makes them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,17 +13,12 @@ from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.orchestration.lineage import judged_asset
 from pipeline.orchestration.metadata import changed_sources, report_link
-from pipeline.stages.engine.stage import Check, Outcome, Stage
+from pipeline.stages.engine.stage import Check, Outcome
 from pipeline.stages.inputs import quality
 from pipeline.warehouse.files import Warehouse, open_checked
 
 Finding = dg.AssetMaterialization | dg.AssetCheckEvaluation
 """What a step found on its way, without having selected it."""
-
-
-def checks_of(stages: Iterable[Stage], office: Office) -> list[Check]:
-    applied = [stage for stage in stages if stage.applies(office)]
-    return [replace(c, table=c.table or s.name) for s in applied for c in s.checks(office)]
 
 
 def check_key(check: Check) -> dg.AssetCheckKey:
@@ -76,5 +70,4 @@ def quality_as_signed(instance: dg.DagsterInstance, root: Path, day: date) -> It
             yield from changed_sources(instance, office, day)
             with open_checked(Warehouse(office, day).last_check) as store:
                 outcomes = quality.outcomes(store, office, standing.waivers)
-            for check, outcome in zip(quality.checks(office), outcomes, strict=True):
-                yield unselected(office, day, check, outcome)
+            yield from (unselected(office, day, *each) for each in outcomes.items())

@@ -89,6 +89,7 @@ def dependencies(asset: str) -> list[str]:
     return sorted(parents.difference(*map(_ancestors, parents)))
 
 
+@cache
 def workings(asset: str) -> list[str]:
     """The other tables that lead to it, and those of its step that lead to no asset."""
     if asset == SETTINGS:

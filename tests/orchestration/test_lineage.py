@@ -11,7 +11,7 @@ from pipeline.bundled import bundled
 from pipeline.office.contracts import EXTRACTS
 from pipeline.orchestration import lineage
 from pipeline.orchestration.definitions import VALUATION_JOB, build_definitions
-from pipeline.orchestration.metadata import totals
+from pipeline.orchestration.totals import totals
 from pipeline.stages import catalogue
 from pipeline.warehouse.store import Store
 from tests.offices import by_key, published

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -125,6 +125,11 @@ class Stage:
     @property
     def name(self) -> str:
         return next(iter(self.tables))
+
+    def checks_in(self, office: Office) -> list[Check]:
+        """Those that apply, each with the table that it judges."""
+        checks = self.checks(office) if self.applies(office) else ()
+        return [replace(check, table=check.table or self.name) for check in checks]
 
 
 def sql_stage(

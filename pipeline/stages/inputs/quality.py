@@ -28,21 +28,21 @@ def checks(office: Office) -> Iterator[Check]:
 def check_quality(valuation: Valuation, waivers: Mapping[str, str]) -> list[Outcome]:
     office, store = valuation.office, valuation.store
     validate(store, office, valuation.date, rules_for(office))
-    return outcomes(store, office, waivers)
+    return list(outcomes(store, office, waivers).values())
 
 
-def outcomes(store: Store, office: Office, waivers: Mapping[str, str]) -> list[Outcome]:
-    """Of each of `checks`, from the quality tables."""
+def outcomes(store: Store, office: Office, waivers: Mapping[str, str]) -> dict[Check, Outcome]:
+    """From the quality tables."""
     failed, applied = failures(store), store.rows("check/applied_rules")
-    return [
-        _outcome(
+    return {
+        check: _outcome(
             check,
             [each for each in failed if _is_of(check, each.extract, each.severity)],
             [each for each in applied if _is_of(check, each["extract"], each["severity"])],
             waivers,
         )
         for check in checks(office)
-    ]
+    }
 
 
 def _is_of(check: Check, extract: str, severity: str) -> bool:
