@@ -13,6 +13,11 @@ from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Account, GroupRisk, LumpSum, Product, ProfitShare, Supplied
 
 
+def gap_basis(cause: str) -> str:
+    """The basis of the policies that a cause added or took away."""
+    return f"gap_{cause}"
+
+
 @dataclass(frozen=True)
 class GroupFlows:
     """One product group's cash flows, by basis and by whether the business is new."""

@@ -42,11 +42,9 @@ class Guarantees(Settings):
             remedy = "Either give one of volatility and claim_size, or a scenario_file."
             raise SettingError(problem, remedy)
         if self.scenario_file and self.model_fields_set & {"scenarios", "seed"}:
-            raise SettingError(
-                "a scenario file has its own scenarios",
-                "Keep the file, and remove scenarios and seed.",
-                at=["scenarios" if "scenarios" in self.model_fields_set else "seed"],
-            )
+            remedy = "Keep the file, and remove scenarios and seed."
+            given = "scenarios" if "scenarios" in self.model_fields_set else "seed"
+            raise SettingError("a scenario file has its own scenarios", remedy, at=[given])
         return self
 
 

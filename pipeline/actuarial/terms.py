@@ -77,9 +77,8 @@ class Terms(Settings):
     @model_validator(mode="after")
     def _timing_suits_the_kind(self) -> Self:
         if self.timing != Timing() and not isinstance(self, LumpSum):
-            raise SettingError(
-                "only a lump sum product can have its own timing", "Remove `timing`.", at=["timing"]
-            )
+            problem = "only a lump sum product can have its own timing"
+            raise SettingError(problem, "Remove `timing`.", at=["timing"])
         return self
 
 

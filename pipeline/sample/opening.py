@@ -1,10 +1,14 @@
-"""The take-on position, and assets that are in keeping with it."""
+"""The take-on position, valued to agree with its basis, and assets that are in keeping with it."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pipeline.actuarial.margins import carrier_values, spread
+from pipeline.actuarial.terms import GroupRisk
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.operations_settings import operations_settings
@@ -15,11 +19,37 @@ from pipeline.sample.extracts import write_extract
 from pipeline.sample.ledger import Ledger
 from pipeline.sample.scenario import TAKE_ON
 from pipeline.sample.settings import write_yaml
-from pipeline.sample.take_on import Target, take_on_position
+from pipeline.stages.claims import value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS
-from pipeline.stages.take_on.valuing import as_written, net_liability
+from pipeline.stages.inputs.settings import write_settings
+from pipeline.stages.projection.groups import read_groups
+from pipeline.stages.take_on.valuing import (
+    Choices,
+    OpeningBusiness,
+    as_written,
+    in_cents,
+    net_liability,
+    project_book,
+    read_business,
+)
 from pipeline.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Target:
+    """How a group stood at take-on. The proportions are of the value of its (main) carrier."""
+
+    profit_margin: float = 0.0
+    reinsured_margin: float = 0.0
+    cumulative_losses: float = 0.0
+    deferred_costs: float = 0.0
+    deferred_fees: float = 0.0
+    fluctuation_reserve: float = 0.0
+    """A proportion of the account balances."""
+    bonus_rate: float = 0.0
+    """Supportable."""
+
 
 TARGETS = {
     "retail_lump_sum": Target(profit_margin=0.3, reinsured_margin=0.07),
@@ -112,3 +142,45 @@ def _value_groups(business: Business) -> dict[str, GroupPosition]:
         position = take_on_position(valuation, TARGETS)
         write_aasb17_take_on(valuation, position)
         return position
+
+
+def take_on_position(
+    valuation: Valuation, targets: Mapping[str, Target]
+) -> dict[str, GroupPosition]:
+    """`valuation` is at the take-on date, and holds its extracts (empty ones included)."""
+    write_settings(valuation)
+    value_claims_reserves(valuation)
+    project_book(valuation)
+    return {
+        group.name: _position(read_business(valuation, group), targets.get(group.name, Target()))
+        for group in read_groups(valuation)
+    }
+
+
+def _position(business: OpeningBusiness, target: Target) -> GroupPosition:
+    balances = business.balances(_choices(business, target))
+    balances["claims_reserves"] = business.claims_reserves["gross"]
+    balances["policy_liability"] += balances["claims_reserves"]
+    return GroupPosition.model_validate(in_cents(balances))
+
+
+def _choices(business: OpeningBusiness, target: Target) -> Choices:
+    group = business.group
+    if shares := group.profit_carriers:
+        carriers = carrier_values(group)
+        main = next(iter(carriers.values()))
+        return Choices(
+            profit_margins=spread(target.profit_margin * main, shares, carriers),
+            reinsured_margins=spread(target.reinsured_margin * main, shares, carriers),
+            cumulative_losses=target.cumulative_losses * main,
+        )
+    if isinstance(group.terms, GroupRisk):
+        premiums = group.flows.all("best_estimate").total("earned_premiums")
+        return Choices(deferred_costs=target.deferred_costs * premiums)
+    fees = group.value({"fees": 1})
+    return Choices(
+        deferred_costs=target.deferred_costs * fees,
+        deferred_fees=target.deferred_fees * fees,
+        reserve=target.fluctuation_reserve * business.account_balances,
+        bonus_rate=target.bonus_rate,
+    )

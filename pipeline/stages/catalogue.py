@@ -28,10 +28,6 @@ def _gated(stages: Iterable[Stage]) -> tuple[Stage, ...]:
     return tuple(replace(stage, sources=(*stage.sources, GATE)) for stage in stages)
 
 
-def _after_all_else(stage: Stage, steps: Iterable[Iterable[Stage]]) -> Stage:
-    return replace(stage, sources=tuple(each.name for stages in steps for each in stages))
-
-
 STEPS: dict[str, tuple[Stage, ...]] = {
     "load": (settings.STAGE, *ingest.STAGES, opening.POLICY_STAGE),
     "check": evidence.STAGES,
@@ -48,7 +44,8 @@ STEPS: dict[str, tuple[Stage, ...]] = {
     "statements": _gated(statements.STAGES),
     "publish": _gated(reporting.STAGES),
 }
-STEPS["publish"] += (_after_all_else(publication.STAGE, STEPS.values()),)
+_ALL_ELSE = tuple(stage.name for stages in STEPS.values() for stage in stages)
+STEPS["publish"] += (replace(publication.STAGE, sources=_ALL_ELSE),)
 STAGES = tuple(stage for stages in STEPS.values() for stage in stages)
 CHECK = (*STEPS["load"], *STEPS["check"], *STEPS["expenses"])
 """What an approver signs off: the data, and the apportionment of expenses."""

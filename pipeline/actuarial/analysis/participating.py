@@ -12,8 +12,9 @@ from pipeline.actuarial.bonuses import Bonus, BonusBases, BonusValues, participa
 from pipeline.actuarial.cash_flows import COSTS, NO_FLOWS, OUTGO, Signs
 from pipeline.actuarial.crediting import settle_accounts
 from pipeline.actuarial.experience import Values
-from pipeline.actuarial.groups import Group
+from pipeline.actuarial.groups import Group, gap_basis
 from pipeline.actuarial.guarantees import Scenarios, guarantee_on_benefits
+from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.supporting_assets import SupportingAssets
 
 
@@ -22,8 +23,6 @@ class Conventional:
     bases: BonusBases
     scenarios: Scenarios | None
     bonuses_paid: float
-    gap_bases: Mapping[str, str]
-    """By cause, the name of its gap's cash flows."""
     assumption_changes: Mapping[str, Values]
 
 
@@ -110,8 +109,8 @@ def _conventional(
             borne = Variance(margin=overrun / halfway * (1 + period.rate / 2))
             cash = variances.acquisition_cash(business, outgo)
             yield Line("acquisition_expenses", cash + borne, True)
-        for cause, basis in policies.gap_bases.items():
-            to_come = business.flows(basis).after(int(period.months))
+        for cause in CAUSES:
+            to_come = business.flows(gap_basis(cause)).after(int(period.months))
             closing = participation(group, policies.bases, "old_basis", to_come).at(rate)
             explained_rise += closing.total
             yield variances.participating_exit_line(business, cause, outgo, closing, uplift)

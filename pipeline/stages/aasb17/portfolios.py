@@ -2,23 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
+from typing import Any
+
+import numpy as np
 
 from pipeline.actuarial.aasb17.portfolio import (
+    Cell,
+    Cells,
     Portfolio,
     ProductGroup,
+    Products,
     Projected,
+    RenewalSet,
     ReportedClaims,
     ReservePayment,
+    UnexpiredCover,
     default_rate,
 )
-from pipeline.actuarial.cash_flows import NO_FLOWS
+from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Component, Group
+from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
+from pipeline.actuarial.terms import DisabilityIncome
 from pipeline.office.aasb17_settings import Aasb17Settings
 from pipeline.office.risk_settings import require_risk_adjustment
-from pipeline.stages.aasb17 import projections
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.projection.cash_flow_tables import Vectors, read_vectors, total_of
+from pipeline.stages.projection.projection import project_batches
+from pipeline.stages.projection.projection_bases import projection_basis
 from pipeline.stages.results import rows_of
 
 
@@ -47,16 +60,17 @@ def read_product_group(
 def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name: str) -> Portfolio:
     office, bases, today = valuation.office, valuation.bases, valuation.date
     opened = max(valuation.opening_date, office.settings.take_on_date)  # A take-on has no past.
+    cohort = opened.year + 1
     settings = chosen.portfolios[name]
     products = {product: group.products[product] for product in sorted(settings.products)}
-    vectors = projections.read_vectors(valuation, products, opened.year + 1)
-    parts = projections.by_part(vectors, products)
+    vectors = read_vectors(valuation.store, "aasb17/portfolio_cash_flows", [*products], cohort)
+    parts = _by_part(vectors, products)
     sets = {}
     if settings.model == "premium_allocation":
-        sets = projections.read_renewal_sets(valuation, vectors, products)
+        sets = _read_renewal_sets(valuation, vectors, products)
     else:
-        parts["opening_tail"] = projections.tails(valuation, products, "opening", "expected")
-        parts["new_tail"] = projections.tails(valuation, products, "new_business", "commencement")
+        parts["opening_tail"] = _tails(valuation, products, "opening", "expected")
+        parts["new_tail"] = _tails(valuation, products, "new_business", "commencement")
     if not valuation.store.value("risk_adjustments"):
         require_risk_adjustment(office)
     risk = rows_of(valuation, "risk_adjustments", group)
@@ -77,7 +91,7 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
         products,
         settings,
         chosen.resilience_stress,
-        cohort=opened.year + 1,
+        cohort=cohort,
         months_elapsed=valuation.months_elapsed,
         opening_curve=curve_at(opened),
         closing_curve=curve_at(today),
@@ -90,3 +104,63 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
         closing_default=default_at(today),
         opening_tax_rate=bases.tax_rate(group.name, opened),
     )
+
+
+def _by_part(vectors: Vectors, products: Products) -> dict[str, Cells]:
+    """Every cell has the portfolio's longest term. A part with no rows reads as empty."""
+    counted = (v for v in vectors if v["is_within_boundary"] or v["basis"] == "best_estimate")
+    months = max((len(row["amounts"]) for row in counted), default=0)
+    cells = defaultdict(list)
+    for row in (each for each in vectors if each["part"]):
+        cells[row["part"], _renewal_set(row).cell(products)].append(row)
+    parts: dict[str, Cells] = defaultdict(dict)
+    for (part, cell), rows in cells.items():
+        parts[part][cell] = total_of(rows, months)
+    return parts
+
+
+def _read_renewal_sets(
+    valuation: Valuation, vectors: Vectors, products: Products
+) -> dict[RenewalSet, UnexpiredCover]:
+    closing = defaultdict(list)
+    for row in (each for each in vectors if each["part"] == "closing"):
+        closing[_renewal_set(row)].append(row)
+    sets = {key: UnexpiredCover(total_of(rows)) for key, rows in closing.items()}
+    for row in valuation.store.rows("aasb17_unearned_premiums"):
+        if (key := _renewal_set(row)).product in products:
+            unearned = float(row["unearned_premium"]), float(row["projected_unearned"])
+            sets[key] = UnexpiredCover(sets[key].flows if key in sets else NO_FLOWS, *unearned)
+    return {key: sets[key] for key in sorted(sets)}
+
+
+def _renewal_set(row: dict[str, Any]) -> RenewalSet:
+    return RenewalSet(row["product"], row["cohort"], row["contract_group"], row["renewal_cohort"])
+
+
+def _tails(valuation: Valuation, products: Products, population: str, basis: str) -> Cells:
+    """Later payments on the period's income claims, by projecting with no incidence after it."""
+    months = valuation.months_elapsed
+    by_cell: dict[Cell, CashFlows] = defaultdict(lambda: NO_FLOWS)
+    for product, terms in products.items():
+        if not isinstance(terms, DisabilityIncome) or not round(months):
+            continue
+        cells = valuation.points.cells(population, product)
+        usual = None if cells.empty else projection_basis(valuation, product, basis)
+        if usual is None or usual.assumed.incidence is None:
+            continue
+        none = usual.assumed.incidence.model_copy(update={"scale": 0.0})
+        stopped = replace(
+            usual,
+            assumed=usual.assumed.model_copy(update={"incidence": none}),
+            first_period=usual.assumed,
+            first_months=round(months),
+        )
+        for _, results in project_batches(valuation, population, product, {basis: stopped}):
+            for flow in CLAIM_FLOWS:
+                projected = results[basis].cash_flows.get(flow, ())
+                for row, (inside, _) in zip(cells.to_dict("records"), projected, strict=False):
+                    later = inside * np.clip(np.arange(1, inside.shape[1] + 1) - months, 0.0, 1.0)
+                    if row["cohort"] <= valuation.opening_date.year + 1:
+                        cell = Cell.of(products, product, row["cohort"], row["contract_group"])
+                        by_cell[cell] += CashFlows({flow: later}, later.shape[1])
+    return dict(by_cell)

@@ -13,7 +13,6 @@ from pipeline.stages.analysis import run_off, years
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.groups import read_groups
-from pipeline.stages.projection.movements import are_derived
 from pipeline.stages.projection.pools import POOLS, read_pools
 from pipeline.warehouse.tables import Table
 
@@ -73,7 +72,7 @@ def _read(valuation: Valuation) -> OfficeYear:
         explained_revenue=settings.explained_revenue,
         has_policy_cash=office.declares("policy_cash"),
         has_expenses=office.declares("expenses"),
-        are_movements_derived=are_derived(store),
+        are_movements_derived=bool(store.value("movement_source")),
     )
 
 

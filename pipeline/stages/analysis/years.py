@@ -12,7 +12,6 @@ from pipeline.actuarial.experience import Actuals
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.margins import ResetSteps
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
-from pipeline.actuarial.projection.exposure import CAUSES
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
@@ -22,7 +21,7 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.credit import read_treaties
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
-from pipeline.stages.projection.expected_year import gap_basis, read_paths
+from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.projection_bases import first_basis
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
@@ -108,7 +107,6 @@ def _participating(valuation: Valuation, year: GroupYear) -> ParticipatingYear:
         bases=read_bonus_bases(valuation, group),
         scenarios=read_guarantee_scenarios(valuation, group),
         bonuses_paid=float(profit["bonuses_paid"] or 0),
-        gap_bases={cause: gap_basis(cause) for cause in CAUSES},
         assumption_changes=project_changes(valuation, group, "old_basis"),
     )
     return ParticipatingYear(**vars(year), vsa=vsa, bonus=bonus, policies=policies)

@@ -41,7 +41,10 @@ def accumulate(valuation: Valuation) -> list[Outcome]:
     components, carriers, guarantees, outside = [], [], [], []
     for group in read_groups(valuation):
         if isinstance(group.terms, GroupRisk):
-            liability = _group_risk(valuation, group)
+            schemes = read_schemes(valuation, group)
+            scenarios = read_guarantee_scenarios(valuation, group)
+            costs = accumulation.deferred_scheme_costs(group)
+            liability = accumulation.group_risk_liability(group, schemes, scenarios, costs)
         elif isinstance(group.terms, Account) and not group.is_participating:
             liability = _accounts(valuation, group)
         else:
@@ -60,12 +63,6 @@ def accumulate(valuation: Valuation) -> list[Outcome]:
     valuation.write(CARRIERS, carriers)
     valuation.write(GUARANTEES, guarantees)
     return [_WITHIN_LIMITS.finding(*outside)]
-
-
-def _group_risk(valuation: Valuation, group: Group) -> Accumulated:
-    schemes, scenarios = read_schemes(valuation, group), read_guarantee_scenarios(valuation, group)
-    deferred_costs = accumulation.deferred_scheme_costs(group)
-    return accumulation.group_risk_liability(group, schemes, scenarios, deferred_costs)
 
 
 def _accounts(valuation: Valuation, group: Group) -> Accumulated:

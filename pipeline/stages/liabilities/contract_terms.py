@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 from pipeline.office.settings import OfficeSettings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
+from pipeline.stages.results import published_rows
 from pipeline.warehouse.tables import Table
 
 _UNCHANGED = Check(
@@ -40,19 +39,12 @@ def _terms(settings: OfficeSettings) -> Iterator[Term]:
                 yield Term(f"{block}.{name}", key, json.dumps(value, sort_keys=True))
 
 
-def _opening_terms(valuation: Valuation) -> list[Term]:
-    """Empty in the first year, which opens from a position and not from a valuation."""
-    path = Warehouse(valuation.office, valuation.opening_date).published
-    if not path.exists():
-        return []
-    with handover.opened(path, TERMS.name) as opening:
-        return opening.records(Term, TERMS.name)
-
-
 def record_terms(valuation: Valuation) -> list[Outcome]:
     terms = sorted(_terms(valuation.office.settings))
     valuation.write(TERMS, terms)
-    opening = {(term.owner, term.setting): term.value for term in _opening_terms(valuation)}
+    # The first year has none, as it opens from a position and not from a valuation.
+    earlier = published_rows(valuation.office, valuation.opening_date, TERMS.name)
+    opening = {(row["owner"], row["setting"]): row["value"] for row in earlier}
     changes = [
         f"{term.owner}.{term.setting} was {was} and is {term.value}"
         for term in terms

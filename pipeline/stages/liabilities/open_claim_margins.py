@@ -11,8 +11,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
+from pipeline.stages.results import published_rows
 from pipeline.warehouse.tables import Table
 
 MARGINS = Table.of(
@@ -54,9 +53,7 @@ def _of_group(valuation: Valuation, group: Group, take_on_margin: float) -> list
 
 
 def _last_margin(valuation: Valuation, group: Group) -> float:
-    path = Warehouse(valuation.office, valuation.opening_date).published
-    with handover.opened(path, MARGINS.name) as store:
-        rows = store.rows(MARGINS.name)
+    rows = published_rows(valuation.office, valuation.opening_date, MARGINS.name)
     return max((row["margin"] for row in rows if row["product_group"] == group.name), default=0.0)
 
 

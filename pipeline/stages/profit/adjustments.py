@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pipeline.ingest.adjustments import Leg, read_adjustments
 from pipeline.stages.engine.stage import Stage, Valuation
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
+from pipeline.stages.results import published_rows
+from pipeline.warehouse.records import from_row
 from pipeline.warehouse.tables import Table
 
 _HOLDS = "Manual adjustments with their approvals, and last year's reversed."
@@ -19,11 +19,8 @@ def load_adjustments(valuation: Valuation) -> None:
 
 def _reversals(valuation: Valuation) -> list[Leg]:
     """An adjustment that only moves an amount between lines of profit leaves nothing to reverse."""
-    if valuation.opening_date == valuation.office.settings.take_on_date:
-        return []
-    path = Warehouse(valuation.office, valuation.opening_date).published
-    with handover.opened(path, "adjustments") as previous:
-        made = [each for each in previous.records(Leg, "adjustments") if not each.is_reversal]
+    rows = published_rows(valuation.office, valuation.opening_date, ADJUSTMENTS.name)
+    made = [from_row(Leg, row) for row in rows if not row["is_reversal"]]
     standing = {(each.adjustment, each.fund) for each in made if not each.is_flow}
     return [
         replace(each, amount=-each.amount, is_reversal=True)

@@ -1,7 +1,9 @@
 """Writes projected cash flows as tables, and reads them back as vectors."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,8 @@ from pipeline.warehouse.tables import Table
 
 ByCell = Mapping[Flow, Floats]
 """[cell, inside or outside the contract boundary, start or end of the month, month]"""
+Vectors = list[dict[str, Any]]
+"""Rows of `cash_flows`, with their amounts as arrays."""
 
 _TIMINGS = pa.array(["start", "end"])
 _LABELS = ("basis", "fund", "class", "product_group", "product", "treaty")
@@ -125,15 +129,25 @@ def cell_flows(
     flow: Flow | None = None,
 ) -> CashFlows:
     """The total of those rows of `cash_flows`."""
-    rows = store.arrow("projection/cell_flows", basis, products, is_new, is_within_boundary, flow)
-    lengths = pc.list_value_length(rows["amounts"]).to_pylist()
-    amounts = np.split(pc.list_flatten(rows["amounts"]).to_numpy(), np.cumsum(lengths, dtype=int))
-    names, timings = rows["flow"].to_pylist(), rows["timing"].to_pylist()
-    months = max(lengths, default=0)
-    flows = {name: np.zeros((2, months)) for name in dict.fromkeys(names)}
-    for name, timing, vector in zip(names, timings, amounts[:-1], strict=True):
-        flows[name][int(timing == "end"), : len(vector)] += vector
-    return CashFlows(flows, months)
+    chosen = (basis, products, is_new, is_within_boundary, flow)
+    return total_of(read_vectors(store, "projection/cell_flows", *chosen))
+
+
+def read_vectors(store: Store, source: str, *parameters: object) -> Vectors:
+    table = store.arrow(source, *parameters)
+    ends = np.cumsum(pc.list_value_length(table["amounts"]).to_pylist(), dtype=int)
+    amounts = np.split(pc.list_flatten(table["amounts"]).to_numpy(), ends)[:-1]
+    rows = table.drop_columns("amounts").to_pylist()
+    return [row | {"amounts": each} for row, each in zip(rows, amounts, strict=True)]
+
+
+def total_of(vectors: Vectors, months: int = 0) -> CashFlows:
+    """Over the longest vector's term, or `months` if that is longer."""
+    months = max([months, *(len(row["amounts"]) for row in vectors)])
+    flows: dict[Flow, Floats] = defaultdict(lambda: np.zeros((2, months)))
+    for row in vectors:
+        flows[row["flow"]][int(row["timing"] == "end"), : len(row["amounts"])] += row["amounts"]
+    return CashFlows(dict(flows), months)
 
 
 def _read_groups(store: Store) -> dict[str, dict[tuple[str, bool], CashFlows]]:

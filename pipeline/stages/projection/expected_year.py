@@ -87,11 +87,6 @@ def year_exits(business: Business, year: Year) -> Iterator[YearExit]:
                 yield YearExit(business, cause, measure, actual, expected)
 
 
-def gap_basis(cause: str) -> str:
-    """The name in `group_cash_flows` of the policies that a cause added or took away."""
-    return f"gap_{cause}"
-
-
 def read_paths(store: Store, group: str) -> dict[bool, defaultdict[str, Path]]:
     """A group's paths by name, for its old (False) and new (True) business."""
     paths: dict[bool, defaultdict[str, Path]] = {False: defaultdict(Path), True: defaultdict(Path)}

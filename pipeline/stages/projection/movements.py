@@ -16,10 +16,6 @@ _CAUSES_ARE_KNOWN = Check(
 )
 
 
-def are_derived(store: Store) -> bool:
-    return bool(store.value(_SOURCE.name))
-
-
 def _compare_listings(valuation: Valuation) -> None:
     is_delivered = valuation.office.declares("movements")
     is_derived = not is_delivered and valuation.store.value("projection/has_opening_policies")

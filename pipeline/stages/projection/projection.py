@@ -9,6 +9,7 @@ from itertools import groupby
 import pandas as pd
 import pyarrow as pa
 
+from pipeline.actuarial.groups import gap_basis
 from pipeline.actuarial.projection import batches
 from pipeline.actuarial.projection.batches import Batch, YearToDate, are_alike, policy_values
 from pipeline.actuarial.projection.profiles import ProjectionError
@@ -21,7 +22,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.engine.workers import in_order
 from pipeline.stages.projection import expected_year
 from pipeline.stages.projection.cash_flow_tables import TABLES, ByCell, CashFlowTables
-from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business, gap_basis
+from pipeline.stages.projection.expected_year import YEAR_EXITS, YEAR_FLOWS, Business
 from pipeline.stages.projection.projection_bases import (
     projection_bases,
     projection_basis,

@@ -35,12 +35,10 @@ def supplied_cash_flows(
     for basis in needed:
         chosen = rows[rows["basis"] == basis]
         if chosen.empty:
-            raise InputError(
-                valuation.office.extract_folder(valuation.date),
-                "supplied_cash_flows",
-                f"{product} has no cash flows on the {basis} basis",
-                "Supply them; one row of zeros says that there are none.",
-            )
+            folder = valuation.office.extract_folder(valuation.date)
+            problem = f"{product} has no cash flows on the {basis} basis"
+            remedy = "Supply them; one row of zeros says that there are none."
+            raise InputError(folder, "supplied_cash_flows", problem, remedy)
         yield basis, cells, _by_cell(chosen)
     if not opening.empty:
         yield "expected", cells, _by_cell(opening.assign(is_new=False))

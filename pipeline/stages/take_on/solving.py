@@ -128,9 +128,7 @@ def _unreached(group: Group, side: Tie) -> str:
     else:
         cause = f"{booked} is {amount:,.2f} above the most that the group can hold"
     effect = "loss" if (side.unreached < 0) == is_gross else "profit"
-    products = group.products.values()
-    is_shared = any(isinstance(each, GroupRisk) and each.profit_share for each in products)
-    item = "profit_share" if is_shared else "opening_differences"
+    item = "profit_share" if group.profit_shares else "opening_differences"
     remedy = f"Check the data and the basis, or book {nearest:,.2f}"
     if side.unreached < 0 and is_gross and group.method == "projection":
         remedy += " and give the losses recognised so far as cumulative_losses"

@@ -9,7 +9,7 @@ from typing import Any
 from pipeline.actuarial import accumulation
 from pipeline.actuarial.accumulation import Accounts, Accumulated, Schemes
 from pipeline.actuarial.bonuses import BonusBases, participation
-from pipeline.actuarial.cash_flows import OUTGO, REINSURED
+from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE, OUTGO, REINSURED
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.guarantees import (
     Guarantee,
@@ -77,9 +77,7 @@ def project_book(valuation: Valuation) -> None:
 
 
 def read_business(valuation: Valuation, group: Group) -> OpeningBusiness:
-    reserves = {
-        side: read_claims_reserves(valuation, group, side) for side in ("gross", "reinsured")
-    }
+    reserves = {side: read_claims_reserves(valuation, group, side) for side in CLAIMS_BY_SIDE}
     business = partial(OpeningBusiness, group, reserves)
     if group.is_participating and group.is_conventional:
         bases = read_bonus_bases(valuation, group)

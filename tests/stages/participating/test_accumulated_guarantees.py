@@ -7,8 +7,8 @@ import yaml
 from pipeline.ingest.extracts import create_empty, ingest_extract
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office, year_ends
+from pipeline.sample.opening import Target, take_on_position
 from pipeline.sample.scenario import TAKE_ON
-from pipeline.sample.take_on import Target, take_on_position
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
 from tests.sample.files import read
