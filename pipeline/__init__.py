@@ -1,5 +1,5 @@
 """lifeclose: period-end valuation for an Australian life insurer."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = ["__version__"]

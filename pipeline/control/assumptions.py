@@ -11,9 +11,8 @@ from datetime import date
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import INPUTS, version_folder
-from pipeline.control.events import Hashes
-from pipeline.control.fingerprints import differences, digest, hashes, relative
 from pipeline.errors import InputError, LifecloseError
+from pipeline.hashing import Hashes, differences, digest, hashes, relative
 from pipeline.ingest.yield_curves import curve_files, read_spot_rates
 from pipeline.office.folder import Office
 

@@ -10,17 +10,12 @@ from filelock import FileLock, Timeout
 
 from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
 from pipeline.control.events import Close, Event
-from pipeline.control.fingerprints import (
-    adjustment_files,
-    comparative_dates,
-    differences,
-    hashes,
-    own_extracts,
-)
+from pipeline.control.fingerprints import adjustment_files, comparative_dates, own_extracts
 from pipeline.control.steps import command
 from pipeline.errors import InputError, LifecloseError
+from pipeline.hashing import differences, file_hash, hashes
 from pipeline.office.folder import Office
-from pipeline.warehouse.files import Warehouse, copy_file, file_hash, lock_file, remove_database
+from pipeline.warehouse.files import Warehouse, copy_file, lock_file, remove_database
 from pipeline.warehouse.publishing import commit, drafting, finish_all, is_unfinished, set_aside
 
 DATABASE, INPUTS, REPORTS, RULES = "valuation.duckdb", "inputs", "reports", "rules"

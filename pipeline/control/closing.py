@@ -11,9 +11,10 @@ from pipeline.control import closed
 from pipeline.control.assumptions import assumptions_used
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, Reopen, require_approver
-from pipeline.control.fingerprints import hashes, inputs_of, rule_files
+from pipeline.control.fingerprints import inputs_of, rule_files
 from pipeline.control.standing import Standing
 from pipeline.errors import LifecloseError, UsageError
+from pipeline.hashing import hashes
 from pipeline.office.folder import Office
 from pipeline.warehouse.files import Warehouse, copy_file, office_lock
 

@@ -9,11 +9,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from pipeline.errors import LifecloseError
+from pipeline.hashing import Hashes
 from pipeline.office.folder import Office
 from pipeline.strict import Settings
-
-Hashes = dict[str, str]
-"""The SHA-256 of each file, by its path."""
 
 
 def _os_user() -> str:

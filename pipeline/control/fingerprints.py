@@ -1,31 +1,25 @@
 """A valuation is a function of its inputs. A fingerprint is the hash of them."""
 
-import hashlib
-import json
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 from pipeline import __version__
 from pipeline.actuarial.dates import add_months
 from pipeline.bundled import bundled
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.events import Hashes
 from pipeline.control.records import read_published
+from pipeline.hashing import Hashes, digest, file_hash, hashes
 from pipeline.ingest.corrections import corrections_file
 from pipeline.ingest.files import extract_files, files_named
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_file
 from pipeline.office.quality_settings import quality_file
-from pipeline.threads import shared_map
-from pipeline.warehouse.files import Warehouse, file_hash
+from pipeline.program import code_version
+from pipeline.warehouse.files import Warehouse
 
 _YAML = "[!.~]*.yaml"
-_LIBRARIES = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
 
 
 @dataclass(frozen=True)
@@ -153,33 +147,3 @@ def rule_files() -> dict[str, Path]:
 
 def rule_hashes() -> Hashes:
     return {name: file_hash(path) for name, path in rule_files().items()}
-
-
-@cache
-def code_version() -> str:
-    """Of the whole program, since stages share most of their code."""
-    folders = (Path(__file__).parents[1], bundled("sql"), bundled("data_contracts"))
-    files = [
-        hashes(folder, (p for p in folder.rglob("*") if p.suffix in (".py", ".sql", ".yaml")))
-        for folder in folders
-    ]
-    return digest([files, [version(library) for library in _LIBRARIES]])[:16]
-
-
-def hashes(root: Path, paths: Iterable[Path | None]) -> Hashes:
-    files = sorted({path for path in paths if path and path.is_file()})
-    names = (relative(root, path) for path in files)
-    return dict(zip(names, shared_map(file_hash, files), strict=True))
-
-
-def relative(root: Path, path: Path) -> str:
-    return Path(os.path.relpath(path, root)).as_posix()
-
-
-def differences(before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
-    """The files that were changed, added or removed."""
-    return sorted(name for name in {*before, *after} if before.get(name) != after.get(name))
-
-
-def digest(parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import duckdb
 
-from pipeline.control.events import Hashes
 from pipeline.errors import InputError
+from pipeline.hashing import Hashes
 from pipeline.quality.failures import Failure, failures
 from pipeline.warehouse.files import open_checked
 from pipeline.warehouse.store import Store

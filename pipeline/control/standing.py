@@ -13,10 +13,11 @@ from pipeline.control.assumptions import edited_opening_assumptions
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import changed_extracts, listed, settle_if_idle
 from pipeline.control.events import Close, SignOff
-from pipeline.control.fingerprints import Inputs, differences, inputs_of
+from pipeline.control.fingerprints import Inputs, inputs_of
 from pipeline.control.records import Checked, Published, read_checked, read_published
 from pipeline.control.sign_off import valid_sign_off
 from pipeline.control.steps import Action, command
+from pipeline.hashing import differences
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
 from pipeline.warehouse.files import Warehouse

@@ -9,9 +9,10 @@ from typing import Any
 import dagster as dg
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.fingerprints import digest, settings_files
+from pipeline.control.fingerprints import settings_files
 from pipeline.control.upkeep import delivery_files, due_dates
 from pipeline.errors import LifecloseError
+from pipeline.hashing import digest
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
 from pipeline.orchestration.approvals import PRUNE_JOB

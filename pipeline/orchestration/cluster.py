@@ -17,8 +17,8 @@ from llvmlite.binding import get_host_cpu_name
 
 from pipeline import __version__
 from pipeline.actuarial.projection.profiles import ProjectionError
-from pipeline.control.fingerprints import code_version
 from pipeline.errors import LifecloseError
+from pipeline.program import code_version
 from pipeline.stages.engine.workers import using
 from pipeline.threads import Result
 

@@ -7,10 +7,11 @@ from typing import Any
 import dagster as dg
 
 from pipeline.bundled import bundled
-from pipeline.control.fingerprints import code_version, inputs_of
+from pipeline.control.fingerprints import inputs_of
 from pipeline.office.folder import Office
 from pipeline.orchestration.lineage import ASSETS, dependencies, made_from, workings
 from pipeline.orchestration.totals import totals
+from pipeline.program import code_version
 from pipeline.reports import data_quality, valuation
 from pipeline.stages.catalogue import STAGE_OF
 from pipeline.stages.engine.sources import SETTINGS, source_versions

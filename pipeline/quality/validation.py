@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from pipeline.hashing import file_hash
 from pipeline.ingest.evidence import delivered_totals_sql
 from pipeline.office.contracts import load_contract
 from pipeline.office.folder import Office
@@ -11,7 +12,6 @@ from pipeline.quality import sql_rules
 from pipeline.quality.expectations import run_expectations
 from pipeline.quality.office_conditions import run_condition
 from pipeline.quality.rules import OPENING, OfficeCondition, Rule
-from pipeline.warehouse.files import file_hash
 from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import Store
 

@@ -1,6 +1,5 @@
 """A date's database files. Work is done in one, and published by atomic rename to another."""
 
-import hashlib
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -156,11 +155,6 @@ def _unwritable(path: Path, cause: object) -> InputError:
 def flush(path: Path) -> None:
     with path.open("r+b") as file:
         os.fsync(file.fileno())
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def copy_file(source: Path, path: Path) -> None:

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.fingerprints import hashes
 from pipeline.control.versions import Version, database_of
+from pipeline.hashing import hashes
 from pipeline.office.folder import Office
 from pipeline.reports.valuation import write_valuation_reports
 from pipeline.warehouse.files import open_checked

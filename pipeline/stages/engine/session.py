@@ -7,10 +7,11 @@ from datetime import date
 from pathlib import Path
 
 from pipeline.control.closed import prepare_to_run
-from pipeline.control.fingerprints import code_version, digest
 from pipeline.errors import LifecloseError
+from pipeline.hashing import digest
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
+from pipeline.program import code_version
 from pipeline.stages.engine.builds import TABLES, Build, builds, current_versions, forget, record
 from pipeline.stages.engine.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.engine.stage import Outcome, Stage, Valuation

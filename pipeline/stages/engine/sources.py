@@ -5,10 +5,12 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from pipeline.control.fingerprints import Inputs, adjustment_files, code_version, digest, relative
+from pipeline.control.fingerprints import Inputs, adjustment_files
+from pipeline.hashing import digest, relative
 from pipeline.ingest.files import extract_files
 from pipeline.office.contracts import EXTRACTS
 from pipeline.office.folder import Office
+from pipeline.program import code_version
 from pipeline.warehouse.files import Warehouse
 
 SETTINGS, ADJUSTMENTS, EVERYTHING = "settings", "adjustments", "everything"

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from pipeline.actuarial.dates import months_elapsed
-from pipeline.control.fingerprints import Inputs, digest, inputs_of
+from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.hashing import digest
 from pipeline.office.folder import Office
 from pipeline.stages.engine.bases import Bases
 from pipeline.stages.engine.model_points import ModelPoints

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import INPUTS, listed, version_folder
-from pipeline.control.fingerprints import basis_files, differences, hashes
+from pipeline.control.fingerprints import basis_files
 from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.errors import LifecloseError
+from pipeline.hashing import differences, hashes
 from pipeline.office.folder import Office
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import open_checked
