@@ -12,14 +12,6 @@ from pipeline.strict import Settings
 
 _CALCULATING = ("duckdb", "numba", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
 _OTHERS = ("dagster", "great-expectations", "jinja2", "pydantic", "pyyaml", "xlsxwriter")
-    "dagster",
-    "great-expectations",
-    "jinja2",
-    "llvmlite",
-    "pydantic",
-    "pyyaml",
-    "xlsxwriter",
-)
 
 
 class Program(Settings):

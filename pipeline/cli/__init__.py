@@ -28,6 +28,7 @@ for command in (
     approving.sign_off,
     approving.close,
     approving.reopen,
+    approving.approvers,
     approving.status,
     inspecting.query,
     explaining.explain,

@@ -81,12 +81,12 @@ def _serve(root: Path, program: list[str]) -> None:
 
 def recompute(office: OfficeFolder, date: OptionalVersion = None) -> None:
     """Value a closed date again from its kept inputs, and compare every figure."""
-    from pipeline import __version__
     from pipeline.cli.display import progress, say
     from pipeline.cli.valuing import VALUING
     from pipeline.control.audit_log import AuditLog
     from pipeline.control.versions import Version
     from pipeline.office.folder import Office
+    from pipeline.program import this_program
     from pipeline.stages import recomputation
 
     opened = Office.open(office)
@@ -94,10 +94,14 @@ def recompute(office: OfficeFolder, date: OptionalVersion = None) -> None:
     version = Version(newest[-1]) if date is None else Version.parse(date)
     with progress(str(version.day), VALUING) as advance:
         found = recomputation.recompute(office, version, advance)
-    name, program = f"{version.day}@{found.close.version}", found.close.program_version
+    name, then, now = f"{version.day}@{found.close.version}", found.program, this_program()
     say(f"The files kept for {name} match the audit log.")
-    if program != __version__:
-        say(f"It was valued with lifeclose {program}, and this is {__version__}.")
+    if then != now:
+        named = then or f"lifeclose {found.close.program_version} (release 1)"
+        say(f"The program differs. It was closed by {named},\nand this is {now}.")
+    for library, was in then.libraries.items() if then else ():
+        if now.libraries.get(library) != was:
+            say(f"  {library} was {was}, and is {now.libraries.get(library, 'not used')}.")
     if lines := [
         f"  {table}: " + ("its columns differ" if rows is None else f"{rows:,} rows differ")
         for table, rows in found.tables.items()

@@ -39,3 +39,10 @@ OptionalVersion = Annotated[
 Approver = Annotated[
     str, typer.Option("--by", metavar="NAME", help="One of the approvers in office.yaml.")
 ]
+Fingerprint = Annotated[
+    str | None,
+    typer.Option(metavar="F", help="From the report that you read. Anything else is then refused."),
+]
+_KEY = typer.Option(metavar="FILE", help="Your SSH key, or the .pub file of one in your agent.")
+Key = Annotated[Path, _KEY]
+OptionalKey = Annotated[Path | None, _KEY]

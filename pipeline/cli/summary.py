@@ -4,7 +4,6 @@ from datetime import date
 
 from pipeline.cli.display import say, show_table
 from pipeline.control.standing import Standing
-from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure, failures
@@ -120,7 +119,8 @@ def show_check(office: Office, day: date, to_do: list[str]) -> None:
 
 
 def describe_failures(office: Office, day: date) -> str:
-    errors = Standing.of(office, day).blocking
+    standing = Standing.of(office, day)
+    errors = standing.blocking
     lines = [
         f"The extracts for {day} have errors.",
         *map(describe, errors),
@@ -135,7 +135,7 @@ def describe_failures(office: Office, day: date) -> str:
             "`decimal_mark`; or, for a column that means something else, `ignored_columns`."
         )
     if all(error.is_waivable for error in errors):
-        waive = command(office, "sign-off", day, (error.rule for error in errors))
+        waive = standing.sign_off_step(error.rule for error in errors)
         lines.append(f"Or an approver can waive them: {waive}")
     return "\n".join(lines)
 

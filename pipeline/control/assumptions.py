@@ -10,7 +10,7 @@ from datetime import date
 
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import INPUTS, version_folder
+from pipeline.control.damage import INPUTS, version_folder
 from pipeline.errors import InputError, LifecloseError
 from pipeline.hashing import Hashes, differences, digest, hashes, relative
 from pipeline.ingest.yield_curves import curve_files, read_spot_rates

@@ -1,4 +1,4 @@
-"""The three things that an approver can do, as the audit log records them."""
+"""What an approver can do, as the audit log records them."""
 
 import getpass
 import os
@@ -8,9 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from pipeline.errors import LifecloseError
 from pipeline.hashing import Hashes
-from pipeline.office.folder import Office
 from pipeline.strict import Settings
 
 
@@ -31,7 +29,6 @@ def _now() -> datetime:
 
 
 class Act(Settings):
-    valuation_date: date
     by: str
     os_user: str = Field(default_factory=_os_user)
     at: datetime = Field(default_factory=_now)
@@ -41,7 +38,17 @@ class Act(Settings):
         return f"{self.by} (user {self.os_user}) at {self.at}"
 
 
-class SignOff(Act):
+class ChangeOfApprovers(Act):
+    """Its entry, like every signed one, lists the approvers and their keys."""
+
+    action: Literal["approvers"] = "approvers"
+
+
+class Approval(Act):
+    valuation_date: date
+
+
+class SignOff(Approval):
     action: Literal["sign-off"] = "sign-off"
     fingerprint: str
     """Of the data and rules."""
@@ -51,7 +58,7 @@ class SignOff(Act):
     """The reason for each error rule that is waived."""
 
 
-class Close(Act):
+class Close(Approval):
     action: Literal["close"] = "close"
     version: int
     fingerprint: str
@@ -65,19 +72,14 @@ class Close(Act):
     """Everything that is kept, by its path within the version's folder."""
     assumptions: dict[str, Hashes]
     """What the next year's basis 1 must still find: the basis, and each curve and table used."""
+    same_as_version: int | None = None
+    """An earlier version that handed the same figures to later dates."""
 
 
-class Reopen(Act):
+class Reopen(Approval):
     action: Literal["reopen"] = "reopen"
     version: int
     reason: str
 
 
-Event = Annotated[SignOff | Close | Reopen, Field(discriminator="action")]
-
-
-def require_approver(office: Office, name: str) -> None:
-    approvers, path = office.settings.approvers, office.root / "office.yaml"
-    if name not in approvers or not name.strip():
-        listed = f"lists {', '.join(approvers)}" if approvers else "lists none; add `approvers`"
-        raise LifecloseError(f"'{name}' is not an approver: {path} {listed}.")
+Event = Annotated[SignOff | Close | Reopen | ChangeOfApprovers, Field(discriminator="action")]

@@ -9,7 +9,8 @@ from pipeline import __version__
 from pipeline.actuarial.dates import add_months
 from pipeline.bundled import bundled
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.records import read_published
+from pipeline.control.events import Close
+from pipeline.control.records import Published, read_published
 from pipeline.hashing import Hashes, digest, file_hash, hashes
 from pipeline.ingest.corrections import corrections_file
 from pipeline.ingest.files import extract_files, files_named
@@ -120,11 +121,20 @@ def basis_files(office: Office, day: date) -> list[Path]:
 
 def _valued(office: Office, day: date) -> tuple[str, str] | None:
     """The fingerprints of the date's valuation, and of its data."""
-    if close := AuditLog.read(office).closed(day):
-        return close.fingerprint, close.data_fingerprint
-    if published := read_published(Warehouse(office, day).published):
-        return published.fingerprint, published.data_fingerprint
-    return None
+    log = AuditLog.read(office)
+    valued = log.closed(day) or read_published(Warehouse(office, day).published)
+    if valued is None:
+        return None
+    first = first_with_its_figures(log, day, valued)
+    return first.fingerprint, first.data_fingerprint
+
+
+def first_with_its_figures(
+    log: AuditLog, day: date, valued: Close | Published
+) -> Close | Published:
+    """Later dates know a valuation by the first closed version that handed over the same."""
+    same = (close for close in log.versions(day) if close.version == valued.same_as_version)
+    return next(same, valued)
 
 
 def _fingerprints(office: Office, day: date) -> tuple[str, str]:

@@ -11,7 +11,8 @@ import duckdb
 from pipeline.errors import InputError
 from pipeline.hashing import Hashes
 from pipeline.quality.failures import Failure, failures
-from pipeline.warehouse.files import open_checked
+from pipeline.warehouse.files import FIRST_SEALED, format_version, open_checked
+from pipeline.warehouse.seals import RESTORE
 from pipeline.warehouse.store import Store
 
 
@@ -30,6 +31,9 @@ class Published(Checked):
     files: Hashes
     waivers: dict[str, str]
     failed_reconciliations: list[str]
+    is_sealed: bool
+    same_as_version: int | None
+    """The closed version whose figures it hands over again, if any."""
 
 
 def read_checked(path: Path) -> Checked | None:
@@ -43,16 +47,19 @@ def read_published(path: Path) -> Published | None:
     if not path.exists():
         return None
     with _reading(path) as store:
-        (record,) = store.rows(
-            "select fingerprint, data_fingerprint, opening_fingerprint, market_date from valuation"
-        )
+        (record,) = store.rows("valuation")
         failed = store.rows("select name from reconciliations where passed is not true order by 1")
         return Published(
-            **record,
+            data_fingerprint=record["data_fingerprint"],
+            fingerprint=record["fingerprint"],
+            opening_fingerprint=record["opening_fingerprint"],
+            market_date=record["market_date"],
             failures=failures(store),
             files={row["file"]: row["sha256"] for row in store.rows("from input_files")},
             waivers={row["rule"]: row["reason"] for row in store.rows("from accepted_data")},
             failed_reconciliations=[row["name"] for row in failed],
+            is_sealed=format_version(store) >= FIRST_SEALED,
+            same_as_version=record.get("same_as_version"),
         )
 
 
@@ -62,5 +69,4 @@ def _reading(path: Path) -> Iterator[Store]:
         with open_checked(path) as store:
             yield store
     except duckdb.Error:
-        remedy = "Delete it, and run the valuation again."
-        raise InputError(path, "", "it is damaged or incomplete", remedy) from None
+        raise InputError(path, "", "it is damaged or incomplete", RESTORE) from None

@@ -1,5 +1,6 @@
 """When an approver may sign off a date's data, and for how long it counts."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 
@@ -23,6 +24,30 @@ def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, st
     if len(set(rules)) < len(rules):
         raise UsageError("Waive each rule once.")
     return {rule: reason.strip() for rule, reason in zip(rules, reasons, strict=True)}
+
+
+def require_as_read(given: str | None, fingerprint: str, subject: str, page: str) -> None:
+    """`given` is what the approver copied from a report: a fingerprint, or the start of one."""
+    if given is None:
+        return
+    start = given.strip().lower()
+    if not re.fullmatch("[0-9a-f]{12,64}", start):
+        raise UsageError(f"Give the fingerprint that {page} shows, or its first 12 characters.")
+    if not fingerprint.startswith(start):
+        raise LifecloseError(
+            f"{subject} is not the one reported as {start}, so nothing is recorded. "
+            f"Read the {page} of today's inputs, and give the fingerprint there."
+        )
+
+
+def refusal_of_unshown(day: date, failed: Sequence[Failure], unshown: Mapping[str, int]) -> str:
+    lines = (
+        f"  {each.severity.capitalize()} {each.summary}. Not shown: {unshown[each.rule]:,}."
+        for each in failed
+        if each.rule in unshown
+    )
+    heading = f"The data for {day} is not signed off: its last report did not show these rows."
+    return "\n".join([heading, *lines])
 
 
 def draft_sign_off(

@@ -3,7 +3,7 @@
 No state is stored. It follows from the log, the warehouse and the files as they are now.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
@@ -11,9 +11,10 @@ from functools import cached_property
 
 from pipeline.control.assumptions import edited_opening_assumptions
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import changed_extracts, listed, settle_if_idle
+from pipeline.control.closed import changed_extracts, settle_if_idle
+from pipeline.control.damage import listed
 from pipeline.control.events import Close, SignOff
-from pipeline.control.fingerprints import Inputs, inputs_of
+from pipeline.control.fingerprints import Inputs, first_with_its_figures, inputs_of
 from pipeline.control.records import Checked, Published, read_checked, read_published
 from pipeline.control.sign_off import valid_sign_off
 from pipeline.control.steps import Action, command
@@ -21,6 +22,7 @@ from pipeline.hashing import differences
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure
 from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.seals import altered_reports, reports_seal
 
 _VOID = "Its sign-off is void: the data, opening data or rules have changed."
 
@@ -125,7 +127,7 @@ class Standing:
         if published is None:
             return []
         inputs, reasons = self.inputs, []
-        if published.fingerprint == inputs.fingerprint:
+        if published.fingerprint == inputs.fingerprint and published.is_sealed:
             return [] if published.waivers == self.waivers else ["its waivers have changed"]
         if files := differences(published.files, {**inputs.data, **inputs.assumptions}):
             reasons.append(f"{listed(files)} changed after it was run")
@@ -140,13 +142,17 @@ class Standing:
             return self.outdated
         if self.log.reopened(opening.day):
             problem = "has been reopened"
-        elif close and opening.close and opening.close.fingerprint != close.opening_fingerprint:
+        elif close and opening.close and not self._opened_from(close, opening.close):
             problem = "has been restated"
         elif opening.stale_reasons:
             problem = "is stale"
         else:
             return self.outdated
         return [*self.outdated, f"its opening, {opening.day}, {problem}"]
+
+    def _opened_from(self, close: Close, opening: Close) -> bool:
+        first = first_with_its_figures(self.log, opening.valuation_date, opening)
+        return first.fingerprint == close.opening_fingerprint
 
     @property
     def state(self) -> State:
@@ -183,6 +189,8 @@ class Standing:
 
     def _closed_notes(self, close: Close) -> Iterator[str]:
         yield f"Closed by {close.signature}, as version {close.version}."
+        if close.same_as_version:
+            yield f"It hands later dates the same figures as version {close.same_as_version}."
         if changed := changed_extracts(self.office, close):
             yield (
                 f"Warning: its extracts no longer match those that were closed: {listed(changed)}. "
@@ -203,7 +211,9 @@ class Standing:
     def next_step(self) -> str:
         """Empty for a closed date that needs nothing."""
         if not self.close:
-            return self.obstacles[0].step if self.obstacles else self._command("close")
+            if self.obstacles:
+                return self.obstacles[0].step
+            return command(self.office, "close", self.day, (), self.inputs.fingerprint)
         if self.opening and self.stale_reasons:
             return self.opening.next_step or self._command("reopen")
         return ""
@@ -229,10 +239,15 @@ class Standing:
             yield Obstacle(f"Its valuation is stale: {'; '.join(self.outdated)}.", run)
         else:
             yield from self._result_obstacles(published)
+            reports = self.office.report_folder(self.day)
+            if reports_seal(reports).fingerprint != published.fingerprint:
+                yield Obstacle("Its reports are missing, or are of another valuation.", run)
+            elif altered := altered_reports(reports):
+                yield Obstacle(f"Reports were changed or removed: {listed(altered)}.", run)
         if opening and not opening.close and opening.published and not opening.stale_reasons:
             yield self._unclosed(opening)
         if problem := self._sign_off_problem():
-            step = command(self.office, "sign-off", self.day, self.waivers)
+            step = self.sign_off_step(self.waivers)
             yield Obstacle(problem, step, is_sign_off=True)
 
     def _unclosed(self, opening: "Standing") -> Obstacle:
@@ -254,7 +269,7 @@ class Standing:
     def _sign_off_problem(self) -> str:
         if self.sign_off is None:
             return _VOID if self.log.last_sign_off(self.day) else "Its data has no sign-off."
-        # Rules that compare with the opening's files apply only once the opening is valued.
+        # An earlier date's files, which a rule compares with today's, are not in the fingerprint.
         warnings = {each.rule for each in self.failures or () if each.severity == "warning"}
         unseen = sorted(warnings - set(self.sign_off.warnings))
         return f"Warnings have arisen since its sign-off: {listed(unseen)}." if unseen else ""
@@ -264,7 +279,12 @@ class Standing:
         if not all(failure.is_waivable for failure in self.blocking):
             return step
         errors = (each.rule for each in self.failures or () if each.severity == "error")
-        return f"{step}; or {command(self.office, 'sign-off', self.day, errors)}"
+        return f"{step}; or {self.sign_off_step(errors)}"
+
+    def sign_off_step(self, waive: Iterable[str]) -> str:
+        """With the fingerprint of today's data, if that has been checked."""
+        fingerprint = "" if self.failures is None else self.inputs.data_fingerprint
+        return command(self.office, "sign-off", self.day, waive, fingerprint)
 
     def _command(self, action: Action) -> str:
         return command(self.office, action, self.day)

@@ -9,9 +9,11 @@ from typing import Literal
 
 from pipeline.office.folder import Office
 
-Action = Literal["check", "run", "sign-off", "close", "reopen"]
+Action = Literal["check", "run", "sign-off", "close", "reopen", "approvers"]
 JOBS = {"check": "check_data", "run": "run_valuation", "sign-off": "sign_off"}
 """Those that are not named as their commands are."""
+OFFERED = 16
+"""How many of a fingerprint's characters a command shows."""
 _IS_IN_A_JOB = ContextVar("is_in_a_job", default=False)
 
 
@@ -29,14 +31,26 @@ def worded(with_flags: str, with_fields: str) -> str:
     return with_fields if _IS_IN_A_JOB.get() else with_flags
 
 
-def command(office: Office, action: Action, day: date, waive: Iterable[str] = ()) -> str:
-    fields = {}
-    if action not in ("check", "run"):
+def command(
+    office: Office,
+    action: Action,
+    day: date | None = None,
+    waive: Iterable[str] = (),
+    fingerprint: str = "",
+    by: str = "",
+) -> str:
+    """The UI holds no key, so an approval that must be signed is always given as a command."""
+    fields, is_approval = {}, action not in ("check", "run")
+    if is_approval:
         approvers = office.settings.approvers
-        fields["by"] = approvers[0] if len(approvers) == 1 else "NAME"
+        fields["by"] = by or (approvers[0] if len(approvers) == 1 else "NAME")
+    if fingerprint:
+        fields["fingerprint"] = fingerprint[:OFFERED]
+    if action == "approvers" or (is_approval and office.settings.signers):
+        fields["key"] = "FILE"
     if action == "reopen":
         fields["reason"] = "TEXT"
-    if _IS_IN_A_JOB.get():
+    if _IS_IN_A_JOB.get() and "key" not in fields:
         job = f"the job {JOBS.get(action, action)}"
         if not fields:
             return f"{job} for {day}"
@@ -44,7 +58,7 @@ def command(office: Office, action: Action, day: date, waive: Iterable[str] = ()
             fields["waivers"] = f"[{waivers}]"
         form = ", ".join(f"{name}: {value}" for name, value in fields.items())
         return f"{job}, with valuation_date: {day}, {form}"
-    words = ["lifeclose", action, str(office.root), "--date", str(day)]
+    words = ["lifeclose", action, str(office.root), *(("--date", str(day)) if day else ())]
     for name, value in fields.items():
         words += [f"--{name}", value]
     for rule in waive:

@@ -1,7 +1,6 @@
 """What an unattended office does next: which dates to value, and which valuations to delete."""
 
 import math
-import shutil
 import time
 from datetime import date, timedelta
 from pathlib import Path
@@ -13,6 +12,7 @@ from pipeline.errors import InputError, LifecloseError
 from pipeline.ingest.files import delivered_files
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import Delivery, operations_settings
+from pipeline.warehouse.disk import remove_folder
 from pipeline.warehouse.files import Warehouse, office_lock
 
 _CHANGING = "its files are still changing"
@@ -95,7 +95,7 @@ def _needs_run(standing: Standing) -> bool:
 def expired_dates(log: AuditLog) -> list[date]:
     """Month ends are openings and comparatives, so they stay, as does any date in the log."""
     office, keep = log.office, operations_settings(log.office).keep_provisional
-    logged = {event.valuation_date for event in log.events}
+    logged = {event.valuation_date for event in log.approvals}
     passing = [day for day in office.dates() if (day + timedelta(1)).day > 1 and day not in logged]
     valued = [day for day in passing if Warehouse(office, day).published.exists()]
     if keep is None or len(valued) < keep:
@@ -114,5 +114,5 @@ def prune(root: Path) -> list[date]:
             if found := [folder for folder in folders if folder.exists()]:
                 pruned.append(day)
             for folder in found:
-                shutil.rmtree(folder)
+                remove_folder(folder)
     return pruned

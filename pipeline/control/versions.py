@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipeline.control.audit_log import AuditLog, BrokenLogError
 from pipeline.control.closed import kept_database, settle_if_idle
+from pipeline.control.damage import published_fault
 from pipeline.control.events import Close
 from pipeline.control.standing import Standing
 from pipeline.control.steps import command
@@ -55,6 +56,8 @@ def queryable(office: Office, version: Version) -> tuple[list[Path], list[str]]:
     if close := close_of(log, version):
         is_current = close == standing.close
         cautions = _stale(standing) if is_current else ["this version has been reopened."]
+        if is_current and (fault := published_fault(office, close)):
+            cautions.append(f"these are the closed figures, but {fault}")
         return [kept_database(office, close)], cautions
     warehouse = Warehouse(office, office.choose_date(day))
     published, check = standing.published, standing.last_check

@@ -7,7 +7,9 @@ from pydantic import Field, field_validator, model_validator
 
 from pipeline.actuarial.dates import month_end
 from pipeline.actuarial.terms import Product, Treaty
+from pipeline.errors import suggest
 from pipeline.office.extract_settings import ExtractName, ExtractSettings
+from pipeline.office.public_keys import PublicKey
 from pipeline.office.table_settings import CurveSettings, TableSettings
 from pipeline.strict import Amount, SettingError, Settings, Share
 
@@ -89,6 +91,8 @@ class OfficeSettings(Settings):
     """The year end at which the balances in opening/ stand."""
     approvers: tuple[str, ...] = ()
     """The people who may sign off, close and reopen."""
+    approver_keys: dict[str, PublicKey | tuple[PublicKey, ...]] = Field(default_factory=dict)
+    """Each approver's SSH public key, or a list of them. With any, every approval is signed."""
     regimes: tuple[Regime, ...] = get_args(Regime)
     """The statements wanted. The Life Act's calculations are made whichever these are."""
     funds: dict[str, Fund]
@@ -128,6 +132,28 @@ class OfficeSettings(Settings):
                 at=["take_on_date"],
             )
         return self
+
+    @model_validator(mode="after")
+    def _each_key_is_one_approvers(self) -> Self:
+        for name in self.approver_keys:
+            at = ["approver_keys", name]
+            if name not in self.approvers:
+                raise SettingError(f"{name} is not an approver", suggest(name, self.approvers), at)
+            if not (keys := set(self.signers[name])):
+                raise SettingError(f"{name} has no key", "Give one, or remove this line.", at)
+            if sum(bool(keys.intersection(each)) for each in self.signers.values()) > 1:
+                raise SettingError("two approvers share a key", "Give each their own.", at)
+        return self
+
+    @property
+    def signers(self) -> dict[str, list[str]]:
+        """Every approver's keys, or nothing if the office lists none."""
+        if not self.approver_keys:
+            return {}
+        listed = {name: self.approver_keys.get(name, ()) for name in sorted(self.approvers)}
+        return {
+            n: [keys] if isinstance(keys, str) else sorted({*keys}) for n, keys in listed.items()
+        }
 
     def year_end(self, year: int) -> date:
         return month_end(year, self.year_end_month)

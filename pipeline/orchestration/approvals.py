@@ -34,7 +34,13 @@ class Waiver(dg.Config):
     reason: str
 
 
-class SignOffForm(Approval):
+class CloseForm(Approval):
+    fingerprint: str = Field(
+        default="", description="From the report that you read. Anything else is then refused."
+    )
+
+
+class SignOffForm(CloseForm):
     waivers: list[Waiver] = Field(default=[], description="One for each error that is not mended.")
 
 
@@ -50,17 +56,22 @@ def sign_off_data(context: dg.OpExecutionContext, config: SignOffForm) -> Iterat
         root, waivers = context.resources.office.root, paired_waivers(rules, reasons)
         day = config.day()
         try:
-            signed = approval.sign_off(root, day, config.by, waivers)
+            signed = approval.sign_off(
+                root, day, config.by, waivers, fingerprint=config.fingerprint or None
+            )
         finally:
             yield from quality_as_signed(context.instance, root, day)
     context.log.info(f"Signed off by {signed.signature}, with fingerprint {signed.fingerprint}.")
+    for rule, rows in signed.warnings.items():
+        context.log.warning(f"Accepted the warning {rule}, which {rows:,} failed.")
 
 
 @dg.op(required_resource_keys=_OFFICE)
-def close_date(context: dg.OpExecutionContext, config: Approval) -> None:
+def close_date(context: dg.OpExecutionContext, config: CloseForm) -> None:
     """Accept a date's basis and results, and make them final."""
     with context.resources.office.refusing():
-        closed = approval.close(context.resources.office.root, config.day(), config.by)
+        root = context.resources.office.root
+        closed = approval.close(root, config.day(), config.by, config.fingerprint or None)
     context.log.info(f"Closed by {closed.signature}, with fingerprint {closed.fingerprint}.")
 
 
@@ -90,8 +101,8 @@ def _job(name: str, op: dg.OpDefinition, *blanks: str) -> dg.JobDefinition:
 
 PRUNE_JOB = _job("prune", prune_provisional)
 JOBS = (
-    _job("sign_off", sign_off_data, "valuation_date", "by"),
-    _job("close", close_date, "valuation_date", "by"),
+    _job("sign_off", sign_off_data, "valuation_date", "by", "fingerprint"),
+    _job("close", close_date, "valuation_date", "by", "fingerprint"),
     _job("reopen", reopen_date, "valuation_date", "by", "reason"),
     PRUNE_JOB,
 )

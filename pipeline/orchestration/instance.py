@@ -18,7 +18,7 @@ from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
 from pipeline.orchestration.old_history import migrate
 from pipeline.orchestration.postgres import postgres_storage
-from pipeline.warehouse.files import replacing
+from pipeline.warehouse.disk import replacing
 
 OFFICE_VARIABLE = "LIFECLOSE_OFFICE"
 LOCATION = "lifeclose"

@@ -25,7 +25,7 @@ from pipeline.control.upkeep import incomplete_deliveries
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OPERATIONS_FILE, Delivery, read_operations
 from pipeline.orchestration.instance import dagster_home, instance_settings
-from pipeline.warehouse.files import replacing
+from pipeline.warehouse.disk import replacing
 
 DELIVERIES = "the deliveries sensor"
 HISTORY = "opening Dagster's history"

@@ -83,11 +83,12 @@ def _total_extracts(store: Store, office: Office, rules: Sequence[Rule]) -> None
 
 
 def _list_earlier_files(store: Store, office: Office, day: date) -> None:
-    """The opening date's files, the take-on's and the previous date's."""
+    """The opening date's files, valued or not, the take-on's and the previous date's."""
     store.connection.execute("insert into earlier_files select file, sha256 from opening_files")
     previous = [office.extract_folder(other) for other in office.dates() if other < day][-1:]
     sizes = {row["bytes"] for row in store.rows("select bytes from source_files")}
-    for folder in (office.position_file.parent, *previous):
+    opening = office.extract_folder(office.settings.opening_date(day))
+    for folder in dict.fromkeys((office.position_file.parent, opening, *previous)):
         for path in folder.rglob("*"):
             # Only a file of the same size can be a copy, so most need no reading.
             if path.is_file() and path.stat().st_size in sizes:

@@ -11,6 +11,8 @@ from pipeline.quality.failures import failures
 from pipeline.quality.rules import OPENING
 from pipeline.reports.figures import long_date
 from pipeline.reports.pages import write_page
+from pipeline.reports.shown import record_shown
+from pipeline.reports.status import command_to_approve
 from pipeline.reports.workbooks import Sheet, write_workbook
 from pipeline.warehouse.store import Store
 
@@ -76,6 +78,8 @@ def write_quality_reports(
     is_mapped = store.has(private(OPENING, "left_out_rows"))
     sheets = (*_SHEETS, *(_MAPPING_SHEETS if is_mapped else ()))
     write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", sheets, store)
+    record_shown(store, folder)
+    fingerprint = store.value("select data_fingerprint from checked_data")
     write_page(
         folder / PAGE,
         PAGE,
@@ -84,6 +88,8 @@ def write_quality_reports(
         day=day,
         workbook=WORKBOOK,
         sign_off=sign_off,
+        fingerprint=fingerprint,
+        sign_off_command=command_to_approve(office, "sign-off", day, fingerprint),
         waivers=waivers,
         failed=failed,
         blocking=[failure for failure in failed if failure.blocks(waivers)],

@@ -1,6 +1,5 @@
 """A valuation's results as CSV and Parquet. DuckDB writes them, so their size does not matter."""
 
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Cursor
 
 from pipeline.errors import InputError
+from pipeline.warehouse.disk import protect, remove_folder
 from pipeline.warehouse.sql_text import literal, quoted
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -16,14 +16,18 @@ _CODES = ", ".join(str(ord(start)) for start in FORMULA_STARTS)
 
 
 def export(queries: Mapping[str, str], folder: Path, cursor: Cursor) -> None:
-    """Replace `folder`, so that it holds no file from an earlier run."""
+    """Replace `folder`, so that it holds no file from an earlier run.
+
+    The files are read-only, because a close keeps these very files and not copies.
+    """
     try:
-        if folder.exists():
-            shutil.rmtree(folder)
+        remove_folder(folder)
         for kind in ("csv", "parquet"):
             (folder / kind).mkdir(parents=True)
         for table, sql in queries.items():
             _export(cursor, table, sql, folder.absolute())
+        for path in folder.glob("*/*"):
+            protect(path)
     except (OSError, duckdb.IOException) as error:
         remedy = "Close any of its files that are open, check that it has room, and run again."
         raise InputError(folder, "", f"it cannot be written ({error})", remedy) from None

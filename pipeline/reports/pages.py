@@ -6,7 +6,7 @@ import jinja2
 
 from pipeline import __version__
 from pipeline.reports.figures import amount, counted, dated
-from pipeline.warehouse.files import replacing
+from pipeline.warehouse.disk import replacing
 
 _ENVIRONMENT = jinja2.Environment(
     loader=jinja2.PackageLoader("pipeline.reports"),

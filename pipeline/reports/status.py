@@ -6,6 +6,8 @@ from typing import Any
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Act, Close, Reopen, SignOff
+from pipeline.control.steps import OFFERED
+from pipeline.office.folder import Office
 from pipeline.reports.figures import counted, long_date
 from pipeline.warehouse.store import Store
 
@@ -14,8 +16,16 @@ def signature(act: Act) -> str:
     return f"{act.by} (user {act.os_user}) on {long_date(act.at)} at {act.at:%H:%M %Z}"
 
 
+def command_to_approve(office: Office, action: str, day: date, fingerprint: str) -> str:
+    """For a report, which is sent on and so names no folder."""
+    options = f"--by NAME --fingerprint {fingerprint[:OFFERED]}"
+    key = " --key FILE" if office.settings.signers else ""
+    return f"lifeclose {action} OFFICE --date {day} {options}{key}"
+
+
 @dataclass(frozen=True)
 class Status:
+    office: Office
     record: dict[str, Any]
     """The row of the `valuation` table."""
     day: date
@@ -37,6 +47,7 @@ class Status:
         close = pending if isinstance(pending, Close) else log.closed(day)
         is_valid = last is not None and last.fingerprint == record["data_fingerprint"]
         return cls(
+            log.office,
             record,
             day,
             last if is_valid else None,
@@ -96,5 +107,9 @@ class Status:
             facts["Yield curves"] = f"Those of {long_date(market)}"
         facts["Fingerprint of the valuation"] = record["fingerprint"]
         facts["Fingerprint of the data and rules"] = record["data_fingerprint"]
+        if not self.close:
+            facts["To close exactly this valuation"] = command_to_approve(
+                self.office, "close", self.day, record["fingerprint"]
+            )
         facts["Valued with"] = f"lifeclose {record['program_version']}"
         return facts

@@ -12,7 +12,7 @@ from typing import Any
 import xlsxwriter
 
 from pipeline.reports.tables import Kind, Row, Table, kind_of, words
-from pipeline.warehouse.files import replacing
+from pipeline.warehouse.disk import replacing
 from pipeline.warehouse.store import Store
 
 SHEET_ROWS = 1_048_573

@@ -6,14 +6,15 @@ from datetime import date
 from pipeline import __version__
 from pipeline.control.assumptions import curves_used, require_opening_assumptions
 from pipeline.control.audit_log import AuditLog
+from pipeline.control.closed import version_with_same_figures
 from pipeline.control.fingerprints import inputs_of
 from pipeline.errors import LifecloseError
 from pipeline.reports.valuation import write_valuation_reports
 from pipeline.stages.engine.builds import builds, forget
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.inputs.evidence import require_accepted, write_reports
+from pipeline.warehouse import publishing
 from pipeline.warehouse.files import Warehouse
-from pipeline.warehouse.publishing import commit, drafting
 from pipeline.warehouse.store import checkpoint
 from pipeline.warehouse.tables import Table
 
@@ -29,6 +30,7 @@ class _Valuation:
     data_fingerprint: str
     opening_fingerprint: str
     program_version: str
+    same_as_version: int | None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def publish(valuation: Valuation) -> None:
         data_fingerprint=inputs.data_fingerprint,
         opening_fingerprint=inputs.opening,
         program_version=__version__,
+        same_as_version=version_with_same_figures(log, day, store),
     )
     valuation.write(VALUATION, [record])
     files = [
@@ -76,10 +79,11 @@ def publish(valuation: Valuation) -> None:
     ]
     valuation.write(INPUT_FILES, files)
     warehouse = Warehouse(office, day)
-    with drafting(warehouse) as draft, store.meanwhile(checkpoint):
+    reports = publishing.drafting(warehouse, fingerprint=inputs.fingerprint)
+    with reports as draft, store.meanwhile(checkpoint):
         write_reports(valuation, draft)
         write_valuation_reports(store, log, draft, exports=True)
-    commit(warehouse, draft, store)
+    publishing.publish(warehouse, draft, store)
 
 
 STAGE = Stage([VALUATION, INPUT_FILES], (), publish, is_reusable=False)

@@ -1,25 +1,27 @@
 """Values a closed version again from the inputs that were kept with it, and compares the two."""
 
-import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import INPUTS, kept_database, require_whole, version_folder
+from pipeline.control.closed import kept_database
+from pipeline.control.damage import INPUTS, require_whole, version_folder
 from pipeline.control.events import Close, SignOff
 from pipeline.control.fingerprints import inputs_of
 from pipeline.control.versions import Version, close_of
 from pipeline.errors import LifecloseError
 from pipeline.ingest.evidence import EVIDENCE
 from pipeline.office.folder import Office
+from pipeline.program import Program, this_program
 from pipeline.stages import catalogue
 from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.stages.inputs import evidence
 from pipeline.warehouse.comparison import compare
+from pipeline.warehouse.disk import link_or_copy, remove_folder
 from pipeline.warehouse.files import Warehouse, office_lock, open_checked
-from pipeline.warehouse.publishing import link_or_copy
+from pipeline.warehouse.seals import link_sealed, program_of
 
 _NOT_FIGURES = {
     *evidence.QUALITY_STAGE.tables,
@@ -42,6 +44,8 @@ _REMARKS = (
 @dataclass(frozen=True)
 class Recomputation:
     close: Close
+    program: Program | None
+    """The one that made it; None for release 1, which kept no manifest."""
     tables: dict[str, int | None]
     """The number of rows that differ in each; None if it has lost a column."""
 
@@ -57,7 +61,7 @@ def recompute(
         if close is None:
             raise LifecloseError(f"{version.day} is not closed, so there is nothing to recompute.")
         require_whole(log, close)
-        shutil.rmtree(scratch, ignore_errors=True)
+        remove_folder(scratch)
         try:
             again = _lay_out(log, close, scratch)
             with open_valuation(scratch, version.day) as valuation:
@@ -65,13 +69,15 @@ def recompute(
                     progress(stage.name)
                     run_stage(valuation, stage)
             closed, remade = kept_database(office, close), Warehouse(again, version.day).published
-            if inputs_of(again, version.day).fingerprint == close.fingerprint:
+            program = program_of(closed)
+            if program and program.code == this_program().code:
                 tables = compare(closed, remade)
             else:
                 tables = compare(closed, remade, may_gain_rows=_RECORDS, remarks=_REMARKS)
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-    return Recomputation(close, {k: v for k, v in tables.items() if k not in _NOT_FIGURES})
+            remove_folder(scratch)
+    figures = {table: rows for table, rows in tables.items() if table not in _NOT_FIGURES}
+    return Recomputation(close, program, figures)
 
 
 def _lay_out(log: AuditLog, close: Close, scratch: Path) -> Office:
@@ -84,17 +90,16 @@ def _lay_out(log: AuditLog, close: Close, scratch: Path) -> Office:
             link_or_copy(version_folder(office, close) / name, path)
     again = Office.open(scratch)
     for each, source in _earlier_valuations(log, close).items():
-        Warehouse(again, each).folder.mkdir(parents=True)
         again.extract_folder(each).mkdir(exist_ok=True)
-        link_or_copy(source, Warehouse(again, each).published)
+        link_sealed(source, Warehouse(again, each).published)
     with open_checked(kept_database(office, close)) as store:
         waivers = {row["rule"]: row["reason"] for row in store.rows("from accepted_data")}
     fingerprint = inputs_of(again, day).data_fingerprint
-    AuditLog.read(again).append(
-        SignOff(
-            valuation_date=day, by=close.by, fingerprint=fingerprint, warnings={}, waivers=waivers
-        )
+    empty = AuditLog(again)
+    event = SignOff(
+        valuation_date=day, by=close.by, fingerprint=fingerprint, warnings={}, waivers=waivers
     )
+    empty.append(empty.entry(event))
     return again
 
 

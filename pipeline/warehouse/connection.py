@@ -29,8 +29,12 @@ _MACROS = """
 """
 
 
-def connect(path: Path | None, read_only: bool) -> duckdb.DuckDBPyConnection:
+def connect(
+    path: Path | None, read_only: bool, block_bytes: int | None = None
+) -> duckdb.DuckDBPyConnection:
     config: dict[str, Any] = {**OFFLINE, **_STORAGE}
+    if block_bytes:
+        config["default_block_size"] = block_bytes
     connection = duckdb.connect(path or ":memory:", read_only, config)
     connection.execute(_SETTINGS + _MACROS)
     return connection

@@ -15,6 +15,7 @@ from pathlib import Path
 from pipeline.errors import InputError
 from pipeline.office.contracts import load_contract
 from pipeline.warehouse.files import format_version, open_checked
+from pipeline.warehouse.seals import RESTORE
 from pipeline.warehouse.sql_text import literal, quoted
 from pipeline.warehouse.store import FORMAT_VERSION, MONEY, Columns, Store
 
@@ -110,8 +111,9 @@ _FORMAT_1: dict[str, Columns] = {
     "return_on_capital": {**_text("fund owner"), "annualised_rate": "double"},
 }
 
-RELEASED: dict[int, Mapping[str, Columns]] = {1: _FORMAT_1}
-"""What every file of each format holds for a later valuation. An entry is never edited."""
+RELEASED: dict[int, Mapping[str, Columns]] = {1: _FORMAT_1, 2: _FORMAT_1}
+"""What every file of each format holds for a later valuation. An entry is never edited.
+Format 2 differs only in being sealed."""
 
 
 def layouts() -> dict[str, Columns]:
@@ -142,7 +144,7 @@ def _read_format_1(database: str, held: Held, table: str) -> str:
     return f"select {', '.join(cells)} from {quoted(database)}.{table}"
 
 
-READERS: dict[int, Callable[[str, Held, str], str]] = {1: _read_format_1}
+READERS: dict[int, Callable[[str, Held, str], str]] = {1: _read_format_1, 2: _read_format_1}
 """Each gives the select of a table, from an attached database that holds these columns."""
 
 
@@ -168,8 +170,7 @@ def _require_whole(path: Path, promised: Mapping[str, Columns], held: Held) -> N
         if lacking := [name for name in columns if name not in held.get(table, ())]:
             what = f"{table}.{lacking[0]}" if table in held else table
             problem = f"it has no {what}, which a later valuation needs"
-            remedy = "Restore it from a backup, or delete it and run the valuation again."
-            raise InputError(path, "", problem, remedy)
+            raise InputError(path, "", problem, RESTORE)
 
 
 @contextmanager

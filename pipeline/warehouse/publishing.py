@@ -1,27 +1,38 @@
-"""Replaces a date's reports and its published file together.
+"""Seals a date's reports and its published file, and replaces them together.
 
 Both are first written beside their places. Renaming the reports' draft to `.next-DATE` commits
 them, and the renames that follow can be finished by any later command. The old reports leave
 before the file changes, so reports are never seen beside a valuation that they are not of.
 """
 
-import os
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
 from pipeline.office.folder import Office
-from pipeline.warehouse.files import Warehouse, flush, remove_database, remove_log, writing
+from pipeline.warehouse import disk
+from pipeline.warehouse.disk import remove_folder, rename, writing
+from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.seals import (
+    REPORTS_SEAL,
+    ReportsSeal,
+    next_file,
+    reports_seal,
+    seal_file,
+    seal_reports,
+    write_seal,
+)
 from pipeline.warehouse.store import Store
 
 _DRAFT, _NEXT, _OLD = "draft", "next", "old"
+_MOST_WASTE = 0.25
+"""The share of a file that may be free blocks, which the tables of an earlier run leave."""
 
 
 def aside(warehouse: Warehouse, label: str) -> Path:
     """A hidden folder beside the date's reports."""
-    return warehouse.office.report_folder(warehouse.date).with_name(f".{label}-{warehouse.date}")
+    return warehouse.reports.with_name(f".{label}-{warehouse.date}")
 
 
 def set_aside(office: Office, label: str) -> list[tuple[Warehouse, Path]]:
@@ -31,41 +42,73 @@ def set_aside(office: Office, label: str) -> list[tuple[Warehouse, Path]]:
 
 
 @contextmanager
-def drafting(warehouse: Warehouse, label: str = _DRAFT) -> Iterator[Path]:
-    """An empty folder for new reports. Those that are not written again are then carried over."""
-    draft, reports = aside(warehouse, label), warehouse.office.report_folder(warehouse.date)
+def drafting(warehouse: Warehouse, label: str = _DRAFT, fingerprint: str = "") -> Iterator[Path]:
+    """An empty folder for new reports. Those that are not written again are then carried over.
+
+    A new valuation gives its `fingerprint`, and the earlier reports' hashes then lapse.
+    """
+    draft, reports = aside(warehouse, label), warehouse.reports
     try:
         with writing(reports):
-            shutil.rmtree(draft, ignore_errors=True)
-            draft.mkdir(parents=True)
+            remove_folder(draft)
+            disk.make_folder(draft)
             yield draft
-            for path in filter(Path.is_file, draft.rglob("*")):
-                flush(path)
+            written = [path for path in draft.rglob("*") if path.is_file()]
+            for path in written:
+                disk.flush(path)
+            if draft / REPORTS_SEAL not in written:
+                new = ReportsSeal(fingerprint=fingerprint, files={})
+                seal_reports(draft, written, new if fingerprint else reports_seal(reports))
             for path in reports.iterdir() if reports.is_dir() else ():
                 if not (draft / path.name).exists():
-                    link_or_copy(path, draft / path.name)
+                    disk.link_or_copy(path, draft / path.name)
+            for folder in (draft, *filter(Path.is_dir, draft.rglob("*"))):
+                disk.flush(folder)
     except BaseException:
-        shutil.rmtree(draft, ignore_errors=True)
+        remove_folder(draft)
         raise
 
 
-def commit(warehouse: Warehouse, draft: Path, working: Store | None = None) -> None:
-    """Put the drafted reports in place, and with them the working file if it is given."""
-    waiting = _next_database(warehouse)
+def commit(warehouse: Warehouse, draft: Path) -> None:
+    """Put the drafted reports in place."""
+    with writing(warehouse.reports):
+        _drop_waiting(warehouse)
+        rename(draft, aside(warehouse, _NEXT))
+    _finish(warehouse)
+
+
+def publish(warehouse: Warehouse, draft: Path, working: Store) -> None:
+    """As `commit`, and the working file becomes the published one, which `working` then reads."""
+    waiting = next_file(warehouse.published)
     try:
         with writing(warehouse.published):
-            remove_database(waiting)
-            if working:
-                with working.released():
-                    shutil.copyfile(warehouse.working, waiting)
-                flush(waiting)
-            draft.replace(aside(warehouse, _NEXT))
+            _drop_waiting(warehouse)
+            _set_aside_whole(working, warehouse.working, waiting)
+            disk.flush(waiting)
+            write_seal(waiting)
+            rename(draft, aside(warehouse, _NEXT))
     except BaseException:
-        if working and draft.exists():
-            remove_database(waiting)
-            shutil.rmtree(draft)
+        if draft.exists():
+            with suppress(OSError):
+                waiting.replace(warehouse.working)
+            _drop_waiting(warehouse)
+            remove_folder(draft)
         raise
     _finish(warehouse)
+    working.read_from(warehouse.published)
+
+
+def _set_aside_whole(working: Store, path: Path, waiting: Path) -> None:
+    working.connection.execute("checkpoint")
+    (size,) = working.rows("from pragma_database_size() where database_name = current_database()")
+    is_wasteful = size["free_blocks"] > _MOST_WASTE * size["total_blocks"]
+    if is_wasteful:
+        working.copy_to(waiting, size["block_size"])
+    working.connection.close()
+    if is_wasteful:
+        disk.remove_database(path)
+    else:
+        path.replace(waiting)
 
 
 def is_unfinished(office: Office) -> bool:
@@ -77,43 +120,35 @@ def finish_all(office: Office) -> None:
     for warehouse, _ in set_aside(office, _NEXT):
         _finish(warehouse)
     for warehouse, folder in (*set_aside(office, _DRAFT), *set_aside(office, _OLD)):
-        remove_database(_next_database(warehouse))
-        shutil.rmtree(folder, ignore_errors=True)
+        _drop_waiting(warehouse)
+        remove_folder(folder)
 
 
 def _finish(warehouse: Warehouse) -> None:
-    reports, old = warehouse.office.report_folder(warehouse.date), aside(warehouse, _OLD)
+    reports, published, old = warehouse.reports, warehouse.published, aside(warehouse, _OLD)
     with writing(reports):
         if reports.exists():
-            shutil.rmtree(old, ignore_errors=True)
-            reports.replace(old)
-    if (waiting := _next_database(warehouse)).exists():
-        with writing(warehouse.published):
+            remove_folder(old)
+            rename(reports, old)
+    with writing(published):
+        if (waiting := next_file(published)).exists():
             try:
                 # A program that opened the old file for writing may have left a log of its own.
-                remove_log(warehouse.published)
-                waiting.replace(warehouse.published)
+                disk.remove_logs(published)
+                disk.protect(waiting)
+                rename(waiting, published)
             except OSError:
-                if old.exists():
+                if waiting.exists() and old.exists():
                     old.replace(reports)
                 raise
+        if seal_file(waiting).exists():
+            rename(seal_file(waiting), seal_file(published))
     with writing(reports):
-        aside(warehouse, _NEXT).replace(reports)
-    shutil.rmtree(old, ignore_errors=True)
+        rename(aside(warehouse, _NEXT), reports)
+    remove_folder(old)
 
 
-def _next_database(warehouse: Warehouse) -> Path:
-    return warehouse.published.with_name(f".{_NEXT}-{warehouse.published.name}")
-
-
-def link_or_copy(source: Path, path: Path) -> None:
-    """For files that are only ever replaced whole, where a link saves copying gigabytes."""
-    if source.is_dir() and not source.is_symlink():
-        path.mkdir()
-        for each in source.iterdir():
-            link_or_copy(each, path / each.name)
-        return
-    try:
-        os.link(source, path, follow_symlinks=False)
-    except (OSError, NotImplementedError):
-        shutil.copy2(source, path, follow_symlinks=False)
+def _drop_waiting(warehouse: Warehouse) -> None:
+    waiting = next_file(warehouse.published)
+    disk.remove_database(waiting)
+    seal_file(waiting).unlink(missing_ok=True)

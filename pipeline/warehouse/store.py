@@ -4,7 +4,7 @@ What is read is a `source`: the name of a file in sql/, as `step/file`; a table;
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -20,7 +20,7 @@ from pipeline.warehouse.records import MONEY as MONEY
 from pipeline.warehouse.records import as_row, from_row
 from pipeline.warehouse.sql_text import literal, quoted, sql_of, tables_read
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Of the files that are written. `handover.py` reads this one and every earlier one."""
 Columns = Mapping[str, str]
 """A table's column names and DuckDB types, in order."""
@@ -33,33 +33,35 @@ ROW_GROUP = 122_880
 
 
 def checkpoint(cursor: Cursor) -> None:
-    """The slow part of `Store.released`, which will say so if it fails."""
+    """The slow part of publishing, which will say so if it fails."""
     with suppress(Error):
         cursor.execute("checkpoint")
 
 
 class Store:
-    def __init__(self, path: Path | None = None, read_only: bool = False) -> None:
-        """Open the file at `path`, or a database in memory."""
-        self._path, self._read_only = path, read_only
+    def __init__(
+        self, path: Path | None = None, read_only: bool = False, block_bytes: int | None = None
+    ) -> None:
+        """Open the file at `path`, or a database in memory. `block_bytes` is for a new file."""
+        self.is_read_only = read_only
         self._remembered: dict[str, dict[Hashable, Any]] = {}
         self._named: set[str] | None = None
-        self.connection = connect(path, read_only)
+        self.connection = connect(path, read_only, block_bytes)
 
     def limit_memory(self, gigabytes: float) -> None:
-        """Until the file is closed or released. It never raises DuckDB's own limit."""
+        """Until the file is closed. It never raises DuckDB's own limit."""
         own = self.value("select parse_formatted_bytes(current_setting('memory_limit'))")
         self.connection.execute(f"set memory_limit = '{min(own, round(gigabytes * 1e9))}B'")
 
-    @contextmanager
-    def released(self) -> Iterator[None]:
-        """Close the file for a while, so that it is whole on disk and free to copy."""
-        self.connection.execute("checkpoint")
-        self.connection.close()
-        try:
-            yield
-        finally:
-            self.connection = connect(self._path, self._read_only)
+    def read_from(self, path: Path) -> None:
+        """After its file has been closed, and renamed to `path`."""
+        self.connection, self.is_read_only = connect(path, read_only=True), True
+
+    def copy_to(self, path: Path, block_bytes: int) -> None:
+        """A new file with every table, its rows in the same order."""
+        own = quoted(self.value("select current_database()"))
+        with self.creating(path, "whole", block_bytes):
+            self.connection.execute(f"copy from database {own} to whole; checkpoint whole")
 
     @contextmanager
     def transaction(self, keep: bool = True) -> Iterator[None]:
@@ -83,10 +85,12 @@ class Store:
             yield
             done.result()
 
+    def creating(self, path: Path, name: str, block_bytes: int) -> AbstractContextManager[None]:
+        return self.attached(path, name, f"block_size {block_bytes}")
+
     @contextmanager
-    def attached(self, path: Path, name: str, read_only: bool = True) -> Iterator[None]:
-        access = "read_only" if read_only else "read_write"
-        self.connection.execute(f"attach {literal(path)} as {quoted(name)} ({access})")
+    def attached(self, path: Path, name: str, options: str = "read_only") -> Iterator[None]:
+        self.connection.execute(f"attach {literal(path)} as {quoted(name)} ({options})")
         try:
             yield
         finally:

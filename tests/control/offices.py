@@ -3,11 +3,15 @@
 import shutil
 from datetime import date
 
+import duckdb
+
 from pipeline.bundled import copy_office
 from pipeline.control.standing import Standing
 from pipeline.office.folder import Office
 from pipeline.stages import approval, catalogue
 from pipeline.stages.engine.session import open_valuation, refresh_stage
+from pipeline.stages.inputs import evidence
+from pipeline.warehouse.seals import write_seal
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)
 BY = "Appointed Actuary"
@@ -34,6 +38,23 @@ def value(root, day, stages=catalogue.STAGES):
     with open_valuation(root, day) as valuation:
         for stage in stages:
             refresh_stage(valuation, stage)
+
+
+def alter(database, sql, reseal=False):
+    """As an SQL client would, if it were let. Only a forger would also make a new seal."""
+    database.chmod(0o644)
+    with duckdb.connect(database) as connection:
+        connection.execute(sql)
+    if reseal:
+        write_seal(database)
+
+
+def check(root, day=FIRST):
+    """As `lifeclose check`, whether or not the data has errors."""
+    with open_valuation(root, day) as valuation:
+        for stage in (*catalogue.STEPS["load"], evidence.QUALITY_STAGE):
+            refresh_stage(valuation, stage)
+        evidence.replace_reports(valuation)
 
 
 def standing(root, day=FIRST):

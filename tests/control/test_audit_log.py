@@ -17,7 +17,7 @@ def logged(root):
     copy_office("minimal_office", root)
     log = AuditLog.read(Office.open(root))
     for reason in REASONS:
-        log = log.append(Reopen(valuation_date=FIRST, by=BY, version=1, reason=reason))
+        log = log.append(log.entry(Reopen(valuation_date=FIRST, by=BY, version=1, reason=reason)))
     return log
 
 
@@ -65,7 +65,7 @@ def test_a_missing_file_is_found(tmp_path, name):
 def test_a_kill_between_an_entry_and_its_anchor_breaks_nothing(tmp_path):
     log = logged(tmp_path)
     anchor = (tmp_path / "audit/anchor.txt").read_bytes()
-    log.append(log.events[0])
+    log.append(log.entry(log.events[0]))
     (tmp_path / "audit/anchor.txt").write_bytes(anchor)
     assert len(AuditLog.read(log.office).events) == 4
 

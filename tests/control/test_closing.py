@@ -1,10 +1,9 @@
 import shutil
 
-import duckdb
 import pytest
 
 from pipeline.control.assumptions import edited_opening_assumptions
-from pipeline.control.closed import damage
+from pipeline.control.damage import damage
 from pipeline.control.versions import Version, database_of
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
@@ -16,6 +15,7 @@ from tests.control.offices import (
     FIRST,
     POLICIES,
     SECOND,
+    alter,
     contents,
     edit,
     standing,
@@ -64,8 +64,8 @@ def test_refused_with_nothing_published(office):
 
 def test_refused_for_a_failed_reconciliation(office):
     root = office("signed")
-    with duckdb.connect(root / PUBLISHED) as published:
-        published.execute("update reconciliations set passed = name != 'every_record_is_valued'")
+    sql = "update reconciliations set passed = name != 'every_record_is_valued'"
+    alter(root / PUBLISHED, sql, reseal=True)
     refused(root, "Reconciliations fail: every_record_is_valued")
 
 
@@ -130,8 +130,7 @@ def test_a_deleted_warehouse_loses_nothing_closed(office):
 
 def test_no_date_opens_from_a_closed_file_that_was_changed(office):
     root = office("closed")
-    with duckdb.connect(root / PUBLISHED) as published:
-        published.execute("delete from closing_position")
+    alter(root / PUBLISHED, "delete from closing_position", reseal=True)
     with pytest.raises(LifecloseError, match="no longer matches"):
         value(root, SECOND, catalogue.CHECK)
 
@@ -154,3 +153,34 @@ def test_a_restatement_keeps_the_old_version_and_makes_the_next_close_stale(offi
 
     approval.reopen(root, SECOND, BY, "Restated opening")
     refused(root, "its opening valuation has changed", SECOND)
+
+
+def close_again(root):
+    value(root, FIRST)
+    approval.sign_off(root, FIRST, BY, {})
+    return approval.close(root, FIRST, BY)
+
+
+@pytest.mark.parametrize("state", ["second valued", "both closed"])
+def test_closing_again_with_the_same_figures_leaves_later_years_current(office, state):
+    root = office(state)
+    first, label = standing(root).close, standing(root, SECOND).label
+    approval.reopen(root, FIRST, BY, "A new source for the take-on")
+    with (root / "opening/position.yaml").open("a") as file:
+        file.write("# From the last actuary's report.\n")
+    again = close_again(root)
+    assert again.fingerprint != first.fingerprint
+    assert (standing(root, SECOND).label, standing(root, SECOND).stale_reasons) == (label, [])
+    assert "It hands later dates the same figures as version 1." in standing(root).notes
+
+
+def test_later_years_follow_the_figures_and_not_the_files(office):
+    root = office("both closed")
+    heading, *rows = (root / POLICIES).read_text().splitlines()
+    for text, same_as, label in (
+        ("\n".join([heading, *rows]).replace("1250.00", "1250.01"), None, "closed, but stale"),
+        ("\r\n".join([heading, *reversed(rows)]), 1, "closed"),
+    ):
+        approval.reopen(root, FIRST, BY, "A new extract")
+        (root / POLICIES).write_text(text, newline="")
+        assert (close_again(root).same_as_version, standing(root, SECOND).label) == (same_as, label)

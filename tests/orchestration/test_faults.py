@@ -14,7 +14,7 @@ import duckdb
 import pytest
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import damage
+from pipeline.control.damage import damage
 from pipeline.control.standing import Standing
 from pipeline.errors import InputError
 from pipeline.office.folder import Office

@@ -9,7 +9,7 @@ from pipeline.errors import InputError
 from pipeline.reports import workbooks
 from pipeline.reports.data_quality import PAGE, WORKBOOK, write_quality_reports
 from pipeline.stages.inputs.quality import check_quality
-from pipeline.warehouse.files import replacing
+from pipeline.warehouse.disk import replacing
 from tests.quality.small_office import DAY, load, write_office
 
 AWKWARD = ["=1+1", "<b>x</b>", "x'; drop table", "000123", "<r>&</r>", "{=1}"]

@@ -6,6 +6,7 @@ from pipeline.errors import InputError, LifecloseError
 from pipeline.stages.engine.session import open_valuation
 from pipeline.warehouse.files import create
 from pipeline.warehouse.query import query
+from pipeline.warehouse.seals import write_seal
 from tests.control.offices import FIRST, contents
 
 
@@ -18,6 +19,7 @@ def database(tmp_path, monkeypatch):
     path = tmp_path / "valuation.duckdb"
     with create(path) as store:
         store.write("valuation", {"n": "int"}, [{"n": 7}])
+    write_seal(path)
     return path
 
 

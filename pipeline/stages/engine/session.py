@@ -15,7 +15,9 @@ from pipeline.program import code_version
 from pipeline.stages.engine.builds import TABLES, Build, builds, current_versions, forget, record
 from pipeline.stages.engine.sources import EVERYTHING, SETTINGS, SOURCES
 from pipeline.stages.engine.stage import Outcome, Stage, Valuation
-from pipeline.warehouse.files import Warehouse, filling, office_lock
+from pipeline.warehouse.disk import filling
+from pipeline.warehouse.files import Warehouse, office_lock
+from pipeline.warehouse.working import discard, open_working
 
 
 @dataclass(frozen=True)
@@ -35,15 +37,19 @@ def open_valuation(root: Path, day: date) -> Iterator[Valuation]:
         office = Office.open(root)
         prepare_to_run(office, office.choose_date(day))
         warehouse = Warehouse(office, day)
-        warehouse.require_known_format()
-        with filling(warehouse.working), warehouse.open_working(code_version()) as store:
+        is_new = not warehouse.working.exists()
+        with filling(warehouse.working), open_working(warehouse, code_version()) as store:
             store.limit_memory(operations_settings(office).database_memory_gb)
             store.connection.execute(TABLES)
             valuation = Valuation(office, day, store)
             # The settings were read before they were hashed, and might have been saved between.
             if valuation.stamps and Office.open(root).settings != office.settings:
                 raise _changed(day)
+            built = dict(builds(store))
             yield valuation
+            has_nothing_new = is_new and builds(store) == built
+        if has_nothing_new:  # As after a sign-off, when it is only a copy of the published file.
+            discard(warehouse)
 
 
 def _changed(day: date) -> LifecloseError:
@@ -120,7 +126,7 @@ def _run(valuation: Valuation, stage: Stage, versions: Mapping[str, str]) -> Res
     else:
         version = digest([store.content_hash(table) for table in stage.tables])
     errors = [each for each in outcomes if checks[each.check].is_error and not each.passed]
-    if not errors:
+    if not errors and not store.is_read_only:  # It is, once it has been published.
         build = Build(source, source_version, reads, undeclared, context, version)
         record(store, stage.tables, build)
     return Result(outcomes, version, errors=errors)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pipeline.control.audit_log import AuditLog
-from pipeline.control.closed import INPUTS, listed, version_folder
+from pipeline.control.damage import INPUTS, listed, version_folder
 from pipeline.control.fingerprints import basis_files
 from pipeline.control.steps import command
 from pipeline.control.versions import Version, database_of

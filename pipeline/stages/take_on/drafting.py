@@ -27,7 +27,8 @@ from pipeline.stages.take_on.loading import AtTakeOn, Book, value_book
 from pipeline.stages.take_on.retained_profits import FundTie, read_ledger, tie_fund
 from pipeline.stages.take_on.solving import Solved, solve
 from pipeline.stages.take_on.valuing import as_written, in_cents, read_business
-from pipeline.warehouse.files import copy_file, lock_file, office_lock, replacing
+from pipeline.warehouse.disk import copy_file, replacing
+from pipeline.warehouse.files import lock_file, office_lock
 from pipeline.warehouse.store import Store
 
 _BOOKED = "policy_liability"
