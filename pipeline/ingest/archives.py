@@ -32,10 +32,11 @@ def sources(path: Path, max_bytes: int) -> Iterator[Source]:
         remedy = "Check its name, and that no other program has it locked."
         raise InputError(path, "", f"it cannot be opened ({error.strerror})", remedy) from None
     members = _members(path) if start.startswith(ZIP) else None
+    limit = room = unpacked_limit(size, max_bytes)
     if members is None and not start.startswith(GZIP):
-        yield Source(path, path, digest, size)
+        yield Source(path, path, digest, size, limit)
         return
-    room = unpacked_limit(size, max_bytes)
+    total = max(1, sum(member.file_size for member in members or ()))
     with TemporaryDirectory(prefix="lifeclose-") as folder:
         content = Path(folder) / "content"
         parts: Sequence[zipfile.ZipInfo | None] = members or (None,)
@@ -43,9 +44,10 @@ def sources(path: Path, max_bytes: int) -> Iterator[Source]:
             room -= _unpack(path, member, content, room)
             if member and len(parts) > 1:
                 name = Path(f"{path}/{member.filename}")
-                yield Source(name, content, _sha256(content), member.file_size)
+                share = limit * member.file_size // total
+                yield Source(name, content, _sha256(content), member.file_size, share)
             else:
-                yield Source(path, content, digest, size)
+                yield Source(path, content, digest, size, limit)
 
 
 def first_bytes(path: Path, count: int = 8) -> bytes:

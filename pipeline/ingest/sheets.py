@@ -49,6 +49,8 @@ class Source:
     """Where its unpacked bytes are."""
     sha256: str
     size: int
+    room: int = limits.SMALL_BYTES
+    """The bytes that it may decode to. An archive's members share the archive's."""
 
     def error(self, line: int | None, problem: str, remedy: str) -> InputError:
         return InputError(self.name, f"line {line}" if line else "", problem, remedy)
