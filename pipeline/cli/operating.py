@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pipeline.cli.options import OfficeFolder, OptionalVersion
-from pipeline.errors import InputError, LifecloseError
+from pipeline.errors import LifecloseError
 
 # Runs one of Dagster's commands by name, wherever the installer put its script.
 _CONSOLE_SCRIPT = """
@@ -49,9 +49,6 @@ def _prepare(root: Path, has_daemon: bool) -> None:
 
     with webhook.watched(root, webhook.HISTORY), open_instance(Office.open(root)):
         settings = read_operations(root)
-        if settings.dagster and "[" in str(root.resolve()):
-            problem = "Dagster's services cannot find their settings in a path with a ["
-            raise InputError(root.resolve(), "", problem, "Rename the folder.")
     if has_daemon and settings.webhook:
         # It ends when the pipe closes, as this process, or Dagster in its place, ends.
         its_end, our_end = os.pipe()
@@ -62,15 +59,16 @@ def _prepare(root: Path, has_daemon: bool) -> None:
 
 def _serve(root: Path, program: list[str]) -> None:
     from pipeline.orchestration.instance import OFFICE_VARIABLE, dagster_home
+    from pipeline.orchestration.links import plain_path
 
-    home = dagster_home(root)
+    home = plain_path(dagster_home(root))
     environment = {**os.environ, "DAGSTER_HOME": str(home), OFFICE_VARIABLE: str(root.resolve())}
-    environment["DAGSTER_DISABLE_TELEMETRY"] = "1"  # In case Dagster does not find its file.
+    environment["DAGSTER_DISABLE_TELEMETRY"] = "1"  # A second guard: it stops every upload.
     # `dagster dev` would advertise its successor, and warn of any dagster.yaml where it starts.
     python = [sys.executable, "-W", "ignore::FutureWarning"]
     workspace = ["--workspace", str(home / "workspace.yaml")]
     command = [*python, "-c", _CONSOLE_SCRIPT, *program, *workspace]
-    os.chdir(home)
+    os.chdir(home if home == dagster_home(root) else home.parent)
     # A shell starts a background job deaf to Ctrl-C, and Dagster would treat SIGTERM alike.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if sys.platform == "win32":

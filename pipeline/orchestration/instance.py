@@ -16,6 +16,7 @@ from sqlalchemy.exc import DatabaseError
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import operations_settings
+from pipeline.orchestration.links import MISREAD_IN_A_URL, plain_path
 from pipeline.orchestration.old_history import migrate
 from pipeline.orchestration.postgres import postgres_storage
 from pipeline.warehouse.files import replacing
@@ -52,8 +53,9 @@ def open_instance(office: Office) -> Iterator[dg.DagsterInstance]:
             _write(home / "workspace.yaml", {"load_from": [{"python_module": module}]})
             _write(home / "dagster.yaml", settings)
             migrate(home / "history")
-            # Dagster finds its file by a glob, which misses it if the path has brackets.
-            instance = held.enter_context(dg.DagsterInstance.local_temp(str(home), settings))
+            # The settings are given, not found, so only the databases' URLs can go astray.
+            folder = plain_path(home, MISREAD_IN_A_URL)
+            instance = held.enter_context(dg.DagsterInstance.local_temp(str(folder), settings))
             add_dates(instance, office)
         held.enter_context(kept_open(office.root, "index"))
         end_abandoned_runs(instance, office.root)
