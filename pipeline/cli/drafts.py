@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from pipeline import shell
 from pipeline.cli.display import say, show_table
 from pipeline.drafting.office_draft import draft_office
 from pipeline.errors import UsageError
@@ -29,4 +30,5 @@ def draft(delivered: Path, root: Path, day: date | None) -> None:
         names = ", ".join(dict.fromkeys(path.name for path in placing.undated))
         say(f"Put with {max(placing.dates)}, though they do not state that date: {names}.")
     say(f"Read {root / 'office.yaml'}: its headings and codes were matched by their words.")
-    say(f"Next: lifeclose check {root}, which lists each {BLANK} that only you can fill in")
+    check = shell.lifeclose("check", root)
+    say(f"Next: {check}, which lists each {BLANK} that only you can fill in")

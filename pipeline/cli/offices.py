@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from pipeline import shell
 from pipeline.bundled import DEMO_FOLDER, bundled, copy_office
 from pipeline.cli.options import OfficeFolder, OptionalDate
 from pipeline.errors import UsageError
@@ -63,7 +64,7 @@ def init(
     else:
         copy_office("minimal_office" if minimal else "sample_office", folder)
     schemas.equip(folder)
-    say(f"Wrote a synthetic office to {folder}.\nNext: lifeclose run {folder}")
+    say(f"Wrote a synthetic office to {folder}.\nNext: {shell.lifeclose('run', folder)}")
 
 
 def demo(

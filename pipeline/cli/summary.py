@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from pipeline import shell
 from pipeline.cli.display import say, show_table
 from pipeline.control.standing import Standing
 from pipeline.control.steps import command
@@ -60,7 +61,7 @@ def show_results(office: Office, day: date) -> None:
         say(note)
     for name, file in _REPORTS.items():
         say(f"{name + ':':<14}{office.report_folder(day) / file}")
-    say(f"Next: {standing.next_step or f'lifeclose status {office.root}'}")
+    say(f"Next: {standing.next_step or shell.lifeclose('status', office.root)}")
 
 
 def _notes(office: Office, day: date, store: Store) -> list[str]:

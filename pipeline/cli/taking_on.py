@@ -1,11 +1,11 @@
 """The command that drafts an office's opening position."""
 
-import shlex
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipeline import shell
 from pipeline.cli.options import OfficeFolder
 from pipeline.quality.judge import warming_up
 
@@ -116,7 +116,7 @@ def _remarks(drafted: "TakeOn") -> Iterator[str]:
 def _next_steps(root: Path, path: Path, drafted: "TakeOn") -> Iterator[str]:
     from pipeline.office.yaml_files import blanks_in, list_blanks
 
-    blanks, folder = blanks_in(path), shlex.quote(str(root))
+    blanks = blanks_in(path)
     unbooked = [g.group for g in drafted.groups if any(side.booked is None for side in g.sides)]
     marked = {blank.keys[1] for blank in blanks if blank.keys[-1] == "policy_liability"}
     if unmarked := [name for name in unbooked if name not in marked]:
@@ -124,6 +124,6 @@ def _next_steps(root: Path, path: Path, drafted: "TakeOn") -> Iterator[str]:
     if blanks:
         yield list_blanks({path: blanks})
     if blanks or unbooked:
-        yield f"Next: fill that in, and then lifeclose take-on {folder}"
+        yield f"Next: fill that in, and then {shell.lifeclose('take-on', root)}"
     else:
-        yield f"Next: lifeclose run {folder}"
+        yield f"Next: {shell.lifeclose('run', root)}"

@@ -1,12 +1,13 @@
 """What takes a date on to its next state: a command ready to paste, or else a job in the UI."""
 
-import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
+from pathlib import Path
 from typing import Literal
 
+from pipeline import shell
 from pipeline.office.folder import Office
 
 Action = Literal["check", "run", "sign-off", "close", "reopen"]
@@ -44,9 +45,9 @@ def command(office: Office, action: Action, day: date, waive: Iterable[str] = ()
             fields["waivers"] = f"[{waivers}]"
         form = ", ".join(f"{name}: {value}" for name, value in fields.items())
         return f"{job}, with valuation_date: {day}, {form}"
-    words = ["lifeclose", action, str(office.root), "--date", str(day)]
+    words: list[str | Path] = [action, office.root, "--date", str(day)]
     for name, value in fields.items():
         words += [f"--{name}", value]
     for rule in waive:
         words += ["--waive", rule, "--reason", "TEXT"]
-    return shlex.join(words)
+    return shell.lifeclose(*words)

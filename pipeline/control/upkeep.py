@@ -1,11 +1,11 @@
 """What an unattended office does next: which dates to value, and which valuations to delete."""
 
-import math
 import shutil
 import time
 from datetime import date, timedelta
 from pathlib import Path
 
+from pipeline.control.arrivals import delivery_files, last_change, last_modified
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import settle
 from pipeline.control.standing import Standing
@@ -16,10 +16,6 @@ from pipeline.office.operations_settings import Delivery, operations_settings
 from pipeline.warehouse.files import Warehouse, office_lock
 
 _CHANGING = "its files are still changing"
-
-
-def delivery_files(office: Office, day: date) -> list[Path]:
-    return sorted(path for path in office.extract_folder(day).rglob("*") if path.is_file())
 
 
 def awaited(office: Office, day: date, delivery: Delivery) -> str:
@@ -34,28 +30,42 @@ def awaited(office: Office, day: date, delivery: Delivery) -> str:
             return _CHANGING
     if delivery.marker and not (folder / delivery.marker).exists():
         lacks.append(f"{delivery.marker} has not arrived")
-    if not lacks and time.time() - _last_change(office, day) < delivery.quiet_seconds:
+    if not lacks and not _is_quiet(office, day, delivery):
         return _CHANGING
     return "; ".join(lacks)
 
 
-def _last_change(office: Office, day: date) -> float:
-    """A copy can keep its old time of modification, but not its time of change."""
-    try:
-        paths = (office.extract_folder(day), *delivery_files(office, day))
-        return max(path.stat().st_ctime for path in paths)
-    except FileNotFoundError:
-        return math.inf
+def _is_quiet(office: Office, day: date, delivery: Delivery) -> bool:
+    seconds = delivery.quiet_seconds
+    return not seconds or time.time() - last_change(office, day) >= seconds
+
+
+def note_changes(log: AuditLog) -> None:
+    """Start each open date's quiet spell as its files change, and not when it is first due."""
+    for day in log.office.dates():
+        if not log.closed(day):
+            last_change(log.office, day)
+
+
+def _is_valued_as_delivered(standing: Standing, office: Office) -> bool:
+    published = Warehouse(office, standing.day).published
+    if not published.exists():
+        return False
+    valued = published.stat().st_mtime
+    if valued <= last_modified(office, standing.day):
+        return False
+    # A change may be seen only after it has been valued. The contents then decide.
+    return valued > last_change(office, standing.day) or not _needs_run(standing)
 
 
 def incomplete_deliveries(log: AuditLog, delivery: Delivery) -> dict[date, str]:
     """What each open date lacks, unless it was valued as it is, or its folder was made ahead."""
     office, expired, lacks = log.office, expired_dates(log), {}
-    for day in office.dates():
+    for standing in Standing.of_each_date(log):
+        day = standing.day
         if log.closed(day) or day in expired or day <= office.settings.take_on_date:
             continue
-        published = Warehouse(office, day).published
-        is_valued = published.exists() and published.stat().st_mtime > _last_change(office, day)
+        is_valued = _is_valued_as_delivered(standing, office)
         is_ahead = day >= date.today() and not delivery_files(office, day)
         if not is_valued and not is_ahead and (lack := awaited(office, day, delivery)):
             lacks[day] = lack

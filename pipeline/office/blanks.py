@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pipeline import shell
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.yaml_files import Blank, blanks_in, list_blanks
 
@@ -25,7 +26,8 @@ def refuse_all_but_the_position(root: Path) -> list[str]:
         return []
     listing = list_blanks(blanks)
     if root / _POSITION in blanks:
-        listing += f"\n`lifeclose take-on {root}` drafts {_POSITION}, once the data passes `check`."
+        take_on = shell.lifeclose("take-on", root)
+        listing += f"\n`{take_on}` drafts {_POSITION}, once the data passes `check`."
     if set(blanks) != {root / _POSITION}:
         raise LifecloseError("\n".join([listing, *unreadable]))
     return [listing]

@@ -8,9 +8,10 @@ from typing import Any
 
 import dagster as dg
 
+from pipeline.control.arrivals import delivery_files
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.fingerprints import digest, settings_files
-from pipeline.control.upkeep import delivery_files, due_dates
+from pipeline.control.upkeep import due_dates, note_changes
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from pipeline.office.operations_settings import OperationsSettings
@@ -80,6 +81,7 @@ def sensors(root: Path, settings: OperationsSettings, job: str) -> list[dg.Senso
         add_dates(context.instance, office)
         end_abandoned_runs(context.instance, root)
         log, seen = AuditLog.read(office), json.loads(context.cursor or "{}")
+        note_changes(log)
         folders = (root / name for name in ("basis", "market", "tables", "opening"))
         shared = stamps([*settings_files(office), *(p for f in folders for p in f.rglob("*"))])
         now = {

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pipeline import shell
 from pipeline.actuarial.aasb17.disclosures import DifferenceRow, MemberRow
 from pipeline.actuarial.aasb17.grouping import BroughtForward, Recognition
 from pipeline.actuarial.aasb17.portfolio import RenewalSet
@@ -32,7 +33,7 @@ def read_brought_forward(
         if not previous.value("aasb17_items"):
             raise LifecloseError(
                 f"AASB 17 opens from {opened}, which was valued without it. "
-                f"First run `lifeclose run {office.root} --date {opened}`."
+                f"First run `{shell.lifeclose('run', office.root, '--date', str(opened))}`."
             )
         _refuse_changes(previous, valuation, chosen)
         steps = previous.records(DifferenceRow, "aasb17_differences")

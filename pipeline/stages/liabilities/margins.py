@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pipeline import shell
 from pipeline.actuarial import margins
 from pipeline.actuarial.margins import MarginReset, ResetSteps
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
@@ -72,7 +73,7 @@ def no_opening_margin(office: Office, group: str) -> InputError:
         ["product_groups", group],
         "the group had business at the opening date but has no opening margin",
         "Give its profit_margins (0 if it has none), or its cumulative_losses. Or give its "
-        f"policy_liability, and `lifeclose take-on {office.root}` will solve them.",
+        f"policy_liability, and `{shell.lifeclose('take-on', office.root)}` will solve them.",
     )
 
 
