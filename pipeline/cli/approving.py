@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from pipeline import shell
 from pipeline.cli.options import Approver, Fingerprint, Key, OfficeFolder, OptionalKey, RequiredDate
 from pipeline.errors import LifecloseError
 
@@ -95,7 +96,7 @@ def close(
     _say_signed(office)
     say(f"Fingerprint: {closed.fingerprint}")
     say(f"Its inputs, results and reports: {version_folder(Office.open(office), closed)}")
-    say(f"Next: lifeclose status {office}")
+    say(f"Next: {shell.lifeclose('status', office)}")
 
 
 def reopen(

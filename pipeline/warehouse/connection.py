@@ -5,6 +5,8 @@ from typing import Any
 
 import duckdb
 
+from pipeline.errors import InputError
+
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _SEALED = {
     "enable_external_access": False,
@@ -32,6 +34,9 @@ _MACROS = """
 def connect(
     path: Path | None, read_only: bool, block_bytes: int | None = None
 ) -> duckdb.DuckDBPyConnection:
+    if path and not read_only and "?" in str(path.resolve()).removeprefix("\\\\?"):
+        problem = "DuckDB cannot write in a path that has a ?"
+        raise InputError(path.resolve(), "", problem, "Rename the folder.")
     config: dict[str, Any] = {**OFFLINE, **_STORAGE}
     if block_bytes:
         config["default_block_size"] = block_bytes
