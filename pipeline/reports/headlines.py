@@ -109,8 +109,10 @@ def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
         made = store.value("select count(distinct adjustment) from adjustments")
         yield f"The results include {counted(made, 'manual adjustment')}, listed under Profit."
     for row in store.rows(
-        """select description from check_results
+        """select name, description, summary from check_results
         where not passed and stage not in ('quality_results', 'reconciliations')
         order by stage, name"""
     ):
-        yield f"This check did not pass: {row['description']}"
+        # The report's other pages give neither the programs nor what could not be measured.
+        is_upgrade = row["name"].startswith("methods_are_")
+        yield row["summary"] if is_upgrade else f"This check did not pass: {row['description']}"

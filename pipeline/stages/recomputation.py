@@ -1,13 +1,13 @@
 """Values a closed version again from the inputs that were kept with it, and compares the two."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.closed import kept_database
-from pipeline.control.damage import INPUTS, require_whole, version_folder
+from pipeline.control.damage import require_whole
 from pipeline.control.events import Close, SignOff
 from pipeline.control.fingerprints import inputs_of
 from pipeline.control.versions import Version, close_of
@@ -16,10 +16,11 @@ from pipeline.ingest.evidence import EVIDENCE
 from pipeline.office.folder import Office
 from pipeline.program import Program, this_program
 from pipeline.stages import catalogue
+from pipeline.stages.engine.kept import KeptInputs
 from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.stages.inputs import evidence
 from pipeline.warehouse.comparison import compare
-from pipeline.warehouse.disk import link_or_copy, remove_folder
+from pipeline.warehouse.disk import remove_folder
 from pipeline.warehouse.files import Warehouse, office_lock, open_checked
 from pipeline.warehouse.seals import link_sealed, program_of
 
@@ -64,7 +65,8 @@ def recompute(
         remove_folder(scratch)
         try:
             again = _lay_out(log, close, scratch)
-            with open_valuation(scratch, version.day) as valuation:
+            with open_valuation(scratch, version.day) as opened:
+                valuation = replace(opened, kept_opening=_kept_opening(log, close))
                 for stage in catalogue.STAGES:
                     progress(stage.name)
                     run_stage(valuation, stage)
@@ -81,14 +83,8 @@ def recompute(
 
 
 def _lay_out(log: AuditLog, close: Close, scratch: Path) -> Office:
-    """Only files whose hashes were logged are used, so one slipped in later has no effect."""
     office, day = log.office, close.valuation_date
-    for name in close.files:
-        if name.startswith(f"{INPUTS}/"):
-            path = scratch / name.removeprefix(f"{INPUTS}/")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            link_or_copy(version_folder(office, close) / name, path)
-    again = Office.open(scratch)
+    again = KeptInputs(office, close).lay_out(scratch)
     for each, source in _earlier_valuations(log, close).items():
         again.extract_folder(each).mkdir(exist_ok=True)
         link_sealed(source, Warehouse(again, each).published)
@@ -101,6 +97,13 @@ def _lay_out(log: AuditLog, close: Close, scratch: Path) -> Office:
     )
     empty.append(empty.entry(event))
     return again
+
+
+def _kept_opening(log: AuditLog, close: Close) -> KeptInputs | None:
+    """None if it opened from the take-on position."""
+    versions = log.versions(close.opening_date)
+    opening = next((each for each in versions if each.version == close.opening_version), None)
+    return KeptInputs(log.office, opening) if opening else None
 
 
 def _earlier_valuations(log: AuditLog, close: Close) -> dict[date, Path]:

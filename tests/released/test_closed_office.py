@@ -145,5 +145,11 @@ def test_its_next_date_opens_from_what_was_closed(carried_on):
     assert rows(carried_on, terms) == [{"passed": True}]
 
 
+def test_no_method_of_its_has_been_corrected(carried_on):
+    assert rows(carried_on, "from analysis_of_profit where item = 'method_changes'") == []
+    methods = "select passed from check_results where name like 'methods_are%'"
+    assert rows(carried_on, methods) == [{"passed": True}] * 2
+
+
 def test_it_is_compared_with_its_next_date(carried_on, printed):
     assert "3,330,382" in printed("diff", carried_on, CLOSED, NEXT)

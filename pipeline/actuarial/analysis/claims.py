@@ -78,6 +78,7 @@ class ClaimsAnalysis:
 
     def __init__(self, year: GroupYear, side: str, outgo: Signs) -> None:
         self.year = year
+        self.side = side
         self.signs: Signs = {flow: sign for flow, sign in outgo.items() if flow in CLAIM_FLOWS}
         self.reserves = year.claims_reserves[side]
         self.earlier_ibnr = self.reserves.get("ibnr", 0.0) * year.earlier_ibnr_share
@@ -99,9 +100,15 @@ class ClaimsAnalysis:
             released = total(each.expected.reserves, self.signs) - reserves
             yield Line(each.item, cash + Variance(bel=released), business.is_new)
 
-    def earlier(self, opening_reserves: float) -> Iterator[Line]:
-        """The opening reserves, with interest, less what their claims have cost and still will."""
+    def earlier(self, held: float) -> Iterator[Line]:
+        """The opening reserves, with interest, less what their claims have cost and still will.
+
+        A correction to those `held` is released first. Reinsured ones come already corrected.
+        """
         year, period = self.year, self.year.old.period
+        opening_reserves = year.upgrade.gross_reserves(held) if self.side == "gross" else held
+        if opening_reserves != held:
+            yield Line("method_changes", period.release(held - opening_reserves))
         in_payment = year.opening_claims.value(self.signs, year.opening_risk_free)
         for item, opening, payments, ibnr in (
             ("claim_terminations", in_payment, year.opening_claims.until(period.months), 0.0),

@@ -10,6 +10,7 @@ from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
 from pipeline.actuarial.analysis.participating import ParticipatingYear, participating_lines
 from pipeline.actuarial.analysis.projected import ProjectedYear, projected_lines
 from pipeline.actuarial.analysis.schemes import SchemeYear, scheme_claims, scheme_lines
+from pipeline.actuarial.analysis.upgrades import with_method_changes
 from pipeline.actuarial.analysis.year import GroupYear
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.terms import Account
@@ -59,6 +60,7 @@ def analyse_group(year: GroupYear, undivided: set[str]) -> GroupAnalysis:
         explained = sum(line.variance.total for line in lines)
         tax = group.tax_rate * explained
     untraced = income - _recorded(year) - explained
+    lines = with_method_changes(lines, year.upgrade)
     if year.has_no_opening:
         lines = [_without_opening(group, line) for line in lines]
     if year.budgeted_sales is not None:

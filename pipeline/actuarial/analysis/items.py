@@ -59,6 +59,8 @@ SOURCES: dict[str, ProfitSource] = {
     "other_revenue": "other",
     "manual_adjustments": "other",
     "untraced": "untraced",
+    # Closed valuations hold each item's position, so one that is added goes last.
+    "method_changes": "other",
 }
 
 

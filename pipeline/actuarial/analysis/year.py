@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.outlook import Outlook
+from pipeline.actuarial.analysis.upgrades import Upgrade
 from pipeline.actuarial.cash_flows import CEDED_OUTGO, OUTGO, CashFlows, Signs
 from pipeline.actuarial.credit import TreatyRisk, average_rate, lost_recoveries
 from pipeline.actuarial.curves import Curve
@@ -162,6 +163,7 @@ class GroupYear:
     """Its part of `operating_items`, by item, debits positive."""
     has_claims: bool
     """Whether the office delivers that extract."""
+    upgrade: Upgrade
 
     @property
     def both(self) -> tuple[Business, Business]:
@@ -190,13 +192,15 @@ class GroupYear:
     def opening_reinsurance(self, projected: float) -> tuple[float, float]:
         """The claims reserves and the impairment within the opening reinsurance asset.
 
-        The position does not list them, so the reserves are what the `projected` part leaves.
+        The position does not list them, so the reserves are what the `projected` part leaves,
+        unless they have been valued again.
         """
         opening, lost = self.group.opening, lost_recoveries(self.opening_treaties)
-        if not opening.value("claims_reserves"):
-            return 0.0, lost
-        rate = average_rate(self.opening_treaties)
-        reserves = (-opening.value("policy_liability", "reinsured") - projected - lost) / (1 - rate)
+        rate, implied = average_rate(self.opening_treaties), 0.0
+        if opening.value("claims_reserves"):
+            asset = opening.value("policy_liability", "reinsured")
+            implied = (-asset - projected - lost) / (1 - rate)
+        reserves = self.upgrade.ceded_reserves(implied)
         return reserves, lost - rate * reserves
 
     def impairment_line(self, opening: float) -> Line:

@@ -9,7 +9,8 @@ from pipeline.actuarial.analysis.funds import Entry, FundYear, OfficeYear, gener
 from pipeline.actuarial.analysis.profit import Forecast, ProfitItem, analyse_profit
 from pipeline.actuarial.groups import Pool
 from pipeline.office.analysis_settings import read_analysis_settings
-from pipeline.stages.analysis import run_off, years
+from pipeline.stages.analysis import run_off, upgrades, years
+from pipeline.stages.analysis.upgrades import EarlierProgram, read_earlier_program
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.groups import read_groups
@@ -33,7 +34,9 @@ _IS_COMPLETE = Check(
 
 def write_analysis(valuation: Valuation) -> list[Outcome]:
     has_ledger = valuation.office.declares("ledger")
-    items, claim_costs, forecast = analyse_profit(_read(valuation)) if has_ledger else ([], [], [])
+    earlier = read_earlier_program(valuation) if has_ledger else EarlierProgram()
+    year = _read(valuation, earlier) if has_ledger else None
+    items, claim_costs, forecast = analyse_profit(year) if year else ([], [], [])
     valuation.write(ANALYSIS, items)
     valuation.write(CLAIM_COSTS, claim_costs)
     valuation.write(FORECAST, forecast)
@@ -43,10 +46,10 @@ def write_analysis(valuation: Valuation) -> list[Outcome]:
     if any(row.product_group for row in unanalysed):
         wanted.append("add the files in opening/")
     remedy = f": {', and '.join(wanted)}" if missing and wanted else ""
-    return [_IS_COMPLETE.finding(", ".join(missing) + remedy)]
+    return [_IS_COMPLETE.finding(", ".join(missing) + remedy), *upgrades.findings(earlier, items)]
 
 
-def _read(valuation: Valuation) -> OfficeYear:
+def _read(valuation: Valuation, earlier: EarlierProgram) -> OfficeYear:
     office, store, bases = valuation.office, valuation.store, valuation.bases
     groups = read_groups(valuation)
     settings, tax = read_analysis_settings(office), office.basis(valuation.date).tax
@@ -60,8 +63,9 @@ def _read(valuation: Valuation) -> OfficeYear:
     group_years = []
     for group in groups:
         backing = pools | {None: funds[group.fund].general_pool}
-        year = years.read_year(valuation, group, actuals[group.name], entries, backing, budget)
-        group_years.append(years.of_its_kind(valuation, year, actuals[group.name]))
+        actual, upgrade = actuals[group.name], earlier.upgrade_of(group.name)
+        year = years.read_year(valuation, group, actual, entries, backing, budget, upgrade)
+        group_years.append(years.of_its_kind(valuation, year, actual))
     return OfficeYear(
         groups=group_years,
         funds=list(funds.values()),
@@ -94,6 +98,5 @@ _READS = (
     *(*run_off.READS, *years.READS, *ACTUAL_READS, POOLS, "movement_source"),
     *("analysis/operating_totals", "ledger_balances", "profit_allocation", "retained_profits"),
 )
-STAGE = Stage(
-    [ANALYSIS, CLAIM_COSTS, FORECAST], _READS, write_analysis, checks=lambda _: (_IS_COMPLETE,)
-)
+_CHECKS = (_IS_COMPLETE, *upgrades.CHECKS)
+STAGE = Stage([ANALYSIS, CLAIM_COSTS, FORECAST], _READS, write_analysis, checks=lambda _: _CHECKS)

@@ -5,6 +5,7 @@ from pipeline.actuarial.analysis.funds import Entry, posted_to
 from pipeline.actuarial.analysis.participating import Conventional, ParticipatingYear
 from pipeline.actuarial.analysis.projected import ProjectedYear
 from pipeline.actuarial.analysis.schemes import SchemePremiums, SchemeYear, Unearned
+from pipeline.actuarial.analysis.upgrades import Upgrade
 from pipeline.actuarial.analysis.year import GroupYear, business_of, expected_basis
 from pipeline.actuarial.bonuses import Bonus
 from pipeline.actuarial.cash_flows import NO_FLOWS
@@ -42,6 +43,7 @@ def read_year(
     entries: list[Entry],
     pools: dict[str | None, Pool],
     budget: Budget | None,
+    upgrade: Upgrade,
 ) -> GroupYear:
     """`pools` are the groups' own by name, and under None its fund's general one."""
     store, opened = valuation.store, valuation.opening_date
@@ -71,6 +73,7 @@ def read_year(
         outlook=read_outlook(valuation, group),
         posted=posted_to(group.name, entries),
         has_claims=valuation.office.declares("claims"),
+        upgrade=upgrade,
     )
 
 

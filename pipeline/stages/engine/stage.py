@@ -11,6 +11,7 @@ from pipeline.control.fingerprints import Inputs, inputs_of
 from pipeline.hashing import digest
 from pipeline.office.folder import Office
 from pipeline.stages.engine.bases import Bases
+from pipeline.stages.engine.kept import KeptInputs
 from pipeline.stages.engine.model_points import ModelPoints
 from pipeline.stages.engine.sources import earlier_valuations, source_versions, stamps
 from pipeline.warehouse.sql_text import named_sql, tables_read
@@ -25,6 +26,8 @@ class Valuation:
     office: Office
     date: datetime.date
     store: Store
+    kept_opening: KeptInputs | None = None
+    """The closed opening's inputs, for a scratch office, whose own log has no closes."""
 
     @property
     def opening_date(self) -> datetime.date:

@@ -39,16 +39,35 @@ def _terms(settings: OfficeSettings) -> Iterator[Term]:
                 yield Term(f"{block}.{name}", key, json.dumps(value, sort_keys=True))
 
 
-def record_terms(valuation: Valuation) -> list[Outcome]:
-    terms = sorted(_terms(valuation.office.settings))
-    valuation.write(TERMS, terms)
+def _changes(valuation: Valuation) -> dict[Term, str]:
+    """Each term that has changed, with its value at the opening."""
     # The first year has none, as it opens from a position and not from a valuation.
     earlier = published_rows(valuation.office, valuation.opening_date, TERMS.name)
     opening = {(row["owner"], row["setting"]): row["value"] for row in earlier}
+    return {
+        term: was
+        for term in sorted(_terms(valuation.office.settings))
+        if (was := opening.get((term.owner, term.setting), term.value)) != term.value
+    }
+
+
+def groups_with_changed_terms(valuation: Valuation) -> set[str]:
+    """Of their products or treaties. A product that has moved changes the group that it left."""
+    changes = _changes(valuation)
+    owners = {term.owner for term in changes}
+    left = {json.loads(was) for term, was in changes.items() if term.setting == "group"}
+    return left | {
+        product.group
+        for name, product in valuation.office.settings.products.items()
+        if owners & {f"products.{name}", f"treaties.{product.treaty}"}
+    }
+
+
+def record_terms(valuation: Valuation) -> list[Outcome]:
+    valuation.write(TERMS, sorted(_terms(valuation.office.settings)))
     changes = [
         f"{term.owner}.{term.setting} was {was} and is {term.value}"
-        for term in terms
-        if (was := opening.get((term.owner, term.setting), term.value)) != term.value
+        for term, was in _changes(valuation).items()
     ]
     advice = (
         f"Since {valuation.opening_date}, {'; '.join(changes)}. The effect on existing policies "
