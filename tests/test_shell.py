@@ -17,7 +17,7 @@ LIVE = ['A "B" C', "$(echo x)", "`echo x`", "%PATH%", "!PATH!", "a\nb", "a b\\",
 @pytest.mark.parametrize("system", ["linux", "win32"])
 def test_ordinary_names_are_written_alike_for_every_shell(monkeypatch, system):
     office = SimpleNamespace(
-        root=Path("Life & Co [1]"), settings=SimpleNamespace(approvers=["Zoë O'Neil"])
+        root=Path("Life & Co [1]"), settings=SimpleNamespace(signers={}, approvers=["Zoë O'Neil"])
     )
     monkeypatch.setattr(shell, "sys", SimpleNamespace(platform=system))
     assert command(office, "close", date(2025, 6, 30)) == (

@@ -13,7 +13,8 @@ from pipeline.office.folder import Office
 from pipeline.stages import approval
 from pipeline.stages.reporting.as_valued import open_as_valued
 from pipeline.stages.reporting.one_policy import project_policy
-from pipeline.warehouse.files import Warehouse, open_checked
+from pipeline.warehouse.files import Warehouse
+from tests.control.offices import alter
 from tests.offices import by_key, edit, lifeclose, rows, value
 from tests.reports.hostile_office import BASIS, BY, DAY, FORMULA_ID, POLICIES, valued_copy
 
@@ -71,8 +72,8 @@ def test_every_kind_of_benefit_ties(demo_office):
 
 
 def test_a_projection_that_does_not_tie_fails(office, capsys):
-    with open_checked(Warehouse(Office.open(office), DAY).published, read_only=False) as store:
-        store.connection.execute("update policy_values set pv_premiums = pv_premiums + 0.02")
+    sql = "update policy_values set pv_premiums = pv_premiums + 0.02"
+    alter(Warehouse(Office.open(office), DAY).published, sql, reseal=True)
     assert lifeclose("explain", office, "--policy", FORMULA_ID) == 1
     assert "DOES NOT tie" in said(capsys)
 

@@ -194,6 +194,13 @@ def test_a_key_in_an_agent_signs(office, list_keys, keys, tmp_path, monkeypatch)
     assert standing(root).log.signers
 
 
+def test_a_kill_between_a_signature_and_its_entry_breaks_nothing(signed, keys, said):
+    (signed / "audit/signatures/4.sig").write_text("Of an entry that was never logged")
+    said("status", signed)
+    approval.sign_off(signed, FIRST, BY, {}, key=keys / "actuary")
+    assert "2 of 4 entries are signed" in said("status", signed)
+
+
 def test_the_ui_gives_the_command(office, list_keys):
     root = list_keys(office("new"))
     command = f"In a terminal, run: lifeclose sign-off .* --date {FIRST} .* --key FILE"

@@ -22,7 +22,9 @@ from pipeline.orchestration.definitions import CHECK_JOB, VALUATION_JOB
 from pipeline.orchestration.execution import execute
 from pipeline.orchestration.instance import open_instance
 from pipeline.stages import approval, catalogue
+from pipeline.warehouse import publishing
 from pipeline.warehouse.comparison import compare
+from pipeline.warehouse.files import open_checked
 from tests.control.offices import BY, FIRST, POLICIES, contents, edit, office_in, standing, value
 from tests.orchestration.servers import PATIENCE
 
@@ -124,14 +126,15 @@ def test_a_kill_at_every_stage_and_at_every_step_of_publishing(office, serial, t
             is_new = (copy / PUBLISHED).read_bytes() != old[0]
             for page in (copy / REPORTS).glob("*.html"):
                 assert ("Renamed Life" in page.read_text()) == is_new
-            look(copy)
+            assert damage(look(copy).log, FIRST) == []
+            open_checked(copy / PUBLISHED).connection.close()
         if is_new:
             assert_serial(copy, serial)
         assert len(contents(copy / REPORTS)) == len(old[1])
         states.append(is_new)
         if code != KILLED:
             break
-    assert (code, states) == (0, [False, True, True, True, True])
+    assert (code, states) == (0, [False, False, True, True, True, True, True])
     value(tmp_path / "0", FIRST)
     assert_serial(tmp_path / "0", serial)
     assert [path.name for path in (tmp_path / "0/reports").iterdir()] == [str(FIRST)]
@@ -186,11 +189,10 @@ def test_a_full_disk_leaves_what_was_published(office, serial):
             value(root, FIRST, stages)
 
     def publish_with_no_room():
-        def copy_half(source, path):
-            path.write_bytes(source.read_bytes()[:9000])
+        def fail_to_seal(_):
             raise OSError(28, "No space left on device")
 
-        shutil.copyfile = copy_half
+        publishing.write_seal = fail_to_seal
         run_within(resource.RLIM_INFINITY, catalogue.STAGES[-1:])
 
     assert exit_code(start(run_within, 20_000, catalogue.STAGES)) == 0

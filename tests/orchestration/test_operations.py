@@ -142,3 +142,23 @@ def test_a_sign_off_records_what_it_finds_and_is_refused_in_its_own_words(office
         assert lifeclose("sign-off", root, "--date", FIRST, "--by", BY) == 1
         assert not latest(instance).passed
         assert list(changed_sources(instance, Office.open(root), FIRST)) == []
+
+
+def test_the_ui_shows_the_warnings_that_a_sign_off_would_accept_and_takes_a_fingerprint(office):
+    root = office("valued")
+    read = standing(root).inputs.data_fingerprint
+    (root / "quality.yaml").write_text(MODEST.replace("600000", "9000000"))
+    job = build_definitions(root).resolve_job_def("sign_off")
+
+    def sign_off(instance, fingerprint):
+        form = {"valuation_date": str(FIRST), "by": BY, "fingerprint": fingerprint}
+        config = {"ops": {"sign_off_data": {"config": form}}}
+        return job.execute_in_process(config, instance, raise_on_error=False)
+
+    with open_instance(Office.open(root)) as instance:
+        assert "is not the one reported" in refusals(sign_off(instance, read))
+        refusal, today = refusals(sign_off(instance, "")), standing(root).inputs.data_fingerprint
+        assert "Warning premium_is_modest: 2 failed" in refusal
+        assert f"fingerprint: {today[:16]}" in refusal
+        logged = instance.all_logs(sign_off(instance, today).run_id)
+    assert any("Accepted the warning premium_is_modest" in each.user_message for each in logged)

@@ -79,12 +79,6 @@ def test_a_damaged_sqlite_history_gets_one_line(office, capfd):
     assert "loses only the run history" in refusal(capfd, "daemon", root)
 
 
-def test_services_do_not_start_without_the_settings_chosen(tmp_path, tmp_path_factory, capfd):
-    root = office_in("new", tmp_path / "office [copy]", tmp_path_factory)
-    (root / "operations.yaml").write_text("dagster: {nux: {enabled: true}}")
-    assert "Rename the folder" in refusal(capfd, "daemon", root)
-
-
 @pytest.mark.slow
 def test_a_valuation_with_its_history_on_a_server_that_then_stops(
     office, capfd, monkeypatch, tmp_path, tmp_path_factory

@@ -107,7 +107,17 @@ def test_its_report_is_written_again_without_the_tables_added_since(office, tmp_
 
 
 def test_it_is_recomputed(office, printed):
-    assert "give the same figures" in printed("recompute", office)
+    said = printed("recompute", office)
+    assert "give the same figures" in said
+    assert "It was closed by lifeclose 0.1.0 (release 1)" in said
+
+
+def test_a_killed_clients_log_is_damage_beside_its_unsealed_file_too(office, capsys):
+    (office / f"closed/{CLOSED}/1/valuation.duckdb.wal").touch()
+    assert lifeclose("status", office) == 1
+    assert lifeclose("query", office, "from valuation", "--date", CLOSED) == 1
+    assert capsys.readouterr().err.count("opened it for writing") == 2
+    (office / f"closed/{CLOSED}/1/valuation.duckdb.wal").unlink()
 
 
 def test_it_is_reopened_and_the_closed_version_is_still_read(office, printed):

@@ -24,6 +24,7 @@ def report(tmp_path_factory):
     root = tmp_path_factory.mktemp("office")
     valuation = load(write_office(root, [("policy_cash", "P1,", f"{rows}P1,")]))
     check_quality(valuation, {})
+    valuation.store.create("checked_data", "check/checked_data", "f00d")
 
     def write(waivers=None):
         signed = {"by": "Appointed Actuary", "os_user": "aa", "at": "noon", "fingerprint": "f00d"}

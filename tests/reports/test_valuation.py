@@ -18,6 +18,7 @@ from pipeline.reports.valuation import write_valuation_reports
 from pipeline.stages import approval, catalogue
 from pipeline.warehouse.files import Warehouse, open_checked
 from pipeline.warehouse.sql_text import tables_read
+from tests.control.offices import alter
 from tests.offices import edit, rows
 from tests.reports.hostile_office import BY, COMPANY, DAY, FORMULA_ID, GROUP, POLICIES
 
@@ -63,12 +64,11 @@ def test_a_sign_off_of_other_data_is_not_claimed(hostile):
 
 def test_failed_reconciliations_and_waivers_are_shown(hostile):
     office = Office.open(hostile)
-    with open_checked(Warehouse(office, DAY).published, read_only=False) as store:
-        store.connection.execute(
-            """insert into accepted_data values ('some_rule', 'Agreed with the auditor');
-            insert into reconciliations (name, expected, actual, tolerance, passed)
-            values ('books_agree', 10, 10.07, 0.01, false)"""
-        )
+    sql = """insert into accepted_data values ('some_rule', 'Agreed with the auditor');
+        insert into reconciliations (name, expected, actual, tolerance, passed)
+        values ('books_agree', 10, 10.07, 0.01, false)"""
+    alter(Warehouse(office, DAY).published, sql, reseal=True)
+    with open_checked(Warehouse(office, DAY).published) as store:
         write_valuation_reports(store, AuditLog.read(office), office.report_folder(DAY))
     text = text_of(hostile)
     assert "1 reconciliation failed" in text

@@ -1,6 +1,5 @@
 """Years that go exactly as assumed, and the sample office's years, which do not."""
 
-import shutil
 from datetime import date
 
 import pytest
@@ -8,6 +7,8 @@ import pytest
 from pipeline.office.folder import Office
 from pipeline.sample import Scenario, write_office
 from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.seals import write_seal
+from pipeline.warehouse.working import open_working
 from tests.offices import by_key, published, rows
 from tests.stages.analysis.offices import EXPECTED, YEAR_END, analysed, items, profit
 
@@ -21,9 +22,9 @@ def years(tmp_path_factory):
     scenario = Scenario(True, dates=(YEAR_END, PART_YEAR), risk_and_aasb17=False)
     write_office(root, 100, scenario=scenario)
     warehouse = Warehouse(Office.open(root), YEAR_END)
-    with warehouse.open_working("a test") as first:
-        with analysed(root, store=first).released():
-            shutil.copyfile(warehouse.working, warehouse.published)
+    with open_working(warehouse, "a test") as first:
+        analysed(root, store=first).copy_to(warehouse.published, 16_384)
+        write_seal(warehouse.published)
         yield {YEAR_END: first, PART_YEAR: analysed(root, PART_YEAR)}
 
 

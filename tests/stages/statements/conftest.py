@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from pipeline.office.accounts import VALUATION_ROLES
@@ -35,7 +37,10 @@ def scratch(books, tmp_path):
 
     def open_at(day=SECOND):
         office = Office.open(root)
-        stores.append(Store(Warehouse(office, day).working))
+        warehouse = Warehouse(office, day)
+        if not warehouse.working.exists():
+            shutil.copyfile(warehouse.published, warehouse.working)
+        stores.append(Store(warehouse.working))
         return Valuation(office, day, stores[-1])
 
     open_at.root = root
