@@ -35,7 +35,7 @@ def approving(root: Path, by: str) -> Iterator[AuditLog]:
 
 def require_key(log: AuditLog, by: str, key: Path | None, in_a_terminal: str) -> None:
     """Before any work is done. `in_a_terminal` is the command that would sign."""
-    if log.signers and (fault := unsigned_change(log)):
+    if fault := unsigned_change(log):
         raise LifecloseError(fault)
     if log.office.settings.signers and key is None:
         needs = worded("give your key", "the UI holds no key. In a terminal, run")

@@ -3,12 +3,12 @@
 from datetime import date
 from pathlib import Path
 
-from pipeline.control.audit_log import AuditLog, closed_folder
+from pipeline.control.audit_log import ANCHOR, AuditLog, closed_folder
 from pipeline.control.events import Close
 from pipeline.errors import InputError, LifecloseError
 from pipeline.office.folder import Office
 from pipeline.warehouse.files import Warehouse
-from pipeline.warehouse.seals import altered_reports, require_no_log, sealed_hash
+from pipeline.warehouse.seals import altered_reports, reports_seal, require_no_log, sealed_hash
 
 DATABASE, INPUTS, REPORTS, RULES = "valuation.duckdb", "inputs", "reports", "rules"
 """What a closed version's folder holds."""
@@ -23,13 +23,27 @@ def damage(log: AuditLog, day: date) -> list[str]:
     office, current = log.office, log.closed(day)
     faults = [_kept_fault(office, close) for close in log.versions(day)]
     if current:
-        faults.append(published_fault(office, current))
-    folder, remedy = office.report_folder(day), "Run the valuation again."
-    if changed := [name for name in altered_reports(folder) if (folder / name).exists()]:
-        if current:
-            remedy = f"Delete them, and copy those in {version_folder(office, current) / REPORTS}."
-        faults.append(f"Reports in {folder} have been changed: {listed(changed)}. {remedy}")
+        faults += [published_fault(office, current), _closed_reports_fault(office, current)]
+    else:
+        folder = office.report_folder(day)
+        if changed := [name for name in altered_reports(folder) if (folder / name).exists()]:
+            problem = f"Reports in {folder} have been changed: {listed(changed)}."
+            faults.append(f"{problem} Run the valuation again.")
     return [fault for fault in faults if fault]
+
+
+def _closed_reports_fault(office: Office, close: Close) -> str:
+    """They may all be deleted, as the kept ones stand. The anchor comes once they are in place."""
+    folder, kept = office.report_folder(close.valuation_date), version_folder(office, close)
+    if not folder.exists() or not (kept / ANCHOR).exists():
+        return ""
+    sealed = reports_seal(kept / REPORTS).files
+    if changed := [name for name, was in sealed.items() if sealed_hash(folder / name) != was]:
+        return (
+            f"Reports in {folder} have been changed or removed: {listed(changed)}. "
+            f"Once {kept} is whole, delete them and copy those in its {REPORTS} folder."
+        )
+    return ""
 
 
 def require_whole(log: AuditLog, close: Close) -> None:

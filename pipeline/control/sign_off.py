@@ -26,7 +26,9 @@ def paired_waivers(rules: Sequence[str], reasons: Sequence[str]) -> dict[str, st
     return {rule: reason.strip() for rule, reason in zip(rules, reasons, strict=True)}
 
 
-def require_as_read(given: str | None, fingerprint: str, subject: str, page: str) -> None:
+def require_as_read(
+    given: str | None, fingerprint: str, subject: str, page: str, renew: str = ""
+) -> None:
     """`given` is what the approver copied from a report: a fingerprint, or the start of one."""
     if given is None:
         return
@@ -36,7 +38,9 @@ def require_as_read(given: str | None, fingerprint: str, subject: str, page: str
     if not fingerprint.startswith(start):
         raise LifecloseError(
             f"{subject} is not the one reported as {start}, so nothing is recorded. "
-            f"Read the {page} of today's inputs, and give the fingerprint there."
+            f"Read {page} again, and give the fingerprint there."
+            + f" If it still shows this one, renew it with {renew}"
+            * bool(renew)
         )
 
 

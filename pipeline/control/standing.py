@@ -270,8 +270,10 @@ class Standing:
         if self.sign_off is None:
             return _VOID if self.log.last_sign_off(self.day) else "Its data has no sign-off."
         # An earlier date's files, which a rule compares with today's, are not in the fingerprint.
-        warnings = {each.rule for each in self.failures or () if each.severity == "warning"}
-        unseen = sorted(warnings - set(self.sign_off.warnings))
+        failed = self.published.failures if self.published and not self.outdated else self.failures
+        warnings = (each for each in failed or () if each.severity == "warning")
+        accepted = self.sign_off.warnings
+        unseen = [each.rule for each in warnings if each.failed_rows > accepted.get(each.rule, 0)]
         return f"Warnings have arisen since its sign-off: {listed(unseen)}." if unseen else ""
 
     def _mend_data(self) -> str:

@@ -45,7 +45,8 @@ def sign_off(
     """The rules, the apportionment and the report all come first, so a failure records nothing."""
     with approving(root, by) as log, open_valuation(root, day) as valuation:
         office, store, inputs = valuation.office, valuation.store, valuation.inputs
-        require_as_read(fingerprint, inputs.data_fingerprint, f"The data for {day}", PAGE)
+        check = command(office, "check", day)
+        require_as_read(fingerprint, inputs.data_fingerprint, f"The data for {day}", PAGE, check)
         require_key(log, by, key, command(office, "sign-off", day, waivers, fingerprint or "", by))
         shown = last_shown(office.report_folder(day), PAGE)  # Checking may replace the report.
         for stage in _unbuilt(valuation, _UP_TO_THE_RULES):

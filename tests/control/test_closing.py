@@ -184,3 +184,10 @@ def test_later_years_follow_the_figures_and_not_the_files(office):
         approval.reopen(root, FIRST, BY, "A new extract")
         (root / POLICIES).write_text(text, newline="")
         assert (close_again(root).same_as_version, standing(root, SECOND).label) == (same_as, label)
+
+
+def test_refused_if_more_rows_warn_than_were_signed_off(office):
+    root = office("signed")
+    sql = "update quality_results set failed_rows = 1 where severity = 'warning' and is_applicable"
+    alter(root / PUBLISHED, sql, reseal=True)
+    refused(root, "Warnings have arisen since its sign-off")

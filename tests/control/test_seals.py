@@ -150,8 +150,10 @@ def test_a_closed_valuation_is_stored_once_and_outlives_its_restatement(office):
     )
 
     (root / f"reports/{FIRST}/report.html").write_text("999999")
+    (root / f"reports/{FIRST}/seal.json").unlink()
+    (root / f"reports/{FIRST}/valuation.xlsx").unlink()
     (fault,) = damage(standing(root).log, FIRST)
-    assert f"copy those in {root / 'closed'}" in fault
+    assert "changed or removed: report.html, valuation.xlsx" in fault
     approval.reopen(root, FIRST, BY, "Dearer")
     edit(root / BASIS, "per_policy: 60", "per_policy: 70")
     value(root, FIRST)

@@ -8,6 +8,7 @@ from hashlib import sha256
 
 import pytest
 
+from pipeline.control.approvers import change_approvers
 from pipeline.control.audit_log import AuditLog, BrokenLogError, log_file
 from pipeline.control.events import ChangeOfApprovers, Reopen
 from pipeline.control.steps import naming_jobs
@@ -46,9 +47,11 @@ def list_keys(keys):
 
 @pytest.fixture
 def signed(office, list_keys, keys):
-    """An office that closed its first year unsigned, and has since signed a reopening."""
+    """An office that closed its first year unsigned, and has since signed its keys."""
     root = list_keys(office("closed"))
-    approval.reopen(root, FIRST, BY, "A late claim", keys / "actuary")
+    with pytest.raises(LifecloseError, match="no entry in the audit log is signed"):
+        approval.reopen(root, FIRST, BY, "A late claim", keys / "actuary")
+    change_approvers(root, BY, keys / "actuary")
     return root
 
 
@@ -109,7 +112,7 @@ def with_event(entry, **fields):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda log: [*log[:2], with_event(log[2], reason="Forged")], "line 3.*not .* signature"),
+        (lambda log: [*log[:2], with_event(log[2], os_user="Forged")], "line 3.*not .* signature"),
         (
             lambda log: [with_event(log[0], waivers={"a": "b"}), *log[1:]],
             "line 3.*not .* signature",
@@ -130,7 +133,8 @@ def test_a_rewritten_log_with_a_forged_approval_fails_status(signed, said, chang
 
 def test_a_log_signed_again_by_a_forger_cannot_be_handed_back(signed, list_keys, keys, said):
     rewrite(signed, lambda log: log[:2])
-    approval.reopen(list_keys(signed, actuary=["forger"]), FIRST, BY, "Forged", keys / "forger")
+    change_approvers(list_keys(signed, actuary=["forger"]), BY, keys / "forger")
+    approval.reopen(signed, FIRST, BY, "Forged", keys / "forger")
     list_keys(signed)
     assert "are not those that the audit log has signed" in said("status", signed, status=1)
     hand_back = ("approvers", signed, "--by", BY, "--key", keys / "forger")
@@ -148,23 +152,23 @@ def test_an_office_that_has_signed_cannot_stop(signed):
     text = (signed / "office.yaml").read_text()
     (signed / "office.yaml").write_text(text[: text.index("approver_keys")])
     with pytest.raises(LifecloseError, match=f"removed {BY}, with key"):
-        approval.sign_off(signed, FIRST, BY, {})
+        approval.reopen(signed, FIRST, BY, "A late claim")
 
 
 def test_a_new_approver_or_key_needs_an_existing_approvers_signature(signed, list_keys, keys, said):
     list_keys(signed, deputy=["deputy"])
     as_deputy = ("--by", DEPUTY, "--key", keys / "deputy")
-    sign_off = ("sign-off", signed, "--date", FIRST)
-    assert "lifeclose approvers" in said(*sign_off, *as_deputy, status=1)
-    assert "lifeclose approvers" in said(*sign_off, "--by", BY, "--key", keys / "actuary", status=1)
+    reopen = ("reopen", signed, "--date", FIRST, "--reason", "A late claim")
+    assert "lifeclose approvers" in said(*reopen, *as_deputy, status=1)
+    assert "lifeclose approvers" in said(*reopen, "--by", BY, "--key", keys / "actuary", status=1)
     assert "nothing is recorded" in said("approvers", signed, *as_deputy, status=1)
     assert f"added {DEPUTY}" in said("approvers", signed, "--by", BY, "--key", keys / "actuary")
-    assert "is not one of" in said(*sign_off, "--by", BY, "--key", keys / "deputy", status=1)
+    assert "is not one of" in said(*reopen, "--by", BY, "--key", keys / "deputy", status=1)
 
     list_keys(signed, actuary=["forger"], deputy=["deputy"])  # The actuary has lost their key.
     said("approvers", signed, *as_deputy)
-    assert "is not one of" in said(*sign_off, "--by", BY, "--key", keys / "actuary", status=1)
-    said(*sign_off, *as_deputy)
+    assert "is not one of" in said(*reopen, "--by", BY, "--key", keys / "actuary", status=1)
+    said(*reopen, *as_deputy)
     assert "4 of 6 entries are signed" in said("status", signed)
 
 
@@ -197,7 +201,7 @@ def test_a_key_in_an_agent_signs(office, list_keys, keys, tmp_path, monkeypatch)
 def test_a_kill_between_a_signature_and_its_entry_breaks_nothing(signed, keys, said):
     (signed / "audit/signatures/4.sig").write_text("Of an entry that was never logged")
     said("status", signed)
-    approval.sign_off(signed, FIRST, BY, {}, key=keys / "actuary")
+    approval.reopen(signed, FIRST, BY, "A late claim", keys / "actuary")
     assert "2 of 4 entries are signed" in said("status", signed)
 
 
