@@ -78,10 +78,9 @@ def test_a_new_ledger_gives_a_fresh_runs_tables_without_projecting(demo_office, 
     assert not {each.name for each in spared} & ran
     assert compare(demo_office / database.relative_to(root), database)["statement_lines"] > 0
 
-    incremental = shutil.copy(database, tmp_path)
-    shutil.rmtree(database.parent)
+    incremental = database.parent.rename(tmp_path / "incremental") / database.name
     assert files_read_beyond_their_sources(root) == {}
-    assert {t: rows for t, rows in compare(database, Path(incremental)).items() if rows != 0} == {}
+    assert {t: rows for t, rows in compare(database, incremental).items() if rows != 0} == {}
 
 
 def files_read_beyond_their_sources(root):
