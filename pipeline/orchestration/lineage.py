@@ -22,7 +22,8 @@ ASSETS = {
     "analysis": ("analysis_of_profit",),
     "risk": ("embedded_value", "risk_margins"),
     "aasb17": ("aasb17_movements",),
-    "statements": ("apra_policy_liabilities", "reconciliations", "statement_lines"),
+    "statements": ("apra_policy_liabilities", "statement_lines"),
+    "assurance": ("assurance_figures", "reconciliations"),
     "publish": ("input_files", VALUATION),
 }
 """By step, with its main one last. Each is the table of its name, but for the settings."""

@@ -34,6 +34,7 @@ _METHOD_PAGES = {
     "risk": "methods/risk-margins",
     "aasb17": "methods/aasb-17",
     "statements": "methods/statements",
+    "assurance": "methods/assurance",
     "publish": "operations/closing",
     SETTINGS: "reference/settings",
     "policy_movements": "methods/analysis-of-profit",

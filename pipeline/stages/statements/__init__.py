@@ -1,5 +1,5 @@
 """The statements of each regime, and the reconciliations that a close needs."""
 
-from pipeline.stages.statements import reconciliations, statements
+from pipeline.stages.statements import statements
 
-STAGES = (*statements.STAGES, *reconciliations.STAGES)
+STAGES = statements.STAGES

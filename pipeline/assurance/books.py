@@ -1,0 +1,89 @@
+"""What the second calculation is given: settings as plain values, and the finished tables."""
+
+from calendar import monthrange
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
+
+from pydantic import BaseModel
+
+from pipeline.office.folder import Office
+from pipeline.warehouse.store import Store
+
+T = TypeVar("T")
+
+
+def plain(value: Any) -> Any:
+    """Settings with their fields and none of their methods, which the first calculation uses."""
+    if isinstance(value, BaseModel):
+        return SimpleNamespace(**{name: plain(each) for name, each in value})
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return float(value) if isinstance(value, Decimal) else value
+
+
+@dataclass(frozen=True)
+class Books:
+    office: Office
+    day: date
+    store: Store
+    fingerprint: str
+    _read: dict[object, Any] = field(default_factory=dict)
+
+    @cached_property
+    def settings(self) -> Any:
+        """office.yaml."""
+        return plain(self.office.settings)
+
+    def basis(self, day: date | None = None) -> Any:
+        """The one in force at `day`, or else today's."""
+        day = day or self.day
+        return self.once(day, lambda: plain(self.office.basis(day)))
+
+    def once(self, key: Hashable, work: Callable[..., T], *arguments: object) -> T:
+        """What `work` gives, kept for any part that asks by the same key."""
+        if key not in self._read:
+            self._read[key] = work(*arguments)
+        return cast(T, self._read[key])
+
+    @cached_property
+    def opened(self) -> date:
+        """The last year end."""
+        month = self.settings.year_end_month
+        ends = (_month_end(year, month) for year in (self.day.year, self.day.year - 1))
+        return next(end for end in ends if end < self.day)
+
+    @cached_property
+    def months(self) -> float:
+        """Since the last year end, with a part month by its days."""
+        whole = 12 * (self.day.year - self.opened.year) + self.day.month - self.opened.month - 1
+        return whole + self.day.day / _month_end(self.day.year, self.day.month).day
+
+    def rows(self, table: str, **equal_to: object) -> list[Any]:
+        """A small table's rows, with attributes for columns and floats for decimals."""
+        rows, wanted = self.once(table, self.select, table), equal_to.items()
+        return [row for row in rows if all(vars(row)[name] == value for name, value in wanted)]
+
+    def total(self, table: str, column: str = "amount", **equal_to: object) -> float:
+        return float(sum(getattr(row, column) or 0.0 for row in self.rows(table, **equal_to)))
+
+    def select(self, source: str, *parameters: object) -> list[Any]:
+        """As `rows`, from a file in sql/assurance/, for a table that may be large."""
+        return [SimpleNamespace(**plain(row)) for row in self.store.rows(source, *parameters)]
+
+    def tax_rate(self, group: str, day: date | None = None) -> float:
+        tax, business_class = (
+            self.basis(day).tax,
+            self.settings.product_groups[group].business_class,
+        )
+        return float(tax.rates.get(business_class, 0.0)) if tax else 0.0
+
+
+def _month_end(year: int, month: int) -> date:
+    return date(year, month, 1) + timedelta(monthrange(year, month)[1] - 1)

@@ -1,0 +1,11 @@
+"""Every part of the second calculation, in the order of the valuation."""
+
+from pipeline.assurance.figures import Part
+
+PARTS: tuple[Part, ...] = (
+    # expenses and claims
+    # projection
+    # margins
+    # participating
+    # AASB 17
+)
