@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -14,7 +15,12 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def demo_office(tmp_path_factory, worker_id):
-    """The sample office after `lifeclose demo`, made once for all workers. Copy it to change it."""
+    """The sample office after `lifeclose demo`, made once for all workers. Copy it to change it.
+
+    To save that minute while working on one test, name a demo in LIFECLOSE_TEST_DEMO.
+    """
+    if made := os.environ.get("LIFECLOSE_TEST_DEMO"):
+        return Path(made)
 
     def make(root):
         assert lifeclose("demo", root) == 0
