@@ -1,7 +1,7 @@
 """Writes queries and tables as the sheets of a workbook, behind a contents sheet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from pipeline.reports.tables import Kind, Row, Table, kind_of, words
 from pipeline.warehouse.disk import replacing
@@ -40,10 +41,36 @@ _STYLES: dict[str, dict[str, object]] = {
     "date": {"num_format": "yyyy-mm-dd", **_INSET},
     # As text, an id keeps its zeros and stays text even when someone edits the cell.
     "text": {"num_format": "@", **_INSET},
+    # Not as text, or Excel would show the formula itself once someone has edited it.
+    "result": _INSET,
     "long text": {"text_wrap": True, **_INSET},
     "link": {"font_color": "#1f3a5f", "underline": 1, **_INSET},
 }
 _TOTAL = {"bold": True, "top": 1}
+_INPUT = {"font_color": "#0000ff", "bg_color": "#fff9e5"}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The only cell that is written as a formula. Never build one from a user's text."""
+
+    text: str
+    """As Excel stores it: English names, and commas between arguments."""
+    value: float | str
+    """Its result, for a reader that does not calculate."""
+    kind: Kind | None = None
+    """In place of its column's."""
+    name: str = ""
+    """A name by which any formula in the workbook can refer to it."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A constant that formulas depend on, coloured as one that the reader may change."""
+
+    value: float | str | date | None
+    kind: Kind | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +82,18 @@ class Sheet:
     """A query's rows are streamed, and its column names become the headings."""
     title: str = ""
     """Above the rows, if the name says too little."""
+    names: Mapping[str, int] = field(default_factory=dict)
+    """Names by which formulas can refer to all the rows of a column, with its place from 0."""
+    frozen_columns: int = 0
+
+
+def address(row: int, column: int, *, fixed: bool = False, has_status: bool = True) -> str:
+    """Where a table's cell is on its sheet, such as B4. Both places count from 0."""
+    return str(xl_rowcol_to_cell(_heading_row(has_status) + 1 + row, column, fixed, fixed))
+
+
+def _heading_row(has_status: bool) -> int:
+    return 2 if has_status else 0
 
 
 @dataclass(frozen=True)
@@ -62,13 +101,18 @@ class _Book:
     workbook: Any
     title: str
     status: str
-    _formats: dict[tuple[str, bool], Any] = field(default_factory=dict)
+    _formats: dict[tuple[str, bool, bool], Any] = field(default_factory=dict)
 
-    def style(self, name: str, is_total: bool = False) -> Any:
-        if (name, is_total) not in self._formats:
+    def style(self, name: str, is_total: bool = False, is_input: bool = False) -> Any:
+        if (key := (name, is_total, is_input)) not in self._formats:
             settings = {"valign": "top", **_STYLES[name], **(_TOTAL if is_total else {})}
-            self._formats[name, is_total] = self.workbook.add_format(settings)
-        return self._formats[name, is_total]
+            self._formats[key] = self.workbook.add_format(settings | (_INPUT if is_input else {}))
+        return self._formats[key]
+
+    def define(self, name: str, worksheet: Any, column: int, first: int, last: int) -> None:
+        ends = (xl_rowcol_to_cell(row, column, True, True) for row in sorted({first, last}))
+        if self.workbook.define_name(name, f"='{worksheet.name}'!{':'.join(ends)}"):
+            raise ValueError(f"A workbook cannot have the name {name}")
 
     def add_sheet(self, name: str) -> Any:
         worksheet = self.workbook.add_worksheet(name)
@@ -110,7 +154,7 @@ def write_workbook(
 def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str, int]]:
     """Writes as many worksheets as the rows need, and gives each one's name and row count."""
     table, rows = _read(sheet.source, store)
-    top = 2 if book.status else 0
+    top = _heading_row(bool(book.status))
     for part in count(1):
         page = islice(rows, SHEET_ROWS)
         sample = list(islice(page, _SAMPLE_ROWS))
@@ -122,11 +166,16 @@ def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str,
             _write_text(worksheet, 0, 0, sheet.title or sheet.name, book.style("title"))
             worksheet.write_string(1, 0, f"{book.status}. {book.title}", book.style("status"))
         _write_headings(book, worksheet, top, table, sample)
+        worksheet.freeze_panes(top + 1, sheet.frozen_columns)
         written = 0
         for written, row in enumerate(chain(sample, page), start=1):
             is_total = written - 1 in table.totals
             _write_row(book, worksheet, top + written, row, table.kinds, is_total)
-        if written > 10 and not table.totals:
+        for label, column in sheet.names.items():
+            book.define(label, worksheet, column, top + 1, top + max(written, 1))
+        # Sorting would part formulas from the rows that they refer to.
+        is_live = any(isinstance(cell, Formula | Input) for row in sample for cell in row)
+        if written > 10 and not table.totals and not is_live:
             worksheet.autofilter(top, 0, top + written, len(table.headings) - 1)
         yield name, written
 
@@ -146,15 +195,18 @@ def _write_headings(
     if (longest := max(map(len, table.headings))) > 19:
         worksheet.set_row(top, 30 if longest < 32 else 45)
     for column, heading in enumerate(table.headings):
-        cells = [row[column] for row in sample]
+        cells = [_value(row[column]) for row in sample]
         is_number = any(_is_number(cell) for cell in cells)
         widths = (len(f"{cell:,.2f}" if _is_number(cell) else str(cell)) for cell in cells)
         widest = max([min(len(heading), 19) + 2, *widths])
         worksheet.set_column(column, column, min(widest + 4, _WIDEST))
         style = book.style("number heading" if is_number else "heading")
         _write_text(worksheet, top, column, heading, style)
-    worksheet.freeze_panes(top + 1, 0)
     worksheet.repeat_rows(0, top)
+
+
+def _value(cell: object) -> Any:
+    return cell.value if isinstance(cell, Formula | Input) else cell
 
 
 def _is_number(value: object) -> bool:
@@ -166,19 +218,31 @@ def _write_row(
     book: _Book, worksheet: Any, place: int, row: Row, kinds: Sequence[Kind], is_total: bool
 ) -> None:
     """Never `write`, which would take text that starts with = for a formula."""
-    for column, value in enumerate(row):
-        if value is None:
-            if is_total:
-                worksheet.write_blank(place, column, None, book.style("text", is_total))
+    for column, cell in enumerate(row):
+        value, kind, is_input = cell, kinds[column], False
+        if isinstance(cell, Formula | Input):
+            value, kind, is_input = cell.value, cell.kind or kind, isinstance(cell, Input)
+            if cell.name:
+                book.define(cell.name, worksheet, column, place, place)
+        figure = kind if kind not in ("text", "code") else "money"
+        if isinstance(cell, Formula):
+            style = book.style("result" if isinstance(value, str) else figure, is_total)
+            result = value if isinstance(value, str) else float(value)
+            worksheet.write_formula(place, column, cell.text, style, result)
+        elif value is None:
+            if is_total or is_input:
+                style = book.style(figure if is_input else "text", is_total, is_input)
+                worksheet.write_blank(place, column, None, style)
         elif _is_number(value):
-            style: str = kinds[column] if kinds[column] not in ("text", "code") else "money"
-            worksheet.write_number(place, column, float(value), book.style(style, is_total))
+            style = book.style(figure, is_total, is_input)
+            worksheet.write_number(place, column, float(value), style)
         elif isinstance(value, date):
-            worksheet.write_datetime(place, column, value, book.style("date", is_total))
+            worksheet.write_datetime(place, column, value, book.style("date", is_total, is_input))
         else:
             text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-            style = "long text" if _make_room(worksheet, place, text) else "text"
-            _write_text(worksheet, place, column, text[:_CELL_LENGTH], book.style(style, is_total))
+            wraps = _make_room(worksheet, place, text)
+            style = book.style("long text" if wraps else "text", is_total, is_input)
+            _write_text(worksheet, place, column, text[:_CELL_LENGTH], style)
 
 
 def _make_room(worksheet: Any, place: int, text: str) -> bool:
