@@ -61,6 +61,7 @@ _PRODUCTS = {
     "yearly": {"kind": "lump_sum", "timing": {"decrements": "yearly", "renewal_costs": "end"}},
     "yearly_in_advance": {**_SAVINGS, "timing": {"decrements": "yearly", "claims": "start"}},
     "indexed_endowment": {**_SAVINGS, "indexation": 0.02},
+    "renewable_endowment": {**_SAVINGS, **_STEPPED},
     "compound_bonus": {**_SAVINGS, "bonus": {"style": "compound"}},
     "simple_bonus": {**_SAVINGS, "bonus": {"style": "simple"}},
     "incidence_annuity": {"kind": "disability_income", "claim_indexation": 0.03},

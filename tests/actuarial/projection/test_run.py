@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -12,9 +12,13 @@ from pipeline.actuarial.projection.lanes import LANES
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.terms import Treaty
+from pipeline.assurance.books import plain
+from pipeline.assurance.projection.bases import Basis
+from pipeline.assurance.projection.benefit import Benefit, OpenClaim
+from pipeline.assurance.projection.products import project
+from pipeline.assurance.rates import Life, table_rates
 from pipeline.threads import shared_map
 from tests.actuarial.projection import cases
-from tests.actuarial.projection.reference import project_one
 
 
 def projected(name, policies, bases=None, treaty=None, share=map, **options):
@@ -25,25 +29,64 @@ def projected(name, policies, bases=None, treaty=None, share=map, **options):
     )
 
 
+def benefit_of(policy):
+    classes = (policy["commencement_year"], policy["sex"], policy["smoker"])
+    life = Life(policy["entry_half_years"], *classes, term=-(-policy["term_months"] // 12))
+    given = {each.name: policy[each.name] for each in fields(Benefit) if each.name in policy}
+    given |= {name: None for name, value in given.items() if value == THROUGHOUT}
+    if policy["reversion_share"]:
+        second = {"half_years": policy["second_entry_half_years"], "sex": policy["second_sex"]}
+        given["second_life"] = replace(life, **second)
+    if "claim_months" in policy:
+        claim = OpenClaim(policy["policy_count"], policy["claim_year"], policy["claim_months"])
+        given |= {"policy_count": 0.0, "claims": [claim]}
+    return Benefit(life, **given)
+
+
+def second_projections(name, policies, basis):
+    """Each policy's present values and cash flows, by code that shares none with the kernel."""
+    terms, treaty = plain(cases.PRODUCTS[name]), plain(cases.TREATIES.get(name))
+    own = Basis(
+        plain(basis.assumed),
+        basis.discount.factors,
+        basis.prices,
+        basis.inflates_acquisition,
+        plain(basis.first_period),
+        basis.first_months,
+    )
+    results = [project(benefit_of(each), terms, treaty, own, cases.tables) for each in policies]
+    values = [{flow: pair.sum() for flow, pair in each.values().items()} for each in results]
+    return values, [each.cash for each in results]
+
+
 @pytest.mark.parametrize("name", cases.PRODUCTS)
-def test_the_kernel_matches_the_plain_reference_on_random_policies(name):
+def test_the_kernel_matches_the_second_projection_on_random_policies(name):
     policies = cases.random_policies(name, 48, seed=len(name))
-    terms, treaty = cases.PRODUCTS[name], cases.TREATIES.get(name)
-    for basis, result in zip(cases.bases(name), projected(name, policies), strict=True):
-        references = [project_one(p, terms, treaty, basis, cases.FORMULAS) for p in policies]
-        flows = {flow for each in references for flow, value in each.values.items() if value}
-        assert flows == {flow for flow, values in result.values.items() if values.any()}
-        totals = {flow: np.zeros_like(result.cash_flows[flow]) for flow in flows}
-        for policy, reference in zip(policies, references, strict=True):
-            for (flow, *place), amount in reference.cash.items():
-                if amount:
-                    totals[flow][policy["cell"], *place] += amount
+    usual, changing = (replace(each, counts_cover=True) for each in cases.bases(name))
+    bases = [usual, replace(changing, inflates_acquisition=True)]
+    for basis, result in zip(bases, projected(name, policies, bases), strict=True):
+        values, cash = second_projections(name, policies, basis)
+        flows = {flow for each in values for flow, value in each.items() if value}
+        assert flows == {flow for flow, each in result.values.items() if each.any()}
         for flow in flows:
-            wanted = [each.values[flow] for each in references]
+            totals = np.zeros_like(result.cash_flows[flow])
+            for policy, each in zip(policies, cash, strict=True):
+                months = min(each[flow].shape[-1], totals.shape[-1])
+                assert not each[flow][..., months:].any()
+                totals[policy["cell"], ..., :months] += each[flow][..., :months]
+            wanted = [each.get(flow, 0) for each in values]
             np.testing.assert_allclose(result.values[flow], wanted, 1e-10, 1e-7, err_msg=flow)
-            np.testing.assert_allclose(
-                result.cash_flows[flow], totals[flow], 1e-10, 1e-7, err_msg=flow
-            )
+            np.testing.assert_allclose(result.cash_flows[flow], totals, 1e-10, 1e-7, err_msg=flow)
+
+
+@pytest.mark.parametrize("name", cases.FORMULAS)
+def test_the_second_projection_looks_up_the_rates_that_a_table_was_made_from(name):
+    age_basis, formula = cases.FORMULAS[name]
+    for half_years in (60, 61):
+        exact = half_years / 2 + 0.25
+        age = {"last": int(exact), "next": int(exact) + 1, "nearest": round(exact)}[age_basis]
+        rates = table_rates(cases.tables(name), Life(half_years, 2020, "F", "S"), np.arange(30))
+        assert rates.tolist() == [formula("F", "S", age, year) for year in range(1, 31)]
 
 
 @settings(max_examples=60)
@@ -55,7 +98,7 @@ def test_the_kernel_matches_the_plain_reference_on_random_policies(name):
     first_months=st.integers(1, 50),
     later=st.sampled_from([None, (0.3, 1.0), (1.0,)]),
 )
-def test_disability_claims_match_the_reference_across_a_change_of_terminations(
+def test_disability_claims_match_across_a_change_of_terminations(
     name, seed, waiting, benefit_months, first_months, later
 ):
     """Where all claims end on the later rates, no multiple of their run-off can carry one on."""
@@ -69,13 +112,12 @@ def test_disability_claims_match_the_reference_across_a_change_of_terminations(
         )
         basis = replace(basis, first_period=first, assumed=then)
     (result,) = projected(name, [policy], [basis])
-    terms, treaty = cases.PRODUCTS[name], cases.TREATIES.get(name)
-    wanted = project_one(policy, terms, treaty, basis, cases.FORMULAS).values
+    (wanted,), _ = second_projections(name, [policy], basis)
     for flow in ("premiums", "claims", "claim_expenses"):
         assert result.values[flow][0] == pytest.approx(wanted.get(flow, 0), rel=1e-10, abs=1e-7)
 
 
-def test_many_alike_policies_in_one_block_match_the_reference():
+def test_many_alike_policies_in_one_block_match_the_second_projection():
     name = "compound_bonus"
     policies = [
         policy
@@ -85,11 +127,9 @@ def test_many_alike_policies_in_one_block_match_the_reference():
     ]
     basis = cases.bases(name)[1]
     (result,) = projected(name, policies, [basis])
-    references = [
-        project_one(p, cases.PRODUCTS[name], None, basis, cases.FORMULAS) for p in policies
-    ]
+    wanted, _ = second_projections(name, policies, basis)
     for flow, values in result.values.items():
-        np.testing.assert_allclose(values, [each.values[flow] for each in references], 1e-10)
+        np.testing.assert_allclose(values, [each.get(flow, 0) for each in wanted], 1e-10)
 
 
 @pytest.mark.parametrize("name", ["trauma", "multi_state"])
@@ -155,12 +195,12 @@ def test_a_policy_that_cannot_be_projected_is_named_with_the_table_and_key(name,
 
 def test_a_scale_on_a_table_survives_a_change_of_interest():
     """One policy, one year, no lapses: deaths are 75% of the table's 0.2, whatever the curve."""
-    plain, other = cases.bases("level_term")
+    usual, other = cases.bases("level_term")
     only_deaths = {"tpd": None, "trauma": None, "lapses": None}
-    assumed = plain.assumed.model_copy(
+    assumed = usual.assumed.model_copy(
         update={"mortality": Decrement(rates=(0.2,), scale=0.75), **only_deaths}
     )
-    bases = [replace(plain, assumed=assumed, discount=each.discount) for each in (plain, other)]
+    bases = [replace(usual, assumed=assumed, discount=each.discount) for each in (usual, other)]
     (policy,) = cases.random_policies("level_term", 1, seed=6)
     policy |= {
         "duration": 0,

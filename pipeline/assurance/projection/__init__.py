@@ -1,0 +1,1 @@
+"""The second projection: a sample of benefits, each on its own and month by month."""

@@ -1,0 +1,142 @@
+"""One benefit as it stands at time 0, from its row of an extract."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from math import ceil
+from typing import Any
+
+from pipeline.assurance.rates import Life, completed_months
+
+DAY = timedelta(1)
+
+
+@dataclass(frozen=True)
+class OpenClaim:
+    lives: float
+    policy_year: int
+    """From 0, in which it began."""
+    months_paid: int
+    """Negative while it waits."""
+
+
+@dataclass(frozen=True)
+class Benefit:
+    """Amounts are today's, for one policy."""
+
+    life: Life
+    policy_count: float
+    """Not counting those on claim."""
+    duration: int
+    """Completed months, and negative for business yet to commence."""
+    is_part_month: bool
+    term_months: int
+    payments_per_year: int
+    sum_insured: float
+    annual_premium: float
+    premium_years: int | None = None
+    """Like `benefit_months`, it is None for no limit but expiry."""
+    single_premium: float = 0.0
+    loading: float = 0.0
+    bonuses: float = 0.0
+    account_balance: float = 0.0
+    ceded_share: float = 0.0
+    guarantee_years: int = 0
+    reversion_share: float = 0.0
+    second_life: Life | None = None
+    waiting_months: int = 0
+    benefit_months: int | None = None
+    claims: Sequence[OpenClaim] = ()
+
+    @property
+    def remaining_months(self) -> int:
+        return max(self.term_months - self.duration, 0)
+
+    @property
+    def years_completed(self) -> int:
+        """An anniversary at time 0 is yet to come."""
+        return max(self.duration - (not self.is_part_month), 0) // 12
+
+    @property
+    def current_year(self) -> int:
+        """The policy year, from 0, that today's amounts belong to."""
+        return min(self.years_completed, max(self.life.term - 1, 0))
+
+
+def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False) -> Benefit:
+    """Before reinsurance and claims. New business is as issued, whatever it has since become."""
+    start = row.commencement_date
+    duration = completed_months(start, time_zero)
+    has_reversion = terms.kind == "annuity" and terms.lifetime and bool(row.reversion_share)
+    births = [row.date_of_birth, *([row.second_date_of_birth] if has_reversion else [])]
+    half_years = [completed_months(born, start) // 6 if born else 0 for born in births]
+    if row.expiry_date:
+        term = months_of_cover(start, row.expiry_date)
+    else:
+        term = 12 * (terms.final_age - min(half_years) // 2)
+    life = Life(half_years[0], start.year, row.sex, row.smoker, row.occupation, ceil(term / 12))
+    second = replace(life, half_years=half_years[-1], sex=row.second_sex)
+    is_paid_up = row.status == "paid_up" and not is_as_issued
+    return Benefit(
+        life=life,
+        policy_count=row.policy_count,
+        duration=duration,
+        is_part_month=completed_months(start, time_zero - DAY) == duration,
+        term_months=term,
+        payments_per_year=row.payments_per_year or terms.payments_per_year,
+        sum_insured=row.sum_insured or 0.0,
+        annual_premium=0.0 if is_paid_up else row.annual_premium or 0.0,
+        premium_years=0 if is_paid_up else row.premium_years,
+        single_premium=row.single_premium or 0.0,
+        loading=row.loading or 0.0,
+        bonuses=row.bonuses or 0.0,
+        account_balance=row.account_balance or 0.0,
+        guarantee_years=row.guarantee_years or 0,
+        reversion_share=row.reversion_share if has_reversion else 0.0,
+        second_life=second if has_reversion else None,
+        waiting_months=row.waiting_months or 0,
+        benefit_months=row.benefit_months,
+    )
+
+
+def months_of_cover(start: date, expiry: date) -> int:
+    """To the end of the policy month of the last day of cover.
+
+    An anniversary that a short month lacks may be written as the 1st of the next.
+    """
+    last_day = expiry - DAY
+    is_carried_over = expiry.day == 1 and start.day > last_day.day
+    return completed_months(start, last_day) + (not is_carried_over)
+
+
+def ceded_share(treaty: Any, life_cover: float) -> float:
+    """Under surplus, share x (1 - retention / the life's cover under the treaty)."""
+    if treaty is None:
+        return 0.0
+    if treaty.kind == "quota_share":
+        return float(treaty.share)
+    surplus = max(life_cover - treaty.retention, 0.0)
+    return float(treaty.share * surplus / life_cover) if surplus else 0.0
+
+
+def with_claims(benefit: Benefit, claims: Sequence[Any], start: date, time_zero: date) -> Benefit:
+    """Its income claims in payment, which cannot be on more lives than it has."""
+    disabled = sum(claim.claim_count for claim in claims)
+    if not disabled:
+        return benefit
+    on_claim = [
+        OpenClaim(
+            lives=claim.claim_count * min(benefit.policy_count / disabled, 1.0),
+            policy_year=max(completed_months(start, claim.incidence_date) // 12, 0),
+            months_paid=completed_months(claim.benefit_start_date, time_zero),
+        )
+        for claim in claims
+    ]
+    return replace(benefit, policy_count=max(benefit.policy_count - disabled, 0.0), claims=on_claim)
+
+
+def with_declared_bonus(benefit: Benefit, terms: Any, rate: float) -> Benefit:
+    """A year end's bonus attaches the next day, so that day's extract lacks it."""
+    is_compound = getattr(terms, "bonus", None) and terms.bonus.style == "compound"
+    base = benefit.sum_insured + (benefit.bonuses if is_compound else 0.0)
+    return replace(benefit, bonuses=benefit.bonuses + rate * base)
