@@ -95,6 +95,8 @@ def close(
     say(f"{date} is closed by {closed.signature}, as version {closed.version}.")
     _say_signed(office)
     say(f"Fingerprint: {closed.fingerprint}")
+    for warning in closed.warnings:
+        say(f"Warning accepted: {warning}.")
     say(f"Its inputs, results and reports: {version_folder(Office.open(office), closed)}")
     say(f"Next: {shell.lifeclose('status', office)}")
 

@@ -1,14 +1,17 @@
 """What a run found, and the next step."""
 
 from datetime import date
+from textwrap import fill
 
 from pipeline import shell
 from pipeline.cli.display import say, show_table
+from pipeline.control.reasonableness import excesses
 from pipeline.control.standing import Standing
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
 from pipeline.quality.failures import Failure, failures
 from pipeline.reports import regimes, valuation
+from pipeline.reports.assurance import assurance_given, failed_reconciliations
 from pipeline.reports.data_quality import PAGE, WORKBOOK
 from pipeline.reports.figures import counted
 from pipeline.reports.sections.statements import REGIMES
@@ -64,14 +67,16 @@ def show_results(office: Office, day: date) -> None:
 
 
 def _notes(office: Office, day: date, store: Store) -> list[str]:
-    passed = [row["passed"] for row in store.rows("select passed from reconciliations")]
-    notes = [f"{sum(passed)} of {len(passed)} reconciliations pass."]
+    notes = assurance_given(store)
+    notes += [fill(f"Failed: {each}", 100) for each in failed_reconciliations(store, 10)]
+    notes += [f"Warning: {each}." for each in excesses(store)]
     notes += [describe(each).lstrip() for each in failures(store, 3) if each.severity == "warning"]
     notes += [
         f"Warning: {row['name']}: {row['summary']}"
         for row in store.rows(
             """from check_results
-            where not passed and stage not in ('reconciliations', 'quality_results')
+            where not passed
+                and stage not in ('reconciliations', 'reasonableness', 'quality_results')
             order by stage, name"""
         )
     ]

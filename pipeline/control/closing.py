@@ -92,6 +92,8 @@ def reopen(
 
 def _draft_close(standing: Standing, by: str) -> Close:
     office, day, inputs = standing.office, standing.day, standing.inputs
+    published = standing.published
+    assert published, "Without one, there is an obstacle."
     opening = standing.opening.close if standing.opening else None
     return Close(
         valuation_date=day,
@@ -105,7 +107,8 @@ def _draft_close(standing: Standing, by: str) -> Close:
         program_version=__version__,
         files={},
         assumptions=assumptions_used(office, day),
-        same_as_version=standing.published and standing.published.same_as_version,
+        warnings=tuple(map(str, published.excesses)),
+        same_as_version=published.same_as_version,
     )
 
 

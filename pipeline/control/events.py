@@ -72,6 +72,8 @@ class Close(Approval):
     """Everything that is kept, by its path within the version's folder."""
     assumptions: dict[str, Hashes]
     """What the next year's basis 1 must still find: the basis, and each curve and table used."""
+    warnings: tuple[str, ...] = ()
+    """The items of profit that were beyond their tolerance, which closing accepts."""
     same_as_version: int | None = None
     """An earlier version that handed the same figures to later dates."""
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from pipeline.control.reasonableness import Excess, excesses
 from pipeline.errors import InputError
 from pipeline.hashing import Hashes
 from pipeline.quality.failures import Failure, failures
@@ -31,6 +32,7 @@ class Published(Checked):
     files: Hashes
     waivers: dict[str, str]
     failed_reconciliations: list[str]
+    excesses: list[Excess]
     is_sealed: bool
     same_as_version: int | None
     """The closed version whose figures it hands over again, if any."""
@@ -58,6 +60,7 @@ def read_published(path: Path) -> Published | None:
             files={row["file"]: row["sha256"] for row in store.rows("from input_files")},
             waivers={row["rule"]: row["reason"] for row in store.rows("from accepted_data")},
             failed_reconciliations=[row["name"] for row in failed],
+            excesses=excesses(store),
             is_sealed=format_version(store) >= FIRST_SEALED,
             same_as_version=record.get("same_as_version"),
         )

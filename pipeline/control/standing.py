@@ -189,6 +189,7 @@ class Standing:
 
     def _closed_notes(self, close: Close) -> Iterator[str]:
         yield f"Closed by {close.signature}, as version {close.version}."
+        yield from (f"Accepted at the close: {warning}." for warning in close.warnings)
         if close.same_as_version:
             yield f"It hands later dates the same figures as version {close.same_as_version}."
         if changed := changed_extracts(self.office, close):
@@ -258,8 +259,11 @@ class Standing:
     def _result_obstacles(self, published: Published) -> Iterator[Obstacle]:
         run = self._command("run")
         if failed := published.failed_reconciliations:
-            step = f"find the cause in the reconciliations table and mend it, then {run}"
+            step = f"see where_to_look in the reconciliations table and mend the cause, then {run}"
             yield Obstacle(f"Reconciliations fail: {listed(failed)}.", step)
+        if barring := [each.name for each in published.excesses if each.bars_close]:
+            step = f"mend the cause, or set its tolerance in analysis.yaml, then {run}"
+            yield Obstacle(f"Items of profit are beyond their tolerance: {listed(barring)}.", step)
         if published.market_date not in (None, self.day):
             yield Obstacle(
                 f"It used the curves of {published.market_date}; a close needs market/{self.day}.",

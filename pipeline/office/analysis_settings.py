@@ -9,6 +9,7 @@ from pydantic import Field
 from pipeline.actuarial.analysis.items import ProfitSource
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
 from pipeline.office.folder import Office
+from pipeline.office.reasonableness_settings import Reasonableness
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Number, Settings, Share, Source
@@ -41,6 +42,8 @@ class OpenClaimMargin(Settings):
 class AnalysisSettings(Settings):
     untraced: UntracedTolerance = UntracedTolerance()
     """How much profit may go unexplained. The greater of the two tolerances applies."""
+    reasonableness: Reasonableness = Reasonableness()
+    """How large each item that is found by difference may be."""
     budgets: dict[date, Budget] = Field(default_factory=dict)
     """Each year's budget, by the year end from which that year starts."""
     explained_revenue: dict[str, Source] = Field(default_factory=dict)

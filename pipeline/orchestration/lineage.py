@@ -23,7 +23,7 @@ ASSETS = {
     "risk": ("embedded_value", "risk_margins"),
     "aasb17": ("aasb17_movements",),
     "statements": ("apra_policy_liabilities", "statement_lines"),
-    "assurance": ("assurance_figures", "reconciliations"),
+    "assurance": ("assurance_figures", "reasonableness", "reconciliations"),
     "publish": ("input_files", VALUATION),
 }
 """By step, with its main one last. Each is the table of its name, but for the settings."""

@@ -59,7 +59,10 @@ _TOTALS = {
         f"fund = 'total' and line in {_HEADLINES} "
         "and statement in ('balance_sheet', 'income_statement')",
     ),
-    "reconciliations": _Totals("1", "if(passed, 'passed', 'failed')"),
+    "reconciliations": _Totals("1", "kind || if(passed, ' passed', ' failed')"),
+    **dict.fromkeys(
+        ("assurance_figures", "reasonableness"), _Totals("1", "if(passed, 'passed', 'failed')")
+    ),
 }
 _UNNAMED = ("amount", "list_sum(amounts)", "1")
 

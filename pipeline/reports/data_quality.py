@@ -75,7 +75,7 @@ def write_quality_reports(
     waivers = sign_off.waivers if sign_off else {}
     results = store.rows("from quality_results")
     # A valuation that release 1 published has no record of a mapping, as it could make none.
-    is_mapped = store.has(private(OPENING, "left_out_rows"))
+    is_mapped = store.has("left_out_rows")
     sheets = (*_SHEETS, *(_MAPPING_SHEETS if is_mapped else ()))
     write_workbook(folder / WORKBOOK, f"{company}: data exceptions at {day}", sheets, store)
     record_shown(store, folder)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from pipeline.control.reasonableness import excesses
+from pipeline.reports.assurance import failed_reconciliations
 from pipeline.reports.exhibits import NET, is_filled
 from pipeline.reports.figures import Unit, counted, long_date
 from pipeline.reports.sections.profit import BY_SOURCE, SOURCES
@@ -88,6 +90,9 @@ def account_of_profit(store: Store, unit: Unit) -> str:
 def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
     if failed := store.value("select count(*) from reconciliations where passed is not true"):
         yield f"{counted(failed, 'reconciliation')} failed, so this valuation cannot be closed."
+        yield from failed_reconciliations(store, 5)
+    for excess in excesses(store):
+        yield f"In the analysis of profit, {excess}." + " It bars the close." * excess.bars_close
     if status.is_superseded:
         yield "The data has changed since this valuation was run, or since it was signed off."
     if status.reopen:
@@ -110,7 +115,7 @@ def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
         yield f"The results include {counted(made, 'manual adjustment')}, listed under Profit."
     for row in store.rows(
         """select name, description, summary from check_results
-        where not passed and stage not in ('quality_results', 'reconciliations')
+        where not passed and stage not in ('quality_results', 'reasonableness', 'reconciliations')
         order by stage, name"""
     ):
         # The report's other pages give neither the programs nor what could not be measured.

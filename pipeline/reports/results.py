@@ -51,6 +51,7 @@ _SHEETS = {
     "journal": ("Journal", "The valuation's entries for the general ledger; debits are positive."),
     "adjustments": ("Manual adjustments", "Each with its reason and approver."),
     "reconciliations": ("Reconciliations", "Both sides of each. All must pass for a close."),
+    "reasonableness": ("Reasonableness", "Items of profit that are found by difference."),
     "assumptions": ("Assumptions", "Every setting, now and at the opening date."),
     "input_files": ("Input files", "Every file that the valuation depends on, with its hash."),
 }
@@ -76,6 +77,7 @@ _EXPORTED = (
     "market_value_components",
     "market_reserves",
     # Too long for a workbook.
+    "assurance_figures",
     "capital_projection",
     "profit_emergence",
     "policy_values",

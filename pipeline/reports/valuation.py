@@ -9,6 +9,7 @@ from pathlib import Path
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.events import Close, SignOff
 from pipeline.reports import headlines, regimes, results
+from pipeline.reports.assurance import assurance_given
 from pipeline.reports.exhibits import Exhibit, is_filled
 from pipeline.reports.exports import export
 from pipeline.reports.figures import Unit, long_date
@@ -59,6 +60,7 @@ def _write_report(store: Store, status: Status, path: Path) -> None:
         unit=unit,
         headlines=leading,
         account=headlines.account_of_profit(store, unit),
+        assurance=" ".join(assurance_given(store)),
         cautions=[*headlines.cautions(store, status, unit), *regimes.unproduced(store)],
         waterfall=_shown(store, profit.WATERFALL),
         sections=[(section, shown) for section, shown in sections if shown],

@@ -20,7 +20,6 @@ from pipeline.stages import (
 )
 from pipeline.stages.engine.stage import Stage
 from pipeline.stages.inputs import evidence, ingest, opening, settings
-from pipeline.stages.statements import reconciliations
 
 GATE = evidence.GATE.name
 
@@ -44,7 +43,7 @@ STEPS: dict[str, tuple[Stage, ...]] = {
     "risk": _gated(risk.STAGES),
     "aasb17": _gated(aasb17.STAGES),
     "statements": _gated(statements.STAGES),
-    "assurance": _gated((*assurance.STAGES, *reconciliations.STAGES)),
+    "assurance": _gated(assurance.STAGES),
     "publish": _gated(reporting.STAGES),
 }
 _ALL_ELSE = tuple(stage.name for stages in STEPS.values() for stage in stages)

@@ -17,6 +17,7 @@ from pipeline.warehouse import publishing
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import checkpoint
 from pipeline.warehouse.tables import Table
+from pipeline.warehouse.working import shelve
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ def publish(valuation: Valuation) -> None:
         for file, sha256 in hashes.items()
     ]
     valuation.write(INPUT_FILES, files)
+    shelve(store)
     warehouse = Warehouse(office, day)
     reports = publishing.drafting(warehouse, fingerprint=inputs.fingerprint)
     with reports as draft, store.meanwhile(checkpoint):

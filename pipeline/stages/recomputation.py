@@ -27,9 +27,10 @@ from pipeline.warehouse.seals import link_sealed, program_of
 _NOT_FIGURES = {
     *evidence.QUALITY_STAGE.tables,
     *("opening_files", "check_results", "checked_data", "valuation", "warehouse_format"),
-    *("unproduced_regimes", "quality_report"),
+    *("unproduced_regimes", "quality_report", "assurance_figures", "assurance_coverage"),
 }
-"""They name the program, give advice, or compare a delivery with one that is not kept."""
+"""They name the program or draw a sample by it, give advice, or compare a delivery with one that
+is not kept."""
 _RECORDS = (
     *EVIDENCE,
     *("input_files", "assumptions", "contract_terms", "tolerances", "reconciliations"),
@@ -37,7 +38,7 @@ _RECORDS = (
 """A later program may record more of what it read and checked, but no less."""
 _REMARKS = (
     *("source_files.unused_columns", "source_files.doubtful_columns"),
-    "rejected_values.problem",
+    *("rejected_values.problem", "reconciliations.figure", "reconciliations.where_to_look"),
 )
 """What a later program may put in other words."""
 

@@ -37,11 +37,33 @@ def open_working(warehouse: Warehouse, program: str) -> Iterator[Store]:
             store.write("_program", {"version": "varchar"}, [{"version": program}])
     try:
         with store:
+            unshelve(store)
             yield store
     finally:
         if path.exists() and not logs_beside(path):
             with suppress(OSError):
                 _left_as(path).write_text(file_hash(path), encoding="ascii")
+
+
+def shelve(store: Store) -> None:
+    """Before publishing, make each empty private table a view. A column of a table takes 3 KB."""
+    sql = "select table_name from duckdb_tables() where table_name ^@ '_' and estimated_size = 0"
+    layouts, script = store.layouts(), ""
+    for (table,) in store.connection.execute(sql).fetchall():
+        cells = ", ".join(
+            f"null::{kind} as {quoted(name)}" for name, kind in layouts[table].items()
+        )
+        script += f"drop table {table}; create view {table} as select {cells} limit 0;"
+    store.connection.execute(f"begin; {script} commit")
+
+
+def unshelve(store: Store) -> None:
+    sql = "select view_name from duckdb_views() where view_name ^@ '_' and not temporary"
+    layouts = store.layouts() if (views := store.connection.execute(sql).fetchall()) else {}
+    with store.transaction():
+        for (view,) in views:
+            store.connection.execute(f"drop view {view}")
+            store.write(view, layouts[view], [])
 
 
 def discard(warehouse: Warehouse) -> None:

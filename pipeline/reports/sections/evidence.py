@@ -1,5 +1,6 @@
 """What the figures rest on: the assumptions that changed, the data and the reconciliations."""
 
+from pipeline.reports.assurance import RECONCILIATIONS
 from pipeline.reports.exhibits import Exhibit, Section
 
 ASSUMPTIONS = Section(
@@ -53,12 +54,32 @@ QUALITY = Section(
     "before they can be closed. The data-quality report has the evidence.",
     Exhibit(
         "Checks",
-        """select 'Rules on the data' as "Check", count(*) as applied,
+        f"""select 'Rules on the data' as "Check", count(*) as applied,
             count(*) filter (failed_rows = 0) as passed, applied - passed as not_passed
         from quality_results where is_applicable
         union all
-        select 'Reconciliations of the results', count(*), count(*) filter (passed),
-            count(*) filter (passed is not true) from reconciliations""",
+        (select if(kind = 'independent', 'Independent', 'Bookkeeping') || ' reconciliations',
+            count(*), count(*) filter (passed), count(*) filter (passed is not true)
+        from {RECONCILIATIONS} group by kind order by kind desc)""",
+        "An independent reconciliation sets a figure beside a second calculation that shares no "
+        "code with the first. A bookkeeping one shows that the accounts add up, which they can do "
+        "with a wrong liability.",
+    ),
+    Exhibit(
+        "The gross liability that was worked twice",
+        """select coalesce(component, 'Total') as item, sum(amount) as amount,
+            sum(worked_twice) as worked_twice, sum(worked_twice) / sum(amount) as worked_ratio,
+            grouping(component) = 1 as is_total
+        from assurance_coverage where amount > 0 group by rollup (component)
+        order by is_total, sum(amount) desc""",
+        "Each group's amounts are added without their signs. Projected cash flows count only for "
+        "the sample of benefits that was projected again.",
+    ),
+    Exhibit(
+        "Items of profit beyond their tolerance",
+        """select item, subject as "For", amount, expected, tolerance, yardstick as "Which is"
+        from reasonableness where not passed order by abs(amount - expected) desc, item, subject""",
+        "Before tax. Each is found by difference, so an error elsewhere can come to rest in it.",
     ),
     Exhibit(
         "Rules that did not pass",
@@ -70,8 +91,9 @@ QUALITY = Section(
     ),
     Exhibit(
         "Reconciliations that fail",
-        """select name as item, expected, actual, actual - expected as difference, tolerance
-        from reconciliations where passed is not true order by name""",
+        f"""select name as item, expected, actual, actual - expected as difference, tolerance,
+            figure as "Figure", where_to_look as "Where to look"
+        from {RECONCILIATIONS} where passed is not true order by name""",
         "In dollars and cents. The valuation cannot be closed until they pass.",
         keeps_nil_rows=True,
         kinds=dict.fromkeys(("expected", "actual", "difference", "tolerance"), "cents"),

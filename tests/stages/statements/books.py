@@ -6,8 +6,9 @@ from datetime import date
 from decimal import Decimal
 
 from pipeline.stages import analysis
+from pipeline.stages.assurance import reconciliations
 from pipeline.stages.profit import profit_allocation
-from pipeline.stages.statements import reconciliations, statements
+from pipeline.stages.statements import STAGES, statements
 
 FIRST, SECOND = date(2025, 6, 30), date(2026, 6, 30)
 HEADING = "adjustment,fund,product_group,item,amount,reason,approver\n"
@@ -38,7 +39,8 @@ def tamper(valuation, *changes):
 
 def failures(valuation):
     """Reconcile again. The names that fail, by family."""
-    outcomes = [each for stage in reconciliations.STAGES for each in stage.run(valuation)]
+    stages = (*STAGES[len(statements.STAGES) :], *reconciliations.STAGES)
+    outcomes = [each for stage in stages for each in stage.run(valuation)]
     failed = defaultdict(set)
     for row in valuation.store.rows("from reconciliations where not passed"):
         failed[row["family"]].add(row["name"])

@@ -8,6 +8,7 @@ from pipeline.sample import Scenario, write_office
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
+from pipeline.warehouse.working import unshelve
 from tests.offices import copy, made_once, value
 from tests.stages.statements.books import ADJUSTMENTS, FIRST, SECOND
 
@@ -41,6 +42,7 @@ def scratch(books, tmp_path):
         if not warehouse.working.exists():
             shutil.copyfile(warehouse.published, warehouse.working)
         stores.append(Store(warehouse.working))
+        unshelve(stores[-1])
         return Valuation(office, day, stores[-1])
 
     open_at.root = root

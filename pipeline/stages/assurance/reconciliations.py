@@ -22,8 +22,6 @@ def _all_pass(store: Store) -> Outcome:
 
 
 STAGES = (
-    sql_stage("statements/statement_reconciliations"),
-    sql_stage("statements/ledger_reconciliations"),
-    sql_stage("statements/policy_reconciliations"),
-    sql_stage("statements/reconciliations", checks={_ALL_PASS: _all_pass}),
+    sql_stage("assurance/assurance_coverage"),
+    sql_stage("assurance/reconciliations", checks={_ALL_PASS: _all_pass}),
 )
