@@ -131,9 +131,8 @@ def retained_accounts(fund: FundYear) -> list[RetainedAccount]:
     for group in fund.groups:
         owners, _ = ACCOUNTS[group.category]
         paid[owners] += group.cost_of_declared_bonus + group.bonuses_paid + group.interest_credited
-    payer = "shareholders_participating"
-    has_account = payer in allocated or fund.opening[payer]
-    paid[payer if has_account else "shareholders_other"] += fund.participating_transfers
+    payer = participating_transfers_account(fund.groups, fund.opening["shareholders_participating"])
+    paid[payer] += fund.participating_transfers
 
     accounts = []
     for name, opening in fund.opening.items():
@@ -141,6 +140,15 @@ def retained_accounts(fund: FundYear) -> list[RetainedAccount]:
         account = RetainedAccount(fund.name, name, opening, allocated[name], paid[name], closing)
         accounts.append(account)
     return accounts
+
+
+def participating_transfers_account(groups: Sequence[GroupProfit], opening: Decimal) -> str:
+    """A fund with no Australian participating group, and no `opening` balance, has no such account.
+
+    Its participating transfers pass through the other one.
+    """
+    has_account = opening or any(group.category == "australian_participating" for group in groups)
+    return "shareholders_participating" if has_account else "shareholders_other"
 
 
 def unvested_benefits(owners: RetainedAccount) -> UnvestedBenefits:

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from pipeline.actuarial.allocation import ACCOUNTS, NIL, GroupProfit, least_for_shareholders
+from pipeline.actuarial.allocation import (
+    ACCOUNTS,
+    NIL,
+    GroupProfit,
+    least_for_shareholders,
+    participating_transfers_account,
+)
 from pipeline.office.distributions import FILE, advice_of
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.profit.profit_allocation import has_ledger
@@ -39,11 +45,7 @@ _HAS_OWNERS = Check(
     "Policy owners' retained profits are nil in a category whose last policy has gone.",
 )
 _BONUSES = ("cost_of_declared_bonus", "bonuses_paid", "interest_credited")
-_TRANSFERS = {
-    "participating_transfers": "shareholders_participating",
-    "transfers": "shareholders_other",
-    "dividends": "shareholders_other",
-}
+_TRANSFERS = ("participating_transfers", "transfers", "dividends")
 
 
 def record_distributions(valuation: Valuation) -> Iterator[Outcome]:
@@ -75,9 +77,18 @@ def _distributions(valuation: Valuation) -> Iterator[Distribution]:
             amount = sum((getattr(group, kind) for group in members), NIL)
             yield Distribution(fund, kind, ACCOUNTS[category][0], amount)
     statutory = [n for n, f in valuation.office.settings.funds.items() if f.kind == "statutory"]
+    retained = valuation.store.rows("retained_profits")
+    opening = {
+        r["fund"]: r["opening"] for r in retained if r["account"] == "shareholders_participating"
+    }
     for row in valuation.store.rows("ledger_balances"):
-        if row["fund"] in statutory and row["role"] in _TRANSFERS:
-            yield Distribution(row["fund"], row["role"], _TRANSFERS[row["role"]], row["amount"])
+        fund, role = row["fund"], row["role"]
+        if fund in statutory and role in _TRANSFERS:
+            account = "shareholders_other"
+            if role == "participating_transfers":
+                members = [group for group in groups if group.fund == fund]
+                account = participating_transfers_account(members, opening[fund])
+            yield Distribution(fund, role, account, row["amount"])
 
 
 def _out_of_proportion(

@@ -135,6 +135,19 @@ def test_a_transfer_needs_advice_and_must_leave_shareholders_in_proportion(as_as
         assert failed == {"distributions_have_the_actuarys_advice": unadvised}
 
 
+def test_a_transfer_is_listed_under_the_account_that_pays_it(as_assumed):
+    no_account = (
+        "update product_groups set category = 'overseas_participating'",
+        "delete from opening_position where item = 'shareholders_participating'",
+    )
+    with revalued(as_assumed, *no_account, posting("participating_transfers", 70)) as (store, _):
+        (transfer,) = store.rows("from distributions where kind = 'participating_transfers'")
+        paid = keyed(store, "select account, distributed from retained_profits where fund = 'SF1'")
+    assert transfer["account"] == "shareholders_other"
+    assert paid["shareholders_participating"] == 0
+    assert paid["shareholders_other"] >= 70
+
+
 def test_an_office_can_give_its_own_scenarios(as_assumed, tmp_path):
     root = settings_copy(as_assumed, tmp_path)
     edit(root / "basis" / "2024-06-30.yaml", "volatility: 0.1", "scenario_file: ours")
