@@ -12,9 +12,10 @@ select
     item,
     sum(amount) as amount
 from statement_items
-where item in (
-    'unvested_policy_benefits', 'unvested_benefits_increase', 'shareholder_retained_profits',
-    'declared_bonuses', 'bonuses_declared', 'allocated_to_policy_owners',
-    'allocated_to_shareholders'
-)
+where
+    item in (
+        'unvested_policy_benefits', 'unvested_benefits_increase', 'shareholder_retained_profits',
+        'declared_bonuses', 'bonuses_declared', 'allocated_to_policy_owners',
+        'allocated_to_shareholders'
+    )
 group by fund, item

@@ -13,7 +13,7 @@ from pipeline.actuarial import allocation, bonuses, crediting, guarantees, suppo
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.assurance.books import Books
 from pipeline.assurance.participating import PARTS
-from pipeline.stages.assurance import worked_figures
+from pipeline.stages.assurance.second_calculation import worked_figures
 from tests.offices import edit
 from tests.stages.in_memory import calculated, run_stages, settings_copy, trial
 from tests.stages.participating.offices import PRODUCTS, posting, simulate

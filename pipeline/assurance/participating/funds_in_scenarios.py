@@ -90,7 +90,7 @@ def shortfalls_on_policies(policies: Policies, vsa: float, returns: Returns) -> 
         on_exit = on_exit + rate * (1 + attached * policies.is_compound) * interim[k]
         gain = np.maximum(fund - uninvested[k], 0) * (returns(start, end) - 1)
         fund = fund + gain - outgo[k] - attached * vested[k] - (1 + m) * on_exit
-    return np.maximum(-fund, 0)
+    return np.asarray(np.maximum(-fund, 0))
 
 
 def shortfalls_on_accounts(
@@ -130,4 +130,4 @@ def shortfalls_on_accounts(
         withdrawn = level * early_exits[k] + closing_level * (exits[k] - early_exits[k])
         gain = np.maximum(fund - level * early_exits[k], 0) * (returns(start, end) - 1)
         fund, level = fund + gain - withdrawn - charges, closing_level
-    return np.maximum(-fund, 0)
+    return np.asarray(np.maximum(-fund, 0))
