@@ -7,6 +7,7 @@ from pipeline.assurance.books import Books
 from pipeline.assurance.deferrals import Accumulated, Flows
 from pipeline.assurance.figures import Figure, Part
 from pipeline.assurance.group_risk import SCHEMES, group_risk_liability
+from pipeline.assurance.participating import profit_shares
 
 _FLOWS = "assurance/accumulated_flows"
 _LIABILITY_OF = {"group_risk": group_risk_liability, "account": account_liability}
@@ -79,6 +80,7 @@ PART = Part(
     (
         *(_FLOWS, SCHEMES, BALANCES, "investments", "opening_position", "group_experience"),
         *("claims_reserves", "liability_components", "policy_liabilities", "closing_position"),
+        profit_shares.SCHEMES,
     ),
     "liability_components and scheme_years; pipeline/actuarial/accumulation.py",
 )

@@ -1,7 +1,6 @@
 """The liability for group risk schemes."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +8,10 @@ import pandas as pd
 from pipeline.assurance.books import Books
 from pipeline.assurance.deferrals import Accumulated, Flows, at_issue, brought_forward, share_left
 from pipeline.assurance.interest import Vector, group_factors
+from pipeline.assurance.participating.profit_shares import extra_refunds
 from pipeline.assurance.volumes import admission_rates, products_of
-from pipeline.ingest.scenarios import read_scenarios
 
 SCHEMES = "assurance/schemes"
-_DRAWN_TOGETHER = 2_000_000
-"""Schemes x scenarios. The order of the draws is part of what a seed means."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class ProfitShares:
     to_come: Vector
 
     def refunds(self, part_of_year: Vector | float, claims: Vector) -> Vector:
-        """Share x max(0, premium share x premium - claims), with schemes along the last axis."""
+        """Share x max(0, premium share x premium - claims)"""
         return self.share * np.maximum(self.allowance * part_of_year - claims, 0)
 
 
@@ -53,7 +50,8 @@ def group_risk_liability(books: Books, group: str, flows: Flows) -> Accumulated:
     bel += float(shares.refunds(1, incurred + shares.to_come).sum()) - accrued
     assumed = books.basis().product_groups.get(group)
     if expected and assumed and assumed.guarantees:
-        bel += _unearned_cost_of_chance(books, assumed.guarantees, shares)
+        _, unearned_cost = extra_refunds(books, group)
+        bel += max(float(unearned_cost.mean()), 0.0)
     held = expected.total("earned_premiums") - expected.total("premiums") - deferred_costs
     components = {
         "unearned_premium": float((schemes["instalment"] * schemes["unexpired"]).sum()),
@@ -102,30 +100,3 @@ def _deferred_costs(books: Books, group: str, flows: Flows) -> float:
     new_left = share_left(new.total("earned_premiums"), to_earn_at_issue)
     on_old = opening * share_left(to_earn_now, to_earn_then)
     return on_old + (paid.commission + paid.expenses) * new_left
-
-
-def _unearned_cost_of_chance(books: Books, assumed: Any, shares: ProfitShares) -> float:
-    """(The mean refund - the refund on mean claims) x the part of the year that is still to run."""
-    # A negative IBNR is taken as certain.
-    certain = shares.reported + np.minimum(shares.unreported, 0)
-    uncertain = np.maximum(shares.unreported, 0) + shares.to_come
-    if not len(uncertain):
-        return 0.0
-    mean_refunds = shares.refunds(1, certain + _claims(books, assumed, uncertain)).mean(axis=0)
-    extra = mean_refunds - shares.refunds(1, certain + uncertain)
-    return max(float(np.sum(extra * (1 - shares.elapsed))), 0.0)
-
-
-def _claims(books: Books, assumed: Any, expected: Vector) -> Vector:
-    """By scenario and scheme: the office's multiples, or a Poisson number of gamma amounts."""
-    if assumed.scenario_file:
-        name = assumed.scenario_file
-        multiples = read_scenarios(books.office, name, books.day, "claims_multiple", 1)[0]
-        return np.outer(multiples, expected)
-    random, size, drawn = np.random.default_rng(assumed.seed), assumed.claim_size, []
-    step = _DRAWN_TOGETHER // assumed.scenarios
-    for some in np.split(expected, range(step, len(expected), step)):
-        claims = random.poisson(some[:, None] / size.mean, (len(some), assumed.scenarios))
-        in_mean_claims = random.gamma(claims / size.cv**2, size.cv**2) if size.cv else claims
-        drawn.append(size.mean * in_mean_claims)
-    return np.asarray(np.concatenate(drawn).T, float)
