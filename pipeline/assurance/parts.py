@@ -1,6 +1,15 @@
 """Every part of the second calculation, in the order of the valuation."""
 
-from pipeline.assurance import accumulation, actual_cash, claims_reserves, expenses, participating
+from pipeline.assurance import (
+    accumulation,
+    actual_cash,
+    claims_reserves,
+    expenses,
+    margins,
+    participating,
+    policy_liabilities,
+    tax_and_profit,
+)
 from pipeline.assurance.figures import Part
 
 PARTS: tuple[Part, ...] = (
@@ -9,7 +18,11 @@ PARTS: tuple[Part, ...] = (
     actual_cash.PART,
     accumulation.PART,
     # projection
-    # margins
+    margins.MARGIN_RESET,
+    margins.REINSURANCE,
+    policy_liabilities.POLICY_LIABILITY,
+    tax_and_profit.DEFERRED_TAX,
+    tax_and_profit.OPERATING_PROFIT,
     *participating.PARTS,
     # AASB 17
 )

@@ -1,0 +1,92 @@
+"""What the year opens from: the take-on file, or what the last year end's valuation handed over."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pipeline.assurance.books import Books, plain
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
+
+_HANDED_OVER = ("closing_position", "adjustments", "open_claim_margins")
+_BY_CARRIER = {"profit_margins": "profit_margin", "carrier_values": "carrier_value"}
+
+
+class Entry(NamedTuple):
+    fund: str
+    group: str | None
+    side: str | None
+    item: str
+    carrier: str | None = None
+
+
+@dataclass(frozen=True)
+class Position:
+    """Balances, margins and carriers' values. One that is not listed is nil."""
+
+    entries: dict[Entry, float]
+
+    def of_group(self, group: str, item: str, side: str = "gross") -> float:
+        return sum(self._listed(group, item, side).values(), 0.0)
+
+    def by_carrier(self, group: str, item: str, side: str = "gross") -> dict[str, float]:
+        return {str(name): each for name, each in self._listed(group, item, side).items()}
+
+    def of_fund(self, fund: str, item: str) -> float:
+        return self.entries.get(Entry(fund, None, None, item), 0.0)
+
+    def _listed(self, group: str, item: str, side: str) -> dict[str | None, float]:
+        return {
+            entry.carrier: value
+            for entry, value in self.entries.items()
+            if entry.group == group and entry.item == item and entry.side == side
+        }
+
+
+def is_first_year(books: Books) -> bool:
+    return bool(books.opened == books.settings.take_on_date)
+
+
+def opening(books: Books) -> Position:
+    if is_first_year(books):
+        return books.once(_taken_on, _taken_on, books)
+    return books.once(opening, lambda: _position(last_year(books, "closing_position")))
+
+
+def published_position(books: Books, table: str) -> Position:
+    """This valuation's `opening_position` or `closing_position`."""
+    return books.once((Position, table), lambda: _position(books.store.rows(table)))
+
+
+def last_year(books: Books, table: str) -> list[dict[str, Any]]:
+    return [] if is_first_year(books) else books.once(_handed_over, _handed_over, books)[table]
+
+
+def _handed_over(books: Books) -> dict[str, list[dict[str, Any]]]:
+    path = Warehouse(books.office, books.opened).published
+    with handover.attached(books.store, path, *_HANDED_OVER) as selects:
+        return {table: books.store.rows(selects[table]) for table in _HANDED_OVER}
+
+
+def _position(rows: list[dict[str, Any]]) -> Position:
+    entries: dict[Entry, float] = {}
+    for row in rows:
+        entry = Entry(row["fund"], row["product_group"], row["side"], row["item"], row["carrier"])
+        entries[entry] = entries.get(entry, 0.0) + float(row["amount"] or row["factor"] or 0)
+    return Position({entry: entries[entry] for entry in sorted(entries, key=str)})
+
+
+def _taken_on(books: Books) -> Position:
+    stated, entries = plain(books.office.take_on), {}
+    for fund, held in stated.funds.items():
+        for item, amount in {**held.retained_profits, "deferred_tax": held.deferred_tax}.items():
+            entries[Entry(fund, None, None, item)] = amount
+    for group, gross in stated.product_groups.items():
+        fund = books.settings.product_groups[group].fund
+        for side, held in (("gross", gross), ("reinsured", gross.reinsured)):
+            for item, value in vars(held).items() if held else ():
+                if item in _BY_CARRIER:
+                    for carrier, each in value.items():
+                        entries[Entry(fund, group, side, _BY_CARRIER[item], carrier)] = each
+                elif item != "reinsured" and value is not None:
+                    entries[Entry(fund, group, side, item)] = value
+    return Position(entries)
