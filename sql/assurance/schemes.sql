@@ -30,12 +30,22 @@ schemes as (
     where commencement_date <= $1
 ),
 
+named as (
+    select
+        claims.* exclude (benefit_id), -- noqa: AM04
+        coalesce(nullif(claims.benefit_id, ''), (
+            select min(schemes.benefit_id) from schemes
+            where schemes.policy_id = claims.policy_id and schemes.product = claims.product
+        )) as benefit_id
+    from claims
+),
+
 claimed as (
     select
         policy_id,
         benefit_id,
         amount * if(status = 'pending', coalesce(admission_probability, rate), 1) as cost
-    from claims
+    from named
     inner join admission using (product)
     inner join schemes using (policy_id, benefit_id)
     where status != 'declined' and incidence_date >= last_anniversary

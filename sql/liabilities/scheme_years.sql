@@ -27,15 +27,32 @@ periods as (
     from schemes
 ),
 
+scheme_claims as (
+    -- A claim that names no benefit is for its policy's first scheme of that product.
+    select
+        periods.policy_id,
+        periods.benefit_id,
+        claims.claim_id,
+        claims.incidence_date >= year_start as is_this_year
+    from periods
+    inner join claims
+        on
+            periods.policy_id = claims.policy_id
+            and (
+                periods.benefit_id = claims.benefit_id
+                or (claims.benefit_id = '' and periods.product = claims.product)
+            )
+    qualify row_number() over (partition by claims.claim_id order by periods.benefit_id) = 1
+),
+
 reported as (
     select
         policy_id,
         benefit_id,
         sum(claim_costs.cost::decimal(18, 4)) as claims
-    from periods
-    inner join claims using (policy_id, benefit_id)
+    from scheme_claims
     inner join claim_costs using (claim_id)
-    where claims.incidence_date >= year_start
+    where is_this_year
     group by all
 )
 

@@ -304,3 +304,13 @@ def test_new_accounts_repay_their_actual_acquisition_costs_at_the_published_yiel
     assert (recoups * discount).sum() == pytest.approx(
         spent * (outlay * discount).sum() / outlay.sum(), rel=0.005
     )
+
+
+def test_a_schemes_claims_count_towards_its_profit_share_though_they_name_no_benefit(office):
+    totals = "select sum(reported_claims) from scheme_years"
+    named = office.store.value(totals)
+    with trial(office) as changed:
+        changed.store.connection.execute("update claims set benefit_id = ''")
+        changed.store.build("liabilities/scheme_years")
+        assert changed.store.value(totals) == named > 0
+        assert changed.store.value("select min(benefit_id) from scheme_years")
