@@ -1,16 +1,19 @@
 """The value of the benefits still to be paid on income claims."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pipeline.assurance.books import Books
-from pipeline.assurance.interest import MONTHS, Vector, risk_free
+from pipeline.assurance.interest import MONTHS, Vector
 from pipeline.assurance.rates import Life, monthly, office_tables, yearly_rates
 
 
-def benefits_to_come(books: Books, product: str, claimants: pd.DataFrame) -> Vector:
+def benefits_to_come(
+    books: Books, product: str, claimants: pd.DataFrame, assumed_at: date, discount: Vector
+) -> Vector:
     """By claim: the sum over months of benefit x the chance of being still disabled x discount.
 
     Benefits are paid in arrears, a last part month in proportion, and grow on each anniversary of
@@ -18,10 +21,11 @@ def benefits_to_come(books: Books, product: str, claimants: pd.DataFrame) -> Vec
     """
     paid = claimants["months_paid"].to_numpy(np.int64)
     length = np.minimum(claimants["benefit_months"].to_numpy(), paid + MONTHS)
-    staying = 1 - monthly(_terminations(books, product, claimants, np.ceil(length / 12)))
+    assumed = books.basis(assumed_at).products[product].termination
+    staying = 1 - monthly(_terminations(books, assumed, claimants, np.ceil(length / 12)))
     growth = 1 + books.settings.products[product].claim_indexation
     first_benefit = (claimants["benefit"] / growth ** claimants["times_indexed"]).to_numpy()
-    index, discount = growth ** np.arange(staying.shape[1]), risk_free(books, books.day)
+    index = growth ** np.arange(staying.shape[1])
 
     value, disabled = np.zeros(len(paid)), np.ones(len(paid))
     for ahead in range(int(np.ceil(length - paid).max())):
@@ -33,9 +37,9 @@ def benefits_to_come(books: Books, product: str, claimants: pd.DataFrame) -> Vec
     return np.asarray(first_benefit * value)
 
 
-def _terminations(books: Books, product: str, claimants: pd.DataFrame, terms: Vector) -> Vector:
+def _terminations(books: Books, assumed: Any, claimants: pd.DataFrame, terms: Vector) -> Vector:
     """Yearly rates by claim and claim year. A table may stop once it has ended every claim."""
-    tables, assumed = office_tables(books), books.basis().products[product].termination
+    tables = office_tables(books)
     half_years, first_year = (
         claimants[name].to_numpy(np.int64)[:, None] for name in ("half_years", "first_year")
     )

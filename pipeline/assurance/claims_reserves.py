@@ -40,7 +40,7 @@ def reserves_of(books: Books, group: str, claims: pd.DataFrame, paying: pd.DataF
 
     for product in sorted(set(paying["product"])):
         claimants = paying[paying["product"] == product]
-        values = benefits_to_come(books, product, claimants)
+        values = benefits_to_come(books, product, claimants, books.day, risk_free(books, books.day))
         benefits += values.sum()
         gross["cicp"] += values.sum() * (1 + books.basis().products[product].expenses.claim_rate)
         ceded["cicp"] += np.sum(values * claimants["ceded_share"].to_numpy())
@@ -78,7 +78,7 @@ def work(books: Books) -> Iterator[Figure]:
     reported = books.store.frame(
         _REPORTED, list(rates), list(rates.values()), books.day + timedelta(1)
     )
-    claimants = books.store.frame(_CLAIMANTS, books.day)
+    claimants = books.store.frame(_CLAIMANTS, books.day, "claims")
     for group in sorted(books.settings.product_groups):
         products = products_of(books, group)
         claims, paying = (each[each["product"].isin(products)] for each in (reported, claimants))

@@ -1,11 +1,11 @@
--- Where each claim in payment stands at the end of day $1. One row per claim.
+-- Where each claim in payment in table $2 stands at the end of day $1. One row per claim.
 with claimants as (
     select
         *,
         completed_months(benefit_start_date, benefit_end_date) as whole_months,
         (benefit_start_date + to_months(whole_months))::date as part_from,
         (benefit_start_date + to_months(whole_months + 1))::date as part_to
-    from claims
+    from query_table($2)
     where status = 'in_payment'
 )
 
