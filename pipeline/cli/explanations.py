@@ -25,9 +25,11 @@ def show_policy(office: Office, version: Version, policy_id: str, workbook: Path
     from pipeline.stages.reporting import policy_tables as tables
     from pipeline.stages.reporting.as_valued import open_as_valued
     from pipeline.stages.reporting.one_policy import project_policy
+    from pipeline.stages.reporting.policy_book.book import policy_book
 
     with open_as_valued(office, version) as valuation:
         benefits = project_policy(valuation, policy_id)
+        book = policy_book(valuation, benefits) if workbook else None
     say(f"{_title(office, version)} ({_state(office, version)})\n{fill(tables.CONVENTIONS, 100)}")
     for benefit in benefits:
         months = tables.from_frame(benefit.months)
@@ -43,11 +45,17 @@ def show_policy(office: Office, version: Version, policy_id: str, workbook: Path
             show_results_table(title, table)
         show_results_table("Present values", tables.tie(benefit))
         say(tables.verdict(benefit))
-    _write(workbook, office, version, [*tables.sheets(benefits)])
+    if book:
+        _write(workbook, office, version, book.sheets)
     if not all(benefit.ties for benefit in benefits):
         raise LifecloseError(
             "The projection differs from the valuation although its basis files are the same. "
             "Use the version of lifeclose that the valuation table names."
+        )
+    if book and not book.ties:
+        raise LifecloseError(
+            "The workbook's formulas do not give the published values, although the projection "
+            "does. Its values sheets show the differences. Do not rely on it, and report this."
         )
 
 

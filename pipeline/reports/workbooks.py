@@ -71,6 +71,8 @@ class Input:
     value: float | str | date | None
     kind: Kind | None = None
     name: str = ""
+    is_fixed: bool = False
+    """Whether it must stay as it is, and so is not coloured."""
 
 
 @dataclass(frozen=True)
@@ -221,7 +223,8 @@ def _write_row(
     for column, cell in enumerate(row):
         value, kind, is_input = cell, kinds[column], False
         if isinstance(cell, Formula | Input):
-            value, kind, is_input = cell.value, cell.kind or kind, isinstance(cell, Input)
+            value, kind = cell.value, cell.kind or kind
+            is_input = isinstance(cell, Input) and not cell.is_fixed
             if cell.name:
                 book.define(cell.name, worksheet, column, place, place)
         figure = kind if kind not in ("text", "code") else "money"

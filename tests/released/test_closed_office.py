@@ -11,6 +11,7 @@ from pipeline.office.folder import Office
 from pipeline.reports.valuation import write_valuation_reports
 from pipeline.warehouse.files import open_checked
 from tests.offices import by_key, copy, lifeclose, rows
+from tests.reports.policy_books import named
 
 CLOSED, NEXT = date(2025, 6, 30), date(2026, 6, 30)
 BY = ("--by", "Appointed Actuary")
@@ -86,8 +87,10 @@ def test_its_closed_figures_read_the_same(office, printed):
         ("P00048", "353,889.55"),
     ],
 )
-def test_its_policies_are_explained(release_1, printed, policy, bel):
-    shown = printed("explain", release_1, "--date", CLOSED, "--policy", policy)
+def test_its_policies_are_explained(release_1, printed, policy, bel, tmp_path):
+    path = tmp_path / "policy.xlsx"
+    shown = printed("explain", release_1, "--date", CLOSED, "--policy", policy, "--workbook", path)
+    assert f"{named(path, 'bel_1'):,.2f}" == bel
     assert bel in shown
     assert "ties to policy_values" in shown
     assert "DOES NOT" not in shown

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import pandas as pd
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, CashFlows
+from pipeline.actuarial.dates import add_months
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.run import Projected
 from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import Annuity, LumpSum, Terms
+from pipeline.actuarial.terms import Annuity, LumpSum, Supplied, Terms, Treaty
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
@@ -33,6 +35,12 @@ _PROFILE = {field.name for field in fields(Book)}
 class Benefit:
     point: dict[str, Any]
     """Its row of model_points."""
+    day: date
+    book: Book
+    """That row, and then one for each claim that it is on."""
+    profiles: Profiles
+    terms: Projected
+    treaty: Treaty | None
     assumed: ProductBasis
     tax_rate: float
     months: pd.DataFrame
@@ -45,7 +53,15 @@ class Benefit:
 
     @property
     def ties(self) -> bool:
-        return all(np.isclose(*pair, rtol=1e-10, atol=0.005) for pair in self.values.values())
+        return all(is_tied(*pair) for pair in self.values.values())
+
+
+def is_tied(published: float, projected: float) -> bool:
+    return bool(np.isclose(published, projected, rtol=1e-10, atol=0.005))
+
+
+def month_starts(day: date, months: int) -> list[date]:
+    return [add_months(day + timedelta(days=1), month) for month in range(months)]
 
 
 def project_policy(valuation: Valuation, policy_id: str) -> list[Benefit]:
@@ -75,8 +91,14 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
     profiles = Profiles.of(book.take(slice(0, 1)), valuation.bases.table, _PROFILE)
     terms = valuation.office.settings.products[product]
+    assert not isinstance(terms, Supplied)
     return Benefit(
         point | {"on_claim": float(book.policy_count[1:].sum())},
+        valuation.date,
+        book,
+        profiles,
+        terms,
+        valuation.office.settings.treaties[terms.treaty] if terms.treaty else None,
         basis.assumed,
         tax_rate,
         _months(valuation.date, profiles, terms, basis, flows, tax_rate),
@@ -111,12 +133,11 @@ def _months(
     duration = book.duration[0] + month
     is_covered = (duration >= 0) & (duration < book.term_months[0])
     year = np.clip(duration // 12, 0, profiles.shape[1] - 1)
-    start = pd.Timestamp(day) + pd.Timedelta(days=1)
     outgo, discount = flows.net_of_relief(tax_rate).vector(_SIGNS), flows.discount(basis.discount)
     return pd.DataFrame(
         {
             "month": month + 1,
-            "starting": [(start + pd.DateOffset(months=int(each))).date() for each in month],
+            "starting": month_starts(day, flows.months),
             "policy_year": pd.Series(year + 1, dtype="Int64").where(is_covered),
             **{
                 name: np.where(is_covered, rates[0, year], np.nan)

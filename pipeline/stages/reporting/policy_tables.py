@@ -1,12 +1,9 @@
 """Lays a projected benefit out as tables, for the terminal or a workbook."""
 
-from collections.abc import Iterator, Sequence
-
 import pandas as pd
 
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.reports.tables import Kind, Table, facts, words
-from pipeline.reports.workbooks import Sheet
 from pipeline.stages.reporting.one_policy import Benefit
 from pipeline.strict import Settings
 
@@ -49,7 +46,7 @@ def particulars(benefit: Benefit) -> Table:
         "Loading": point["loading"] and f"{point['loading']:.2%}",
         "Share reinsured": point["ceded_share"] and f"{point['ceded_share']:.2%}",
         "Basis": assumed.source,
-        **{words(name): _origin(each) for name, each in assumed if isinstance(each, Decrement)},
+        **{words(name): origin(each) for name, each in assumed if isinstance(each, Decrement)},
         "Loss ratio": assumed.loss_ratio and f"{assumed.loss_ratio:.2%}",
         "Commission": _listed(assumed.commission),
         "Expenses": _listed(assumed.expenses),
@@ -58,7 +55,7 @@ def particulars(benefit: Benefit) -> Table:
     return facts({name: fact for name, fact in found.items() if fact})
 
 
-def _origin(decrement: Decrement) -> str:
+def origin(decrement: Decrement) -> str:
     text = f"table {decrement.table}" if decrement.table else "rates by year in the basis"
     if decrement.scale != 1:
         text += f" x {decrement.scale:g}"
@@ -93,20 +90,3 @@ def _kind(name: str) -> Kind:
     if name.startswith(("discount", "in_force")):
         return "factor"
     return "plain" if name.endswith(("month", "year", "starting")) else "money"
-
-
-def sheets(benefits: Sequence[Benefit]) -> Iterator[Sheet]:
-    for number, benefit in enumerate(benefits, start=1):
-        parts = [
-            ("", "Its particulars and basis", particulars(benefit)),
-            (" values", "Present values", tie(benefit)),
-            (" by month", "By month", from_frame(benefit.months)),
-            (" terminations", "A claim that starts now", from_frame(benefit.claim_years)),
-            *((f" note {n}", *each) for n, each in enumerate(benefit.context.items(), start=1)),
-        ]
-        notes = {" values": verdict(benefit), " by month": CONVENTIONS}
-        for suffix, about, table in parts:
-            if table.rows:
-                title = f"{name_of(benefit)}. {about}"
-                description = f"{title}. {notes.get(suffix, '')}".strip()
-                yield Sheet(f"Benefit {number}{suffix}", description, table, title)

@@ -1,0 +1,132 @@
+"""A benefit's rates and amounts by policy year, and its surrender values."""
+
+import numpy as np
+
+from pipeline.actuarial.assumptions import Decrement
+from pipeline.actuarial.decrements import Tables, table_keys, table_rates
+from pipeline.actuarial.tables import Floats, Keys
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, LumpSum, SurrenderBasis
+from pipeline.reports.models import Cell, Grid
+from pipeline.reports.tables import words
+from pipeline.reports.workbooks import Input
+from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
+
+
+def add_years(live: LiveBenefit) -> None:
+    terms, profiles = live.benefit.terms, live.benefit.profiles
+    if isinstance(terms, LumpSum) and terms.surrender:
+        _add_surrender_values(live, terms.surrender)
+    about = "By policy year: each table's rate for this life, the yearly rates, and the amounts"
+    sheet = live.grid("years", "by year", len(live.years), about)
+    sheet.given("policy_year", "plain", (year + 1 for year in live.years))
+    sheet.add("calendar_year", "plain", "commencement_year + policy_year - 1", "Starts in")
+    if "entry_age" in live.model.names:
+        sheet.add("age", "plain", "entry_age + policy_year - 1")
+    for name, decrement in live.decrements.items():
+        _add_rates(live, sheet, name, name, decrement, profiles.keys)
+    if live.has_second_life:
+        sheet.add("second_age", "plain", "second_entry_age + policy_year - 1")
+        if mortality := live.decrements.get("mortality"):
+            keys = profiles.second_life_keys
+            _add_rates(live, sheet, "second_life", "mortality", mortality, keys)
+    if isinstance(terms, Account):
+        return
+    sheet.add("growth", "factor", "(1 + indexation) ** (policy_year - current_year)", "Indexation")
+    if isinstance(terms, LumpSum | DisabilityIncome | Annuity):
+        sheet.add("benefit", "money", "(sum_insured + bonuses) * growth")
+    if live.has_premiums:
+        _add_premiums(live, sheet)
+    if isinstance(terms, LumpSum) and terms.surrender:
+        insured = "sum_insured * growth * INDEX(surrender.on_sum_insured, policy_year)"
+        value = f"{insured} + bonuses * INDEX(surrender.on_bonuses, policy_year)"
+        sheet.add("surrender_value", "money", f"{value} if policy_year > qualifying_years else 0")
+
+
+def _add_rates(
+    live: LiveBenefit, sheet: Grid, name: str, assumption: str, decrement: Decrement, keys: Keys
+) -> None:
+    keys = {**keys, "year": np.array([live.years]) + 1}
+    tables, label = live.benefit.profiles.tables, words(name)
+    table, falls = f"{name}_table", f"{name}_falls"
+    add_table_rates(sheet, table, f"{label} table rate", decrement, tables, keys)
+    add_improvement(sheet, falls, f"{label} improvement", decrement, tables, keys)
+    rate = yearly_rate(assumption, decrement, table, falls, "calendar_year")
+    if name in live.loaded:
+        rate = f"MIN({rate} * (1 + loading), 1)"
+    sheet.add(f"{name}_rate", "rate", rate)
+
+
+def add_table_rates(
+    sheet: Grid, name: str, heading: str, decrement: Decrement, tables: Tables, keys: Keys
+) -> None:
+    """As the table or the basis gives them. The last of a list carries on, by formula."""
+    if decrement.table:
+        sheet.inputs(
+            name, "rate", _down(sheet, table_rates(tables(decrement.table), keys)), heading
+        )
+        return
+    listed, carried_on = decrement.rates or (), sheet.term(f"{name}[-1]")
+    cells: list[Cell] = [
+        carried_on if row and year > len(listed) else Input(listed[min(year, len(listed)) - 1])
+        for row, year in enumerate(keys["year"].ravel())
+    ]
+    sheet.given(name, "rate", cells, heading)
+
+
+def add_improvement(
+    sheet: Grid, name: str, heading: str, decrement: Decrement, tables: Tables, keys: Keys
+) -> None:
+    if decrement.improvement_table:
+        table = tables(decrement.improvement_table)
+        sheet.inputs(name, "rate", _down(sheet, table.lookup(table_keys(table, keys))), heading)
+
+
+def yearly_rate(assumption: str, decrement: Decrement, table: str, falls: str, year: str) -> str:
+    """Table rate x scale x (1 - improvement)^(years since the base year), at most 1."""
+    rate = f"{table} * {assumption}_scale"
+    if decrement.improvement_from is not None:
+        fall = falls if decrement.improvement_table else f"{assumption}_improvement"
+        rate += f" * (1 - {fall}) ** ({year} - {assumption}_base_year)"
+    return f"MIN({rate}, 1)"
+
+
+def _down(sheet: Grid, rates: Floats) -> Floats:
+    return np.broadcast_to(rates, (1, sheet.rows)).ravel()
+
+
+def _add_premiums(live: LiveBenefit, sheet: Grid) -> None:
+    profiles, treaty = live.benefit.profiles, live.benefit.treaty
+    premium = "annual_premium * growth"
+    if steps := getattr(live.benefit.terms, "premium_rates", None):
+        rates = profiles.table(steps)[0, live.years]
+        # Only a policy that has expired can have been valued without today's rate.
+        if rates[0] > 0:
+            sheet.inputs("step", "rate", rates, "Premium table rate")
+            premium += " * step / INDEX(years.step, 1)"
+    sheet.add("premium", "money", f"{premium} if policy_year <= premium_years else 0")
+    if treaty:
+        whole = "premium"
+        if treaty.premium_rates:
+            rates = profiles.table(treaty.premium_rates)[0, live.years]
+            sheet.inputs("treaty_rate", "rate", rates, "Treaty table rate")
+            whole = "sum_insured * growth * treaty_rate"
+        sheet.add("ceded_premium", "money", f"{whole} * ceded_share * treaty_premium_scale")
+
+
+def _add_surrender_values(live: LiveBenefit, basis: SurrenderBasis) -> None:
+    """The net premium policy value is A(t) - a(t) A(0) / a(0), worked back from maturity."""
+    about = "Net premium policy values for a dollar insured. A year's is the mean of its two ends"
+    sheet = live.grid("surrender", "surrender", live.years.stop + 1, about, upwards=True)
+    sheet.given("years_gone", "plain", range(sheet.rows))
+    rates = live.benefit.profiles.table(basis.mortality)[0]
+    sheet.inputs("dies", "rate", [*rates, np.nan], "Surrender table rate")
+    assurance = "(dies + (1 - dies) * assurance[1]) / (1 + surrender_interest)"
+    sheet.add("assurance", "factor", assurance, "Endowment assurance", last="1")
+    annuity = "1 + (1 - dies) * annuity[1] / (1 + surrender_interest)"
+    annuity += " if years_gone < premium_years else 0"
+    sheet.add("annuity", "factor", annuity, "Annuity of premiums", last="0")
+    net = "INDEX(surrender.assurance, 1) / INDEX(surrender.annuity, 1) if premium_years > 0 else 0"
+    sheet.add("net_premium", "factor", net)
+    sheet.add("policy_value", "factor", "MAX(assurance - net_premium * annuity, 0)")
+    sheet.add("on_sum_insured", "factor", "(policy_value + policy_value[1]) / 2", last="1")
+    sheet.add("on_bonuses", "factor", "(assurance + assurance[1]) / 2", last="1")
