@@ -21,6 +21,8 @@ SHEET_ROWS = 1_048_573
 _SAMPLE_ROWS = 200
 _CELL_LENGTH = 32_767
 _WIDEST = 90
+_PAGE_WIDTH = 220
+"""The characters across a page that can still be read in print."""
 
 _INSET = {"align": "left", "indent": 1}
 _HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f", "valign": "top"}
@@ -87,6 +89,8 @@ class Sheet:
     names: Mapping[str, int] = field(default_factory=dict)
     """Names by which formulas can refer to all the rows of a column, with its place from 0."""
     frozen_columns: int = 0
+    is_dense: bool = False
+    """Many columns of figures, which are kept narrow and printed over several pages' width."""
 
 
 def address(row: int, column: int, *, fixed: bool = False, has_status: bool = True) -> str:
@@ -168,6 +172,8 @@ def _write_parts(book: _Book, sheet: Sheet, store: Store) -> Iterator[tuple[str,
             _write_text(worksheet, 0, 0, sheet.title or sheet.name, book.style("title"))
             worksheet.write_string(1, 0, f"{book.status}. {book.title}", book.style("status"))
         _write_headings(book, worksheet, top, table, sample)
+        if sheet.is_dense:
+            _make_dense(worksheet, top, table)
         worksheet.freeze_panes(top + 1, sheet.frozen_columns)
         written = 0
         for written, row in enumerate(chain(sample, page), start=1):
@@ -205,6 +211,19 @@ def _write_headings(
         style = book.style("number heading" if is_number else "heading")
         _write_text(worksheet, top, column, heading, style)
     worksheet.repeat_rows(0, top)
+
+
+def _make_dense(worksheet: Any, top: int, table: Table) -> None:
+    worksheet.set_row(top, 48)
+    widths = []
+    for column, heading in enumerate(table.headings):
+        figures = (_value(row[column]) for row in table.rows)
+        largest = max((abs(each) for each in figures if _is_number(each)), default=0)
+        # With room for a figure to grow when an input is changed.
+        widths.append(max(13, len(f"{largest:,.2f}") + 5, max(map(len, heading.split())) + 6))
+        worksheet.set_column(column, column, widths[-1])
+    worksheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
+    worksheet.repeat_columns(0)
 
 
 def _value(cell: object) -> Any:
