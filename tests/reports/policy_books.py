@@ -74,7 +74,7 @@ def parts(path):
 
 def place_of(path, name):
     """The sheet and first cell of a defined name."""
-    pattern = rf'<definedName name="{name}">\'?(.+?)\'?!\$([A-Z]+)\$(\d+)'
+    pattern = rf"""<definedName [^>]*name="{name}"[^>]*>'?(.+?)'?!\$([A-Z]+)\$(\d+)"""
     sheet, column, row = re.search(pattern, parts(path)["xl/workbook.xml"]).groups()
     return sheet, column + row
 
