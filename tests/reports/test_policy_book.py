@@ -180,7 +180,9 @@ def test_libreoffice_works_every_cell_out_from_nothing(demo_office, hostile, mar
             add(policy, valuation, project_policy(valuation, policy))
     for place, name in enumerate(cases.PRODUCTS):
         valuation = markets[place % len(markets)]
-        add(name, valuation, with_options(valuation, name, 3 if "multi" in name else 1))
+        drawn = with_options(valuation, name, 3)
+        running = [each for each in drawn if each.book.remaining_months[0]]
+        add(name, valuation, running if name == "multi_state" else running[:1])
     edited = dict(edited_books(hostile, bare))
     books.recalculate([*(books.stripped(path, bare / path.name) for path in bels), *edited], saved)
 
