@@ -100,6 +100,20 @@ class Participation:
         growth = self._growth(rate, np.arange(len(months), dtype=float))
         return np.asarray(rate * growth * base * self.curve.factors[months])
 
+    def by_declarations(self) -> dict[str, Floats]:
+        """Present values that give `at` for any rate, by the number of declarations made first."""
+        flows, first = self.flows, self.months_to_declaration
+        years, month = np.divmod(np.arange(flows.months) - first, 12)
+        discount = flows.discount(self.curve)
+        claims, surrenders, costs = (
+            flows.vector(name) * discount
+            for name in ("bonus_base_claims", "bonus_base_surrenders", "bonus_cost_base")
+        )
+        interim = claims * (month + 1) / 12 * self.terms.interim
+        paid = {"on_claims": claims, "on_surrenders": surrenders, "interim": interim}
+        values = {name: np.bincount(years + 1, each.sum(axis=0)) for name, each in paid.items()}
+        return values | {"declaration": costs[0, first::12]}
+
     def at(self, rate: float) -> BonusValues:
         discount = self.flows.discount(self.curve)
         reversionary, on_exit = (float((each * discount).sum()) for each in self.benefits(rate))
@@ -213,6 +227,8 @@ class Settlement:
     bonus: Bonus
     components: Mapping[str, float]
     guarantee: guarantees.Guarantee | None
+    workings: Mapping[str, float]
+    """Its inputs, unrounded. One that is by declarations is named `item number`."""
 
 
 def settle_policies(
@@ -247,4 +263,18 @@ def settle_policies(
         "future_bonuses": values.future_bonuses,
         "future_profits": values.future_profits + liability.adequacy_addition,
     }
-    return Settlement(bonus, components, guarantee)
+    workings = {
+        "cost_of_guarantees": guarantee.cost if guarantee else 0.0,
+        "past_losses": past_losses,
+        "bel": values.bel,
+        "risk_free_bel": risk_free_bel,
+        "claims_and_maturities": policies.flows.value(
+            {"claims": 1, "maturities": 1}, policies.curve
+        ),
+        "is_compound": policies.terms.style == "compound",
+        "interim_rate": policies.interim_rate,
+        "months_to_declaration": policies.months_to_declaration,
+    }
+    for item, amounts in policies.by_declarations().items():
+        workings |= {f"{item} {count}": each for count, each in enumerate(amounts) if each}
+    return Settlement(bonus, components, guarantee, workings)

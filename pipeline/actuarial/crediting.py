@@ -90,4 +90,11 @@ def settle_accounts(group: Group, accounts: Accounts, assets: SupportingAssets) 
         "future_bonuses": max(liability.reserve, 0.0) * (1 - share),
         "future_profits": max(liability.reserve, 0.0) * share,
     }
-    return Settlement(bonus, components, guarantee)
+    workings = {
+        "cost_of_guarantees": guarantee.cost if guarantee else 0.0,
+        "past_losses": past_losses,
+        "account_balances": balances,
+        "fees_less_costs": fees_less_costs,
+        "smoothing_years": accounts.smoothing_years,
+    }
+    return Settlement(bonus, components, guarantee, workings)

@@ -134,6 +134,8 @@ class MarginReset:
     steps: ResetSteps
     margins: ByCarrier
     carriers: ByCarrier
+    workings: Mapping[str, Mapping[str, float]]
+    """The inputs that `steps` lacks, gross or net. One by carrier is named `item carrier`."""
 
 
 def reset(group: Group, added_profits: float = 0.0) -> list[MarginReset]:
@@ -147,7 +149,8 @@ def reset(group: Group, added_profits: float = 0.0) -> list[MarginReset]:
     net = _reset(group, added_profits, is_net=True)
     steps = ResetSteps(*map(sub, astuple(gross.steps), astuple(net.steps)))
     margins = {name: margin - net.margins[name] for name, margin in gross.margins.items()}
-    return [gross, MarginReset(group.name, "reinsured", steps, margins, gross.carriers)]
+    ceded = MarginReset(group.name, "reinsured", steps, margins, gross.carriers, net.workings)
+    return [gross, ceded]
 
 
 def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
@@ -161,11 +164,15 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
     # On basis 1, old and new business each keep their own margins. Then they are pooled.
     profits, losses = added_profits, 0.0
     profits_by_carrier: dict[str, float] = defaultdict(float)
-    for margins, flows in (
-        (opening_margins(group, is_net), group.flows.old("basis_1")),
-        (margins_at_issue, group.flows.new("basis_1")),
+    workings = {"added_profits": added_profits} | _named("share", group.profit_carriers)
+    for business, margins, flows in (
+        ("old", opening_margins(group, is_net), group.flows.old("basis_1")),
+        ("new", margins_at_issue, group.flows.new("basis_1")),
     ):
         on_basis_1 = group.carriers([*margins.profit, *margins.loss], flows, "basis_1")
+        workings |= _named(f"{business}_carrier", on_basis_1)
+        workings |= _named(f"{business}_margin", margins.profit)
+        workings |= _named(f"{business}_loss", margins.loss)
         profits += margins.future_profits(on_basis_1)
         losses += margins.cumulative_losses(on_basis_1)
         for name, margin in margins.profit.items():
@@ -176,6 +183,7 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
     risk_free_bel = None
     if is_insurance:
         risk_free_bel = group.flows.all("best_estimate").value(outgo, group.risk_free)
+        workings["risk_free_bel"] = risk_free_bel
     if has_carrier(group):
         after = reset_margins(bel_basis_1, profits, bel, losses, risk_free_bel)
     else:
@@ -197,7 +205,12 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
     )
     carriers = carrier_values(group)
     new_margins = spread(after.future_profits, shares, carriers)
-    return MarginReset(group.name, "net" if is_net else "gross", steps, new_margins, carriers)
+    side = "net" if is_net else "gross"
+    return MarginReset(group.name, side, steps, new_margins, carriers, {side: workings})
+
+
+def _named(item: str, values: ByCarrier) -> dict[str, float]:
+    return {f"{item} {carrier}": value for carrier, value in values.items()}
 
 
 def margins_holding(

@@ -54,6 +54,10 @@ class SupportingAssets:
     new_business_bonus_rate: float | None = None
 
 
+RollForward = tuple[SupportingAssets, dict[str, float]]
+"""With the inputs that it does not show."""
+
+
 @dataclass(frozen=True)
 class Expected:
     """The period as last year's basis foresaw it."""
@@ -110,7 +114,7 @@ def vsa_by_formula(expected: Expected, liability_old_basis: float, actual_return
 
 def roll_policies_forward(
     group: Group, bases: BonusBases, pool: Pool, ledger: LedgerCash
-) -> SupportingAssets:
+) -> RollForward:
     """The experience profit takes its cash from the policies, and the VSA from the ledger."""
     actual, flows, after_tax = group.actual, group.flows, 1 - group.tax_rate
     liability = group.opening.for_future_cover
@@ -150,7 +154,7 @@ def roll_policies_forward(
     expenses = (ledger["commission"] + actual.expenses) * after_tax
     ledger_flow = -ledger["premiums"] - benefits - expenses
     income = expected.mean_assets(ledger_flow) * (pool.ledger_return * after_tax)
-    return SupportingAssets(
+    assets = SupportingAssets(
         product_group=group.name,
         opening_liability=liability,
         cost_of_declared_bonus=declared,
@@ -172,11 +176,12 @@ def roll_policies_forward(
         old_bonus_rate=old_rate,
         new_business_bonus_rate=new_rate,
     )
+    return assets, _income_workings(group, expected, pool)
 
 
 def roll_accounts_forward(
     group: Group, balances: float, cash: AccountCash, pool: Pool, ledger: LedgerCash
-) -> SupportingAssets:
+) -> RollForward:
     """An exit takes just its balance, so only costs can give an experience profit."""
     actual, after_tax = group.actual, 1 - group.tax_rate
     liability = group.opening.for_future_cover
@@ -199,7 +204,7 @@ def roll_accounts_forward(
     implied_flow = growth + cash.fees - credited - expected_costs
     mean_assets = expected.mean_assets(implied_flow)
     on_old_basis = liability + credited + implied_flow + mean_assets * expected.investment_return
-    return SupportingAssets(
+    assets = SupportingAssets(
         product_group=group.name,
         opening_liability=liability,
         cost_of_declared_bonus=credited,
@@ -219,6 +224,13 @@ def roll_accounts_forward(
         expected_return=expected.investment_return,
         actual_return=actual_return,
     )
+    workings = {"expected_costs": expected_costs, "actual_costs": costs}
+    return assets, workings | _income_workings(group, expected, pool)
+
+
+def _income_workings(group: Group, expected: Expected, pool: Pool) -> dict[str, float]:
+    ledger_return = pool.ledger_return * (1 - group.tax_rate)
+    return {"timing_allowance": expected.timing_allowance, "ledger_return": ledger_return}
 
 
 def _extra_acquisition_costs(group: Group) -> float:

@@ -81,6 +81,22 @@ class Layout:
                 )
         return found
 
+    @cached_property
+    def sums(self) -> dict[int, list[int]]:
+        """The lines that each line adds up, all by position from 1. One subtracted is negative.
+
+        A line that also has items of its own is left out.
+        """
+        above: dict[str, int] = {}
+        found = {}
+        lines = (each for statement in self.statements.values() for each in statement.lines.items())
+        for position, (key, line) in enumerate(lines, start=1):
+            if (line.lines or line.less) and not line.items:
+                added = [above[other] for other in line.lines]
+                found[position] = added + [-above[other] for other in line.less]
+            above[key] = position
+        return found
+
     def faults(self, items: Collection[str]) -> Faults:
         """Names that refer to nothing, and key lines that are missing or out of place."""
         above: set[str] = set()

@@ -31,6 +31,8 @@ class Exhibit:
     sheet: str = ""
     """Its name in the workbook, if it goes there too."""
     kinds: Mapping[str, Kind] = field(default_factory=dict)
+    sums: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    """For its sheet: each column that adds up others, with their signs."""
 
     def tables(self, store: Store) -> Iterator[tuple[str, Table]]:
         """With their titles; none if there is nothing to show."""

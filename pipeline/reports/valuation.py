@@ -13,6 +13,8 @@ from pipeline.reports.assurance import assurance_given
 from pipeline.reports.exhibits import Exhibit, is_filled
 from pipeline.reports.exports import export
 from pipeline.reports.figures import Unit, long_date
+from pipeline.reports.live import live_sheets
+from pipeline.reports.live.totals import exhibit_with_totals
 from pipeline.reports.pages import write_page
 from pipeline.reports.sections import SECTIONS, profit, statements
 from pipeline.reports.status import Status
@@ -78,6 +80,7 @@ def _sheets(store: Store, status: Status) -> Iterator[Sheet]:
     yield Sheet("Results", about, summary.without_blank_columns())
     for exhibit in (each for section in SECTIONS for each in section.exhibits if each.sheet):
         for title, table in exhibit.tables(store):
-            yield Sheet(exhibit.sheet, f"{title}.", table)
+            yield Sheet(exhibit.sheet, f"{title}.", exhibit_with_totals(table, exhibit.sums))
     yield from statements.statement_sheets(store)
+    yield from live_sheets(store)
     yield from (sheet for table, sheet in results.SHEETS.items() if is_filled(store, table))

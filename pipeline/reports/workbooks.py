@@ -78,6 +78,14 @@ class Input:
 
 
 @dataclass(frozen=True)
+class Constant:
+    """A figure that is not of its column's kind."""
+
+    value: float
+    kind: Kind
+
+
+@dataclass(frozen=True)
 class Sheet:
     name: str
     """At most 26 characters, to leave room for a part number."""
@@ -227,7 +235,7 @@ def _make_dense(worksheet: Any, top: int, table: Table) -> None:
 
 
 def _value(cell: object) -> Any:
-    return cell.value if isinstance(cell, Formula | Input) else cell
+    return cell.value if isinstance(cell, Formula | Input | Constant) else cell
 
 
 def _is_number(value: object) -> bool:
@@ -246,6 +254,8 @@ def _write_row(
             is_input = isinstance(cell, Input) and not cell.is_fixed
             if cell.name:
                 book.define(cell.name, worksheet, column, place, place)
+        elif isinstance(cell, Constant):
+            value, kind = cell.value, cell.kind
         figure = kind if kind not in ("text", "code") else "money"
         if isinstance(cell, Formula):
             style = book.style("result" if isinstance(value, str) else figure, is_total)

@@ -1,15 +1,17 @@
 """Rolls each participating group's supporting assets forward, and solves their bonus."""
 
+from dataclasses import asdict
 from datetime import date
 
 from pipeline.actuarial import bonuses, crediting, supporting_assets
 from pipeline.actuarial.bonuses import BonusBases, BonusBasis
 from pipeline.actuarial.groups import Component, Group, Pool
 from pipeline.actuarial.guarantees import Guarantee
-from pipeline.actuarial.supporting_assets import AccountCash, SupportingAssets
+from pipeline.actuarial.supporting_assets import AccountCash, RollForward, SupportingAssets
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
+from pipeline.stages import workings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.projection import pools
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
@@ -31,6 +33,12 @@ COMPONENTS = Table.of(
 GUARANTEES = Table.of(
     "participating_guarantees", "The cost of each participating group's guarantees.", Guarantee
 )
+VSA_WORKINGS = workings.table("vsa_workings", "each roll-forward of supporting assets")
+BONUS_WORKINGS = workings.table("bonus_workings", "each supportable bonus")
+_UNROUNDED = (
+    *("opening_liability", "cost_of_declared_bonus", "expenses", "expected_cash_flow"),
+    *("actual_cash_flow", "liability_old_basis", "shareholder_profit_on_bonuses_paid"),
+)
 _SUPPORTED = Check(
     "assets_support_the_liability",
     "Each group's supporting assets support a bonus, and meet the adequacy threshold.",
@@ -49,10 +57,17 @@ def read_participating_groups(valuation: Valuation) -> list[Group]:
 
 def roll_forward(valuation: Valuation) -> None:
     groups = read_participating_groups(valuation)
-    valuation.write(VSA, [_roll_forward(valuation, group) for group in groups])
+    rolled = [_roll_forward(valuation, group) for group in groups]
+    valuation.write(VSA, [assets for assets, _ in rolled])
+    valuation.write(VSA_WORKINGS, [row for each in rolled for row in _workings(*each)])
 
 
-def _roll_forward(valuation: Valuation, group: Group) -> SupportingAssets:
+def _workings(assets: SupportingAssets, others: dict[str, float]) -> list[workings.Working]:
+    unrounded = {name: value for name, value in asdict(assets).items() if name in _UNROUNDED}
+    return workings.rows(assets.product_group, unrounded | others)
+
+
+def _roll_forward(valuation: Valuation, group: Group) -> RollForward:
     if group.flows.old("old_basis").flows and not group.flows.old("expected").flows:
         problem = f"{group.name} participates, so its opening policies are needed"
         raise InputError(valuation.office.root / "opening", "", problem, "Add policies.csv here.")
@@ -71,7 +86,7 @@ def _roll_forward(valuation: Valuation, group: Group) -> SupportingAssets:
 
 def solve_bonuses(valuation: Valuation) -> list[Outcome]:
     groups = {group.name: group for group in read_participating_groups(valuation)}
-    solved, components, guarantees = [], [], []
+    solved, components, guarantees, inputs = [], [], [], []
     for assets in valuation.store.records(SupportingAssets, VSA.name):
         group = groups[assets.product_group]
         if group.is_conventional:
@@ -84,9 +99,11 @@ def solve_bonuses(valuation: Valuation) -> list[Outcome]:
         solved.append(settled.bonus)
         components += group.components("gross", **settled.components)
         guarantees += [settled.guarantee] if settled.guarantee else []
+        inputs += workings.rows(group.name, settled.workings)
     valuation.write(BONUSES, solved)
     valuation.write(COMPONENTS, components)
     valuation.write(GUARANTEES, guarantees)
+    valuation.write(BONUS_WORKINGS, inputs)
     unusual = [
         f"{bonus.product_group}: {bonus.outcome}; the period's loss is {bonus.loss:,.0f} "
         f"and cumulative losses are {bonus.cumulative_losses:,.0f}"
@@ -120,9 +137,9 @@ def _basis(valuation: Valuation, group: Group, day: date) -> BonusBasis:
 _READS = (*GROUP_READS, "projection/account_balances")
 _CASH = (pools.POOLS, "ledger_cash_flows", "participating/account_cash")
 STAGES = (
-    Stage([VSA], (*_READS, *_CASH), roll_forward, has_participating),
+    Stage([VSA, VSA_WORKINGS], (*_READS, *_CASH), roll_forward, has_participating),
     Stage(
-        [BONUSES, COMPONENTS, GUARANTEES],
+        [BONUSES, COMPONENTS, GUARANTEES, BONUS_WORKINGS],
         (*_READS, VSA.name),
         solve_bonuses,
         has_participating,

@@ -1,5 +1,6 @@
 """A group's period under the general model or the variable fee approach. `csm.py` has the rule."""
 
+from dataclasses import replace
 from math import ceil
 
 from pipeline.actuarial.aasb17 import csm
@@ -65,7 +66,9 @@ def roll_forward(group: ContractGroup, gross: Period, ceded_cash: Amounts) -> di
         recoveries = group.flows.closing.value("reinsurance_recoveries", portfolio.closing_curve)
         non_performance = (portfolio.closing_default - portfolio.opening_default) * recoveries
         held = csm.held(ceded, issued, _recovery_share(group), non_performance)
-        movements["reinsured"] = movement(ceded, held)
+        moved = movement(ceded, held)
+        own = {"recovery_share": _recovery_share(group), "non_performance": non_performance}
+        movements["reinsured"] = replace(moved, workings={**moved.workings, **own})
     return movements
 
 
@@ -142,4 +145,26 @@ def movement(period: Period, margin: Margin) -> Movement:
     }
     value = period.closing
     closing = Measured(value.net, value.risk, margin.csm, margin.loss, to_recover - recovered)
-    return Movement(period.opening, closing, by_coverage, by_component, period.new)
+    return Movement(period.opening, closing, by_coverage, by_component, period.new, _inputs(period))
+
+
+def _inputs(period: Period) -> dict[str, float]:
+    """All that `csm.issued` takes from the period."""
+    return {
+        "opening_csm": period.opening.csm,
+        "opening_loss": period.opening.loss_component,
+        "new_fulfilment": period.new.fulfilment,
+        "interest_rate": period.interest_rate,
+        "new_interest_rate": period.new_interest_rate,
+        "cash_flow_change": period.cash_flow_change,
+        "risk_change": period.risk_change,
+        "experience": period.experience,
+        "units_given": period.expected.units,
+        "units_to_come": period.closing.units,
+        "service": period.start.service,
+        "investment_components": period.start.investment_components,
+        "finance_on_service": period.finance.service,
+        "finance_on_investment_components": period.finance.investment_components,
+        "expected_service": period.expected.service,
+        "closing_outflows": period.closing.outflows + period.closing.risk,
+    }

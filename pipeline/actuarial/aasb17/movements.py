@@ -109,6 +109,8 @@ class Movement:
     by_component: ByComponent = field(default_factory=dict)
     new: Amounts = field(default_factory=Amounts)
     """The period's new contracts, as they were recognised."""
+    workings: Mapping[str, float] = field(default_factory=dict)
+    """The inputs of its CSM and loss component, if it has them."""
 
     def total(self, *steps: str) -> float:
         return sum(amount for (step, _), amount in self.by_coverage.items() if step in steps)

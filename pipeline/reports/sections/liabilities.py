@@ -35,6 +35,10 @@ SECTION = Section(
         order by is_total, fund, product_group""",
         "Losses recognised are cumulative, and must be recovered before a group has margins.",
         sheet="Liabilities by group",
+        sums={
+            "gross_liability": {"best_estimate": 1, "future_bonuses": 1, "future_profits": 1},
+            "net_liability": {"gross_liability": 1, "reinsured": -1},
+        },
     ),
     Exhibit(
         "Profit margins to be released, by year",

@@ -44,6 +44,10 @@ _EVENTS = {
     "scheme_claims": "Group schemes",
     "lapses": "Lapses and surrenders",
 }
+_BY_GROUP = (
+    *("planned_margins", "earnings_on_capital", "claims", "lapses", "expenses", "markets"),
+    *("all_else", "untraced"),
+)
 _IN_PART_OF_A_YEAR = "(select months_elapsed < 12 from valuation_dates)"
 
 
@@ -81,6 +85,7 @@ SECTION = Section(
         order by is_total, analysis.product_group nulls last""",
         "Untraced is what the analysis could not explain. It is shown, never absorbed.",
         sheet="Profit by group",
+        sums={"profit": dict.fromkeys(_BY_GROUP, 1)},
     ),
     Exhibit(
         "What the other items are",

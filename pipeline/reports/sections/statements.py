@@ -1,8 +1,10 @@
 """The financial statements: the main two in the report, and every one in the workbook."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from pipeline.reports.exhibits import Exhibit, Section
+from pipeline.reports.exhibits import Exhibit, Section, is_filled
+from pipeline.reports.live.totals import Sums, with_totals
 from pipeline.reports.tables import Row, Table
 from pipeline.reports.workbooks import Sheet
 from pipeline.warehouse.store import Store
@@ -60,7 +62,20 @@ def statement_sheets(store: Store) -> Iterator[Sheet]:
         if (table := Table.select(store, sql, regime)).rows:
             purpose = "Working papers, not returns" if "apra" in regime else "The statements"
             description = f"{purpose}: {name}, by fund, with the total's comparative."
-            yield Sheet(name, description, _under_titles(store, regime, table.pivoted()))
+            shown = _under_titles(store, regime, table.pivoted())
+            yield Sheet(name, description, _added_up(store, regime, shown))
+
+
+def _added_up(store: Store, regime: str, table: Table) -> Table:
+    """With formulas for the totals of lines and of funds. Release 1 kept only the latter."""
+    total = len(table.headings) - 1 - (table.headings[-1] == "Comparative")
+    lines = [place for place, row in enumerate(table.rows) if row[total] is not None]
+    down: Sums = defaultdict(Counter)
+    if is_filled(store, "line_parts"):
+        for row in store.rows("from line_parts where regime = ?", regime):
+            sign = 1 if row["part"] > 0 else -1
+            down[lines[row["position"] - 1]][lines[abs(row["part"]) - 1]] += sign
+    return with_totals(table, down, across={total: dict.fromkeys(range(1, total), 1)})
 
 
 def _under_titles(store: Store, regime: str, table: Table) -> Table:

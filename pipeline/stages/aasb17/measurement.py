@@ -1,5 +1,7 @@
 """Measures every group of contracts, and writes its balances, their movements and the notes."""
 
+from collections.abc import Iterator
+
 from pipeline.actuarial.aasb17 import disclosures as notes
 from pipeline.actuarial.aasb17.cash import ActualCash
 from pipeline.actuarial.aasb17.measurement import MeasuredPortfolio, measure
@@ -10,6 +12,7 @@ from pipeline.errors import InputError
 from pipeline.office.aasb17_settings import read_aasb17, reports_aasb17, settings_file, take_on_file
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
+from pipeline.stages import workings
 from pipeline.stages.aasb17.brought_forward import read_brought_forward
 from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Stage, Valuation
@@ -35,6 +38,7 @@ _TABLES = {
     notes.yield_curve: _table("aasb17_yield_curves", notes.SpotRateRow),
 }
 _DIFFERENCES = _table("aasb17_differences", notes.DifferenceRow)
+_WORKINGS = workings.table("aasb17_csm_workings", "each CSM and loss component")
 
 
 def measure_contracts(valuation: Valuation) -> None:
@@ -42,6 +46,13 @@ def measure_contracts(valuation: Valuation) -> None:
     for rows_of, table in _TABLES.items():
         valuation.write(table, [row for portfolio in portfolios for row in rows_of(portfolio)])
     valuation.write(_DIFFERENCES, differences)
+    valuation.write(_WORKINGS, [row for portfolio in portfolios for row in _workings(portfolio)])
+
+
+def _workings(portfolio: MeasuredPortfolio) -> Iterator[workings.Working]:
+    for group, side, movement in portfolio.movements:
+        if group:
+            yield from workings.rows(group, movement.workings, side)
 
 
 def _measure(valuation: Valuation) -> tuple[list[MeasuredPortfolio], list[notes.DifferenceRow]]:
@@ -91,4 +102,6 @@ _SOURCES = (
     *("aasb17_policy_cash", "aasb17_ledger_cash", "aasb17_claims", "aasb17/reserves"),
     *("risk_adjustments", "liability_components", "bonuses", "aasb17/participating_year"),
 )
-STAGE = Stage([*_TABLES.values(), _DIFFERENCES], _SOURCES, measure_contracts, reports_aasb17)
+STAGE = Stage(
+    [*_TABLES.values(), _DIFFERENCES, _WORKINGS], _SOURCES, measure_contracts, reports_aasb17
+)

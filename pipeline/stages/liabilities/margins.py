@@ -10,6 +10,7 @@ from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
+from pipeline.stages import workings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.warehouse.tables import Table
@@ -38,6 +39,7 @@ RESETS = Table.of(
 MARGINS = Table.of(
     "profit_margins", "The margin on each profit carrier, and the carrier's value.", ProfitMargin
 )
+WORKINGS = workings.table("margin_workings", "each margin reset, gross and net")
 _HAS_CARRIER = Check(
     "business_in_force_has_a_profit_carrier",
     "Each group that still has cash flows has a carrier with some value to defer its profit to.",
@@ -53,6 +55,7 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
     resets = [each for group in groups for each in margins.reset(group, added.get(group.name, 0.0))]
     valuation.write(RESETS, [ResetRow(r.product_group, r.side, r.steps) for r in resets])
     valuation.write(MARGINS, [row for reset in resets for row in _by_carrier(reset)])
+    valuation.write(WORKINGS, [row for reset in resets for row in _workings(reset)])
     spent = [
         f"{group.name} defers no profit, as its profit_carriers have no value"
         for group in groups
@@ -67,6 +70,11 @@ def _by_carrier(reset: MarginReset) -> Iterator[ProfitMargin]:
         yield ProfitMargin(reset.product_group, reset.side, name, is_main, value, margin)
 
 
+def _workings(reset: MarginReset) -> Iterator[workings.Working]:
+    for side, values in reset.workings.items():
+        yield from workings.rows(reset.product_group, values, side)
+
+
 def no_opening_margin(office: Office, group: str) -> InputError:
     return settings_error(
         office.position_file,
@@ -78,7 +86,7 @@ def no_opening_margin(office: Office, group: str) -> InputError:
 
 
 STAGE = Stage(
-    [RESETS, MARGINS],
+    [RESETS, MARGINS, WORKINGS],
     (*GROUP_READS, "open_claim_margins"),
     reset_profit_margins,
     checks=lambda _: (_HAS_CARRIER,),

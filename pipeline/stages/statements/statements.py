@@ -27,6 +27,14 @@ class LineItem:
 
 
 @dataclass(frozen=True)
+class LinePart:
+    regime: str
+    position: int
+    part: int
+    """The position of a line that it adds, or minus that of one that it subtracts."""
+
+
+@dataclass(frozen=True)
 class ClosedItem:
     fund: str
     product_group: str | None
@@ -43,6 +51,7 @@ SEGMENTS = Table.of(
     "statement_segments", "The statements that are also split, as by class.", SegmentLine
 )
 LINE_ITEMS = Table.of("line_items", "The items that each line adds up, and their signs.", LineItem)
+LINE_PARTS = Table.of("line_parts", "The lines that each total adds up, by position.", LinePart)
 CLOSED = Table.of("closed_items", "The balances of the last year end's statements.", ClosedItem)
 ROLES = Table.of(
     "journal_roles", "The item in each journal account.", {"role": "varchar", "item": "varchar"}
@@ -58,7 +67,10 @@ def lay_out(valuation: Valuation) -> None:
     lines: list[StatementLine] = []
     segments: list[SegmentLine] = []
     line_items: list[LineItem] = []
+    line_parts: list[LinePart] = []
     for table, each in _read_presentations(valuation):
+        for position, parts in each.layout.sums.items():
+            line_parts += [LinePart(each.regime, position, part) for part in parts]
         for name, statement in each.layout.statements.items():
             lines += [whole.line for whole in each.lines(name)]
             segments += each.lines(name, statement.by) if statement.by else ()
@@ -70,6 +82,7 @@ def lay_out(valuation: Valuation) -> None:
     valuation.write(LINES, lines)
     valuation.write(SEGMENTS, segments)
     valuation.write(LINE_ITEMS, line_items)
+    valuation.write(LINE_PARTS, line_parts)
 
 
 def _read_presentations(valuation: Valuation) -> Iterator[tuple[str, Presentation]]:
@@ -114,7 +127,12 @@ STAGES = (
     Stage([CLOSED], ("opening_position",), read_last_closing, has_ledger),
     sql_stage("statements/note_items", has_ledger),
     sql_stage("statements/statement_items", has_ledger),
-    Stage([LINES, SEGMENTS, LINE_ITEMS], (*REGIMES_OVER, "opening_items"), lay_out, has_ledger),
+    Stage(
+        [LINES, SEGMENTS, LINE_ITEMS, LINE_PARTS],
+        (*REGIMES_OVER, "opening_items"),
+        lay_out,
+        has_ledger,
+    ),
     Stage([ROLES], (), list_journal_roles, has_ledger),
     sql_stage("statements/journal", has_ledger),
     sql_stage("statements/apra_policy_liabilities"),
