@@ -3,6 +3,7 @@
 from datetime import date
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.versions import Version, database_of
@@ -107,6 +108,9 @@ def test_its_report_is_written_again_without_the_tables_added_since(office, tmp_
         assert not store.has("unproduced_regimes")
         write_valuation_reports(store, AuditLog.read(opened), folder)
     assert "Balance sheet (AASB 1038)" in (folder / "report.html").read_text(encoding="utf-8")
+    sheets = CalamineWorkbook.from_path(folder / "valuation.xlsx").sheet_names
+    assert "AASB 1038" in sheets
+    assert "Live margin reset" not in sheets
 
 
 def test_it_is_recomputed(office, printed):

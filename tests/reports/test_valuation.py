@@ -85,10 +85,15 @@ def test_what_does_not_apply_is_left_out(hostile):
 def test_users_text_is_never_a_formula(hostile):
     folder = hostile / f"reports/{DAY}"
     with zipfile.ZipFile(folder / "valuation.xlsx") as archive:
-        assert not any(re.search(b"<f[ >]", archive.read(name)) for name in archive.namelist())
+        xml = "".join(archive.read(name).decode() for name in archive.namelist())
+    formulas = unescape(" ".join(re.findall("<f[ >](.*?)</f>", xml)))
+    assert "MAX(" in formulas
+    assert re.fullmatch(r"""("[<>]0"|[-+*/>(),: \dA-Z])*""", formulas)
+    assert "1+1" not in formulas
     sheets = sheets_of(hostile)
     assert sheets["Contents"][0][0].startswith(COMPANY)
     assert GROUP in sheets["Policy liabilities"][3]
+    assert f"{GROUP}: gross" in [row[0] for row in sheets["Live margin reset"]]
     with (folder / "exports/csv/policy_values.csv").open(newline="") as file:
         written = {row["policy_id"]: row for row in csv.DictReader(file)}
     assert written[f"'{FORMULA_ID}"]["product_group"] == f"'{GROUP}"
