@@ -11,11 +11,16 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from pipeline.reports.live import live_sheets
+from pipeline.office.folder import Office
+from pipeline.reports.live import live_sheets, participating
 from pipeline.reports.live.totals import with_totals
 from pipeline.reports.tables import Table
 from pipeline.reports.workbooks import Formula, write_workbook
 from pipeline.stages.claims import value_claims_reserves
+from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.participating import solve_bonuses
+from pipeline.warehouse.files import Warehouse
+from pipeline.warehouse.store import Store
 from pipeline.stages.reporting.assumptions import record_assumptions
 from tests.offices import by_key, rows
 from tests.stages.test_claims_reserves import CLAIMS, earned
@@ -136,6 +141,23 @@ def test_the_basis_selects_the_factors(selected_factors):
     assert sheet[place_of(sheet, "Factors", "Selected")][1:] == approx(
         [1.5, 8065 / 8050, 1, 1.02, 1.05]
     )
+
+
+def test_assets_that_are_too_few_or_too_many_for_a_bonus(demo_office, tmp_path, monkeypatch):
+    def as_published(sheet, _, row):
+        return sheet.given("VSA", row["vsa"]), sheet.given("Return", row["expected_return"])
+
+    monkeypatch.setattr(participating, "_roll_forward", as_published)
+    office, outcomes = Office.open(demo_office), set()
+    copied = shutil.copyfile(Warehouse(office, PART_YEAR).published, tmp_path / "copy.duckdb")
+    with Store(copied) as store:
+        for multiple in (0.8, 0.5, 2500):
+            store.create("vsa", f"select * replace (round(vsa * {multiple}, 2) as vsa) from vsa")
+            solve_bonuses(Valuation(office, PART_YEAR, store))
+            outcomes |= {row["outcome"] for row in store.rows("bonuses")}
+            steps = next(participating.participating_sheets(store)).source.rows
+            assert [row[0] for row in steps if row[3] and row[3].value] == []
+    assert len(outcomes) == 4
 
 
 def test_every_total_of_a_statement_or_exhibit_is_a_formula(demo_office, written):

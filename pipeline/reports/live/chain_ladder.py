@@ -1,6 +1,7 @@
 """Each group's triangle and development factors on a sheet of its own, and the IBNR from them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,8 +12,15 @@ from pipeline.reports.workbooks import Sheet
 from pipeline.warehouse.store import Store
 
 Rows = Sequence[Mapping[str, Any]]
-_TABLES = ("claims_triangles", "development_factors", "ibnr_by_origin", "assumptions")
 _SETTING = "product_groups.claims_reserves.ibnr."
+_SELECTS = (
+    "from ibnr_by_origin order by origin_end",
+    """select product_group, list(cumulative::double order by lag) as cumulative
+    from claims_triangles group by product_group, origin_end order by origin_end""",
+    "from development_factors order by lag",
+    f"""select subject as product_group, setting, value from assumptions
+    where origin = 'basis' and setting ^@ '{_SETTING}' and value is not null""",
+)
 _EXCLUSION = re.compile(r"'origin': '([\d-]+)', 'lag': (\d*)")
 """As the table `assumptions` has each. One without a lag is of the whole origin."""
 _METHODS = {
@@ -29,18 +37,20 @@ _REPORTED, _TO_ULTIMATE, _PREMIUM, _CHAIN_LADDER, _BF, _ELR, _WORKED, _PUBLISHED
 
 
 def chain_ladder_sheets(store: Store) -> Iterator[Sheet]:
-    if not all(is_filled(store, table) for table in _TABLES):
+    if not is_filled(store, "ibnr_by_origin"):
         return
+    by_origin, cells, factors, basis = (_by_group(store, sql) for sql in _SELECTS)
     ibnr = Grid("Live IBNR", _HEADINGS, "IBNR by origin, undiscounted, under each method")
     groups = store.rows("from ibnr_totals where reported is not null order by product_group")
     for number, totals in enumerate(groups, start=1):
         group = totals["product_group"]
-        origins = store.rows("from ibnr_by_origin where product_group = ? order by 2", group)
-        settings = _settings(store, group)
+        origins = by_origin[group]
+        settings = {row["setting"].removeprefix(_SETTING): row["value"] for row in basis[group]}
         lags = [f"Lag {lag}" for lag in range(len(origins))]
         title = f"Chain ladder: {group}"
         grid = Grid(f"Live chain ladder {number}", ("Origin period to", *lags), title)
-        reported, to_ultimate = _develop(store, grid, group, origins, settings)
+        reported, averages = _average(grid, origins, cells[group], settings)
+        to_ultimate = _select(grid, averages, factors[group])[::-1]
         yield grid.sheet(f"The triangle of {group}, and its development factors.")
         _estimate(ibnr, totals, origins, reported, to_ultimate, "loss_ratio" in settings)
     yield ibnr.sheet(
@@ -49,18 +59,20 @@ def chain_ladder_sheets(store: Store) -> Iterator[Sheet]:
     )
 
 
-def _settings(store: Store, group: str) -> dict[str, str]:
-    sql = "from assumptions where origin = 'basis' and subject = ? and value is not null"
-    return {row["setting"].removeprefix(_SETTING): row["value"] for row in store.rows(sql, group)}
+def _by_group(store: Store, sql: str) -> Mapping[str, Rows]:
+    groups = defaultdict(list)
+    for row in store.rows(sql):
+        groups[row["product_group"]].append(row)
+    return groups
 
 
-def _develop(
-    store: Store, grid: Grid, group: str, origins: Rows, settings: Mapping[str, str]
+def _average(
+    grid: Grid, origins: Rows, cumulative: Rows, settings: Mapping[str, str]
 ) -> tuple[list[Term], list[Term]]:
-    """Each origin's claims reported, and its factor to ultimate."""
+    """Each origin's claims reported, and each lag's average factor."""
     grid.add_heading("Cumulative claims reported")
     triangle, reported = [], []
-    for origin, row in zip(origins, store.rows("claims/triangle_rows", group), strict=True):
+    for origin, row in zip(origins, cumulative, strict=True):
         triangle.append(grid.add_row(origin["origin_end"]))
         cells = [grid.input(1 + lag, amount) for lag, amount in enumerate(row["cumulative"])]
         reported.append(cells[-1])
@@ -86,8 +98,7 @@ def _develop(
     for lag in range(steps):
         before, after = (grid.cell(row, 1 + lag) for row in volumes)
         averages.append(grid.formula(1 + lag, when(before > 0, after / before, NONE), "factor"))
-    factors = store.rows("from development_factors where product_group = ? order by lag", group)
-    return reported, _select(grid, averages, factors)[::-1]
+    return reported, averages
 
 
 def _is_excluded(origin: Mapping[str, Any], lag: int, settings: Mapping[str, str]) -> bool:

@@ -47,7 +47,8 @@ class Grid:
         self.add_row(text, is_bold=True)
 
     def note(self, column: int, text: str) -> None:
-        self._rows[-1][column] = text or None
+        spelt = text.replace(" - ", " \N{MINUS SIGN} ").replace(" x ", " \N{MULTIPLICATION SIGN} ")
+        self._rows[-1][column] = spelt or None
 
     def constant(self, column: int, value: Number, kind: Kind = "money", row: int = -1) -> Term:
         return self._put(row, column, Constant(float(value), kind), float(value))
