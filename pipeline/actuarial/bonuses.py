@@ -111,7 +111,10 @@ class Participation:
         )
         interim = claims * (month + 1) / 12 * self.terms.interim
         paid = {"on_claims": claims, "on_surrenders": surrenders, "interim": interim}
-        values = {name: np.bincount(years + 1, each.sum(axis=0)) for name, each in paid.items()}
+        values: dict[str, Floats] = {
+            name: np.asarray(np.bincount(years + 1, each.sum(axis=0)), float)
+            for name, each in paid.items()
+        }
         return values | {"declaration": costs[0, first::12]}
 
     def at(self, rate: float) -> BonusValues:

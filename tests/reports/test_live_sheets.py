@@ -19,9 +19,9 @@ from pipeline.reports.workbooks import Formula, write_workbook
 from pipeline.stages.claims import value_claims_reserves
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.participating import solve_bonuses
+from pipeline.stages.reporting.assumptions import record_assumptions
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
-from pipeline.stages.reporting.assumptions import record_assumptions
 from tests.offices import by_key, rows
 from tests.stages.test_claims_reserves import CLAIMS, earned
 from tests.stages.tiny_office import claim, tiny_valuation
