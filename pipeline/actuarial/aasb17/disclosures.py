@@ -249,6 +249,26 @@ def yield_curve(measured: MeasuredPortfolio) -> Iterator[SpotRateRow]:
         yield SpotRateRow(measured.key.portfolio, years, factors[12 * years] ** (-1 / years) - 1)
 
 
+class TailRow(NamedTuple):
+    """What the income claims expected to begin in the period go on to pay after it, by month."""
+
+    cell: Cell
+    is_new: bool
+    flow: str
+    timing: str
+    amounts: list[float]
+
+
+def claim_tails(measured: MeasuredPortfolio) -> Iterator[TailRow]:
+    projected = measured.grouping.portfolio.projected
+    for is_new, cells in ((False, projected.opening_tail), (True, projected.new_tail)):
+        for cell, tail in cells.items():
+            for flow, vectors in tail.flows.items():
+                for timing, amounts in zip(("start", "end"), vectors, strict=True):
+                    if amounts.any():
+                        yield TailRow(cell, is_new, flow, timing, amounts.tolist())
+
+
 class DifferenceRow(NamedTuple):
     """The steps from each product group's Margin on Services liability to AASB 17's."""
 

@@ -35,6 +35,7 @@ _TABLES = {
     notes.onerous_tests: _table("aasb17_onerous_tests", notes.OnerousTestRow),
     notes.new_business: _table("aasb17_new_business", notes.NewBusinessRow),
     notes.csm_release: _table("aasb17_csm_release", notes.ReleaseRow),
+    notes.claim_tails: _table("aasb17_claim_tails", notes.TailRow),
     notes.yield_curve: _table("aasb17_yield_curves", notes.SpotRateRow),
 }
 _DIFFERENCES = _table("aasb17_differences", notes.DifferenceRow)

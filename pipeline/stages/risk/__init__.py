@@ -13,7 +13,7 @@ _EMBEDDED = "risk/embedded_value"
 
 STAGES = (
     _stage(
-        [margins.ADJUSTMENTS, margins.ADJUSTMENT_RUN_OFF],
+        [margins.ADJUSTMENTS, margins.ADJUSTMENT_RUN_OFF, *margins.WORKINGS],
         RISK_READS,
         margins.value_risk_adjustments,
     ),

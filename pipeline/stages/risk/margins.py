@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 import pyarrow as pa
 
-from pipeline.actuarial.risk import adjustment, margins
+from pipeline.actuarial.risk import adjustment, margins, workings
 from pipeline.actuarial.risk.adjustment import Adjustment
 from pipeline.actuarial.risk.capital import capital_stresses
 from pipeline.actuarial.risk.groups import GroupAtRisk, Scope
@@ -45,6 +45,15 @@ ADJUSTMENT_RUN_OFF = Table.of(
     dict.fromkeys(("product_group", "side", "part"), "varchar"),
     {"month": "int", "amount": "double"},
 )
+STRESSED_VALUES, STRESSED_MULTIPLES, STRESSED_CLAIMS, CLAIM_BANDS = WORKINGS = tuple(
+    Table.of(name, row.__doc__ or "", row)
+    for name, row in {
+        "stressed_values": workings.StressedValue,
+        "stressed_multiples": workings.StressedMultiple,
+        "stressed_claims": workings.StressedClaims,
+        "claim_bands": workings.ClaimBand,
+    }.items()
+)
 MARGINS = Table.of(
     "risk_margins", "Each group's margin by cost of capital and by quantile.", GroupRiskMargin
 )
@@ -70,6 +79,7 @@ def value_risk_adjustments(valuation: Valuation) -> None:
     """This needs only the projection and the claims reserves, so it also serves at take-on."""
     risk = read_risk_settings(valuation.office)
     found: list[adjustment.RunningOff] = []
+    groups, capital = [], None
     if (settings := risk.risk_adjustment) and risk.quantile:
         capital = risk.cost_of_capital if settings.method == "cost_of_capital" else None
         groups = _read(valuation, risk, capital, "inside")
@@ -79,6 +89,20 @@ def value_risk_adjustments(valuation: Valuation) -> None:
     valuation.write(ADJUSTMENTS, sorted((held for held, _ in found), key=_LABELS))
     run_offs = [_by_month(*each) for each in found]
     valuation.write(ADJUSTMENT_RUN_OFF, pa.concat_tables(run_offs) if run_offs else [])
+    _keep_workings(valuation, groups, capital)
+
+
+def _keep_workings(
+    valuation: Valuation, groups: list[GroupAtRisk], capital: CostOfCapital | None
+) -> None:
+    """So that the adjustment can be worked again without projecting."""
+    assumed = valuation.office.basis(valuation.date).products
+    values = [row for g in groups for row in workings.stressed_values(g, capital)]
+    multiples = [row for g in groups for row in workings.stressed_multiples(g, capital, assumed)]
+    valuation.write(STRESSED_VALUES, values)
+    valuation.write(STRESSED_MULTIPLES, multiples)
+    valuation.write(STRESSED_CLAIMS, [row for g in groups for row in workings.stressed_claims(g)])
+    valuation.write(CLAIM_BANDS, [row for g in groups for row in workings.claim_bands(g)])
 
 
 def _by_month(held: Adjustment, amounts: Floats) -> pa.Table:
