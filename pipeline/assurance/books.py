@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 def plain(value: Any) -> Any:
     """Settings with their fields and none of their methods, which the first calculation uses."""
+    if value is None or type(value) in (str, float, int, bool):
+        return value
     if isinstance(value, BaseModel):
         return SimpleNamespace(**{name: plain(each) for name, each in value})
     if isinstance(value, dict):
@@ -67,8 +69,14 @@ class Books:
 
     def rows(self, table: str, **equal_to: object) -> list[Any]:
         """A small table's rows, with attributes for columns and floats for decimals."""
-        rows, wanted = self.once(table, self.select, table), equal_to.items()
-        return [row for row in rows if all(vars(row)[name] == value for name, value in wanted)]
+        by_key = self.once((table, "by", *equal_to), self._rows_by, table, [*equal_to])
+        return [*by_key.get(tuple(equal_to.values()), ())]
+
+    def _rows_by(self, table: str, columns: list[str]) -> dict[tuple[object, ...], list[Any]]:
+        by_key: dict[tuple[object, ...], list[Any]] = {}
+        for row in self.once(table, self.select, table):
+            by_key.setdefault(tuple(vars(row)[name] for name in columns), []).append(row)
+        return by_key
 
     def total(self, table: str, column: str = "amount", **equal_to: object) -> float:
         return float(sum(getattr(row, column) or 0.0 for row in self.rows(table, **equal_to)))
