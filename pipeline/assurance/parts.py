@@ -10,7 +10,9 @@ from pipeline.assurance import (
     policy_liabilities,
     tax_and_profit,
 )
+from pipeline.assurance.aasb17 import comparisons
 from pipeline.assurance.figures import Part
+from pipeline.assurance.risk.adjustment import RISK_ADJUSTMENT
 
 PARTS: tuple[Part, ...] = (
     expenses.PART,
@@ -24,5 +26,6 @@ PARTS: tuple[Part, ...] = (
     tax_and_profit.DEFERRED_TAX,
     tax_and_profit.OPERATING_PROFIT,
     *participating.PARTS,
-    # AASB 17
+    RISK_ADJUSTMENT,
+    *comparisons.PARTS,
 )

@@ -1,0 +1,1 @@
+"""AASB 17, worked again from the projected cash flows, the cash and the opening balances."""
