@@ -7,6 +7,8 @@ with new_benefits as (
     union all by name
     select policies.*
     from policies
+    -- Business yet to commence may be in both extracts.
+    anti join new_business using (policy_id, benefit_id) -- noqa: AL04
     cross join valuation_dates
     where commencement_date > case
         when exists (select 1 from new_business) then valuation_date else opening_date
