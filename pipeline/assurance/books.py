@@ -36,6 +36,8 @@ class Books:
     day: date
     store: Store
     fingerprint: str
+    read_table: Callable[[str], Any] | None = None
+    """Gives a rate table's arrays, where the run has read its files already."""
     _read: dict[object, Any] = field(default_factory=dict)
 
     @cached_property

@@ -12,6 +12,7 @@ from pipeline.assurance import (
 )
 from pipeline.assurance.aasb17 import comparisons
 from pipeline.assurance.figures import Part
+from pipeline.assurance.projection import comparison
 from pipeline.assurance.risk.adjustment import RISK_ADJUSTMENT
 
 PARTS: tuple[Part, ...] = (
@@ -19,7 +20,7 @@ PARTS: tuple[Part, ...] = (
     claims_reserves.PART,
     actual_cash.PART,
     accumulation.PART,
-    # projection
+    comparison.PART,
     margins.MARGIN_RESET,
     margins.REINSURANCE,
     policy_liabilities.POLICY_LIABILITY,

@@ -33,6 +33,8 @@ class Life:
 
 
 def office_tables(books: Books) -> Tables:
+    if books.read_table:
+        return books.read_table
     return lambda name: books.once(("table", name), read_rate_table, books.office, name)
 
 

@@ -34,4 +34,4 @@ def test_shuffling_every_extract_changes_no_published_figure(demo_office, tmp_pa
     assert figures >= {"policy_values", "cash_flows", "policy_liabilities", "statement_lines"}
     assert "policies" in changed
     # The sample of benefits is drawn by the fingerprint, which follows the files' bytes.
-    assert changed & figures <= {"assurance_figures", "assurance_coverage"}
+    assert changed & figures <= {"sampled_values", "assurance_figures", "assurance_coverage"}

@@ -75,6 +75,8 @@ class Batch:
     year: Year | None
     gaps: dict[str, Projection]
     """By cause, the participating policies that it added or took away in the year."""
+    sizes: Floats
+    """By [policies or their cover, cell]. Cover is the sum insured and the account balance."""
 
 
 def project(
@@ -88,7 +90,10 @@ def project(
     """`places` finds each named basis among the projector's."""
     results = projector.project(book, [0] if by_policy else [])
     year, gaps = _follow(book, numbers, projector, results[0], actual) if actual else (None, {})
-    return Batch(numbers, {name: results[place] for name, place in places.items()}, year, gaps)
+    by_basis = {name: results[place] for name, place in places.items()}
+    cover = book.policy_count * (book.sum_insured + book.account_balance)
+    sizes = np.stack([np.bincount(book.cell, each) for each in (book.policy_count, cover)])
+    return Batch(numbers, by_basis, year, gaps, sizes.astype(float))
 
 
 def _follow(

@@ -46,7 +46,8 @@ def worked_figures(books: Books, part: Part) -> Iterator[WorkedFigure]:
 
 
 def work_twice(valuation: Valuation) -> None:
-    books = Books(valuation.office, valuation.date, valuation.store, valuation.inputs.fingerprint)
+    office, fingerprint = valuation.office, valuation.inputs.fingerprint
+    books = Books(office, valuation.date, valuation.store, fingerprint, valuation.bases.table)
     valuation.write(FIGURES, [each for part in PARTS for each in worked_figures(books, part)])
 
 

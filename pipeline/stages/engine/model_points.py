@@ -84,11 +84,14 @@ class ModelPoints:
 
     def _read(self, first: int, stop: int, cells: pd.DataFrame) -> tuple[Ints, Book]:
         rows = self.store.arrow("projection/batch_points", first, stop)
-        columns = {name: _column(rows[name], _BLANKS.get(name, 0)) for name in _COLUMNS}
         # A claim's row takes the number of the benefit before it.
         numbers = np.where(rows["is_claim"].to_numpy(), first, np.arange(first, stop))
-        book = Book.of(len(rows), cell=_places(rows, cells), **columns)
-        return np.maximum.accumulate(numbers), book
+        return np.maximum.accumulate(numbers), book_of(rows, _places(rows, cells))
+
+
+def book_of(points: pa.Table, cells: Ints) -> Book:
+    columns = {name: _column(points[name], _BLANKS.get(name, 0)) for name in _COLUMNS}
+    return Book.of(len(points), cell=cells, **columns)
 
 
 def _column(values: pa.ChunkedArray, blank: object) -> Any:

@@ -41,7 +41,13 @@ GROUP_CASH_FLOWS = Table.of(
     {"month": "int", "timing": "varchar"},
     dict.fromkeys(FLOWS, "double"),
 )
-TABLES = (CASH_FLOWS, GROUP_CASH_FLOWS)
+PROJECTED_TOTALS = Table.of(
+    "projected_totals",
+    "The policies behind the cash flows, and their sums insured and account balances.",
+    {"basis": "varchar", "product": "varchar", "is_new": "boolean"},
+    {"policies": "double", "cover": "double"},
+)
+TABLES = (CASH_FLOWS, GROUP_CASH_FLOWS, PROJECTED_TOTALS)
 
 
 class CashFlowTables:
@@ -51,19 +57,32 @@ class CashFlowTables:
         self._valuation, self._settings = valuation, valuation.office.settings
         self._groups: dict[tuple[str, str, bool], CashFlows] = {}
         self._cells: list[pa.Table] = []
+        self._sizes: list[dict[str, object]] = []
 
-    def add(self, basis: str, product: str, cells: pd.DataFrame, batches: Sequence[ByCell]) -> None:
+    def add(
+        self,
+        basis: str,
+        product: str,
+        cells: pd.DataFrame,
+        batches: Sequence[ByCell],
+        sizes: Sequence[Floats] = (),
+    ) -> None:
+        """`sizes` has each batch's policies and cover, by cell."""
         flows = _added(batches, len(cells))
-        if not flows:
-            return
         terms = self._settings.products[product]
         group = self._settings.product_groups[terms.group]
-        if basis in BY_CELL:
+        if flows and basis in BY_CELL:
             labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
-            self._cells.append(_cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
-        months = next(iter(flows.values())).shape[-1]
+            self._cells.append(cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
         for is_new in (False, True):
             chosen = 1.0 * (cells["is_new"].to_numpy() == is_new)
+            if sizes and chosen.any():
+                size = np.sum([(each * chosen[: each.shape[1]]).sum(axis=1) for each in sizes], 0)
+                row = (basis, product, is_new, *size.tolist())
+                self._sizes.append(dict(zip(PROJECTED_TOTALS.columns, row, strict=True)))
+            if not flows:
+                continue
+            months = next(iter(flows.values())).shape[-1]
             totals = {flow: np.einsum("c,cbtm->tm", chosen, each) for flow, each in flows.items()}
             key = (basis, terms.group, is_new)
             self._groups[key] = self._groups.get(key, NO_FLOWS) + CashFlows(totals, months)
@@ -73,6 +92,7 @@ class CashFlowTables:
         for table, parts in ((CASH_FLOWS, self._cells), (GROUP_CASH_FLOWS, groups)):
             rows = pa.concat_tables(parts, promote_options="permissive") if parts else []
             self._valuation.write(table, rows)
+        self._valuation.write(PROJECTED_TOTALS, self._sizes)
 
 
 def _added(batches: Sequence[ByCell], cells: int) -> ByCell:
@@ -86,7 +106,7 @@ def _added(batches: Sequence[ByCell], cells: int) -> ByCell:
     return flows
 
 
-def _cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByCell) -> pa.Table:
+def cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByCell) -> pa.Table:
     """A row for each vector that pays anything, cut off after its last payment."""
     found = [np.nonzero(each.any(axis=-1)) for each in flows.values()]
     vectors = np.concatenate([each[at] for each, at in zip(flows.values(), found, strict=True)])

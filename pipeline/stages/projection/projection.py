@@ -15,7 +15,7 @@ from pipeline.actuarial.projection.batches import Batch, YearToDate, are_alike, 
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection
 from pipeline.actuarial.projection.streams import ProjectionBasis
-from pipeline.actuarial.tables import Ints
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import Supplied
 from pipeline.errors import InputError
 from pipeline.stages.engine.stage import Stage, Valuation
@@ -43,7 +43,7 @@ POLICY_VALUES = Table.of(
 
 
 @dataclass(frozen=True, eq=False)
-class _Job:
+class Job:
     """One population of one product, to be projected on some bases."""
 
     population: str
@@ -62,15 +62,17 @@ def project_policies(valuation: Valuation) -> None:
     year_exits: list[expected_year.YearExit] = []
     valuation.write(POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
-    queue = _batches(valuation, _jobs(valuation))
+    queue = _batches(valuation, jobs_of(valuation))
     with closing(queue), store.appending(POLICY_VALUES.name) as keep_values:
         for job, done in groupby(queue, lambda each: each[0]):
             group, is_new = products[job.product].group, job.population == "new_business"
             business = Business(group, job.product, is_new)
             by_basis: dict[str, list[ByCell]] = {name: [] for name in job.bases}
+            sizes: dict[str, list[Floats]] = {name: [] for name in job.bases}
             for _, batch in done:
                 for name, result in batch.results.items():
                     by_basis[name].append(result.cash_flows)
+                    sizes[name].append(batch.sizes)
                 if batch.year:
                     year_flows += expected_year.year_flows(business, batch.year)
                     year_exits += expected_year.year_exits(business, batch.year)
@@ -81,7 +83,7 @@ def project_policies(valuation: Valuation) -> None:
                     cash_flows.add(gap_basis(cause), job.product, cell, [gap.cash_flows])
             cells = valuation.points.cells(job.population, job.product)
             for name, flows in by_basis.items():
-                cash_flows.add(name, job.product, cells, flows)
+                cash_flows.add(name, job.product, cells, flows, sizes[name])
     for product, terms in sorted(products.items()):
         if isinstance(terms, Supplied):
             for basis, cells, supplied in supplied_cash_flows(valuation, product):
@@ -91,7 +93,7 @@ def project_policies(valuation: Valuation) -> None:
     valuation.write(YEAR_EXITS, year_exits)
 
 
-def _jobs(valuation: Valuation) -> Iterator[_Job]:
+def jobs_of(valuation: Valuation) -> Iterator[Job]:
     points = valuation.points
     for population in filter(points.products, ("in_force", "new_business", "opening")):
         year = None if population == "in_force" else expected_year.read_year_to_date(valuation)
@@ -101,7 +103,7 @@ def _jobs(valuation: Valuation) -> Iterator[_Job]:
             if len(bases) > 1 and not points.cells(population, product)["is_new"].all():
                 # Old business had an old basis.
                 valuation.bases.product(product, valuation.opening_date)
-            yield _Job(population, product, bases, by_policy=True, year=year)
+            yield Job(population, product, bases, by_policy=True, year=year)
 
 
 def _values(valuation: Valuation, group: str, batch: Batch) -> pa.Table:
@@ -121,13 +123,11 @@ def project_batches(
     by_policy: bool = False,
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    for _, batch in _batches(valuation, [_Job(population, product, bases, by_policy)]):
+    for _, batch in _batches(valuation, [Job(population, product, bases, by_policy)]):
         yield batch.numbers, batch.results
 
 
-def _batches(
-    valuation: Valuation, jobs: Iterable[_Job]
-) -> Generator[tuple[_Job, Batch], None, None]:
+def _batches(valuation: Valuation, jobs: Iterable[Job]) -> Generator[tuple[Job, Batch], None, None]:
     """The jobs' tasks make one queue, so that several products are worked on at once."""
     tasks = (task for each in jobs for task in _tasks(valuation, each))
     for (job, numbers), batch in in_order(tasks):
@@ -138,19 +138,24 @@ def _batches(
 
 
 def _tasks(
-    valuation: Valuation, job: _Job
-) -> Iterator[tuple[tuple[_Job, Ints], Callable[[], Batch]]]:
+    valuation: Valuation, job: Job
+) -> Iterator[tuple[tuple[Job, Ints], Callable[[], Batch]]]:
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
+    work = batch_work(valuation, job)
+    for numbers, book in valuation.points.books(job.population, job.product):
+        year = job.year and job.year.of_batch(numbers)
+        yield (job, numbers), partial(work, book, numbers, by_policy=job.by_policy, actual=year)
+
+
+def batch_work(valuation: Valuation, job: Job) -> Callable[..., Batch]:
+    """What projects a batch on the job's bases. Those that are alike are projected once."""
     bases = job.bases
     twin = {name: next(n for n in bases if are_alike(bases[n], bases[name])) for name in bases}
     distinct = list(dict.fromkeys(twin.values()))
     places = {name: distinct.index(twin[name]) for name in bases}
     projector = read_projector(valuation, job.product, [bases[name] for name in distinct])
-    for numbers, book in valuation.points.books(job.population, job.product):
-        year = job.year and job.year.of_batch(numbers)
-        task = partial(batches.project, book, numbers, projector, places, job.by_policy, year)
-        yield (job, numbers), task
+    return partial(batches.project, projector=projector, places=places)
 
 
 def _explained(store: Store, number: int, error: ProjectionError) -> InputError:
