@@ -76,9 +76,16 @@ class Estimate:
 
     @classmethod
     def paid(cls, amounts: Amounts, months: float) -> "Estimate":
-        """`amounts`, spread evenly over the first `months`."""
-        part = np.clip(months - np.arange(np.ceil(months)), 0.0, 1.0) / months / 2
-        return cls(np.multiply.outer(np.array(amounts), np.stack([part, part])))
+        """`amounts`, spread evenly over the first `months`, and all of them within `until`.
+
+        That takes only its share of a part month. So the month's end is given a whole month's
+        amount, and the rest comes off at the next month's start, which is the same moment.
+        """
+        whole, part = int(months), months % 1
+        weights = np.full((2, whole), 0.5)
+        if part:
+            weights = np.hstack([weights, [[0.0, part - 1], [1.0, 0.0]]])
+        return cls(np.multiply.outer(np.array(amounts), weights / months))
 
     @property
     def months(self) -> int:

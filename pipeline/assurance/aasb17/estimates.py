@@ -81,8 +81,16 @@ def _variances(actual: Values, expected: Values) -> float:
 
 
 def _evenly(amounts: Vector, months: float) -> Vector:
-    """Paid at a level rate over the first `months`, half at each end of a month."""
-    return np.asarray(np.multiply.outer(amounts / (2 * months), np.array([elapsed(months)] * 2)))
+    """Paid at a level rate over the first `months`, half at each end of a whole month.
+
+    A part month's falls at its end. It is entered in full, as the period takes only its part, and
+    what is left over is cancelled at that same moment.
+    """
+    whole, level = int(months), np.zeros((2, MONTHS))
+    level[:, :whole] = 0.5
+    if months > whole:
+        level[1, whole], level[0, whole + 1] = 1.0, months - whole - 1
+    return np.asarray(np.multiply.outer(amounts / months, level))
 
 
 def _expected(group: Group, side: str, part: str, risk_rate: float, curve: Vector) -> Vector:

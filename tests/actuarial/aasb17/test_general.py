@@ -242,3 +242,10 @@ def test_later_payments_on_the_periods_claims_keep_their_value():
     incurred = claim.as_incurred(claim, 12, curve)
     assert incurred.beyond(12).total().claims == 0
     assert incurred.value(curve).claims == pytest.approx(1000 / 1.05**2)
+
+
+@pytest.mark.parametrize("months", [0.1, 1, 4.5, 12])
+def test_what_was_paid_in_a_period_falls_wholly_within_it(months):
+    paid = Estimate.paid(Amounts(claims=900.0), months)
+    assert paid.until(months).total().claims == pytest.approx(900)
+    assert paid.beyond(months).value(Curve.flat(0.1)).claims == pytest.approx(0, abs=1e-9)
