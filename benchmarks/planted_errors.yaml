@@ -17,16 +17,16 @@ curve_is_read_as_half_yearly:
   right: yearly_effective(figure, _TIMES_A_YEAR[self.compounding])
   wrong: yearly_effective(figure, 2)
 
-expenses_use_the_fallback_driver:
+overheads_are_attributable:
   step: expenses
   file: pipeline/actuarial/expenses.py
-  right: (driver, centre.fallback_driver)
-  wrong: (centre.fallback_driver, driver)
-new_policies_are_counted_by_premium:
+  right: centre.attributable and recipient
+  wrong: centre.attributable or recipient
+policies_in_force_are_counted_by_cover:
   step: expenses
   file: sql/expenses/expense_drivers.sql
-  right: policy_count as new_policies
-  wrong: policy_count * (annual_premium + single_premium) as new_policies
+  right: policy_count as policies_in_force
+  wrong: policy_count * sum_insured as policies_in_force
 
 reinsured_opening_is_filtered_out:
   step: opening

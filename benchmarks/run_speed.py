@@ -84,12 +84,15 @@ def compiled() -> set[tuple[Path, int]]:
 
 def sample(root: Path) -> dict[str, float]:
     """The sample office with all its extras, in turns with importing the libraries."""
-    runs, imports = [], []
+    runs, imports, assurance = [], [], []
     for _ in range(SAMPLE_ROUNDS):
         imports.append(_watch("-c", f"import {', '.join(LIBRARIES)}")[0])
-        runs.append(run(root, has_extras=True).seconds)
+        timed = run(root, has_extras=True)
+        runs.append(timed.seconds)
+        assurance.append(timed.stages["assurance"])
     return {
         "sample_seconds": median(runs),
+        "sample_assurance_seconds": median(assurance),
         "import_seconds": median(imports),
         "sample_vs_imports": median(each / base for each, base in zip(runs, imports, strict=True)),
     }

@@ -28,6 +28,7 @@ _NOT_FIGURES = {
     *evidence.QUALITY_STAGE.tables,
     *("opening_files", "check_results", "checked_data", "valuation", "warehouse_format"),
     *("unproduced_regimes", "quality_report", "assurance_figures", "assurance_coverage"),
+    "sampled_values",
 }
 """They name the program or draw a sample by it, give advice, or compare a delivery with one that
 is not kept."""

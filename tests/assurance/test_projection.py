@@ -11,6 +11,7 @@ from pipeline.actuarial.projection import bases
 from pipeline.assurance.books import Books
 from pipeline.assurance.projection.comparison import PART
 from pipeline.assurance.projection.sample import sample_of
+from pipeline.assurance.projection.totals import group_totals
 from pipeline.office.folder import Office
 from pipeline.stages.assurance.sampled_values import value_sample
 from pipeline.stages.assurance.second_calculation import worked_figures
@@ -226,3 +227,11 @@ def test_the_fingerprint_draws_the_sample_but_not_the_benefit_that_leads_it(demo
     assert leaders[0] == leaders[1]
     assert leaders[0].keys() == products
     assert samples[0] != samples[1]
+
+
+def test_cells_that_do_not_add_up_to_their_group_fail(valued):
+    with trial(valued) as valuation:
+        valuation.store.connection.execute("update group_cash_flows set claims = claims * 1.01")
+        worked = group_totals(Books(valuation.office, DAY, valuation.store, ""))
+        failed = [each.figure for each in worked if abs(each.worked - each.published) > 1]
+    assert "total claims of risk's old business, on best_estimate, at the end" in failed

@@ -352,3 +352,11 @@ def test_a_quiet_month_warns_only_while_its_claims_are_to_come(tmp_path, quiet_m
     ]
     monthly = {"method": "chain_ladder", "grain": "monthly", "origins": 6}
     assert empty_origins(tmp_path, monthly, claims)[1].passed != warns
+
+
+@pytest.mark.parametrize(("probability", "warns"), [(1, True), (0.9, False)])
+def test_certain_pending_claims_warn_if_the_basis_doubts_them(tmp_path, probability, warns):
+    pending = claim("A", "2025-01-01", "2025-02-01", 100, "pending")
+    claims = [pending | {"admission_probability": probability}]
+    _, failed = reserved(tmp_path, claims=claims, admission_rate=0.8)
+    assert ("admission_rates_are_used" in failed) == warns

@@ -14,7 +14,7 @@ from pipeline.assurance.projection.benefit import DAY, Benefit
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
 from pipeline.assurance.projection.sample import Drawn, sample_of
-from pipeline.assurance.projection.totals import supplied_values, totals
+from pipeline.assurance.projection.totals import group_totals, supplied_values, totals
 from pipeline.assurance.rates import office_tables
 from pipeline.office.aasb17_settings import reports_aasb17
 
@@ -48,6 +48,7 @@ def work(books: Books) -> Iterator[Figure]:
             yield from _flows(books, each, benefit, basis, values, kept[basis, *key])
     yield from totals(books)
     yield from supplied_values(books, kept)
+    yield from group_totals(books)
 
 
 def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
@@ -160,6 +161,7 @@ PART = Part(
     (
         *("assurance/benefit_strata", "assurance/drawn_benefits", "assurance/drawn_claims"),
         *("assurance/drawn_policy_values", "sampled_values", "projected_totals"),
+        "assurance/cells_in_groups",
         *("opening_position", "supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     "policy_values, sampled_values, projected_totals and model_points; "

@@ -74,7 +74,7 @@ def _run_off(
 
     def terminations(assumed: Any) -> Vector:
         rates = monthly(yearly_rates(months.tables, assumed.termination, claimant, years))
-        return np.asarray(rates.take(policy_year[:, None] * len(years) + claim_year))
+        return np.asarray(rates.take(policy_year[:, None] * len(years) + claim_year), float)
 
     chance = np.where(is_payable, months.by_period(terminations, months.horizon), 0.0)
     disabled = (1 - chance).cumprod(axis=1)

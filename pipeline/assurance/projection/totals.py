@@ -66,3 +66,12 @@ def supplied_values(
                     worked = fsum(getattr(row, column) * factors[row.month + lag] for row in chosen)
                     text = f"value of {column} supplied for {business}, on {basis}"
                     yield Figure(product, text, worked, published.get(flow, 0.0))
+
+
+def group_totals(books: Books) -> Iterator[Figure]:
+    """A group's cash flows are those of its cells. They stand under its first product."""
+    products = books.settings.products
+    for row in books.select("assurance/cells_in_groups"):
+        first = min(name for name, terms in products.items() if terms.group == row.product_group)
+        text = f"{row.flow} of {row.product_group}'s {_BUSINESS[row.is_new]}, on {row.basis}"
+        yield Figure(first, f"total {text}, at the {row.timing}", row.worked, row.published)

@@ -50,6 +50,11 @@ def quota_share_claims_are_ceded(store: Store) -> str:
     return "; ".join(f"{row['product']} has {row['claims']} with none" for row in products)
 
 
+def admission_rates_are_used(store: Store) -> str:
+    found = "{product_group}'s are all at 100% in the extract, against {admission_rate:.0%}"
+    return "; ".join(found.format(**row) for row in store.rows("claims/certain_pending_claims"))
+
+
 def late_reported_claims_have_ibnr(store: Store) -> str:
     groups = store.value("claims/without_ibnr")
     return f"No IBNR is held for {groups}" if groups else ""
@@ -71,9 +76,14 @@ _WARNINGS = {
     "claims yet, which gives it nil IBNR.",
     quota_share_claims_are_ceded: "Each open claim on a product with a quota share treaty has a "
     "ceded_share.",
+    admission_rates_are_used: "No group's pending claims are all certain to be admitted, if its "
+    "basis says that fewer are.",
     late_reported_claims_have_ibnr: "Each group of group risk or disability income, whose claims "
     "come late, has an IBNR basis.",
 }
 OF_TRIANGLES = {_TIE: partial(_test, triangles_hold_every_claim)}
 OF_RESERVES = {Check(find.__name__, rule): partial(_test, find) for find, rule in _WARNINGS.items()}
-SOURCES = ("ibnr_by_origin", "empty_origins", "claims/unceded_claims", "claims/without_ibnr")
+SOURCES = (
+    *("ibnr_by_origin", "empty_origins", "claims/unceded_claims", "claims/without_ibnr"),
+    "claims/certain_pending_claims",
+)
