@@ -51,7 +51,7 @@ select
     end as where_to_look
 from pairs
 union all
--- It shows the first of its figures that fails, or else its first.
+-- It shows the first of its figures that fails, or else its first. Only a failure names a policy.
 select
     family || '_' || subject as name,
     try_cast(worked as decimal(18, 2)) as expected,
@@ -60,7 +60,7 @@ select
     passed,
     family,
     'independent' as kind,
-    figure,
+    if(passed and family = 'projection', null, figure) as figure,
     where_to_look
 from assurance_figures
 qualify row_number() over (partition by family, subject order by passed, position) = 1

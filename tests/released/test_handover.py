@@ -93,7 +93,8 @@ def test_no_stage_opens_another_valuation_itself():
         if re.search(r"open_checked\(|store\.attached\(|Store\(\w", path.read_text("utf-8"))
     }
     of_their_own_date = {"approval.py", "recomputation.py", "reporting/as_valued.py"}
-    assert opening <= of_their_own_date | {"take_on/drafting.py"}  # It makes a scratch file.
+    with_scratch_files = {"take_on/drafting.py", "analysis/upgrades.py"}
+    assert opening <= of_their_own_date | with_scratch_files
 
 
 def test_a_column_added_since_arrives_with_its_default(release_1, wider_contracts, tmp_path):

@@ -43,7 +43,9 @@ def test_every_table_and_column_in_the_manual_exists(demo_office):
 
 
 def test_the_record_covers_every_table_in_the_manual(recorded):
-    assert {table for table, found in recorded.items() if found.rows} == set(documented())
+    """But for those that only test the others."""
+    figures_of_their_own = set(documented()) - {"assurance_figures", "reasonableness"}
+    assert {table for table, found in recorded.items() if found.rows} == figures_of_their_own
 
 
 def test_no_figure_of_the_sample_has_moved(demo_office, recorded):

@@ -10,6 +10,7 @@ from pipeline.actuarial.projection import profiles
 from pipeline.reports import results, valuation
 from pipeline.sample import Scenario, write_office, year_ends
 from pipeline.stages import approval
+from pipeline.stages.assurance import second_calculation
 from pipeline.warehouse import seals
 from tests.offices import by_key, copy, edit, lifeclose, rows, value
 from tests.stages.analysis.offices import analysed
@@ -61,6 +62,7 @@ def closed_by_old(unvalued, folder, *faults):
     with pytest.MonkeyPatch.context() as patch:
         for module in (program, seals):
             patch.setattr(module, "this_program", lambda: OLD)
+        patch.setattr(second_calculation, "PARTS", ())  # Or it would not have closed.
         for fault in faults:
             fault(patch)
         return close(copy(unvalued, folder), FIRST)
