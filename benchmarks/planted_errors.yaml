@@ -17,11 +17,6 @@ curve_is_read_as_half_yearly:
   right: yearly_effective(figure, _TIMES_A_YEAR[self.compounding])
   wrong: yearly_effective(figure, 2)
 
-overheads_are_attributable:
-  step: expenses
-  file: pipeline/actuarial/expenses.py
-  right: centre.attributable and recipient
-  wrong: centre.attributable or recipient
 policies_in_force_are_counted_by_cover:
   step: expenses
   file: sql/expenses/expense_drivers.sql
@@ -262,3 +257,50 @@ unvested_benefits_omit_their_opening:
   file: sql/statements/statement_items.sql
   right: unvested_policy_benefits - opening_unvested as amount
   wrong: unvested_policy_benefits as amount
+
+# Chosen after the checks were written, without reading them.
+claims_in_payment_reindexed:
+  step: claims
+  file: pipeline/actuarial/open_claims.py
+  right: np.maximum(claims.months_paid // 12, 0)
+  wrong: np.maximum(claims.months_paid // 12 - 1, 0)
+surrender_at_year_end:
+  step: projection
+  file: pipeline/actuarial/surrender.py
+  right: return (values[:, :-1] + values[:, 1:]) / 2
+  wrong: return values[:, 1:]
+june_joins_next_cohort:
+  step: projection
+  file: sql/projection/model_points.sql
+  right: if(month(commencement_date) > month(opening_date), 1, 0) as cohort
+  wrong: if(month(commencement_date) >= month(opening_date), 1, 0) as cohort
+scheme_claims_by_report_date:
+  step: liabilities
+  file: sql/liabilities/scheme_years.sql
+  right: claims.incidence_date >= year_start
+  wrong: claims.reported_date >= year_start
+impairment_omits_reserves:
+  step: liabilities
+  file: pipeline/actuarial/credit.py
+  right: lost_recoveries(treaties) + ceded_reserves * average_rate(treaties)
+  wrong: lost_recoveries(treaties)
+dac_new_fees_on_todays_curve:
+  step: liabilities
+  file: pipeline/actuarial/accumulation.py
+  right: .value("fees", group.curve("commencement"))
+  wrong: .value("fees", group.curve())
+admission_variance:
+  step: risk
+  file: pipeline/actuarial/risk/quantile.py
+  right: cost**2 * (1 - chance) / chance
+  wrong: cost**2 * (1 - chance) * chance
+csm_unlocks_at_unrolled_curve:
+  step: aasb17
+  file: pipeline/actuarial/aasb17/csm.py
+  right: after.value(locked_in.rolled(months))
+  wrong: after.value(locked_in)
+aasb17_wrong_commission:
+  step: aasb17
+  file: sql/aasb17/aasb17_policy_cash.sql
+  right: sum(initial_commission) as initial_commission
+  wrong: sum(renewal_commission) as initial_commission

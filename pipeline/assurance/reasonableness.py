@@ -69,6 +69,14 @@ class Business:
         largest = self.total("assurance/largest_claims", "amount")
         return max(self.opening("claims_reserves"), closing) + self.premiums() + 4 * largest
 
+    def alterable(self) -> float:
+        """Under income cover, who is on claim decides whose premiums are waived."""
+        return self.business() + self.has("disability_income") * 2 * self.claims()
+
+    def has(self, kind: str) -> bool:
+        products = self.books.settings.products.values()
+        return any(terms.kind == kind and terms.group == self.name for terms in products)
+
     def assets(self) -> float:
         return sum(self.total("ledger_balances", "amount", role=r) for r in ("cash", "investments"))
 
@@ -96,7 +104,7 @@ OF_FUNDS = (
 OF_GROUPS = (
     Test("opening_differences", 0.02, _PLANNED, Business.planned_margins),
     Test("method_changes", 0.02, _PLANNED, Business.planned_margins),
-    Test("alterations", 0.02, _BUSINESS, Business.business),
+    Test("alterations", 0.02, _BUSINESS, Business.alterable),
     Test("loss_recognition", 0.02, _PLANNED, Business.planned_margins),
     Test(
         "assumption_expenses",
@@ -169,9 +177,7 @@ def _expected(business: Business, item: str) -> float | None:
     if item == "loss_recognition":
         return _losses_recognised(business)
     if item == "planned_margins":
-        products = business.books.settings.products.values()
-        is_scheme = any(p.kind == "group_risk" and p.group == business.name for p in products)
-        return 0.0 if is_scheme else None
+        return 0.0 if business.has("group_risk") else None
     return 0.0
 
 

@@ -69,7 +69,7 @@ def show_results(office: Office, day: date) -> None:
 def _notes(office: Office, day: date, store: Store) -> list[str]:
     notes = assurance_given(store)
     notes += [fill(f"Failed: {each}", 100) for each in failed_reconciliations(store, 10)]
-    notes += [f"Warning: {each}." for each in excesses(store)]
+    notes += [f"Warning: {each}.\n    {each.advice}" for each in excesses(store)]
     notes += [describe(each).lstrip() for each in failures(store, 3) if each.severity == "warning"]
     notes += [
         f"Warning: {row['name']}: {row['summary']}"

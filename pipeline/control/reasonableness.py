@@ -4,6 +4,12 @@ from dataclasses import dataclass
 
 from pipeline.warehouse.store import Store
 
+_USUAL_CAUSES = {
+    "opening_differences": "a wrong opening/position.yaml, or a change of product terms",
+    "tax": "a wrong tax posting in the ledger",
+    "alterations": "a policy that changed with no movement, or cash that was not as due",
+}
+
 
 @dataclass(frozen=True)
 class Excess:
@@ -17,6 +23,11 @@ class Excess:
     @property
     def name(self) -> str:
         return f"{self.item} in {self.subject}"
+
+    @property
+    def advice(self) -> str:
+        cause = _USUAL_CAUSES.get(self.item)
+        return f"Look for {cause}." if cause else "See its rows in analysis_of_profit."
 
     def __str__(self) -> str:
         expected = f"{self.expected:,.0f}" if round(self.expected) else "nil"

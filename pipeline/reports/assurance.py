@@ -28,8 +28,8 @@ def assurance_given(store: Store) -> list[str]:
         benefits = counted(store.value("select count(*) from policy_values"), "benefit")
         if store.value("select sum(amount) from assurance_coverage"):
             lines.append(
-                f"{int(share * 100)}% of the gross liability was worked twice, "
-                f"with {sampled:,} of {benefits} projected again."
+                f"{int(share * 100)}% of the gross liability was worked twice, from cash flows "
+                f"checked on {sampled:,} of {benefits}."
             )
     return lines
 

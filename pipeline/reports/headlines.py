@@ -92,7 +92,8 @@ def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
         yield f"{counted(failed, 'reconciliation')} failed, so this valuation cannot be closed."
         yield from failed_reconciliations(store, 5)
     for excess in excesses(store):
-        yield f"In the analysis of profit, {excess}." + " It bars the close." * excess.bars_close
+        bar = " It bars the close." * excess.bars_close
+        yield f"In the analysis of profit, {excess}. {excess.advice}{bar}"
     if status.is_superseded:
         yield "The data has changed since this valuation was run, or since it was signed off."
     if status.reopen:

@@ -67,6 +67,7 @@ _EXPORTED = (
     *SHEETS,
     "valuation",
     "statement_lines",
+    "assurance_coverage",
     "quality_results",
     "expense_allocation",
     "closing_position",

@@ -357,6 +357,8 @@ def test_a_quiet_month_warns_only_while_its_claims_are_to_come(tmp_path, quiet_m
 @pytest.mark.parametrize(("probability", "warns"), [(1, True), (0.9, False)])
 def test_certain_pending_claims_warn_if_the_basis_doubts_them(tmp_path, probability, warns):
     pending = claim("A", "2025-01-01", "2025-02-01", 100, "pending")
-    claims = [pending | {"admission_probability": probability}]
+    claims = [
+        pending | {"claim_id": name, "admission_probability": probability} for name in "ABCDE"
+    ]
     _, failed = reserved(tmp_path, claims=claims, admission_rate=0.8)
     assert ("admission_rates_are_used" in failed) == warns

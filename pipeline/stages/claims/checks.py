@@ -76,8 +76,8 @@ _WARNINGS = {
     "claims yet, which gives it nil IBNR.",
     quota_share_claims_are_ceded: "Each open claim on a product with a quota share treaty has a "
     "ceded_share.",
-    admission_rates_are_used: "No group's pending claims are all certain to be admitted, if its "
-    "basis says that fewer are.",
+    admission_rates_are_used: "The extract does not make every pending claim certain, if the "
+    "basis says that fewer are admitted.",
     late_reported_claims_have_ibnr: "Each group of group risk or disability income, whose claims "
     "come late, has an IBNR basis.",
 }
