@@ -2,7 +2,9 @@
 
 `reset` is the whole rule for a group. Basis 1 is the opening assumptions at today's market rates,
 and basis 2 is today's best estimate. Net margins ride on the gross carriers. New business's
-margins are set on the opening assumptions, with the acquisition costs that were really paid.
+margins are set on the opening assumptions, discounted at the opening forward rates until today and
+at today's curve afterwards. Their acquisition costs are those projected, plus any overrun: actual
+less projected, discounted as the projected ones fall. Without the extracts there is no overrun.
 """
 
 from collections import defaultdict

@@ -12,9 +12,11 @@ A gap's cash flows and closing values are the policy's own, for that many polici
                    - the gap's closing BEL - the margins x its closing carriers
                    + surrenders expected on actual exposure - those paid   (`cash_variances`)
 
-Lapses include surrenders, schemes that end and, with no movements extract, unexplained exits (at
-mid-period). An exit counts from the day before its date. Values are on the opening basis and the
-opening or at-issue margins. New business's first commission is left to the acquisition variance.
+Lapses include surrenders, schemes that end and, with no movements extract, unexplained exits at
+mid-period, though a lifetime annuity's are deaths. A lapse counts from the day before its date.
+Values are on the opening assumptions and the opening or at-issue margins. They are at the opening
+forward rates, but non-participating new business's closing values are at today's rates. New
+business's first commission is left to the acquisition variance.
 Mortality and morbidity have gaps too, and `claims.py` compares their claims. Interest is at the
 opening forward rates, and actual cash is taken to fall when the expected cash does.
 """
