@@ -5,6 +5,8 @@ and basis 2 is today's best estimate. Net margins ride on the gross carriers. Ne
 margins are set on the opening assumptions, discounted at the opening forward rates until today and
 at today's curve afterwards. Their acquisition costs are those projected, plus any overrun: actual
 less projected, discounted as the projected ones fall. Without the extracts there is no overrun.
+Only projected groups and term annuities are reset. Any margin on open claims that is outside the
+reset is added to future profits afterwards.
 """
 
 from collections import defaultdict

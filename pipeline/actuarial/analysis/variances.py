@@ -12,8 +12,12 @@ A gap's cash flows and closing values are the policy's own, for that many polici
                    - the gap's closing BEL - the margins x its closing carriers
                    + surrenders expected on actual exposure - those paid   (`cash_variances`)
 
-Lapses include surrenders, schemes that end and, with no movements extract, unexplained exits at
-mid-period, though a lifetime annuity's are deaths. A lapse counts from the day before its date.
+Lapses include surrenders. With no movements extract they also include, at mid-period, the exits
+that no status, claim or end of term explains, though a lifetime annuity's are deaths. A lapse
+counts from the day before its date. Group risk has no lapse variance, as a scheme that ends only
+reduces the exposure in `schemes.py`. Nor have participating accounts, whose exits take just their
+balance.
+
 Values are on the opening assumptions and the opening or at-issue margins. They are at the opening
 forward rates, but non-participating new business's closing values are at today's rates. New
 business's first commission is left to the acquisition variance.
