@@ -62,7 +62,7 @@ mortality_improvement_is_ignored:
   wrong: remaining = np.ones_like(years)
 lapses_are_applied_twice:
   step: projection
-  file: pipeline/actuarial/projection/products.py
+  file: pipeline/actuarial/projection/products/lump_sum.py
   right: parts.leg(streams, survives - lapses,
   wrong: parts.leg(streams, (survives - lapses) * (1 - parts.chance(assumed.lapses)),
 select_period_ends_a_year_early:
@@ -72,12 +72,12 @@ select_period_ends_a_year_early:
   wrong: keys["year"] < self.select.axes["year"][-1]
 spouse_has_the_annuitants_mortality:
   step: projection
-  file: pipeline/actuarial/projection/products.py
+  file: pipeline/actuarial/projection/products/annuity.py
   right: _annuitant(parts, profiles.second_life_keys,
   wrong: _annuitant(parts, profiles.keys,
 reinsurance_premiums_are_not_scaled:
   step: projection
-  file: pipeline/actuarial/projection/products.py
+  file: pipeline/actuarial/projection/products/reinsurance.py
   right: due * treaty.premium_scale
   wrong: due
 future_expenses_do_not_inflate:

@@ -1,5 +1,6 @@
 """The policies of one product, as columns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -96,3 +97,19 @@ class Book:
         """The policy year, from 0, of today's amounts: an anniversary at time 0 is yet to come."""
         year = (self.duration - ~self.is_part_month) // 12
         return year.clip(0, self.final_year)
+
+
+def distinct_rows(size: int, columns: Iterable[NDArray[Any] | pd.Categorical]) -> tuple[Ints, Ints]:
+    """Each policy's place among the distinct values of `columns`, and a policy for each place."""
+    combined = None
+    for column in columns:
+        values = column.codes if isinstance(column, pd.Categorical) else column
+        if (values != values[0]).any():
+            codes, distinct = pd.factorize(values)
+            combined = (
+                codes if combined is None else pd.factorize(combined * len(distinct) + codes)[0]
+            )
+    places = np.zeros(size, dtype=np.int64) if combined is None else combined
+    examples = np.zeros(places.max() + 1, dtype=np.int64)
+    examples[places] = np.arange(size)
+    return places, examples

@@ -197,7 +197,7 @@ def _pay(
         lives_lag = moment = int(remaining > 0)
         first = remaining - moment
         stop = min(first + 1, last)
-    cash, spent = found.cash[stream, moment], 0.0
+    cash, spent, schedule = found.cash[stream, moment], 0.0, rates.schedule[stream]
     for step in range(first, stop):
         t, on, at = np.uint64(step), np.uint64(step + terms_lag), np.uint64(step + lives_lag)
         unit = amount * ladder[np.uint64(steps.year[on]), stream]
@@ -205,6 +205,8 @@ def _pay(
             unit *= pattern[np.uint64(steps.month[on])] * steps.is_live[on] * index[on]
         elif moment:
             unit *= index[on]
+        if schedule >= 0 and steps.is_live[on]:
+            unit *= rates.schedules[policies.schedule_start[schedule, row] + step + terms_lag]
         lives = 0.0
         for path in range(_DUE):
             lives += steps.counts[at, path]

@@ -170,6 +170,10 @@ def _pay_actives(
         out = totals[int(month >= inside), int(lag or is_shifted), stream, month - is_shifted :]
         due, active = work.due[phase:], work.active[month:]
         index, discount = rates.indices[stream, month:], rates.discount[month + lag :]
+        if rates.schedule[stream] >= 0:
+            start = policies.schedule_start[rates.schedule[stream], row] + month
+            for k in range(stop - month):
+                due[k] *= rates.schedules[start + k]
         for k in range(stop - month):
             flow = due[k] * active[k] * index[k]
             out[k] += flow

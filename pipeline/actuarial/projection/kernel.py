@@ -66,6 +66,8 @@ class Policies(NamedTuple):
     frequency: Ints
     amounts: Floats
     """[stream, policy]"""
+    schedule_start: Ints
+    """[schedule, policy]: where time 0 is in `Rates.schedules`."""
 
 
 class Rates(NamedTuple):
@@ -84,3 +86,6 @@ class Rates(NamedTuple):
     indices: Floats
     """[stream, month]"""
     discount: Floats
+    schedule: Ints
+    """By stream: its row of `Policies.schedule_start`, or negative if it has none."""
+    schedules: Floats

@@ -137,6 +137,9 @@ def _project_block(
                 flow = in_force[lane] * lanes.amounts[stream, lane]
                 flow *= rates.ladders[-1, lanes.profile[lane], year + 1, stream]
                 flow *= rates.indices[stream, last] if month else 1.0
+                if month and rates.schedule[stream] >= 0:
+                    start = policies.schedule_start[rates.schedule[stream], rows[lane]]
+                    flow *= rates.schedules[start + last]
                 lanes.values[stream, lane] += flow * rates.discount[month]
                 totals[int(last >= inside), int(month > 0), stream, last] += flow
         if not live:
@@ -169,10 +172,14 @@ def _project_block(
                 is_due = is_paid <= k < months
                 scales[k] = pattern[k] * index[k] if is_due else 0.0
                 discounts[k] = scales[k] * discount[k] if is_due else 0.0
-            _sum_year(
-                padded, in_force, rung[SURVIVAL], lanes.amounts[stream], rung[stream], discounts,
-                lanes.values[stream], lanes.sums,
-            )  # fmt: skip
+            if rates.schedule[stream] < 0:
+                _sum_year(
+                    padded, in_force, rung[SURVIVAL], lanes.amounts[stream], rung[stream],
+                    discounts, lanes.values[stream], lanes.sums,
+                )  # fmt: skip
+            else:
+                starts = policies.schedule_start[rates.schedule[stream]]
+                _sum_schedule(rows[:live], starts, month, months, stream, rates.schedules, lanes)
             side, moment = int(month >= inside), int(lag or is_shifted)
             out = totals[side, moment, stream, month + is_paid - is_shifted :]
             for k in range(months - is_paid):
@@ -238,6 +245,50 @@ def _sum_year(
         s6, s7, s8, s9, s10, s11 = s6 + x6, s7 + x7, s8 + x8, s9 + x9, s10 + x10, s11 + x11
     sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = s0, s1, s2, s3, s4, s5
     sums[6], sums[7], sums[8], sums[9], sums[10], sums[11] = s6, s7, s8, s9, s10, s11
+
+
+@compiled
+def _sum_schedule(
+    rows: Ints, starts: Ints, month: int, months: int, stream: int, schedules: Floats, lanes: _Lanes
+) -> None:
+    """As `_sum_year`, for a stream with a schedule. A whole year's months are written out."""
+    amount, factor, values = lanes.amounts[stream], lanes.rung[stream], lanes.values[stream]
+    in_force, survival = lanes.in_force, lanes.rung[SURVIVAL]
+    discounts, sums = lanes.discounts, lanes.sums
+    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = discounts
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = s9 = s10 = s11 = 0.0
+    for k in range(12):
+        sums[k] = 0.0
+    for lane in range(len(rows)):
+        x0, p = in_force[lane] * amount[lane] * factor[lane], survival[lane]
+        if x0 == 0:
+            # As it is before commencement, where a schedule has nothing to read.
+            continue
+        f = schedules[np.uint64(starts[np.uint64(rows[lane])] + month) :]
+        if months < 12:
+            for k in range(months):
+                sums[k] += x0 * f[k]
+                values[lane] += x0 * f[k] * discounts[k]
+                x0 *= p
+            continue
+        p2 = p * p
+        p4 = p2 * p2
+        x1, x2 = x0 * p, x0 * p2
+        x3 = x1 * p2
+        x4, x5, x6, x7 = x0 * p4, x1 * p4, x2 * p4, x3 * p4
+        x8, x9, x10, x11 = x4 * p4 * f[8], x5 * p4 * f[9], x6 * p4 * f[10], x7 * p4 * f[11]
+        x0, x1, x2, x3 = x0 * f[0], x1 * f[1], x2 * f[2], x3 * f[3]
+        x4, x5, x6, x7 = x4 * f[4], x5 * f[5], x6 * f[6], x7 * f[7]
+        values[lane] += (
+            (x0 * d0 + x1 * d1 + x2 * d2 + x3 * d3)
+            + (x4 * d4 + x5 * d5 + x6 * d6 + x7 * d7)
+            + (x8 * d8 + x9 * d9 + x10 * d10 + x11 * d11)
+        )
+        s0, s1, s2, s3, s4, s5 = s0 + x0, s1 + x1, s2 + x2, s3 + x3, s4 + x4, s5 + x5
+        s6, s7, s8, s9, s10, s11 = s6 + x6, s7 + x7, s8 + x8, s9 + x9, s10 + x10, s11 + x11
+    if months == 12:
+        sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = s0, s1, s2, s3, s4, s5
+        sums[6], sums[7], sums[8], sums[9], sums[10], sums[11] = s6, s7, s8, s9, s10, s11
 
 
 @compiled

@@ -86,6 +86,7 @@ def pack(
         amounts[place] = stream.amount
         if stream.index is not None:
             index[place] = stream.index[:months]
+    schedule, schedule_start, schedules = _schedules(streams, len(book))
     policies = kernel.Policies(
         book.cell,
         book.policy_count,
@@ -97,6 +98,7 @@ def pack(
         book.is_part_month,
         layout.frequency,
         amounts,
+        schedule_start,
     )
     rates = kernel.Rates(
         ladders,
@@ -107,8 +109,23 @@ def pack(
         np.ascontiguousarray(PATTERNS[:, [stream.pattern.value for stream in streams]]),
         index,
         basis.discount.factors,
+        schedule,
+        schedules,
     )
     return [shares for _, shares in distinct], policies, rates
+
+
+def _schedules(streams: Sequence[Stream], policies: int) -> tuple[Ints, Ints, Floats]:
+    """Each stream's place among the schedules, their starts, and their values end to end."""
+    schedules = {id(stream.schedule): stream.schedule for stream in streams if stream.schedule}
+    places = {key: place for place, key in enumerate(schedules)}
+    starts, offset = np.empty((len(schedules), policies), np.int64), 0
+    for place, schedule in enumerate(schedules.values()):
+        starts[place] = offset + schedule.start
+        offset += len(schedule.values)
+    of_stream = np.array([places.get(id(stream.schedule), -1) for stream in streams], np.int64)
+    values = np.concatenate([np.zeros(0), *(each.values for each in schedules.values())])
+    return of_stream, starts, values
 
 
 def _distinct(periods: Sequence[Leg]) -> list[tuple[Sequence[Stream], Shares]]:
@@ -119,7 +136,12 @@ def _distinct(periods: Sequence[Leg]) -> list[tuple[Sequence[Stream], Shares]]:
         if len({stream.scale for stream in given}) > 1:
             versions = [replace(each, factor=each.factor * each.scale, scale=1.0) for each in given]
         first = versions[0]
-        arrays = (first.amount, first.index, *(stream.factor for stream in versions))
+        arrays = (
+            first.amount,
+            first.index,
+            first.schedule,
+            *(stream.factor for stream in versions),
+        )
         key = (first.timing, first.pattern, *map(id, arrays))
         if first.scale:
             found.setdefault(key, (versions, []))[1].append((first.flow, first.scale))

@@ -17,7 +17,7 @@ from pipeline.actuarial.decrements import (
     table_with_gap,
     yearly_rates,
 )
-from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.book import Book, distinct_rows
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints, Keys
 
 
@@ -51,19 +51,8 @@ class Profiles:
 
     @classmethod
     def of(cls, book: Book, tables: Tables, columns: Collection[str]) -> "Profiles":
-        combined = None
-        for name in sorted(columns):
-            values = getattr(book, name)
-            values = values.codes if isinstance(values, pd.Categorical) else values
-            if (values != values[0]).any():
-                codes, distinct = pd.factorize(values)
-                combined = (
-                    codes if combined is None else pd.factorize(combined * len(distinct) + codes)[0]
-                )
-        combined = np.zeros(len(book), dtype=np.int64) if combined is None else combined
-        examples = np.zeros(combined.max() + 1, dtype=np.int64)
-        examples[combined] = np.arange(len(book))
-        return cls(book, tables, combined, examples)
+        places, examples = distinct_rows(len(book), (getattr(book, n) for n in sorted(columns)))
+        return cls(book, tables, places, examples)
 
     @cached_property
     def years(self) -> Ints:

@@ -9,11 +9,17 @@ import numpy as np
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.decrements import Tables
-from pipeline.actuarial.projection import packing, products
+from pipeline.actuarial.projection import packing
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.income import project_income
 from pipeline.actuarial.projection.lanes import project_lanes
+from pipeline.actuarial.projection.products.account import account
+from pipeline.actuarial.projection.products.annuity import annuity
+from pipeline.actuarial.projection.products.income import disability_income
+from pipeline.actuarial.projection.products.lump_sum import lump_sum
+from pipeline.actuarial.projection.products.parts import Parts
+from pipeline.actuarial.projection.products.schemes import group_risk
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
 from pipeline.actuarial.tables import CLASS_KEYS, Floats
@@ -93,21 +99,21 @@ class Projector:
         by_year = any(each.termination and each.termination.improvement for each in periods)
         legs, continuances = [], []
         for assumed in periods:
-            parts = products.Parts(profiles, self.terms, self.treaty, assumed, basis)
+            parts = Parts(profiles, self.terms, self.treaty, assumed, basis)
             match terms := self.terms:
                 case LumpSum():
-                    legs.append(products.lump_sum(parts, terms))
+                    legs.append(lump_sum(parts, terms))
                 case DisabilityIncome():
                     if assumed.termination is None:
                         raise ProjectionError(0, "disability income needs termination rates")
                     continuances.append(Continuance.of(profiles, assumed.termination, by_year))
-                    legs.append(products.disability_income(parts, terms, continuances[-1]))
+                    legs.append(disability_income(parts, terms, continuances[-1]))
                 case Annuity():
-                    legs.append(products.annuity(parts, terms))
+                    legs.append(annuity(parts, terms))
                 case Account():
-                    legs.append(products.account(parts, terms))
+                    legs.append(account(parts, terms))
                 case GroupRisk():
-                    legs.append(products.group_risk(parts))
+                    legs.append(group_risk(parts))
         return legs, continuances
 
     def _add(

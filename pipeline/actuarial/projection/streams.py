@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.schedules import Schedule
 from pipeline.actuarial.tables import Floats, Ints
 
 Flow = Literal[
@@ -72,6 +73,8 @@ class Stream:
     pattern: Pattern = Pattern.EVERY_MONTH
     scale: float = 1.0
     """A multiple of the whole. Streams that differ only in this and `flow` are projected once."""
+    schedule: Schedule | None = None
+    """A further multiple, by policy and month. Like `amount`, it serves a first period too."""
 
 
 @dataclass(frozen=True)

@@ -165,5 +165,5 @@ PART = Part(
         *("opening_position", "supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     "policy_values, sampled_values, projected_totals and model_points; "
-    "pipeline/actuarial/projection/products.py and sql/projection/model_points.sql",
+    "pipeline/actuarial/projection/products/ and sql/projection/model_points.sql",
 )

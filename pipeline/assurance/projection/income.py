@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.assurance.interest import Vector
+from pipeline.assurance.projection.handling import handle_claims
 from pipeline.assurance.projection.months import BEYOND, END, INSIDE, Months
+from pipeline.assurance.projection.premiums import collect_premiums
 from pipeline.assurance.rates import monthly, yearly_rates
 
 
@@ -25,12 +27,12 @@ def disability_income(months: Months) -> None:
         lives, _ = months.survivors(staying)
     cover = lives * benefit.sum_insured * months.indexed
     months.keep_in_force(lives, cover)
-    months.collect_premiums(lives)
+    collect_premiums(months, lives)
     # A claim is on the side of the contract boundary where it began.
     claimed, edge = cover * claiming / 12, months.boundary
     months.cash["claims"][INSIDE, END] = claimed[:edge] @ paid[:edge]
     months.cash["claims"][BEYOND, END] = claimed[edge:] @ paid[edge:]
-    months.handle_claims()
+    handle_claims(months)
 
 
 def _active_lives(months: Months, staying: Vector, claiming: Vector, ending: Vector) -> Vector:

@@ -10,7 +10,7 @@ from pipeline.reports.workbooks import Formula, Sheet
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.reporting import policy_tables as tables
 from pipeline.stages.reporting.one_policy import Benefit, is_tied
-from pipeline.stages.reporting.policy_book import income, inputs, market, months, years
+from pipeline.stages.reporting.policy_book import income, inputs, market, months, products, years
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 
 _HOW_TO_USE = (
@@ -58,7 +58,7 @@ def _sheets(live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
     years.add_years(live)
     if isinstance(benefit.terms, DisabilityIncome) and benefit.assumed.termination:
         income.add_run_off(live, benefit.assumed.termination)
-    values = months.present_values(months.add_months(live, "By month"))
+    values = months.present_values(products.add_months(live, "By month"))
     grids = {key: grid for key, grid in live.model.grids.items() if grid.model is live.model}
     # The months and their claims draw on each other, and on all the rest.
     for key in sorted(grids, key=lambda key: key in ("months", "payments", "endings")):

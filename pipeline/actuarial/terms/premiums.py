@@ -1,0 +1,25 @@
+"""The terms of products that are paid for by regular premiums."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from pipeline.actuarial.terms.common import Terms
+from pipeline.strict import SettingError
+
+
+class RegularPremium(Terms):
+    premiums: Literal["level", "stepped"] = "level"
+    """Whether premiums stay level, or step with age in the shape of `premium_rates`."""
+    premium_rates: str | None = None
+    """The table whose shape stepped premiums follow."""
+
+    @model_validator(mode="after")
+    def _stepped_premiums_have_rates(self) -> Self:
+        if (self.premiums == "stepped") != (self.premium_rates is not None):
+            raise SettingError(
+                "stepped premiums need a premium_rates table, and level ones have none",
+                "Give both `premiums: stepped` and `premium_rates`, or neither.",
+                at=["premium_rates" if self.premium_rates else "premiums"],
+            )
+        return self

@@ -1,0 +1,27 @@
+"""Regular premiums, and what is paid in proportion to them."""
+
+import numpy as np
+
+from pipeline.assurance.interest import Vector
+from pipeline.assurance.projection.handling import cede_premiums
+from pipeline.assurance.projection.months import Months
+
+
+def collect_premiums(months: Months, lives: Vector) -> None:
+    """A stepped premium is today's x the table's rate then / its rate now."""
+    benefit = months.benefit
+    yearly = lives * benefit.annual_premium * months.indexed
+    if benefit.annual_premium and getattr(months.terms, "premium_rates", None):
+        steps = months.table(months.terms.premium_rates)
+        yearly = yearly * steps[months.year] / steps[benefit.current_year]
+    if benefit.premium_years is not None:
+        yearly = np.where(months.year < benefit.premium_years, yearly, 0.0)
+    initial = months.assumed("commission.initial") * (months.year == 0)
+    renewal = months.assumed("commission.renewal") * (months.year > 0)
+    expenses = months.assumed("expenses.maintenance_premium_rate")
+    months.in_advance("premiums", yearly * months.instalment)
+    months.in_advance("initial_commissions", yearly * months.instalment * initial)
+    months.renewal_cost("renewal_commissions", yearly * renewal, months.instalment)
+    months.renewal_cost("expenses", yearly * expenses, months.instalment)
+    if months.treaty and benefit.ceded_share:
+        cede_premiums(months, lives, yearly)
