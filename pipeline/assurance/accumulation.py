@@ -67,8 +67,8 @@ def work(books: Books) -> Iterator[Figure]:
     }
     if not kinds:
         return
-    table = books.store.frame(_FLOWS, list(kinds))
-    flows = Flows({name: table[name].to_numpy() for name in table.columns})
+    table = books.store.arrow(_FLOWS, list(kinds))
+    flows = Flows({name: table[name].to_numpy() for name in table.column_names})
     for group, kind in sorted(kinds.items()):
         worked = _LIABILITY_OF[kind](books, group, flows.where(product_group=group))
         yield from _figures(books, group, worked)

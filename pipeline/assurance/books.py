@@ -2,7 +2,7 @@
 
 from calendar import monthrange
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -12,9 +12,15 @@ from typing import Any, TypeVar, cast
 from pydantic import BaseModel
 
 from pipeline.office.folder import Office
+from pipeline.warehouse import handover
+from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import Store
 
 T = TypeVar("T")
+_HANDED_OVER = (
+    *("closing_position", "adjustments", "open_claim_margins"),
+    *("aasb17_groups", "aasb17_members", "aasb17_renewal_sets", "aasb17_balances"),
+)
 
 
 def plain(value: Any) -> Any:
@@ -77,7 +83,7 @@ class Books:
     def _rows_by(self, table: str, columns: list[str]) -> dict[tuple[object, ...], list[Any]]:
         by_key: dict[tuple[object, ...], list[Any]] = {}
         for row in self.once(table, self.select, table):
-            by_key.setdefault(tuple(vars(row)[name] for name in columns), []).append(row)
+            by_key.setdefault(tuple(map(vars(row).__getitem__, columns)), []).append(row)
         return by_key
 
     def total(self, table: str, column: str = "amount", **equal_to: object) -> float:
@@ -85,7 +91,31 @@ class Books:
 
     def select(self, source: str, *parameters: object) -> list[Any]:
         """As `rows`, from a file in sql/assurance/, for a table that may be large."""
-        return [SimpleNamespace(**plain(row)) for row in self.store.rows(source, *parameters)]
+        rows = self.store.rows(source, *parameters)
+        for row in rows:
+            for name in [name for name, value in row.items() if type(value) is Decimal]:
+                row[name] = float(row[name])
+        return [SimpleNamespace(**row) for row in rows]
+
+    @property
+    def is_first_year(self) -> bool:
+        return bool(self.opened <= self.settings.take_on_date)
+
+    def last_year(self) -> dict[str, list[dict[str, Any]]]:
+        """By table, the rows that the last year end handed over. The first year has none."""
+        return self.once(_HANDED_OVER, self._last_year)
+
+    def _last_year(self) -> dict[str, list[dict[str, Any]]]:
+        if self.is_first_year:
+            return {table: [] for table in _HANDED_OVER}
+        path = Warehouse(self.office, self.opened).published
+        with handover.attached(self.store, path, *_HANDED_OVER) as selects:
+            return {table: self.store.rows(select) for table, select in selects.items()}
+
+    def on(self, store: Store) -> "Books":
+        """The same books for another thread, which keeps to itself what it goes on to read."""
+        self.last_year()  # Two connections cannot both attach its file.
+        return replace(self, store=store, _read=dict(self._read))
 
     def tax_rate(self, group: str, day: date | None = None) -> float:
         tax, business_class = (

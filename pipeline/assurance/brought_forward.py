@@ -1,13 +1,11 @@
 """What the year opens from: the take-on file, or what the last year end's valuation handed over."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from pipeline.assurance.books import Books, plain
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
 
-_HANDED_OVER = ("closing_position", "adjustments", "open_claim_margins")
 _BY_CARRIER = {"profit_margins": "profit_margin", "carrier_values": "carrier_value"}
 
 
@@ -35,36 +33,25 @@ class Position:
         return self.entries.get(Entry(fund, None, None, item), 0.0)
 
     def _listed(self, group: str, item: str, side: str) -> dict[str | None, float]:
-        return {
-            entry.carrier: value
-            for entry, value in self.entries.items()
-            if entry.group == group and entry.item == item and entry.side == side
-        }
+        return self._by_item.get((group, item, side), {})
 
-
-def is_first_year(books: Books) -> bool:
-    return bool(books.opened == books.settings.take_on_date)
+    @cached_property
+    def _by_item(self) -> dict[tuple[str | None, ...], dict[str | None, float]]:
+        found: dict[tuple[str | None, ...], dict[str | None, float]] = {}
+        for entry, value in self.entries.items():
+            found.setdefault((entry.group, entry.item, entry.side), {})[entry.carrier] = value
+        return found
 
 
 def opening(books: Books) -> Position:
-    if is_first_year(books):
+    if books.is_first_year:
         return books.once(_taken_on, _taken_on, books)
-    return books.once(opening, lambda: _position(last_year(books, "closing_position")))
+    return books.once(opening, lambda: _position(books.last_year()["closing_position"]))
 
 
 def published_position(books: Books, table: str) -> Position:
     """This valuation's `opening_position` or `closing_position`."""
     return books.once((Position, table), lambda: _position(books.store.rows(table)))
-
-
-def last_year(books: Books, table: str) -> list[dict[str, Any]]:
-    return [] if is_first_year(books) else books.once(_handed_over, _handed_over, books)[table]
-
-
-def _handed_over(books: Books) -> dict[str, list[dict[str, Any]]]:
-    path = Warehouse(books.office, books.opened).published
-    with handover.attached(books.store, path, *_HANDED_OVER) as selects:
-        return {table: books.store.rows(selects[table]) for table in _HANDED_OVER}
 
 
 def _position(rows: list[dict[str, Any]]) -> Position:

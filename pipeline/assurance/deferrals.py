@@ -20,7 +20,8 @@ class Flows:
         return bool(len(self.columns["month"]))
 
     def where(self, **equal_to: object) -> "Flows":
-        chosen = np.all([self.columns[name] == value for name, value in equal_to.items()], axis=0)
+        matches = [self.columns[name] == value for name, value in equal_to.items()]
+        chosen = np.flatnonzero(np.all(matches, axis=0))
         return Flows({name: column[chosen] for name, column in self.columns.items()})
 
     def total(self, flow: str, first_months: float = np.inf) -> float:

@@ -15,6 +15,11 @@ MONTHS = 1680
 
 def factors(books: Books, discount: Any, day: date, tax_rate: float = 0.0) -> Vector:
     """(1 + spot)^-t, with the spreads added to each month's forward rate and then tax taken off."""
+    key = (factors, repr(discount), day, tax_rate)
+    return books.once(key, _factors, books, discount, day, tax_rate).copy()
+
+
+def _factors(books: Books, discount: Any, day: date, tax_rate: float) -> Vector:
     years = np.arange(MONTHS + 1) / 12
     spot = np.full(MONTHS + 1, discount.rate or 0.0)
     if discount.curve:
@@ -28,7 +33,7 @@ def factors(books: Books, discount: Any, day: date, tax_rate: float = 0.0) -> Ve
 
 def shifted(values: Vector, spread: float = 0.0, tax_rate: float = 0.0) -> Vector:
     forward = (values[:-1] / values[1:]) ** 12 - 1
-    return np.cumprod([1.0, *(1 + (forward + spread) * (1 - tax_rate)) ** (-1 / 12)])
+    return np.append(1.0, (1 + (forward + spread) * (1 - tax_rate)) ** (-1 / 12)).cumprod()
 
 
 def risk_free(books: Books, day: date) -> Vector:

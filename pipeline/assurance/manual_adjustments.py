@@ -1,7 +1,6 @@
 """The manual adjustments that stand today, and the reversal of last year end's."""
 
 from pipeline.assurance.books import Books
-from pipeline.assurance.brought_forward import last_year
 from pipeline.assurance.statement_amounts import TOTAL
 from pipeline.ingest.adjustments import read_adjustments
 
@@ -16,7 +15,7 @@ def standing(books: Books, fund: str, item: str) -> float:
 
 def in_profit(books: Books, fund: str, item: str) -> float:
     """Today's, less those of last year's that left anything on the balance sheet."""
-    made = [row for row in last_year(books, "adjustments") if not row["is_reversal"]]
+    made = [row for row in books.last_year()["adjustments"] if not row["is_reversal"]]
     left = {(row["adjustment"], row["fund"]) for row in made if row["item"] in BALANCES}
     reversed_now = sum(
         row["amount"]

@@ -37,7 +37,8 @@ class Flows:
     def value(self, flow: str, factors: Vector) -> float:
         """Of one flow, or of all `benefits` or all `costs`."""
         flows = {"benefits": _BENEFITS, "costs": _COSTS}.get(flow, (flow,))
-        return sum(float((self.of(each) * factors[self.due]).sum()) for each in flows)
+        when_due = factors[self.due]
+        return sum(float((self.of(each) * when_due).sum()) for each in flows)
 
     def bel(self, factors: Vector, is_net: bool = False) -> float:
         """Benefits + costs - premiums. Net, less what the reinsurer pays over what it is paid."""

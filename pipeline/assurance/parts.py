@@ -30,3 +30,12 @@ PARTS: tuple[Part, ...] = (
     RISK_ADJUSTMENT,
     *comparisons.PARTS,
 )
+
+_ON_SCENARIOS = (accumulation.PART, *participating.PARTS)
+_AASB17 = (RISK_ADJUSTMENT, *comparisons.PARTS)
+STRANDS: tuple[tuple[Part, ...], ...] = (
+    _AASB17,
+    _ON_SCENARIOS,
+    tuple(part for part in PARTS if part not in (*_AASB17, *_ON_SCENARIOS)),
+)
+"""They are worked side by side, and each repeats any working that it needs of another's."""

@@ -42,7 +42,7 @@ def _by_product(books: Books, table: str) -> dict[str, list[Any]]:
 def monthly(rows: Iterable[Any], signs: Signs) -> Vector:
     """These flows together, by [start or end of the month, month]."""
     total = np.zeros((2, MONTHS))
-    for row in rows:
+    for row in rows if signs else ():
         if row.flow in signs:
             total[int(row.timing == "end"), : len(row.amounts)] += signs[row.flow] * row.amounts
     return total

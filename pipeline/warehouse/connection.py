@@ -45,6 +45,16 @@ def connect(
     return connection
 
 
+def another(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """To the same database. Macros and the search path belong to a connection."""
+    ((path,),) = connection.execute("select current_setting('search_path')").fetchall()
+    other = connection.cursor()
+    other.execute(f"set enable_progress_bar = false; {_MACROS}")
+    if path:
+        other.execute("set search_path = ?", [path])
+    return other
+
+
 def sealed_database() -> duckdb.DuckDBPyConnection:
     """For SQL that an office wrote: it is empty, and can reach no file, extension or setting."""
     return duckdb.connect(config={**OFFLINE, **_SEALED})

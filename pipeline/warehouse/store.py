@@ -5,6 +5,7 @@ What is read is a `source`: the name of a file in sql/, as `step/file`; a table;
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -15,7 +16,7 @@ from duckdb import Error
 
 from pipeline.machine import cores
 from pipeline.threads import starting
-from pipeline.warehouse.connection import connect
+from pipeline.warehouse.connection import another, connect
 from pipeline.warehouse.records import MONEY as MONEY
 from pipeline.warehouse.records import as_row, from_row
 from pipeline.warehouse.sql_text import literal, quoted, sql_of, tables_read
@@ -84,6 +85,13 @@ class Store:
             done = start(lambda: work(cursor))
             yield
             done.result()
+
+    def reader(self) -> "Store":
+        """For another thread to read what is committed. Close it, and write nothing until then."""
+        other = copy(self)
+        other.connection = another(self.connection)
+        other._remembered = {table: dict(known) for table, known in self._remembered.items()}
+        return other
 
     def creating(self, path: Path, name: str, block_bytes: int) -> AbstractContextManager[None]:
         return self.attached(path, name, f"block_size {block_bytes}")

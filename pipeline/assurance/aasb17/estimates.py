@@ -48,7 +48,7 @@ def general_period(group: Group, side: str) -> Period:
     driver = valued(portfolio.flows(group.rows["opening"], side, 1.0), portfolio.opening_curve)
     implied = opening["risk_adjustment"] / Values(*driver).risk if Values(*driver).risk else 0.0
     old = _expected(group, side, "opening", implied, portfolio.opening_curve)
-    is_first_year = books.opened <= books.settings.take_on_date
+    is_first_year = books.is_first_year
     if is_first_year and side == "gross" and opening["cash_flows"] and not group.rows["opening"]:
         old = _as_it_went(actual, after, months) - new
 

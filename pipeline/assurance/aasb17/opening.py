@@ -10,12 +10,9 @@ from pipeline.assurance.aasb17.portfolios import Contracts
 from pipeline.assurance.books import Books, plain
 from pipeline.assurance.interest import MONTHS, Vector
 from pipeline.office.aasb17_settings import read_aasb17, read_take_on
-from pipeline.warehouse import handover
-from pipeline.warehouse.files import Warehouse
 
 Balances = defaultdict[str, float]
 """By the columns of `aasb17_balances`. One that is not held is nil."""
-_HANDED_OVER = ("aasb17_groups", "aasb17_members", "aasb17_renewal_sets", "aasb17_balances")
 
 
 @dataclass
@@ -34,7 +31,7 @@ class Opening:
 
 
 def read_opening(books: Books) -> Opening:
-    return _taken_on(books) if books.opened <= books.settings.take_on_date else _last_year(books)
+    return _taken_on(books) if books.is_first_year else _last_year(books)
 
 
 def _taken_on(books: Books) -> Opening:
@@ -52,18 +49,15 @@ def _taken_on(books: Books) -> Opening:
 
 
 def _last_year(books: Books) -> Opening:
-    path = Warehouse(books.office, books.opened).published
-    with handover.attached(books.store, path, *_HANDED_OVER) as selects:
-        groups, members, sets, balances = map(books.store.rows, selects.values())
-    opening = Opening()
-    for row in groups:
+    closed, opening = books.last_year(), Opening()
+    for row in closed["aasb17_groups"]:
         opening.groups[row["contract_group"]] = row["portfolio"], np.array(row["locked_in"])
-    for row in members:
+    for row in closed["aasb17_members"]:
         opening.members[row["product"], row["cohort"], row["extract_group"]] = row["contract_group"]
-    for row in sets:
+    for row in closed["aasb17_renewal_sets"]:
         key = row["product"], row["commenced"], row["extract_group"], row["cohort"]
         opening.renewal_kinds[key] = row["profitability"]
-    for row in balances:
+    for row in closed["aasb17_balances"]:
         if row["moment"] == "closing":
             opening.held[row["portfolio"], row["contract_group"], row["side"]] = plain(row)
     return opening

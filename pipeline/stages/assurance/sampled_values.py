@@ -7,6 +7,8 @@ jobs as all the rest and each in a cell of its own, and their rows of cash flows
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -86,17 +88,30 @@ def _discounted(
     """`keys` names each cell."""
     if not flows:
         return
-    vectors = cell_rows({}, pd.DataFrame({"cell": range(len(keys))}), flows)
-    ends = np.cumsum(pc.list_value_length(vectors["amounts"]).to_numpy())
-    by_row = np.split(pc.list_flatten(vectors["amounts"]).to_numpy(), ends)
+    vectors = cell_rows({}, _numbered_cells(len(keys)), flows)
+    labels = (vectors[name].to_pylist() for name in ("cell", "flow", "is_within_boundary"))
     values: dict[tuple[int, str], float] = defaultdict(float)
-    for row, amounts in zip(vectors.drop_columns("amounts").to_pylist(), by_row, strict=False):
-        value = float((amounts * curve.factors[row["timing"] == "end" :][: len(amounts)]).sum())
-        values[row["cell"], row["flow"]] += value
-        if not row["is_within_boundary"]:
-            values[row["cell"], f"{row['flow']} beyond the boundary"] += value
+    for cell, flow, is_within, value in zip(*labels, _values(vectors, curve), strict=True):
+        values[cell, flow] += value
+        if not is_within:
+            values[cell, f"{flow} beyond the boundary"] += value
     for (cell, quantity), value in values.items():
         yield basis, *keys[cell], quantity, value
+
+
+@cache
+def _numbered_cells(count: int) -> pd.DataFrame:
+    return pd.DataFrame({"cell": range(count)})
+
+
+def _values(vectors: pa.Table, curve: Curve) -> list[float]:
+    """Each row's present value."""
+    lengths = pc.list_value_length(vectors["amounts"]).to_numpy()
+    amounts, firsts = pc.list_flatten(vectors["amounts"]).to_numpy(), lengths.cumsum() - lengths
+    is_at_end = np.array(vectors["timing"].to_pylist(), str) == "end"
+    due = np.arange(len(amounts)) - np.repeat(firsts - is_at_end, lengths)
+    values = amounts * curve.factors[due]
+    return [float(values[first:stop].sum()) for first, stop in pairwise([*firsts, len(values)])]
 
 
 STAGE = Stage(
