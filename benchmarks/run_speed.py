@@ -1,5 +1,6 @@
 """Times `lifeclose run` as a user would meet it: a new process, on an office never run before."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import psutil
@@ -28,6 +30,7 @@ LIBRARIES = (
 )
 SAMPLE_ROUNDS = 3
 _POLL_SECONDS = 0.1
+_COMMAND = str(Path(__file__).with_name("assurance_cost.py"))
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,22 @@ class Timed:
     peak_bytes: int
     """Resident, in the process and its children together."""
     stages: dict[str, float]
+    assurance_elsewhere: dict[str, float]
+    """The seconds that assurance takes outside its own step, by what they go on."""
+
+    @property
+    def assurance(self) -> dict[str, float]:
+        """Its whole cost, and that as a share of the rest of the run."""
+        parts = {"step": self.stages["assurance"], **self.assurance_elsewhere}
+        whole = sum(parts.values())
+        return parts | {"whole": whole, "percent_added": 100 * whole / (self.seconds - whole)}
 
     def figures(self, by_stage: bool = True) -> dict[str, Any]:
         totals = {"seconds": self.seconds, "cpu_seconds": self.cpu_seconds}
         totals["peak_gigabytes"] = self.peak_bytes / 1e9
         outside = {"imports, planning and exit": self.seconds - sum(self.stages.values())}
-        return totals | ({"seconds_by_stage": self.stages | outside} if by_stage else {})
+        details = {"seconds_by_stage": self.stages | outside, "assurance_cost": self.assurance}
+        return totals | (details if by_stage else {})
 
 
 def simulate(root: Path, policies: int) -> None:
@@ -59,7 +72,12 @@ def run(root: Path, has_extras: bool) -> Timed:
         shutil.rmtree(root / folder, ignore_errors=True)
     if not has_extras:
         risk.write_text(re.sub(r"runs: \w+", "runs: never", settings), encoding="utf-8")
-    timed = _watch("-m", "pipeline.cli", "run", str(root), "--date", str(day))
+    with TemporaryDirectory() as scratch:
+        noted = Path(scratch) / "seconds.json"
+        timed = _watch(_COMMAND, str(noted), "run", str(root), "--date", str(day))
+        elsewhere = json.loads(noted.read_text(encoding="utf-8"))
+    if untimed := [kind for kind, seconds in elsewhere.items() if not seconds]:
+        sys.exit(f"assurance_cost.py no longer finds assurance's {', '.join(untimed)}")
     risk.write_text(settings, encoding="utf-8")
     with open_checked(Warehouse(office, day).published) as store:
         if failed := store.value("select string_agg(name) from reconciliations where not passed"):
@@ -67,7 +85,8 @@ def run(root: Path, has_extras: bool) -> Timed:
     with open_instance(office) as instance:
         (latest,) = instance.get_runs(limit=1)
         steps = instance.get_run_step_stats(latest.run_id)
-    return Timed(*timed, {s.step_key: (s.end_time or 0) - (s.start_time or 0) for s in steps})
+    stages = {s.step_key: (s.end_time or 0) - (s.start_time or 0) for s in steps}
+    return Timed(*timed, stages, elsewhere)
 
 
 def first_run(root: Path) -> None:
@@ -82,17 +101,19 @@ def compiled() -> set[tuple[Path, int]]:
     return {(path, path.stat().st_mtime_ns) for path in Path(loop.stats.cache_path).glob("*.nbc")}
 
 
-def sample(root: Path) -> dict[str, float]:
+def sample(root: Path) -> dict[str, Any]:
     """The sample office with all its extras, in turns with importing the libraries."""
     runs, imports, assurance = [], [], []
     for _ in range(SAMPLE_ROUNDS):
         imports.append(_watch("-c", f"import {', '.join(LIBRARIES)}")[0])
         timed = run(root, has_extras=True)
         runs.append(timed.seconds)
-        assurance.append(timed.stages["assurance"])
+        assurance.append(timed.assurance)
+    cost = {part: median(each[part] for each in assurance) for part in assurance[0]}
     return {
         "sample_seconds": median(runs),
-        "sample_assurance_seconds": median(assurance),
+        "sample_assurance_seconds": cost["step"],
+        "sample_assurance_cost": cost,
         "import_seconds": median(imports),
         "sample_vs_imports": median(each / base for each, base in zip(runs, imports, strict=True)),
     }
