@@ -49,7 +49,8 @@ class Cover(SimulatedProduct):
         super()._look_up_rates(rows, year)
         if self.treaty and self.treaty.premium_rates:
             table = self.world.bases.table(self.treaty.premium_rates)
-            self.treaty_rate[rows] = self.lives[rows].look_up(table, year)
+            loaded = 1 + self.at_issue["loading"][rows]
+            self.treaty_rate[rows] = self.lives[rows].look_up(table, year) * loaded
 
     def _start_of_month(self) -> None:
         yearly = self.active * self.held["annual_premium"]

@@ -10,7 +10,7 @@ def cede_premiums(months: Months, lives: Vector, yearly: Vector) -> None:
     """The ceded share of the office's premium, or of the cover x the treaty's own rates."""
     benefit, treaty = months.benefit, months.treaty
     if treaty.premium_rates:
-        rates = months.table(treaty.premium_rates)[months.year]
+        rates = months.table(treaty.premium_rates)[months.year] * (1 + benefit.loading)
         yearly = lives * benefit.sum_insured * months.indexed * rates
     ceded = yearly * months.instalment * benefit.ceded_share * treaty.premium_scale
     commission = np.where(months.year == 0, treaty.initial_commission, treaty.renewal_commission)

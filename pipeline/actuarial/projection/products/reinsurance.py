@@ -10,11 +10,13 @@ from pipeline.actuarial.tables import Floats
 
 
 def ceded_premiums(parts: Parts, amount: Floats, due: Floats) -> list[Stream]:
+    """The ceded share of the office's premium, or of the cover x the treaty's loaded rates."""
     treaty, profiles = parts.treaty, parts.profiles
     if treaty is None:
         return []
     if treaty.premium_rates:
-        amount, due = parts.sum_insured, parts.indexation * profiles.table(treaty.premium_rates)
+        amount = parts.sum_insured * (1 + profiles.book.loading)
+        due = parts.indexation * profiles.table(treaty.premium_rates)
     first, later = parts.first_and_later(
         "reinsurance_premiums", amount * profiles.book.ceded_share, due * treaty.premium_scale
     )
