@@ -131,15 +131,27 @@ schema:
         logicalTypeOptions: {minimum: 0, maximum: 1}
         customProperties: [{property: default, value: 0}]
       - name: second_date_of_birth
-        description: Of the second life. Needed if there is a reversion.
+        description: >-
+          Of the second life. Needed if there is a reversion. It makes a lump sum a joint life policy,
+          which pays once, on the first event.
         logicalType: date
         classification: personal
         customProperties: [{property: dateWindow, value: past}]
       - name: second_sex
-        description: Of the second life. Needed if there is a reversion.
+        description: Of the second life. Needed wherever its date of birth is.
         logicalType: string
         classification: personal
         enum: [{value: M}, {value: F}]
+      - name: second_smoker
+        description: Of the second life. Blank takes the first life's.
+        logicalType: string
+        classification: personal
+        enum: [{value: "N"}, {value: S}]
+      - name: loan_rate
+        description: >-
+          The yearly interest on the loan that decreasing cover follows. Blank takes the product's.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0, maximum: 1}
       - name: contract_group
         description: The AASB 17 group of contracts.
         logicalType: string

@@ -55,6 +55,8 @@ _POLICIES: Patterns = {
     "guarantee_years": ("guarantee(d)?(period|term)",),
     "second_date_of_birth": (f"{_SECOND}{_BIRTH}|dob2",),
     "second_sex": (f"{_SECOND}(sex|gender)|sex2",),
+    "second_smoker": (f"{_SECOND}(smoker|smoking)(status)?|smoker2",),
+    "loan_rate": ("(loan|mortgage)(interest)?rate",),
     "status": ("(pol(icy)?|ben(efit)?|cover|contract|record)?(status|stat|sts)(code|cd|desc)?",),
     "status_date": ("(status|exit)(effective|change)?(date|dt)",),
 }

@@ -86,6 +86,7 @@ described as (
         -- New business is as it was issued, even where today's listing stands in for it.
         if(benefits.population = 'new_business', 'in_force', status) as valued_status,
         is_lifetime and reversion_share > 0 as has_reversion,
+        products.kind = 'lump_sum' and second_date_of_birth is not null as is_joint,
         year(commencement_date)
         + if(month(commencement_date) > month(opening_date), 1, 0) as cohort,
         completed_months(date_of_birth, commencement_date) // 6 as half_years,
@@ -170,6 +171,8 @@ select
         -- An anniversary of 29 February may be written as 1 March, which starts no further month.
         completed_months(commencement_date, expiry_date - 1)
         + if(day(expiry_date) = 1 and day(commencement_date) > day(expiry_date - 1), 0, 1),
+        -- Joint cover ends with the elder life's, and a reversion with the younger's.
+        if(is_joint, 12 * (final_age - greatest(half_years, second_half_years) // 2), null),
         12 * (final_age - least(half_years, if(has_reversion, second_half_years, null)) // 2)
     ) as term_months,
     expiry_date is null as is_open_ended,
@@ -194,8 +197,10 @@ select
     end as ceded_share,
     guarantee_years,
     reversion_share,
-    if(has_reversion, second_half_years, null) as second_entry_half_years,
-    if(has_reversion, second_sex, null) as second_sex,
+    if(has_reversion or is_joint, second_half_years, null) as second_entry_half_years,
+    if(has_reversion or is_joint, second_sex, null) as second_sex,
+    if(has_reversion or is_joint, second_smoker, null) as second_smoker,
+    loan_rate,
     waiting_months,
     benefit_months,
     claim_months,

@@ -14,7 +14,10 @@ from pipeline.actuarial.tables import Floats, Ints
 THROUGHOUT = 9999
 """For `premium_years` and `benefit_months`: until the policy expires."""
 NOT_ON_CLAIM = -9999
+PRODUCTS_RATE = -1
+"""For `loan_rate`: the policy has none of its own."""
 BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_months": NOT_ON_CLAIM}
+BLANKS["loan_rate"] = PRODUCTS_RATE
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
 
@@ -48,6 +51,8 @@ class Book:
     reversion_share: Floats
     second_entry_half_years: Ints
     second_sex: pd.Categorical
+    second_smoker: pd.Categorical
+    loan_rate: Floats
     waiting_months: Ints
     benefit_months: Ints
     claim_months: Ints

@@ -87,11 +87,13 @@ class Profiles:
 
     @property
     def second_life_keys(self) -> Keys:
-        """Those of the first life, where there is no second."""
+        """Those of the first life, where there is no second or its smoker status is blank."""
         has_second = self.column("second_sex") != ""
         keys = dict(self.keys)
         for name in ("sex", "entry_half_years"):
             keys[name] = np.where(has_second, self.column(f"second_{name}"), keys[name])
+        smoker = self.column("second_smoker")
+        keys["smoker"] = np.where(smoker != "", smoker, keys["smoker"])
         return keys
 
     def rates(self, decrement: Decrement, keys: Keys | None = None) -> Floats:

@@ -88,7 +88,9 @@ class Projector:
         if any(decrement.improvement for decrement in _decrements(self.bases)):
             columns.add("commencement_year")
         if isinstance(terms, Annuity):
-            columns |= {"guarantee_years", "second_sex", "second_entry_half_years"}
+            columns.add("guarantee_years")
+        if isinstance(terms, Annuity | LumpSum) and any(book.second_sex.categories):
+            columns |= {"second_sex", "second_smoker", "second_entry_half_years"}
         return Profiles.of(book, self.tables, columns)
 
     def legs(

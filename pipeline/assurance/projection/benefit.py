@@ -44,6 +44,7 @@ class Benefit:
     guarantee_years: int = 0
     reversion_share: float = 0.0
     second_life: Life | None = None
+    loan_rate: float | None = None
     waiting_months: int = 0
     benefit_months: int | None = None
     claims: Sequence[OpenClaim] = ()
@@ -68,14 +69,16 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
     start = row.commencement_date
     duration = completed_months(start, time_zero)
     has_reversion = terms.kind == "annuity" and terms.lifetime and bool(row.reversion_share)
-    births = [row.date_of_birth, *([row.second_date_of_birth] if has_reversion else [])]
+    is_joint = terms.kind == "lump_sum" and bool(row.second_date_of_birth)
+    births = [row.date_of_birth, *([row.second_date_of_birth] if has_reversion or is_joint else [])]
     half_years = [completed_months(born, start) // 6 if born else 0 for born in births]
     if row.expiry_date:
         term = months_of_cover(start, row.expiry_date)
     else:
-        term = 12 * (terms.final_age - min(half_years) // 2)
+        term = 12 * (terms.final_age - (max if is_joint else min)(half_years) // 2)
     life = Life(half_years[0], start.year, row.sex, row.smoker, row.occupation, ceil(term / 12))
-    second = replace(life, half_years=half_years[-1], sex=row.second_sex)
+    smoker = row.second_smoker or row.smoker
+    second = replace(life, half_years=half_years[-1], sex=row.second_sex, smoker=smoker)
     is_paid_up = row.status == "paid_up" and not is_as_issued
     return Benefit(
         life=life,
@@ -93,7 +96,8 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
         account_balance=row.account_balance or 0.0,
         guarantee_years=row.guarantee_years or 0,
         reversion_share=row.reversion_share if has_reversion else 0.0,
-        second_life=second if has_reversion else None,
+        second_life=second if has_reversion or is_joint else None,
+        loan_rate=row.loan_rate,
         waiting_months=row.waiting_months or 0,
         benefit_months=row.benefit_months,
     )
