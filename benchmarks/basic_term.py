@@ -8,28 +8,16 @@ parameters.csv. If it has expected_pv.csv too, every present value is compared w
 
 import argparse
 import tempfile
-from datetime import date
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import yaml
+from peer_offices import office
+from peer_offices.office import TAKE_ON, VALUED, months_on, parameters, read
 
-from pipeline.office.folder import Office
-from pipeline.orchestration.definitions import VALUATION_JOB
-from pipeline.orchestration.execution import execute
-from pipeline.warehouse.files import Warehouse, open_checked
-
-TAKE_ON, VALUED = date(2024, 6, 30), date(2025, 6, 30)
-"""The book has durations and no dates, so any year end will do."""
 PRODUCT = "TERM"
 VALUES = ["pv_premiums", "pv_claims", "pv_expenses", "pv_commissions"]
 TOLERANCE = 1e-9
-_SOURCE = "lifelib, BasicTerm_ME"
-
-
-def read(folder: Path, name: str) -> pd.DataFrame:
-    return pd.read_csv(folder / f"{name}.csv", dtype={"policy_id": str})
 
 
 def model_points(folder: Path) -> pd.DataFrame:
@@ -43,28 +31,11 @@ def model_points(folder: Path) -> pd.DataFrame:
     return points.assign(premium=np.round(points["sum_assured"] * points["premium_rate"], 2))
 
 
-def parameters(folder: Path) -> dict[str, float]:
-    rows = read(folder, "parameters")
-    return dict(zip(rows["name"], map(float, rows["value"]), strict=True))
-
-
 def write_office(folder: Path, root: Path) -> None:
     points, given = model_points(folder), parameters(folder)
     lapses = given["lapse_start"] - given["lapse_step"] * np.arange(points["policy_term"].max())
-    product = {"kind": "lump_sum", "group": "term", "future_business": True}
-    group = {"fund": "SF1", "apra_group": "L4", "method": "projection"}
-    office = {
-        "format_version": 1,
-        "company": _SOURCE,
-        "take_on_date": str(TAKE_ON),
-        "funds": {"SF1": {"name": "Statutory Fund No. 1"}},
-        "product_groups": {"term": {**group, "profit_carriers": {"claims": 1}}},
-        "products": {PRODUCT: {**product, "timing": {"claims": "start"}}},
-        "tables": {"mortality": {"file": "mortality.csv"}},
-        "extracts": {"policies": {}},
-    }
+    product = {"kind": "lump_sum", "future_business": True}
     assumed = {
-        "source": _SOURCE,
         "mortality": {"table": "mortality"},
         "lapses": {"rates": np.maximum(lapses, given["lapse_floor"]).tolist()},
         "commission": {"initial": given["first_year_commission"]},
@@ -73,31 +44,18 @@ def write_office(folder: Path, root: Path) -> None:
             "maintenance_per_policy": given["expense_maint"],
         },
     }
-    basis = {
-        "risk_free": {"source": _SOURCE, "curve": "risk_free", "interpolation": "yearly_steps"},
-        "expense_inflation": {"source": _SOURCE, "rate": given["inflation_rate"]},
-        "products": {PRODUCT: assumed},
-    }
+    files = office.office_files(
+        {PRODUCT: {**product, "timing": {"claims": "start"}}},
+        {PRODUCT: assumed},
+        {"mortality": _mortality(read(folder, "mortality"))},
+        _policies(points),
+        {"curve": "risk_free", "interpolation": "yearly_steps"},
+        given["inflation_rate"],
+    )
     curve = read(folder, "discount_rates").rename(
         columns={"year": "term_years", "zero_spot": "spot_rate"}
     )
-    files = {
-        "office.yaml": office,
-        "opening/position.yaml": {
-            "source": "The book has no history",
-            "product_groups": {"term": {"profit_margins": {"claims": 0}}},
-        },
-        "tables/mortality.csv": _mortality(read(folder, "mortality")),
-        f"extracts/{VALUED}/policies.csv": _policies(points),
-        **{f"basis/{day}.yaml": basis for day in (TAKE_ON, VALUED)},
-        **{f"market/{day}/risk_free.csv": curve for day in (TAKE_ON, VALUED)},
-    }
-    for name, content in files.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, pd.DataFrame):
-            content.to_csv(root / name, index=False)
-        else:
-            (root / name).write_text(yaml.safe_dump(content), encoding="utf-8")
+    office.write(root, files | {f"market/{day}/risk_free.csv": curve for day in (TAKE_ON, VALUED)})
 
 
 def _mortality(wide: pd.DataFrame) -> pd.DataFrame:
@@ -111,19 +69,15 @@ def _mortality(wide: pd.DataFrame) -> pd.DataFrame:
 
 
 def _policies(points: pd.DataFrame) -> pd.DataFrame:
-    commenced = np.datetime64(VALUED, "M") + 1 - points["duration_mth"].to_numpy()
-
-    def years_on(years: "pd.Series[int]") -> np.ndarray:
-        return np.datetime_as_string(commenced + 12 * years.to_numpy(), "D")
-
+    commenced = -points["duration_mth"]
     return pd.DataFrame(
         {
             "policy_id": points["policy_id"],
             "product": PRODUCT,
-            "date_of_birth": years_on(-points["age_at_entry"]),
+            "date_of_birth": months_on(commenced - 12 * points["age_at_entry"]),
             "sex": points["sex"],
-            "commencement_date": np.datetime_as_string(commenced, "D"),
-            "expiry_date": years_on(points["policy_term"]),
+            "commencement_date": months_on(commenced),
+            "expiry_date": months_on(commenced + 12 * points["policy_term"]),
             "sum_insured": points["sum_assured"],
             "annual_premium": np.round(12 * points["premium"], 2),
             "policy_count": points["policy_count"],
@@ -136,9 +90,8 @@ def value(folder: Path) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
         write_office(folder, root)
-        execute(root, VALUATION_JOB, VALUED)
-        with open_checked(Warehouse(Office.open(root), VALUED).published) as store:
-            values = store.frame("select *, pv_benefits as pv_claims from policy_values")
+        office.run(root)
+        values = office.published(root, "select *, pv_benefits as pv_claims from policy_values")
     order = read(folder, "model_points")[["policy_id"]]
     return order.merge(values, how="left", validate="1:1")[["policy_id", *VALUES]]
 
