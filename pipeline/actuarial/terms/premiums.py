@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from pipeline.actuarial.terms.common import Terms
-from pipeline.strict import SettingError
+from pipeline.strict import Rate, SettingError
 
 
 class RegularPremium(Terms):
@@ -13,6 +13,12 @@ class RegularPremium(Terms):
     """Whether premiums stay level, or step with age in the shape of `premium_rates`."""
     premium_rates: str | None = None
     """The table whose shape stepped premiums follow."""
+    premium_indexation: Rate | None = None
+    """Growth of the premium on each anniversary, before any step with age, if not `indexation`."""
+
+    @property
+    def premium_growth_rate(self) -> float:
+        return self.indexation if self.premium_indexation is None else self.premium_indexation
 
     @model_validator(mode="after")
     def _stepped_premiums_have_rates(self) -> Self:

@@ -11,6 +11,8 @@ def collect_premiums(months: Months, lives: Vector) -> None:
     """A stepped premium is today's x the table's rate then / its rate now."""
     benefit = months.benefit
     yearly = lives * benefit.annual_premium * months.indexed
+    if (rate := getattr(months.terms, "premium_indexation", None)) is not None:
+        yearly = lives * benefit.annual_premium * (1 + rate) ** (months.year - benefit.current_year)
     if benefit.annual_premium and getattr(months.terms, "premium_rates", None):
         steps = months.table(months.terms.premium_rates)
         yearly = yearly * steps[months.year] / steps[benefit.current_year]

@@ -4,15 +4,28 @@ from dataclasses import replace
 
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.reinsurance import ceded_premiums
-from pipeline.actuarial.projection.streams import (
-    Stream,
-)
+from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.streams import Stream
+from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import RegularPremium, Terms
+
+
+def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
+    """By [profile, policy year]: the premium's indexation x its step with age.
+
+    Only its ratios matter: a later premium is today's x the growth then / the growth now. It
+    leaves out the policy fee, and goes on past the premium term.
+    """
+    if not isinstance(terms, RegularPremium):
+        return (1.0 + terms.indexation) ** profiles.years
+    steps = profiles.table(terms.premium_rates, is_divisor=True) if terms.premium_rates else 1.0
+    return (1.0 + terms.premium_growth_rate) ** profiles.years * steps
 
 
 def regular_premiums(parts: Parts, steps: str | None = None) -> list[Stream]:
     """Premiums, with the commission, expenses and reinsurance that go with them."""
     profiles, assumed = parts.profiles, parts.assumed
-    growth = parts.indexation * (profiles.table(steps, is_divisor=True) if steps else 1.0)
+    growth = premium_growth(profiles, parts.terms)
     amount = profiles.book.annual_premium / profiles.today(growth)
     due = growth * (profiles.years < profiles.column("premium_years"))
     first, later = parts.first_and_later("premiums", amount, due)

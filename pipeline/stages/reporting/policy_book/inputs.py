@@ -9,6 +9,7 @@ from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRi
 from pipeline.reports.models import Model
 from pipeline.reports.tables import Kind, Row, Table, words
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
+from pipeline.stages.reporting.policy_book.premium_inputs import list_premium_terms
 from pipeline.stages.reporting.policy_tables import origin
 
 
@@ -128,9 +129,7 @@ def _terms(sheet: Listing, live: LiveBenefit) -> None:
     sheet.fact("Kind", words(terms.kind), terms.description or None)
     if not isinstance(terms, Account):
         sheet.input("indexation", terms.indexation, "rate", "On each policy anniversary")
-    if isinstance(terms, LumpSum | DisabilityIncome):
-        table = terms.premium_rates
-        sheet.fact("Premiums", terms.premiums, table and f"In the shape of table {table}")
+    list_premium_terms(sheet, live)
     match terms:
         case LumpSum():
             sheet.fact("Pays on", ", ".join([*terms.covers, *["maturity"] * terms.matures]))

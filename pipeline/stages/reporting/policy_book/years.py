@@ -10,6 +10,7 @@ from pipeline.reports.models import Cell, Grid
 from pipeline.reports.tables import words
 from pipeline.reports.workbooks import Input
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
+from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
 
 
 def add_years(live: LiveBenefit) -> None:
@@ -96,14 +97,7 @@ def _down(sheet: Grid, rates: Floats) -> Floats:
 
 def _add_premiums(live: LiveBenefit, sheet: Grid) -> None:
     profiles, treaty = live.benefit.profiles, live.benefit.treaty
-    premium = "annual_premium * growth"
-    if steps := getattr(live.benefit.terms, "premium_rates", None):
-        rates = profiles.table(steps)[0, live.years]
-        # Only a policy that has expired can have been valued without today's rate.
-        if rates[0] > 0:
-            sheet.inputs("step", "rate", rates, "Premium table rate")
-            premium += " * step / INDEX(years.step, 1)"
-    sheet.add("premium", "money", f"{premium} if policy_year <= premium_years else 0")
+    add_yearly_premium(live, sheet)
     if treaty:
         whole = "premium"
         if treaty.premium_rates:
