@@ -98,6 +98,9 @@ class ProductBasis(Settings):
     """In the multi-state model, the claim terminations that return to active cover."""
     loss_ratio: Multiple | None = None
     """For group risk: claims over earned premium."""
+    earning_rate: Rate | None = None
+    """For an account that is not smoothed: what its balance earns a year, before fees. Without it,
+    the balance earns the forward rates that it is discounted at."""
     commission: Commission = Commission()
     """Commission paid."""
     expenses: UnitCosts = UnitCosts()

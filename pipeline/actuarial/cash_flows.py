@@ -21,8 +21,10 @@ EXPENSES: Signs = {"acquisition_expenses": 1, **RUNNING_COSTS}
 COSTS: Signs = {**COMMISSIONS, **EXPENSES}
 OUTGO: Signs = {**BENEFITS, **COSTS, "premiums": -1}
 """Its value is the best estimate liability."""
-NET_COSTS: Signs = {**COSTS, "fees": -1}
+NET_COSTS: Signs = {**COSTS, "death_strain": 1, "fees": -1}
 """An account's deposits and benefits pass through its balance, and not through profit."""
+FROM_BALANCES: Signs = {**BENEFITS, "death_strain": -1, "fees": 1, "excess_earnings": -1}
+"""Its value is that of the balances, and of what is still to be paid in to them."""
 REINSURED: Signs = {
     "reinsurance_recoveries": 1,
     "reinsurance_commissions": 1,

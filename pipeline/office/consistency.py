@@ -38,7 +38,7 @@ def _method_of(terms: Product) -> Method:
             return "participating"
         case Account(crediting="participating"):
             return "participating"
-        case GroupRisk() | Account(crediting="discretionary"):
+        case GroupRisk() | Account(is_insurance_contract=True):
             return "accumulation"
         case Account() | Annuity(lifetime=False):
             return "investment_contract"
@@ -76,6 +76,9 @@ def product_faults(settings: OfficeSettings) -> Faults:
         if isinstance(terms, LumpSum) and terms.surrender:
             table = terms.surrender.mortality
             yield from _known([*keys, "surrender", "mortality"], table, settings.tables, "table")
+        if isinstance(terms, Account) and terms.insurance:
+            at, table = [*keys, "insurance", "charge_rates"], terms.insurance.charge_rates
+            yield from _known(at, table, settings.tables, "table")
         if isinstance(terms, Supplied) and "supplied_cash_flows" not in settings.extracts:
             yield keys, "its cash flows have no extract", "Declare supplied_cash_flows in extracts."
         group = settings.product_groups.get(terms.group)
@@ -107,7 +110,10 @@ def group_faults(settings: OfficeSettings) -> Faults:
                 yield [*keys, "profit_carriers", carrier], problem, f"Use {' or '.join(usable)}."
         if group.profit_carriers and not has_margins:
             yield [*keys, "profit_carriers"], "its method fixes the carrier", "Remove this."
-        is_discretionary = group.method == "accumulation" and isinstance(products[0], Account)
+        is_smoothed = {terms.is_smoothed for terms in products if isinstance(terms, Account)}
+        if len(is_smoothed) > 1 and group.method == "accumulation":
+            yield keys, "only some of its accounts are smoothed", "Give those their own group."
+        is_discretionary = group.method == "accumulation" and True in is_smoothed
         if group.method == "participating" or is_discretionary:
             if group.asset_pool is None:
                 yield keys, "its benefits depend on assets", "Name its asset_pool."
@@ -130,7 +136,8 @@ def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
         case Annuity():
             return ["mortality"] if terms.lifetime else [], []
         case Account():
-            return ["lapses"], ["mortality"]
+            earning = [] if terms.is_smoothed else ["earning_rate"]
+            return ["lapses", *["mortality"] * bool(terms.insurance)], ["mortality", *earning]
         case GroupRisk():
             return ["loss_ratio"], ["lapses", "termination"]
         case _:
@@ -176,7 +183,7 @@ def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Produc
     """Bonuses, crediting and guarantees each suit only some products."""
     first, guarantees = products[0], assumed.guarantees
     has_bonuses = isinstance(first, LumpSum) and first.bonus is not None
-    is_smoothed = isinstance(first, Account) and _method_of(first) != "investment_contract"
+    is_smoothed = isinstance(first, Account) and first.is_smoothed
     if assumed.bonuses and not has_bonuses:
         yield [*keys, "bonuses"], "the group has no reversionary bonuses", "Remove this."
     if assumed.crediting and not is_smoothed:
@@ -188,6 +195,9 @@ def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Produc
         if guarantees.claim_size:
             problem = "this group's guarantees depend on returns"
             yield keys, problem, "Give a volatility in place of the claim_size."
+        if any(isinstance(terms, Account) and terms.insurance for terms in products):
+            problem = "the guarantee of a smoothed account with a sum insured cannot be valued"
+            yield keys, problem, "Put the cover on a lump sum row of its own."
     elif not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
         yield keys, "the group has no bonuses, smoothed accounts or profit share", "Remove this."
     elif guarantees.volatility is not None:

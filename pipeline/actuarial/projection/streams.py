@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -34,6 +34,14 @@ Flow = Literal[
     "bonus_base_surrenders",
     "bonus_cost_base",
     "sum_insured",
+    # An account's. Each is part of its premiums, of its fees (the next three) or of its claims.
+    "contributions",
+    "entry_fees",
+    "insurance_charges",
+    "surrender_charges",
+    "death_strain",
+    # What balances earn above the discount rate.
+    "excess_earnings",
 ]
 FLOWS: tuple[Flow, ...] = get_args(Flow)
 
@@ -75,6 +83,8 @@ class Stream:
     """A multiple of the whole. Streams that differ only in this and `flow` are projected once."""
     schedule: Schedule | None = None
     """A further multiple, by policy and month. Like `amount`, it serves a first period too."""
+    on: int = 0
+    """In a leg with `balances`: which of the month's amounts in `balances.py` multiplies it."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,25 @@ class IncomeClaims:
     recovery_share: float
 
 
+class Balances(NamedTuple):
+    """Accounts whose balances must be rolled forward one by one. Periods share them."""
+
+    opening: Floats
+    """With the next two, by policy. Those are for use with `ladders`."""
+    contribution: Floats
+    """A year's, after entry fees."""
+    sum_insured: Floats
+    ladders: Floats
+    """[profile, 1 + policy year, 1 or 0 for having begun, then the multiples of the contribution
+    and the sum insured, and a month's charge for a dollar at risk]"""
+    instalments: Floats
+    """[frequency, month of the policy year]"""
+    start_fee: float
+    growth: Floats
+    """By month: what a dollar earns, after any fee at the month's end."""
+    lapses_when_exhausted: bool
+
+
 @dataclass(frozen=True)
 class Leg:
     """Streams that depend on the same lives. Most products have one leg."""
@@ -106,6 +135,7 @@ class Leg:
     """The chance of leaving in a step, by cause. Only the leg that a movement ends has them."""
     morbidity_share: Floats | float = 0.0
     """The part of the claims that is not for death."""
+    balances: Balances | None = None
 
 
 @dataclass(frozen=True)
