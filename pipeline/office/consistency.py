@@ -70,6 +70,9 @@ def product_faults(settings: OfficeSettings) -> Faults:
         if isinstance(terms, LumpSum | DisabilityIncome):
             rates = terms.premium_rates
             yield from _known([*keys, "premium_rates"], rates, settings.tables, "table")
+            for place, change in enumerate(terms.premium_changes):
+                at: KeyPath = [*keys, "premium_changes", place, "premium_rates"]
+                yield from _known(at, change.premium_rates, settings.tables, "table")
         elif terms.treaty:
             problem = "only lump sum and disability income products can be reinsured"
             yield [*keys, "treaty"], problem, "Remove the treaty."

@@ -82,6 +82,14 @@ disabled as (
     group by all
 ),
 
+rises as (
+    select
+        policy_id,
+        benefit_id,
+        rise
+    from repriced_benefits
+),
+
 largest as (
     select
         product,
@@ -95,6 +103,7 @@ benefits as (
         listed.*,
         retention,
         on_claim,
+        rise,
         if(population = 'in_force', $2, $3) + 1 as time_zero,
         population = 'in_force'
         and policy_count * (sum_insured + account_balance) = size as is_largest,
@@ -120,6 +129,7 @@ benefits as (
     left join largest using (product)
     left join disabled using (population, policy_id, benefit_id)
     left join lives using (life_id, surplus_treaty)
+    left join rises using (policy_id, benefit_id)
 )
 
 select
@@ -151,6 +161,7 @@ select
     benefit_months is not null as has_benefit_period,
     contract_group is not null as has_contract_group,
     on_claim > 0 as is_on_claim,
+    population = 'in_force' and rise > 0 as is_dearer,
     life_cover > retention as is_above_retention,
     life_cover > greatest(retention, sum_insured + 0.01) as shares_a_retention,
     min(draw) as least_draw,

@@ -6,7 +6,9 @@ with wanted as (
         unnest($3::varchar[]) as benefit_id
 )
 
-select model_points.* -- noqa: AM04
+select
+    model_points.*, -- noqa: AM04
+    model_points.rowid as point_number
 from model_points
 semi join wanted using (population, policy_id, benefit_id)
 order by model_points.rowid

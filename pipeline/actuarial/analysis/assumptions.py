@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
+from pipeline.actuarial.analysis.items import SOURCES
 from pipeline.actuarial.assumptions import Decrement, ProductBasis
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Values, added, less, values_of
@@ -21,9 +22,11 @@ _KINDS = {
 """In the order in which they change. Unit costs come last, and so need no projection."""
 
 
-def changed_bases(basis: ProjectionBasis, today: ProductBasis) -> dict[str, ProjectionBasis]:
-    """By item, the basis once that kind of assumption and the earlier ones are today's."""
-    bases = {}
+def changed_bases(basis: ProjectionBasis, closing: ProjectionBasis) -> dict[str, ProjectionBasis]:
+    """By item, the basis once that change and the earlier ones are made. Contracts change first."""
+    bases, today = {}, closing.assumed
+    if basis.pricing != closing.pricing:
+        bases["repricing"] = basis = replace(basis, pricing=closing.pricing)
     for item, names in _KINDS.items():
         if any(_rates(basis.assumed, name) != _rates(today, name) for name in names):
             assumed = basis.assumed.model_copy(update={n: getattr(today, n) for n in names})
@@ -40,7 +43,7 @@ def assumption_changes(
     for flows in products:
         for (_, before), (item, after) in pairwise(flows.items()):
             steps[item].append(less(values_of(after, curve), values_of(before, curve)))
-    changes = {item: added(steps[item]) for item in _KINDS if item in steps}
+    changes = {item: added(steps[item]) for item in sorted(steps, key=list(SOURCES).index)}
     so_far = added([values_of(group.flows.all(start), curve), *changes.values()])
     last = "assumption_other" if group.supplied_products else "assumption_expenses"
     return changes | {last: less(values_of(group.flows.all("best_estimate"), curve), so_far)}

@@ -34,7 +34,7 @@ from pipeline.actuarial.bonuses import BonusValues
 from pipeline.actuarial.cash_flows import ACQUISITION, Signs
 from pipeline.actuarial.experience import Path, Values, total
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS
+from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS, REPRICING
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.actuarial.terms import Account, Annuity
 
@@ -99,6 +99,7 @@ def participating_exit_line(
 
 def cash_variances(business: Business, outgo: Signs) -> Iterator[Line]:
     """Actual cash against that expected on actual exposure, but for claims and acquisition."""
+    yield Line(REPRICING, business.period.paid(business.paths[REPRICING].cash, outgo))
     residual = _residual_item(business.group)
     items: dict[Flow, str] = {
         "expenses": "maintenance_expenses",

@@ -15,6 +15,7 @@ from pipeline.actuarial.tables import Floats
 
 ON_TODAYS_CURVE = ("best_estimate", "basis_1")
 ON_OPENING_INFLATION = ("old_basis", "expected")
+BEFORE_REPRICING = ("basis_1", "old_basis")
 FROM_OPENING_DATE = ("commencement", "expected")
 BY_CELL = ("best_estimate", "commencement", "expected")
 """The others serve only to reset or analyse a whole group's margins and bonuses."""

@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, Year, follow_year
+from pipeline.actuarial.projection.rises import collected
 from pipeline.actuarial.projection.run import Projection, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Floats, Ints
@@ -22,8 +23,8 @@ _RENEWAL_MONTHS = 12
 def are_alike(one: ProjectionBasis, other: ProjectionBasis) -> bool:
     """As when nothing has changed since last year, so that one projection serves both."""
     return (
-        (one.assumed, one.first_period, one.first_months)
-        == (other.assumed, other.first_period, other.first_months)
+        (one.assumed, one.first_period, one.first_months, one.pricing)
+        == (other.assumed, other.first_period, other.first_months, other.pricing)
         and np.array_equal(one.discount.factors, other.discount.factors)
         and np.array_equal(one.prices, other.prices)
     )
@@ -108,7 +109,8 @@ def _follow(
         book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
     first_rows = np.searchsorted(numbers, numbers)
     year = follow_year(projector, book, values, actual.months_elapsed, actual.exits, first_rows)
-    gaps = {}
+    rises = collected(projector, book, actual.months_elapsed, actual.exits, first_rows)
+    year, gaps = replace(year, rises=rises), {}
     if isinstance(projector.terms, LumpSum) and projector.terms.bonus:
         # Bonuses are valued on monthly vectors, so each cause's gap is projected as a book.
         for cause, gap in zip(CAUSES, year.gaps, strict=True):

@@ -34,6 +34,8 @@ class Book:
     """The current policy month began before time 0, so what was due at its start has been paid."""
     term_months: Ints
     commencement_year: Ints
+    anniversary: Ints
+    """100 x the month + the day."""
     payments_per_year: Ints
     premium_years: Ints
     entry_half_years: Ints
@@ -43,6 +45,8 @@ class Book:
     loading: Floats
     sum_insured: Floats
     annual_premium: Floats
+    premium_rise: Floats
+    """What repricing has added since the opening date; or, at that date, will add."""
     single_premium: Floats
     bonuses: Floats
     account_balance: Floats

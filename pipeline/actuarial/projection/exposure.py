@@ -6,7 +6,7 @@ the gaps, so every later cash flow, and the closing value, divides exactly among
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
@@ -24,6 +24,8 @@ from pipeline.actuarial.tables import Floats, Ints
 CAUSES = ("lapses", "mortality", "morbidity")
 PATHS = ("expected", *CAUSES, "due_morbidity")
 """What was expected; what each cause changed; and the morbidity claims due on actual exposure."""
+REPRICING = "repricing"
+"""The name of the path of `Year.rises`."""
 CLAIM_FLOWS: tuple[Flow, ...] = ("claims", "claim_expenses", "reinsurance_recoveries")
 
 
@@ -53,6 +55,8 @@ class Year:
     """By [cause, actual or expected, policies or sum insured]."""
     gaps: Floats
     """By [cause, policy]: the closing gap, as a share of the policies expected then."""
+    rises: Mapping[Flow, Floats] = field(default_factory=dict)
+    """By [start or end of the month, month]: the cash that repricing added to what was due."""
 
 
 def follow_year(

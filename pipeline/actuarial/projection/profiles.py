@@ -50,8 +50,10 @@ class Profiles:
     _lookups: list[_Lookup] = field(default_factory=list)
 
     @classmethod
-    def of(cls, book: Book, tables: Tables, columns: Collection[str]) -> "Profiles":
-        places, examples = distinct_rows(len(book), (getattr(book, n) for n in sorted(columns)))
+    def of(cls, book: Book, tables: Tables, columns: Collection[str], *also: Ints) -> "Profiles":
+        """`also` has any other values, by policy, that tell profiles apart."""
+        named = (getattr(book, name) for name in sorted(columns))
+        places, examples = distinct_rows(len(book), (*named, *also))
         return cls(book, tables, places, examples)
 
     @cached_property

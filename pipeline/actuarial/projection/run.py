@@ -1,7 +1,7 @@
 """Projects a book on any number of bases."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.income import project_income
 from pipeline.actuarial.projection.lanes import project_lanes
+from pipeline.actuarial.projection.pricing import first_year_of
 from pipeline.actuarial.projection.products.account import account
 from pipeline.actuarial.projection.products.annuity import annuity
 from pipeline.actuarial.projection.products.income import disability_income
@@ -22,8 +23,16 @@ from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.schemes import group_risk
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
-from pipeline.actuarial.tables import CLASS_KEYS, Floats
-from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Treaty
+from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints
+from pipeline.actuarial.terms import (
+    Account,
+    Annuity,
+    DisabilityIncome,
+    GroupRisk,
+    LumpSum,
+    PremiumChange,
+    Treaty,
+)
 
 Projected = LumpSum | DisabilityIncome | Annuity | Account | GroupRisk
 
@@ -78,7 +87,7 @@ class Projector:
             list(each_basis(add, results, bases, sizes))
         return results
 
-    def profiles(self, book: Book) -> Profiles:
+    def profiles(self, book: Book, *also: Ints) -> Profiles:
         """Policies are told apart by the columns on which any rate of this product depends."""
         terms, names = self.terms, table_names(self.terms, self.treaty, self.bases)
         keys = {key for name in names for key in self.tables(name).keys}
@@ -91,12 +100,17 @@ class Projector:
             columns.add("guarantee_years")
         if isinstance(terms, Annuity | LumpSum) and any(book.second_sex.categories):
             columns |= {"second_sex", "second_smoker", "second_entry_half_years"}
-        return Profiles.of(book, self.tables, columns)
+        changed = (first_year_of(change, book) for change in _changes(self.bases))
+        return Profiles.of(book, self.tables, columns, *also, *changed)
 
     def legs(
         self, profiles: Profiles, basis: ProjectionBasis
     ) -> tuple[list[list[Leg]], list[Continuance]]:
         """The legs in each of the basis's periods, and the termination rates that they use."""
+        if basis.pricing.is_before_repricing:
+            book = profiles.book
+            expected = replace(book, annual_premium=book.annual_premium - book.premium_rise)
+            profiles = replace(profiles, book=expected)
         periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
         by_year = any(each.termination and each.termination.improvement for each in periods)
         legs, continuances = [], []
@@ -179,6 +193,10 @@ def _decrements(bases: Sequence[ProjectionBasis]) -> list[Decrement]:
     return [value for each in assumed for _, value in each if isinstance(value, Decrement)]
 
 
+def _changes(bases: Sequence[ProjectionBasis]) -> list[PremiumChange]:
+    return list(dict.fromkeys(change for basis in bases for change in basis.pricing.changes))
+
+
 def table_names(
     terms: Projected, treaty: Treaty | None, bases: Sequence[ProjectionBasis]
 ) -> list[str]:
@@ -186,7 +204,7 @@ def table_names(
     surrender = terms.surrender if isinstance(terms, LumpSum) else None
     names = [
         *(name for decrement in _decrements(bases) for name in decrement.tables),
-        *(getattr(each, "premium_rates", None) for each in (terms, treaty)),
+        *(getattr(each, "premium_rates", None) for each in (terms, treaty, *_changes(bases))),
         surrender.mortality if surrender else None,
     ]
     return [name for name in names if name]

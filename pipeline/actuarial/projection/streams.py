@@ -1,7 +1,7 @@
 """The building blocks that products are described in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Literal, NamedTuple, get_args
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.pricing import Pricing
 from pipeline.actuarial.projection.schedules import Schedule
 from pipeline.actuarial.tables import Floats, Ints
 
@@ -155,3 +156,4 @@ class ProjectionBasis:
     """Whether to project the `sum_insured` flow: the cover in force as each month starts."""
     inflates_acquisition: bool = False
     """Whether acquisition costs follow `prices`, as those of the year's actual sales have."""
+    pricing: Pricing = field(default_factory=Pricing)

@@ -9,6 +9,7 @@ from pipeline.actuarial.terms.annuity import Annuity
 from pipeline.actuarial.terms.common import Moment, Terms, Timing
 from pipeline.actuarial.terms.income import DisabilityIncome
 from pipeline.actuarial.terms.lump_sum import BonusTerms, Cover, LumpSum, SurrenderBasis
+from pipeline.actuarial.terms.premium_changes import PremiumChange
 from pipeline.actuarial.terms.premiums import RegularPremium
 from pipeline.actuarial.terms.schemes import GroupRisk, ProfitShare
 from pipeline.actuarial.terms.treaties import Treaty
@@ -22,6 +23,7 @@ __all__ = [
     "GroupRisk",
     "LumpSum",
     "Moment",
+    "PremiumChange",
     "Product",
     "ProfitShare",
     "RegularPremium",

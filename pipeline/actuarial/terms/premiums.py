@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from pipeline.actuarial.terms.common import Terms
+from pipeline.actuarial.terms.premium_changes import PremiumChange, check_changes
 from pipeline.strict import Rate, SettingError
 
 
@@ -15,6 +16,8 @@ class RegularPremium(Terms):
     """The table whose shape stepped premiums follow."""
     premium_indexation: Rate | None = None
     """Growth of the premium on each anniversary, before any step with age, if not `indexation`."""
+    premium_changes: tuple[PremiumChange, ...] = ()
+    """Announced repricings, in order of date. One that is not listed is found when it happens."""
 
     @property
     def premium_growth_rate(self) -> float:
@@ -28,4 +31,9 @@ class RegularPremium(Terms):
                 "Give both `premiums: stepped` and `premium_rates`, or neither.",
                 at=["premium_rates" if self.premium_rates else "premiums"],
             )
+        return self
+
+    @model_validator(mode="after")
+    def _changes_suit_the_premiums(self) -> Self:
+        check_changes(self.premium_changes, self.premium_rates)
         return self

@@ -30,6 +30,8 @@ class Basis:
     first_period: Any = None
     """Assumptions that replace `assumed` for the first `first_months`."""
     first_months: int = 0
+    known_at: date = date.min
+    """It allows for what was announced by then."""
 
 
 def basis_names(books: Books, product: str, population: str) -> list[str]:
@@ -56,6 +58,7 @@ def basis_of(books: Books, product: str, name: str) -> Basis:
             lambda: _prices(books, assumed_at, market_at, books.months * is_from_opening),
         ),
         inflates_acquisition=is_from_opening,
+        known_at=assumed_at,
     )
 
 

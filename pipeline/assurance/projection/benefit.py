@@ -48,6 +48,7 @@ class Benefit:
     waiting_months: int = 0
     benefit_months: int | None = None
     claims: Sequence[OpenClaim] = ()
+    commenced: date = date.min
 
     @property
     def remaining_months(self) -> int:
@@ -82,6 +83,7 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
     is_paid_up = row.status == "paid_up" and not is_as_issued
     return Benefit(
         life=life,
+        commenced=start,
         policy_count=row.policy_count,
         duration=duration,
         is_part_month=completed_months(start, time_zero - DAY) == duration,

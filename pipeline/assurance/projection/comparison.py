@@ -13,6 +13,7 @@ from pipeline.assurance.projection.bases import basis_names, basis_of
 from pipeline.assurance.projection.benefit import DAY, Benefit
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
+from pipeline.assurance.projection.repricing import before_repricing
 from pipeline.assurance.projection.sample import Drawn, sample_of
 from pipeline.assurance.projection.totals import group_totals, supplied_values, totals
 from pipeline.assurance.rates import office_tables
@@ -38,11 +39,16 @@ def work(books: Books) -> Iterator[Figure]:
         values_of[quantity] = values_of.get(quantity, 0.0) + value
     listed = books.store.rows("assurance/drawn_policy_values", ids)
     best_estimates = {(row["policy_id"], row["benefit_id"]): row for row in listed}
+    entrants = books.select("assurance/drawn_entrants", ids, books.opened)
+    entered = {(row.policy_id, row.benefit_id): row for row in entrants}
     for each in drawn:
         key = (each.population, each.row.policy_id, each.row.benefit_id)
         benefit = _benefit(books, each, claims[key])
         for basis in basis_names(books, each.row.product, each.population):
-            values = _values(books, each.row.product, basis, benefit)
+            valued = benefit
+            if basis in ("basis_1", "old_basis"):
+                valued = _before_repricing(books, each, benefit, entered.get(key[1:]))
+            values = _values(books, each.row.product, basis, valued)
             if basis == "best_estimate":
                 yield from _best_estimate(books, each, values, best_estimates.get(key[1:], {}))
             yield from _flows(books, each, benefit, basis, values, kept[basis, *key])
@@ -62,6 +68,15 @@ def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
         rate = books.total("opening_position", "factor", **declared)
         benefit = benefits.with_declared_bonus(benefit, terms, rate)
     return benefits.with_claims(benefit, claims, row.commencement_date, time_zero)
+
+
+def _before_repricing(books: Books, drawn: Drawn, benefit: Benefit, entered: Any) -> Benefit:
+    terms = books.settings.products[drawn.row.product]
+    if not (entered and entered.product == drawn.row.product and hasattr(terms, "premium_changes")):
+        return benefit
+    is_new = entered.commencement_date > books.opened
+    then = benefits.benefit_of(entered, terms, books.opened + DAY, is_new)
+    return before_repricing(benefit, then, terms, books.opened, office_tables(books))
 
 
 def _values(books: Books, product: str, name: str, benefit: Benefit) -> dict[str, Vector]:
@@ -161,7 +176,7 @@ PART = Part(
     (
         *("assurance/benefit_strata", "assurance/drawn_benefits", "assurance/drawn_claims"),
         *("assurance/drawn_policy_values", "sampled_values", "projected_totals"),
-        "assurance/cells_in_groups",
+        *("assurance/cells_in_groups", "assurance/drawn_entrants"),
         *("opening_position", "supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     "policy_values, sampled_values, projected_totals and model_points; "

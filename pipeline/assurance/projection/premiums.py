@@ -5,6 +5,7 @@ import numpy as np
 from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection.handling import cede_premiums
 from pipeline.assurance.projection.months import Months
+from pipeline.assurance.projection.repricing import premium_scale
 
 
 def collect_premiums(months: Months, lives: Vector) -> None:
@@ -13,8 +14,8 @@ def collect_premiums(months: Months, lives: Vector) -> None:
     yearly = lives * benefit.annual_premium * months.indexed
     if (rate := getattr(months.terms, "premium_indexation", None)) is not None:
         yearly = lives * benefit.annual_premium * (1 + rate) ** (months.year - benefit.current_year)
-    if benefit.annual_premium and getattr(months.terms, "premium_rates", None):
-        steps = months.table(months.terms.premium_rates)
+    if benefit.annual_premium:
+        steps = premium_scale(benefit, months.terms, months.basis.known_at, months.tables)
         yearly = yearly * steps[months.year] / steps[benefit.current_year]
     if benefit.premium_years is not None:
         yearly = np.where(months.year < benefit.premium_years, yearly, 0.0)

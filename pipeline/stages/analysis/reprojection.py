@@ -18,7 +18,7 @@ def project_changes(valuation: Valuation, group: Group, start: str) -> dict[str,
     flows: list[Mapping[str, CashFlows]] = []
     for product in filter(group.products.get, valuation.points.products("in_force")):
         basis = replace(projection_basis(valuation, product, start), discount=group.curve())
-        if steps := changed_bases(basis, valuation.bases.product(product, valuation.date)):
+        if steps := changed_bases(basis, projection_basis(valuation, product, "best_estimate")):
             flows.append(_project(valuation, product, {start: basis, **steps}))
     return assumption_changes(group, start, flows)
 

@@ -33,6 +33,7 @@ READS = (
     *("year_flows", "cash_flows", "liability_components", "claims_reserves", "margin_resets"),
     *("own_credit", "vsa", "participating_profit", "projection/account_balances"),
     *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
+    "repriced_benefits",
 )
 
 

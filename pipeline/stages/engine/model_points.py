@@ -23,7 +23,8 @@ CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
 """With the product, which settles the fund, class, group and treaty, these make a cell."""
 
 _BLANKS = {**BLANKS, "is_part_month": False}
-_COLUMNS = [column.name for column in fields(Book) if column.name != "cell"]
+_DERIVED = ("cell", "anniversary", "premium_rise")
+_COLUMNS = [column.name for column in fields(Book) if column.name not in _DERIVED]
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,9 @@ class ModelPoints:
 
 def book_of(points: pa.Table, cells: Ints) -> Book:
     columns = {name: _column(points[name], _BLANKS.get(name, 0)) for name in _COLUMNS}
-    return Book.of(len(points), cell=cells, **columns)
+    commenced = points["commencement_date"]
+    anniversary = 100 * pc.month(commenced).to_numpy() + pc.day(commenced).to_numpy()
+    return Book.of(len(points), cell=cells, anniversary=anniversary, **columns)
 
 
 def _column(values: pa.ChunkedArray, blank: object) -> Any:

@@ -1,6 +1,6 @@
 """Records product and treaty terms, and says when they are not those of the opening valuation.
 
-Terms are undated, so basis 1 is projected on today's. The effect of a change therefore goes to
+Basis 1 is projected on today's undated terms. The effect of a change to one therefore goes to
 profit, where a change of assumptions would have reset the margins.
 """
 
@@ -18,6 +18,8 @@ _UNCHANGED = Check(
     "No product or treaty has had its terms in office.yaml changed since the opening valuation.",
 )
 _MOVE_NO_CASH_FLOW = {"description", "entry_ages", "premium_range", "contract_boundary"}
+_DATED = {"premium_changes"}
+"""These say for themselves what the opening valuation knew."""
 
 
 @dataclass(frozen=True, order=True)
@@ -35,7 +37,9 @@ TERMS = Table.of(
 def _terms(settings: OfficeSettings) -> Iterator[Term]:
     for block, named in (("products", settings.products), ("treaties", settings.treaties)):
         for name, terms in named.items():
-            for key, value in terms.model_dump(mode="json", exclude=_MOVE_NO_CASH_FLOW).items():
+            for key, value in terms.model_dump(
+                mode="json", exclude=_MOVE_NO_CASH_FLOW | _DATED
+            ).items():
                 yield Term(f"{block}.{name}", key, json.dumps(value, sort_keys=True))
 
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from pipeline.actuarial.cash_flows import CashFlows
 from pipeline.actuarial.experience import Path
 from pipeline.actuarial.projection.batches import YearToDate
-from pipeline.actuarial.projection.exposure import CAUSES, PATHS, Exits, Year
+from pipeline.actuarial.projection.exposure import CAUSES, PATHS, REPRICING, Exits, Year
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.store import Store
@@ -78,6 +78,9 @@ def year_flows(business: Business, year: Year) -> Iterator[YearFlow]:
             if cash[n].any() or closing[n] or reserves[n]:
                 at_start, at_end = cash[n].tolist()
                 yield YearFlow(business, path, flow, at_start, at_end, closing[n], reserves[n])
+    for flow, cash in sorted(year.rises.items()):
+        at_start, at_end = cash.tolist()
+        yield YearFlow(business, REPRICING, flow, at_start, at_end, 0.0, 0.0)
 
 
 def year_exits(business: Business, year: Year) -> Iterator[YearExit]:

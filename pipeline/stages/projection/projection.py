@@ -28,6 +28,7 @@ from pipeline.stages.projection.projection_bases import (
     projection_basis,
     read_projector,
 )
+from pipeline.stages.projection.repricing import read_rises
 from pipeline.stages.projection.supplied import supplied_cash_flows
 from pipeline.warehouse.store import Store
 from pipeline.warehouse.tables import Table
@@ -143,9 +144,12 @@ def _tasks(
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
     work = batch_work(valuation, job)
+    is_needed = job.year or any(each.pricing.is_before_repricing for each in job.bases.values())
+    rises = read_rises(valuation.store) if is_needed else None
     for numbers, book in valuation.points.books(job.population, job.product):
         year = job.year and job.year.of_batch(numbers)
-        yield (job, numbers), partial(work, book, numbers, by_policy=job.by_policy, actual=year)
+        repriced = rises.in_book(book, numbers) if rises else book
+        yield (job, numbers), partial(work, repriced, numbers, by_policy=job.by_policy, actual=year)
 
 
 def batch_work(valuation: Valuation, job: Job) -> Callable[..., Batch]:
@@ -176,6 +180,7 @@ STAGE = Stage(
     [*TABLES, POLICY_VALUES, YEAR_FLOWS, YEAR_EXITS],
     (
         *("model_points", "policy_exits", "movement_source", "opening_position"),
+        "projection/premium_rises",
         *("supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     project_policies,

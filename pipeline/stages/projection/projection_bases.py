@@ -6,6 +6,7 @@ from datetime import date
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.dates import months_elapsed
 from pipeline.actuarial.projection import bases as rules
+from pipeline.actuarial.projection.pricing import Pricing, known_changes
 from pipeline.actuarial.projection.run import Projector, table_names
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.terms import Supplied
@@ -14,6 +15,7 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.workers import on_cluster
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.threads import shared_map
+from pipeline.warehouse.store import Store
 
 
 def projection_bases(valuation: Valuation, population: str, product: str) -> list[str]:
@@ -52,7 +54,18 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
         counts_policies="policies" in {*carriers, *opening_carriers},
         counts_cover=basis in rules.BY_CELL and reports_aasb17(office),
         inflates_acquisition=time_zero != today,
+        pricing=Pricing(
+            known_changes(office.settings.products[product], assumed_at),
+            basis in rules.BEFORE_REPRICING and product in _repriced_products(valuation.store),
+        ),
     )
+
+
+def _repriced_products(store: Store) -> list[str]:
+    def read() -> list[str]:
+        return list(store.value("projection/repriced_products"))
+
+    return store.remembered("repriced_benefits", "products", read)
 
 
 def first_basis(valuation: Valuation, product: str, day: date) -> date:

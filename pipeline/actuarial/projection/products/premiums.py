@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.actuarial.projection.pricing import price_changes
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.reinsurance import ceded_premiums
 from pipeline.actuarial.projection.profiles import Profiles
@@ -25,7 +26,8 @@ def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
 def regular_premiums(parts: Parts, steps: str | None = None) -> list[Stream]:
     """Premiums, with the commission, expenses and reinsurance that go with them."""
     profiles, assumed = parts.profiles, parts.assumed
-    growth = premium_growth(profiles, parts.terms)
+    announced = price_changes(profiles, parts.terms, parts.basis.pricing.changes)
+    growth = premium_growth(profiles, parts.terms) * announced
     amount = profiles.book.annual_premium / profiles.today(growth)
     due = growth * (profiles.years < profiles.column("premium_years"))
     first, later = parts.first_and_later("premiums", amount, due)

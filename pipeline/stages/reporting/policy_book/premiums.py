@@ -3,20 +3,21 @@
 from pipeline.reports.models import Grid
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.months import Months, add_instalments
+from pipeline.stages.reporting.policy_book.price_changes import add_rises, step_rates
 
 
 def add_yearly_premium(live: LiveBenefit, sheet: Grid) -> None:
     """On the sheet by policy year."""
-    profiles = live.benefit.profiles
     premium = "annual_premium * growth"
     if "premium_indexation" in live.model.names:
         premium = "annual_premium * (1 + premium_indexation) ** (policy_year - current_year)"
     if steps := getattr(live.benefit.terms, "premium_rates", None):
-        rates = profiles.table(steps)[0, live.years]
+        rates = step_rates(live, steps)
         # Only a policy that has expired can have been valued without today's rate.
         if rates[0] > 0:
             sheet.inputs("step", "rate", rates, "Premium table rate")
             premium += " * step / INDEX(years.step, 1)"
+    premium += add_rises(live, sheet)
     sheet.add("premium", "money", f"{premium} if policy_year <= premium_years else 0")
 
 

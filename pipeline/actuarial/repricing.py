@@ -1,0 +1,80 @@
+"""Repricing: a change in the premium of a benefit whose life, rating and cover are as expected.
+
+    expected premium = the premium at the opening date, or as issued
+                       x its steps with age, its indexation, and the changes announced by then
+    rise             = today's premium - the expected premium
+
+Basis 1 values the expected premium, and basis 2 today's, so the margin reset absorbs the rise. What
+has already been collected since the anniversary is this year's experience.
+
+Indexation follows prices and may be declined. So indexed cover counts as expected if it has grown
+by anything from nothing to `MOST_INDEXATION`, and the expected premium has the same part of its own
+indexation. Any other change of cover was asked for, and the whole change is an alteration.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.pricing import price_changes
+from pipeline.actuarial.projection.products.premiums import premium_growth
+from pipeline.actuarial.projection.run import Projector
+from pipeline.actuarial.tables import Floats, Ints
+from pipeline.actuarial.terms import RegularPremium
+
+Flags = NDArray[np.bool_]
+
+MOST_INDEXATION = 0.10
+COVER_ROUNDING, PREMIUM_ROUNDING = 1.0, 0.25
+"""Dollars. A monthly instalment is rounded to the cent, at both dates."""
+
+
+@dataclass(frozen=True)
+class Entered:
+    """Benefits as they entered the year, whose life and rating have not changed since."""
+
+    duration: Ints
+    is_part_month: Flags
+    sum_insured: Floats
+    annual_premium: Floats
+
+
+@dataclass(frozen=True)
+class Repricing:
+    """By benefit, for one policy."""
+
+    is_repriced: Flags
+    expected_premium: Floats
+    rise: Floats
+    opening_rise: Floats
+    """The rise in the terms of the opening premium; nil unless an anniversary has passed."""
+
+
+def repricing(today: Book, entered: Entered, opening_terms: Projector) -> Repricing:
+    """`opening_terms` projects the product on basis 1."""
+    terms, profiles = opening_terms.terms, opening_terms.profiles(today)
+    assert isinstance(terms, RegularPremium)
+    then = replace(today, **vars(entered))
+    announced = price_changes(profiles, terms, opening_terms.bases[0].pricing.changes)
+    ladder = premium_growth(profiles, terms) * announced
+    growth = profiles.today(ladder) / replace(profiles, book=then).today(ladder)
+    years = today.current_year - then.current_year
+    is_as_expected, indexed = _cover(terms, years, then.sum_insured, today.sum_insured)
+    rate = terms.premium_growth_rate * years
+    expected = then.annual_premium * growth * (1 + rate * indexed) / (1 + rate)
+    rise = today.annual_premium - expected
+    is_payable = today.current_year < today.premium_years
+    is_repriced = is_as_expected & is_payable & (np.abs(rise) > PREMIUM_ROUNDING)
+    return Repricing(is_repriced, expected, rise, rise / growth * (years > 0))
+
+
+def _cover(terms: RegularPremium, years: Ints, then: Floats, now: Floats) -> tuple[Flags, Floats]:
+    """Whether each benefit's cover is as expected, and the part of its indexation that it had."""
+    assumed, change = then * terms.indexation * years, now - then
+    is_as_assumed = np.abs(change - assumed) <= COVER_ROUNDING
+    is_indexed = (assumed > 0) & (change >= 0) & (change <= then * MOST_INDEXATION + COVER_ROUNDING)
+    is_otherwise = is_indexed & ~is_as_assumed
+    indexed = np.divide(change, assumed, out=np.ones(len(now)), where=is_otherwise)
+    return is_as_assumed | is_indexed, indexed
