@@ -311,14 +311,18 @@ schema:
             sum_insured + 0.01
           shows: [annual_premium, sum_insured, min_premium_rate, max_premium_rate]
       - name: benefit_is_not_nil
-        description: An account has a balance, and any other benefit a sum insured.
+        description: >-
+          An account has a balance or contributions. Any other benefit has a sum insured, and so
+          does an account with insurance.
         severity: warning
         dimension: accuracy
         tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
-          failsWhen: if(kind = 'account', account_balance, sum_insured) = 0
+          failsWhen: >-
+            (kind = 'account' and account_balance = 0 and (annual_premium = 0 or single_premium > 0))
+            or ((kind != 'account' or is_insured_account) and sum_insured = 0)
           shows: [sum_insured, account_balance]
       - name: balances_suit_product
         description: >-
@@ -342,7 +346,8 @@ schema:
         implementation:
           failsWhen: >-
             kind = 'account' and product not in (select product from policies where account_balance
-            > 0 and product is not null)
+            > 0 and product is not null) and (annual_premium = 0 or commencement_date <=
+            valuation_date)
           shows: [product, account_balance]
       - name: amounts_are_not_too_large
         description: >-
@@ -481,7 +486,7 @@ schema:
           shows: [product, second_date_of_birth, second_sex, reversion_share]
       - name: premium_is_valued
         description: >-
-          An account or annuity has no annual_premium, as none is projected for it. Use a product of
+          An annuity has no annual_premium, as none is projected for it. Use a product of
           a kind that values it or, if it changes no benefit, clear it in office.yaml, as with
           `derived: {annual_premium: {PRODUCT: "0"}}`.
         severity: warning
@@ -490,24 +495,24 @@ schema:
         type: custom
         engine: lifeclose
         implementation:
-          failsWhen: kind in ('account', 'annuity') and annual_premium > 0
+          failsWhen: kind = 'annuity' and annual_premium > 0
           shows: [product, annual_premium]
       - name: cover_is_valued
         description: >-
-          An account has no sum_insured, as it pays only its balance. Put any cover on a lump sum
-          row of its own. Use a product of a kind that values it or, if it changes no benefit, clear
-          it in office.yaml, as with `derived: {sum_insured: {PRODUCT: "0"}}`.
+          An account has no sum_insured unless its product has `insurance`, as it pays only its
+          balance. Add that setting or, if the sum changes no benefit, clear it in office.yaml, as
+          with `derived: {sum_insured: {PRODUCT: "0"}}`.
         severity: warning
         dimension: consistency
         tags: [shared]
         type: custom
         engine: lifeclose
         implementation:
-          failsWhen: kind = 'account' and sum_insured > 0
+          failsWhen: kind = 'account' and not is_insured_account and sum_insured > 0
           shows: [product, sum_insured]
       - name: loading_is_valued
         description: >-
-          An account, a group scheme and a term annuity have no loading, as none is applied to them.
+          An uninsured account, a group scheme and a term annuity have no loading, as none applies.
           Use a product of a kind that values it or, if it changes no benefit, clear it in
           office.yaml, as with `derived: {loading: {PRODUCT: "0"}}`.
         severity: warning
@@ -517,8 +522,8 @@ schema:
         engine: lifeclose
         implementation:
           failsWhen: >-
-            loading != 0 and (kind in ('account', 'group_risk') or (kind = 'annuity' and not
-            is_lifetime))
+            loading != 0 and not is_insured_account and (kind in ('account', 'group_risk') or (kind
+            = 'annuity' and not is_lifetime))
           shows: [product, loading]
       - name: guarantee_is_valued
         description: >-
@@ -549,7 +554,7 @@ schema:
           shows: [product, waiting_months, benefit_months]
       - name: premium_term_is_valued
         description: >-
-          An account or annuity has no premiums still to come under premium_years. Use a product of
+          An annuity has no premiums still to come under premium_years. Use a product of
           a kind that values it or, if it changes no benefit, clear it in office.yaml, as with
           `derived: {premium_years: {PRODUCT: "null"}}`.
         severity: warning
@@ -559,7 +564,7 @@ schema:
         engine: lifeclose
         implementation:
           failsWhen: >-
-            kind in ('account', 'annuity') and premium_years > 1 and commencement_date +
+            kind = 'annuity' and premium_years > 1 and commencement_date +
             to_years(premium_years) > valuation_date + 1
           shows: [product, premium_years]
       - name: units_are_valued

@@ -51,7 +51,8 @@ schema:
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
       - name: claims
-        description: Lump sums admitted and income paid.
+        description: >-
+          Lump sums admitted and income paid. For an account, only what is above its balance.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
@@ -76,15 +77,19 @@ schema:
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
       - name: withdrawals
-        description: Paid out of accounts and investment contracts.
+        description: Paid out of accounts and investment contracts, after any surrender charge.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
       - name: fees
-        description: Ongoing fees taken from accounts.
+        description: Ongoing fees, insurance charges and surrender charges taken from accounts.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
+      - name: surrender_charges
+        description: The part of `fees` that lapses forfeited. It serves the analysis of profit.
+        logicalType: number
+        physicalType: decimal(18, 2)
       - name: entry_fees
         description: Fees taken from deposits.
         logicalType: number
@@ -114,7 +119,8 @@ schema:
       - name: flows_suit_product
         description: >-
           Accounts and investment contracts have deposits and withdrawals, other products have
-          premiums and benefits, and a supplied product has no rows.
+          premiums and benefits, and a supplied product has no rows. An account has claims only if it
+          has insurance, and surrender charges are part of fees.
         severity: error
         dimension: consistency
         type: custom
@@ -122,8 +128,9 @@ schema:
         implementation:
           failsWhen: >-
             kind = 'supplied' or if(kind = 'account' or method = 'investment_contract',
-            abs(premiums) + abs(claims) + abs(surrenders) + abs(maturities) + abs(annuities),
-            abs(deposits) + abs(withdrawals)) > 0
+            abs(premiums) + if(is_insured_account, 0, abs(claims)) + abs(surrenders) +
+            abs(maturities) + abs(annuities), abs(deposits) + abs(withdrawals)) > 0 or
+            surrender_charges > greatest(fees, 0)
           shows: [product, premiums, claims, surrenders, maturities, annuities, deposits, withdrawals]
       - name: benefit_is_known
         description: >-
@@ -140,6 +147,17 @@ schema:
             policy_cash.product) and not exists (select 1 from claims as claim where claim.policy_id
             = policy_cash.policy_id and claim.product = policy_cash.product)
           shows: [product]
+          needs: [opening_policies]
+      - name: balances_roll_forward
+        description: >-
+          For an account with contributions, insurance or a surrender charge, the opening balance +
+          deposits - entry_fees - fees + interest_credited - withdrawals is today's balance.
+        severity: warning
+        dimension: accuracy
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: balance_breaks
           needs: [opening_policies]
       - name: premiums_agree_with_ledger
         description: >-

@@ -161,10 +161,13 @@ def account_liability(
     deferred_fees: float,
     reserve: float | None,
 ) -> Accumulated:
-    """Balances, deferred fees and any fluctuation `reserve`, less the costs that fees recover."""
+    """Balances, deferred fees and any fluctuation `reserve`, less the costs that fees recover.
+
+    Fees include every charge, and must first pay for any cover above the balances.
+    """
     fees = group.value({"fees": 1})
     # Defer no more than future fees can recover, and provide for any loss that is left.
-    recoverable = fees - group.value(COSTS) + deferred_fees
+    recoverable = fees - group.value({**COSTS, "death_strain": 1}) + deferred_fees
     deferred_costs = min(scheduled_costs, max(recoverable, 0.0))
     components = {
         "account_balances": accounts.balances,

@@ -161,6 +161,14 @@ class Group:
         return isinstance(self.terms, LumpSum)
 
     @property
+    def has_insured_accounts(self) -> bool:
+        return any(isinstance(each, Account) and each.insurance for each in self.products.values())
+
+    @property
+    def has_smoothed_accounts(self) -> bool:
+        return isinstance(self.terms, Account) and self.terms.is_smoothed
+
+    @property
     def is_reinsured(self) -> bool:
         return any(terms.treaty for terms in self.products.values())
 

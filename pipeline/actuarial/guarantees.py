@@ -282,6 +282,8 @@ def account_guarantees(
     leaving = flows.vector({**BENEFITS, "premiums": -1})
     withdrawals, early = steps.values(leaving), steps.unexposed(leaving)
     fees, costs = steps.values(flows.vector("fees")), steps.values(flows.vector(COSTS))
+    invested = flows.vector({"contributions": 1, "entry_fees": -1})
+    paid_in, paid_in_early = steps.values(invested), steps.unexposed(invested)
     # The projection credits the curve, so its present values are balances without any interest.
     balances = np.r_[_still_to_come(withdrawals + fees), 0]
     growth = curve.factors[steps.ends[:-1]] / curve.factors[steps.ends[1:]]
@@ -304,6 +306,10 @@ def account_guarantees(
             outgo = costs[k] + credited * share / (1 - share)
             margins += outgo - costs[k]
         fund += _gain(fund - level * early[k], surprises[k]) - withdrawn - outgo
+        if paid_in[k] > 0 and balances[k + 1] > 0:
+            # Contributions do not follow the level of the balances, as all else does.
+            extra = (1 - next_level) * paid_in[k] + (next_level - level) * paid_in_early[k]
+            fund, next_level = fund + extra, next_level + extra / balances[k + 1]
         level = next_level
     shortfalls = np.maximum(-fund, 0.0)
     return Outcomes(shortfalls[:-1] - shortfalls[-1], margins[:-1])

@@ -13,8 +13,8 @@ BALANCES = "assurance/balances_by_product"
 def account_liability(books: Books, group: str, flows: Flows) -> Accumulated:
     """Balances + deferred fees - deferred costs + any onerous provision and fluctuation reserve.
 
-    Costs are deferred only as far as future fees less future costs, with deferred fees, recover
-    them. An investment contract defers commission, but not its other acquisition costs.
+    Costs are deferred only as far as future fees, less future costs and death strain, with deferred
+    fees, recover them. An investment contract defers commission, but not its other costs.
     """
     is_insurance = books.settings.product_groups[group].method == "accumulation"
     today = group_factors(books, group, books.day)
@@ -29,13 +29,15 @@ def account_liability(books: Books, group: str, flows: Flows) -> Accumulated:
     expected = flows.where(basis="best_estimate")
     fees = expected.value("fees", today)
     margin = fees + entry_fees - expected.value("costs", today)
+    margin -= expected.value("death_strain", today)
     components = {
         "account_balances": by_group(books, BALANCES, books.day)[group]["balances"],
         "deferred_entry_fees": entry_fees,
         "deferred_acquisition_costs": -min(costs, margin) if margin > 0 else 0.0,
         "onerous_provision": 0.0 if margin > 0 else -margin,
     }
-    if is_insurance:
+    terms = next(each for each in books.settings.products.values() if each.group == group)
+    if terms.crediting == "discretionary":
         components["fluctuation_reserve"] = _fluctuation_reserve(books, group) if expected else 0.0
     return Accumulated(components, fees)
 

@@ -7,6 +7,14 @@ with new_benefits as (
         benefit_id
     from model_points
     where population = 'new_business'
+),
+
+products_shown as (
+    select
+        product,
+        count(surrender_charges) > 0 as shows_charges
+    from policy_cash
+    group by product
 )
 
 select
@@ -22,8 +30,12 @@ select
     sum(reinsurance_premiums) as reinsurance_premiums,
     sum(reinsurance_recoveries) as reinsurance_recoveries,
     sum(reinsurance_commission) as reinsurance_commissions,
-    sum(fees + entry_fees) as fees
+    sum(fees + entry_fees) as fees,
+    sum(entry_fees) as entry_fees,
+    -- Null if the extract does not show them apart for the product.
+    if(any_value(shows_charges), coalesce(sum(surrender_charges), 0), null) as surrender_charges
 from policy_cash
+inner join products_shown using (product)
 left join new_benefits using (policy_id, benefit_id)
 group by all
 order by product, is_new

@@ -8,6 +8,7 @@ select
     premiums,
     earned_premiums,
     fees,
+    death_strain,
     initial_commissions,
     acquisition_expenses,
     claims + surrenders + maturities + annuities as benefits,

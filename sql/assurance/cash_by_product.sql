@@ -6,6 +6,7 @@ with sales as (
         benefit_id,
         product,
         commencement_date,
+        annual_premium,
         policy_count * single_premium as single_premium
     from new_business
     union all
@@ -14,6 +15,7 @@ with sales as (
         benefit_id,
         product,
         commencement_date,
+        annual_premium,
         policy_count * single_premium as single_premium
     from policies
     where commencement_date > $2 or (commencement_date > $1 and not exists (from new_business))
@@ -31,9 +33,21 @@ on_sales as (
     select
         product,
         sum(initial_commission) as new_commission,
-        sum(entry_fees) as new_entry_fees
+        -- With contributions, only the single premium's part of the entry fees is paid to join.
+        sum(
+            (entry_fees * if(has_contributions, least(single_premium / deposits, 1), 1))
+            ::decimal(18, 6)
+        ) as new_entry_fees
     from policy_cash
-    semi join sales using (policy_id, benefit_id)
+    inner join (
+        select
+            policy_id,
+            benefit_id,
+            max(annual_premium) > 0 as has_contributions,
+            max(single_premium) as single_premium
+        from sales
+        group by all
+    ) as each_sale using (policy_id, benefit_id)
     group by product
 ),
 

@@ -13,6 +13,7 @@ select
     acquisition_expenses + initial_commissions + renewal_commissions + expenses + claim_expenses
         as costs,
     fees,
+    contributions - entry_fees as contributed,
     bonus_base_claims,
     bonus_base_surrenders,
     bonus_cost_base

@@ -58,13 +58,14 @@ tested as (
                 then cover >= 5e6 or coalesce(premium > 4e4 or bonuses > 10 * cover, false)
             when 'disability_income' then cover > 6e5
             when 'annuity' then cover > 4e5 or coalesce(cover > 1.5 * price, false)
-            when 'account' then balance > 3e6 or coalesce(balance > 50 * price, false)
+            when 'account'
+                then balance > 3e6 or coalesce(balance > 50 * price and premium is null, false)
         end as amounts_are_not_too_large,
         case kind
             when 'lump_sum' then cover < 1000 or coalesce(cover < 5000 and premium < 5, false)
             when 'disability_income' then cover < 500
             when 'annuity' then cover < 100
-            when 'account' then balance < 500
+            when 'account' then balance < 500 and premium is null
         end as amounts_are_not_too_small,
         case kind
             when 'disability_income' then cover between 500 and 9999

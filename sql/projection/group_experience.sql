@@ -1,25 +1,31 @@
 -- What really happened in the year to date, from the policy-level extracts and the expense
 -- allocation. One row per product group.
 with new_benefits as (
-    select distinct
+    select
         policy_id,
-        benefit_id
+        benefit_id,
+        -- Null unless it has contributions, whose entry fees are not deferred.
+        max(policy_count * single_premium) filter (where annual_premium > 0) as single_premium
     from model_points
     where population = 'new_business'
+    group by all
 ),
 
 entries as (
     select
         cash.*,
         product_group,
-        new_benefits.policy_id is not null as is_new
+        new_benefits.policy_id is not null as is_new,
+        if(
+            single_premium < deposits, cash.entry_fees * single_premium / deposits, cash.entry_fees
+        )::decimal(18, 6) as fee_to_join
     from policy_cash as cash
     inner join products using (product)
     left join new_benefits using (policy_id, benefit_id)
     union all by name
     select
         points.product_group,
-        policy_count * single_premium * entry_fee_rate as entry_fee_due
+        policy_count * points.single_premium * entry_fee_rate as entry_fee_due
     from model_points as points
     inner join products using (product)
     cross join valuation_dates
@@ -40,7 +46,7 @@ select
     coalesce(sum(bonuses_paid), 0) as bonuses_paid,
     coalesce(sum(initial_commission + renewal_commission), 0) as commission,
     coalesce(sum(initial_commission) filter (where is_new), 0) as new_business_commission,
-    coalesce(sum(entry_fees) filter (where is_new), 0) as entry_fees,
+    coalesce(sum(fee_to_join) filter (where is_new), 0)::decimal(38, 2) as entry_fees,
     coalesce(sum(entry_fee_due::decimal(18, 4)), 0) as entry_fees_due,
     coalesce(sum(deposits - withdrawals - fees - entries.entry_fees), 0) as net_deposits,
     coalesce(sum(interest_credited), 0) as interest_credited,

@@ -49,7 +49,7 @@ DOUBTFUL_POLICIES = {
     "loading_is_valued": "product = 'SCHEME', loading = 0.5",
     "guarantee_is_valued": "guarantee_years = 5",
     "income_terms_are_valued": "benefit_months = 24",
-    "premium_term_is_valued": "product = 'SAVER', premium_years = 20",
+    "premium_term_is_valued": "product = 'ANNUITY', premium_years = 20",
     "units_are_valued": "units = 100",
 }
 CHANGES = {
@@ -96,6 +96,7 @@ CHANGES = {
     },
     "policy_cash": {
         "flows_suit_product": (6, "premiums = 1000"),
+        "balances_roll_forward": (6, "surrender_charges = 10"),
         "benefit_is_known": (2, "benefit_id = '2'"),
         # A difference is placed at the ledger's row.
         "premiums_agree_with_ledger": (6, "deposits = 900", [12]),

@@ -222,9 +222,9 @@ def test_a_reversed_ledger_stops_the_run_until_its_remedy_is_set(tmp_path, times
 def test_the_remedy_for_an_unvalued_input_clears_it_for_that_product_alone(tmp_path):
     office(tmp_path)
     path = tmp_path / f"extracts/{DAY}/policies.csv"
-    path.write_text(path.read_text().replace(",0,0,,,,85000", ",0,1200,,3,,85000"))
-    cleared = '{derived: {annual_premium: {SAVER: "0"}, waiting_months: {SAVER: "null"}}}'
-    unvalued = {"policies_premium_is_valued", "policies_income_terms_are_valued"}
+    path.write_text(path.read_text().replace(",0,0,,,,85000", ",9000,0,,3,,85000"))
+    cleared = '{derived: {sum_insured: {SAVER: "0"}, waiting_months: {SAVER: "null"}}}'
+    unvalued = {"policies_cover_is_valued", "policies_income_terms_are_valued"}
     for settings, expected in (("{}", unvalued), (cleared, set())):
         text = SETTINGS.replace("policies: {}", f"policies: {settings}")
         (tmp_path / "office.yaml").write_text(text)

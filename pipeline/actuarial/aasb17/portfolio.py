@@ -11,8 +11,8 @@ from pipeline.actuarial.cash_flows import ACQUISITION, CLAIMS, CashFlows
 from pipeline.actuarial.credit import TreatyRisk, average_rate
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import Group
-from pipeline.actuarial.risk.groups import driver
-from pipeline.actuarial.terms import Account, Product, Supplied
+from pipeline.actuarial.risk.groups import driver, insured_claims
+from pipeline.actuarial.terms import Product, Supplied
 from pipeline.strict import Settings, Share
 
 Model = Literal["general", "variable_fee", "premium_allocation"]
@@ -29,7 +29,7 @@ class PortfolioSettings(Settings):
     model: Model
     """The measurement model. It must be the one that the products' terms call for."""
     coverage_units: Units = "sum_insured"
-    """What the CSM is released in proportion to. An account's sum insured is its balance."""
+    """What the CSM is released in proportion to. An account's is at least its balance."""
     illiquidity_share: Share = 1.0
     """The part of the office's illiquidity premium that is added to its discount rates."""
     attributable_share: Share = 1.0
@@ -136,7 +136,7 @@ class Portfolio:
     def estimate(
         self, flows: CashFlows, side: Side, risk_rate: float, default_rate: float = 0.0
     ) -> Estimate:
-        """`default_rate` applies only to reinsurance. What an account pays is never a claim."""
+        """`default_rate` applies only to reinsurance. An account's balance is never a claim."""
         risk = risk_rate * flows.vector(driver(self.group, side))
         units = flows.vector(self.settings.coverage_units)
         if side == "reinsured":
@@ -146,16 +146,15 @@ class Portfolio:
                 risk=-risk,
                 units=units,
             )
-        claims = flows.vector(CLAIMS)
-        repaid = flows.vector({"surrenders": 1, "maturities": 1})
-        is_account = isinstance(self.group.terms, Account)
+        claims = flows.vector(insured_claims(self.group))
+        repaid = flows.vector({"surrenders": 1, "maturities": 1}) + (flows.vector(CLAIMS) - claims)
         return Estimate.of(
             premiums=flows.vector("premiums"),
             acquisition=flows.vector(ACQUISITION),
-            claims=0 * claims if is_account else claims,
+            claims=claims,
             expenses=flows.vector({"renewal_commissions": 1, "claim_expenses": 1})
             + self.attributable_share * flows.vector("expenses"),
-            investment_components=repaid + claims if is_account else repaid,
+            investment_components=repaid,
             risk=risk,
             units=units,
         )

@@ -5,18 +5,39 @@ from dataclasses import dataclass, replace
 
 from pipeline.actuarial.accumulation import run_off
 from pipeline.actuarial.analysis import variances
+from pipeline.actuarial.analysis.claims import ClaimsAnalysis, incurred_claims
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.variances import LiabilityFormula
 from pipeline.actuarial.analysis.year import Business, GroupYear
-from pipeline.actuarial.cash_flows import NET_COSTS, CashFlows
-from pipeline.actuarial.experience import total, values_of
+from pipeline.actuarial.cash_flows import NET_COSTS, OUTGO, CashFlows
+from pipeline.actuarial.experience import Path, total, values_of
 from pipeline.actuarial.groups import Group
+from pipeline.actuarial.projection.streams import Flow
+
+_CHARGES: dict[Flow, str] = {"entry_fees": "alterations", "surrender_charges": "lapses"}
+"""The parts of the fees that follow something other than the balances, and their items."""
 
 
 @dataclass(frozen=True)
 class AccountYear(GroupYear):
     at_old_inflation: CashFlows
     """Today's old business on the opening basis."""
+
+
+def with_strain_as_claims(year: GroupYear) -> GroupYear:
+    """The expected cash as the extracts record it: a death's balance is a withdrawal."""
+
+    def as_recorded(path: Path) -> Path:
+        cash = path.cash
+        balances = cash.vector({"claims": 1, "death_strain": -1})
+        flows = {**cash.flows, "claims": cash.vector("death_strain"), "annuities": balances}
+        return replace(path, cash=CashFlows(flows, cash.months))
+
+    old, new = (
+        replace(each, paths={name: as_recorded(path) for name, path in each.paths.items()})
+        for each in year.both
+    )
+    return replace(year, old=old, new=new)
 
 
 def interest_credited(year: GroupYear) -> float:
@@ -38,6 +59,9 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     guarantees = opening.value("cost_of_guarantees")
     unexplained = opening.value("policy_liability") - opening.account_assets
     unexplained -= deferred + provision + guarantees
+    if group.has_insured_accounts:
+        unexplained -= opening.value("claims_reserves")
+        yield from _claims(year)
     yield Line("opening_differences", period.release(unexplained))
     yield Line("planned_margins", variances.planned_profit(year.old, brought_forward, deferred))
 
@@ -45,6 +69,9 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     yield from _new_accounts(year.new, issued)
     other_fees = year.new.actual.get("fees", 0.0) - group.at_issue.entry_fees
     new = replace(year.new, actual={**year.new.actual, "fees": other_fees})
+    if "entry_fees" in new.actual:
+        on_contributions = new.actual["entry_fees"] - group.at_issue.entry_fees
+        new = replace(new, actual={**new.actual, "entry_fees": on_contributions})
 
     scheduled = 0.0
     for business, formula, today in (
@@ -52,6 +79,7 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
         (new, issued, new.flows("basis_1")),
     ):
         yield from variances.experience_lines(business, formula)
+        yield from _charges(business)
         yield variances.closing_policies(business, formula, values_of(today, group.curve()))
         scheduled += formula.future_profits(values_of(business.flows("basis_1"), group.curve()))
 
@@ -64,6 +92,23 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     written_down = Variance(margin=provided - shortfall)
     yield Line("loss_recognition", period.movement(provision, provided) + written_down)
     yield Line("other_reserves", period.movement(guarantees, closing.get("cost_of_guarantees", 0)))
+
+
+def _claims(year: GroupYear) -> Iterator[Line]:
+    """The death strain that was expected, less what was paid above balances or is reserved."""
+    claims = ClaimsAnalysis(year, "gross", OUTGO)
+    yield from claims.current(incurred_claims(year))
+    yield from claims.earlier(year.group.opening.value("claims_reserves"))
+
+
+def _charges(business: Business) -> Iterator[Line]:
+    """Takes their variances out of that of the fees, where the policy cash shows them apart."""
+    expected = business.on_exposure.cash
+    for flow, item in _CHARGES.items():
+        if flow in expected.flows and flow in business.actual:
+            variance = business.period.difference(expected, business.actual, {flow: -1})
+            yield Line(item, variance, business.is_new)
+            yield Line("investment_earnings", variance * -1, business.is_new)
 
 
 def _new_accounts(new: Business, issued: LiabilityFormula) -> Iterator[Line]:

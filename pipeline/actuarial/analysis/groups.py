@@ -46,6 +46,8 @@ class GroupAnalysis:
 
 def analyse_group(year: GroupYear, undivided: set[str]) -> GroupAnalysis:
     """`undivided` names the items of policy cash that are known only for its fund as a whole."""
+    if year.group.has_insured_accounts:
+        year = accounts.with_strain_as_claims(year)
     group, presumed = year.group, ledger_cash.presumed_cash(year, undivided)
     year = ledger_cash.with_ledger_cash(replace(year, posted={**year.posted, **presumed}))
     if isinstance(year, ParticipatingYear):
@@ -66,7 +68,8 @@ def analyse_group(year: GroupYear, undivided: set[str]) -> GroupAnalysis:
     if year.budgeted_sales is not None:
         lines = list(_at_budgeted_sales(lines, year.budgeted_sales))
     costs = []
-    if not (isinstance(group.terms, Account) or year.has_no_opening):
+    has_claims = group.has_insured_accounts or not isinstance(group.terms, Account)
+    if has_claims and not year.has_no_opening:
         claims = scheme_claims(year) if isinstance(year, SchemeYear) else incurred_claims(year)
         costs = claim_costs(year, claims)
     return GroupAnalysis(year, lines, tax, untraced, backings, costs, sum(presumed.values()))

@@ -35,10 +35,15 @@ def by_ledger_item(group: Group, cash: Values) -> dict[str, float]:
     is_contract = group.method == "investment_contract"
     if is_contract or isinstance(group.terms, Account):
         fees = cash.get("fees", 0.0)
-        moved = sum(items.pop(item) for item in _THROUGH_DEPOSITS) + fees
+        moved = sum(items.pop(item) for item in _through_deposits(group)) + fees
         items["investment_deposits" if is_contract else "insurance_deposits"] = moved
         items["fee_revenue"] = -fees
     return items
+
+
+def _through_deposits(group: Group) -> list[str]:
+    """An insured account's claims are what it pays above the balance, and so are an expense."""
+    return [x for x in _THROUGH_DEPOSITS if not (x == "claims" and group.has_insured_accounts)]
 
 
 def presumed_cash(year: GroupYear, undivided: Collection[str]) -> dict[str, float]:
@@ -70,7 +75,8 @@ def with_ledger_cash(year: GroupYear) -> GroupYear:
 def _has_only_listed_claims(year: GroupYear) -> bool:
     """Whether the claims extract is the record of its policies' claims."""
     is_only_record = year.has_claims and not year.group.has_policy_cash
-    return is_only_record and not isinstance(year.group.terms, Account)
+    has_claims = year.group.has_insured_accounts or not isinstance(year.group.terms, Account)
+    return is_only_record and has_claims
 
 
 def _expected(year: GroupYear, flow: Flow) -> float:
@@ -91,7 +97,7 @@ def _policy_cash(year: GroupYear) -> dict[Flow, float]:
         cash["fees"] = -year.posted.get("fee_revenue", 0.0)
         if group.method == "investment_contract":
             # The ledger's deposits and withdrawals arrive as one net amount.
-            items = [item for item in items if item not in _THROUGH_DEPOSITS]
+            items = [item for item in items if item not in _through_deposits(group)]
             cash["premiums"] = _expected(year, "premiums")
             cash["annuities"] = year.posted.get("investment_deposits", 0.0) + cash["premiums"]
     for item in items:

@@ -7,7 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, OUTGO, UNEARNED, Signs
+from pipeline.actuarial.cash_flows import (
+    ACQUISITION,
+    BENEFITS,
+    CLAIMS,
+    FROM_BALANCES,
+    OUTGO,
+    UNEARNED,
+    Signs,
+)
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk, Part, Run, Scope
 from pipeline.actuarial.risk.overlays import YET_TO_COMMENCE, Stress
@@ -128,7 +136,7 @@ def _accrued(group: GroupAtRisk, terms: Product, run: Run) -> Floats:
     """Account balances and unearned premiums. An annuity cannot be ended, so it has its BEL."""
     match terms:
         case Account():
-            return group.by_year(run, {**BENEFITS, "fees": 1})
+            return group.by_year(run, {**FROM_BALANCES, "contributions": -1})
         case GroupRisk():
             return run_off(run.whole, UNEARNED, Curve.flat(0.0))[::12]
         case Annuity():

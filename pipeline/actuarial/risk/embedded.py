@@ -12,7 +12,7 @@ from pipeline.actuarial.cash_flows import (
     ACQUISITION,
     BENEFITS,
     CARRIERS,
-    COSTS,
+    NET_COSTS,
     UNEARNED,
     CashFlows,
     Signs,
@@ -27,7 +27,7 @@ from pipeline.actuarial.risk.settings import CostOfCapital, EmbeddedValue
 from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Account, GroupRisk
 
-_FEES_LESS_COSTS: Signs = {"fees": 1, **dict.fromkeys(COSTS, -1)}
+_FEES_LESS_COSTS: Signs = {flow: -sign for flow, sign in NET_COSTS.items()}
 
 
 @dataclass(frozen=True)
@@ -89,13 +89,17 @@ def acquisition_yield(flows: CashFlows) -> float | None:
 
 
 def _yield_on_new_accounts(group: ValuedGroup) -> float | None:
-    """The actual acquisition costs, less entry fees, fall when the deposits do."""
+    """The actual acquisition costs, less entry fees, fall when the deposits do.
+
+    With contributions, they fall when the assumed costs do.
+    """
     flows, curve = group.flows.new("commencement"), group.curve("commencement")
-    deposits = flows.vector("premiums")
+    at_issue: Signs = ACQUISITION if flows.total("contributions") else {"premiums": 1}
+    deposits = flows.vector(at_issue)
     if group.is_participating or not isinstance(group.terms, Account) or not deposits.any():
         return None
     costs = flows.value(ACQUISITION, curve) + group.acquisition_overrun("commencement")
-    rate = costs / flows.value("premiums", curve) - group.at_issue.entry_fees / deposits.sum()
+    rate = costs / flows.value(at_issue, curve) - group.at_issue.entry_fees / deposits.sum()
     outlay = CashFlows({"acquisition_expenses": rate * deposits}, flows.months)
     return acquisition_yield(flows.scaled(dict.fromkeys(ACQUISITION, 0)) + outlay)
 

@@ -25,8 +25,10 @@ from pipeline.actuarial.terms import Account, LumpSum, Supplied
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""
 Part = Literal["remaining_coverage", "incurred_claims"]
-OUTGO_BY_SIDE = {"gross": OUTGO, "net": NET_OUTGO}
-"""Risk is measured gross and net. What is reinsured is the difference."""
+_EARNED: Signs = {"excess_earnings": -1}
+OUTGO_BY_SIDE: dict[str, Signs] = {"gross": {**OUTGO, **_EARNED}, "net": {**NET_OUTGO, **_EARNED}}
+"""Risk is measured gross and net. What is reinsured is the difference. What accounts earn above
+the discount rate is paid by their own assets."""
 _SIGNS = {"gross": {"gross": 1, "reinsured": 0}, "net": {"gross": 1, "reinsured": -1}}
 
 
@@ -122,11 +124,16 @@ def driver(group: Group, side: str = "gross") -> Signs:
     if side == "reinsured":
         return {"reinsurance_recoveries": 1}
     if isinstance(group.terms, Account):
-        return {"fees": 1, "expenses": 1}
+        return {"fees": 1, "expenses": 1, "death_strain": 1}
     if group.method == "investment_contract":
         return {"expenses": 1}
     is_savings = any(isinstance(each, LumpSum) and each.matures for each in group.products.values())
     return {**CLAIMS, "expenses": 1} if is_savings else CLAIMS
+
+
+def insured_claims(group: Group) -> Signs:
+    """An account's balance is the policy owner's own, so only what is paid above it is at risk."""
+    return {"death_strain": 1} if isinstance(group.terms, Account) else CLAIMS
 
 
 def published(amounts: Mapping[str, float], side: str) -> float:

@@ -4,9 +4,15 @@ from dataclasses import dataclass
 from math import log
 from statistics import NormalDist
 
-from pipeline.actuarial.cash_flows import ACQUISITION, BENEFITS, CLAIMS, RUNNING_COSTS, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, CLAIMS, FROM_BALANCES, RUNNING_COSTS, Signs
 from pipeline.actuarial.money import Cents
-from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup, published
+from pipeline.actuarial.risk.groups import (
+    OUTGO_BY_SIDE,
+    GroupKey,
+    ValuedGroup,
+    insured_claims,
+    published,
+)
 from pipeline.actuarial.risk.overlays import MATCHED
 from pipeline.actuarial.risk.quantile import STEP, STEPS
 from pipeline.actuarial.risk.settings import Component, MarketValue
@@ -20,11 +26,12 @@ _POLICIES: dict[Component, Signs] = {
     "premiums": {"premiums": -1, "renewal_commissions": 1},
 }
 _ACCOUNTS: dict[Component, Signs] = {
+    "claims": {"death_strain": 1},
     "expenses": RUNNING_COSTS,
     "acquisition": ACQUISITION,
     "premiums": {"fees": -1, "renewal_commissions": 1},
 }
-_BALANCES: Signs = {**BENEFITS, "fees": 1, "premiums": -1}
+_BALANCES: Signs = {**FROM_BALANCES, "premiums": -1}
 _REINSURED: dict[Component, Signs] = {
     "claims": {"reinsurance_recoveries": 1},
     "premiums": {"reinsurance_premiums": -1, "reinsurance_commissions": 1},
@@ -112,11 +119,11 @@ def _components(group: ValuedGroup, settings: MarketValue, side: str) -> list[Ma
 def _reserves(group: ValuedGroup, settings: MarketValue, net_value: float) -> MarketReserves:
     """Net of reinsurance, against one year's fluctuations in claims and in the assets held."""
     flows, matching = group.counted(group.under(MATCHED)), group.matching_yield()
-    claims = flows.value(CLAIMS, matching)
-    this_year = flows.until(12).value(CLAIMS, matching) / claims if claims else 0.0
+    claims = flows.value(insured_claims(group), matching)
+    this_year = flows.until(12).value(insured_claims(group), matching) / claims if claims else 0.0
     fluctuation = _reserve_rate(settings) * _exposure(group, "net") * this_year
     # Where benefits follow the assets, policy owners bear the mismatch.
-    is_linked = isinstance(group.terms, Account) and group.method == "investment_contract"
+    is_linked = isinstance(group.terms, Account) and not group.has_smoothed_accounts
     backed = 0.0 if is_linked else max(net_value - _future_bonuses(group), 0.0)
     assets = group.overrides.assets or settings.assets
     mismatch = fluctuation_reserve(backed, assets.tracking_error, settings.reserve_probability)
@@ -162,10 +169,10 @@ def _future_bonuses(group: ValuedGroup) -> float:
 
 
 def _exposure(group: ValuedGroup, side: str) -> float:
-    """To claim rates. Supplied claims cannot be stressed, so they count in full."""
+    """To claim rates. Supplied claims count in full, and so does an account's death strain."""
     matching = group.matching_yield()
     if isinstance(group.terms, Account):
-        return 0.0
+        return group.counted(group.under(MATCHED)).value("death_strain", matching)
     if not group.is_supplied:
         changes = (
             sign * group.counted(run).value(OUTGO_BY_SIDE[side], matching) / STEP

@@ -7,7 +7,7 @@ from zlib import crc32
 
 import numpy as np
 
-from pipeline.actuarial.cash_flows import CLAIMS, RUNNING_COSTS
+from pipeline.actuarial.cash_flows import RUNNING_COSTS
 from pipeline.actuarial.risk.distributions import (
     ClaimSizes,
     Distribution,
@@ -18,7 +18,7 @@ from pipeline.actuarial.risk.distributions import (
     trend_uncertainty,
 )
 from pipeline.actuarial.risk.diversification import Risks, confidence_level, kept_shares
-from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk, Part, Scope
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk, Part, Scope, insured_claims
 from pipeline.actuarial.risk.overlays import Overlay, Stress
 from pipeline.actuarial.risk.settings import Quantile
 from pipeline.actuarial.terms import Account, Annuity, GroupRisk
@@ -121,7 +121,7 @@ def random_claims(group: GroupAtRisk, settings: Quantile, side: str, scope: Scop
     total = ClaimSizes()
     for name, expected in group.in_force.items():
         terms, flows = group.products[name], group.counted(expected, scope)
-        costs = (flows.vector(CLAIMS) * flows.discount(group.curve())).sum(axis=0)
+        costs = (flows.vector(insured_claims(group)) * flows.discount(group.curve())).sum(axis=0)
         # An annuity's value falls with age, and we take that to offset its indexation.
         growth = 1.0 if isinstance(terms, Annuity) else 1 + terms.indexation
         months = np.arange(flows.months)
@@ -150,8 +150,7 @@ def unsized_products(group: GroupAtRisk) -> list[str]:
     return [
         name
         for name, expected in group.in_force.items()
-        if not isinstance(group.products[name], Account)
-        and expected.whole.total("claims")
+        if expected.whole.total("death_strain" if isinstance(group.terms, Account) else "claims")
         and not _claim_sizes(group, name, "gross").sizes.size
     ]
 

@@ -31,6 +31,9 @@ def stressed_basis(
     assumed = stress.overlay.on(base.assumed, isinstance(terms, Annuity))
     if stress.all_lapse:
         assumed = assumed.model_copy(update={"lapses": Decrement(rates=(1.0,))})
+    if (rate := assumed.earning_rate) is not None:
+        moved = None if stress.is_matched else rate + stress.overlay.interest
+        assumed = assumed.model_copy(update={"earning_rate": moved})
     earns = group.matching_yield() if stress.is_matched else curve
     discount = earns if isinstance(terms, Account) else base.discount
     stressed = replace(base, assumed=assumed, discount=discount)
@@ -78,6 +81,13 @@ def _claim_sizes(
             sizes = book.sum_insured / 12 * _months_on_claim(book, projector)
         case Annuity():
             sizes = costs / lives
+        case Account() if terms.insurance:
+            # A balance that is above its cover today may yet fall below it.
+            at_risk, costs = (
+                book.sum_insured - book.account_balance,
+                values.get("death_strain", nil),
+            )
+            sizes = np.where(at_risk > 0, at_risk, book.sum_insured)
         case _:
             return {}
     kept = 1 - book.ceded_share

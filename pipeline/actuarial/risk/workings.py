@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from pipeline.actuarial.assumptions import Decrement, ProductBasis
-from pipeline.actuarial.cash_flows import CLAIMS, NET_OUTGO, OUTGO
+from pipeline.actuarial.cash_flows import CLAIMS
 from pipeline.actuarial.risk.capital import capital_stresses
-from pipeline.actuarial.risk.groups import GroupAtRisk
+from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupAtRisk
 from pipeline.actuarial.risk.overlays import Stress
 from pipeline.actuarial.risk.quantile import STEPS
 from pipeline.actuarial.risk.settings import CostOfCapital
@@ -72,7 +72,8 @@ def _stresses(
 def stressed_values(group: GroupAtRisk, capital: CostOfCapital | None) -> Iterator[StressedValue]:
     for product, name, stress in _stresses(group, capital):
         run, year = group.stressed[product, stress], stress.from_year
-        values = (group.by_year(run, which, "inside")[year] for which in (OUTGO, NET_OUTGO, CLAIMS))
+        flows = (OUTGO_BY_SIDE["gross"], OUTGO_BY_SIDE["net"], CLAIMS)
+        values = (group.by_year(run, which, "inside")[year] for which in flows)
         yield StressedValue(product, name, year, *values)
 
 

@@ -172,7 +172,8 @@ class Portfolio:
             kinds["repaid"] = {"surrenders": 1, "maturities": 1}
             kinds["risk"] = dict.fromkeys(driver, risk_rate)
             if self.kind == "account":
-                kinds["repaid"] |= CLAIMS
+                kinds["claims"] = {"death_strain": 1}
+                kinds["repaid"] |= CLAIMS | {"death_strain": -1}
             else:
                 kinds["claims"] = CLAIMS
         return np.array([monthly(rows, kinds.get(kind, {})) for kind in Values._fields])

@@ -110,6 +110,7 @@ def shortfalls_on_accounts(
     steps = Steps(paid, curve[paid.time.astype(int)], first_year_end=12)
     exits = steps.values(paid.benefits - paid.premiums)
     early_exits = steps.uninvested(paid.benefits - paid.premiums)
+    paid_in, early_in = steps.values(paid.contributed), steps.uninvested(paid.contributed)
     fees, costs = steps.values(paid.fees), steps.values(paid.costs * (1 - tax_rate))
 
     # The projection credits the curve. `level` is a scenario's balances over the projected ones.
@@ -129,5 +130,11 @@ def shortfalls_on_accounts(
             charges = fees[k] * (level + closing_level) / 2
         withdrawn = level * early_exits[k] + closing_level * (exits[k] - early_exits[k])
         gain = np.maximum(fund - level * early_exits[k], 0) * (returns(start, end) - 1)
-        fund, level = fund + gain - withdrawn - charges, closing_level
+        fund = fund + gain - withdrawn - charges
+        if paid_in[k] > 0 and closing > 0:
+            # The exits are net of contributions, which are the same in every scenario.
+            counted = level * early_in[k] + closing_level * (paid_in[k] - early_in[k])
+            fund = fund + paid_in[k] - counted
+            closing_level = closing_level + (paid_in[k] - counted) / closing
+        level = closing_level
     return np.asarray(np.maximum(-fund, 0))

@@ -27,6 +27,8 @@ class Payments:
     costs: Vector
     """All expenses and commission, before tax relief."""
     fees: Vector
+    contributed: Vector
+    """Accounts' contributions, after entry fees."""
     bonus_base_claims: Vector
     """What claims and maturities would pay on a reversionary bonus of 100%."""
     bonus_base_surrenders: Vector

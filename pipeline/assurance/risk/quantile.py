@@ -74,7 +74,8 @@ def _volatility(group: AtRisk, settings: Any, side: str) -> Source:
     for name, rows in group.in_force.items():
         terms, exposure = group.products[name], group.excess(name, "claims", side) / STEP
         todays_sizes, todays_costs = _claim_sizes(group, name, side)
-        by_month = discounted(monthly(rows, CLAIMS), group.factors)
+        at_risk = {"death_strain": 1.0} if terms.kind == "account" else CLAIMS
+        by_month = discounted(monthly(rows, at_risk), group.factors)
         indexation = 0.0 if terms.kind == "annuity" else terms.indexation
         growth = (1 + indexation) ** (np.arange(MONTHS) / 12) * group.factors[1:]
         weights = np.outer(todays_costs, by_month[by_month != 0]).ravel()

@@ -27,7 +27,9 @@ from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.terms import DisabilityIncome
 from pipeline.office.aasb17_settings import Aasb17Settings
+from pipeline.office.folder import Office
 from pipeline.office.risk_settings import require_risk_adjustment
+from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.cash_flow_tables import Vectors, read_vectors, total_of
 from pipeline.stages.projection.projection import project_batches
@@ -75,6 +77,9 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
         require_risk_adjustment(office)
     risk = rows_of(valuation, "risk_adjustments", group)
 
+    for day in (opened, today):
+        _refuse_earning_rates(office, day, products)
+
     def curve_at(day: date) -> Curve:
         """Cash flows that vary with underlying items are discounted at what those items earn."""
         if settings.model == "variable_fee":
@@ -104,6 +109,15 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
         closing_default=default_at(today),
         opening_tax_rate=bases.tax_rate(group.name, opened),
     )
+
+
+def _refuse_earning_rates(office: Office, day: date, products: Products) -> None:
+    for name, assumed in office.basis(day).products.items():
+        if name in products and assumed.earning_rate is not None:
+            problem = "under AASB 17 (B74), balances must earn the rate that they are discounted at"
+            remedy = "Remove `earning_rate`, and give the rate as its product group's `discount`."
+            keys = ["products", name, "earning_rate"]
+            raise settings_error(office.basis_file(day)[1], keys, problem, remedy)
 
 
 def _by_part(vectors: Vectors, products: Products) -> dict[str, Cells]:

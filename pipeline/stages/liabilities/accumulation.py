@@ -66,7 +66,7 @@ def accumulate(valuation: Valuation) -> list[Outcome]:
 
 
 def _accounts(valuation: Valuation, group: Group) -> Accumulated:
-    reserve = None if group.method == "investment_contract" else 0.0
+    reserve = 0.0 if group.has_smoothed_accounts else None
     if reserve is not None and group.has_policies:
         reserve = accumulation.fluctuation_reserve(group, read_pool(valuation, group))
     accounts = read_accounts(valuation, group)

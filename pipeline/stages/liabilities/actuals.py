@@ -29,7 +29,7 @@ def read_actuals(valuation: Valuation, groups: Iterable[str]) -> dict[str, Actua
         products = sorted(valuation.office.settings.products_of(group))
         cash: dict[bool, dict[str, Values]] = {False: {}, True: {}}
         for row in (row for row in cash_rows if row["product"] in products):
-            flows = {flow: float(row[flow]) for flow in FLOWS if flow in row}
+            flows = {flow: float(row[flow]) for flow in FLOWS if row.get(flow) is not None}
             cash[row["is_new"]][row["product"]] = _with_handling(valuation, row["product"], flows)
 
         claims: dict[bool, dict[str, Claims]] = {False: {}, True: {}}

@@ -14,7 +14,7 @@ from pipeline.actuarial.bonuses import participation
 from pipeline.actuarial.cash_flows import OUTGO
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.margins import CENT, ByCarrier, Margins, carrier_values, margins_holding
-from pipeline.actuarial.terms import Account, GroupRisk
+from pipeline.actuarial.terms import Account
 from pipeline.office.position import GroupPosition
 from pipeline.stages.take_on.valuing import Balances, Choices, OpeningBusiness
 
@@ -190,7 +190,7 @@ def _deferred_costs_or_reserve(
 ) -> _Solution:
     """Smoothed accounts solve for their reserve, unless it is given and deferred costs are not."""
     group = business.group
-    is_smoothed = group.method == "accumulation" and not isinstance(group.terms, GroupRisk)
+    is_smoothed = group.has_smoothed_accounts
     choices = Choices(deferred_fees=float(given.deferred_entry_fees))
     known = given.model_fields_set
     is_reserve_kept = "fluctuation_reserve" in known and "deferred_acquisition_costs" not in known
