@@ -34,11 +34,18 @@ listed as not materialized (
     union all by name
     -- Today's listing stands in for business yet to commence, and for an absent extract.
     select
-        policies.*,
+        policies.* replace (
+            if(
+                kind = 'account' and annual_premium > 0 and commencement_date <= $2,
+                single_premium - single_premium * entry_fee_rate,
+                account_balance
+            ) as account_balance
+        ),
         policies.rowid as place,
         'policies' as source,
         'new_business' as population
     from policies
+    inner join products using (product)
     anti join new_business using (policy_id, benefit_id) -- noqa: AL04
     where
         commencement_date > $3
@@ -156,6 +163,9 @@ select
     annual_premium > 0 as has_premium,
     single_premium > 0 as has_single_premium,
     bonuses > 0 as has_bonuses,
+    account_balance > 0 and sum_insured > account_balance as has_sum_at_risk,
+    -- A balance this small may run out.
+    account_balance > 0 and sum_insured > 100 * account_balance as has_thin_balance,
     reversion_share > 0 as has_reversion,
     waiting_months > 0 as has_waiting_period,
     benefit_months is not null as has_benefit_period,

@@ -29,6 +29,16 @@ cash as (
     group by product
 ),
 
+each_sale as (
+    select
+        policy_id,
+        benefit_id,
+        max(annual_premium) > 0 as has_contributions,
+        max(single_premium) as single_premium
+    from sales
+    group by all
+),
+
 on_sales as (
     select
         product,
@@ -39,15 +49,7 @@ on_sales as (
             ::decimal(18, 6)
         ) as new_entry_fees
     from policy_cash
-    inner join (
-        select
-            policy_id,
-            benefit_id,
-            max(annual_premium) > 0 as has_contributions,
-            max(single_premium) as single_premium
-        from sales
-        group by all
-    ) as each_sale using (policy_id, benefit_id)
+    inner join each_sale using (policy_id, benefit_id)
     group by product
 ),
 

@@ -5,8 +5,17 @@
 with new_benefits as (
     select * from new_business
     union all by name
-    select policies.*
+    select
+        policies.* replace (
+            -- Today's balance holds contributions that were still to come at issue.
+            if(
+                kind = 'account' and annual_premium > 0 and commencement_date <= valuation_date,
+                single_premium * (1 - entry_fee_rate),
+                account_balance
+            ) as account_balance
+        )
     from policies
+    inner join products using (product)
     -- Business yet to commence may be in both extracts.
     anti join new_business using (policy_id, benefit_id) -- noqa: AL04
     cross join valuation_dates

@@ -108,7 +108,9 @@ def cash_variances(business: Business, outgo: Signs) -> Iterator[Line]:
         "fees": residual,
     }
     for flow, sign in outgo.items():
-        if flow not in CLAIM_FLOWS and not (business.is_new and flow in ACQUISITION):
+        if flow not in (*CLAIM_FLOWS, "death_strain") and not (
+            business.is_new and flow in ACQUISITION
+        ):
             cash = _cash_variance(business, {flow: sign})
             yield Line(items.get(flow, "alterations"), cash, business.is_new)
 

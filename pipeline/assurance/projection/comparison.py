@@ -63,6 +63,14 @@ def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
     benefit = benefits.benefit_of(row, terms, time_zero, drawn.population == "new_business")
     treaty = books.settings.treaties.get(terms.treaty)
     benefit = replace(benefit, ceded_share=benefits.ceded_share(treaty, drawn.life_cover))
+    is_stand_in = drawn.population == "new_business" and row.source == "policies"
+    has_paid_in = (
+        terms.kind == "account" and row.annual_premium and row.commencement_date <= books.day
+    )
+    if is_stand_in and has_paid_in:
+        # At issue it held only what its single premium bought.
+        at_issue = benefit.single_premium * (1 - terms.entry_fee_rate)
+        benefit = replace(benefit, account_balance=at_issue)
     if drawn.population == "opening":
         declared = {"product_group": terms.group, "item": "declared_bonus_rate"}
         rate = books.total("opening_position", "factor", **declared)

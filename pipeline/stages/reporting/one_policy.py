@@ -17,7 +17,7 @@ from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.run import Projected
 from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import Annuity, LumpSum, Supplied, Terms, Treaty
+from pipeline.actuarial.terms import Account, Annuity, LumpSum, Supplied, Terms, Treaty
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
@@ -163,7 +163,7 @@ def _rates(profiles: Profiles, terms: Terms, assumed: ProductBasis) -> Iterator[
     loaded = {"incidence"}
     if isinstance(terms, LumpSum):
         loaded = {"mortality" if cover == "death" else cover for cover in terms.covers}
-    elif isinstance(terms, Annuity):
+    elif isinstance(terms, Annuity) or (isinstance(terms, Account) and terms.insurance):
         loaded = {"mortality"}
     for name in _DECREMENTS:
         if decrement := getattr(assumed, name):

@@ -160,7 +160,7 @@ def random_policies(name, count, seed):
             "smoker": pick("N", "S"),
             "loading": pick(0.0, 0.0, 0.75),
             "sum_insured": random.uniform(1e4, 1e6),
-            "annual_premium": random.uniform(100, 5000),
+            "annual_premium": random.uniform(100, 5000) * (name != "account"),
             "single_premium": pick(0.0, 5e4),
             "bonuses": random.uniform(0, 2e4) if getattr(terms, "bonus", None) else 0.0,
             "account_balance": random.uniform(0, 2e5),

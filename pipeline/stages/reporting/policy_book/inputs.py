@@ -8,6 +8,7 @@ from pipeline.actuarial.projection.book import THROUGHOUT
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum
 from pipeline.reports.models import Model
 from pipeline.reports.tables import Kind, Row, Table, words
+from pipeline.stages.reporting.policy_book.account import list_account_terms
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.premium_inputs import list_premium_terms
 from pipeline.stages.reporting.policy_tables import origin
@@ -114,7 +115,7 @@ def _amounts(sheet: Listing, live: LiveBenefit) -> None:
         sheet.input("premium_years", years, "plain", "From commencement")
     if live.is_to_commence:
         held("single_premium", "money")
-    if not isinstance(terms, Account):
+    if live.has_premiums or not isinstance(terms, Account):
         held("payments_per_year", "plain", "1, 2, 4 or 12")
     if live.loaded & live.decrements.keys():
         held("loading", "rate", "On the rates of the insured events")
@@ -151,8 +152,7 @@ def _terms(sheet: Listing, live: LiveBenefit) -> None:
             if terms.lifetime and terms.final_age:
                 sheet.fixed("final_age", terms.final_age, "No life is paid at this age or later")
         case Account():
-            sheet.fact("Crediting", words(terms.crediting), "Projected at the forward rate")
-            sheet.input("fee_rate", terms.fee_rate, "rate", "Yearly, taken in twelfths")
+            list_account_terms(sheet, live, terms)
 
 
 def _treaty(sheet: Listing, live: LiveBenefit) -> None:
@@ -210,6 +210,9 @@ def _costs(sheet: Listing, live: LiveBenefit) -> None:
     if live.has_premiums:
         rate = costs.maintenance_premium_rate
         sheet.input("maintenance_premium_rate", rate, "rate", "Of premiums")
+    if live.is_insured_account:
+        sheet.input("claim_expense_rate", costs.claim_rate, "rate", "Of what is above the balance")
+    elif live.has_premiums and not isinstance(live.benefit.terms, Account):
         sheet.input("claim_expense_rate", costs.claim_rate, "rate", "Of claims")
     if isinstance(live.benefit.terms, Account):
         rate = costs.maintenance_balance_rate

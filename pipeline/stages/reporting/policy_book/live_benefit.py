@@ -41,7 +41,13 @@ class LiveBenefit:
 
     @property
     def has_premiums(self) -> bool:
+        if isinstance(self.benefit.terms, Account):
+            return bool(self.held("annual_premium"))
         return isinstance(self.benefit.terms, LumpSum | DisabilityIncome | GroupRisk)
+
+    @property
+    def is_insured_account(self) -> bool:
+        return isinstance(terms := self.benefit.terms, Account) and terms.insurance is not None
 
     @property
     def has_second_life(self) -> bool:
@@ -77,4 +83,5 @@ class LiveBenefit:
         """The decrements to which the policy's loading applies."""
         if isinstance(terms := self.benefit.terms, LumpSum):
             return {"mortality" if cover == "death" else cover for cover in terms.covers}
-        return {"mortality"} if self.is_lifetime_annuity else {"incidence"}
+        is_on_death = self.is_lifetime_annuity or self.is_insured_account
+        return {"mortality"} if is_on_death else {"incidence"}

@@ -78,8 +78,8 @@ def add_time(months: Months) -> None:
         months.look_up(f"{name}_rate", "rate")
 
 
-def add_lives(months: Months, returning: str = "0") -> None:
-    """Each decrement takes from the survivors of the one before."""
+def add_lives(months: Months, returning: str = "0", staying: str = "1") -> None:
+    """Each decrement takes from the survivors of the one before. `staying` is 0 if all then end."""
     sheet, left = months.sheet, "in_force"
     carried = "in_force_at_end[-1] * covered"
     carried = f"(policy_count if policy_month == 1 else {carried}) if is_future else {carried}"
@@ -94,7 +94,7 @@ def add_lives(months: Months, returning: str = "0") -> None:
     sheet.add("recoveries", "factor", returning)
     if months.is_yearly:
         left = f"({left} if month_of_year == 12 else in_force)"
-    sheet.add("in_force_at_end", "factor", f"{left} + recoveries")
+    sheet.add("in_force_at_end", "factor", f"({left}) * {staying} + recoveries")
 
 
 def add_instalments(months: Months) -> None:

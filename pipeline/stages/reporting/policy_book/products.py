@@ -28,7 +28,7 @@ def add_months(live: LiveBenefit, about: str) -> Months:
         case Annuity():
             add_annuity(months, terms)
         case Account():
-            add_account(months)
+            add_account(months, terms)
         case GroupRisk():
             _group_risk(months)
     add_present_values(months)

@@ -9,6 +9,7 @@ from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, LumpSum
 from pipeline.reports.models import Cell, Grid
 from pipeline.reports.tables import words
 from pipeline.reports.workbooks import Input
+from pipeline.stages.reporting.policy_book.account import add_account_years
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
 
@@ -30,9 +31,11 @@ def add_years(live: LiveBenefit) -> None:
         if mortality := live.decrements.get("mortality"):
             keys = profiles.second_life_keys
             _add_rates(live, sheet, "second_life", "mortality", mortality, keys)
+    if "indexation" in live.model.names:
+        growth = "(1 + indexation) ** (policy_year - current_year)"
+        sheet.add("growth", "factor", growth, "Indexation")
     if isinstance(terms, Account):
-        return
-    sheet.add("growth", "factor", "(1 + indexation) ** (policy_year - current_year)", "Indexation")
+        add_account_years(live, sheet, terms)
     if isinstance(terms, LumpSum | DisabilityIncome | Annuity):
         sheet.add("benefit", "money", "(sum_insured + bonuses) * growth")
     if live.has_premiums:
