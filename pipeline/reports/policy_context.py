@@ -15,6 +15,8 @@ _ITS_CONTRACT_GROUP = """contract_group in (
     where product = $product and cohort = $cohort and extract_group = $contract_group
 )"""
 _QUERIES = {
+    "Its repricing this year": f"""
+        select expected_premium, rise from repriced_benefits where {_OF_THE_BENEFIT}""",
     "Its asset share": f"""
         select opening_share as opening, premiums, costs, mortality_charge,
             shareholder_transfer, investment_income, asset_share as closing

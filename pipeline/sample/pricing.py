@@ -8,6 +8,7 @@ from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Annuity, DisabilityIncome, LumpSum
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
+from pipeline.sample.prices import price_level
 from pipeline.sample.scenario import TAKE_ON
 from pipeline.stages.engine.bases import Bases
 
@@ -32,6 +33,7 @@ def price(rows: pd.DataFrame, bases: Bases, product: str) -> None:
     if isinstance(terms, Annuity):
         rows["single_premium"] = premium.round(-2)
     else:
+        premium *= price_level(terms, rows["start"].to_numpy(), rows["day"].to_numpy())
         rows["annual_premium"] = 12 * (premium / 12).round(2)
 
 

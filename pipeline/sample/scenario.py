@@ -1,8 +1,10 @@
 """What a simulated office sells, when it is valued, and how its years turn out."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +39,8 @@ class Scenario:
     """Added to each asset pool's yearly return."""
     curve_shift: float = 0.0
     """Added to every spot rate at the first date. The change stays."""
+    terms: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By product or treaty, settings to add or replace. Expected values have no other changes."""
     risk_and_aasb17: bool = True
     """Whether the office has risk.yaml and aasb17.yaml, which take time to value."""
 

@@ -24,10 +24,11 @@ def write_settings(folder: Path, scenario: Scenario, policies: int) -> Office:
     """Copy the templates as they are, or else cut them down to the scenario."""
     template = bundled("fixtures") / "sample_office"
     settings = _read(template / "office.yaml")
-    is_changed = scenario.expected_values or scenario.products is not None
+    is_changed = scenario.expected_values or scenario.products is not None or bool(scenario.terms)
     left_out = _names(settings)
     if is_changed:
         _choose_products(settings, scenario.products or tuple(settings["products"]))
+        _change_terms(settings, scenario)
     left_out -= _names(settings)
     bases = sorted(template.glob(f"basis/{TAKE_ON if scenario.expected_values else '*'}.yaml"))
     (folder / "basis").mkdir(parents=True)
@@ -106,6 +107,13 @@ def _choose_products(settings: Document, chosen: tuple[str, ...]) -> None:
     settings["extracts"] = {name: {"may_be_empty": True} for name in settings["extracts"]}
     if all(product["kind"] != "supplied" for product in products.values()):
         del settings["extracts"]["supplied_cash_flows"]
+
+
+def _change_terms(settings: Document, scenario: Scenario) -> None:
+    for terms in settings["products"].values() if scenario.expected_values else ():
+        terms.pop("premium_changes", None)
+    for name, changes in scenario.terms.items():
+        (settings["products"] | settings["treaties"])[name].update(changes)
 
 
 def _basis_for(

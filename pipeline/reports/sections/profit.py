@@ -95,6 +95,16 @@ SECTION = Section(
         group by rollup (analysis.item) order by is_total, abs(profit) desc, item""",
     ),
     Exhibit(
+        "Premiums repriced since the opening date",
+        """select product, count(*) as benefit_count,
+            sum(policy_count * expected_premium order by benefit_number) as expected,
+            sum(policy_count * rise order by benefit_number) as yearly_rise,
+            yearly_rise / expected as rise_rate
+        from repriced_benefits group by product order by product""",
+        "The yearly premium against what the opening terms led to. What is still to be collected "
+        "goes to the margins, and not to this year's profit.",
+    ),
+    Exhibit(
         "Against budget and earlier periods",
         f"""select {_SOURCE}, sum(actual) as actual, sum(budget) as budget,
             sum(variance) as variance,
