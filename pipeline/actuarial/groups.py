@@ -1,7 +1,7 @@
 """A related product group's year: all that measuring its liability and its profit draws on."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
@@ -145,6 +145,8 @@ class Group:
     has_policy_cash: bool
     has_expenses: bool
     """Whether the office delivers these extracts. If not, the basis's figures stand."""
+    is_recaptured: bool = field(default=False, kw_only=True)
+    """Whether it has had treaties, and has none in force or announced."""
 
     @property
     def terms(self) -> Product:

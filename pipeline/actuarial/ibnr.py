@@ -14,10 +14,12 @@ from datetime import date
 
 import numpy as np
 
+from pipeline.actuarial.ceded_claims import DayOfClaims, Incurred, has_spells, share_by_incidence
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.earned_premiums import PremiumHistory
 from pipeline.actuarial.reserve_basis import IbnrBasis, TriangleMethod
 from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import Treaty
 from pipeline.actuarial.triangles import Development, Triangle, periods_ending, standard_errors
 from pipeline.errors import LifecloseError
 from pipeline.strict import SettingError
@@ -39,6 +41,9 @@ class ClaimsExperience:
     claim_rates: Sequence[float]
     """Those products' rates of claim expense, or every product's if none has claims."""
     is_reinsured: bool
+    treaties: Sequence[Treaty] = ()
+    by_incidence: Sequence[DayOfClaims] = ()
+    """The same claims again. Both are needed only if a treaty starts or is recaptured."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +104,7 @@ class _Emergence:
     unreported: Unreported
     loss_ratio: float | None
     reports_by_month: Floats
+    incurred: Sequence[Incurred]
     origins: Sequence[OriginIbnr] = ()
 
 
@@ -113,7 +119,7 @@ def reserve_ibnr(experience: ClaimsExperience, basis: IbnrBasis, risk_free: Curv
         emergence = _by_triangle(experience.triangle, experience, basis)
     payments = np.pad(emergence.reports_by_month, (basis.payment_months, 0))
     claim_rate = _claim_rate(experience, basis)
-    ceded_share = _ceded_share(experience, basis)
+    ceded_share = _ceded_share(experience, basis, emergence.incurred)
     gross = payments * (1 + claim_rate)
     reinsured = payments * ceded_share
     total = IbnrTotal(
@@ -133,14 +139,16 @@ def _by_average_delay(experience: ClaimsExperience, basis: IbnrBasis) -> _Emerge
     delay, loss_ratio = basis.delay_months, basis.loss_ratio
     assert delay is not None and loss_ratio is not None
     parts = np.minimum(1.0, delay - np.arange(math.ceil(delay)))
+    latest_first = periods_ending(experience.day, len(parts), months=1)[::-1]
     if basis.premiums == "in_force":
         premium = experience.premium_in_force * delay / 12
     else:
-        latest_first = reversed(periods_ending(experience.day, len(parts), months=1))
         earned = [experience.premiums.earned(*month) for month in latest_first]
         premium = float(sum(parts * earned))
     ibnr = loss_ratio * premium
-    return _Emergence(Unreported(basis.method, None, ibnr), loss_ratio, ibnr * parts / delay)
+    reports = ibnr * parts / delay
+    incurred = [(*month, amount) for month, amount in zip(latest_first, reports, strict=True)]
+    return _Emergence(Unreported(basis.method, None, ibnr), loss_ratio, reports, incurred)
 
 
 def _by_triangle(triangle: Triangle, experience: ClaimsExperience, basis: IbnrBasis) -> _Emergence:
@@ -176,7 +184,8 @@ def _by_triangle(triangle: Triangle, experience: ClaimsExperience, basis: IbnrBa
     )
     reports = reports_by_period(triangle, development, estimate.ibnr, basis.factors.tail_periods)
     by_month = np.repeat(reports.sum(axis=0) / basis.period_months, basis.period_months)
-    return _Emergence(unreported, estimate.loss_ratio, by_month, origins)
+    incurred = [(each.origin_start, each.origin_end, each.unreported.ibnr) for each in origins]
+    return _Emergence(unreported, estimate.loss_ratio, by_month, incurred, origins)
 
 
 def develop(triangle: Triangle, day: date, basis: IbnrBasis) -> Development:
@@ -300,8 +309,12 @@ def _claim_rate(experience: ClaimsExperience, basis: IbnrBasis) -> float:
     return float(np.average(experience.claim_rates, weights=experience.costs or None))
 
 
-def _ceded_share(experience: ClaimsExperience, basis: IbnrBasis) -> float:
+def _ceded_share(
+    experience: ClaimsExperience, basis: IbnrBasis, incurred: Sequence[Incurred]
+) -> float:
     """The basis's, or else the reinsurer's share of the reported claims."""
+    if has_spells(treaties := experience.treaties):
+        return share_by_incidence(incurred, treaties, experience.by_incidence, basis.ceded_share)
     if basis.ceded_share is not None:
         return basis.ceded_share
     if experience.costs:

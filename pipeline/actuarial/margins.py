@@ -147,7 +147,7 @@ def reset(group: Group, added_profits: float = 0.0) -> list[MarginReset]:
 
     `added_profits` are what the open-claim margin option adds to the margin on annuities.
     """
-    gross = _reset(group, added_profits, is_net=False)
+    gross = _reset(group, added_profits, is_net=False, taken_back=taken_back(group))
     if not group.is_reinsured:
         return [gross]
     net = _reset(group, added_profits, is_net=True)
@@ -157,7 +157,23 @@ def reset(group: Group, added_profits: float = 0.0) -> list[MarginReset]:
     return [gross, ceded]
 
 
-def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
+def taken_back(group: Group) -> float:
+    """What a group adds to its gross future profits on basis 1, once its last treaty has ended.
+
+    No asset can be held for that treaty, so the gross reset starts from where the net one does.
+    """
+    if not group.is_recaptured:
+        return 0.0
+    gross, net = (
+        steps.bel_basis_1 + steps.future_profits_basis_1 - steps.cumulative_losses_basis_1
+        for steps in (_reset(group, 0.0, is_net).steps for is_net in (False, True))
+    )
+    return net - gross
+
+
+def _reset(
+    group: Group, added_profits: float, is_net: bool, taken_back: float = 0.0
+) -> MarginReset:
     outgo = NET_OUTGO if is_net else OUTGO
     is_insurance = group.method == "projection"
 
@@ -166,9 +182,10 @@ def _reset(group: Group, added_profits: float, is_net: bool) -> MarginReset:
     new_business_bel, margins_at_issue = new_business_margins(group, is_net, overrun)
 
     # On basis 1, old and new business each keep their own margins. Then they are pooled.
-    profits, losses = added_profits, 0.0
+    profits, losses = added_profits + taken_back, 0.0
     profits_by_carrier: dict[str, float] = defaultdict(float)
     workings = {"added_profits": added_profits} | _named("share", group.profit_carriers)
+    workings |= {"taken_back": taken_back} if taken_back else {}
     for business, margins, flows in (
         ("old", opening_margins(group, is_net), group.flows.old("basis_1")),
         ("new", margins_at_issue, group.flows.new("basis_1")),

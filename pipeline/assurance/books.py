@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
+from pipeline.assurance.treaties import known_treaties
 from pipeline.office.folder import Office
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
@@ -48,8 +49,12 @@ class Books:
 
     @cached_property
     def settings(self) -> Any:
-        """office.yaml."""
-        return plain(self.office.settings)
+        """office.yaml. A product whose treaties have yet to be announced names none."""
+        settings = plain(self.office.settings)
+        for terms in settings.products.values():
+            if not known_treaties(settings, [terms], self.day):
+                terms.treaty = None
+        return settings
 
     def basis(self, day: date | None = None) -> Any:
         """The one in force at `day`, or else today's."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.assurance.books import Books
+from pipeline.assurance.ceded_claims import CLAIMS
 from pipeline.assurance.claims_in_payment import benefits_to_come
 from pipeline.assurance.figures import Figure, Part
 from pipeline.assurance.interest import risk_free
@@ -90,7 +91,7 @@ PART = Part(
     "claims_reserves",
     work,
     (
-        *(_REPORTED, _CLAIMANTS, _BENEFITS, DRIVERS, "earned_premiums"),
+        *(_REPORTED, _CLAIMANTS, _BENEFITS, CLAIMS, DRIVERS, "earned_premiums"),
         *("claims_reserves", "reserve_cash_flows", "liability_components"),
     ),
     "claims_triangles, development_factors, ibnr_totals and open_claim_values; "

@@ -16,9 +16,11 @@ from pipeline.assurance.margin_values import (
     Flows,
     commencement_factors,
     group_flows,
+    products_of,
     todays_factors,
 )
 from pipeline.assurance.open_claim_margin import added_to_annuities
+from pipeline.assurance.treaties import are_all_recaptured, known_treaties
 
 ByCarrier = Mapping[str, float]
 
@@ -66,6 +68,13 @@ def _reset(books: Books, group: str, is_net: bool) -> Reset:
     held = _on_carriers([old_margins, new_margins], basis_1, today)
     profits_1 = sum(held.values()) + added_to_annuities(books, group)
     losses_1 = sum(_on_carriers([old_losses, new_losses], basis_1, today).values())
+
+    treaties = known_treaties(books.settings, products_of(books, group).values(), books.day)
+    if not is_net and are_all_recaptured(treaties, books.day):
+        # With no reinsurance left, as much is available gross as net.
+        net = reset(books, group, is_net=True)
+        held_net = net.bel_basis_1 + net.future_profits_basis_1 - net.cumulative_losses_basis_1
+        profits_1 = held_net - bel_1 + losses_1
 
     has_carrier = max(carriers.values()) > 0
     available = bel_1 + profits_1 - bel_2 - losses_1 if has_carrier else 0.0

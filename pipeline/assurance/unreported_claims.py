@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.assurance.books import Books
+from pipeline.assurance.ceded_claims import share_by_day
 from pipeline.assurance.interest import Vector, risk_free
+from pipeline.assurance.treaties import known_treaties
 from pipeline.assurance.volumes import driver, products_of
 
 _PERIOD_MONTHS = {"yearly": 12, "quarterly": 3, "monthly": 1}
@@ -24,15 +26,21 @@ def ibnr(books: Books, group: str, basis: Any, claims: pd.DataFrame) -> tuple[fl
     """
     if basis.method == "average_delay":
         reports = _by_average_delay(books, group, basis)
+        starts, by_period = _period_starts(books.day, len(reports), 1), reports[::-1]
     else:
         claims = claims[claims["incurred"] < basis.origins * _PERIOD_MONTHS[basis.grain]]
-        reports = _by_triangle(books, group, basis, claims)
+        reports, by_period = _by_triangle(books, group, basis, claims)
+        starts = _period_starts(books.day, basis.origins, _PERIOD_MONTHS[basis.grain])
     paid_at = np.arange(len(reports)) + 1 + basis.payment_months
     value = float(np.sum(reports * risk_free(books, books.day)[paid_at]))
     claim_rate, ceded_share = basis.claim_rate, basis.ceded_share
     if claim_rate is None:
         claim_rate = _claim_rate(books, group, claims)
-    if ceded_share is None:
+    products = [books.settings.products[name] for name in products_of(books, group)]
+    treaties = known_treaties(books.settings, products, books.day)
+    if any(treaty.starts or treaty.recaptured for treaty in treaties.values()):
+        ceded_share = share_by_day(books, group, basis, treaties, starts, by_period.tolist())
+    elif ceded_share is None:
         cost = claims["cost"].sum()
         ceded_share = claims["ceded_cost"].sum() / cost if round(cost, 4) else 0.0
     return value * (1 + claim_rate), float(value * ceded_share)
@@ -60,8 +68,10 @@ def _by_average_delay(books: Books, group: str, basis: Any) -> Vector:
     return np.asarray(basis.loss_ratio * premium * parts / delay)
 
 
-def _by_triangle(books: Books, group: str, basis: Any, claims: pd.DataFrame) -> Vector:
-    """The claims still to be reported, by month."""
+def _by_triangle(
+    books: Books, group: str, basis: Any, claims: pd.DataFrame
+) -> tuple[Vector, Vector]:
+    """The claims still to be reported, by month of report and by origin."""
     months = _PERIOD_MONTHS[basis.grain]
     starts = _period_starts(books.day, basis.origins, months)
     triangle = _triangle(claims, basis.origins, months)
@@ -80,7 +90,7 @@ def _by_triangle(books: Books, group: str, basis: Any, claims: pd.DataFrame) -> 
             reports[: len(reports) - lag] += amount * np.diff(pattern[lag:]) / to_come
         else:
             reports[0] += amount
-    return np.repeat(reports / months, months)
+    return np.repeat(reports / months, months), unreported
 
 
 def _triangle(claims: pd.DataFrame, origins: int, months: int) -> Vector:

@@ -46,6 +46,8 @@ class Claims(NamedTuple):
     """By claim year."""
     recovery_share: Floats
     """By period."""
+    weights: Floats
+    """By month, and for a year beyond: the part of the claims that begin then that is paid."""
 
 
 class _Work(NamedTuple):
@@ -61,12 +63,14 @@ class _Work(NamedTuple):
     recovering: Floats
     new: Floats
     """By month of the year in hand: the lives that claim."""
+    weighted: Floats
+    """The same, weighted."""
 
 
 def _work(months: int) -> tuple[Floats, ...]:
     active, returning, due, paying, recovering = np.zeros((5, months + _SPARE))
     payments = np.zeros((2, months + _SPARE))
-    return active, returning, due, payments, paying, recovering, np.zeros(12)
+    return active, returning, due, payments, paying, recovering, *np.zeros((2, 12))
 
 
 def project_income(
@@ -237,15 +241,16 @@ def _follow_lives(
         first, cut = start, min(last, rates.switch) if period == 0 else last
         while True:
             paid, from_month = work.payments[side], max(first, stop - 1)
-            _convolve(
-                paid[first:], cut - first, cut == last, benefit, new, work.paying[first - start :]
-            )
+            for k in range(12):
+                work.weighted[k] = new[k] * claims.weights[month + k]
+            paying = work.paying[first - start :]
+            _convolve(paid[first:], cut - first, cut == last, benefit, work.weighted, paying)
             if claims.recovery_share[period] > 0:
                 count, run_off = min(cut, months) - from_month, recovering[from_month - start :]
                 _convolve(returning[from_month + 1 :], count, cut == last, 1.0, new, run_off)
             if cut == last:
                 break
-            _carry_over(start, length, last, benefit, table_row, side, claims, rates, work)
+            _carry_over(month, start, length, last, benefit, table_row, side, claims, rates, work)
             first, cut, period = max(cut, start), last, -1
         month = stop
     active[months] = lives + returning[months]
@@ -289,6 +294,7 @@ def _convolve(
 
 @compiled
 def _carry_over(
+    month: int,
     start: int,
     length: int,
     last: int,
@@ -311,9 +317,9 @@ def _carry_over(
         else:
             # No number would do, as that run-off has ended by then.
             lives, new[k] = new[k] / claims.escalation[(paid_months - k - 1) // 12], 0.0
-            stop = min(start + k + length, last)
+            stop, paid = min(start + k + length, last), benefit * claims.weights[month + k]
             _step_claim(
-                lives, benefit, start + k, rates.switch, stop, table_row, side, claims, rates, work
+                lives, paid, start + k, rates.switch, stop, table_row, side, claims, rates, work
             )
 
 

@@ -168,6 +168,8 @@ def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> Claims | None:
         return None
     book, later = profiles.book, incomes[-1]
     is_on_claim = book.claim_months != NOT_ON_CLAIM
+    # A leg's streams on claims share one index, which goes by the month of incidence.
+    index = next((s.index for s in periods[0].streams if s.timing == kernel.ON_CLAIM), None)
     return Claims(
         book.waiting_months,
         np.where(book.benefit_months == THROUGHOUT, -1, book.benefit_months),
@@ -179,6 +181,7 @@ def pack_claims(profiles: Profiles, periods: Sequence[Leg]) -> Claims | None:
         _stacked([income.persistence for income in incomes]),
         (1.0 + later.escalation) ** np.arange(later.persistence.shape[1] + 1),
         np.array([income.recovery_share for income in incomes]),
+        np.ones(HORIZON + 12) if index is None else np.pad(index, (0, 12)),
     )
 
 

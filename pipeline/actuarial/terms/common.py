@@ -46,6 +46,10 @@ class Terms(Settings):
     timing: Timing = Timing()
     """When in a month or year things happen. For lump sum products only."""
 
+    @property
+    def treaties(self) -> tuple[str, ...]:
+        return (self.treaty,) if isinstance(self.treaty, str) else self.treaty or ()
+
     @model_validator(mode="after")
     def _timing_suits_the_kind(self) -> Self:
         if self.timing != Timing() and getattr(self, "kind", None) != "lump_sum":

@@ -21,7 +21,7 @@ STAGES = (
         [reserves.CLAIM_VALUES, reserves.BY_ORIGIN, reserves.TOTALS, reserves.PAYMENTS],
         (
             *("claims/pending_claims", "claims/claims_in_payment", "claims/reported_claims"),
-            *("claims/premium_in_force", "earned_premiums", _TRIANGLE),
+            *("claims/premium_in_force", "earned_premiums", _TRIANGLE, reserves.BY_INCIDENCE),
             "development_factors",  # Selected again, as Mack's error needs more than this holds.
         ),
         reserves.value_reserves,

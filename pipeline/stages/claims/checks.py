@@ -50,6 +50,11 @@ def quota_share_claims_are_ceded(store: Store) -> str:
     return "; ".join(f"{row['product']} has {row['claims']} with none" for row in products)
 
 
+def ceded_claims_were_covered(store: Store) -> str:
+    found = "{product} has {claims} incurred outside its treaties' dates, such as {first_claim}"
+    return "; ".join(found.format(**row) for row in store.rows("claims/uncovered_claims"))
+
+
 def admission_rates_are_used(store: Store) -> str:
     found = "{product_group}'s are all at 100% in the extract, against {admission_rate:.0%}"
     return "; ".join(found.format(**row) for row in store.rows("claims/certain_pending_claims"))
@@ -76,6 +81,8 @@ _WARNINGS = {
     "claims yet, which gives it nil IBNR.",
     quota_share_claims_are_ceded: "Each open claim on a product with a quota share treaty has a "
     "ceded_share.",
+    ceded_claims_were_covered: "No claim with a ceded_share was incurred before its product's "
+    "treaty started, or after it was recaptured.",
     admission_rates_are_used: "The extract does not make every pending claim certain, if the "
     "basis says that fewer are admitted.",
     late_reported_claims_have_ibnr: "Each group of group risk or disability income, whose claims "
@@ -85,5 +92,5 @@ OF_TRIANGLES = {_TIE: partial(_test, triangles_hold_every_claim)}
 OF_RESERVES = {Check(find.__name__, rule): partial(_test, find) for find, rule in _WARNINGS.items()}
 SOURCES = (
     *("ibnr_by_origin", "empty_origins", "claims/unceded_claims", "claims/without_ibnr"),
-    "claims/certain_pending_claims",
+    *("claims/certain_pending_claims", "claims/uncovered_claims"),
 )

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.actuarial import ibnr
+from pipeline.actuarial.ceded_claims import DayOfClaims, has_spells
 from pipeline.actuarial.earned_premiums import EarnedPremium, PremiumHistory
 from pipeline.actuarial.open_claims import OpenClaimReserve, reserve_in_payment, reserve_pending
 from pipeline.actuarial.reserve_basis import IbnrBasis
 from pipeline.stages.claims.triangles import blaming_basis, ibnr_bases, read_triangle
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import group_treaties
 from pipeline.warehouse.tables import Table
+
+BY_INCIDENCE = "claims/claims_by_incidence"
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,8 @@ def _ibnr(valuation: Valuation, group: str, basis: IbnrBasis) -> ibnr.IbnrReserv
     reported = [row for row in store.rows("claims/reported_claims", group) if row["cost"]]
     # A product that is no longer valued need have no assumptions, unless its rate is wanted.
     rated = ([row["product"] for row in reported] or products) if basis.claim_rate is None else ()
+    treaties = [*group_treaties(valuation, group, day).values()]
+    by_day = store.records(DayOfClaims, BY_INCIDENCE, group) if has_spells(treaties) else []
     experience = ibnr.ClaimsExperience(
         group,
         day,
@@ -88,7 +94,9 @@ def _ibnr(valuation: Valuation, group: str, basis: IbnrBasis) -> ibnr.IbnrReserv
         costs=[row["cost"] for row in reported],
         ceded_costs=[row["ceded_cost"] for row in reported],
         claim_rates=[valuation.bases.product(name, day).expenses.claim_rate for name in rated],
-        is_reinsured=any(terms.treaty for terms in products.values()),
+        is_reinsured=bool(treaties),
+        treaties=treaties,
+        by_incidence=by_day,
     )
     with blaming_basis(valuation, group, "ibnr"):
         return ibnr.reserve_ibnr(experience, basis, valuation.bases.risk_free(day))

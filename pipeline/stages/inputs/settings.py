@@ -1,10 +1,13 @@
 """Copies the office's settings into tables, for SQL to join to."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
+from pipeline.actuarial.terms.treaties import known_at
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.engine.treaties import ceded_books, dated_treaties
 from pipeline.warehouse.tables import Table
 
 _TEXT = "varchar"
@@ -43,6 +46,16 @@ TREATIES = Table(
     "The reinsurance treaties.",
     {"treaty": _TEXT, "kind": _TEXT, "share": "double", "retention": "double"},
 )
+CESSIONS = Table(
+    "cessions",
+    "Each product's dated treaties: the policies that they take, as known at the opening or today.",
+    {
+        **{"product": _TEXT, "place": "int", "treaty": _TEXT, "is_todays": "boolean"},
+        **{"share": "double", "retention": "double"},
+        **dict.fromkeys(("commenced_from", "commenced_before"), "date"),
+        **dict.fromkeys(("covered_from", "covered_before"), "date"),
+    },
+)
 TOLERANCES = Table(
     "tolerances",
     "By how much each reconciliation may miss.",
@@ -79,10 +92,22 @@ def write_settings(valuation: Valuation) -> None:
     write(DATES, [dates])
     write(FUNDS, [{"fund": name, **fund.model_dump()} for name, fund in settings.funds.items()])
     write(GROUPS, groups)
-    write(PRODUCTS, [{"product": name, **_product_row(terms)} for name, terms in products])
+    # A product's dated treaties are in CESSIONS instead.
+    dated = {name: {"treaty": None} for name, _ in products if dated_treaties(valuation, name)}
+    write(PRODUCTS, [{"product": n, **_product_row(t), **dated.get(n, {})} for n, t in products])
     write(TREATIES, treaties)
+    write(CESSIONS, [row for name in dated for row in _cession_rows(valuation, name)])
     write(TOLERANCES, [{"name": name, "tolerance": amount} for name, amount in settings.tolerances])
     write(ACCOUNTS, [{"account": code, **entry.model_dump()} for code, entry in accounts])
+
+
+def _cession_rows(valuation: Valuation, product: str) -> Iterator[dict[str, Any]]:
+    treaties = dated_treaties(valuation, product)
+    known = known_at(treaties, valuation.date)
+    for place, (name, commenced) in enumerate(ceded_books(valuation, product)):
+        treaty, is_todays = known[name], known[name].commencements == commenced
+        row = (product, place, name, is_todays, treaty.share, treaty.retention)
+        yield dict(zip(CESSIONS.columns, (*row, *commenced, *treaty.cover), strict=True))
 
 
 def _category(group: ProductGroup) -> str:
@@ -126,4 +151,6 @@ def _product_row(terms: Product) -> dict[str, Any]:
     }
 
 
-STAGE = Stage([DATES, FUNDS, GROUPS, PRODUCTS, TREATIES, TOLERANCES, ACCOUNTS], (), write_settings)
+STAGE = Stage(
+    [DATES, FUNDS, GROUPS, PRODUCTS, TREATIES, CESSIONS, TOLERANCES, ACCOUNTS], (), write_settings
+)

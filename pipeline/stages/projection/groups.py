@@ -7,6 +7,7 @@ from pipeline.actuarial.groups import ActualYear, Group
 from pipeline.actuarial.tables import Floats
 from pipeline.errors import InputError
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import is_recaptured, known_products
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.stages.projection.cash_flow_tables import read_group_flows
 from pipeline.stages.projection.projection_bases import discount_curve
@@ -56,7 +57,7 @@ def read_group(valuation: Valuation, name: str, actual: ActualYear) -> Group:
         profit_carriers=dict(settings.profit_carriers.items()),
         shareholder_share=office.settings.funds[settings.fund].shareholder_share,
         asset_pool=settings.asset_pool,
-        products=office.settings.products_of(name),
+        products=known_products(valuation, name),
         months_elapsed=valuation.months_elapsed,
         tax_rate=bases.tax_rate(name, day),
         risk_free=_curve(bases.risk_free, day),
@@ -66,4 +67,5 @@ def read_group(valuation: Valuation, name: str, actual: ActualYear) -> Group:
         actual=actual,
         has_policy_cash=office.declares("policy_cash"),
         has_expenses=office.declares("expenses"),
+        is_recaptured=is_recaptured(valuation, name),
     )
