@@ -20,6 +20,7 @@ from pipeline.assurance.margin_values import (
     supplied_flows,
     todays_factors,
 )
+from pipeline.assurance.treaties import known_treaties
 
 _STEPS = {
     "new_business_bel": "BEL of new business at commencement",
@@ -71,12 +72,13 @@ def impairment(books: Books, group: str) -> float:
     The average is weighted by those recoveries. If there are none, it is the highest rate.
     """
     assumed, today = books.basis().impairment, todays_factors(books, group)
-    rates = {
-        product: assumed[terms.treaty].rate if terms.treaty in assumed else 0.0
-        for product, terms in products_of(books, group).items()
-        if terms.treaty
+    products = products_of(books, group)
+    treaties = known_treaties(books.settings, products.values(), books.day)
+    rates = {name: assumed[name].rate if name in assumed else 0.0 for name in treaties}
+    recoveries = {
+        name: sum(product_value(books, product, today, treaty=name) for product in products)
+        for name in rates
     }
-    recoveries = {product: product_value(books, product, today) for product in rates}
     lost, whole = sum(rates[each] * recoveries[each] for each in rates), sum(recoveries.values())
     average = lost / whole if whole else max(rates.values())
     return float(lost + average * _claims_reserves(books, group, "reinsured"))

@@ -51,3 +51,8 @@ def takes(treaty: Any, commenced: date) -> bool:
 def are_all_recaptured(treaties: dict[str, Any], day: date) -> bool:
     ends = [treaty.recaptured and treaty.recaptured.start <= day for treaty in treaties.values()]
     return bool(ends) and all(ends)
+
+
+def undated_treaty(settings: Any, terms: Any) -> Any:
+    named = (settings.treaties[name] for name in treaty_names(terms))
+    return next((treaty for treaty in named if not is_dated(treaty)), None)

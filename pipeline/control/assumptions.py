@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date
 
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
+from pipeline.actuarial.terms.treaties import known_at
 from pipeline.control.audit_log import AuditLog
 from pipeline.control.damage import INPUTS, version_folder
 from pipeline.errors import InputError, LifecloseError
@@ -63,8 +64,9 @@ def _tables_named(office: Office, day: date) -> Iterator[str | None]:
             yield terms.premium_rates
         if isinstance(terms, LumpSum) and terms.surrender:
             yield terms.surrender.mortality
-        if terms.treaty:
-            yield office.settings.treaties[terms.treaty].premium_rates
+        named = {name: office.settings.treaties[name] for name in terms.treaties}
+        for treaty in known_at(named, day).values():
+            yield from treaty.tables
 
 
 def edited_opening_assumptions(log: AuditLog, day: date) -> str:

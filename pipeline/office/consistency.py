@@ -12,6 +12,7 @@ from pipeline.actuarial.terms import (
     Product,
     Supplied,
 )
+from pipeline.actuarial.terms.treaties import overlap
 from pipeline.errors import suggest
 from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.position import Position
@@ -63,10 +64,13 @@ def product_faults(settings: OfficeSettings) -> Faults:
     for name, treaty in settings.treaties.items():
         keys = ["treaties", name, "premium_rates"]
         yield from _known(keys, treaty.premium_rates, settings.tables, "table")
+        for place, new in enumerate(treaty.changes):
+            where: KeyPath = ["treaties", name, "changes", place, "premium_rates"]
+            yield from _known(where, new.premium_rates, settings.tables, "table")
     for name, terms in settings.products.items():
         keys = ["products", name]
         yield from _known([*keys, "group"], terms.group, settings.product_groups, "product group")
-        yield from _known([*keys, "treaty"], terms.treaty, settings.treaties, "treaty")
+        yield from _treaty_faults([*keys, "treaty"], terms, settings)
         if isinstance(terms, LumpSum | DisabilityIncome):
             rates = terms.premium_rates
             yield from _known([*keys, "premium_rates"], rates, settings.tables, "table")
@@ -89,6 +93,22 @@ def product_faults(settings: OfficeSettings) -> Faults:
             problem = f"it is valued by {_method_of(terms)}, but its group by {group.method}"
             remedy = f"Put it in a group with `method: {_method_of(terms)}`."
             yield [*keys, "group"], problem, remedy
+
+
+def _treaty_faults(keys: KeyPath, terms: Product, settings: OfficeSettings) -> Faults:
+    for name in terms.treaties:
+        yield from _known(keys, name, settings.treaties, "treaty")
+    named = {name: each for name, each in settings.treaties.items() if name in terms.treaties}
+    if len({*terms.treaties}) < len(terms.treaties):
+        yield keys, "a treaty is named twice", "Name each once."
+    elif found := overlap(named):
+        first, second, seen_at = found
+        problem = f"the treaties {first} and {second} would both cover the same policies"
+        remedy = "Give the earlier one `closes` or `recaptured`, from the day the later `starts`."
+        if seen_at:
+            problem += f", as they were known on {seen_at}"
+            remedy = "Have the end of the earlier one `announced` no later than the other's start."
+        yield keys, problem, remedy
 
 
 def group_faults(settings: OfficeSettings) -> Faults:

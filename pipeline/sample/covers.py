@@ -24,7 +24,7 @@ class Cover(SimulatedProduct):
     def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:
         super().__init__(product, issued, world)
         treaties = world.bases.office.settings.treaties
-        self.treaty = treaties[self.terms.treaty] if self.terms.treaty else None
+        self.treaty = next((treaties[name] for name in self.terms.treaties), None)
         self.ceded_share = np.full(len(issued), self.treaty.share if self.treaty else 0.0)
         self.treaty_rate = self._zeros()
         self.has_delays = not (isinstance(self.terms, LumpSum) and self.terms.matures)

@@ -1,12 +1,14 @@
 -- The benefits that have the same features, with their totals and one of them drawn by $1.
 -- One row per population, product and set of features. $2 is the valuation date and $3 the opening
 -- date. $4 lists the products, and $5 to $7 their surplus treaties, retentions and income models.
+-- $8 has the days on which each one's treaties start, close or are recaptured.
 with terms as (
     select
         unnest($4::varchar[]) as product,
         unnest($5::varchar[]) as surplus_treaty,
         unnest($6::double[]) as retention,
-        unnest($7::varchar[]) as income_model
+        unnest($7::varchar[]) as income_model,
+        unnest($8::date[][]) as treaty_dates
 ),
 
 listed as not materialized (
@@ -109,6 +111,10 @@ benefits as (
     select
         listed.*,
         retention,
+        if(
+            len(treaty_dates) = 0, 0,
+            list_position(list_sort(treaty_dates || [commencement_date + 1]), commencement_date + 1)
+        ) as treaty_era,
         on_claim,
         rise,
         if(population = 'in_force', $2, $3) + 1 as time_zero,
@@ -172,6 +178,7 @@ select
     contract_group is not null as has_contract_group,
     on_claim > 0 as is_on_claim,
     population = 'in_force' and rise > 0 as is_dearer,
+    treaty_era,
     life_cover > retention as is_above_retention,
     life_cover > greatest(retention, sum_insured + 0.01) as shares_a_retention,
     min(draw) as least_draw,

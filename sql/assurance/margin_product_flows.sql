@@ -2,6 +2,7 @@
 -- vectors. One row per basis, cell, flow and timing.
 select
     product,
+    treaty,
     basis,
     is_new,
     flow,

@@ -78,6 +78,57 @@ lives as (
     group by all
 ),
 
+dated_cover as (
+    -- What each dated treaty takes of each benefit. Older cover shares new business's retention.
+    select
+        populations.population,
+        policy_id,
+        benefit_id,
+        life_id,
+        cessions.*,
+        benefits.population = populations.population as is_valued,
+        if(
+            commencement_date >= commenced_from and commencement_date < commenced_before,
+            sum_insured::decimal(18, 4), null
+        ) as cover,
+        is_todays and covered_from <= greatest(valuation_date + 1, commencement_date)
+        and covered_before > valuation_date + 1 as is_in_force
+    from benefits
+    inner join cessions using (product)
+    cross join valuation_dates
+    cross join (values ('in_force'), ('opening'), ('new_business')) as populations (population)
+    where
+        benefits.population = populations.population
+        or (benefits.population, populations.population) = ('in_force', 'new_business')
+        and commencement_date <= opening_date
+),
+
+dated_shares as (
+    select
+        *,
+        if(life_id is null, cover, sum(cover) over on_life) as life_cover,
+        share * case
+            when cover is null then 0
+            when retention is null then 1
+            when life_cover > retention then 1 - retention / life_cover
+            else 0
+        end as ceded
+    from dated_cover
+    window on_life as (partition by population, life_id, treaty, commenced_from, commenced_before)
+),
+
+dated as (
+    select
+        population,
+        policy_id,
+        benefit_id,
+        list(ceded order by place) as ceded_shares,
+        max(if(is_in_force, ceded, 0)) as dated_share
+    from dated_shares
+    where is_valued
+    group by population, policy_id, benefit_id
+),
+
 described as (
     select
         benefits.*,
@@ -88,6 +139,8 @@ described as (
         contract_boundary = 'anniversary' or products.kind = 'group_risk' as is_renewed,
         treaties.share as treaty_share,
         treaties.retention,
+        dated_share,
+        ceded_shares,
         coalesce(lives.sum_insured, benefits.sum_insured) as life_sum_insured,
         coalesce(benefits.payments_per_year, products.payments_per_year) as frequency,
         if(benefits.population = 'in_force', valuation_date, opening_date) + 1 as time_zero,
@@ -104,6 +157,7 @@ described as (
     inner join products using (product)
     left join treaties using (treaty)
     left join lives using (population, life_id, treaty)
+    left join dated using (population, policy_id, benefit_id)
     cross join valuation_dates
 ),
 
@@ -199,11 +253,12 @@ select
     single_premium,
     bonuses,
     account_balance,
-    coalesce(treaty_share, 0) * case
+    coalesce(treaty_share, dated_share, 0) * case
         when retention is null then 1
         when life_sum_insured > retention then 1 - retention / life_sum_insured
         else 0
     end as ceded_share,
+    ceded_shares,
     guarantee_years,
     reversion_share,
     if(has_reversion or is_joint, second_half_years, null) as second_entry_half_years,

@@ -27,6 +27,8 @@ def changed_bases(basis: ProjectionBasis, closing: ProjectionBasis) -> dict[str,
     bases, today = {}, closing.assumed
     if basis.pricing != closing.pricing:
         bases["repricing"] = basis = replace(basis, pricing=closing.pricing)
+    if basis.cessions != closing.cessions:
+        bases["treaty_changes"] = basis = replace(basis, cessions=closing.cessions)
     for item, names in _KINDS.items():
         if any(_rates(basis.assumed, name) != _rates(today, name) for name in names):
             assumed = basis.assumed.model_copy(update={n: getattr(today, n) for n in names})

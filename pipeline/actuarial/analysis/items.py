@@ -62,6 +62,7 @@ SOURCES: dict[str, ProfitSource] = {
     # Closed valuations hold each item's position, so one that is added goes last.
     "method_changes": "other",
     "repricing": "other",
+    "treaty_changes": "other",
 }
 
 

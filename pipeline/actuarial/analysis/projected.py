@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pipeline.actuarial.analysis import variances
 from pipeline.actuarial.analysis.claims import ClaimsAnalysis, incurred_claims
 from pipeline.actuarial.analysis.items import Line, Variance
+from pipeline.actuarial.analysis.treaty_changes import treaty_lines
 from pipeline.actuarial.analysis.variances import LiabilityFormula
 from pipeline.actuarial.analysis.year import SIGNS, GroupYear
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
@@ -37,6 +38,7 @@ def projected_lines(year: ProjectedYear) -> Iterator[Line]:
             *_new_business(year, side),
             *claims.current(incurred),
             *claims.revalued(),
+            *treaty_lines(year, side),
             *variances.absorbed(year.assumption_changes, outgo),
             # What the margins cannot absorb, or give back.
             Line("loss_recognition", Variance(margin=-rise, outlook=rise) * SIGNS[side]),

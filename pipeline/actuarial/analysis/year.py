@@ -14,7 +14,13 @@ from pipeline.actuarial.credit import TreatyRisk, average_rate, lost_recoveries
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Actuals, Claims, Path, Values, added
 from pipeline.actuarial.groups import Group, Pool
-from pipeline.actuarial.projection.exposure import CAUSES, CLAIM_FLOWS, PATHS, REPRICING
+from pipeline.actuarial.projection.exposure import (
+    CAUSES,
+    CLAIM_FLOWS,
+    PATHS,
+    REPRICING,
+    TREATY_CHANGES,
+)
 from pipeline.actuarial.supporting_assets import mean_invested
 
 SIGNS = {"gross": 1.0, "reinsured": -1.0}
@@ -93,8 +99,9 @@ class Business:
 
     @cached_property
     def on_exposure(self) -> Path:
-        """What the old basis expects of the policies really in force, at their real prices."""
-        return sum((self.paths[name] for name in (*CAUSES, REPRICING)), self.paths["expected"])
+        """What the old basis expects of the policies really in force, on their real terms."""
+        changes = (*CAUSES, REPRICING, TREATY_CHANGES)
+        return sum((self.paths[name] for name in changes), self.paths["expected"])
 
     @property
     def unlisted_claims(self) -> Values:
@@ -120,7 +127,7 @@ def business_of(
 ) -> Business:
     """With only the cash that the extracts trace to its policies."""
     curve = group.curve(expected_basis(group, is_new))
-    paths = {name: paths.get(name, Path()) for name in (*PATHS, REPRICING)}
+    paths = {name: paths.get(name, Path()) for name in (*PATHS, REPRICING, TREATY_CHANGES)}
     unmodelled = Path.of(supplied, group.months_elapsed, curve)
     paths["expected"] += unmodelled
     for cause in CAUSES if is_new else ():

@@ -25,6 +25,7 @@ def are_alike(one: ProjectionBasis, other: ProjectionBasis) -> bool:
     return (
         (one.assumed, one.first_period, one.first_months, one.pricing)
         == (other.assumed, other.first_period, other.first_months, other.pricing)
+        and one.cessions == other.cessions
         and np.array_equal(one.discount.factors, other.discount.factors)
         and np.array_equal(one.prices, other.prices)
     )

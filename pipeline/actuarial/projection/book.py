@@ -51,6 +51,8 @@ class Book:
     bonuses: Floats
     account_balance: Floats
     ceded_share: Floats
+    ceded_shares: Floats
+    """By [policy, a `Cession`'s place], for a product with dated treaties."""
     guarantee_years: Ints
     reversion_share: Floats
     second_entry_half_years: Ints
@@ -78,6 +80,8 @@ class Book:
                 made[field.name] = pd.Categorical.from_codes([0], pd.Index([given])).repeat(size)
             elif is_text:
                 made[field.name] = pd.Categorical(given)
+            elif field.name == "ceded_shares":
+                made[field.name] = np.array(given, float) if np.ndim(given) else np.zeros((size, 0))
             else:
                 kind = _STORED_AS.get(field.type, "bool")
                 made[field.name] = np.full(size, given, kind)

@@ -26,6 +26,8 @@ PATHS = ("expected", *CAUSES, "due_morbidity")
 """What was expected; what each cause changed; and the morbidity claims due on actual exposure."""
 REPRICING = "repricing"
 """The name of the path of `Year.rises`."""
+TREATY_CHANGES = "treaty_changes"
+"""The name of the path that today's treaties add to the opening ones."""
 CLAIM_FLOWS: tuple[Flow, ...] = ("claims", "claim_expenses", "reinsurance_recoveries")
 
 
@@ -90,7 +92,8 @@ def follow_year(
             np.zeros((len(streams), size)),
             np.zeros((len(streams), len(PATHS))),
             gaps,
-            left,
+            # A further leg of disability claims follows the same lives again.
+            np.zeros_like(left) if leg.income and leg is not legs[0] else left,
         )
         # The kernel has already refused any gap that a policy needs.
         rates = rates._replace(ladders=np.nan_to_num(rates.ladders))

@@ -58,6 +58,7 @@ class Projector:
 
     terms: Projected
     treaty: Treaty | None
+    """If it is undated. Dated ones are in each basis."""
     bases: Sequence[ProjectionBasis]
     tables: Tables
     share: Callable[..., Iterable[object]] = map
@@ -205,6 +206,7 @@ def table_names(
     names = [
         *(name for decrement in _decrements(bases) for name in decrement.tables),
         *(getattr(each, "premium_rates", None) for each in (terms, treaty, *_changes(bases))),
+        *(name for basis in bases for each in basis.cessions for name in each.treaty.tables),
         surrender.mortality if surrender else None,
     ]
     return [name for name in names if name]

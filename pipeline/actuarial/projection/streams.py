@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.projection.cessions import Cession
 from pipeline.actuarial.projection.pricing import Pricing
 from pipeline.actuarial.projection.schedules import Schedule
 from pipeline.actuarial.tables import Floats, Ints
@@ -157,3 +158,5 @@ class ProjectionBasis:
     inflates_acquisition: bool = False
     """Whether acquisition costs follow `prices`, as those of the year's actual sales have."""
     pricing: Pricing = field(default_factory=Pricing)
+    cessions: tuple[Cession, ...] = ()
+    """The product's dated treaties, as this basis knows them."""

@@ -28,7 +28,8 @@ class Terms(Settings):
     description: str = ""
     """A note for the reader. It changes no figure."""
     treaty: str | None = None
-    """Its reinsurance, from `treaties`. For lump sum and disability income products only."""
+    """Its reinsurance, from `treaties`: a name, or a list of treaties that follow one another. For
+    lump sum and disability income products only."""
     payments_per_year: Literal[1, 2, 4, 12] = 12
     """How often premiums or annuity payments fall due, where the policy's own is blank."""
     indexation: Rate = 0.0

@@ -85,12 +85,12 @@ def _prices(books: Books, assumed_at: date, market_at: date, months_to_today: fl
     past = 1 + books.basis(assumed_at).expense_inflation.rate
     future = 1 + books.basis(market_at).expense_inflation.rate
     priced_on, _ = books.office.basis_file(assumed_at)
-    today = past ** (_months_between(priced_on, books.day) / 12)
+    today = past ** (months_between(priced_on, books.day) / 12)
     years = (np.arange(MONTHS) - months_to_today) / 12
     return np.asarray(today * np.where(years < 0, past, future) ** years)
 
 
-def _months_between(first: date, last: date) -> float:
+def months_between(first: date, last: date) -> float:
     """From the end of one day to the end of another, with a part month by its days."""
     start, end = first + timedelta(1), last + timedelta(1)
 

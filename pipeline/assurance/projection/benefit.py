@@ -1,6 +1,6 @@
 """One benefit as it stands at time 0, from its row of an extract."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from math import ceil
@@ -18,6 +18,16 @@ class OpenClaim:
     """From 0, in which it began."""
     months_paid: int
     """Negative while it waits."""
+
+
+@dataclass(frozen=True)
+class Ceded:
+    """What one treaty takes of a benefit."""
+
+    treaty: Any
+    share: float
+    months: Mapping[date, int]
+    """For each of the treaty's dates, its month from time 0. It is negative if that is past."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,8 @@ class Benefit:
     bonuses: float = 0.0
     account_balance: float = 0.0
     ceded_share: float = 0.0
+    """Under an undated treaty."""
+    cessions: Sequence[Ceded] = ()
     guarantee_years: int = 0
     reversion_share: float = 0.0
     second_life: Life | None = None

@@ -11,12 +11,14 @@ from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection import benefit as benefits
 from pipeline.assurance.projection.bases import basis_names, basis_of
 from pipeline.assurance.projection.benefit import DAY, Benefit
+from pipeline.assurance.projection.cessions import ON_LIFE, cessions_of
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
 from pipeline.assurance.projection.repricing import before_repricing
 from pipeline.assurance.projection.sample import Drawn, sample_of
 from pipeline.assurance.projection.totals import group_totals, supplied_values, totals
 from pipeline.assurance.rates import office_tables
+from pipeline.assurance.treaties import undated_treaty
 from pipeline.office.aasb17_settings import reports_aasb17
 
 TOLERANCE = 0.005
@@ -48,7 +50,7 @@ def work(books: Books) -> Iterator[Figure]:
             valued = benefit
             if basis in ("basis_1", "old_basis"):
                 valued = _before_repricing(books, each, benefit, entered.get(key[1:]))
-            values = _values(books, each.row.product, basis, valued)
+            values = _values(books, each, basis, valued)
             if basis == "best_estimate":
                 yield from _best_estimate(books, each, values, best_estimates.get(key[1:], {}))
             yield from _flows(books, each, benefit, basis, values, kept[basis, *key])
@@ -61,7 +63,7 @@ def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
     row, terms = drawn.row, books.settings.products[drawn.row.product]
     time_zero = (books.day if drawn.population == "in_force" else books.opened) + DAY
     benefit = benefits.benefit_of(row, terms, time_zero, drawn.population == "new_business")
-    treaty = books.settings.treaties.get(terms.treaty)
+    treaty = undated_treaty(books.settings, terms)
     benefit = replace(benefit, ceded_share=benefits.ceded_share(treaty, drawn.life_cover))
     is_stand_in = drawn.population == "new_business" and row.source == "policies"
     has_paid_in = (
@@ -87,10 +89,12 @@ def _before_repricing(books: Books, drawn: Drawn, benefit: Benefit, entered: Any
     return before_repricing(benefit, then, terms, books.opened, office_tables(books))
 
 
-def _values(books: Books, product: str, name: str, benefit: Benefit) -> dict[str, Vector]:
+def _values(books: Books, drawn: Drawn, name: str, benefit: Benefit) -> dict[str, Vector]:
+    product = drawn.row.product
     terms = books.settings.products[product]
     basis = books.once(("basis", product, name), basis_of, books, product, name)
-    treaty = books.settings.treaties.get(terms.treaty)
+    treaty = undated_treaty(books.settings, terms)
+    benefit = replace(benefit, cessions=cessions_of(books, drawn, basis.known_at))
     return project(benefit, terms, treaty, basis, office_tables(books)).values()
 
 
@@ -184,7 +188,7 @@ PART = Part(
     (
         *("assurance/benefit_strata", "assurance/drawn_benefits", "assurance/drawn_claims"),
         *("assurance/drawn_policy_values", "sampled_values", "projected_totals"),
-        *("assurance/cells_in_groups", "assurance/drawn_entrants"),
+        *("assurance/cells_in_groups", ON_LIFE, "assurance/drawn_entrants"),
         *("opening_position", "supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     "policy_values, sampled_values, projected_totals and model_points; "

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.assurance.interest import Vector
-from pipeline.assurance.projection.handling import handle_claims
+from pipeline.assurance.projection.handling import handle_claims, recovered
 from pipeline.assurance.projection.months import BEYOND, END, INSIDE, Months
 from pipeline.assurance.projection.premiums import collect_premiums
 from pipeline.assurance.rates import monthly, yearly_rates
@@ -30,8 +30,9 @@ def disability_income(months: Months) -> None:
     collect_premiums(months, lives)
     # A claim is on the side of the contract boundary where it began.
     claimed, edge = cover * claiming / 12, months.boundary
-    months.cash["claims"][INSIDE, END] = claimed[:edge] @ paid[:edge]
-    months.cash["claims"][BEYOND, END] = claimed[edge:] @ paid[edge:]
+    for flow, part in (("claims", 1.0), ("reinsurance_recoveries", recovered(months))):
+        months.cash[flow][INSIDE, END] = (claimed * part)[:edge] @ paid[:edge]
+        months.cash[flow][BEYOND, END] = (claimed * part)[edge:] @ paid[edge:]
     handle_claims(months)
 
 

@@ -26,5 +26,4 @@ def collect_premiums(months: Months, lives: Vector) -> None:
     months.in_advance("initial_commissions", yearly * months.instalment * initial)
     months.renewal_cost("renewal_commissions", yearly * renewal, months.instalment)
     months.renewal_cost("expenses", yearly * expenses, months.instalment)
-    if months.treaty and benefit.ceded_share:
-        cede_premiums(months, lives, yearly)
+    cede_premiums(months, lives, yearly)

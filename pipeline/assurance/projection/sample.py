@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from pipeline.assurance.books import Books
+from pipeline.assurance.treaties import known_treaties
 
 POPULATIONS = ("in_force", "new_business", "opening")
 MOST = 30
@@ -65,17 +66,16 @@ def _draw(books: Books) -> Sample:
 def _strata(books: Books) -> list[Any]:
     """In the order of their draws."""
     products, treaties = books.settings.products, books.settings.treaties
-    retentions = [
-        treaties[each.treaty].retention if each.treaty else None for each in products.values()
-    ]
-    surplus = [
-        None if retention is None else terms.treaty
-        for terms, retention in zip(products.values(), retentions, strict=True)
-    ]
+    named = [known_treaties(books.settings, [terms], books.day) for terms in products.values()]
+    surplus = [next((n for n in each if each[n].kind == "surplus"), None) for each in named]
+    retentions = [name and treaties[name].retention for name in surplus]
+    # Policies that commence on either side of one of these may be under different treaties.
+    ends = [[(t.starts, t.closes, t.recaptured) for t in each.values()] for each in named]
+    dates = [[item.start for items in each for item in items if item] for each in ends]
     models = [getattr(terms, "model", None) for terms in products.values()]
     dated = (books.fingerprint, books.day, books.opened)
     rows = books.store.rows(
-        "assurance/benefit_strata", *dated, list(products), surplus, retentions, models
+        "assurance/benefit_strata", *dated, list(products), surplus, retentions, models, dates
     )
     return [SimpleNamespace(**row) for row in rows]
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipeline.actuarial.projection.book import BLANKS, Book
-from pipeline.actuarial.tables import Ints
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.warehouse.store import Store
 
 BATCH = 65_536
@@ -101,11 +101,21 @@ def _column(values: pa.ChunkedArray, blank: object) -> Any:
     is_text = pa.types.is_string(values.type)
     if values.null_count == len(values):
         return "" if is_text else blank
+    if pa.types.is_list(values.type):
+        return _padded(values)
     if is_text:
         coded = values.fill_null("").combine_chunks().dictionary_encode()
         names = pd.Index(coded.dictionary.to_pylist(), dtype=object)
         return pd.Categorical.from_codes(coded.indices.to_numpy(), names, validate=False)
     return (values.fill_null(blank) if values.null_count else values).to_numpy()
+
+
+def _padded(lists: pa.ChunkedArray) -> Floats:
+    """A row for each list, as long as the longest."""
+    lengths = pc.list_value_length(lists).fill_null(0).to_numpy()
+    rows = np.zeros((len(lists), lengths.max()))
+    rows[np.arange(rows.shape[1]) < lengths[:, None]] = pc.list_flatten(lists).to_numpy()
+    return rows
 
 
 def _places(rows: pa.Table, cells: pd.DataFrame) -> Ints:

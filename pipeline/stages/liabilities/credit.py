@@ -8,6 +8,7 @@ from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.projection.streams import Flow
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.engine.treaties import group_treaties
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.stages.results import read_claims_reserves
@@ -51,9 +52,8 @@ def read_treaties(
     """Today's on the best estimate, or the opening ones on the expected basis."""
     day = valuation.opening_date if basis == "expected" else valuation.date
     assumed, treaties = valuation.office.basis(day).impairment, []
-    for name in sorted({terms.treaty for terms in group.products.values() if terms.treaty}):
-        chosen = [product for product, terms in group.products.items() if terms.treaty == name]
-        ceded = cell_flows(valuation.store, basis, chosen, flow=only)
+    for name in group_treaties(valuation, group.name, day):
+        ceded = cell_flows(valuation.store, basis, [*group.products], flow=only, treaty=name)
         rate = assumed[name].rate if name in assumed else 0.0
         recoveries = ceded.value("reinsurance_recoveries", group.curve(basis))
         treaties.append(credit.TreatyRisk(rate, recoveries))

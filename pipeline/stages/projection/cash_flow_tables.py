@@ -10,12 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
+from pipeline.actuarial.cash_flows import NO_FLOWS, REINSURED, CashFlows
 from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.projection.bases import BY_CELL
 from pipeline.actuarial.projection.streams import FLOWS, Flow
 from pipeline.actuarial.tables import Floats
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import undated_treaty
 from pipeline.warehouse.store import Store
 from pipeline.warehouse.tables import Table
 
@@ -66,14 +67,24 @@ class CashFlowTables:
         cells: pd.DataFrame,
         batches: Sequence[ByCell],
         sizes: Sequence[Floats] = (),
+        ceded: Mapping[str, Sequence[ByCell]] | None = None,
     ) -> None:
-        """`sizes` has each batch's policies and cover, by cell."""
+        """`sizes` has each batch's policies and cover, by cell.
+
+        `ceded` has the batches under each dated treaty, which labels only its own flows.
+        """
         flows = _added(batches, len(cells))
         terms = self._settings.products[product]
         group = self._settings.product_groups[terms.group]
         if flows and basis in BY_CELL:
-            labels = (basis, group.fund, group.business_class, terms.group, product, terms.treaty)
-            self._cells.append(cell_rows(dict(zip(_LABELS, labels, strict=True)), cells, flows))
+            parts = {terms.treaties[0] if undated_treaty(self._valuation, product) else None: flows}
+            if ceded:
+                parts = {None: {flow: v for flow, v in flows.items() if flow not in REINSURED}}
+                parts |= {name: reinsurance_of(each, len(cells)) for name, each in ceded.items()}
+            for treaty, part in parts.items():
+                labels = (basis, group.fund, group.business_class, terms.group, product, treaty)
+                named = dict(zip(_LABELS, labels, strict=True))
+                self._cells += [cell_rows(named, cells, part)] if part else []
         for is_new in (False, True):
             chosen = 1.0 * (cells["is_new"].to_numpy() == is_new)
             if sizes and chosen.any():
@@ -104,6 +115,10 @@ def _added(batches: Sequence[ByCell], cells: int) -> ByCell:
         for flow, each in batch.items():
             flows[flow][: len(each), :, :, : each.shape[-1]] += each
     return flows
+
+
+def reinsurance_of(batches: Sequence[ByCell], cells: int) -> ByCell:
+    return {flow: each for flow, each in _added(batches, cells).items() if flow in REINSURED}
 
 
 def cell_rows(labels: Mapping[str, str | None], cells: pd.DataFrame, flows: ByCell) -> pa.Table:
@@ -147,9 +162,10 @@ def cell_flows(
     is_new: bool | None = None,
     is_within_boundary: bool | None = None,
     flow: Flow | None = None,
+    treaty: str | None = None,
 ) -> CashFlows:
     """The total of those rows of `cash_flows`."""
-    chosen = (basis, products, is_new, is_within_boundary, flow)
+    chosen = (basis, products, is_new, is_within_boundary, flow, treaty)
     return total_of(read_vectors(store, "projection/cell_flows", *chosen))
 
 

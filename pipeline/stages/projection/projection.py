@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from pipeline.actuarial.groups import gap_basis
 from pipeline.actuarial.projection import batches
+from pipeline.actuarial.projection.bases import BY_CELL
 from pipeline.actuarial.projection.batches import Batch, YearToDate, are_alike, policy_values
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.run import Projection
@@ -63,7 +64,7 @@ def project_policies(valuation: Valuation) -> None:
     year_exits: list[expected_year.YearExit] = []
     valuation.write(POLICY_VALUES, [])
     _refuse_lives_past_their_end(store)
-    queue = _batches(valuation, jobs_of(valuation))
+    queue = job_batches(valuation, jobs_of(valuation))
     with closing(queue), store.appending(POLICY_VALUES.name) as keep_values:
         for job, done in groupby(queue, lambda each: each[0]):
             group, is_new = products[job.product].group, job.population == "new_business"
@@ -84,7 +85,12 @@ def project_policies(valuation: Valuation) -> None:
                     cash_flows.add(gap_basis(cause), job.product, cell, [gap.cash_flows])
             cells = valuation.points.cells(job.population, job.product)
             for name, flows in by_basis.items():
-                cash_flows.add(name, job.product, cells, flows, sizes[name])
+                basis, ceded = job.bases[name], {}
+                if len(basis.cessions) > 1 and name in BY_CELL:
+                    ceded = by_treaty(valuation, job.population, job.product, basis)
+                elif basis.cessions:
+                    ceded = {basis.cessions[0].name: flows}
+                cash_flows.add(name, job.product, cells, flows, sizes[name], ceded)
     for product, terms in sorted(products.items()):
         if isinstance(terms, Supplied):
             for basis, cells, supplied in supplied_cash_flows(valuation, product):
@@ -124,11 +130,22 @@ def project_batches(
     by_policy: bool = False,
 ) -> Iterator[tuple[Ints, dict[str, Projection]]]:
     """Each batch of a product's model points: their benefit numbers, and their projections."""
-    for _, batch in _batches(valuation, [Job(population, product, bases, by_policy)]):
+    for _, batch in job_batches(valuation, [Job(population, product, bases, by_policy)]):
         yield batch.numbers, batch.results
 
 
-def _batches(valuation: Valuation, jobs: Iterable[Job]) -> Generator[tuple[Job, Batch], None, None]:
+def by_treaty(
+    valuation: Valuation, population: str, product: str, basis: ProjectionBasis
+) -> dict[str, list[ByCell]]:
+    """Each batch's cash flows, with each of the basis's dated treaties alone."""
+    alone = {each.name: replace(basis, cessions=(each,)) for each in basis.cessions}
+    done = [*project_batches(valuation, population, product, alone)] if alone else []
+    return {name: [results[name].cash_flows for _, results in done] for name in alone}
+
+
+def job_batches(
+    valuation: Valuation, jobs: Iterable[Job]
+) -> Generator[tuple[Job, Batch], None, None]:
     """The jobs' tasks make one queue, so that several products are worked on at once."""
     tasks = (task for each in jobs for task in _tasks(valuation, each))
     for (job, numbers), batch in in_order(tasks):

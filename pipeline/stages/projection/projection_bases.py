@@ -1,6 +1,7 @@
 """Reads what a product is projected on. `actuarial/projection/bases.py` defines each basis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from pipeline.actuarial.curves import Curve
@@ -12,6 +13,7 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.terms import Supplied
 from pipeline.office.aasb17_settings import reports_aasb17
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import read_cessions, undated_treaty
 from pipeline.stages.engine.workers import on_cluster
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.threads import shared_map
@@ -58,7 +60,16 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
             known_changes(office.settings.products[product], assumed_at),
             basis in rules.BEFORE_REPRICING and product in _repriced_products(valuation.store),
         ),
+        cessions=read_cessions(valuation, product, assumed_at, time_zero),
     )
+
+
+def on_todays_treaties(
+    valuation: Valuation, product: str, basis: ProjectionBasis
+) -> ProjectionBasis:
+    """A basis from the opening date, with all that has been announced since."""
+    known = read_cessions(valuation, product, valuation.date, valuation.opening_date)
+    return replace(basis, cessions=known)
 
 
 def _repriced_products(store: Store) -> list[str]:
@@ -79,7 +90,7 @@ def read_projector(
     settings = valuation.office.settings
     terms = settings.products[product]
     assert not isinstance(terms, Supplied)
-    treaty = settings.treaties[terms.treaty] if terms.treaty else None
+    treaty = undated_treaty(valuation, product)
     tables = {name: valuation.bases.table(name) for name in table_names(terms, treaty, bases)}
     # A cluster gives each of its own threads a task.
     return Projector(terms, treaty, bases, tables.__getitem__, map if on_cluster() else shared_map)

@@ -12,6 +12,7 @@ from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, CashFlows
 from pipeline.actuarial.dates import add_months
 from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.cessions import Cession
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.run import Projected
@@ -22,6 +23,7 @@ from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import undated_treaty
 from pipeline.stages.projection.projection import project_batches
 from pipeline.stages.projection.projection_bases import projection_basis
 from pipeline.warehouse.store import Store
@@ -50,6 +52,8 @@ class Benefit:
     values: dict[str, tuple[float, float]]
     """Each column of policy_values: as published, and by discounting the months."""
     context: dict[str, Table]
+    cessions: tuple[Cession, ...] = ()
+    """Its product's dated treaties. `treaty` is an undated one."""
 
     @property
     def ties(self) -> bool:
@@ -98,13 +102,14 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
         book,
         profiles,
         terms,
-        valuation.office.settings.treaties[terms.treaty] if terms.treaty else None,
+        undated_treaty(valuation, product),
         basis.assumed,
         tax_rate,
         _months(valuation.date, profiles, terms, basis, flows, tax_rate),
         _claim_years(profiles, basis.assumed),
         {name: (published[name], value) for name, value in _values(flows, basis, tax_rate).items()},
         context(valuation.store, point),
+        basis.cessions,
     )
 
 

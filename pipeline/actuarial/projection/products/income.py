@@ -2,7 +2,7 @@
 
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.kernel import ON_CLAIM
-from pipeline.actuarial.projection.products.claims import with_handling
+from pipeline.actuarial.projection.products.claims import by_incidence, with_handling
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.premiums import regular_premiums
 from pipeline.actuarial.projection.streams import (
@@ -35,4 +35,4 @@ def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Contin
         assumed.recovery_share or 0.0,
     )
     exits = {"lapses": (alive - incidence) * lapse_rate, "mortality": 1 - alive}
-    return [Leg(streams, survival, income=income, exits=exits)]
+    return by_incidence(Leg(streams, survival, income=income, exits=exits))

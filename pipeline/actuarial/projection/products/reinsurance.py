@@ -1,24 +1,54 @@
 """The reinsurer's premiums, commission and share of claims."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
+import numpy as np
+
+from pipeline.actuarial.curves import HORIZON
+from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.cessions import PAST, Cession, on_risk
+from pipeline.actuarial.projection.kernel import AT_START
 from pipeline.actuarial.projection.products.parts import Parts
-from pipeline.actuarial.projection.streams import (
-    Stream,
-)
+from pipeline.actuarial.projection.streams import Pattern, Stream
 from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.terms import Treaty
+
+
+def _cessions(parts: Parts) -> Iterator[tuple[Cession, Floats]]:
+    """Each treaty that has cover left to give, with the share that it takes of each policy."""
+    book = parts.profiles.book
+    if parts.treaty:
+        yield Cession("", parts.treaty), book.ceded_share
+    for cession in parts.basis.cessions:
+        if cession.treaty.cover.stop > cession.as_at:
+            yield cession, book.ceded_shares[:, cession.place]
 
 
 def ceded_premiums(parts: Parts, amount: Floats, due: Floats) -> list[Stream]:
+    """`amount` x `due` is the office's own yearly premium."""
+    streams = []
+    for cession, share in _cessions(parts):
+        prices = [
+            (_instalments(parts, treaty, share, amount, due), cession.during(days))
+            for days, treaty in cession.prices()
+        ]
+        streams += [replace(each, index=index) for priced, index in prices for each in priced]
+        streams += _settlements(parts.profiles.book, cession, prices[0][0], prices[-1][0])
+    return streams
+
+
+def _instalments(
+    parts: Parts, treaty: Treaty, share: Floats, amount: Floats, due: Floats
+) -> list[Stream]:
     """The ceded share of the office's premium, or of the cover x the treaty's loaded rates."""
-    treaty, profiles = parts.treaty, parts.profiles
-    if treaty is None:
-        return []
+    profiles = parts.profiles
     if treaty.premium_rates:
         amount = parts.sum_insured * (1 + profiles.book.loading)
         due = parts.indexation * profiles.table(treaty.premium_rates)
     first, later = parts.first_and_later(
-        "reinsurance_premiums", amount * profiles.book.ceded_share, due * treaty.premium_scale
+        "reinsurance_premiums", amount * share, due * treaty.premium_scale
     )
     return [
         first,
@@ -28,8 +58,58 @@ def ceded_premiums(parts: Parts, amount: Floats, due: Floats) -> list[Stream]:
     ]
 
 
+def _settlements(
+    book: Book, cession: Cession, at_start: list[Stream], at_end: list[Stream]
+) -> Iterator[Stream]:
+    """The unexpired part of each policy's last instalment, with its commission, is paid as a
+    treaty takes the policy over, and refunded on recapture. Any recapture payment falls then too.
+    """
+    first, stop = on_risk(cession.treaty)
+    for day, instalments, sign in ((first, at_start, 1), (stop, at_end, -1)):
+        if day < date.max and PAST < (month := cession.month_of(day)) < HORIZON:
+            yield from _once(instalments, month, sign * _unexpired_years(book, month))
+    recapture = cession.treaty.recaptured
+    if recapture and recapture.payment and (month := cession.month_of(stop)) < HORIZON:
+        premiums = [each for each in at_end if each.flow == "reinsurance_premiums"]
+        yield from _once(premiums, month, recapture.payment)
+
+
+def _unexpired_years(book: Book, month: int) -> Floats:
+    """From that month's start until the next instalment that is still to be paid."""
+    between = 12 // book.payments_per_year
+    is_paid = book.is_part_month & (month == 0)
+    return np.asarray((-(book.duration + month + is_paid) % between + is_paid) / 12)
+
+
+def _once(instalments: list[Stream], month: int, years: Floats | float) -> Iterator[Stream]:
+    """That many years' worth, at the start of that month."""
+    index = 1.0 * (np.arange(HORIZON) == month)
+    for each in instalments:
+        amount = each.amount * years
+        yield replace(
+            each, timing=AT_START, amount=amount, index=index, pattern=Pattern.EVERY_MONTH
+        )
+
+
 def recoveries(parts: Parts, claims: Stream) -> list[Stream]:
-    if parts.treaty is None:
-        return []
-    ceded = claims.amount * parts.profiles.book.ceded_share
-    return [replace(claims, flow="reinsurance_recoveries", amount=ceded)]
+    """The ceded share of the claims that are incurred while each treaty is in force."""
+    streams = []
+    for cession, share in _cessions(parts):
+        index = cession.during(on_risk(cession.treaty))
+        if index is None:
+            index = claims.index
+        else:
+            index = _over_its_year(index, claims.pattern) if parts.is_yearly else index
+            index = index if claims.index is None else index * claims.index[:HORIZON]
+        ceded = claims.amount * share
+        streams.append(replace(claims, flow="reinsurance_recoveries", amount=ceded, index=index))
+    return streams
+
+
+def _over_its_year(is_covered: Floats, pattern: Pattern) -> Floats:
+    """A policy year's claims that are paid in one month were incurred evenly over what is left of
+    that year."""
+    if pattern is Pattern.FIRST_MONTH:
+        return np.convolve(is_covered, np.ones(12))[11:] / 12
+    months = np.minimum(np.arange(HORIZON) + 1, 12)
+    return np.asarray(np.convolve(is_covered, np.ones(12))[:HORIZON] / months)
