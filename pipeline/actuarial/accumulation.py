@@ -7,6 +7,7 @@ from pipeline.actuarial.cash_flows import COSTS, OUTGO, UNEARNED
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.guarantees import Guarantee, Scenarios
 from pipeline.actuarial.profit_shares import SchemeYears
+from pipeline.actuarial.scenarios import Claims
 from pipeline.actuarial.tables import Floats
 
 
@@ -53,6 +54,10 @@ class Schemes:
     """Of the scheme's product. It is needed only where there is a profit share."""
     ibnr: float
     """The whole group's."""
+    claims: Claims | None = None
+    """How claims vary, if the basis says."""
+    later_rate: float = 0.0
+    """The refunds of scheme years yet to begin, for each dollar of premium still to earn."""
 
     @property
     def years(self) -> SchemeYears:
@@ -68,6 +73,8 @@ class Schemes:
             reported=self.reported_claims[sharing],
             unreported=unreported_rate * premium * elapsed,
             to_come=self.loss_ratio[sharing] * premium * (1 - elapsed),
+            claims=self.claims,
+            later_rate=self.later_rate,
         )
 
 
@@ -97,15 +104,14 @@ def group_risk_liability(
     unearned = unearned_premium(schemes.instalment, schemes.days_elapsed, schemes.days_covered)
     # The projection is in whole months, so it is tested against whole months of unearned premium.
     projected_unearned = flows.total(UNEARNED)
-    bel = group.value(OUTGO) + years.still_to_accrue
+    bel = group.value(OUTGO) + years.refunds_to_come(group.value({"earned_premiums": 1}))
     guarantee = None
     if scenarios:
-        outcomes, unearned_cost = years.outcomes(scenarios.claims())
+        outcomes = years.outcomes(scenarios.claims())
         outcomes = replace(outcomes, margins=outcomes.margins + projected_unearned - bel)
         guarantee = guarantees.valued_guarantee(
             group, "profit_share", scenarios.assumed, outcomes, deferred_costs
         )
-        bel += unearned_cost
     components = {
         "unearned_premium": float(unearned.sum()),
         "accrued_profit_share": years.accrued,

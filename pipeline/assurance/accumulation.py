@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from pipeline.assurance import scheme_refunds
 from pipeline.assurance.accounts import BALANCES, account_liability
 from pipeline.assurance.books import Books
 from pipeline.assurance.deferrals import Accumulated, Flows
 from pipeline.assurance.figures import Figure, Part
-from pipeline.assurance.group_risk import SCHEMES, group_risk_liability
-from pipeline.assurance.participating import profit_shares
+from pipeline.assurance.group_risk import group_risk_liability
 
 _FLOWS = "assurance/accumulated_flows"
 _LIABILITY_OF = {"group_risk": group_risk_liability, "account": account_liability}
@@ -78,9 +78,9 @@ PART = Part(
     "accumulation",
     work,
     (
-        *(_FLOWS, SCHEMES, BALANCES, "investments", "opening_position", "group_experience"),
+        *(_FLOWS, BALANCES, "investments", "opening_position", "group_experience"),
         *("claims_reserves", "liability_components", "policy_liabilities", "closing_position"),
-        profit_shares.SCHEMES,
+        *scheme_refunds.READS,
     ),
     "liability_components and scheme_years; pipeline/actuarial/accumulation.py",
 )

@@ -22,8 +22,8 @@ from pipeline.sample.settings import write_yaml
 from pipeline.stages.aasb17.brought_forward import taken_on
 from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.schemes import read_schemes
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.groups import read_groups
 from pipeline.stages.projection.pools import read_accounts

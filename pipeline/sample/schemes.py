@@ -42,16 +42,17 @@ class Schemes(Cover):
         return flows
 
     def _share_profit(self, rows: Ints) -> Floats:
-        """On the scheme year just ended, counting the claims reported by then and not declined."""
+        """On the scheme year just ended, and every claim incurred in it that is to be admitted.
+
+        That takes in those not yet reported, so the refund never has to be adjusted later.
+        """
         earned, self.earned[rows] = self.earned[rows], 0
         terms, month = self.terms.profit_share, self.world.month
         if terms is None or self.world.is_history:
             return np.zeros(len(rows))
         claims = self.register.claims
         claims = claims[
-            (claims["incidence_date"] >= first_day(month - 12))
-            & (claims["reported_date"] < first_day(month))
-            & ~(claims["is_declined"] & (claims["decided"] < month))
+            (claims["incidence_date"] >= first_day(month - 12)) & ~claims["is_declined"]
         ]
         cost = np.bincount(claims["row"], claims["amount"], len(self.count))[rows]
         return np.asarray(terms.share * np.maximum(terms.premium_share * earned - cost, 0))

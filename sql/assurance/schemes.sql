@@ -52,6 +52,8 @@ claimed as (
 )
 
 select
+    policy_id,
+    benefit_id,
     product,
     premium,
     premium * step / 12 as instalment,

@@ -165,22 +165,21 @@ def scheme(**changes):
 
 def test_a_profit_share_costs_more_than_it_does_on_mean_claims():
     claims = CompoundPoissonClaims(10, 0, 50_000, np.random.default_rng(1))
-    valued, unearned = scheme().outcomes(claims)
+    valued = scheme().outcomes(claims)
     counts = np.arange(7)
     extra = (0.5 * (70 - 10 * counts) * stats.poisson.pmf(counts, 5)).sum() - 0.5 * (80 - 60)
     assert abs(valued.cost - 0.25 * extra) < 3 * valued.standard_error < 0.2 * 0.25 * extra
-    assert unearned == pytest.approx(3 * valued.cost)
     assert scheme().accrued == 0.5 * (20 - 15)
 
 
 def test_a_profit_share_on_given_claims():
-    valued, _ = scheme(elapsed=1, unreported=50, to_come=0).outcomes(GivenClaims(np.array([0, 2])))
+    valued = scheme(elapsed=1, unreported=50, to_come=0).outcomes(GivenClaims(np.array([0, 2])))
     assert valued.costs == pytest.approx([35 - 10, 0 - 10])
 
 
 def test_a_negative_ibnr_lowers_a_schemes_claims_with_certainty():
     years = scheme(elapsed=1, reported=70, unreported=-20, to_come=0)
-    valued, _ = years.outcomes(CompoundPoissonClaims(10, 0, 100, np.random.default_rng(1)))
+    valued = years.outcomes(CompoundPoissonClaims(10, 0, 100, np.random.default_rng(1)))
     assert years.accrued == 0.5 * (80 - 50)
     assert not valued.costs.any()
 

@@ -1,7 +1,7 @@
 """What AASB 17 measures, and how projected cash flows become its fulfilment cash flows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeVar, get_args
@@ -78,6 +78,8 @@ class UnexpiredCover(NamedTuple):
     unearned_premium: float = 0.0
     projected_unearned: float = 0.0
     """In the projection's whole months, and not by days."""
+    refunds: float = 0.0
+    """The value of the profit shares that its schemes have still to accrue."""
 
 
 class Projected(NamedTuple, Generic[_Flows]):
@@ -118,6 +120,8 @@ class Portfolio:
     closing_default: float
     """The part of recoveries that reinsurers are not expected to pay."""
     opening_tax_rate: float
+    renewal_refunds: Mapping[str, float] = field(default_factory=dict)
+    """By product, the value of the profit shares beyond the contract boundary."""
 
     @cached_property
     def new_curve(self) -> Curve:

@@ -68,12 +68,15 @@ def outlook_of(block: ContractGroup) -> Outlook:
     portfolio, curve = block.portfolio, block.portfolio.closing_curve
     sets = []
     for key in block.renewal_sets:
-        flows, by_days, by_months = portfolio.renewal_sets[key]
+        flows, by_days, by_months, refunds = portfolio.renewal_sets[key]
         inside = portfolio.current_estimate(flows).value(curve)
+        inside = inside.plus(Amounts(investment_components=refunds))
         recoveries = flows.value("reinsurance_recoveries", curve)
         fixed = block.brought.renewal_sets.get(key)
         sets.append(Unexpired(by_days, by_months, inside, recoveries, key.cohort, fixed))
     renewals = portfolio.current_estimate(block.flows.renewals).value(curve)
+    refunds = sum(portfolio.renewal_refunds.get(name, 0.0) for name in sorted(block.products))
+    renewals = renewals.plus(Amounts(investment_components=refunds))
     return Outlook(sets, renewals, portfolio.resilience_stress)
 
 

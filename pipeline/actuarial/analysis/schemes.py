@@ -1,6 +1,7 @@
 """The profit of group risk, which is planned as a margin on the premium really earned.
 
-Renewal terms are agreed each year, so no basis foresees them.
+Renewal terms are agreed each year, so no basis foresees them. The margin is after each scheme's
+expected refund, which is planned evenly over its scheme year.
 """
 
 from collections.abc import Iterator, Mapping
@@ -57,6 +58,8 @@ class SchemeYear(GroupYear):
     premiums: list[SchemePremiums]
     assumed: Mapping[str, ProductBasis]
     """The old basis of each product that earned a premium, or was expected to."""
+    asymmetry: Mapping[tuple[str, bool], float]
+    """By product and whether new: what uncertain claims add to refunds, as a rate on premium."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ def _plan(year: SchemeYear, business: Business) -> _Plan:
         if sharing := year.group.profit_shares.get(each.product):
             earned = each.earned - (each.opening.year_lead - each.closing.year_lead)
             profit_share += sharing.refund(earned, claims)
+            profit_share += earned * year.asymmetry[each.product, each.is_new]
         of_product: Values = {
             "premiums": each.paid,
             "claims": claims,

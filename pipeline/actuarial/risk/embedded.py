@@ -54,7 +54,7 @@ class InForceValue:
 
 def in_force_value(
     group: ValuedGroup,
-    schemes: Mapping[str, CashFlows],
+    new_refund_rate: float,
     settings: EmbeddedValue,
     capital: CostOfCapital | None,
 ) -> InForceValue:
@@ -65,7 +65,8 @@ def in_force_value(
         discount = Curve.flat(settings.discount_rate)
     profits = in_force_profits(group)
     in_force = value_of_profits(profits, tax_rate, discount)
-    new_business = value_of_profits(new_business_profits(group, schemes), tax_rate, discount)
+    new_profits = new_business_profits(group, new_refund_rate)
+    new_business = value_of_profits(new_profits, tax_rate, discount)
     held = cost = None
     if capital and not group.is_supplied:
         required = _required_capital(group, capital, profits)
@@ -140,7 +141,8 @@ def in_force_profits(group: ValuedGroup) -> Profits:
     if group.is_participating:
         return Profits(_participating(group), curve)
     if isinstance(group.terms, GroupRisk):
-        held = flows.total(UNEARNED) - group.reserves.refunds_to_accrue
+        refunds = group.reserves.refunds_to_come(flows.value("earned_premiums", curve))
+        held = flows.total(UNEARNED) - refunds
         held += group.liability("net", "premium_deficiency", "deferred_acquisition_costs")
         carrier = run_off(flows, CARRIERS["earned_premiums"], curve)
         bel = flows.value(OUTGO_BY_SIDE["net"], curve)
@@ -188,10 +190,10 @@ def _account_earnings(flows: CashFlows, curve: Curve) -> Floats:
     return run_off_payments(payments, curve)
 
 
-def new_business_profits(group: ValuedGroup, schemes: Mapping[str, CashFlows]) -> Profits:
+def new_business_profits(group: ValuedGroup, refund_rate: float) -> Profits:
     """Of the year's sales, from the opening date, with their actual acquisition costs.
 
-    `schemes` has the cash flows at issue of each group risk product.
+    `refund_rate` is new schemes' expected profit shares, for each dollar of premium earned.
     """
     basis = "expected" if group.is_participating else "commencement"
     flows, curve = group.flows.new(basis), group.curve(basis)
@@ -200,11 +202,7 @@ def new_business_profits(group: ValuedGroup, schemes: Mapping[str, CashFlows]) -
     if group.is_participating:
         return _new_participating(group, flows, curve)
     bel = flows.value(OUTGO_BY_SIDE["net"], curve) + group.acquisition_overrun(basis)
-    # New schemes earn their profit shares, as if their claims were as expected.
-    bel += sum(
-        deal.refund(*(schemes[name].value(flow, curve) for flow in ("earned_premiums", "claims")))
-        for name, deal in sorted(group.profit_shares.items())
-    )
+    bel += refund_rate * flows.value("earned_premiums", curve)
     carrier = "earned_premiums" if flows.total("earned_premiums") else "fees"
     shares = group.profit_carriers or {carrier: 1.0}
     margins = margins_at_commencement(bel, shares, group.carriers(shares, flows, basis))

@@ -41,10 +41,9 @@ class ClaimsReserves:
             cicp = cicp.scaled({"claim_expenses": overlay.expenses})
         return ibnr + self._held("rbna") + cicp
 
-    @property
-    def refunds_to_accrue(self) -> float:
-        """In the schemes' current years, if their claims are as expected."""
-        return self.scheme_years.still_to_accrue if self.scheme_years else 0.0
+    def refunds_to_come(self, earned_premiums: float) -> float:
+        """The expected profit shares that the liability does not hold."""
+        return self.scheme_years.refunds_to_come(earned_premiums) if self.scheme_years else 0.0
 
     @cached_property
     def profit_shares(self) -> ProfitShares | None:

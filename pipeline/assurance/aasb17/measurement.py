@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pipeline.assurance import scheme_refunds
 from pipeline.assurance.aasb17 import csm, premium_allocation
 from pipeline.assurance.aasb17.cash import share_cash
 from pipeline.assurance.aasb17.csm import Rolled
@@ -24,7 +25,7 @@ READS = (
     *("ledger_cash_flows", "expense_allocation", "liability_components", "opening_position"),
     *("bonuses", "vsa", "participating_profit", "group_experience"),
     *("assurance/cash_by_contracts", "assurance/unexpired_instalments"),
-    "assurance/reported_reserves",
+    *("assurance/reported_reserves", *scheme_refunds.READS),
 )
 
 

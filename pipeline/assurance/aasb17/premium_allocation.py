@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.assurance.aasb17.csm import Rolled
 from pipeline.assurance.aasb17.groups import Group, Grouping
 from pipeline.assurance.aasb17.portfolios import Values
+from pipeline.assurance.scheme_refunds import Refunds, later_refunds, refunds_of
 from pipeline.assurance.vectors import RECOVERIES, monthly, value
 
 SetKey = tuple[str, int, str, int]
@@ -53,8 +54,7 @@ def roll_forward(block: Group, sets: dict[SetKey, RenewalSet]) -> dict[str, Roll
         block.opening["gross"],
         Values(**block.cash["gross"]),
     )
-    inside = {key: portfolio.today(each.rows) for key, each in sets.items()}
-    renewals = portfolio.today(block.rows["renewals"])
+    inside, renewals = _with_refunds(block, sets)
     unearned = sum(each.by_days for each in sets.values())
     revenue = opening["unearned_premium"] + cash.premiums - cash.repaid - unearned
     to_earn = unearned + sum(each.premiums for each in inside.values()) + renewals.premiums
@@ -83,6 +83,38 @@ def roll_forward(block: Group, sets: dict[SetKey, RenewalSet]) -> dict[str, Roll
         "change in losses": loss - opening["loss_component"],
     }
     return {"gross": Rolled(closing, steps), "reinsured": _held(block, unearned, recovery)}
+
+
+def _with_refunds(
+    block: Group, sets: dict[SetKey, RenewalSet]
+) -> tuple[dict[SetKey, Values], Values]:
+    """Each set's values and the renewals', with the profit shares that have yet to accrue."""
+    portfolio, beyond = block.portfolio, block.rows["renewals"]
+    by_set, by_product = defaultdict(list), defaultdict(list)
+    for scheme in refunds_of(portfolio.books, portfolio.product_group):
+        row = scheme.contract
+        by_set[row.product, row.cohort, row.contract_group, row.renewal_cohort].append(scheme)
+        by_product[row.product].append(scheme)
+
+    def later(schemes: list[Refunds], rows: list[Any], part: str) -> float:
+        if not schemes:
+            return 0.0
+        earned = value(rows, {"earned_premiums": 1}, portfolio.closing_curve)
+        return later_refunds(schemes, earned, part)
+
+    inside = {}
+    for key, each in sets.items():
+        is_yearly = portfolio.products[key[0]].contract_boundary == "anniversary"
+        refunds = later(by_set[key], each.rows, "before" if is_yearly else "all")
+        refunds += sum(scheme.to_accrue for scheme in by_set[key])
+        values = portfolio.today(each.rows)
+        inside[key] = values._replace(repaid=values.repaid + refunds)
+    renewals = portfolio.today(beyond)
+    refunds = sum(
+        later(schemes, [row for row in beyond if row.product == product], "after")
+        for product, schemes in by_product.items()
+    )
+    return inside, renewals._replace(repaid=renewals.repaid + refunds)
 
 
 def _losses(

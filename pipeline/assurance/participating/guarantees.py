@@ -37,7 +37,7 @@ def _costs(books: Books, group: str) -> Vector | None:
     if not len(paid):
         return None
     if kind == "group_risk":
-        return profit_shares.extra_refunds(books, group)[0]
+        return profit_shares.extra_refunds(books, group)
 
     is_participating = group in year.participating_groups(books)
     tax_rate = books.tax_rate(group) if is_participating else 0.0

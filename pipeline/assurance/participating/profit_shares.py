@@ -14,15 +14,11 @@ _DRAWS_AT_ONCE = 2_000_000
 """The seed gives the same claims only if they are drawn in the same batches."""
 
 
-def extra_refunds(books: Books, group: str) -> tuple[Vector, Vector]:
-    """By scenario, the year's refunds over those on mean claims: the part earned, and the rest.
+def extra_refunds(books: Books, group: str) -> Vector:
+    """By scenario, the earned part of the year's refunds over those on mean claims.
 
     A refund is share x max(0, premium share x premium - claims).
     """
-    return books.once((SCHEMES, group), _extra_refunds, books, group)
-
-
-def _extra_refunds(books: Books, group: str) -> tuple[Vector, Vector]:
     assumed, products = year.assumed(books, group, "guarantees"), books.settings.products
     schemes = books.select(SCHEMES, group)
     premiums = sum(scheme.annual_premium for scheme in schemes)
@@ -35,7 +31,7 @@ def _extra_refunds(books: Books, group: str) -> tuple[Vector, Vector]:
         (multiples,) = read_scenarios(books.office, name, books.day, "claims_multiple", 1)
     scenarios = assumed.scenarios if multiples is None else len(multiples)
     random, batch = np.random.default_rng(assumed.seed), max(_DRAWS_AT_ONCE // scenarios, 1)
-    earned, unearned = np.zeros(scenarios), np.zeros(scenarios)
+    earned = np.zeros(scenarios)
     for first in range(0, len(sharing), batch):
         rows = [_scheme_year(books, each, ibnr_rate) for each in sharing[first : first + batch]]
         share, margin, unknown, elapsed = np.array(rows).T[:, :, None]
@@ -45,8 +41,7 @@ def _extra_refunds(books: Books, group: str) -> tuple[Vector, Vector]:
             claims = unknown * multiples
         extra = share * (np.maximum(margin - claims, 0) - np.maximum(margin - unknown, 0))
         earned += (extra * elapsed).sum(axis=0)
-        unearned += (extra * (1 - elapsed)).sum(axis=0)
-    return earned, unearned
+    return earned
 
 
 def _scheme_year(books: Books, scheme: Any, ibnr_rate: float) -> tuple[float, float, float, float]:

@@ -16,6 +16,7 @@ from pipeline.stages import workings
 from pipeline.stages.aasb17.brought_forward import read_brought_forward
 from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.liabilities.schemes import SCHEME_READS
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.strict import SettingError
 from pipeline.warehouse.tables import Table
@@ -99,6 +100,7 @@ def _read_cash(valuation: Valuation) -> dict[str, ActualCash]:
 
 _SOURCES = (
     *GROUP_READS,
+    *SCHEME_READS,
     *("aasb17/portfolio_cash_flows", "model_points", "aasb17_unearned_premiums"),
     *("aasb17_policy_cash", "aasb17_ledger_cash", "aasb17_claims", "aasb17/reserves"),
     *("risk_adjustments", "liability_components", "bonuses", "aasb17/participating_year"),

@@ -30,6 +30,7 @@ from pipeline.office.aasb17_settings import Aasb17Settings
 from pipeline.office.folder import Office
 from pipeline.office.risk_settings import require_risk_adjustment
 from pipeline.office.yaml_files import settings_error
+from pipeline.stages.aasb17.refunds import with_refunds
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.cash_flow_tables import Vectors, read_vectors, total_of
 from pipeline.stages.projection.projection import project_batches
@@ -49,9 +50,10 @@ def read_product_group(
         if each.product_group == group.name:
             amounts[each.side][each.component] = each.amount
     claims = valuation.store.records(ReportedClaims, "aasb17_claims")
+    portfolios = (_portfolio(valuation, chosen, group, name) for name in chosen.of(group.products))
     return ProductGroup(
         group,
-        [_portfolio(valuation, chosen, group, name) for name in chosen.of(group.products)],
+        [with_refunds(valuation, each) for each in portfolios],
         reported_claims=[each for each in claims if each.product in group.products],
         reserve_payments=valuation.store.records(ReservePayment, "aasb17/reserves", group.name),
         components=amounts,

@@ -20,6 +20,7 @@ from pipeline.stages.analysis.reprojection import at_old_inflation, project_chan
 from pipeline.stages.analysis.run_off import read_balances, read_outlook
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.credit import read_treaties
+from pipeline.stages.liabilities.schemes import read_asymmetry
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.expected_year import read_paths
@@ -33,6 +34,7 @@ READS = (
     *("year_flows", "cash_flows", "liability_components", "claims_reserves", "margin_resets"),
     *("own_credit", "vsa", "participating_profit", "projection/account_balances"),
     *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
+    "analysis/scheme_exposure",
     "repriced_benefits",
 )
 
@@ -137,4 +139,5 @@ def _schemes(valuation: Valuation, year: GroupYear, actuals: Actuals) -> SchemeY
         name: valuation.bases.product(name, first_basis(valuation, name, valuation.opening_date))
         for name in (each.product for each in premiums if each.earned or each.on_old_terms)
     }
-    return SchemeYear(**vars(year), premiums=premiums, assumed=assumed)
+    asymmetry = read_asymmetry(valuation, group, assumed)
+    return SchemeYear(**vars(year), premiums=premiums, assumed=assumed, asymmetry=asymmetry)

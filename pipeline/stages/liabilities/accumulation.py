@@ -1,17 +1,17 @@
 """Values the liabilities that are built up from balances: group risk, and investment accounts."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from pipeline.actuarial import accumulation
-from pipeline.actuarial.accumulation import Accumulated, Schemes
+from pipeline.actuarial.accumulation import Accumulated
 from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.guarantees import Guarantee
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
+from pipeline.stages.liabilities.schemes import SCHEME_READS, read_schemes
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.stages.projection.pools import POOLS, read_accounts, read_pool
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
-from pipeline.stages.results import read_claims_reserves
 from pipeline.warehouse.tables import Table
 
 
@@ -75,23 +75,7 @@ def _accounts(valuation: Valuation, group: Group) -> Accumulated:
     return accumulation.account_liability(group, accounts, costs, fees, reserve)
 
 
-def read_schemes(valuation: Valuation, group: Group) -> Schemes:
-    store = valuation.store
-    years = store.remembered("scheme_years", "all", lambda: store.frame("scheme_years"))
-    years = years[years["product_group"] == group.name]
-    loss_ratios = {
-        product: valuation.bases.product(product, valuation.date).loss_ratio
-        for product in years["product"][years["profit_share"] > 0].unique()
-    }
-    columns = [field.name for field in fields(Schemes) if field.name in years]
-    return Schemes(
-        **{name: years[name].to_numpy(float) for name in columns},
-        loss_ratio=years["product"].map(loss_ratios).to_numpy(float),
-        ibnr=read_claims_reserves(valuation, group, reserve="ibnr"),
-    )
-
-
-_READS = ("projection/account_balances", "scheme_years", "claims_reserves")
+_READS = ("projection/account_balances", *SCHEME_READS)
 STAGES = (
     sql_stage("liabilities/scheme_years"),
     Stage(

@@ -14,7 +14,7 @@ from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.accumulation import read_schemes
+from pipeline.stages.liabilities.schemes import SCHEME_READS, read_schemes
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.cash_flow_tables import cell_flows
 from pipeline.stages.projection.groups import GROUP_READS, read_group, read_groups
@@ -23,8 +23,8 @@ from pipeline.warehouse.records import from_row
 from pipeline.warehouse.store import Store
 
 RISK_READS = (
-    *("cash_flows", "group_cash_flows", "opening_position", "model_points", "scheme_years"),
-    *("reserve_cash_flows", "ibnr_totals", "claims_reserves", "risk/reported_claims"),
+    *("cash_flows", "group_cash_flows", "opening_position", "model_points", *SCHEME_READS),
+    *("reserve_cash_flows", "ibnr_totals", "risk/reported_claims"),
     "claims/claims_in_payment",
 )
 """To read the groups, and to stress them."""

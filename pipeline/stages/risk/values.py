@@ -16,8 +16,7 @@ from pipeline.actuarial.risk.sensitivities import Sensitivity, can_take
 from pipeline.actuarial.terms import Account
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
-from pipeline.stages.liabilities.accumulation import read_schemes
-from pipeline.stages.projection.cash_flow_tables import cell_flows
+from pipeline.stages.liabilities.schemes import read_later_rate, read_schemes
 from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.risk.groups import read_valued_groups, sections_due
@@ -115,9 +114,9 @@ def value_in_force(valuation: Valuation) -> None:
         defined = read_risk_settings(valuation.office).cost_of_capital
         if capital := defined if settings.capital_allowance == "deduction" else None:
             groups = stressed(valuation, groups, partial(capital_stresses, settings=capital))
-        sharing = (name for group in groups for name in group.profit_shares)
-        schemes = {name: cell_flows(valuation.store, "commencement", [name]) for name in sharing}
-        values = [in_force_value(group, schemes, settings, capital) for group in groups]
+        for group in groups:
+            new_refund_rate = read_later_rate(valuation, group, "new_business")
+            values.append(in_force_value(group, new_refund_rate, settings, capital))
         adjustments = [{"fund": fund, "amount": x} for fund, x in settings.adjustments.items()]
     valuation.write(IN_FORCE, values)
     valuation.write(NET_ASSETS, adjustments)

@@ -22,8 +22,8 @@ from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.position import NIL, GroupPosition
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
-from pipeline.stages.liabilities.accumulation import read_schemes
 from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.schemes import read_schemes
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection import projection
 from pipeline.stages.projection.pools import read_accounts
