@@ -12,6 +12,7 @@ from pipeline.sample.block import EVERY, SimulatedProduct
 from pipeline.sample.claims import ADMISSION_RATE, Register
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
+from pipeline.sample.prices import price_level
 from pipeline.sample.scenario import first_day, last_day
 from pipeline.sample.world import World
 
@@ -41,6 +42,9 @@ class Cover(SimulatedProduct):
         if steps := getattr(self.terms, "premium_rates", None):
             table, lives = self.world.bases.table(steps), self.lives[rows]
             amounts["annual_premium"] *= lives.look_up(table, year) / lives.look_up(table, 0 * year)
+        start, day = self.start[rows], self.day[rows]
+        at_issue = price_level(self.terms, start, day)
+        amounts["annual_premium"] *= price_level(self.terms, start + 12 * year, day) / at_issue
         limit = self.at_issue["premium_years"][rows]
         amounts["annual_premium"] *= (limit == 0) | (year < limit)
         return amounts
