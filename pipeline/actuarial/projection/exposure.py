@@ -12,6 +12,7 @@ from math import ceil
 import numpy as np
 
 from pipeline.actuarial.projection import first_year
+from pipeline.actuarial.projection.balances import as_schedules
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.income import follow_first_claims
 from pipeline.actuarial.projection.kernel import ON_CLAIM, Policies, Rates
@@ -86,6 +87,8 @@ def follow_year(
     gaps, left = np.zeros((len(CAUSES), size)), np.zeros((len(CAUSES), 2, 2))
     for leg in legs:
         streams, policies, rates = pack(layout, [leg], basis, horizon)
+        if leg.balances:
+            policies, rates = as_schedules(layout, leg.balances, policies, rates, steps + 1)
         incomes = _incomes(profiles, leg, policies, rates, steps, benefit_rows)
         found = first_year.Found(
             np.zeros((len(streams), 2, steps, len(PATHS))),

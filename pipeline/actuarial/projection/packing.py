@@ -87,6 +87,8 @@ def pack(
         if stream.index is not None:
             index[place] = stream.index[:months]
     schedule, schedule_start, schedules = _schedules(streams, len(book))
+    if periods[0].balances:
+        schedule = np.array([stream.on for stream in streams], np.int64)
     policies = kernel.Policies(
         book.cell,
         book.policy_count,
@@ -142,7 +144,7 @@ def _distinct(periods: Sequence[Leg]) -> list[tuple[Sequence[Stream], Shares]]:
             first.schedule,
             *(stream.factor for stream in versions),
         )
-        key = (first.timing, first.pattern, *map(id, arrays))
+        key = (first.timing, first.pattern, first.on, *map(id, arrays))
         if first.scale:
             found.setdefault(key, (versions, []))[1].append((first.flow, first.scale))
     return [

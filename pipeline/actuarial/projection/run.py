@@ -10,6 +10,7 @@ from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.decrements import Tables
 from pipeline.actuarial.projection import packing
+from pipeline.actuarial.projection.balances import project_balances
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.income import project_income
@@ -171,6 +172,8 @@ def _project_leg(
     totals = np.zeros((*places, len(streams), months))
     if streams and claims:
         project_income(claims, policies, rates, values, totals)
+    elif balances := periods[-1].balances:
+        project_balances(layout, balances, policies, rates, values, totals)
     elif streams:
         project_lanes(layout.order, layout.blocks, policies, rates, values, totals)
     return streams, values, totals
@@ -208,5 +211,6 @@ def table_names(
         *(getattr(each, "premium_rates", None) for each in (terms, treaty, *_changes(bases))),
         *(name for basis in bases for each in basis.cessions for name in each.treaty.tables),
         surrender.mortality if surrender else None,
+        terms.insurance.charge_rates if isinstance(terms, Account) and terms.insurance else None,
     ]
     return [name for name in names if name]

@@ -51,6 +51,9 @@ _SAVINGS = {
     "surrender": {"mortality": "mortality", "interest_rate": 0.04, "qualifying_years": 2},
 }
 _STEPPED = {"premiums": "stepped", "premium_rates": "steps", "contract_boundary": "anniversary"}
+_ACCOUNT = {"kind": "account", "crediting": "market", "fee_rate": 0.012, "entry_fee_rate": 0.04}
+_COVER = {"charge_rates": "sickness", "charge_scale": 0.6, "is_significant": True}
+"""Dear enough that some balances run out."""
 _PRODUCTS = {
     "level_term": {"kind": "lump_sum"},
     "stepped_indexed_death_and_tpd": {"kind": "lump_sum", "covers": ["death", "tpd"]}
@@ -75,6 +78,10 @@ _PRODUCTS = {
     "term_annuity": {"kind": "annuity", "lifetime": False},
     "account": {"kind": "account", "crediting": "unit_linked", "fee_rate": 0.015},
     "group_risk": {"kind": "group_risk", "indexation": 0.01},
+    "contributing_account": {**_ACCOUNT, "indexation": 0.03, "surrender_charges": [0.07, 0.03, 0]},
+    "insured_account": {**_ACCOUNT, "fee_timing": "start", "indexation": 0.02}
+    | {"insurance": {**_COVER, "when_exhausted": "continue"}, "contract_boundary": "anniversary"},
+    "lapsing_account": {**_ACCOUNT, "insurance": _COVER, "surrender_charges": [0.05, 0.01]},
 }
 PRODUCTS = {
     name: TypeAdapter(Product).validate_python({"group": "g", **terms})
@@ -107,6 +114,7 @@ def assumptions(name, stress=1.0):
             "lapses": {"rates": [0.15 * stress, 0.1, 0.06 * stress]},
             "recovery_share": 0.9 / stress if name == "multi_state" else None,
             "loss_ratio": 0.7 * stress,
+            "earning_rate": 0.065 if name in ("contributing_account", "lapsing_account") else None,
             "commission": {"initial": 0.6 * stress, "renewal": 0.1},
             "expenses": {
                 "acquisition_per_policy": 400 * stress,
