@@ -42,6 +42,7 @@ CARRIERS: Mapping[str, Signs] = {
     "benefits": BENEFITS,
     "expenses": {"expenses": 1},
     "policies": {"policies": 1},
+    "investment_return": {"investment_return": 1},
     "earned_premiums": {"earned_premiums": 1},
     "fees": {"fees": 1},
 }

@@ -58,6 +58,18 @@ def _carriers_of(terms: Product) -> tuple[Carrier, ...]:
             return ("claims", "premiums", "benefits", "expenses", "policies")
 
 
+def _return_faults(keys: KeyPath, settings: OfficeSettings, group: str) -> Faults:
+    """The BEL of risk cover is often negative, and so is the return on it."""
+    for name, terms in settings.products_of(group).items():
+        is_savings = isinstance(terms, LumpSum) and (terms.matures or terms.surrender)
+        if not (is_savings or isinstance(terms, Annuity)):
+            problem = (
+                f"{name} is not an annuity and has no maturity or surrender value, so the "
+                "investment return on its BEL may have no positive value"
+            )
+            yield keys, problem, f"Use {' or '.join(_carriers_of(terms))}."
+
+
 def product_faults(settings: OfficeSettings) -> Faults:
     if "policies" not in settings.extracts:
         yield ["extracts"], "the policies extract is not declared", "Add `policies: {}`."
@@ -128,7 +140,9 @@ def group_faults(settings: OfficeSettings) -> Faults:
             remedy = f"Add, say, `profit_carriers: {{{usable[0]}: 1}}`."
             yield keys, "it has no profit carrier", remedy
         for carrier in group.profit_carriers:
-            if has_margins and carrier not in usable:
+            if has_margins and carrier == "investment_return":
+                yield from _return_faults([*keys, "profit_carriers", carrier], settings, name)
+            elif has_margins and carrier not in usable:
                 problem = f"its products have no future {carrier}, so no profit could be deferred"
                 yield [*keys, "profit_carriers", carrier], problem, f"Use {' or '.join(usable)}."
         if group.profit_carriers and not has_margins:

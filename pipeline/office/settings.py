@@ -18,7 +18,14 @@ FORMAT_VERSION = 1
 BusinessClass = Literal["ordinary", "superannuation", "overseas"]
 Method = Literal["projection", "accumulation", "participating", "investment_contract"]
 Carrier = Literal[
-    "claims", "premiums", "benefits", "expenses", "policies", "earned_premiums", "fees"
+    "claims",
+    "premiums",
+    "benefits",
+    "expenses",
+    "policies",
+    "investment_return",
+    "earned_premiums",
+    "fees",
 ]
 ApraGroup = Literal["L1", "L2", "L3", "L4", "L5", "L6", "L7", "L8", "L9", "L10", "L11", "L12"]
 Regime = Literal["aasb_1038", "apra_mos", "aasb_17", "apra_2023"]

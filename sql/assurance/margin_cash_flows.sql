@@ -21,6 +21,7 @@ select
     reinsurance_recoveries,
     reinsurance_commissions,
     policies,
+    investment_return,
     earned_premiums,
     fees
 from group_cash_flows

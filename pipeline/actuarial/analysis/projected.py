@@ -12,6 +12,7 @@ from pipeline.actuarial.analysis.year import SIGNS, GroupYear
 from pipeline.actuarial.cash_flows import CARRIERS, CashFlows
 from pipeline.actuarial.experience import Values, total, values_of
 from pipeline.actuarial.groups import acquisition_overrun
+from pipeline.actuarial.investment_return import at_other_rates
 from pipeline.actuarial.margins import Margins, ResetSteps, new_business_margins, opening_margins
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 
@@ -85,7 +86,9 @@ def _old_business(year: ProjectedYear, side: str, claims: ClaimsAnalysis) -> Ite
     recalculated = sign * sum(each.expected - each.closing for each in on_claims)
     yield Line("open_claim_margin", Variance(margin=recalculated, outlook=-recalculated))
 
-    on_old_rates = values_of(year.at_old_inflation, group.curve("old_basis"))
+    old_rates = group.curve("old_basis")
+    unmoved = at_other_rates(year.at_old_inflation, group.curve(), old_rates)
+    on_old_rates = values_of(unmoved, old_rates)
     yield variances.closing_policies(old, formula, on_old_rates)
     today = formula.of(values_of(old.flows("basis_1"), group.curve()))
     yield Line("market_rates", replace(today.since(formula.of(on_old_rates)), outlook=0.0))

@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, Year, follow_year
+from pipeline.actuarial.projection.returns import later_returns, with_returns
 from pipeline.actuarial.projection.rises import collected
 from pipeline.actuarial.projection.run import Projection, Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
@@ -90,7 +91,10 @@ def project(
     actual: YearToDate | None,
 ) -> Batch:
     """`places` finds each named basis among the projector's."""
-    results = projector.project(book, [0] if by_policy else [])
+    earning = [place for place, basis in enumerate(projector.bases) if basis.counts_return]
+    results = projector.project(book, [0, *earning] if by_policy else earning)
+    for place in earning:
+        results[place] = with_returns(book, results[place], projector.bases[place].discount)
     year, gaps = _follow(book, numbers, projector, results[0], actual) if actual else (None, {})
     by_basis = {name: results[place] for name, place in places.items()}
     cover = book.policy_count * (book.sum_insured + book.account_balance)
@@ -105,6 +109,8 @@ def _follow(
     projector = replace(projector, bases=[replace(projector.bases[0], counts_cover=False)])
     values = dict(projected.values)
     values.pop("sum_insured", None)
+    if projector.bases[0].counts_return:
+        values["investment_return"] = later_returns(book, projector, values, actual.months_elapsed)
     if isinstance(projector.terms, GroupRisk):
         # A scheme renews unless a movement says that it did not.
         book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}

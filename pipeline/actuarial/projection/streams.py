@@ -35,6 +35,7 @@ Flow = Literal[
     "bonus_base_claims",
     "bonus_base_surrenders",
     "bonus_cost_base",
+    "investment_return",
     "sum_insured",
     # An account's. Each is part of its premiums, of its fees (the next three) or of its claims.
     "contributions",
@@ -153,6 +154,8 @@ class ProjectionBasis:
     first_months: int = 0
     counts_policies: bool = False
     """Whether to project the `policies` flow, which only a profit carrier needs."""
+    counts_return: bool = False
+    """Likewise, the `investment_return` flow."""
     counts_cover: bool = False
     """Whether to project the `sum_insured` flow: the cover in force as each month starts."""
     inflates_acquisition: bool = False

@@ -12,6 +12,7 @@ from pipeline.actuarial.crediting import settle_accounts
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.groups import GroupFlows
 from pipeline.actuarial.guarantees import Scenarios
+from pipeline.actuarial.investment_return import at_other_rates
 from pipeline.actuarial.margins import Margins, reset_margins, spread
 from pipeline.actuarial.money import Cents
 from pipeline.actuarial.risk.groups import OUTGO_BY_SIDE, GroupKey, ValuedGroup
@@ -106,7 +107,8 @@ def _after_reset(today: ValuedGroup, group: ValuedGroup, side: str) -> float:
     carriers_today = today.carriers(shares, basis_1, "best_estimate")
     losses = spread(group.cumulative_losses(side), shares, carriers_today)
     margins = Margins(group.profit_margins(side), losses)
-    carriers = group.carriers(shares, basis_1, "best_estimate")
+    moved = at_other_rates(basis_1, today.curve(), group.curve())
+    carriers = group.carriers(shares, moved, "best_estimate")
     bel = basis_2.value(outgo, group.curve())
     reset = reset_margins(
         basis_1.value(outgo, group.curve()),

@@ -15,6 +15,7 @@ from pipeline.assurance.projection.cessions import ON_LIFE, cessions_of
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
 from pipeline.assurance.projection.repricing import before_repricing
+from pipeline.assurance.projection.returns import earn_return
 from pipeline.assurance.projection.sample import Drawn, sample_of
 from pipeline.assurance.projection.totals import group_totals, supplied_values, totals
 from pipeline.assurance.rates import office_tables
@@ -95,7 +96,10 @@ def _values(books: Books, drawn: Drawn, name: str, benefit: Benefit) -> dict[str
     basis = books.once(("basis", product, name), basis_of, books, product, name)
     treaty = undated_treaty(books.settings, terms)
     benefit = replace(benefit, cessions=cessions_of(books, drawn, basis.known_at))
-    return project(benefit, terms, treaty, basis, office_tables(books)).values()
+    months = project(benefit, terms, treaty, basis, office_tables(books))
+    if "investment_return" in books.once((_carriers, product), _carriers, books, product):
+        earn_return(months)
+    return months.values()
 
 
 def _label(drawn: Drawn, basis: str) -> str:
@@ -156,15 +160,17 @@ def _flows(
             yield Figure(product, f"value of {name} of {label}", second, first, TOLERANCE)
 
 
+def _carriers(books: Books, product: str) -> set[str]:
+    """Its group's, today and at the opening date."""
+    group = books.settings.products[product].group
+    opening = books.rows("opening_position", product_group=group, side="gross")
+    return {*books.settings.product_groups[group].profit_carriers, *(r.carrier for r in opening)}
+
+
 def _unused_flows(books: Books, product: str, basis: str) -> set[str]:
     """Policies are counted only for a profit carrier, and cover only for AASB 17."""
-    group = books.settings.products[product].group
-    margins = books.rows(
-        "opening_position", product_group=group, item="profit_margin", side="gross"
-    )
-    carriers = {*books.settings.product_groups[group].profit_carriers}
     is_used = {
-        "policies": "policies" in carriers | {row.carrier for row in margins},
+        "policies": "policies" in _carriers(books, product),
         "sum_insured": basis not in ("basis_1", "old_basis") and reports_aasb17(books.office),
     }
     return {flow for flow, used in is_used.items() if not used}

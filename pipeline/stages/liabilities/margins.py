@@ -12,6 +12,7 @@ from pipeline.office.folder import Office
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages import workings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
+from pipeline.stages.liabilities.return_carrier import require_return
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.warehouse.tables import Table
 
@@ -50,6 +51,8 @@ def reset_profit_margins(valuation: Valuation) -> list[Outcome]:
     groups = [group for group in read_groups(valuation) if group.profit_carriers]
     if lacking := next(filter(margins.lacks_opening_margin, groups), None):
         raise no_opening_margin(valuation.office, lacking.name)
+    for group in groups:
+        require_return(valuation.office, group)
     recalculated = valuation.store.records(OpenClaimMargin, "open_claim_margins")
     added = {each.product_group: each.closing for each in recalculated if each.is_in_reset}
     resets = [each for group in groups for each in margins.reset(group, added.get(group.name, 0.0))]

@@ -43,7 +43,8 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
     time_zero = opened if basis in rules.FROM_OPENING_DATE else today
     inflation_at = opened if basis in rules.ON_OPENING_INFLATION else today
     carriers = office.settings.product_groups[group].profit_carriers
-    opening_carriers = read_opening(valuation.store, group).by_carrier("profit_margin")
+    opening = read_opening(valuation.store, group)
+    opening_carriers = opening.by_carrier("profit_margin") | opening.by_carrier("carrier_value")
     return ProjectionBasis(
         valuation.bases.product(product, assumed_at),
         discount_curve(valuation, group, basis),
@@ -54,6 +55,7 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
             today=months_elapsed(time_zero, today),
         ),
         counts_policies="policies" in {*carriers, *opening_carriers},
+        counts_return="investment_return" in {*carriers, *opening_carriers},
         counts_cover=basis in rules.BY_CELL and reports_aasb17(office),
         inflates_acquisition=time_zero != today,
         pricing=Pricing(

@@ -23,6 +23,7 @@ from pipeline.office.position import NIL, GroupPosition
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
 from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.return_carrier import require_return
 from pipeline.stages.liabilities.schemes import read_schemes
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection import projection
@@ -84,6 +85,7 @@ def read_business(valuation: Valuation, group: Group) -> OpeningBusiness:
         scenarios = read_guarantee_scenarios(valuation, group)
         return business(partial(_conventional, group, bases, scenarios), bonus_bases=bases)
     if group.profit_carriers:
+        require_return(valuation.office, group)
         (in_payment,) = valuation.store.rows("liabilities/benefits_in_payment", group.name)
         impairment = impairment_of(valuation, group) if group.is_reinsured else 0.0
         return business(partial(_projected, group, in_payment, reserves["reinsured"], impairment))
