@@ -31,7 +31,9 @@ schema:
         required: true
         relationships: [{to: products.product}]
       - name: premiums
-        description: Premiums due, other than for accounts and investment contracts.
+        description: >-
+          Premiums due, other than for accounts and investment contracts. They include policy fees,
+          and leave out stamp duty that is passed on.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
@@ -41,12 +43,22 @@ schema:
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
       - name: initial_commission
-        description: Commission on new business.
+        description: Commission on new business, before any clawback.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
       - name: renewal_commission
         description: All other commission.
+        logicalType: number
+        physicalType: decimal(18, 2)
+        customProperties: [{property: default, value: 0}]
+      - name: commission_clawback
+        description: Commission returned on a lapse. The ledger's commission is net of it.
+        logicalType: number
+        physicalType: decimal(18, 2)
+        customProperties: [{property: default, value: 0}]
+      - name: stamp_duty
+        description: Stamp duty that the office bears.
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
@@ -132,6 +144,29 @@ schema:
             abs(maturities) + abs(annuities), abs(deposits) + abs(withdrawals)) > 0 or
             surrender_charges > greatest(fees, 0)
           shows: [product, premiums, claims, surrenders, maturities, annuities, deposits, withdrawals]
+      - name: stamp_duty_is_borne
+        description: >-
+          Only a product whose stamp_duty is `borne` has any here. Leave duty that is passed on out
+          of both this column and the premiums, or correct the product in office.yaml.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: stamp_duty != 0 and not bears_duty
+          shows: [product, stamp_duty]
+      - name: clawback_is_given_apart
+        description: >-
+          Initial commission and clawback are not negative. Clawback that is netted from commission
+          is analysed as acquisition or alterations, and not as lapses: give it, as a positive
+          amount, in commission_clawback.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: initial_commission < 0 or commission_clawback < 0
+          shows: [initial_commission, commission_clawback]
       - name: benefit_is_known
         description: >-
           Each row belongs to a benefit of the same product that is listed, was in force at the
@@ -193,8 +228,8 @@ schema:
           needs: [ledger]
       - name: other_flows_agree_with_ledger
         description: >-
-          Commission, other benefits, withdrawals, fees and reinsurance each equal the ledger's, by
-          product group where the ledger has groups and otherwise by fund.
+          Commission, stamp duty, other benefits, withdrawals, fees and reinsurance each equal the
+          ledger's, by product group where the ledger has groups and otherwise by fund.
         severity: error
         dimension: accuracy
         type: custom
@@ -206,6 +241,7 @@ schema:
             source: policy_cash
             roles:
               - commission
+              - stamp_duty
               - surrenders
               - maturities
               - annuities

@@ -16,8 +16,8 @@ CLAIMS: Signs = {"claims": 1, "annuities": 1}
 BENEFITS: Signs = {"claims": 1, "surrenders": 1, "maturities": 1, "annuities": 1}
 ACQUISITION: Signs = {"acquisition_expenses": 1, "initial_commissions": 1}
 RUNNING_COSTS: Signs = {"expenses": 1, "claim_expenses": 1}
-COMMISSIONS: Signs = {"initial_commissions": 1, "renewal_commissions": 1}
-EXPENSES: Signs = {"acquisition_expenses": 1, **RUNNING_COSTS}
+COMMISSIONS: Signs = {"initial_commissions": 1, "renewal_commissions": 1, "clawbacks": -1}
+EXPENSES: Signs = {"acquisition_expenses": 1, "stamp_duty": 1, **RUNNING_COSTS}
 COSTS: Signs = {**COMMISSIONS, **EXPENSES}
 OUTGO: Signs = {**BENEFITS, **COSTS, "premiums": -1}
 """Its value is the best estimate liability."""

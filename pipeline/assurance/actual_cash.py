@@ -10,12 +10,12 @@ from pipeline.assurance.volumes import by_group, by_product
 _CASH, _LEDGER = "assurance/cash_by_product", "assurance/ledger_by_group"
 _ROLES_OF_ONE_COLUMN = (
     *("premiums", "claims", "surrenders", "maturities", "annuities", "bonuses_paid"),
-    *("deposits", "withdrawals"),
+    *("deposits", "withdrawals", "stamp_duty"),
     *("reinsurance_premiums", "reinsurance_commission", "reinsurance_recoveries"),
 )
 _ROLES = {
     **{role: (role,) for role in _ROLES_OF_ONE_COLUMN},
-    "commission": ("initial_commission", "renewal_commission"),
+    "commission": ("net_commission",),
     "fees_deducted": ("fees", "entry_fees"),
 }
 """The columns of `policy_cash` behind each role in the ledger."""
@@ -35,7 +35,7 @@ def _experience(books: Books, group: str) -> dict[str, float]:
         "premiums": cash["premiums"],
         "benefits": cash["claims"] + cash["surrenders"] + cash["maturities"] + cash["annuities"],
         "bonuses_paid": cash["bonuses_paid"],
-        "commission": cash["initial_commission"] + cash["renewal_commission"],
+        "commission": cash["net_commission"],
         "new_business_commission": cash["new_commission"],
         "entry_fees": cash["new_entry_fees"],
         "entry_fees_due": _entry_fees_due(books, group),

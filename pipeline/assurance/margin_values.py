@@ -18,7 +18,7 @@ READS = ("assurance/margin_cash_flows", "assurance/margin_product_flows", "suppl
 _BASES = ["best_estimate", "basis_1", "commencement", "expected"]
 _BENEFITS = ("claims", "surrenders", "maturities", "annuities")
 _COSTS = (
-    *("initial_commissions", "renewal_commissions"),
+    *("initial_commissions", "renewal_commissions", "stamp_duty_less_clawbacks"),
     *("acquisition_expenses", "expenses", "claim_expenses"),
 )
 

@@ -16,8 +16,9 @@ CLAIMS = {"claims": 1.0, "annuities": 1.0}
 RECOVERIES = {"reinsurance_recoveries": 1.0}
 RUNNING_COSTS = {"expenses": 1.0, "claim_expenses": 1.0}
 COSTS = RUNNING_COSTS | dict.fromkeys(
-    ("acquisition_expenses", "initial_commissions", "renewal_commissions"), 1.0
+    ("acquisition_expenses", "initial_commissions", "renewal_commissions", "stamp_duty"), 1.0
 )
+COSTS["clawbacks"] = -1.0
 
 
 def vectors(books: Books, product: str, table: str = "cash_flows") -> list[Any]:

@@ -101,6 +101,7 @@ _HEADINGS: Mapping[str, Patterns] = {
         **_BENEFIT,
         "premiums": ("premiums?(due|received|paid|ytd)",),
         "initial_commission": ("(initial|upfront|firstyear)comm(ission)?",),
+        "commission_clawback": ("(comm(ission)?)?(clawback|writeback)",),
         "renewal_commission": ("(renewal|trail|ongoing)comm(ission)?",),
         "claims": ("claims?(paid|incurred|ytd)",),
     },

@@ -48,6 +48,9 @@ class AnalysisSettings(Settings):
     """Each year's budget, by the year end from which that year starts."""
     explained_revenue: dict[str, Source] = Field(default_factory=dict)
     """Ledger accounts of other revenue, each with what it is. Any other is untraced."""
+    clawback_accounts: tuple[str, ...] = ()
+    """The ledger's commission accounts that hold only clawback. An office with no policy_cash
+    needs them to put its actual clawback in the lapse variance."""
     open_claim_margin: dict[str, OpenClaimMargin] = Field(default_factory=dict)
     """The product groups that recalculate the margin on their annuities or open claims."""
 
@@ -75,6 +78,9 @@ def _faults(chosen: AnalysisSettings, office: Office) -> Faults:
     revenue = [code for code, each in office.accounts.items() if each.role == "other_revenue"]
     explained = chosen.explained_revenue
     yield from _unknown(["explained_revenue"], explained, revenue, "other_revenue account")
+    commission = [code for code, each in office.accounts.items() if each.role == "commission"]
+    clawed = chosen.clawback_accounts
+    yield from _unknown(["clawback_accounts"], clawed, commission, "commission account")
     for day, budget in chosen.budgets.items():
         keys, year_end = ["budgets", str(day)], known.opening_date(day + timedelta(days=1))
         if day != year_end:

@@ -49,7 +49,12 @@ _FLOWS: Roles = {
         "Any other revenue. It is untraced profit unless `explained_revenue` in analysis.yaml "
         "names the account.",
     ),
-    "commission": ("debit", "Initial and renewal commission paid."),
+    "commission": ("debit", "Initial and renewal commission paid, less any clawed back."),
+    "stamp_duty": (
+        "debit",
+        "Stamp duty that the office bears. Duty that is passed on is in `other_liabilities` until "
+        "it is remitted, and is no part of `premiums`.",
+    ),
     "expenses": (
         "debit",
         "Operating expenses. They must agree with the expenses extract, which is allocated.",

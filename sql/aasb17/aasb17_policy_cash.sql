@@ -17,8 +17,10 @@ select
     contract_group,
     sum(premiums) as premiums,
     sum(deposits) as deposits,
-    sum(initial_commission) as initial_commission,
-    sum(initial_commission + renewal_commission) as commission,
+    -- Clawback returns an acquisition cash flow.
+    sum(initial_commission - commission_clawback) as initial_commission,
+    sum(initial_commission + renewal_commission - commission_clawback) as commission,
+    sum(stamp_duty) as stamp_duty,
     sum(claims) as claims,
     sum(annuities) as annuities,
     sum(surrenders) as surrenders,

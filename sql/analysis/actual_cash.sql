@@ -27,6 +27,8 @@ select
     sum(annuities + withdrawals) as annuities,
     sum(initial_commission) as initial_commissions,
     sum(renewal_commission) as renewal_commissions,
+    sum(commission_clawback) as clawbacks,
+    sum(stamp_duty) as stamp_duty,
     sum(reinsurance_premiums) as reinsurance_premiums,
     sum(reinsurance_recoveries) as reinsurance_recoveries,
     sum(reinsurance_commission) as reinsurance_commissions,

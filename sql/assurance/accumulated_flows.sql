@@ -12,7 +12,7 @@ select
     initial_commissions,
     acquisition_expenses,
     claims + surrenders + maturities + annuities as benefits,
-    initial_commissions + renewal_commissions
+    initial_commissions + renewal_commissions + stamp_duty
     + acquisition_expenses + expenses + claim_expenses as costs
 from group_cash_flows
 where list_contains($1::varchar[], product_group) and basis != 'expected'

@@ -24,7 +24,9 @@ with sales as (
 cash as (
     select
         product,
-        sum(columns(* exclude (policy_id, benefit_id, product, file, line)))
+        sum(columns(* exclude (policy_id, benefit_id, product, file, line))),
+        sum(initial_commission) + sum(renewal_commission) - sum(commission_clawback)
+            as net_commission
     from policy_cash
     group by product
 ),

@@ -14,6 +14,7 @@ select
     annuities,
     initial_commissions,
     renewal_commissions,
+    stamp_duty - clawbacks as stamp_duty_less_clawbacks,
     acquisition_expenses,
     expenses,
     claim_expenses,

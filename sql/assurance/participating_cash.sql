@@ -10,7 +10,7 @@ select
     sum(bonuses_paid) as bonuses_paid,
     sum(deposits) as deposits,
     sum(withdrawals) as withdrawals,
-    sum(initial_commission + renewal_commission) as commission,
+    sum(initial_commission + renewal_commission - commission_clawback) as commission,
     sum(fees + entry_fees) as fees,
     sum(interest_credited) as interest_credited
 from policy_cash

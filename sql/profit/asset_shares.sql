@@ -142,7 +142,7 @@ charged as (
             premiums + deposits - single_premiums - if(exits > 0, 0, withdrawals)
         ), 0) as paid_in,
         relief * (
-            coalesce(part * (initial_commission + renewal_commission), 0)
+            coalesce(part * (initial_commission + renewal_commission - commission_clawback), 0)
             + coalesce(other_expenses * exposure / nullif(group_exposure, 0), 0)
             + if(is_new, acquisition_expenses / greatest(new_policies, 1e-9), 0)
         ) as costs,

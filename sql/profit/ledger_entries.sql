@@ -12,7 +12,7 @@ select
                 'premiums', 'claims', 'surrenders', 'maturities', 'annuities', 'deposits',
                 'withdrawals', 'fees_deducted', 'fee_revenue', 'reinsurance_premiums',
                 'reinsurance_recoveries', 'reinsurance_commission', 'investment_income',
-                'other_revenue', 'commission', 'expenses', 'current_tax'
+                'other_revenue', 'commission', 'stamp_duty', 'expenses', 'current_tax'
             ) then 'operating'
         when
             role in (

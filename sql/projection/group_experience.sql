@@ -44,7 +44,7 @@ select
     coalesce(sum(premiums), 0) as premiums,
     coalesce(sum(claims + surrenders + maturities + annuities), 0) as benefits,
     coalesce(sum(bonuses_paid), 0) as bonuses_paid,
-    coalesce(sum(initial_commission + renewal_commission), 0) as commission,
+    coalesce(sum(initial_commission + renewal_commission - commission_clawback), 0) as commission,
     coalesce(sum(initial_commission) filter (where is_new), 0) as new_business_commission,
     coalesce(sum(fee_to_join) filter (where is_new), 0)::decimal(38, 2) as entry_fees,
     coalesce(sum(entry_fee_due::decimal(18, 4)), 0) as entry_fees_due,

@@ -96,6 +96,8 @@ CHANGES = {
     },
     "policy_cash": {
         "flows_suit_product": (6, "premiums = 1000"),
+        "stamp_duty_is_borne": (2, "stamp_duty = 15"),
+        "clawback_is_given_apart": (2, "initial_commission = -100"),
         "balances_roll_forward": (6, "surrender_charges = 10"),
         "benefit_is_known": (2, "benefit_id = '2'"),
         # A difference is placed at the ledger's row.

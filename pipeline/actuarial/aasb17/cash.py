@@ -20,7 +20,7 @@ _ROLES: dict[str, tuple[Side, str]] = {
         ("surrenders", "maturities", "bonuses_paid", "withdrawals"),
         ("gross", "investment_components"),
     ),
-    "commission": ("gross", "expenses"),
+    **dict.fromkeys(("commission", "stamp_duty"), ("gross", "expenses")),
     **dict.fromkeys(("reinsurance_premiums", "reinsurance_commission"), ("reinsured", "premiums")),
     "reinsurance_recoveries": ("reinsured", "claims"),
 }

@@ -154,9 +154,9 @@ class Portfolio:
         repaid = flows.vector({"surrenders": 1, "maturities": 1}) + (flows.vector(CLAIMS) - claims)
         return Estimate.of(
             premiums=flows.vector("premiums"),
-            acquisition=flows.vector(ACQUISITION),
+            acquisition=flows.vector({**ACQUISITION, "clawbacks": -1}),
             claims=claims,
-            expenses=flows.vector({"renewal_commissions": 1, "claim_expenses": 1})
+            expenses=flows.vector({"renewal_commissions": 1, "stamp_duty": 1, "claim_expenses": 1})
             + self.attributable_share * flows.vector("expenses"),
             investment_components=repaid,
             risk=risk,

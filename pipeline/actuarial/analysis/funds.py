@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from pipeline.actuarial.analysis.groups import TAXES, GroupAnalysis
-from pipeline.actuarial.analysis.ledger_cash import POLICY_CASH
+from pipeline.actuarial.analysis.ledger_cash import CLAWBACK, POLICY_CASH
 from pipeline.actuarial.analysis.year import GroupYear
 from pipeline.actuarial.experience import added
 from pipeline.actuarial.groups import Pool
@@ -70,6 +70,19 @@ class FundItem:
 def posted_to(group: str, entries: list[Entry]) -> dict[str, float]:
     named = (each for each in entries if each.product_group == group and not each.is_adjustment)
     return added({entry.item: entry.amount} for entry in named)
+
+
+def with_clawback_apart(entries: list[Entry], accounts: Collection[str]) -> list[Entry]:
+    """Each group that is named for commission has an entry for its clawback, if only of nil."""
+    parted = []
+    for entry in entries:
+        if accounts and entry.item == "commission" and entry.product_group:
+            clawed = entry.amount if entry.account in accounts else 0.0
+            parted.append(replace(entry, item=CLAWBACK, amount=clawed))
+            parted.append(replace(entry, amount=entry.amount - clawed))
+        else:
+            parted.append(entry)
+    return parted
 
 
 def general_pool(fund: str, pools: list[Pool]) -> Pool:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from pipeline.actuarial.analysis.year import Business, GroupYear
-from pipeline.actuarial.cash_flows import ACQUISITION, COMMISSIONS, Signs
+from pipeline.actuarial.cash_flows import ACQUISITION, Signs
 from pipeline.actuarial.experience import Values, added, total
 from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
@@ -17,13 +17,16 @@ _LEDGER_ITEMS: dict[str, Signs] = {
     "surrenders": {"surrenders": 1},
     "maturities": {"maturities": 1},
     "annuities": {"annuities": 1},
-    "commission": COMMISSIONS,
+    "commission": {"clawbacks": -1, "initial_commissions": 1, "renewal_commissions": 1},
+    "stamp_duty": {"stamp_duty": 1},
     "reinsurance_premiums": {"reinsurance_premiums": 1},
     "reinsurance_recoveries": {"reinsurance_recoveries": -1},
     "reinsurance_commission": {"reinsurance_commissions": -1},
 }
 """The flows that each records, debits positive. Cash that no policy has goes to the last."""
 
+CLAWBACK = "commission_clawback"
+"""The item for a group's entries in the `clawback_accounts`, once they are set apart."""
 _THROUGH_DEPOSITS = ("premiums", "claims", "surrenders", "maturities", "annuities")
 POLICY_CASH = (*_LEDGER_ITEMS, "fee_revenue", "insurance_deposits", "investment_deposits")
 """The items of `operating_items` that policies pay or are paid."""
@@ -94,6 +97,10 @@ def _policy_cash(year: GroupYear) -> dict[Flow, float]:
         # The valuation takes the first commission to be as assumed, so the rest is renewal.
         cash["initial_commissions"] = year.new.on_exposure.cash.total("initial_commissions")
         traced["initial_commissions"] = cash["initial_commissions"]
+        if CLAWBACK in year.posted:
+            cash["clawbacks"] = -year.posted[CLAWBACK]
+        else:
+            cash["clawbacks"] = traced["clawbacks"] = _expected(year, "clawbacks")
         cash["fees"] = -year.posted.get("fee_revenue", 0.0)
         if group.method == "investment_contract":
             # The ledger's deposits and withdrawals arrive as one net amount.

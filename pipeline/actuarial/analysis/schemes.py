@@ -21,7 +21,7 @@ from pipeline.actuarial.projection.exposure import CLAIM_FLOWS
 from pipeline.actuarial.projection.streams import Flow
 
 _WITH_PREMIUMS: tuple[Flow, ...] = (
-    *("premiums", "initial_commissions", "renewal_commissions"),
+    *("premiums", "initial_commissions", "renewal_commissions", "stamp_duty"),
     *("reinsurance_premiums", "reinsurance_commissions"),
 )
 

@@ -11,6 +11,7 @@ A gap's cash flows and closing values are the policy's own, for that many polici
     lapse variance = the gap's income less outgo so far, with interest     (`exit_variances`)
                    - the gap's closing BEL - the margins x its closing carriers
                    + surrenders expected on actual exposure - those paid   (`cash_variances`)
+                   + commission clawed back - that expected on actual exposure
 
 Lapses include surrenders. With no movements extract they also include, at mid-period, the exits
 that no status, claim or end of term explains, though a lifetime annuity's are deaths. A lapse
@@ -104,6 +105,7 @@ def cash_variances(business: Business, outgo: Signs) -> Iterator[Line]:
     items: dict[Flow, str] = {
         "expenses": "maintenance_expenses",
         "surrenders": "lapses",
+        "clawbacks": "lapses",
         "annuities": "lapses" if business.paths["lapses"].closing else residual,
         "fees": residual,
     }

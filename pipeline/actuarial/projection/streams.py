@@ -22,6 +22,8 @@ Flow = Literal[
     "annuities",
     "initial_commissions",
     "renewal_commissions",
+    "clawbacks",
+    "stamp_duty",
     "acquisition_expenses",
     "expenses",
     "claim_expenses",

@@ -22,8 +22,8 @@ _POLICIES: dict[Component, Signs] = {
     "claims": CLAIMS,
     "savings": {"surrenders": 1, "maturities": 1},
     "expenses": RUNNING_COSTS,
-    "acquisition": ACQUISITION,
-    "premiums": {"premiums": -1, "renewal_commissions": 1},
+    "acquisition": {**ACQUISITION, "clawbacks": -1},
+    "premiums": {"premiums": -1, "renewal_commissions": 1, "stamp_duty": 1},
 }
 _ACCOUNTS: dict[Component, Signs] = {
     "claims": {"death_strain": 1},

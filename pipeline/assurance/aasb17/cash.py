@@ -18,6 +18,7 @@ _ROLES = {
     "bonuses_paid": ("gross", "repaid", 1),
     "withdrawals": ("gross", "repaid", 1),
     "commission": ("gross", "expenses", 1),
+    "stamp_duty": ("gross", "expenses", 1),
     "reinsurance_premiums": ("reinsured", "premiums", -1),
     "reinsurance_commission": ("reinsured", "premiums", -1),
     "reinsurance_recoveries": ("reinsured", "claims", 1),

@@ -169,6 +169,7 @@ class Portfolio:
             kinds["premiums"] = {"premiums": 1}
             kinds["acquisition"] = {"acquisition_expenses": 1, "initial_commissions": 1}
             kinds["expenses"] = {"expenses": upkeep, "claim_expenses": 1, "renewal_commissions": 1}
+            kinds["acquisition"]["clawbacks"], kinds["expenses"]["stamp_duty"] = -1, 1
             kinds["repaid"] = {"surrenders": 1, "maturities": 1}
             kinds["risk"] = dict.fromkeys(driver, risk_rate)
             if self.kind == "account":

@@ -121,8 +121,10 @@ def _best_estimate(
     after_tax = 1 - books.tax_rate(group) * is_participating
     premiums = value("premiums")
     paid = value("claims", "surrenders", "maturities", "annuities")
-    expenses = after_tax * value("acquisition_expenses", "expenses", "claim_expenses")
-    commissions = after_tax * value("initial_commissions", "renewal_commissions")
+    expenses = after_tax * value("acquisition_expenses", "expenses", "claim_expenses", "stamp_duty")
+    commissions = after_tax * (
+        value("initial_commissions", "renewal_commissions") - value("clawbacks")
+    )
     recovered = value("reinsurance_recoveries", "reinsurance_commissions")
     for column, name, worked in (
         ("bel", "BEL", paid + expenses + commissions - premiums),

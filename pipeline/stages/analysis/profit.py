@@ -5,7 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from pipeline.actuarial.analysis.claims import ClaimCost
-from pipeline.actuarial.analysis.funds import Entry, FundYear, OfficeYear, general_pool, ledger_pool
+from pipeline.actuarial.analysis.funds import (
+    Entry,
+    FundYear,
+    OfficeYear,
+    general_pool,
+    ledger_pool,
+    with_clawback_apart,
+)
 from pipeline.actuarial.analysis.profit import Forecast, ProfitItem, analyse_profit
 from pipeline.actuarial.groups import Pool
 from pipeline.office.analysis_settings import read_analysis_settings
@@ -60,6 +67,8 @@ def _read(valuation: Valuation, earlier: EarlierProgram) -> OfficeYear:
     spare = [pool for pool in pools.values() if pool.name not in in_use]
     funds = {name: _read_fund(valuation, name, spare) for name in office.settings.funds}
     entries = store.records(Entry, "analysis/operating_totals")
+    if not office.declares("policy_cash"):
+        entries = with_clawback_apart(entries, settings.clawback_accounts)
     group_years = []
     for group in groups:
         backing = pools | {None: funds[group.fund].general_pool}

@@ -8,6 +8,7 @@ from pipeline.actuarial.terms.treaties import known_at
 from pipeline.office.settings import ProductGroup
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.engine.treaties import ceded_books, dated_treaties
+from pipeline.stages.inputs.premium_terms import PREMIUM_COLUMNS, premium_terms
 from pipeline.warehouse.tables import Table
 
 _TEXT = "varchar"
@@ -23,6 +24,7 @@ _PRODUCT_COLUMNS = {
     "is_insured_account": "boolean",
     "surrender_after_years": "int",
     "covers": "varchar[]",
+    **PREMIUM_COLUMNS,
     **dict.fromkeys(("claim_weight", "entry_fee_rate"), "double"),
 }
 DATES = Table(
@@ -147,6 +149,7 @@ def _product_row(terms: Product) -> dict[str, Any]:
         "is_stepped": isinstance(terms, LumpSum | DisabilityIncome) and terms.premiums == "stepped",
         "surrender_after_years": surrender.qualifying_years if surrender else None,
         "covers": list(covers),
+        **premium_terms(terms),
         "claim_weight": sum(_CLAIM_WEIGHTS[cover] for cover in covers),
     }
 

@@ -22,7 +22,7 @@ income_statement:
     outward_reinsurance: {label: Outward reinsurance premiums, items: [reinsurance_premiums]}
     commission: {label: Commission, items: [commission]}
     acquisition_expenses: {label: Acquisition expenses, items: [acquisition_expenses]}
-    maintenance_expenses: {label: Maintenance expenses, items: [maintenance_expenses]}
+    maintenance_expenses: {label: Maintenance expenses, items: [maintenance_expenses, stamp_duty]}
     investment_expenses: {label: Investment management expenses, items: [investment_expenses]}
     other_expenses: {label: One-off and other expenses, items: [one_off_expenses, expenses]}
     change_in_insurance_liabilities:

@@ -47,7 +47,8 @@ income_statement:
       label: Other operating expenses
       items: [commission, acquisition_expenses, maintenance_expenses, investment_expenses,
         one_off_expenses, expenses, premiums, claims, surrenders, maturities, annuities,
-        bonuses_paid, reinsurance_premiums, reinsurance_recoveries, reinsurance_commission]
+        bonuses_paid, reinsurance_premiums, reinsurance_recoveries, reinsurance_commission,
+        stamp_duty]
     manual_adjustments:
       label: Manual adjustments
       credit: true

@@ -49,7 +49,7 @@ income_statement:
       items: [fee_revenue, other_revenue, commission, acquisition_expenses, maintenance_expenses,
         investment_expenses, one_off_expenses, expenses, premiums, claims, surrenders, maturities,
         annuities, bonuses_paid, reinsurance_premiums, reinsurance_recoveries,
-        reinsurance_commission]
+        reinsurance_commission, stamp_duty]
     adjustments:
       label: Manual adjustments
       credit: true

@@ -65,7 +65,7 @@ income_statement:
     operating_expenses:
       label: "Operating expenses, net of reinsurance commission"
       items: [commission, reinsurance_commission, acquisition_expenses, maintenance_expenses,
-        investment_expenses, one_off_expenses, expenses]
+        investment_expenses, one_off_expenses, expenses, stamp_duty]
     change_in_net_policy_liabilities:
       label: "Increase in net policy liabilities, net of deposits"
       items: [insurance_liability_increase, investment_contract_increase,
