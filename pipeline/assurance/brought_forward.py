@@ -46,7 +46,31 @@ class Position:
 def opening(books: Books) -> Position:
     if books.is_first_year:
         return books.once(_taken_on, _taken_on, books)
-    return books.once(opening, lambda: _position(books.last_year()["closing_position"]))
+    return books.once(opening, _on_todays_groups, books)
+
+
+def as_closed(books: Books) -> Position:
+    """On the last year end's own groups."""
+    return books.once(as_closed, lambda: _position(books.last_year()["closing_position"]))
+
+
+def regrouped(books: Books) -> set[str]:
+    """The groups that gave or took business. `regrouping.py` works their positions again."""
+    rows = books.rows("regroupings")
+    return {name for row in rows for name in (row.earlier_group, row.product_group)}
+
+
+def _on_todays_groups(books: Books) -> Position:
+    if books.opened not in (books.office.former_groups or {}):
+        return as_closed(books)
+    changed, shown = regrouped(books), published_position(books, "opening_position").entries
+    today = {None, *books.settings.product_groups}
+    kept = {
+        entry: value
+        for entry, value in as_closed(books).entries.items()
+        if entry.group not in changed and (entry.group in today or entry in shown)
+    }
+    return Position(kept | {e: value for e, value in shown.items() if e.group in changed})
 
 
 def published_position(books: Books, table: str) -> Position:

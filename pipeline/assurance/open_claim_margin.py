@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.assurance import interest
 from pipeline.assurance.books import Books, plain
-from pipeline.assurance.brought_forward import opening
+from pipeline.assurance.brought_forward import opening, regrouped
 from pipeline.assurance.claims_in_payment import benefits_to_come
 from pipeline.assurance.interest import Vector
 from pipeline.assurance.margin_values import (
@@ -108,6 +108,8 @@ def _in_payment(books: Books, group: str, day: date, factors: Vector) -> float:
 def _opening_margin_on_claims(books: Books, group: str) -> float:
     if books.is_first_year:
         return _options(books)[group]
+    if group in regrouped(books):
+        return opening(books).of_group(group, "open_claim_margin")
     rows = books.last_year()["open_claim_margins"]
     return float(next((row["margin"] for row in rows if row["product_group"] == group), 0.0))
 

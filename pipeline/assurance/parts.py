@@ -8,6 +8,7 @@ from pipeline.assurance import (
     margins,
     participating,
     policy_liabilities,
+    regrouping,
     tax_and_profit,
 )
 from pipeline.assurance.aasb17 import comparisons
@@ -17,6 +18,7 @@ from pipeline.assurance.risk.adjustment import RISK_ADJUSTMENT
 
 PARTS: tuple[Part, ...] = (
     expenses.PART,
+    regrouping.PART,
     claims_reserves.PART,
     actual_cash.PART,
     accumulation.PART,

@@ -193,6 +193,7 @@ def _losses_recognised(group: Business) -> float | None:
         gross, ceded = (
             group.total("margin_resets", column, side=s) for s in ("gross", "reinsured")
         )
-        return max(gross - ceded, 0.0)
+        return gross - ceded if offset else max(gross - ceded, 0.0)
 
-    return net("cumulative_losses_basis_1") - net("cumulative_losses")
+    offset = group.total("analysis_of_profit", "before_tax", item="regrouping")
+    return net("cumulative_losses_basis_1") - net("cumulative_losses") - offset

@@ -6,6 +6,7 @@ from textwrap import fill
 from pipeline import shell
 from pipeline.cli.display import say, show_table
 from pipeline.control.reasonableness import excesses
+from pipeline.control.regroupings import regroupings
 from pipeline.control.standing import Standing
 from pipeline.control.versions import Version, database_of
 from pipeline.office.folder import Office
@@ -70,6 +71,7 @@ def _notes(office: Office, day: date, store: Store) -> list[str]:
     notes = assurance_given(store)
     notes += [fill(f"Failed: {each}", 100) for each in failed_reconciliations(store, 10)]
     notes += [f"Warning: {each}.\n    {each.advice}" for each in excesses(store)]
+    notes += [fill(f"Regrouping: {each}.", 100) for each in regroupings(store)]
     notes += [describe(each).lstrip() for each in failures(store, 3) if each.severity == "warning"]
     notes += [
         f"Warning: {row['name']}: {row['summary']}"

@@ -19,7 +19,7 @@ from pipeline.office.folder import Office
 
 
 def curves_used(office: Office, day: date) -> list[str]:
-    basis = office.basis(day)
+    basis = office.written_basis(day)
     discounts = (basis.risk_free, *(group.discount for group in basis.product_groups.values()))
     return sorted({discount.curve for discount in discounts if discount and discount.curve})
 
@@ -57,7 +57,7 @@ def _curve_used(office: Office, name: str, day: date) -> Hashes:
 
 
 def _tables_named(office: Office, day: date) -> Iterator[str | None]:
-    for product, assumed in office.basis(day).products.items():
+    for product, assumed in office.written_basis(day).products.items():
         yield from assumed.tables
         terms = office.settings.products[product]
         if isinstance(terms, LumpSum | DisabilityIncome):

@@ -107,7 +107,7 @@ def _draft_close(standing: Standing, by: str) -> Close:
         program_version=__version__,
         files={},
         assumptions=assumptions_used(office, day),
-        warnings=tuple(map(str, published.excesses)),
+        warnings=(*map(str, published.excesses), *published.regroupings),
         same_as_version=published.same_as_version,
     )
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 
 from pipeline.control.reasonableness import Excess, excesses
+from pipeline.control.regroupings import regroupings
 from pipeline.errors import InputError
 from pipeline.hashing import Hashes
 from pipeline.quality.failures import Failure, failures
@@ -33,6 +34,7 @@ class Published(Checked):
     waivers: dict[str, str]
     failed_reconciliations: list[str]
     excesses: list[Excess]
+    regroupings: list[str]
     is_sealed: bool
     same_as_version: int | None
     """The closed version whose figures it hands over again, if any."""
@@ -61,6 +63,7 @@ def read_published(path: Path) -> Published | None:
             waivers={row["rule"]: row["reason"] for row in store.rows("from accepted_data")},
             failed_reconciliations=[row["name"] for row in failed],
             excesses=excesses(store),
+            regroupings=regroupings(store),
             is_sealed=format_version(store) >= FIRST_SEALED,
             same_as_version=record.get("same_as_version"),
         )

@@ -123,7 +123,8 @@ def _portfolio_faults(
             remedy = "Change the model, or give the product another portfolio."
             yield [*keys, "model"], problem, remedy
         if terms.group != settings.products[listed[0]].group:
-            yield at, "its products are in different product groups", "Divide the portfolio."
+            remedy = "Regroup a portfolio's products together. Divide it only before its first run."
+            yield at, "its products are in different product groups", remedy
         is_yearly = terms.contract_boundary == "anniversary"
         if portfolio.acquisition == "expense" and not (is_yearly and model == "premium_allocation"):
             problem = f"{product}'s cover can run past a year, so acquisition must be deferred"

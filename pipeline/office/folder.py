@@ -1,16 +1,17 @@
 """An office folder: where its files are, and the settings in force at a date."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from pipeline.errors import InputError, UsageError
 from pipeline.office import consistency
 from pipeline.office.accounts import Accounts, LedgerAccount
 from pipeline.office.basis import Basis
 from pipeline.office.extract_settings import ExtractName
+from pipeline.office.former_groups import BasisFile, FormerGroups
 from pipeline.office.position import Position
 from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_files import read_settings, refuse
@@ -22,8 +23,13 @@ class Office:
 
     root: Path
     settings: OfficeSettings
-    _bases: dict[Path, Basis] = field(default_factory=dict, repr=False, compare=False)
-    _in_force: dict[date, Path] = field(default_factory=dict, repr=False, compare=False)
+    empty_groups: tuple[str, ...] = ()
+    """Those in office.yaml that no product belongs to. `settings` leaves them out."""
+    former_groups: FormerGroups | None = field(default=None, compare=False)
+    """None until it is told, as a valuation tells it."""
+    _bases: dict[date, Basis] = field(default_factory=dict, repr=False, compare=False)
+    _files: dict[Path, BasisFile] = field(default_factory=dict, repr=False, compare=False)
+    _in_force: dict[date, BasisFile] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def open(cls, root: Path) -> "Office":
@@ -34,8 +40,16 @@ class Office:
             )
         settings = read_settings(path, OfficeSettings)
         refuse(path, consistency.product_faults(settings))
+        groups = {
+            n: group for n, group in settings.product_groups.items() if settings.products_of(n)
+        }
+        empty = tuple(name for name in settings.product_groups if name not in groups)
+        settings = settings.model_copy(update={"product_groups": groups})
         refuse(path, consistency.group_faults(settings))
-        return cls(root, settings)
+        return cls(root, settings, empty)
+
+    def with_former_groups(self, former: FormerGroups) -> Self:
+        return replace(self, former_groups=former, _bases={})
 
     def declares(self, extract: ExtractName) -> bool:
         return extract in self.settings.extracts
@@ -88,15 +102,29 @@ class Office:
         raise InputError(self.root / folder, "", f"nothing is dated on or before {day}", remedy)
 
     def basis(self, day: date) -> Basis:
+        """On today's product groups."""
+        if day not in self._bases:
+            file = self._basis_in_force(day)
+            basis = file.on_todays_groups(day, self.former_groups or {}, self.settings)
+            refuse(file.path, consistency.basis_faults(basis, self.settings))
+            self._bases[day] = basis
+        return self._bases[day]
+
+    def written_basis(self, day: date) -> Basis:
+        """Its product groups may be former ones, and are not checked."""
+        file = self._basis_in_force(day)
+        without_groups = file.basis.model_copy(update={"product_groups": {}})
+        refuse(file.path, consistency.basis_faults(without_groups, self.settings))
+        return file.basis
+
+    def _basis_in_force(self, day: date) -> BasisFile:
         # `latest` is not remembered, so that a fingerprint sees a file added during the run.
         if day not in self._in_force:
-            _, self._in_force[day] = self.basis_file(day)
-        path = self._in_force[day]
-        if path not in self._bases:
-            basis = read_settings(path, Basis)
-            refuse(path, consistency.basis_faults(basis, self.settings))
-            self._bases[path] = basis
-        return self._bases[path]
+            dated, path = self.basis_file(day)
+            if path not in self._files:
+                self._files[path] = BasisFile(path, dated, read_settings(path, Basis))
+            self._in_force[day] = self._files[path]
+        return self._in_force[day]
 
     @property
     def position_file(self) -> Path:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from pipeline.control.reasonableness import excesses
+from pipeline.control.regroupings import regroupings
 from pipeline.reports.assurance import failed_reconciliations
 from pipeline.reports.exhibits import NET, is_filled
 from pipeline.reports.figures import Unit, counted, long_date
@@ -94,6 +95,7 @@ def cautions(store: Store, status: Status, unit: Unit) -> Iterator[str]:
     for excess in excesses(store):
         bar = " It bars the close." * excess.bars_close
         yield f"In the analysis of profit, {excess}. {excess.advice}{bar}"
+    yield from (f"Regrouping: {each}." for each in regroupings(store))
     if status.is_superseded:
         yield "The data has changed since this valuation was run, or since it was signed off."
     if status.reopen:

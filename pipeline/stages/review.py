@@ -18,6 +18,7 @@ from pipeline.office.risk_settings import read_risk_settings, require_risk_adjus
 from pipeline.office.yaml_files import BlanksError, read_settings
 from pipeline.quality.office_rules import rules_for
 from pipeline.stages.engine.bases import Bases
+from pipeline.stages.engine.former_groups import as_opened
 from pipeline.stages.expenses import has_expenses
 from pipeline.stages.liabilities.margins import no_opening_margin
 from pipeline.stages.statements.layouts import office_layout
@@ -29,7 +30,8 @@ def settings_faults(root: Path, day: date | None) -> list[str]:
     """A line for each fault, for `day` or else the newest date. Blanks are listed elsewhere."""
     try:
         office = Office.open(root)
-        readers = [*_readers(office, office.choose_date(day))]
+        day = office.choose_date(day)
+        readers = [*_readers(as_opened(office, day), day)]
     except LifecloseError:
         readers = [partial(Office.open, root), *_each_alone(root)]
     faults: list[str] = []

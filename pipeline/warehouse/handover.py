@@ -64,6 +64,25 @@ _FORMAT_1: dict[str, Columns] = {
         **_typed("double", "premiums claims expenses commissions"),
         **_ORIGIN,
     },
+    "cash_flows": {**_text("basis product treaty flow timing"), "amounts": "double[]"},
+    "open_claim_values": {
+        **_text("product reserve"),
+        **_typed("double", "benefits gross reinsured"),
+    },
+    "scheme_years": {
+        "product": "varchar",
+        **_typed("double", "instalment profit_share"),
+        **_typed("bigint", "days_elapsed days_covered"),
+    },
+    "earned_premiums": {
+        "product_group": "varchar",
+        **_typed("date", "period_start period_end"),
+        "amount": MONEY,
+    },
+    "products": _text("product product_group treaty"),
+    "product_groups": _text("product_group fund class method asset_pool"),
+    "liability_components": {**_text("product_group side component"), "amount": MONEY},
+    "claims_reserves": {**_text("product_group side reserve"), "amount": MONEY},
     "source_files": _text("extract file sha256"),
     "contract_terms": _text("owner setting value"),
     "closing_position": {
@@ -71,7 +90,11 @@ _FORMAT_1: dict[str, Columns] = {
         "amount": MONEY,
         "factor": "double",
     },
-    "open_claim_margins": {"product_group": "varchar", "margin": "double"},
+    "open_claim_margins": {
+        **_text("product_group side"),
+        "is_in_reset": "boolean",
+        **_typed("double", "margin closing"),
+    },
     "asset_shares": {**_text("policy_id benefit_id status"), "asset_share": "double"},
     "adjustments": {
         **_text("adjustment fund product_group item"),
@@ -111,9 +134,11 @@ _FORMAT_1: dict[str, Columns] = {
     "return_on_capital": {**_text("fund owner"), "annualised_rate": "double"},
 }
 
-RELEASED: dict[int, Mapping[str, Columns]] = {1: _FORMAT_1, 2: _FORMAT_1}
-"""What every file of each format holds for a later valuation. An entry is never edited.
-Format 2 differs only in being sealed."""
+_FORMAT_2 = _FORMAT_1 | {"former_groups": {"year_end": "date", **_text("product product_group")}}
+
+RELEASED: dict[int, Mapping[str, Columns]] = {1: _FORMAT_1, 2: _FORMAT_2}
+"""What every file of each format holds for a later valuation. An entry never gains anything that
+a file of its format could lack."""
 
 
 def layouts() -> dict[str, Columns]:
@@ -139,6 +164,9 @@ def _defaults(table: str) -> dict[str, str]:
 
 def _read_format_1(database: str, held: Held, table: str) -> str:
     columns = layouts()[table]
+    if table not in held:  # Release 1 could not regroup, so it has no former groups.
+        nulls = (f"null::{kind} as {quoted(name)}" for name, kind in columns.items())
+        return f"select {', '.join(nulls)} limit 0"
     values = _defaults(table) | {name: quoted(name) for name in held[table]}
     cells = (f"{values[name]}::{kind} as {quoted(name)}" for name, kind in columns.items())
     return f"select {', '.join(cells)} from {quoted(database)}.{table}"

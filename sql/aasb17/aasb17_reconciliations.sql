@@ -1,6 +1,15 @@
 -- AASB 17's figures that must agree. Every amount is rounded to cents by group and step, so the
 -- tolerance grows with the number of groups. One row per reconciliation.
-with stepped as (
+with difference_totals as (
+    select
+        product_group,
+        moment,
+        sum(amount) as amount
+    from aasb17_differences
+    group by all
+),
+
+stepped as (
     -- Where the steps lead, without the rounding that takes them to the measured balance.
     select
         fund,
@@ -75,12 +84,17 @@ pairs as (
     group by all
     union all
     -- This names the product group whose take-on leaves a residual in the first year's profit.
+    -- The steps of groups that gave or took products are known only for them all together.
     select
-        'aasb17_opening_differences_' || product_group as name,
-        aasb_17 - margin_on_services as expected,
+        'aasb17_opening_differences_' || if(
+            product_group in (select moved.product_group from regroupings as moved),
+            'regrouped_' || fund,
+            product_group
+        ) as name,
+        sum(aasb_17 - margin_on_services) as expected,
         coalesce(sum(steps.amount), 0) as actual
     from aasb17_positions
-    left join aasb17_differences as steps using (product_group, moment)
+    left join difference_totals as steps using (product_group, moment)
     where moment = 'opening'
     group by all
     union all

@@ -14,6 +14,12 @@ with carried as (
     where exists (select 1 from closed_items)
 ),
 
+regrouped as (
+    -- Balances have passed between these, so they agree with last year's only in total.
+    select unnest([earlier_group, product_group]) as product_group from regroupings
+    where change != 'renamed'
+),
+
 company as (
     -- Retained profits with the company taken as one, straight from the ledger and the liabilities.
     -- No statement item, allocation or balance between funds comes into it.
@@ -77,7 +83,14 @@ entries as (
         -actual as actual,
         'opening_equals_last_closing' as family,
         concat_ws(
-            '_', item, if(starts_with(item, 'adjustment'), null, product_group), fund
+            '_',
+            item,
+            case
+                when starts_with(item, 'adjustment') then null
+                when product_group in (select * from regrouped) then 'regrouped'
+                else product_group
+            end,
+            fund
         ) as subject
     from carried
     union all by name

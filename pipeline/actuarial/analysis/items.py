@@ -61,6 +61,7 @@ SOURCES: dict[str, ProfitSource] = {
     "untraced": "untraced",
     # Closed valuations hold each item's position, so one that is added goes last.
     "method_changes": "other",
+    "regrouping": "loss_recognition",
     "repricing": "other",
     "treaty_changes": "other",
 }

@@ -15,6 +15,7 @@ from pipeline.actuarial.groups import acquisition_overrun
 from pipeline.actuarial.investment_return import at_other_rates
 from pipeline.actuarial.margins import Margins, ResetSteps, new_business_margins, opening_margins
 from pipeline.actuarial.open_claim_margins import OpenClaimMargin
+from pipeline.actuarial.regrouping.pooling import offset_at_reset
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class ProjectedYear(GroupYear):
     """By item, the change in the value of each flow from basis 1 to basis 2."""
     at_old_inflation: CashFlows
     """Today's old business on the opening basis."""
+    is_regrouped: bool = False
+    """Whether products left or joined it at the opening date."""
 
 
 def projected_lines(year: ProjectedYear) -> Iterator[Line]:
@@ -34,6 +37,8 @@ def projected_lines(year: ProjectedYear) -> Iterator[Line]:
         claims = ClaimsAnalysis(year, side, outgo)
         reset = year.resets[side]
         rise = reset.bel + reset.future_profits - reset.bel_basis_1 - reset.future_profits_basis_1
+        regrouping = _losses_offset(year, side)
+        rise += regrouping
         lines = (
             *_old_business(year, side, claims),
             *_new_business(year, side),
@@ -43,10 +48,19 @@ def projected_lines(year: ProjectedYear) -> Iterator[Line]:
             *variances.absorbed(year.assumption_changes, outgo),
             # What the margins cannot absorb, or give back.
             Line("loss_recognition", Variance(margin=-rise, outlook=rise) * SIGNS[side]),
+            Line("regrouping", Variance(margin=regrouping, outlook=-regrouping) * SIGNS[side]),
         )
         yield from (replace(line, side=side) for line in lines)
     # It is part of the market move, but goes to other comprehensive income.
     yield Line("market_rates", Variance(bel=-year.own_credit_gain))
+
+
+def _losses_offset(year: ProjectedYear, side: str) -> float:
+    """The fall in future profits that comes of regrouping. The reinsured one is gross less net."""
+    if not year.is_regrouped:
+        return 0.0
+    gross = offset_at_reset(year.group, is_net=False)
+    return gross if side == "gross" else gross - offset_at_reset(year.group, is_net=True)
 
 
 def _formula(year: GroupYear, side: str, gross: Margins, net: Margins) -> LiabilityFormula:

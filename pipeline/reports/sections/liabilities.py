@@ -41,6 +41,16 @@ SECTION = Section(
         },
     ),
     Exhibit(
+        "Regrouping at the start of the year",
+        """select products, earlier_group as "Was in", product_group as "Now in", side,
+            policy_liability, future_profits, cumulative_losses, claims_reserves
+        from regroupings order by earlier_group, product_group, side""",
+        "The opening balances that went with each product. No total changed. Any offset of losses "
+        "against future profits that followed is in the analysis of profit.",
+        keeps_nil_rows=True,
+        sheet="Regrouping",
+    ),
+    Exhibit(
         "Profit margins to be released, by year",
         f"""select year::varchar as year, fund, fund, sum(released) from margin_run_off
         where year <= {_YEARS} group by margin_run_off.year, fund

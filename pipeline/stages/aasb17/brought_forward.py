@@ -37,8 +37,21 @@ def read_brought_forward(
             )
         _refuse_changes(previous, valuation, chosen)
         steps = previous.records(DifferenceRow, "aasb17_differences")
-        opening = [step._replace(moment="opening") for step in steps if step.moment == "closing"]
+        heirs = _heirs(valuation)
+        opening = [
+            step._replace(
+                moment="opening", product_group=heirs.get(step.product_group, step.product_group)
+            )
+            for step in steps
+            if step.moment == "closing"
+        ]
         return _published(previous), opening
+
+
+def _heirs(valuation: Valuation) -> dict[str, str]:
+    """The bridge is by fund, so a divided group's steps stay whole, with what stayed in it."""
+    rows = valuation.store.rows("from regroupings order by change = 'stayed', product_group desc")
+    return {row["earlier_group"]: row["product_group"] for row in rows}
 
 
 def taken_on(take_on: TakeOn) -> BroughtForward:

@@ -100,6 +100,7 @@ def _read_cash(valuation: Valuation) -> dict[str, ActualCash]:
 
 _SOURCES = (
     *GROUP_READS,
+    "regroupings",
     *SCHEME_READS,
     *("aasb17/portfolio_cash_flows", "model_points", "aasb17_unearned_premiums"),
     *("aasb17_policy_cash", "aasb17_ledger_cash", "aasb17_claims", "aasb17/reserves"),

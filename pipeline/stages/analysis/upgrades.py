@@ -17,6 +17,7 @@ from pipeline.office.operations_settings import operations_settings
 from pipeline.program import this_program
 from pipeline.stages import claims
 from pipeline.stages.claims.triangles import ibnr_bases
+from pipeline.stages.engine.former_groups import handed_over
 from pipeline.stages.engine.kept import KeptInputs
 from pipeline.stages.engine.stage import Check, Outcome, Valuation
 from pipeline.stages.inputs.settings import write_settings
@@ -76,7 +77,9 @@ def read_earlier_program(valuation: Valuation) -> EarlierProgram:
         is_edited = _has_edited_assumptions(valuation)
         return EarlierProgram(name, set(office.settings.product_groups) if is_edited else changed)
     try:
-        return EarlierProgram(name, changed, _revalue_claims(valuation, kept))
+        return EarlierProgram(
+            name, changed, _regrouped(valuation, _revalue_claims(valuation, kept))
+        )
     except LifecloseError as error:
         return EarlierProgram(name, changed, fault=str(error))
 
@@ -93,7 +96,8 @@ def _revalue_claims(valuation: Valuation, kept: KeptInputs) -> Reserves:
     scratch = valuation.office.warehouse_folder(valuation.date) / "opening"
     remove_folder(scratch)
     try:
-        office = kept.lay_out(scratch)
+        former = handed_over(Warehouse(valuation.office, valuation.opening_date).published)[0]
+        office = kept.lay_out(scratch).with_former_groups(former)
         with Store(scratch / "claims.duckdb") as store:
             store.limit_memory(operations_settings(valuation.office).database_memory_gb)
             return _claims_reserves(Valuation(office, valuation.opening_date, store))
@@ -101,6 +105,19 @@ def _revalue_claims(valuation: Valuation, kept: KeptInputs) -> Reserves:
         raise LifecloseError(str(error).replace(str(scratch), str(kept.folder))) from None
     finally:
         remove_folder(scratch)
+
+
+def _regrouped(valuation: Valuation, reserves: Reserves) -> Reserves:
+    """On today's groups. A correction is shared as the reserves that it corrects were."""
+    moves, today = valuation.store.rows("regroupings"), defaultdict[tuple[str, str], float](float)
+    for (earlier, side), amount in reserves.items():
+        ours = [row for row in moves if row["earlier_group"] == earlier]
+        held = {r["product_group"]: float(r["claims_reserves"]) for r in ours if r["side"] == side}
+        if not sum(held.values()):
+            held = {ours[0]["product_group"] if ours else earlier: 1.0}
+        for group, part in held.items():
+            today[group, side] += amount * (part / sum(held.values()))
+    return today
 
 
 def _claims_reserves(opening: Valuation) -> Reserves:

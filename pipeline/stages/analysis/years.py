@@ -32,7 +32,7 @@ from pipeline.warehouse.records import from_row
 
 READS = (
     *("year_flows", "cash_flows", "liability_components", "claims_reserves", "margin_resets"),
-    *("own_credit", "vsa", "participating_profit", "projection/account_balances"),
+    *("regroupings", "own_credit", "vsa", "participating_profit", "projection/account_balances"),
     *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
     "analysis/scheme_exposure",
     "repriced_benefits",
@@ -98,6 +98,9 @@ def of_its_kind(valuation: Valuation, year: GroupYear, actuals: Actuals) -> Grou
         own_credit_gain=float(sum(row["gain"] for row in rows_of(valuation, "own_credit", group))),
         assumption_changes=project_changes(valuation, group, "basis_1"),
         at_old_inflation=at_old_inflation(valuation, group),
+        is_regrouped=any(
+            r["change"] != "renamed" for r in rows_of(valuation, "regroupings", group)
+        ),
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pipeline.office.folder import Office
-from pipeline.stages.claims import checks, reserves, triangles
+from pipeline.stages.claims import checks, regrouped_premiums, reserves, triangles
 from pipeline.stages.engine.stage import Outcome, Stage, Valuation, sql_stage
 
 
@@ -26,6 +26,7 @@ STAGES = (
         ),
         reserves.value_reserves,
         _has_claims,
+        lambda _: (regrouped_premiums.RESTATED,),
     ),
     sql_stage("claims/empty_origins", _has_claims),
     replace(

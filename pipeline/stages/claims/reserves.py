@@ -10,8 +10,9 @@ from pipeline.actuarial.ceded_claims import DayOfClaims, has_spells
 from pipeline.actuarial.earned_premiums import EarnedPremium, PremiumHistory
 from pipeline.actuarial.open_claims import OpenClaimReserve, reserve_in_payment, reserve_pending
 from pipeline.actuarial.reserve_basis import IbnrBasis
+from pipeline.stages.claims.regrouped_premiums import restated
 from pipeline.stages.claims.triangles import blaming_basis, ibnr_bases, read_triangle
-from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.stage import Outcome, Valuation
 from pipeline.stages.engine.treaties import group_treaties
 from pipeline.warehouse.tables import Table
 
@@ -40,7 +41,7 @@ TOTALS = Table.of("ibnr_totals", "Each group's IBNR and its discounted value.", 
 PAYMENTS = Table.of("reserve_cash_flows", "Each reserve's undiscounted payments by month.", Payment)
 
 
-def value_reserves(valuation: Valuation) -> None:
+def value_reserves(valuation: Valuation) -> list[Outcome]:
     payments = []
     valuation.write(CLAIM_VALUES, [])
     for group, name, reserves in _open_claims(valuation):
@@ -54,6 +55,7 @@ def value_reserves(valuation: Valuation) -> None:
     valuation.write(BY_ORIGIN, [origin for each in unreported for origin in each.origins])
     valuation.write(TOTALS, [each.total for each in unreported])
     valuation.write(PAYMENTS, payments)
+    return [restated(valuation)]
 
 
 def _open_claims(valuation: Valuation) -> Iterator[tuple[str, str, list[OpenClaimReserve]]]:

@@ -11,6 +11,7 @@ from pipeline.control.fingerprints import Inputs, inputs_of
 from pipeline.hashing import digest
 from pipeline.office.folder import Office
 from pipeline.stages.engine.bases import Bases
+from pipeline.stages.engine.former_groups import as_opened
 from pipeline.stages.engine.kept import KeptInputs
 from pipeline.stages.engine.model_points import ModelPoints
 from pipeline.stages.engine.sources import earlier_valuations, source_versions, stamps
@@ -28,6 +29,10 @@ class Valuation:
     store: Store
     kept_opening: KeptInputs | None = None
     """The closed opening's inputs, for a scratch office, whose own log has no closes."""
+
+    def __post_init__(self) -> None:
+        # No stage may see a basis that still names last year's groups.
+        object.__setattr__(self, "office", as_opened(self.office, self.date))
 
     @property
     def opening_date(self) -> datetime.date:

@@ -11,6 +11,11 @@ from pipeline.ingest.files import extract_files
 from pipeline.office.extract_settings import ExtractName
 from pipeline.office.position import GroupPosition, Position, ReinsuredPosition
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.inputs.regrouping import FORMER_GROUPS, REGROUPINGS, regroup
+from pipeline.stages.inputs.regrouping_limits import (
+    require_no_new_empty_group,
+    require_take_on_grouping,
+)
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
 from pipeline.warehouse.store import MONEY, Store
@@ -53,6 +58,8 @@ def load_opening_policies(valuation: Valuation) -> None:
 def load_opening_position(valuation: Valuation) -> None:
     office, store, opened = valuation.office, valuation.store, valuation.opening_date
     if opened == office.settings.take_on_date:
+        require_take_on_grouping(valuation)
+        require_no_new_empty_group(office)
         funds = {name: group.fund for name, group in office.settings.product_groups.items()}
         store.write("opening_position", POSITION, list(_flatten(office.take_on, funds)))
         folder = office.position_file.parent
@@ -62,6 +69,7 @@ def load_opening_position(valuation: Valuation) -> None:
             else:
                 create_empty(store, name, f"opening_{name}")
     elif Warehouse(office, opened).published.exists():
+        require_no_new_empty_group(office)
         extracts = {f"opening_{name}": str(name) for name in OPENING_EXTRACTS}
         _copy(valuation, {"opening_position": "closing_position", **extracts})
     else:
@@ -73,11 +81,12 @@ def load_opening_position(valuation: Valuation) -> None:
             )
         problem = f"{valuation.date} opens from the year end {opened}, which has not been valued."
         raise LifecloseError(f"{problem} {remedy}")
+    regroup(valuation)
     lost = store.value("opening/lost_balances")
     if lost:
         raise LifecloseError(
             f"The valuation at {opened} holds balances for {lost}, which office.yaml has since "
-            "renamed, moved or dropped. Restore it there, so that those balances are not lost."
+            "dropped, or put in another fund. Restore it there, so that they are not lost."
         )
 
 
@@ -127,6 +136,8 @@ POSITION_STAGE = Stage(
         Table("opening_position", "The liabilities, margins and retained profits brought forward."),
         Table("opening_claims", "The claims as they stood at the opening date."),
         Table("opening_supplied_cash_flows", "The cash flows supplied at the opening date."),
+        REGROUPINGS,
+        FORMER_GROUPS,
     ],
     (),
     load_opening_position,

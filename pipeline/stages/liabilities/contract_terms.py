@@ -81,18 +81,17 @@ def _changes(valuation: Valuation) -> dict[Term, str]:
     for owner, terms in _known(valuation.office.settings, valuation.opening_date).items():
         was, now, given = opening.get(owner, {}), _dump(terms), _dump(terms, exclude_defaults=True)
         for key in now if was else ():
-            if not _is_as_it_was(key, was, now, given):
+            # Regrouping carries the margins across.
+            if key != "group" and not _is_as_it_was(key, was, now, given):
                 old, new = (json.dumps(each.get(key), sort_keys=True) for each in (was, now))
                 changes[Term(owner, key, new)] = old if key in was else "not set"
     return dict(sorted(changes.items()))
 
 
 def groups_with_changed_terms(valuation: Valuation) -> set[str]:
-    """Of their products or treaties. A product that has moved changes the group that it left."""
-    changes = _changes(valuation)
-    owners = {term.owner for term in changes}
-    left = {json.loads(was) for term, was in changes.items() if term.setting == "group"}
-    return left | {
+    """Of their products or treaties."""
+    owners = {term.owner for term in _changes(valuation)}
+    return {
         product.group
         for name, product in valuation.office.settings.products.items()
         if owners & {f"products.{name}", *(f"treaties.{each}" for each in product.treaties)}

@@ -8,6 +8,7 @@ from pipeline.actuarial.terms import Annuity
 from pipeline.office.analysis_settings import analysis_file, read_analysis_settings
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.engine.stage import Stage, Valuation
+from pipeline.stages.inputs.regrouping import CLAIM_MARGIN
 from pipeline.stages.liabilities.actuals import ACTUAL_READS, read_actuals
 from pipeline.stages.projection.expected_year import read_paths
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
@@ -53,6 +54,8 @@ def _of_group(valuation: Valuation, group: Group, take_on_margin: float) -> list
 
 
 def _last_margin(valuation: Valuation, group: Group) -> float:
+    if group.opening.by_carrier(CLAIM_MARGIN):
+        return group.opening.value(CLAIM_MARGIN)
     rows = published_rows(valuation.office, valuation.opening_date, MARGINS.name)
     return max((row["margin"] for row in rows if row["product_group"] == group.name), default=0.0)
 

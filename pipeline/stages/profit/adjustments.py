@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.errors import LifecloseError
 from pipeline.ingest.adjustments import Leg, read_adjustments
 from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.results import published_rows
@@ -22,6 +23,13 @@ def _reversals(valuation: Valuation) -> list[Leg]:
     rows = published_rows(valuation.office, valuation.opening_date, ADJUSTMENTS.name)
     made = [from_row(Leg, row) for row in rows if not row["is_reversal"]]
     standing = {(each.adjustment, each.fund) for each in made if not each.is_flow}
+    for each in (each for each in made if (each.adjustment, each.fund) in standing):
+        if each.product_group not in (None, *valuation.office.settings.product_groups):
+            raise LifecloseError(
+                f"Last year's adjustment {each.adjustment} is to be reversed in "
+                f"{each.product_group}, which office.yaml no longer has. Keep that name for one of "
+                "the groups that its products went to."
+            )
     return [
         replace(each, amount=-each.amount, is_reversal=True)
         for each in sorted(made, key=lambda each: each.line)

@@ -11,6 +11,7 @@ from pipeline.control.versions import Version, database_of
 from pipeline.errors import LifecloseError
 from pipeline.hashing import differences, hashes
 from pipeline.office.folder import Office
+from pipeline.stages.engine.former_groups import as_recorded
 from pipeline.stages.engine.stage import Valuation
 from pipeline.warehouse.files import open_checked
 
@@ -39,4 +40,4 @@ def open_as_valued(office: Office, version: Version) -> Iterator[Valuation]:
                 f"{listed(changed)} changed after it was run. "
                 + (f"Restore {source.root} from a backup." if kept else remedy)
             )
-        yield Valuation(source, day, store)
+        yield Valuation(as_recorded(source, store), day, store)
