@@ -31,6 +31,21 @@ items as (
             'reinsurance_premiums', 'reinsurance_recoveries', 'reinsurance_commission'
         ) as is_cash
     from aasb17_items
+    union all by name
+    -- What an investment contract pays above its balance stays an expense.
+    select
+        fund,
+        'claims' as item,
+        'ledger' as source,
+        true as is_cash,
+        -amount as amount
+    from ledger_cash_flows
+    inner join product_groups using (product_group)
+    where
+        role = 'claims' and method = 'investment_contract' and product_group in (
+            select products.product_group from products
+            where products.is_insured_account
+        )
 ),
 
 presented as (

@@ -1,4 +1,4 @@
-"""Accounts with contributions, cover and charges, against a plain loop and the second projection."""
+"""Accounts with contributions, cover and charges, in worked months and in identities."""
 
 from dataclasses import replace
 
