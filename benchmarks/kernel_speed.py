@@ -14,6 +14,7 @@ import basic_term
 import numpy as np
 import pandas as pd
 import peers
+from peer_offices import office
 
 from pipeline import machine
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, CashFlows, Signs
@@ -137,7 +138,7 @@ def _gain(work: Callable[[int], object]) -> float:
 def _basic_term(folder: Path, root: Path) -> tuple[Product, list[str]]:
     """The book, and its policies in the order in which they are projected."""
     basic_term.write_office(folder, root)
-    with open_valuation(root, basic_term.VALUED) as valuation:
+    with open_valuation(root, office.VALUED) as valuation:
         for stage in catalogue.STAGES:
             run_stage(valuation, stage)
             if "model_points" in stage.tables:

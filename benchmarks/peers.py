@@ -9,6 +9,7 @@ import lifelib
 import modelx
 import numpy as np
 import pandas as pd
+from peer_offices import office
 
 LIFELIB_BATCH = 100_000
 """lifelib keeps every month of every policy, so a large book goes through it in batches."""
@@ -68,10 +69,10 @@ class HeavylightTerm(heavylight.LightModel):  # type: ignore[misc]
         super().__init__(agg_function=None)
         points = basic_term.model_points(folder)
         self.points = {name: points[name].to_numpy() for name in points.select_dtypes("number")}
-        self.given = basic_term.parameters(folder)
-        mortality = basic_term.read(folder, "mortality").set_index("attained_age")
+        self.given = office.parameters(folder)
+        mortality = office.read(folder, "mortality").set_index("attained_age")
         self.table = mortality.reindex(range(200), fill_value=0.0).to_numpy()
-        self.spot = basic_term.read(folder, "discount_rates")["zero_spot"].to_numpy()
+        self.spot = office.read(folder, "discount_rates")["zero_spot"].to_numpy()
         self.last_month = int((12 * points["policy_term"] - points["duration_mth"]).max())
 
     def duration(self, t: int) -> Any:

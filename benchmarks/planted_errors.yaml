@@ -63,8 +63,8 @@ mortality_improvement_is_ignored:
 lapses_are_applied_twice:
   step: projection
   file: pipeline/actuarial/projection/products/lump_sum.py
-  right: parts.leg(streams, survives - lapses,
-  wrong: parts.leg(streams, (survives - lapses) * (1 - parts.chance(assumed.lapses)),
+  right: parts.leg(streams, chances.survives - lapses,
+  wrong: parts.leg(streams, (chances.survives - lapses) * (1 - chances.lapse_rate),
 select_period_ends_a_year_early:
   step: claims
   file: pipeline/actuarial/tables.py

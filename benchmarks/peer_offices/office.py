@@ -36,7 +36,8 @@ def lapses(folder: Path) -> dict[str, list[float]]:
 
 def months_on(months: ArrayLike) -> np.ndarray:
     """The dates that are so many months after time 0, which is the day after `VALUED`."""
-    return np.datetime_as_string(np.datetime64(VALUED, "M") + 1 + np.asarray(months, int), "D")
+    starts = np.datetime64(VALUED, "M") + 1 + np.asarray(months, int)
+    return np.asarray(np.datetime_as_string(starts, "D"))
 
 
 def office_files(

@@ -94,6 +94,14 @@ class ProductBasis(Settings):
     """Rates at which income claims end, by age at inception (`entry_age`) and claim `year`."""
     lapses: Decrement | None = None
     """Rates of lapse, surrender or withdrawal."""
+    lapses_without_premiums: bool = False
+    """Whether a lump sum or income benefit lapses even with no premium to pay and no surrender
+    value, as a rider does whose premium is on another row."""
+    paid_up_share: Share | None = None
+    """For a product with both `paid_up` and `surrender`: of the lapses that could convert, those
+    that do."""
+    accident_share: Share | None = None
+    """For a product with `accident` terms: the deaths that are accidental."""
     recovery_share: Share | None = None
     """In the multi-state model, the claim terminations that return to active cover."""
     loss_ratio: Multiple | None = None

@@ -62,8 +62,8 @@ def _tables_named(office: Office, day: date) -> Iterator[str | None]:
         terms = office.settings.products[product]
         if isinstance(terms, LumpSum | DisabilityIncome):
             yield terms.premium_rates
-        if isinstance(terms, LumpSum) and terms.surrender:
-            yield terms.surrender.mortality
+        if isinstance(terms, LumpSum):
+            yield from terms.benefit_tables.values()
         named = {name: office.settings.treaties[name] for name in terms.treaties}
         for treaty in known_at(named, day).values():
             yield from treaty.tables

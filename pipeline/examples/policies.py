@@ -22,6 +22,8 @@ def _values(
 ) -> Figures:
     decrements = {name: Decrement(rates=tuple(listed)) for name, listed in rates.items()}
     assumed = ProductBasis.model_validate({"source": "worked example", **decrements})
+    # An example may leave out the premiums of a policy that is paying them.
+    assumed = assumed.model_copy(update={"lapses_without_premiums": True})
     basis = ProjectionBasis(assumed, Curve.flat(discount_rate), np.ones(HORIZON))
     no_tables: dict[str, RateTable] = {}
     (result,) = Projector(terms, None, [basis], no_tables.__getitem__).project(Book.of(1, **policy))

@@ -21,7 +21,7 @@ from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, unknown_names
 
 _PARTICIPATING_EXTRACTS = ("ledger", "policy_cash", "investments", "expenses")
-_RATIOS = ("loss_ratio", "recovery_share")
+_RATIOS = ("loss_ratio", "recovery_share", "accident_share", "paid_up_share")
 
 
 def _known(keys: KeyPath, name: str | None, choices: Collection[str], what: str) -> Faults:
@@ -92,9 +92,8 @@ def product_faults(settings: OfficeSettings) -> Faults:
         elif terms.treaty:
             problem = "only lump sum and disability income products can be reinsured"
             yield [*keys, "treaty"], problem, "Remove the treaty."
-        if isinstance(terms, LumpSum) and terms.surrender:
-            table = terms.surrender.mortality
-            yield from _known([*keys, "surrender", "mortality"], table, settings.tables, "table")
+        for where, table in terms.benefit_tables.items() if isinstance(terms, LumpSum) else ():
+            yield from _known([*keys, *where], table, settings.tables, "table")
         if isinstance(terms, Account) and terms.insurance:
             at, table = [*keys, "insurance", "charge_rates"], terms.insurance.charge_rates
             yield from _known(at, table, settings.tables, "table")
@@ -166,10 +165,20 @@ def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
     match terms:
         case LumpSum():
             covers = ["mortality" if cover == "death" else cover for cover in terms.covers]
-            return [*covers, "lapses"], ["mortality", "tpd", "trauma"]
+            shares = ["accident_share"] * bool(terms.accident)
+            shares += ["paid_up_share"] * bool(terms.paid_up and terms.surrender)
+            return [*covers, "lapses", *shares], [
+                "lapses_without_premiums",
+                "mortality",
+                "tpd",
+                "trauma",
+            ]
         case DisabilityIncome():
             recovery = ["recovery_share"] if terms.model == "multi_state" else []
-            return ["incidence", "termination", "lapses", *recovery], ["mortality"]
+            return ["incidence", "termination", "lapses", *recovery], [
+                "lapses_without_premiums",
+                "mortality",
+            ]
         case Annuity():
             return ["mortality"] if terms.lifetime else [], []
         case Account():
@@ -196,7 +205,9 @@ def basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
                 form = "a number" if item in _RATIOS else "`{table: NAME}` or `{rates: [RATE]}`"
                 remedy = f"Add it, as {form}; nothing is assumed to be zero."
                 yield keys, f"'{item}' is missing", remedy
-            elif isinstance(value, Decrement | float) and item not in needed + optional:
+            elif (
+                value is True or isinstance(value, Decrement | float)
+            ) and item not in needed + optional:
                 yield [*keys, item], "this product does not use it", "Remove it."
             elif isinstance(value, Decrement):
                 yield from _known([*keys, item, "table"], value.table, settings.tables, "table")

@@ -191,7 +191,7 @@ class Savings(LumpSums):
 
     def _lapse(self, rows: Ints, count: Floats) -> None:
         basis = self.terms.surrender
-        if basis is None or not len(rows):
+        if basis is None or basis.mortality is None or not len(rows):
             return
         term, limit = (self.at_issue[c][rows] for c in ("term", "premium_years"))
         table, years = self.world.bases.table(basis.mortality), np.arange(term.max())[:, None]

@@ -13,10 +13,10 @@ from pipeline.actuarial.groups import Group
 from pipeline.actuarial.projection.streams import ProjectionBasis
 
 _KINDS = {
-    "assumption_mortality": ("mortality",),
+    "assumption_mortality": ("mortality", "accident_share"),
     "assumption_morbidity": ("tpd", "trauma", "incidence", "loss_ratio"),
     "assumption_terminations": ("termination", "recovery_share"),
-    "assumption_lapses": ("lapses",),
+    "assumption_lapses": ("lapses", "lapses_without_premiums", "paid_up_share"),
     "assumption_commission": ("commission",),
 }
 """In the order in which they change. Unit costs come last, and so need no projection."""

@@ -102,6 +102,11 @@ class Book:
         return -(-self.term_months // 12)
 
     @cached_property
+    def paying_years(self) -> Ints:
+        """From commencement. Nil for a benefit that has no regular premium."""
+        return self.premium_years * (self.annual_premium > 0)
+
+    @cached_property
     def final_year(self) -> Ints:
         return np.maximum(self.term_years - 1, 0)
 

@@ -38,6 +38,6 @@ def price_changes(profiles: Profiles, terms: Terms, changes: Sequence[PremiumCha
         applies = profiles.years >= first_year_of(change, profiles.book)[profiles.examples, None]
         rises = rises * (1 + change.rise * applies)
         if change.premium_rates and isinstance(terms, RegularPremium) and terms.premium_rates:
-            new = profiles.table(change.premium_rates, is_divisor=True)
-            tables = np.where(applies, new / profiles.table(terms.premium_rates), tables)
+            new = profiles.premium_table(change.premium_rates, is_divisor=True)
+            tables = np.where(applies, new / profiles.premium_table(terms.premium_rates), tables)
     return rises * tables

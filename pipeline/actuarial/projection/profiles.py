@@ -107,6 +107,19 @@ class Profiles:
             self._lookups.append(_Lookup(decrement.tables, keys, rates, None))
         return rates
 
+    def second_life_rates(self, rates: Decrement | str) -> Floats:
+        """Of a decrement or a table. They are nil where there is no second life."""
+        if not any(self.book.second_sex.categories):
+            return np.zeros((1, 1))
+        decrement = Decrement(table=rates) if isinstance(rates, str) else rates
+        found = self.rates(decrement, self.second_life_keys)
+        return np.where(self.column("second_sex") != "", found, 0.0)
+
+    def premium_table(self, name: str, is_divisor: bool = False) -> Floats:
+        """Joint lives are charged the sum of their rates."""
+        rates, second = self.table(name, is_divisor=is_divisor), self.second_life_rates(name)
+        return rates + second if second.any() else rates
+
     def table(self, name: str, first_year: int | None = None, is_divisor: bool = False) -> Floats:
         """A table as it stands. Where it is a divisor, a zero is as bad as a gap."""
         rates = np.broadcast_to(table_rates(self.tables(name), self.keys), self.shape)

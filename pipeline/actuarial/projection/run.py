@@ -96,6 +96,8 @@ class Projector:
         columns = {"entry_half_years", "loading", "premium_years", *keys.intersection(CLASS_KEYS)}
         if (isinstance(terms, LumpSum) and terms.surrender) or "term" in keys:
             columns.add("term_years")
+        if isinstance(terms, LumpSum | DisabilityIncome):
+            columns.add("paying_years")
         if any(decrement.improvement for decrement in _decrements(self.bases)):
             columns.add("commencement_year")
         if isinstance(terms, Annuity):
@@ -205,12 +207,11 @@ def table_names(
     terms: Projected, treaty: Treaty | None, bases: Sequence[ProjectionBasis]
 ) -> list[str]:
     """Every table that the projection of this product can look up."""
-    surrender = terms.surrender if isinstance(terms, LumpSum) else None
     names = [
         *(name for decrement in _decrements(bases) for name in decrement.tables),
         *(getattr(each, "premium_rates", None) for each in (terms, treaty, *_changes(bases))),
         *(name for basis in bases for each in basis.cessions for name in each.treaty.tables),
-        surrender.mortality if surrender else None,
+        *(terms.benefit_tables.values() if isinstance(terms, LumpSum) else ()),
         terms.insurance.charge_rates if isinstance(terms, Account) and terms.insurance else None,
     ]
     return [name for name in names if name]

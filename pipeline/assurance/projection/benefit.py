@@ -6,7 +6,10 @@ from datetime import date, timedelta
 from math import ceil
 from typing import Any
 
-from pipeline.assurance.rates import Life, completed_months
+import numpy as np
+
+from pipeline.assurance.interest import Vector
+from pipeline.assurance.rates import Life, completed_months, table_rates
 
 DAY = timedelta(1)
 
@@ -66,6 +69,14 @@ class Benefit:
     def remaining_months(self) -> int:
         return max(self.term_months - self.duration, 0)
 
+    def premium_rates(self, table: Any) -> Vector:
+        """By policy year from 0. Joint lives are charged for both."""
+        years, lives = (
+            np.arange(max(self.life.term, 1)),
+            filter(None, (self.life, self.second_life)),
+        )
+        return np.asarray(sum(table_rates(table, life, years) for life in lives))
+
     @property
     def years_completed(self) -> int:
         """An anniversary at time 0 is yet to come."""
@@ -82,7 +93,7 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
     start = row.commencement_date
     duration = completed_months(start, time_zero)
     has_reversion = terms.kind == "annuity" and terms.lifetime and bool(row.reversion_share)
-    is_joint = terms.kind == "lump_sum" and bool(row.second_date_of_birth)
+    is_joint = terms.kind == "lump_sum" and bool(row.second_date_of_birth and row.second_sex)
     births = [row.date_of_birth, *([row.second_date_of_birth] if has_reversion or is_joint else [])]
     half_years = [completed_months(born, start) // 6 if born else 0 for born in births]
     if row.expiry_date:

@@ -32,7 +32,7 @@ def _on_risk(months: Months, ceded: Ceded) -> Vector:
     return np.array([1.0 * (first <= month < stop) for month in range(months.count)])
 
 
-def _price(months: Months, ceded: Ceded, changes: int, lives: Vector, yearly: Vector) -> Vector:
+def _price(months: Months, ceded: Ceded, changes: int, yearly: Vector) -> Vector:
     """The yearly premium, and the commission on it, after that many of the treaty's changes.
 
     It is the ceded share of the office's premium, or of the cover x the treaty's loaded rates.
@@ -41,14 +41,14 @@ def _price(months: Months, ceded: Ceded, changes: int, lives: Vector, yearly: Ve
     for change in ceded.treaty.changes[:changes]:
         terms |= {name: value for name, value in vars(change).items() if value is not None}
     if terms["premium_rates"]:
-        rates = months.table(terms["premium_rates"])[months.year] * (1 + benefit.loading)
-        yearly = lives * benefit.sum_insured * months.indexed * rates
+        rates = benefit.premium_rates(months.tables(terms["premium_rates"]))[months.year]
+        yearly = months.cover * rates * (1 + benefit.loading)
     premium = yearly * ceded.share * terms["premium_scale"]
     rate = np.where(months.year == 0, terms["initial_commission"], terms["renewal_commission"])
     return np.array([premium, premium * rate])
 
 
-def cede_premiums(months: Months, lives: Vector, yearly: Vector) -> None:
+def cede_premiums(months: Months, yearly: Vector) -> None:
     """Each instalment that falls due while a treaty is on risk, at the price that holds then."""
     month = np.arange(months.count)
     for ceded in _cessions(months):
@@ -57,9 +57,9 @@ def cede_premiums(months: Months, lives: Vector, yearly: Vector) -> None:
             continue
         changed = [ceded.months[change.start] for change in ceded.treaty.changes]
         past = sum(each < 0 for each in changed)
-        due = opening = closing = _price(months, ceded, past, lives, yearly)
+        due = opening = closing = _price(months, ceded, past, yearly)
         for made in range(past, len(changed)):
-            closing = _price(months, ceded, made + 1, lives, yearly)
+            closing = _price(months, ceded, made + 1, yearly)
             due = np.where(month >= changed[made], closing, due)
         due = due * months.instalment * _on_risk(months, ceded)
         settled = opening * _unexpired(months, first) - closing * _unexpired(months, stop)

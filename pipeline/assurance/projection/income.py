@@ -18,7 +18,7 @@ def disability_income(months: Months) -> None:
     benefit, count = months.benefit, months.count
     alive = 1 - months.chance("mortality")
     claiming = alive * months.chance("incidence", benefit.loading)
-    staying = (alive - claiming) * (1 - months.chance("lapses"))
+    staying = (alive - claiming) * (1 - months.lapses())
     first_paid = np.arange(count) + 1 + benefit.waiting_months
     paid, ending = _run_off(months, months.year, first_paid)
     if months.terms.model == "multi_state":

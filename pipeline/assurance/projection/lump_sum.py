@@ -3,9 +3,11 @@
 import numpy as np
 
 from pipeline.assurance.interest import Vector
+from pipeline.assurance.projection.death_benefits import cost_of_a_claim, cover_by_month
 from pipeline.assurance.projection.handling import handle_claims
 from pipeline.assurance.projection.months import START, Months
 from pipeline.assurance.projection.premiums import collect_premiums
+from pipeline.assurance.projection.stopping import PaidUp, follow_paid_up, surrender_values
 
 _EVENTS = {"death": "mortality", "tpd": "tpd", "trauma": "trauma"}
 
@@ -16,46 +18,43 @@ def lump_sum(months: Months) -> None:
     staying, claiming = np.ones(months.count), np.zeros(months.count)
     for cover, event in _EVENTS.items():
         is_covered = cover in terms.covers
-        leaving = staying * months.chance(event, benefit.loading * is_covered)
+        leaving = staying * _on_either_life(months, event, benefit.loading * is_covered)
         staying, claiming = staying - leaving, claiming + leaving * is_covered
-    lapsing = staying * months.chance("lapses")
+    assurance, policy_value = surrender_values(months, benefit.premium_years)
+    qualifies = months.year >= (terms.surrender.qualifying_years if terms.surrender else 0)
+    has_value = qualifies & (policy_value + assurance > 0)
+    lapsing = staying * months.lapses(has_value)
     lives, maturing = months.survivors(staying - lapsing)
-    payable = benefit.sum_insured + benefit.bonuses
-    months.keep_in_force(lives, lives * payable * months.indexed)
+    paid_up = PaidUp.none(months)
+    if terms.paid_up:
+        paid_up = follow_paid_up(months, staying, lives * lapsing, qualifies)
+
+    insured = cover_by_month(months)
+    payable = insured + benefit.bonuses * months.indexed
+    months.keep_in_force(lives + paid_up.policies, lives * payable + paid_up.cover * insured)
     collect_premiums(months, lives)
-    months.on_exit("claims", lives * claiming * payable * months.indexed)
+    claimed = lives * cost_of_a_claim(months, payable) + paid_up.cover * insured
+    months.on_exit("claims", claiming * claimed)
     handle_claims(months)
     if terms.matures:
-        growth = months.indexed[-1] if months.count else 1.0
-        months.at_expiry("maturities", maturing * payable * growth)
+        last = payable[-1] if months.count else benefit.sum_insured + benefit.bonuses
+        months.at_expiry("maturities", (maturing + paid_up.maturing) * last)
     if not terms.surrender:
         return
-    assurance, policy_value = _surrender_factors(months)
-    surrendering = lives * lapsing * (months.year >= terms.surrender.qualifying_years)
-    value = policy_value * benefit.sum_insured * months.indexed + assurance * benefit.bonuses
-    months.on_exit("surrenders", surrendering * value)
+    surrendering = (lives * lapsing - paid_up.converting) * qualifies
+    value = np.where(qualifies, policy_value * insured + assurance * benefit.bonuses, 0.0)
+    months.on_exit("surrenders", surrendering * value + paid_up.surrendered * insured)
     if terms.bonus:
-        base = payable if terms.bonus.style == "compound" else benefit.sum_insured
+        base = benefit.sum_insured + benefit.bonuses * (terms.bonus.style == "compound")
         months.on_exit("bonus_base_claims", lives * claiming * base)
-        months.at_expiry("bonus_base_claims", maturing * base)
+        months.at_expiry("bonus_base_claims", maturing * base * terms.matures)
         months.on_exit("bonus_base_surrenders", surrendering * assurance * base)
         months.pay("bonus_cost_base", START, lives * assurance * base)
 
 
-def _surrender_factors(months: Months) -> tuple[Vector, Vector]:
-    """The endowment assurance A, and the policy value A(t) - a(t) A(0) / a(0).
-
-    Each is summed over the years to come, and is the mean of its policy year's two ends.
-    """
-    basis, premium_years = months.terms.surrender, months.benefit.premium_years
-    deaths, v = months.table(basis.mortality), 1 / (1 + basis.interest_rate)
-    years = np.arange(len(deaths) + 1)
-    is_ahead = years >= years[:, None]
-    # By [year of valuation, later year]: the value of a dollar paid then, if the life is alive.
-    steps = np.where(years > years[:, None], v * (1 - np.append(0.0, deaths)), 1.0)
-    endowments = steps.cumprod(axis=1) * is_ahead
-    assurance = endowments @ np.append(v * deaths, 1.0)
-    annuity = endowments[:, :-1][:, :premium_years].sum(axis=1)
-    net_premium = assurance[0] / annuity[0] if annuity[0] else 0.0
-    value, year = np.maximum(assurance - net_premium * annuity, 0.0), months.year
-    return (assurance[year] + assurance[year + 1]) / 2, (value[year] + value[year + 1]) / 2
+def _on_either_life(months: Months, event: str, loading: float) -> Vector:
+    """A joint policy goes on only while neither life has had the event."""
+    first = months.chance(event, loading)
+    if second := months.benefit.second_life:
+        return 1 - (1 - first) * (1 - months.chance(event, loading, second))
+    return first

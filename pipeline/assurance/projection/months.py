@@ -32,6 +32,11 @@ class Months:
         self.indexed = (1.0 + terms.indexation) ** (self.year - benefit.current_year)
         frequency = benefit.payments_per_year
         self.instalment = (self.month % (12 // frequency) == 0) / frequency
+        self.is_paying = np.full(self.count, benefit.annual_premium > 0)
+        if benefit.premium_years is not None:
+            self.is_paying &= self.year < benefit.premium_years
+        self.cover = np.zeros(self.count)
+        """That in force as each month starts, once `keep_in_force` has been told it."""
         self.is_yearly = terms.timing.decrements == "yearly"
         self.horizon = max(self.count, 1)
         if terms.kind == "disability_income" and benefit.benefit_months:
@@ -71,6 +76,11 @@ class Months:
             return (loaded if self.is_yearly else monthly(loaded))[self.year]
 
         return np.where(self.has_begun, self.by_period(chances), 0.0)
+
+    def lapses(self, has_value: Any = False, is_paying: bool = True) -> Vector:
+        """Only while a premium is payable or there is a surrender value, unless the basis says."""
+        anyway = np.array(self.assumed("lapses_without_premiums"), bool)
+        return np.where(self.is_paying & is_paying | has_value | anyway, self.chance("lapses"), 0.0)
 
     def table(self, name: str) -> Vector:
         """By policy year from 0."""
@@ -132,3 +142,4 @@ class Months:
         self.renewal_cost("expenses", upkeep, self.month == 0 if self.is_yearly else 1 / 12)
         self.pay("policies", START, lives)
         self.pay("sum_insured", START, cover)
+        self.cover = cover

@@ -8,6 +8,19 @@ from pipeline.assurance.projection.months import Months
 from pipeline.assurance.projection.repricing import premium_scale
 
 
+def charges_by_year(months: Months) -> Vector:
+    """What one policy pays in each policy year from its first, worked from today's premium."""
+    benefit, terms = months.benefit, months.terms
+    years = np.arange(max(benefit.life.term, 1))
+    rate = terms.indexation if terms.premium_indexation is None else terms.premium_indexation
+    scale = (
+        premium_scale(benefit, terms, months.basis.known_at, months.tables) * (1 + rate) ** years
+    )
+    yearly = benefit.annual_premium * scale / scale[benefit.current_year]
+    is_payable = benefit.premium_years is None or years < benefit.premium_years
+    return np.where(is_payable, yearly, 0.0)
+
+
 def collect_premiums(months: Months, lives: Vector) -> None:
     """A stepped premium is today's x the table's rate then / its rate now."""
     benefit = months.benefit
@@ -26,4 +39,4 @@ def collect_premiums(months: Months, lives: Vector) -> None:
     months.in_advance("initial_commissions", yearly * months.instalment * initial)
     months.renewal_cost("renewal_commissions", yearly * renewal, months.instalment)
     months.renewal_cost("expenses", yearly * expenses, months.instalment)
-    cede_premiums(months, lives, yearly)
+    cede_premiums(months, yearly)

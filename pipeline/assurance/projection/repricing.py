@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection.benefit import Benefit
-from pipeline.assurance.rates import Tables, table_rates
+from pipeline.assurance.rates import Tables
 
 _RATING = ("life", "second_life", "loading", "commenced", "term_months", "payments_per_year")
 _TERMS = ("premium_years", "waiting_months", "benefit_months")
@@ -18,7 +18,7 @@ def premium_scale(benefit: Benefit, terms: Any, known_at: date, tables: Tables) 
     """By policy year: the rate in the table then in use x every rise so far."""
     years, start = np.arange(max(benefit.life.term, 1)), benefit.commenced
     table = getattr(terms, "premium_rates", None)
-    rates = table_rates(tables(table), benefit.life, years) if table else np.ones(len(years))
+    rates = benefit.premium_rates(tables(table)) if table else np.ones(len(years))
     rises = np.ones(len(years))
     for change in getattr(terms, "premium_changes", ()):
         if change.announced <= known_at:
@@ -26,7 +26,7 @@ def premium_scale(benefit: Benefit, terms: Any, known_at: date, tables: Tables) 
             applies = np.array([(start.year + n, start.month, start.day) >= due for n in years])
             rises = rises * (1 + change.rise * applies)
             if change.premium_rates:
-                new = table_rates(tables(change.premium_rates), benefit.life, years)
+                new = benefit.premium_rates(tables(change.premium_rates))
                 rates = np.where(applies, new, rates)
     return rates * rises
 

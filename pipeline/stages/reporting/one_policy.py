@@ -14,11 +14,21 @@ from pipeline.actuarial.dates import add_months
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.cessions import Cession
 from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.products.lives import first_event_rates, lapse_rates
+from pipeline.actuarial.projection.products.surrenders import surrender_values
 from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.run import Projected
 from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import Account, Annuity, LumpSum, Supplied, Terms, Treaty
+from pipeline.actuarial.terms import (
+    Account,
+    Annuity,
+    DisabilityIncome,
+    LumpSum,
+    Supplied,
+    Terms,
+    Treaty,
+)
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
@@ -174,6 +184,11 @@ def _rates(profiles: Profiles, terms: Terms, assumed: ProductBasis) -> Iterator[
         if decrement := getattr(assumed, name):
             loading = profiles.column("loading") * (name in loaded)
             rates = np.minimum(profiles.rates(decrement) * (1 + loading), 1.0)
+            if isinstance(terms, LumpSum) and name != "lapses":
+                rates = first_event_rates(profiles, decrement, name in loaded)
+            elif isinstance(terms, LumpSum | DisabilityIncome) and name == "lapses":
+                value = surrender_values(profiles, terms) if isinstance(terms, LumpSum) else None
+                rates = lapse_rates(profiles, assumed, value.pays if value else False)
             yield f"{name.removesuffix('s')}_rate", rates
     if assumed.mortality and profiles.book.reversion_share[0]:
         yield "second_life_rate", profiles.rates(assumed.mortality, profiles.second_life_keys)

@@ -3,6 +3,7 @@
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.kernel import ON_CLAIM
 from pipeline.actuarial.projection.products.claims import by_incidence, with_handling
+from pipeline.actuarial.projection.products.lives import lapse_rates
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.premiums import regular_premiums
 from pipeline.actuarial.projection.streams import (
@@ -17,7 +18,7 @@ def disability_income(parts: Parts, terms: DisabilityIncome, continuance: Contin
     assumed = parts.assumed
     alive = 1 - parts.chance(assumed.mortality)
     incidence = alive * parts.chance(assumed.incidence, is_loaded=True)
-    lapse_rate = parts.chance(assumed.lapses)
+    lapse_rate = parts.in_a_step(lapse_rates(parts.profiles, assumed))
     survival = (alive - incidence) * (1 - lapse_rate)
     streams = [
         *parts.commencement(),

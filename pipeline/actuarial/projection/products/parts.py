@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from pipeline.actuarial.assumptions import Decrement, ProductBasis
+from pipeline.actuarial.projection import decreasing
 from pipeline.actuarial.projection.kernel import AT_END, AT_START, IN_ADVANCE
 from pipeline.actuarial.projection.profiles import Profiles
+from pipeline.actuarial.projection.schedules import Schedule
 from pipeline.actuarial.projection.streams import (
     Flow,
     Leg,
@@ -16,7 +18,7 @@ from pipeline.actuarial.projection.streams import (
     Stream,
 )
 from pipeline.actuarial.tables import Floats, Keys, monthly_rate
-from pipeline.actuarial.terms import Terms, Treaty
+from pipeline.actuarial.terms import LumpSum, Terms, Treaty
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ class Parts:
         rates = self.profiles.rates(decrement, keys)
         if is_loaded:
             rates = np.minimum(rates * (1 + self.profiles.column("loading")), 1.0)
-        return rates if self.is_yearly else monthly_rate(rates)
+        return self.in_a_step(rates)
+
+    def in_a_step(self, yearly: Floats) -> Floats:
+        return yearly if self.is_yearly else monthly_rate(yearly)
 
     def leg(self, streams: list[Stream], survival: Floats | float, **exits: Floats) -> Leg:
         if self.is_yearly:
@@ -52,7 +57,7 @@ class Parts:
     def cover(
         self, amount: Floats, factor: Floats | float, index: Floats | None = None
     ) -> list[Stream]:
-        cover = Stream("sum_insured", AT_START, amount, factor, index)
+        cover = Stream("sum_insured", AT_START, amount, factor, index, schedule=self.cover_schedule)
         return [cover] if self.basis.counts_cover else []
 
     @cached_property
@@ -61,8 +66,17 @@ class Parts:
 
     @cached_property
     def sum_insured(self) -> Floats:
-        """As at commencement, for use with `indexation`."""
-        return self.profiles.book.sum_insured / self.profiles.today(self.indexation)
+        """As at commencement, for use with `indexation` and `cover_schedule`."""
+        book = self.profiles.book
+        if isinstance(self.terms, LumpSum) and self.terms.decreasing:
+            return book.sum_insured / decreasing.listed_share(book, self.terms.decreasing)
+        return book.sum_insured / self.profiles.today(self.indexation)
+
+    @cached_property
+    def cover_schedule(self) -> Schedule | None:
+        if isinstance(self.terms, LumpSum) and self.terms.decreasing:
+            return decreasing.schedule_of(self.profiles.book, self.terms.decreasing)
+        return None
 
     def on_exit(self, flow: Flow, amount: Floats, factor: Floats) -> Stream:
         if self.terms.timing.claims == "start":

@@ -1,5 +1,6 @@
 """Regular premiums, and what is paid in proportion to them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.actuarial.projection.pricing import price_changes
@@ -8,7 +9,7 @@ from pipeline.actuarial.projection.products.reinsurance import ceded_premiums
 from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.streams import Stream
 from pipeline.actuarial.tables import Floats
-from pipeline.actuarial.terms import RegularPremium, Terms
+from pipeline.actuarial.terms import PremiumChange, RegularPremium, Terms
 
 
 def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
@@ -19,8 +20,19 @@ def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
     """
     if not isinstance(terms, RegularPremium):
         return (1.0 + terms.indexation) ** profiles.years
-    steps = profiles.table(terms.premium_rates, is_divisor=True) if terms.premium_rates else 1.0
+    steps = (
+        profiles.premium_table(terms.premium_rates, is_divisor=True) if terms.premium_rates else 1.0
+    )
     return (1.0 + terms.premium_growth_rate) ** profiles.years * steps
+
+
+def charges_paid(
+    profiles: Profiles, terms: Terms, changes: Sequence[PremiumChange]
+) -> list[tuple[Floats, Floats]]:
+    """What a policy pays in each year from its first: amounts, each with its ladder."""
+    growth = premium_growth(profiles, terms) * price_changes(profiles, terms, changes)
+    due = growth * (profiles.years < profiles.column("premium_years"))
+    return [(profiles.book.annual_premium / profiles.today(growth), due)]
 
 
 def regular_premiums(parts: Parts, steps: str | None = None) -> list[Stream]:

@@ -46,10 +46,12 @@ def _instalments(
     profiles = parts.profiles
     if treaty.premium_rates:
         amount = parts.sum_insured * (1 + profiles.book.loading)
-        due = parts.indexation * profiles.table(treaty.premium_rates)
+        due = parts.indexation * profiles.premium_table(treaty.premium_rates)
     first, later = parts.first_and_later(
         "reinsurance_premiums", amount * share, due * treaty.premium_scale
     )
+    if treaty.premium_rates:
+        first, later = (replace(each, schedule=parts.cover_schedule) for each in (first, later))
     return [
         first,
         later,

@@ -7,9 +7,11 @@ def add_handling(months: Months) -> None:
     """The cost of handling claims, and reinsurance."""
     moment = months.moments["claims"]
     months.pay("claim_expenses", moment, "claims * claim_expense_rate")
-    if months.live.benefit.treaty:
+    if treaty := months.live.benefit.treaty:
         months.look_up("ceded_premium", "money", "Yearly ceded premium")
-        ceded = "in_force * ceded_premium * instalment"
+        ceded = (
+            f"{months.covers if treaty.premium_rates else 'in_force'} * ceded_premium * instalment"
+        )
         rate = "treaty_initial_commission if policy_year == 1 else treaty_renewal_commission"
         months.pay_in_advance("reinsurance_premiums", ceded)
         months.pay_in_advance("reinsurance_commissions", f"{ceded} * ({rate})")

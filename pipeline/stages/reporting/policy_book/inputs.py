@@ -10,6 +10,7 @@ from pipeline.reports.models import Model
 from pipeline.reports.tables import Kind, Row, Table, words
 from pipeline.stages.reporting.policy_book.account import list_account_terms
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
+from pipeline.stages.reporting.policy_book.lump_sum_inputs import list_benefit_terms
 from pipeline.stages.reporting.policy_book.premium_inputs import list_premium_terms
 from pipeline.stages.reporting.policy_tables import origin
 
@@ -71,7 +72,8 @@ def _particulars(sheet: Listing, live: LiveBenefit) -> None:
         sheet.fixed("entry_age", live.held("entry_half_years") // 2, "Last birthday")
     if live.has_second_life:
         keys = live.benefit.profiles.second_life_keys
-        sheet.fact("Second life's sex", keys["sex"].item())
+        classes = filter(None, (keys["sex"].item(), keys["smoker"].item()))
+        sheet.fact("Second life's sex, smoker", ", ".join(classes))
         sheet.fixed("second_entry_age", keys["entry_half_years"].item() // 2, "Last birthday")
     sheet.fixed("commencement_year", live.held("commencement_year"))
     sheet.fixed("duration", live.held("duration"), "Completed months; negative if yet to commence")
@@ -121,7 +123,7 @@ def _amounts(sheet: Listing, live: LiveBenefit) -> None:
         held("loading", "rate", "On the rates of the insured events")
     if live.is_lifetime_annuity:
         held("guarantee_years", "plain", "From commencement")
-    if live.has_second_life:
+    if live.has_second_life and isinstance(terms, Annuity):
         held("reversion_share", "rate", "The part that goes on to the second life")
 
 
@@ -133,16 +135,7 @@ def _terms(sheet: Listing, live: LiveBenefit) -> None:
     list_premium_terms(sheet, live)
     match terms:
         case LumpSum():
-            sheet.fact("Pays on", ", ".join([*terms.covers, *["maturity"] * terms.matures]))
-            sheet.fact("Decrements", terms.timing.decrements, "The length of a step")
-            sheet.fact("Claims are paid at a step's", terms.timing.claims)
-            sheet.fact("Renewal costs are paid at a step's", terms.timing.renewal_costs)
-            sheet.fact("Bonus style", terms.bonus and terms.bonus.style)
-            if basis := terms.surrender:
-                sheet.fact("Surrender mortality", f"table {basis.mortality}")
-                sheet.input("surrender_interest", basis.interest_rate, "rate")
-                note = "Policy years in which a surrender pays nothing"
-                sheet.input("qualifying_years", basis.qualifying_years, "plain", note)
+            list_benefit_terms(sheet, live, terms)
         case DisabilityIncome():
             sheet.fact("Model", words(terms.model))
             note = "On each anniversary of a claim's benefit"

@@ -51,6 +51,8 @@ class LiveBenefit:
 
     @property
     def has_second_life(self) -> bool:
+        if isinstance(self.benefit.terms, LumpSum):
+            return bool(self.benefit.book.second_sex[0])
         return bool(self.is_lifetime_annuity and self.held("reversion_share"))
 
     @property

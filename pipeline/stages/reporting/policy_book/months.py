@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, COSTS, EXPENSES, REINSURED, Signs
-from pipeline.actuarial.terms import Moment
+from pipeline.actuarial.terms import LumpSum, Moment
 from pipeline.reports.models import Grid
 from pipeline.reports.tables import Kind, words
 from pipeline.stages.reporting.one_policy import month_starts
@@ -29,6 +29,13 @@ class Months:
     def is_yearly(self) -> bool:
         return self.live.benefit.terms.timing.decrements == "yearly"
 
+    @property
+    def covers(self) -> str:
+        """The column of the cover in force, in whole sums insured."""
+        terms = self.live.benefit.terms
+        is_partial = isinstance(terms, LumpSum) and (terms.decreasing or terms.paid_up)
+        return "full_covers" if is_partial else "in_force"
+
     def look_up(self, name: str, kind: Kind, heading: str = "") -> None:
         self.sheet.add(name, kind, f"LOOKUP(policy_year, years.policy_year, years.{name})", heading)
 
@@ -50,9 +57,9 @@ class Months:
             amount = f"{amount} if month_of_year == {1 if moment == 'start' else 12} else 0"
         self.pay(flow, moment, amount)
 
-    def pay_at_expiry(self, amount: str, overdue: str) -> None:
+    def pay_at_expiry(self, amount: str, overdue: str, left: str = "in_force_at_end") -> None:
         if self.live.held("remaining_months"):
-            due = f"in_force_at_end * {amount} if policy_month == term_months else 0"
+            due = f"{left} * {amount} if policy_month == term_months else 0"
             self.pay("maturities", "end", due)
         else:
             self.pay("maturities", "start", f"policy_count * {overdue}")

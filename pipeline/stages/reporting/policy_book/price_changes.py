@@ -18,10 +18,12 @@ def _changes(live: LiveBenefit) -> list[tuple[PremiumChange, int]]:
 def step_rates(live: LiveBenefit, table: str) -> Floats:
     """From the table that is in use in each year."""
     profiles, years = live.benefit.profiles, np.array(live.years)
-    rates = profiles.table(table)[0, years]
+    rates = profiles.premium_table(table)[0, years]
     for change, first in _changes(live):
         if change.premium_rates:
-            rates = np.where(years >= first, profiles.table(change.premium_rates)[0, years], rates)
+            rates = np.where(
+                years >= first, profiles.premium_table(change.premium_rates)[0, years], rates
+            )
     return np.asarray(rates)
 
 

@@ -5,10 +5,11 @@ import numpy as np
 from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.decrements import Tables, table_keys, table_rates
 from pipeline.actuarial.tables import Floats, Keys
-from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, LumpSum, SurrenderBasis
+from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, LumpSum
 from pipeline.reports.models import Cell, Grid
 from pipeline.reports.tables import words
 from pipeline.reports.workbooks import Input
+from pipeline.stages.reporting.policy_book import stopping
 from pipeline.stages.reporting.policy_book.account import add_account_years
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
@@ -16,8 +17,8 @@ from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
 
 def add_years(live: LiveBenefit) -> None:
     terms, profiles = live.benefit.terms, live.benefit.profiles
-    if isinstance(terms, LumpSum) and terms.surrender:
-        _add_surrender_values(live, terms.surrender)
+    if isinstance(terms, LumpSum) and terms.surrender and terms.surrender.mortality:
+        stopping.add_net_premium_values(live, terms.surrender, terms.matures)
     about = "By policy year: each table's rate for this life, the yearly rates, and the amounts"
     sheet = live.grid("years", "by year", len(live.years), about)
     sheet.given("policy_year", "plain", (year + 1 for year in live.years))
@@ -25,12 +26,14 @@ def add_years(live: LiveBenefit) -> None:
     if "entry_age" in live.model.names:
         sheet.add("age", "plain", "entry_age + policy_year - 1")
     for name, decrement in live.decrements.items():
-        _add_rates(live, sheet, name, name, decrement, profiles.keys)
+        _add_decrement(live, sheet, name, decrement)
     if live.has_second_life:
         sheet.add("second_age", "plain", "second_entry_age + policy_year - 1")
-        if mortality := live.decrements.get("mortality"):
-            keys = profiles.second_life_keys
-            _add_rates(live, sheet, "second_life", "mortality", mortality, keys)
+        if isinstance(terms, Annuity) and (mortality := live.decrements.get("mortality")):
+            rate = _rate(
+                live, sheet, "second_life", "mortality", mortality, profiles.second_life_keys
+            )
+            sheet.add("second_life_rate", "rate", rate)
     if "indexation" in live.model.names:
         growth = "(1 + indexation) ** (policy_year - current_year)"
         sheet.add("growth", "factor", growth, "Indexation")
@@ -40,24 +43,33 @@ def add_years(live: LiveBenefit) -> None:
         sheet.add("benefit", "money", "(sum_insured + bonuses) * growth")
     if live.has_premiums:
         _add_premiums(live, sheet)
-    if isinstance(terms, LumpSum) and terms.surrender:
-        insured = "sum_insured * growth * INDEX(surrender.on_sum_insured, policy_year)"
-        value = f"{insured} + bonuses * INDEX(surrender.on_bonuses, policy_year)"
-        sheet.add("surrender_value", "money", f"{value} if policy_year > qualifying_years else 0")
+    if isinstance(terms, LumpSum):
+        stopping.add_values(live, sheet, terms)
 
 
-def _add_rates(
+def _add_decrement(live: LiveBenefit, sheet: Grid, name: str, decrement: Decrement) -> None:
+    terms, profiles = live.benefit.terms, live.benefit.profiles
+    loaded = "MIN({} * (1 + loading), 1)" if name in live.loaded else "{}"
+    rate = loaded.format(_rate(live, sheet, name, name, decrement, profiles.keys))
+    if name == "lapse" and isinstance(terms, LumpSum | DisabilityIncome):
+        stopping.add_lapse_rates(live, sheet, rate)
+        return
+    if isinstance(terms, LumpSum) and live.has_second_life:
+        second = _rate(live, sheet, f"second_{name}", name, decrement, profiles.second_life_keys)
+        rate = f"1 - (1 - {rate}) * (1 - {loaded.format(second)})"
+    sheet.add(f"{name}_rate", "rate", rate)
+
+
+def _rate(
     live: LiveBenefit, sheet: Grid, name: str, assumption: str, decrement: Decrement, keys: Keys
-) -> None:
+) -> str:
+    """Adds one life's table rates, and returns the formula of its yearly rate."""
     keys = {**keys, "year": np.array([live.years]) + 1}
     tables, label = live.benefit.profiles.tables, words(name)
     table, falls = f"{name}_table", f"{name}_falls"
     add_table_rates(sheet, table, f"{label} table rate", decrement, tables, keys)
     add_improvement(sheet, falls, f"{label} improvement", decrement, tables, keys)
-    rate = yearly_rate(assumption, decrement, table, falls, "calendar_year")
-    if name in live.loaded:
-        rate = f"MIN({rate} * (1 + loading), 1)"
-    sheet.add(f"{name}_rate", "rate", rate)
+    return yearly_rate(assumption, decrement, table, falls, "calendar_year")
 
 
 def add_table_rates(
@@ -104,26 +116,7 @@ def _add_premiums(live: LiveBenefit, sheet: Grid) -> None:
     if treaty:
         whole = "premium"
         if treaty.premium_rates:
-            rates = profiles.table(treaty.premium_rates)[0, live.years]
+            rates = profiles.premium_table(treaty.premium_rates)[0, live.years]
             sheet.inputs("treaty_rate", "rate", rates, "Treaty table rate")
             whole = "sum_insured * growth * treaty_rate * (1 + loading)"
         sheet.add("ceded_premium", "money", f"{whole} * ceded_share * treaty_premium_scale")
-
-
-def _add_surrender_values(live: LiveBenefit, basis: SurrenderBasis) -> None:
-    """The net premium policy value is A(t) - a(t) A(0) / a(0), worked back from maturity."""
-    about = "Net premium policy values for a dollar insured. A year's is the mean of its two ends"
-    sheet = live.grid("surrender", "surrender", live.years.stop + 1, about, upwards=True)
-    sheet.given("years_gone", "plain", range(sheet.rows))
-    rates = live.benefit.profiles.table(basis.mortality)[0]
-    sheet.inputs("dies", "rate", [*rates, np.nan], "Surrender table rate")
-    assurance = "(dies + (1 - dies) * assurance[1]) / (1 + surrender_interest)"
-    sheet.add("assurance", "factor", assurance, "Endowment assurance", last="1")
-    annuity = "1 + (1 - dies) * annuity[1] / (1 + surrender_interest)"
-    annuity += " if years_gone < premium_years else 0"
-    sheet.add("annuity", "factor", annuity, "Annuity of premiums", last="0")
-    net = "INDEX(surrender.assurance, 1) / INDEX(surrender.annuity, 1) if premium_years > 0 else 0"
-    sheet.add("net_premium", "factor", net)
-    sheet.add("policy_value", "factor", "MAX(assurance - net_premium * annuity, 0)")
-    sheet.add("on_sum_insured", "factor", "(policy_value + policy_value[1]) / 2", last="1")
-    sheet.add("on_bonuses", "factor", "(assurance + assurance[1]) / 2", last="1")
