@@ -120,8 +120,25 @@ schema:
         description: The longest that an income claim is paid. Blank is to expiry.
         logicalType: integer
         logicalTypeOptions: {minimum: 1, maximum: 1560}
+      - name: deferral_years
+        description: Years from commencement until an annuity's income starts.
+        logicalType: integer
+        logicalTypeOptions: {minimum: 0, maximum: 100}
+        customProperties: [{property: default, value: 0}]
+      - name: residual_capital
+        description: What a term annuity repays at its expiry. It is not indexed.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0}
+        customProperties: [{property: default, value: 0}]
+      - name: deceased
+        description: >-
+          Which of a lifetime annuity's lives have died, on a row that still shows them and the full
+          income. Blank is neither.
+        logicalType: string
+        classification: personal
+        enum: [{value: first}, {value: second}, {value: both}]
       - name: guarantee_years
-        description: Years from commencement for which an annuity is paid regardless of death.
+        description: Years from its income's start for which an annuity is paid regardless of death.
         logicalType: integer
         logicalTypeOptions: {minimum: 0, maximum: 100}
         customProperties: [{property: default, value: 0}]
@@ -270,7 +287,8 @@ schema:
         engine: lifeclose
         implementation:
           failsWhen: >-
-            coalesce(expiry_date <= valuation_date, final_age <= date_sub('year', date_of_birth,
+            coalesce(expiry_date <= valuation_date, final_age <= date_sub('year', if(deceased =
+            'first', coalesce(second_date_of_birth, date_of_birth), date_of_birth),
             commencement_date + to_years(date_sub('year', commencement_date, valuation_date))))
           shows: [expiry_date, date_of_birth, final_age]
       - name: age_is_possible
@@ -538,6 +556,132 @@ schema:
         implementation:
           failsWhen: guarantee_years > 0 and kind != 'annuity'
           shows: [product, guarantee_years]
+      - name: deferral_is_valued
+        description: >-
+          Only an annuity has deferral_years. A disability benefit's deferred period is its
+          waiting_months.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            deferral_years > 0 and kind != 'annuity'
+          shows: [product, deferral_years]
+      - name: residual_capital_is_valued
+        description: >-
+          Only a term annuity has residual_capital. For a lifetime annuity that returns capital on
+          death, set the product's cash_refund; for a sum paid on survival, add a lump sum row.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            residual_capital > 0 and (kind != 'annuity' or is_lifetime)
+          shows: [product, residual_capital]
+      - name: deceased_is_valued
+        description: >-
+          Only a lifetime annuity that has commenced has a deceased life, and only one with a
+          reversion_share has a second. Any other death is an exit.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            deceased is not null and not (is_lifetime and commencement_date <= valuation_date and
+            (deceased = 'first' or reversion_share > 0))
+          shows: [product, deceased, reversion_share]
+      - name: purchase_price_is_given
+        description: >-
+          An annuity that returns its price on death has that price as its single_premium.
+        severity: error
+        dimension: completeness
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            returns_price and single_premium = 0
+          shows: [product, single_premium]
+      - name: income_starts_before_the_end
+        description: >-
+          A deferred annuity's income starts before its expiry date or final age. If the file has
+          months, set the extract's `units: {deferral_years: months}` in office.yaml.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'annuity' and deferral_years > 0 and coalesce(commencement_date +
+            to_years(deferral_years) >= expiry_date, deferral_years + date_sub('year',
+            greatest(date_of_birth, second_date_of_birth), commencement_date) >= final_age)
+          shows: [commencement_date, deferral_years, expiry_date, final_age]
+      - name: either_life_has_a_reversion
+        description: >-
+          A joint annuity that reduces on either death has a reversion_share. One that stops
+          altogether on the first of two deaths is not supported.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            reduces_on_either and second_date_of_birth is not null and reversion_share = 0
+          shows: [product, second_date_of_birth, reversion_share]
+      - name: arrears_end_with_an_instalment
+        description: >-
+          An annuity in arrears expires at the end of an instalment's period. Nothing is valued for
+          a part of a period. Correct the expiry_date or the payments_per_year.
+        severity: warning
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            round((expiry_date - commencement_date) / 30.4375) * if(arrears_per_year > 0,
+            coalesce(payments_per_year, arrears_per_year), 0) % 12 != 0
+          shows: [commencement_date, expiry_date, payments_per_year]
+      - name: annuity_is_still_payable
+        description: >-
+          An annuity whose lives have all died is in its guarantee. Any other is valued at nil, so a
+          death benefit that is still owed belongs in the claims extract. Give the row the status
+          died.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            is_lifetime and deceased = if(reversion_share > 0, 'both', 'first') and date_sub('year',
+            commencement_date, valuation_date) not between deferral_years and deferral_years +
+            guarantee_years - 1
+          shows: [deceased, commencement_date, deferral_years, guarantee_years]
+      - name: annuity_shows_its_full_income
+        description: >-
+          An annuity that has a deceased life, or returns its price on death, has not lost a tenth
+          of its sum_insured since the opening date. After a death, keep the full income and set
+          deceased: the valuation makes the reduction, and works any refund from the full income.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            is_lifetime and (deceased is not null or returns_price) and exists (select 1 from
+            opening_policies as opening where opening.policy_id = policies.policy_id and
+            opening.benefit_id = policies.benefit_id and opening.reversion_share > 0 and
+            policies.sum_insured < 0.9 * opening.sum_insured)
+          shows: [sum_insured, deceased]
+          needs: [opening_policies]
       - name: income_terms_are_valued
         description: >-
           Only disability income has a waiting or benefit period. Use a product of a kind that

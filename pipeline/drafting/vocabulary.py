@@ -52,6 +52,8 @@ _POLICIES: Patterns = {
     "account_balance": ("(account|acct|fund)(balance|bal|value)",),
     "waiting_months": (f"(wait|waiting|deferred)(period|per)?{_IN}",),
     "benefit_months": (f"ben(efit)?(period|per){_IN}",),
+    "deferral_years": ("defer(ral|ment)(years|yrs)",),
+    "residual_capital": ("residualcapital(value)?(amount|amt)?",),
     "guarantee_years": ("guarantee(d)?(period|term)",),
     "second_date_of_birth": (f"{_SECOND}{_BIRTH}|dob2",),
     "second_sex": (f"{_SECOND}(sex|gender)|sex2",),

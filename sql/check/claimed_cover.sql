@@ -13,7 +13,9 @@ with listed as (
 covers as (
     select
         claim_id,
-        max(listed.sum_insured + bonuses + account_balance) as cover,
+        max(
+            if(returns_price, single_premium, listed.sum_insured + bonuses + account_balance)
+        ) as cover,
         max(policy_count) as policy_count,
         bool_and(listed.policy_count = floor(listed.policy_count)) as is_whole
     from claims
@@ -22,6 +24,7 @@ covers as (
             claims.policy_id = listed.policy_id
             and claims.product = listed.product
             and claims.benefit_id in ('', listed.benefit_id)
+    left join products on listed.product = products.product
     group by claim_id
 )
 

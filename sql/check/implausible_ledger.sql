@@ -27,11 +27,13 @@ flows as (
         filter (where commencement_date > opening_date) as single_premiums,
         fsum(
             policy_count * if(is_annuity, sum_insured, annual_premium)
-            * (valuation_date - greatest(opening_date, commencement_date)) / 365
+            * (valuation_date - greatest(
+                opening_date, (commencement_date + to_years(deferral_years))::date
+            )) / 365
         ) filter (
             where listing = 'closing'
             and status = 'in_force'
-            and commencement_date < valuation_date
+            and commencement_date + to_years(deferral_years) < valuation_date
             and coalesce(commencement_date + to_years(premium_years) > valuation_date, true)
         ) as to_date
     from listed

@@ -57,7 +57,8 @@ tested as (
             when 'lump_sum'
                 then cover >= 5e6 or coalesce(premium > 4e4 or bonuses > 10 * cover, false)
             when 'disability_income' then cover > 6e5
-            when 'annuity' then cover > 4e5 or coalesce(cover > 1.5 * price, false)
+            when 'annuity'
+                then cover > 4e5 or coalesce(cover > 1.5 * price * pow(1.1, deferral_years), false)
             when 'account'
                 then balance > 3e6 or coalesce(balance > 50 * price and premium is null, false)
         end as amounts_are_not_too_large,

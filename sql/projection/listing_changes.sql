@@ -68,7 +68,12 @@ compared as (
                 entered.guarantee_years > 0
                 and entered.expiry_date is null
                 and policies.expiry_date
-                = entered.commencement_date + to_years(entered.guarantee_years)
+                = entered.commencement_date
+                + to_years(entered.deferral_years + entered.guarantee_years)
+            ) or (
+                -- The exit is the death of the first life that was still alive.
+                policies.deceased in ('first', 'both')
+                and policies.deceased is distinct from if(entered.rank = 3, null, entered.deceased)
             ),
             false
         ) as is_inherited,

@@ -259,7 +259,10 @@ select
         else 0
     end as ceded_share,
     ceded_shares,
+    deferral_years,
     guarantee_years,
+    residual_capital,
+    if(population = 'new_business', null, deceased) as deceased,
     reversion_share,
     if(has_reversion or is_joint, second_half_years, null) as second_entry_half_years,
     if(has_reversion or is_joint, second_sex, null) as second_sex,

@@ -27,6 +27,8 @@ products:
   TERM: {kind: lump_sum, group: risk, entry_ages: [18, 65], premium_range: [0.001, 0.01]}
   INCOME: {kind: disability_income, group: risk}
   ANNUITY: {kind: annuity, group: pensions, final_age: 110}
+  REFUND:
+    {kind: annuity, group: pensions, paid_in: arrears, reduces_on: either_life, cash_refund: true}
   SCHEME: {kind: group_risk, group: schemes, profit_share: {share: 0.5, premium_share: 0.7}}
   FUNERAL: {kind: supplied, group: funeral}
   SAVER: {kind: account, group: linked, crediting: unit_linked, final_age: 100}

@@ -48,6 +48,15 @@ DOUBTFUL_POLICIES = {
     "cover_is_valued": "product = 'SAVER'",
     "loading_is_valued": "product = 'SCHEME', loading = 0.5",
     "guarantee_is_valued": "guarantee_years = 5",
+    "deferral_is_valued": "deferral_years = 5",
+    "residual_capital_is_valued": "product = 'ANNUITY', residual_capital = 1000",
+    "deceased_is_valued": "product = 'ANNUITY', deceased = 'second'",
+    "purchase_price_is_given": "product = 'REFUND'",
+    "income_starts_before_the_end": "product = 'ANNUITY', deferral_years = 20",
+    "either_life_has_a_reversion": "product = 'REFUND', second_date_of_birth = '1980-01-01'",
+    "arrears_end_with_an_instalment": (
+        "product = 'REFUND', payments_per_year = 1, expiry_date = expiry_date + 180"
+    ),
     "income_terms_are_valued": "benefit_months = 24",
     "premium_term_is_valued": "product = 'ANNUITY', premium_years = 20",
     "units_are_valued": "units = 100",
@@ -57,6 +66,7 @@ CHANGES = {
         "cover_has_commenced": (8, "commencement_date = '2025-07-01'"),
         "cover_has_not_ended": (2, "expiry_date = '2025-06-30'"),
         "age_is_possible": (4, "date_of_birth = '1900-01-01'"),
+        "annuity_is_still_payable": (4, "deceased = 'first', guarantee_years = 7"),
         "accounts_have_balances": (5, "account_balance = 0"),
         "paid_up_has_no_premium": (2, "status = 'paid_up'"),
         "status_is_not_in_the_future": (2, "status = 'lapsed', status_date = '2025-07-02'"),
@@ -127,6 +137,9 @@ CHANGES = {
 
 
 def written_faults():
+    joint = "update opening_policies set reversion_share = 0.6 where policy_id = 'P4'"
+    reduced, at = change("policies", 4, "deceased = 'first', sum_insured = 7200")
+    yield "policies_annuity_shows_its_full_income", (f"{joint}; {reduced}", at)
     lapsed = "select * replace ('lapsed' as status) from opening_policies where policy_id = 'P2'"
     yield "policies_exits_agree_with_movements", (f"insert into exited_policies {lapsed}", [3])
     yield "ledger_signs_are_usual", ("update ledger set amount = -amount where fund = 'B'", NOWHERE)

@@ -61,11 +61,14 @@ class Pattern(Enum):
     FIRST_MONTH = 1
     LAST_MONTH = 2
     INSTALMENTS = 3
+    IN_ARREARS = 4
+    """Instalments, each in the last month of its period."""
 
 
 PATTERNS = np.array(
     [
         [np.ones(12), _MONTH == 0, _MONTH == 11, (_MONTH % (12 // frequency) == 0) / frequency]
+        + [((_MONTH + 1) % (12 // frequency) == 0) / frequency]
         for frequency in FREQUENCIES
     ]
 )

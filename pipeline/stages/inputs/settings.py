@@ -22,6 +22,8 @@ _PRODUCT_COLUMNS = {
     **dict.fromkeys(("future_business", "is_lifetime", "has_bonus"), "boolean"),
     **dict.fromkeys(("matures", "is_stepped"), "boolean"),
     "is_insured_account": "boolean",
+    **dict.fromkeys(("returns_price", "reduces_on_either"), "boolean"),
+    "arrears_per_year": "int",
     "surrender_after_years": "int",
     "covers": "varchar[]",
     **PREMIUM_COLUMNS,
@@ -124,6 +126,15 @@ _CLAIM_WEIGHTS = {"death": 1.0, "tpd": 0.7, "trauma": 2.0}
 """Roughly what each cover costs beside death cover. It serves only to judge a premium's units."""
 
 
+def _annuity_columns(terms: Annuity | None) -> dict[str, Any]:
+    return {
+        "is_lifetime": bool(terms and terms.lifetime),
+        "returns_price": bool(terms and terms.pays_on_death),
+        "reduces_on_either": bool(terms and terms.reduces_on == "either_life"),
+        "arrears_per_year": terms.payments_per_year if terms and terms.paid_in == "arrears" else 0,
+    }
+
+
 def _product_row(terms: Product) -> dict[str, Any]:
     ages, rates = terms.entry_ages or (None, None), terms.premium_range or (None, None)
     refund = terms.profit_share if isinstance(terms, GroupRisk) else None
@@ -143,7 +154,7 @@ def _product_row(terms: Product) -> dict[str, Any]:
         "max_premium_rate": rates[1],
         "profit_share": refund.share if refund else None,
         "profit_share_premium": refund.premium_share if refund else None,
-        "is_lifetime": isinstance(terms, Annuity) and terms.lifetime,
+        **_annuity_columns(terms if isinstance(terms, Annuity) else None),
         "has_bonus": bonus is not None,
         "matures": isinstance(terms, Account) or (isinstance(terms, LumpSum) and terms.matures),
         "is_stepped": isinstance(terms, LumpSum | DisabilityIncome) and terms.premiums == "stepped",
