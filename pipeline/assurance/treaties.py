@@ -31,9 +31,12 @@ def is_dated(treaty: Any) -> bool:
     return any((treaty.starts, treaty.closes, treaty.recaptured, treaty.changes))
 
 
+def has_started(treaty: Any, day: date) -> bool:
+    return not treaty.starts or day >= treaty.starts.start
+
+
 def is_in_force(treaty: Any, day: date) -> bool:
-    has_started = not treaty.starts or day >= treaty.starts.start
-    return has_started and not (treaty.recaptured and day >= treaty.recaptured.start)
+    return has_started(treaty, day) and not (treaty.recaptured and day >= treaty.recaptured.start)
 
 
 def takes_in_force(treaty: Any) -> bool:

@@ -194,13 +194,29 @@ def _loss_allocation(loss: float, period: Period) -> tuple[float, float]:
     return interest, min(released, loss + interest)
 
 
+def derecognised(period: Period) -> float:
+    """The CSM of the reinsurance held at the opening, if it was all recaptured in the period.
+
+    It has its interest, and the change in that reinsurance's own value at the opening date.
+    """
+    opening = period.opening
+    amended = period.start.fulfilment - period.new.fulfilment
+    change = amended - opening.cash_flows - opening.risk_adjustment
+    return opening.csm * (1 + period.interest_rate) - change
+
+
 def held(
-    period: Period, underlying: Margin, recovery_share: float, non_performance: float = 0.0
+    period: Period,
+    underlying: Margin,
+    recovery_share: float,
+    non_performance: float = 0.0,
+    ended: float = 0.0,
 ) -> Margin:
     """Reinsurance held. Its CSM is a net cost or gain, so it can have either sign.
 
     The reinsurer's share of a loss on the underlying group is income at once (paragraphs 66(c)
-    and 66A), and so is the change in the allowance for its default (paragraph 67).
+    and 66A), and so is the change in the allowance for its default (paragraph 67). The `ended`
+    part of the CSM is released in full, and the rest by coverage units.
     """
     opening = period.opening
     new_loss = -recovery_share * underlying.new_loss
@@ -210,7 +226,7 @@ def held(
     interest = opening.csm * period.interest_rate + new_csm * period.new_interest_rate
     csm_change = loss_change - (period.future_service - non_performance)
     adjusted_csm = opening.csm + new_csm + interest + csm_change
-    release = adjusted_csm * period.service_given
+    release = ended + (adjusted_csm - ended) * period.service_given
     return Margin(
         new_csm=new_csm,
         interest=interest,

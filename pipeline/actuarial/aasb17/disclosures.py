@@ -227,7 +227,8 @@ def csm_release(measured: MeasuredPortfolio) -> Iterator[ReleaseRow]:
     releases: dict[tuple[Side, int], float] = defaultdict(float)
     for name, side, movement in measured.movements:
         if name and isinstance(movement.closing, Measured):
-            amounts = general.future_releases(measured.grouping.groups[name], movement.closing.csm)
+            group = measured.grouping.groups[name]
+            amounts = general.future_releases(group, side, movement.closing.csm)
             for year, amount in enumerate(amounts, start=1):
                 releases[side, year] += amount
     for (side, year), amount in sorted(releases.items()):

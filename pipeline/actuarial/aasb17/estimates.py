@@ -111,6 +111,12 @@ class Estimate:
         """What is still to come after `months`, on the same clock."""
         return replace(self, vectors=self.vectors * (1 - self._elapsed(months)))
 
+    def covering(self, months: Floats) -> "Estimate":
+        """With each month's coverage units multiplied by its element of `months`."""
+        vectors = self.vectors.copy()
+        vectors[_UNITS] *= months[: self.months]
+        return replace(self, vectors=vectors)
+
     def delayed(self, months: int) -> "Estimate":
         return replace(self, vectors=np.pad(self.vectors, ((0, 0), (0, 0), (months, 0))))
 

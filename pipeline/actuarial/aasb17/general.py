@@ -27,7 +27,9 @@ def period_of(group: ContractGroup, side: Side, actual: Amounts) -> Period:
         return estimate.as_incurred(later, months, curve)
 
     # The opening risk adjustment runs off with its own driver, at the rate that it implies.
-    at_risk = portfolio.estimate(flows.opening, side, 1.0).value(portfolio.opening_curve).risk
+    ceded = group.ceded if side == "reinsured" else None
+    reported = flows.opening + ceded.superseded if ceded else flows.opening
+    at_risk = portfolio.estimate(reported, side, 1.0).value(portfolio.opening_curve).risk
     implied_rate = opening.risk_adjustment / at_risk if at_risk else 0.0
     before = expected(flows.opening, flows.opening_tail, implied_rate, portfolio.opening_curve)
     new = expected(flows.new, flows.new_tail, portfolio.risk_rate(side), portfolio.new_curve)
@@ -39,6 +41,9 @@ def period_of(group: ContractGroup, side: Side, actual: Amounts) -> Period:
         problem = f"{group.name} has claims to come but no {portfolio.settings.coverage_units}"
         remedy = "Choose other coverage_units, such as `claims`."
         raise SettingError(problem, remedy, ["portfolios", portfolio.name, "coverage_units"])
+    if ceded:
+        before, new = (each.covering(ceded.covered(ceded.opened)) for each in (before, new))
+        after = after.covering(ceded.covered(ceded.today))
     curves = portfolio.opening_curve, portfolio.new_curve, group.locked_in()
     rates = Rates(*curves, portfolio.closing_curve, months, recognised_at=months / 2)
     return csm.period(opening, before, new, after, actual, rates)
@@ -65,9 +70,11 @@ def roll_forward(group: ContractGroup, gross: Period, ceded_cash: Amounts) -> di
         ceded = period_of(group, "reinsured", ceded_cash)
         recoveries = group.flows.closing.value("reinsurance_recoveries", portfolio.closing_curve)
         non_performance = (portfolio.closing_default - portfolio.opening_default) * recoveries
-        held = csm.held(ceded, issued, _recovery_share(group), non_performance)
+        ended = csm.derecognised(ceded) if group.ceded and group.ceded.is_derecognised else 0.0
+        held = csm.held(ceded, issued, _recovery_share(group), non_performance, ended)
         moved = movement(ceded, held)
         own = {"recovery_share": _recovery_share(group), "non_performance": non_performance}
+        own |= {"derecognised": ended} if ended else {}
         movements["reinsured"] = replace(moved, workings={**moved.workings, **own})
     return movements
 
@@ -80,10 +87,12 @@ def _recovery_share(group: ContractGroup) -> float:
     return 0.0
 
 
-def future_releases(group: ContractGroup, margin: float) -> list[float]:
+def future_releases(group: ContractGroup, side: Side, margin: float) -> list[float]:
     """By year from the valuation date. A variable fee grows at today's rates."""
     portfolio = group.portfolio
     units = group.flows.closing.vector(portfolio.settings.coverage_units).sum(axis=0)
+    if side == "reinsured" and group.ceded:
+        units = units * group.ceded.covered(group.ceded.today)[: len(units)]
     yearly = [float(units[month : month + 12].sum()) for month in range(0, len(units), 12)]
     is_variable = portfolio.settings.model == "variable_fee"
     locked_in = group.locked_in().rolled(portfolio.months_elapsed)

@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.actuarial.aasb17.estimates import Amounts, Profitability
 from pipeline.actuarial.aasb17.movements import Allocated, BalanceName, Incurred, Measured
 from pipeline.actuarial.aasb17.portfolio import Cell, Cells, Portfolio, Projected, RenewalSet, Side
+from pipeline.actuarial.aasb17.treaties import Ceded
 from pipeline.actuarial.aasb17.underlying_items import new_discretion
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
 from pipeline.actuarial.curves import Curve
@@ -90,6 +91,7 @@ class ContractGroup:
     products: set[str]
     flows: Projected[CashFlows]
     renewal_sets: Sequence[RenewalSet]
+    ceded: Ceded | None = None
 
     def opening(self, kind: type[_Balance], side: Side) -> _Balance:
         return self.brought.balance(kind, self.portfolio.name, self.name, side)
@@ -127,9 +129,14 @@ class Grouping:
                 products={cell.product for cell, group in self.members.items() if group == name},
                 flows=Projected(*(by_group[name] for by_group in totals)),
                 renewal_sets=[key for key, group in sets.items() if group == name],
+                ceded=self._ceded(name),
             )
             for name, recognition in self.recognised.items()
         }
+
+    def _ceded(self, name: str) -> Ceded | None:
+        ours = [each for cell, each in self.portfolio.ceded.items() if self.name_of(cell) == name]
+        return sum(ours[1:], ours[0]) if ours else None
 
     def _totals(self, cells: Cells) -> dict[str, CashFlows]:
         totals = dict.fromkeys(self.recognised, NO_FLOWS)

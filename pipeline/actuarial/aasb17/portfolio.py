@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pipeline.actuarial.aasb17.estimates import Estimate
+from pipeline.actuarial.aasb17.treaties import Ceded
 from pipeline.actuarial.cash_flows import ACQUISITION, CLAIMS, CashFlows
 from pipeline.actuarial.credit import TreatyRisk, average_rate
 from pipeline.actuarial.curves import Curve
@@ -120,6 +121,8 @@ class Portfolio:
     closing_default: float
     """The part of recoveries that reinsurers are not expected to pay."""
     opening_tax_rate: float
+    ceded: Mapping[Cell, Ceded] = field(default_factory=dict, kw_only=True)
+    """Only if it has a dated treaty."""
     renewal_refunds: Mapping[str, float] = field(default_factory=dict)
     """By product, the value of the profit shares beyond the contract boundary."""
 
@@ -168,14 +171,12 @@ class Portfolio:
         return self.estimate(flows, side, self.risk_rate(side), self.closing_default)
 
 
-def default_rate(products: Products, by_treaty: Mapping[str, float], closing: Cells) -> float:
-    """The treaties' rates of impairment, weighted by today's future recoveries."""
-    rates = {name: by_treaty.get(t.treaty, 0.0) for name, t in products.items() if t.treaty}
-    treaties = [TreatyRisk(rate, recoveries=0.0) for rate in rates.values()]
-    for cell, flows in closing.items():
-        if cell.product in rates:
-            treaties.append(TreatyRisk(rates[cell.product], flows.total("reinsurance_recoveries")))
-    return average_rate(treaties)
+def default_rate(
+    products: Products, rates: Mapping[str, float], recoveries: Mapping[str, float]
+) -> float:
+    """The treaties' rates of impairment, weighted by today's future recoveries under each."""
+    names = sorted({name for terms in products.values() for name in terms.treaties})
+    return average_rate([TreatyRisk(rates.get(n, 0.0), recoveries.get(n, 0.0)) for n in names])
 
 
 @dataclass(frozen=True)

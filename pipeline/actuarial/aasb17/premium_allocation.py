@@ -178,7 +178,8 @@ def held_balance(underlying: Allocated, outlook: Outlook, premium_share: float) 
 def ceded_share(block: ContractGroup) -> float:
     """Reinsurance premiums, net of commission, are unexpired as the policies' own are."""
     # Yearly premiums leave none inside the boundary, so renewals count in the proportion.
-    flows = (block.flows.closing + block.flows.renewals).until(12)
+    flows = block.flows.closing + block.flows.renewals
+    flows = (flows + block.ceded.unexpired if block.ceded else flows).until(12)
     ceded = flows.total({"reinsurance_premiums": 1, "reinsurance_commissions": -1})
     return ceded / premiums if (premiums := flows.total("premiums")) else 0.0
 

@@ -91,6 +91,10 @@ def _claim_sizes(
         case _:
             return {}
     kept = 1 - book.ceded_share
+    if projector.bases[0].cessions:
+        # The share changes with time, so it is taken by value.
+        claims = values.get("claims", nil)
+        kept = 1 - values.get("reinsurance_recoveries", nil) / np.where(claims > 0, claims, 1.0)
     return {"gross": ClaimSizes.of(sizes, costs), "net": ClaimSizes.of(sizes * kept, costs * kept)}
 
 

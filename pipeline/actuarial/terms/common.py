@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from pipeline.strict import Amount, Rate, SettingError, Settings
 
@@ -27,7 +27,7 @@ class Terms(Settings):
     """Its product group, from `product_groups`."""
     description: str = ""
     """A note for the reader. It changes no figure."""
-    treaty: str | None = None
+    treaty: str | tuple[str, ...] | None = None
     """Its reinsurance, from `treaties`: a name, or a list of treaties that follow one another. For
     lump sum and disability income products only."""
     payments_per_year: Literal[1, 2, 4, 12] = 12
@@ -46,6 +46,11 @@ class Terms(Settings):
     """Whether policies that commence after the valuation date are valued rather than refused."""
     timing: Timing = Timing()
     """When in a month or year things happen. For lump sum products only."""
+
+    @field_validator("treaty")
+    @classmethod
+    def _one_treaty_is_a_name(cls, given: str | tuple[str, ...] | None) -> object:
+        return next(iter(given), None) if isinstance(given, tuple) and len(given) < 2 else given
 
     @property
     def treaties(self) -> tuple[str, ...]:

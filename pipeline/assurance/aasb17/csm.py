@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pipeline.assurance.aasb17.estimates import Period, general_period
 from pipeline.assurance.aasb17.groups import Group
 from pipeline.assurance.aasb17.opening import Balances
+from pipeline.assurance.aasb17.treaties import is_recaptured
 from pipeline.assurance.vectors import RECOVERIES, monthly, value
 
 
@@ -89,7 +90,15 @@ def held(group: Group, underlying: Rolled) -> Rolled:
         "change in losses": change,
         "release of the loss component": loss - opening["loss_component"] - new_loss - change,
     }
-    return _released(opening, period, new_csm, interest, margin, loss, steps)
+    rolled = _released(opening, period, new_csm, interest, margin, loss, steps)
+    if is_recaptured(group):
+        # Nothing is kept of the opening treaties' margin, as their own new value has changed it.
+        change = period.start.fulfilment - period.new
+        change -= opening["cash_flows"] + opening["risk_adjustment"]
+        kept = (opening["csm"] * (1 + period.growth[0]) - change) * (1 - period.released)
+        rolled.closing["csm"] -= kept
+        rolled.steps["release of the CSM"] -= kept
+    return rolled
 
 
 def _recovered_share(group: Group) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.assurance.aasb17 import underlying_items
 from pipeline.assurance.aasb17.groups import Group
 from pipeline.assurance.aasb17.portfolios import Portfolio, Values, rolled, valued
+from pipeline.assurance.aasb17.treaties import months_covered
 from pipeline.assurance.interest import MONTHS, Vector, factor_at
 from pipeline.assurance.vectors import elapsed
 
@@ -45,12 +46,17 @@ def general_period(group: Group, side: str) -> Period:
     after = portfolio.flows(group.rows["closing"], side, rate, portfolio.default_rate(books.day))
     new = _expected(group, side, "new", rate, portfolio.new_curve)
     # The opening risk adjustment runs off with its own driver, at the rate that it implies.
-    driver = valued(portfolio.flows(group.rows["opening"], side, 1.0), portfolio.opening_curve)
+    reported = [row for row in group.rows["opening"] if not portfolio.is_dated(row)]
+    reported += group.rows["reported"]
+    driver = valued(portfolio.flows(reported, side, 1.0), portfolio.opening_curve)
     implied = opening["risk_adjustment"] / Values(*driver).risk if Values(*driver).risk else 0.0
     old = _expected(group, side, "opening", implied, portfolio.opening_curve)
     is_first_year = books.is_first_year
     if is_first_year and side == "gross" and opening["cash_flows"] and not group.rows["opening"]:
         old = _as_it_went(actual, after, months) - new
+    if side == "reinsured":
+        for flows, as_at in ((old, books.opened), (new, books.opened), (after, books.day)):
+            flows[-1] *= months_covered(group, as_at)
 
     old_value = valued(old, portfolio.opening_curve)
     new_value = valued(new, portfolio.new_curve, months / 2)

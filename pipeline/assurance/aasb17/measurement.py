@@ -21,7 +21,13 @@ from pipeline.office.aasb17_settings import read_aasb17, reports_aasb17
 
 SIDES = ("gross", "reinsured")
 READS = (
-    *("cash_flows", "aasb17_claim_tails", "risk_adjustments", "reserve_cash_flows"),
+    *(
+        "cash_flows",
+        "aasb17_claim_tails",
+        "aasb17_treaty_flows",
+        "risk_adjustments",
+        "reserve_cash_flows",
+    ),
     *("ledger_cash_flows", "expense_allocation", "liability_components", "opening_position"),
     *("bonuses", "vsa", "participating_profit", "group_experience"),
     *("assurance/cash_by_contracts", "assurance/unexpired_instalments"),

@@ -9,11 +9,13 @@ import numpy as np
 from pipeline.assurance import interest
 from pipeline.assurance.books import Books
 from pipeline.assurance.interest import MONTHS, Vector, factor_at
+from pipeline.assurance.treaties import has_started, is_dated, known_treaties
 from pipeline.assurance.vectors import CLAIMS, RECOVERIES, discounted, monthly, risk_driver, vectors
 
 Contracts = tuple[str, int | None, str | None]
 """A set that is grouped as one: a product, its cohort, and the extract's contract group."""
-PARTS = ("opening", "new", "closing", "renewals")
+PARTS = ("opening", "new", "closing", "renewals", "reported", "standing")
+"""The last two are of dated treaties: as the opening valuation had them, and as they now stand."""
 
 
 class Values(NamedTuple):
@@ -65,6 +67,10 @@ class Portfolio:
     @cached_property
     def products(self) -> dict[str, Any]:
         return {name: self.books.settings.products[name] for name in self.settings.products}
+
+    @cached_property
+    def treaties(self) -> dict[str, Any]:
+        return known_treaties(self.books.settings, self.products.values(), self.books.day)
 
     @property
     def product_group(self) -> str:
@@ -119,6 +125,7 @@ class Portfolio:
     def projected(self) -> dict[str, dict[Contracts, list[Any]]]:
         """The rows of each of `PARTS`. Contracts of a later financial year are left out."""
         parts: dict[str, dict[Contracts, list[Any]]] = {part: {} for part in PARTS}
+        placed = []
         for row in (row for name in sorted(self.products) for row in vectors(self.books, name)):
             if row.basis == "best_estimate":
                 part = "closing" if row.is_within_boundary else "renewals"
@@ -126,10 +133,34 @@ class Portfolio:
                 part = "new" if row.is_new else "opening"
             else:
                 continue
-            if (row.cohort or 0) <= self.cohort:
+            if self.is_dated(row):
+                if row.basis != "best_estimate":
+                    part = "reported" if self._was_held(row) else ""
+                elif not has_started(self.treaties[row.treaty], self.books.day):
+                    part = ""
+            placed.append((part, row))
+        for name in sorted(self.products):
+            for row in vectors(self.books, name, "aasb17_treaty_flows"):
+                if row.basis == "best_estimate":
+                    placed.append(("standing", row))
+                elif row.is_within_boundary:
+                    placed.append(("opening" if self._was_held(row) else "new", row))
+        for part, row in placed:
+            if part and (row.cohort or 0) <= self.cohort:
                 key = self.contracts(row.product, row.cohort, row.contract_group)
                 parts[part].setdefault(key, []).append(row)
         return parts
+
+    def is_dated(self, row: Any) -> bool:
+        """Whether it is the reinsurance of a treaty that has dates."""
+        treaty = self.books.settings.treaties.get(row.treaty)
+        return bool(treaty) and is_dated(treaty) and row.flow.startswith("reinsurance")
+
+    def _was_held(self, row: Any) -> bool:
+        """Whether its treaty and its contracts had both been recognised by the opening date."""
+        opened = self.books.opened
+        then = known_treaties(self.books.settings, self.products.values(), opened)
+        return not row.is_new and row.treaty in then and has_started(then[row.treaty], opened)
 
     def rows(self, *parts: str) -> list[Any]:
         return [row for part in parts for rows in self.projected[part].values() for row in rows]
@@ -144,16 +175,12 @@ class Portfolio:
     def default_rate(self, day: Any) -> float:
         """The treaties' rates of impairment, weighted by future recoveries, or else the highest."""
         impaired = self.books.basis(day).impairment
-        rates = {
-            name: impaired[terms.treaty].rate if terms.treaty in impaired else 0.0
-            for name, terms in self.products.items()
-            if terms.treaty
-        }
+        rates = {name: impaired[name].rate if name in impaired else 0.0 for name in self.treaties}
         if not any(rates.values()):
             return 0.0
-        rows = [r for r in self.rows("closing") if r.flow in RECOVERIES and r.product in rates]
+        rows = [r for r in self.rows("closing") if r.flow in RECOVERIES]
         if whole := sum(row.amounts.sum() for row in rows):
-            return float(sum(rates[row.product] * row.amounts.sum() for row in rows) / whole)
+            return float(sum(rates[row.treaty] * row.amounts.sum() for row in rows) / whole)
         return float(max(rates.values()))
 
     def flows(self, rows: list[Any], side: str, risk_rate: float, default: float = 0.0) -> Vector:

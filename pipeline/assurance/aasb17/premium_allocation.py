@@ -147,6 +147,7 @@ def _losses(
 def _held(block: Group, unearned: float, recovery: float) -> Rolled:
     """Reinsurance is unexpired as the policies are, at its share of the next year's premiums."""
     rows, opening = block.rows["closing"] + block.rows["renewals"], block.opening["reinsured"]
+    rows = [row for row in rows if not block.portfolio.is_dated(row)] + block.rows["standing"]
     premiums = monthly(rows, {"premiums": 1})[:, :12].sum()
     ceded = monthly(rows, {"reinsurance_premiums": 1, "reinsurance_commissions": -1})[:, :12].sum()
     unexpired = -unearned * ceded / premiums if premiums else 0.0

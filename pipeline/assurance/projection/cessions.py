@@ -18,15 +18,15 @@ def cessions_of(books: Books, drawn: Drawn, known_at: date) -> list[Ceded]:
     as_at = books.day if drawn.population == "in_force" else books.opened
     found = []
     for name, treaty in known_treaties(books.settings, [terms], known_at).items():
-        if is_dated(treaty) and takes(treaty, row.commencement_date):
+        if is_dated(books.settings.treaties[name]) and takes(treaty, row.commencement_date):
             items = (treaty.starts, treaty.recaptured, *treaty.changes)
-            months = {each.start: _month(each.start, as_at) for each in items if each}
+            months = {each.start: nearest_month(each.start, as_at) for each in items if each}
             share = ceded_share(treaty, _life_cover(books, drawn, name, treaty))
             found.append(Ceded(treaty, share, months))
     return found
 
 
-def _month(day: date, as_at: date) -> int:
+def nearest_month(day: date, as_at: date) -> int:
     """The month from time 0 whose start is nearest, or -1 for a day that is past."""
     return int(months_between(as_at, day - DAY) + 0.5) if day > as_at else -1
 

@@ -163,11 +163,14 @@ def _future_service(sheet: Steps, inputs: Inputs) -> Term:
 def _release(sheet: Steps, inputs: Inputs, published: Published, csm: Term) -> None:
     given = greatest(sheet.given("Coverage units in the period", inputs["units_given"]), 0)
     to_come = sheet.given("Coverage units to come", inputs["units_to_come"])
-    release = sheet.step(
-        "CSM released",
-        csm * when(to_come > 0, given / (given + to_come), 1),
+    part = when(to_come > 0, given / (given + to_come), 1)
+    released, rule = (
+        csm * part,
         "The CSM after changes x the period's units / (those + the units to come)",
-        -published[_CSM, "csm_release"],
     )
+    if "derecognised" in inputs:
+        ended = sheet.given("CSM of recaptured treaties", inputs["derecognised"])
+        released, rule = ended + (csm - ended) * part, "That CSM, + the rest by coverage units"
+    release = sheet.step("CSM released", released, rule, -published[_CSM, "csm_release"])
     rule = "The CSM after changes - the release"
     sheet.step("Closing CSM", csm - release, rule, published[_CSM, "closing"])

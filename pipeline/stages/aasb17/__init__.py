@@ -1,7 +1,7 @@
 """AASB 17: a second measurement of the same projections and ledger."""
 
 from pipeline.office.aasb17_settings import reports_aasb17
-from pipeline.stages.aasb17 import measurement
+from pipeline.stages.aasb17 import measurement, treaties
 from pipeline.stages.engine.stage import sql_stage
 
 STAGES = (
@@ -9,6 +9,7 @@ STAGES = (
     sql_stage("aasb17/aasb17_ledger_cash", reports_aasb17),
     sql_stage("aasb17/aasb17_unearned_premiums", reports_aasb17),
     sql_stage("aasb17/aasb17_claims", reports_aasb17),
+    treaties.STAGE,
     measurement.STAGE,
     sql_stage("aasb17/aasb17_positions", reports_aasb17),
     sql_stage("aasb17/aasb17_items", reports_aasb17),

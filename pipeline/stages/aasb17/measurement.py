@@ -103,6 +103,7 @@ _SOURCES = (
     "regroupings",
     *SCHEME_READS,
     *("aasb17/portfolio_cash_flows", "model_points", "aasb17_unearned_premiums"),
+    "aasb17_treaty_flows",
     *("aasb17_policy_cash", "aasb17_ledger_cash", "aasb17_claims", "aasb17/reserves"),
     *("risk_adjustments", "liability_components", "bonuses", "aasb17/participating_year"),
 )

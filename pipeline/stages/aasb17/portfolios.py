@@ -31,6 +31,7 @@ from pipeline.office.folder import Office
 from pipeline.office.risk_settings import require_risk_adjustment
 from pipeline.office.yaml_files import settings_error
 from pipeline.stages.aasb17.refunds import with_refunds
+from pipeline.stages.aasb17.treaties import on_started_treaties, with_dated_treaties
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.projection.cash_flow_tables import Vectors, read_vectors, total_of
 from pipeline.stages.projection.projection import project_batches
@@ -68,6 +69,7 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
     settings = chosen.portfolios[name]
     products = {product: group.products[product] for product in sorted(settings.products)}
     vectors = read_vectors(valuation.store, "aasb17/portfolio_cash_flows", [*products], cohort)
+    vectors, ceded = with_dated_treaties(valuation, products, vectors, cohort)
     parts = _by_part(vectors, products)
     sets = {}
     if settings.model == "premium_allocation":
@@ -82,6 +84,11 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
     for day in (opened, today):
         _refuse_earning_rates(office, day, products)
 
+    recoveries: dict[str, float] = defaultdict(float)
+    for row in vectors:
+        if (row["part"], row["flow"]) == ("closing", "reinsurance_recoveries"):
+            recoveries[row["treaty"]] += float(row["amounts"].sum())
+
     def curve_at(day: date) -> Curve:
         """Cash flows that vary with underlying items are discounted at what those items earn."""
         if settings.model == "variable_fee":
@@ -90,7 +97,7 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
 
     def default_at(day: date) -> float:
         rates = {treaty: each.rate for treaty, each in office.basis(day).impairment.items()}
-        return default_rate(products, rates, parts["closing"])
+        return default_rate(products, rates, recoveries)
 
     return Portfolio(
         name,
@@ -110,6 +117,7 @@ def _portfolio(valuation: Valuation, chosen: Aasb17Settings, group: Group, name:
         opening_default=default_at(opened),
         closing_default=default_at(today),
         opening_tax_rate=bases.tax_rate(group.name, opened),
+        ceded=ceded,
     )
 
 
@@ -166,7 +174,7 @@ def _tails(valuation: Valuation, products: Products, population: str, basis: str
             continue
         none = usual.assumed.incidence.model_copy(update={"scale": 0.0})
         stopped = replace(
-            usual,
+            on_started_treaties(valuation, product, usual),
             assumed=usual.assumed.model_copy(update={"incidence": none}),
             first_period=usual.assumed,
             first_months=round(months),

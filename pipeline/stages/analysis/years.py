@@ -16,6 +16,7 @@ from pipeline.actuarial.open_claim_margins import OpenClaimMargin
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.office.analysis_settings import Budget
+from pipeline.stages.analysis import treaty_changes
 from pipeline.stages.analysis.reprojection import at_old_inflation, project_changes
 from pipeline.stages.analysis.run_off import read_balances, read_outlook
 from pipeline.stages.engine.stage import Valuation
@@ -35,7 +36,7 @@ READS = (
     *("regroupings", "own_credit", "vsa", "participating_profit", "projection/account_balances"),
     *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
     "analysis/scheme_exposure",
-    "repriced_benefits",
+    *("repriced_benefits", *treaty_changes.READS),
 )
 
 
@@ -56,6 +57,8 @@ def read_year(
     for is_new in (False, True):
         basis = expected_basis(group, is_new)
         flows = cell_flows(store, basis, supplied, is_new) if supplied else NO_FLOWS
+        for name, path in treaty_changes.read_treaty_paths(valuation, group, is_new).items():
+            paths[is_new][name] += path
         business[is_new] = business_of(group, is_new, paths[is_new], flows, actuals)
     budgeted = budget.new_premiums.get(group.name) if budget else None
     sold = budgeted is not None and store.value("analysis/new_premiums", group.name, valuation.date)

@@ -139,6 +139,5 @@ def test_recoveries_on_earlier_claims_are_income_for_past_service_at_any_default
 def test_default_rates_are_weighted_by_recoveries_or_else_the_highest_is_taken():
     products = {name: TERMS.model_copy(update={"treaty": name}) for name in "ab"}
     rates = {"a": 0.01, "b": 0.05}
-    closing = {Cell(n): monthly(1, reinsurance_recoveries=x) for n, x in (("a", 3), ("b", 1))}
-    assert default_rate(products, rates, closing) == pytest.approx(0.02)
+    assert default_rate(products, rates, {"a": 3, "b": 1}) == pytest.approx(0.02)
     assert default_rate(products, rates, {}) == 0.05
