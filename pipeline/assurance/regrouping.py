@@ -12,6 +12,7 @@ from pipeline.assurance.books import Books, plain
 from pipeline.assurance.brought_forward import Position, as_closed, published_position
 from pipeline.assurance.figures import CENTS, Figure, Part
 from pipeline.assurance.margin_values import Flows, products_of
+from pipeline.assurance.treaties import known_treaties
 from pipeline.warehouse import handover
 from pipeline.warehouse.files import Warehouse
 
@@ -134,7 +135,7 @@ class _Share:
         ceding = {
             product: value
             for product, value in values.items()
-            if any(each.treaty for each in products_of(self.books, self.today[product]).values())
+            if _has_treaty(self.books, self.today[product])
         }
         return ceding if side == "reinsured" and ceding else values
 
@@ -173,9 +174,12 @@ class _Share:
 
     def impaired(self) -> ByProduct:
         assumed = self.books.basis(self.books.opened).impairment
-        rates = {r.product: assumed[r.treaty].rate for r in self.rows if r.treaty in assumed}
         due = self.each(lambda flows: flows.value("reinsurance_recoveries", self.factors))
-        lost = {name: rates.get(name, 0.0) * each for name, each in due.items()}
+        lost = dict.fromkeys(due, 0.0)
+        for row in self.last.vectors:
+            if row["product"] in lost and row["treaty"] in assumed:
+                recovered = _flows([row]).value("reinsurance_recoveries", self.factors)
+                lost[row["product"]] += assumed[row["treaty"]].rate * recovered
         average = sum(lost.values()) / sum(due.values()) if any(due.values()) else 1.0
         return {name: lost[name] + average * r for name, r in self.reserves("reinsured").items()}
 
@@ -223,6 +227,10 @@ def _today(books: Books, row: Any) -> str:
     return str(groups.pop() if len(groups) == 1 else row.product_group)
 
 
+def _has_treaty(books: Books, group: str) -> bool:
+    return bool(known_treaties(books.settings, products_of(books, group).values(), books.day))
+
+
 def _held(last: Any, row: Any) -> bool:
     return row.product in last.with_business
 
@@ -241,6 +249,7 @@ def _read(books: Books) -> Any:
         last.balances = rows(_BALANCES, books.opened)
         vectors = store.rows("from cash_flows where basis = 'best_estimate' order by all")
         listed = rows("select product from policies union select product from claims")
+    last.vectors = vectors
     last.with_business = {row.product for row in listed} | {row["product"] for row in vectors}
     last.flows = {
         row.product: _flows([each for each in vectors if each["product"] == row.product])
@@ -254,6 +263,7 @@ def _flows(vectors: list[dict[str, Any]]) -> Flows:
     amounts: dict[str, Any] = defaultdict(lambda: np.zeros(2 * interest.MONTHS))
     for row in vectors:
         amounts[row["flow"]][row["timing"] == "end" :: 2][: len(row["amounts"])] += row["amounts"]
+    amounts["stamp_duty_less_clawbacks"] = amounts["stamp_duty"] - amounts["clawbacks"]
     places = np.arange(2 * interest.MONTHS)
     return Flows(places // 2, (places + 1) // 2, dict(amounts))
 

@@ -9,6 +9,7 @@ from pydantic import Field
 from pipeline.actuarial.analysis.items import ProfitSource
 from pipeline.actuarial.terms import Annuity, DisabilityIncome
 from pipeline.office.folder import Office
+from pipeline.office.former_groups import OldNames
 from pipeline.office.reasonableness_settings import Reasonableness
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
@@ -63,9 +64,18 @@ def read_analysis_settings(office: Office) -> AnalysisSettings:
     path = analysis_file(office)
     if not path.exists():
         return AnalysisSettings()
-    chosen = read_settings(path, AnalysisSettings)
+    chosen = _renamed(read_settings(path, AnalysisSettings), office.old_names)
     refuse(path, _faults(chosen, office))
     return chosen
+
+
+def _renamed(chosen: AnalysisSettings, names: OldNames) -> AnalysisSettings:
+    budgets = {
+        day: budget.model_copy(update={"new_premiums": names.in_keys(budget.new_premiums)})
+        for day, budget in chosen.budgets.items()
+    }
+    options = names.in_keys(chosen.open_claim_margin)
+    return chosen.model_copy(update={"budgets": budgets, "open_claim_margin": options})
 
 
 def _unknown(keys: KeyPath, names: Collection[str], choices: Collection[str], kind: str) -> Faults:

@@ -7,6 +7,7 @@ from pydantic import Field
 from pipeline.actuarial.expenses import DIRECT, CostCentre
 from pipeline.errors import suggest
 from pipeline.office.folder import Office
+from pipeline.office.former_groups import OldNames
 from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_files import Faults, read_settings, refuse, unknown_names
 from pipeline.strict import Amount, Settings, Source
@@ -38,9 +39,18 @@ def expense_rules_file(office: Office) -> Path:
 
 def read_expense_rules(office: Office) -> ExpenseRules:
     path = expense_rules_file(office)
-    rules = read_settings(path, ExpenseRules)
+    rules = _renamed(read_settings(path, ExpenseRules), office.old_names)
     refuse(path, _faults(rules, office.settings))
     return rules
+
+
+def _renamed(rules: ExpenseRules, names: OldNames) -> ExpenseRules:
+    weights = {driver: names.in_keys(each) for driver, each in rules.weights.items()}
+    centres = {
+        code: centre.model_copy(update={"product_groups": names.in_list(centre.product_groups)})
+        for code, centre in rules.cost_centres.items()
+    }
+    return rules.model_copy(update={"weights": weights, "cost_centres": centres})
 
 
 def _faults(rules: ExpenseRules, settings: OfficeSettings) -> Faults:

@@ -11,7 +11,7 @@ from pipeline.office import consistency
 from pipeline.office.accounts import Accounts, LedgerAccount
 from pipeline.office.basis import Basis
 from pipeline.office.extract_settings import ExtractName
-from pipeline.office.former_groups import BasisFile, FormerGroups
+from pipeline.office.former_groups import BasisFile, FormerGroups, OldNames
 from pipeline.office.position import Position
 from pipeline.office.settings import OfficeSettings
 from pipeline.office.yaml_files import read_settings, refuse
@@ -50,6 +50,10 @@ class Office:
 
     def with_former_groups(self, former: FormerGroups) -> Self:
         return replace(self, former_groups=former, _bases={})
+
+    @cached_property
+    def old_names(self) -> OldNames:
+        return OldNames.of(self.former_groups or {}, self.settings)
 
     def declares(self, extract: ExtractName) -> bool:
         return extract in self.settings.extracts

@@ -3,11 +3,12 @@
 A basis that a closed valuation used may not be edited, so it goes on naming the groups of its day.
 """
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.office.basis import Basis, GroupBasis
@@ -18,6 +19,7 @@ Grouping = Mapping[str, str]
 """Each product's group."""
 FormerGroups = Mapping[date, Grouping]
 """The grouping at each year end that was followed by a change."""
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class Change:
     @property
     def is_regrouping(self) -> bool:
         return any(old != new for old, new in self.moves)
+
+    @property
+    def renames(self) -> dict[str, str]:
+        """The new name of each group whose products are still together, and alone."""
+        moves = self.moves
+        olds, news = (Counter(move[place] for move in moves) for place in (0, 1))
+        return {old: new for old, new in moves if old != new and olds[old] == news[new] == 1}
 
     def successor(self, group: str) -> str | None:
         """Itself while it keeps a product, or else where they all went. None if they parted."""
@@ -67,6 +76,37 @@ def name_today(group: str, dated: date, former: FormerGroups, settings: OfficeSe
         if change.is_old_name(group, dated):
             group = change.successor(group) or group
     return group
+
+
+def earlier_names(group: str, former: FormerGroups, settings: OfficeSettings) -> list[str]:
+    """Today's name, and those that it was renamed from. The first that it had is last."""
+    names = [group]
+    for change in reversed([*changes_since(settings.take_on_date, former, settings)]):
+        was = {new: old for old, new in change.renames.items()}
+        if names[-1] in was:
+            names.append(was[names[-1]])
+    return names
+
+
+@dataclass(frozen=True)
+class OldNames:
+    """Lets a settings file go on calling a renamed group by a name that no group now has."""
+
+    today: Mapping[str, str]
+
+    @classmethod
+    def of(cls, former: FormerGroups, settings: OfficeSettings) -> "OldNames":
+        groups = settings.product_groups if former else {}
+        names = ((old, new) for new in groups for old in earlier_names(new, former, settings))
+        return cls({old: new for old, new in names if old not in groups})
+
+    def in_list(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(self.today.get(name, name) for name in names)
+
+    def in_keys(self, entries: Mapping[str, T]) -> dict[str, T]:
+        """One that is there under both names keeps the old, and so is refused."""
+        new = {old: name for old, name in self.today.items() if name not in entries}
+        return {new.get(name, name): each for name, each in entries.items()}
 
 
 @dataclass(frozen=True)

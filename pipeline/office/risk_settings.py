@@ -7,6 +7,7 @@ from pipeline.actuarial.risk.diversification import is_correlation_matrix
 from pipeline.actuarial.risk.settings import Risk, RiskSettings
 from pipeline.errors import InputError
 from pipeline.office.folder import Office
+from pipeline.office.former_groups import OldNames
 from pipeline.office.yaml_files import Faults, read_settings, refuse, settings_error, unknown_names
 
 
@@ -19,6 +20,7 @@ def read_risk_settings(office: Office) -> RiskSettings:
     if not path.exists():
         return RiskSettings()
     settings, groups = read_settings(path, RiskSettings), list(office.settings.product_groups)
+    settings = _renamed(settings, office.old_names)
     refuse(path, _unknown_names(settings, groups, list(office.settings.funds)))
     if settings.quantile:
         given = settings.quantile.correlations
@@ -39,6 +41,19 @@ def require_risk_adjustment(office: Office) -> None:
             "office.yaml's regimes."
         )
         raise InputError(risk_file(office), "", problem, remedy)
+
+
+def _renamed(settings: RiskSettings, names: OldNames) -> RiskSettings:
+    if not names.today:
+        return settings
+    quantile = settings.quantile
+    if quantile:
+        given = quantile.correlations
+        pairs = names.in_keys({name: names.in_keys(each) for name, each in given.groups.items()})
+        correlations = given.model_copy(update={"groups": pairs})
+        quantile = quantile.model_copy(update={"correlations": correlations})
+    groups = names.in_keys(settings.product_groups)
+    return settings.model_copy(update={"product_groups": groups, "quantile": quantile})
 
 
 def _unknown_names(settings: RiskSettings, groups: list[str], funds: list[str]) -> Faults:

@@ -79,7 +79,7 @@ _FORMAT_1: dict[str, Columns] = {
         **_typed("date", "period_start period_end"),
         "amount": MONEY,
     },
-    "products": _text("product product_group treaty"),
+    "products": _text("product product_group"),
     "product_groups": _text("product_group fund class method asset_pool"),
     "liability_components": {**_text("product_group side component"), "amount": MONEY},
     "claims_reserves": {**_text("product_group side reserve"), "amount": MONEY},

@@ -19,6 +19,16 @@ Shares = dict[str, float]
 """By today's group."""
 
 ROUNDING = 0.05
+HANDED_ON = {
+    "claims_reserves": 1,
+    "account_balances": 1,
+    "cost_of_guarantees": 1,
+    "fluctuation_reserve": 1,
+    "deferred_entry_fees": 1,
+    "deferred_acquisition_costs": -1,
+}
+"""The gross components that a position lists, with the signs that it gives them."""
+_DIVIDED = ("policy_liability", "cumulative_losses", "profit_margin", "carrier_value")
 _OUTGO = {"gross": OUTGO, "reinsured": REINSURED}
 
 
@@ -35,8 +45,6 @@ class Business:
     flows: CashFlows
     """On that valuation's best estimate."""
     curve: Curve
-    counts_policies: bool = False
-    """The count of policies is projected only where it is a carrier."""
     is_reinsured: bool = False
     """Whether today's group is."""
     treaties: Sequence[credit.TreatyRisk] = ()
@@ -50,6 +58,13 @@ class Business:
         if name == "earned_premiums":
             return self.flows.total("earned_premiums")
         return self.flows.value(CARRIERS[name], self.curve)
+
+    @property
+    def unknown_carriers(self) -> set[str]:
+        """These are projected only for a group that they carry."""
+        return (
+            {"policies", "investment_return"} - {*self.flows.flows} if self.flows.flows else set()
+        )
 
     def next_years_claims(self, side: str) -> float:
         return self.flows.until(12).total(CLAIMS_BY_SIDE[side])
@@ -92,6 +107,9 @@ class Part:
 
 def divide(group: EarlierGroup) -> list[Part]:
     _require_reproduced(group)
+    for each in group.position.items:
+        if each.value and each.item not in (*HANDED_ON, *_DIVIDED):
+            raise RegroupingError(f"its {each.item} can be neither divided nor pooled")
     profits = {
         (each.side, each.carrier): future_profits(group, each.side, each.carrier)
         for each in group.position.items

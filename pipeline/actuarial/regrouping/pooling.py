@@ -6,17 +6,7 @@ from collections.abc import Iterator, Sequence
 from pipeline.actuarial.cash_flows import NET_OUTGO, OUTGO
 from pipeline.actuarial.groups import Group, OpeningItem
 from pipeline.actuarial.margins import CENT, ByCarrier, opening_margins, spread
-from pipeline.actuarial.regrouping.dividing import Part, RegroupingError
-
-_HANDED_ON = {
-    "claims_reserves": 1,
-    "account_balances": 1,
-    "cost_of_guarantees": 1,
-    "fluctuation_reserve": 1,
-    "deferred_entry_fees": 1,
-    "deferred_acquisition_costs": -1,
-}
-"""The gross components that a position lists, with the signs that it gives them."""
+from pipeline.actuarial.regrouping.dividing import HANDED_ON, Part, RegroupingError
 
 
 def pooled_balances(parts: Sequence[Part]) -> Iterator[OpeningItem]:
@@ -27,8 +17,8 @@ def pooled_balances(parts: Sequence[Part]) -> Iterator[OpeningItem]:
             balances[side, "policy_liability"] += part.liability(side)
             balances[side, "cumulative_losses"] += part.losses[side]
         for (side, name), amount in part.components.items():
-            if side == "gross" and name in _HANDED_ON:
-                balances[side, name] += _HANDED_ON[name] * amount
+            if side == "gross" and name in HANDED_ON:
+                balances[side, name] += HANDED_ON[name] * amount
     for (side, item), amount in balances.items():
         yield OpeningItem(side, item, "", round(amount, 2))
 
@@ -63,10 +53,12 @@ def _carriers_to_hold(parts: Sequence[Part], shares: ByCarrier) -> ByCarrier:
     """
     if len(parts) == 1 or not shares:
         return parts[0].earlier.carrier_shares
-    if not (uncounted := [part for part in parts if not part.business.counts_policies]):
-        return shares
-    others = {name: share for name, share in shares.items() if name != "policies"}
-    return others if any(others.values()) else uncounted[0].earlier.carrier_shares
+    unknown = set().union(*(part.business.unknown_carriers for part in parts))
+    for offered in (shares, *(part.earlier.carrier_shares for part in parts)):
+        known = {name: share for name, share in offered.items() if name not in unknown}
+        if any(known.values()):
+            return known
+    raise RegroupingError("no one of their carriers was projected for all of the products")
 
 
 def pooled_claim_margin(parts: Sequence[Part]) -> float:

@@ -62,6 +62,8 @@ class GroupKey:
 class GroupAtRisk(Group):
     """The last two fields hold only what has been projected for the measure in hand."""
 
+    first_name: str
+    """Before any renaming. It seeds the group's simulations."""
     overrides: GroupRiskSettings
     in_force: Mapping[str, Run]
     """The best estimate of each product that has policies."""

@@ -163,7 +163,7 @@ def claims_simulation(group: GroupAtRisk, settings: Quantile, side: str) -> Call
 
 def _chance(group: GroupAtRisk, settings: Quantile) -> np.random.Generator:
     """The group's own stream, so that its figures do not depend on which others exist."""
-    return np.random.default_rng([settings.seed, crc32(group.name.encode())])
+    return np.random.default_rng([settings.seed, crc32(group.first_name.encode())])
 
 
 def _of_incurred_claims(group: GroupAtRisk, settings: Quantile, side: str) -> Risks:

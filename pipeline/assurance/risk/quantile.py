@@ -12,6 +12,7 @@ import scipy
 from pipeline.assurance.interest import MONTHS, Vector
 from pipeline.assurance.risk.exposures import STEP, AtRisk
 from pipeline.assurance.vectors import CLAIMS, RUNNING_COSTS, discounted, monthly
+from pipeline.office.former_groups import earlier_names
 
 _z = NormalDist().inv_cdf
 
@@ -152,7 +153,9 @@ def _ibnr(group: AtRisk, settings: Any, side: str) -> Source:
     mean, sigma = ibnr.gross - (side == "net") * ibnr.reinsured, sqrt(log(1 + variation**2))
     if not group.shares_profits:
         return Source(mean * variation, lambda p: mean * (exp(_z(p) * sigma - sigma**2 / 2) - 1))
-    chance = np.random.default_rng([settings.seed, crc32(group.name.encode())])
+    office = group.books.office
+    *_, first_name = earlier_names(group.name, office.former_groups or {}, office.settings)
+    chance = np.random.default_rng([settings.seed, crc32(first_name.encode())])
     levels = (np.arange(settings.trials) + chance.random(settings.trials)) / settings.trials
     multiples = np.exp(scipy.special.ndtri(levels) * sigma - sigma**2 / 2)
     outcomes = mean * multiples + group.refunds(ibnr.gross * multiples)

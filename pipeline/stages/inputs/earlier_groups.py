@@ -13,6 +13,7 @@ from pipeline.actuarial.groups import Opening, OpeningItem
 from pipeline.actuarial.margins import ByCarrier
 from pipeline.actuarial.regrouping.dividing import Business, EarlierGroup
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.engine.treaties import group_treaties
 from pipeline.warehouse.store import Store
 
 Row = dict[str, Any]
@@ -69,12 +70,12 @@ class LastYear:
 
     def _business(self, group: str, products: Sequence[str]) -> Business:
         office, opened = self.valuation.office, self.valuation.opening_date
-        curve, impaired = self.valuation.bases.discount(group, opened), office.basis(opened)
+        curve = self.valuation.bases.discount(group, opened)
         by_treaty: dict[str | None, CashFlows] = {}
         for row in self.store.rows("opening/product_flows", [*products]):
             by_treaty[row["treaty"]] = by_treaty.get(row["treaty"], NO_FLOWS) + _flows(row)
         flows = sum(by_treaty.values(), NO_FLOWS)
-        rates = {treaty: each.rate for treaty, each in impaired.impairment.items()}
+        rates = {treaty: each.rate for treaty, each in office.basis(opened).impairment.items()}
 
         def total(column: str) -> float:
             return float(sum(self.products[product][column] for product in products))
@@ -84,8 +85,7 @@ class LastYear:
             products,
             flows,
             curve,
-            counts_policies="policies" in flows.flows or not flows.flows,
-            is_reinsured=any(terms.treaty for terms in office.settings.products_of(group).values()),
+            is_reinsured=bool(group_treaties(self.valuation, group, self.valuation.date)),
             treaties=[
                 TreatyRisk(rates.get(treaty, 0.0), ceded.value("reinsurance_recoveries", curve))
                 for treaty, ceded in by_treaty.items()

@@ -12,6 +12,7 @@ from pipeline.actuarial.risk.reserves import ClaimsReserves
 from pipeline.actuarial.risk.settings import GroupRiskSettings, RiskSettings, Scheduled
 from pipeline.actuarial.supporting_assets import SupportingAssets
 from pipeline.actuarial.terms import GroupRisk
+from pipeline.office.former_groups import earlier_names
 from pipeline.office.risk_settings import read_risk_settings
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.schemes import SCHEME_READS, read_schemes
@@ -68,7 +69,7 @@ def read_valued_groups(valuation: Valuation) -> list[ValuedGroup]:
 
 
 def _at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtRisk:
-    store, key = valuation.store, (GroupAtRisk, group.name)
+    office, store, key = valuation.office, valuation.store, (GroupAtRisk, group.name)
     overrides = risk.product_groups.get(group.name, GroupRiskSettings())
     lives = overrides.lives
     needs_lives = risk.quantile and risk.quantile.reference_lives and not lives
@@ -77,6 +78,7 @@ def _at_risk(valuation: Valuation, risk: RiskSettings, group: Group) -> GroupAtR
     read_claims = partial(store.frame, "risk/reported_claims", group.name)
     return GroupAtRisk(
         **vars(group),
+        first_name=earlier_names(group.name, office.former_groups or {}, office.settings)[-1],
         overrides=overrides,
         in_force=store.remembered("cash_flows", key, lambda: _in_force(valuation, group)),
         lives=lives,
