@@ -11,9 +11,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from pipeline.actuarial.projection.cessions import Cession
 from pipeline.stages.reporting.one_policy import project_policy
 from pipeline.stages.reporting.policy_book.book import policy_book
-from tests.stages.in_memory import calculated, keyed
+from tests.stages.in_memory import calculated, keyed, run_stages, trial
 
 SAMPLE = Path(__file__).parents[2] / "fixtures/sample_office"
 QUANTILE = yaml.safe_load((SAMPLE / "risk.yaml").read_text())["quantile"] | {"trials": 1000}
@@ -323,3 +324,11 @@ def test_the_second_calculation_agrees(valuation):
 @pytest.mark.parametrize("policy", ["announced", "to_start", "sale", "income", "renewable"])
 def test_a_policys_workbook_ties(valuation, policy):
     assert policy_book(valuation, project_policy(valuation, policy)).ties
+
+
+def test_the_second_calculation_catches_cover_that_outlasts_a_recapture(valuation, monkeypatch):
+    monkeypatch.setattr(Cession, "during", lambda *_: None)
+    with trial(valuation) as again:
+        run_stages(again, "reconciliations", first="sampled_values")
+        failed = {row["name"] for row in again.store.rows("from reconciliations where not passed")}
+    assert {"projection_announced", "projection_to_start", "projection_income"} <= failed

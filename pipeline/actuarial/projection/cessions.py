@@ -49,6 +49,11 @@ class Cession:
     as_at: date = date.min
     """Time 0 is the end of this day."""
 
+    @property
+    def payment(self) -> float:
+        """On recapture, in years of premium."""
+        return self.treaty.recaptured.payment if self.treaty.recaptured else 0.0
+
     def month_of(self, day: date) -> int:
         return month_of(day, self.as_at)
 

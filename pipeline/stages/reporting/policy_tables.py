@@ -3,6 +3,7 @@
 import pandas as pd
 
 from pipeline.actuarial.assumptions import Decrement
+from pipeline.actuarial.terms import Treaty
 from pipeline.reports.tables import Kind, Table, facts, words
 from pipeline.stages.reporting.one_policy import Benefit
 from pipeline.strict import Settings
@@ -29,6 +30,13 @@ def verdict(benefit: Benefit) -> str:
     return "This projection DOES NOT tie to policy_values."
 
 
+def treaty_dates(treaty: Treaty) -> str:
+    events = {"from": treaty.starts, "closed on": treaty.closes, "recaptured on": treaty.recaptured}
+    dates = [f"{label} {event.start}" for label, event in events.items() if event]
+    dates += [f"repriced on {change.start}" for change in treaty.changes]
+    return ", ".join([words(treaty.kind), *dates])
+
+
 def particulars(benefit: Benefit) -> Table:
     point, assumed = benefit.point, benefit.assumed
     half_years = point["entry_half_years"]
@@ -45,6 +53,11 @@ def particulars(benefit: Benefit) -> Table:
         "Payments a year": str(point["payments_per_year"]),
         "Loading": point["loading"] and f"{point['loading']:.2%}",
         "Share reinsured": point["ceded_share"] and f"{point['ceded_share']:.2%}",
+        **{
+            f"Treaty {each.name}": f"{share:.2%} ceded. {treaty_dates(each.treaty)}"
+            for each in benefit.cessions
+            if (share := benefit.book.ceded_shares[0, each.place])
+        },
         "Basis": assumed.source,
         **{words(name): origin(each) for name, each in assumed if isinstance(each, Decrement)},
         "Loss ratio": assumed.loss_ratio and f"{assumed.loss_ratio:.2%}",

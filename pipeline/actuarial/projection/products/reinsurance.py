@@ -63,24 +63,24 @@ def _instalments(
 def _settlements(
     book: Book, cession: Cession, at_start: list[Stream], at_end: list[Stream]
 ) -> Iterator[Stream]:
-    """The unexpired part of each policy's last instalment, with its commission, is paid as a
-    treaty takes the policy over, and refunded on recapture. Any recapture payment falls then too.
+    """Premiums are settled with their commission. A recapture payment bears none."""
+    for month, is_start, years in settled_years(book, cession):
+        yield from _once(at_start if is_start else at_end, month, years)
+        if cession.payment and not is_start:
+            premiums = [each for each in at_end if each.flow == "reinsurance_premiums"]
+            yield from _once(premiums, month, cession.payment)
+
+
+def settled_years(book: Book, cession: Cession) -> Iterator[tuple[int, bool, Floats]]:
+    """The month of a take-over or a recapture, whether it is the first, and what each policy pays.
+
+    That is the years' premium until its next unpaid instalment, which a recapture refunds.
     """
-    first, stop = on_risk(cession.treaty)
-    for day, instalments, sign in ((first, at_start, 1), (stop, at_end, -1)):
+    for day, sign in zip(on_risk(cession.treaty), (1, -1), strict=True):
         if day < date.max and PAST < (month := cession.month_of(day)) < HORIZON:
-            yield from _once(instalments, month, sign * _unexpired_years(book, month))
-    recapture = cession.treaty.recaptured
-    if recapture and recapture.payment and (month := cession.month_of(stop)) < HORIZON:
-        premiums = [each for each in at_end if each.flow == "reinsurance_premiums"]
-        yield from _once(premiums, month, recapture.payment)
-
-
-def _unexpired_years(book: Book, month: int) -> Floats:
-    """From that month's start until the next instalment that is still to be paid."""
-    between = 12 // book.payments_per_year
-    is_paid = book.is_part_month & (month == 0)
-    return np.asarray((-(book.duration + month + is_paid) % between + is_paid) / 12)
+            is_paid = book.is_part_month & (month == 0)
+            months = -(book.duration + month + is_paid) % (12 // book.payments_per_year) + is_paid
+            yield month, sign > 0, sign * months / 12
 
 
 def _once(instalments: list[Stream], month: int, years: Floats | float) -> Iterator[Stream]:
@@ -101,14 +101,14 @@ def recoveries(parts: Parts, claims: Stream) -> list[Stream]:
         if index is None:
             index = claims.index
         else:
-            index = _over_its_year(index, claims.pattern) if parts.is_yearly else index
+            index = over_its_year(index, claims.pattern) if parts.is_yearly else index
             index = index if claims.index is None else index * claims.index[:HORIZON]
         ceded = claims.amount * share
         streams.append(replace(claims, flow="reinsurance_recoveries", amount=ceded, index=index))
     return streams
 
 
-def _over_its_year(is_covered: Floats, pattern: Pattern) -> Floats:
+def over_its_year(is_covered: Floats, pattern: Pattern) -> Floats:
     """A policy year's claims that are paid in one month were incurred evenly over what is left of
     that year."""
     if pattern is Pattern.FIRST_MONTH:

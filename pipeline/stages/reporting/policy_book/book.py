@@ -61,7 +61,7 @@ def _sheets(live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
     values = months.present_values(products.add_months(live, "By month"))
     grids = {key: grid for key, grid in live.model.grids.items() if grid.model is live.model}
     # The months and their claims draw on each other, and on all the rest.
-    for key in sorted(grids, key=lambda key: key in ("months", "payments", "endings")):
+    for key in sorted(grids, key=lambda key: key in ("months", "payments", "ceded", "endings")):
         grids[key].work_out()
     tie = _tie(live, values)
     worked = {key: grid.sheet(titled(grid.about)) for key, grid in grids.items()}

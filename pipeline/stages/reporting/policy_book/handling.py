@@ -1,5 +1,6 @@
 """A benefit's claim expenses and reinsurance, by month."""
 
+from pipeline.stages.reporting.policy_book.cessions import add_cessions, cessions_of
 from pipeline.stages.reporting.policy_book.months import Months
 
 
@@ -16,3 +17,5 @@ def add_handling(months: Months) -> None:
         months.pay_in_advance("reinsurance_premiums", ceded)
         months.pay_in_advance("reinsurance_commissions", f"{ceded} * ({rate})")
         months.pay("reinsurance_recoveries", moment, "claims * ceded_share")
+    if cessions_of(months.live):
+        add_cessions(months)

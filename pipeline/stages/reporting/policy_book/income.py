@@ -15,6 +15,7 @@ from pipeline.actuarial.assumptions import Decrement
 from pipeline.actuarial.projection.book import THROUGHOUT
 from pipeline.reports.models import Grid
 from pipeline.stages.reporting.policy_book import years
+from pipeline.stages.reporting.policy_book.cessions import cessions_of
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 
 
@@ -119,12 +120,12 @@ def add_claims_by_month(live: LiveBenefit) -> None:
     """The sheets that the months both feed and draw on."""
     claims = Claims(live)
 
-    def payments(year: int, month: int) -> str:
+    def payments(year: int, month: int, benefits: str = "new_benefits") -> str:
         if not (pairs := claims.pairs(year, month)):
             return ""
         began, run_off = map(_rows, pairs)
         disabled = f"run_off.year_{year}{run_off}, run_off.escalation{run_off}"
-        return f"SUMPRODUCT(months.new_benefits{began}, {disabled})"
+        return f"SUMPRODUCT(months.{benefits}{began}, {disabled})"
 
     def endings(year: int, month: int) -> str:
         if not (pairs := claims.pairs(year, month)):
@@ -134,6 +135,12 @@ def add_claims_by_month(live: LiveBenefit) -> None:
 
     about = "Each month's payments on new claims, by the policy year in which they began"
     _by_cohort(claims, live.grid("payments", "claims paid", live.months, about), payments)
+    if cessions_of(live):
+        about = (
+            "The reinsurers' part of those payments, by the treaties in force as each claim began"
+        )
+        ceded = partial(payments, benefits="ceded_benefits")
+        _by_cohort(claims, live.grid("ceded", "recoveries", live.months, about), ceded)
     if live.has_recoveries:
         about = "The new claims that end in each month, by the policy year in which they began"
         _by_cohort(claims, live.grid("endings", "claims ending", live.months, about), endings)
@@ -148,7 +155,7 @@ def _rows(rows: slice, further: int = 0) -> str:
 def _by_cohort(claims: Claims, sheet: Grid, cell: Callable[[int, int], str]) -> None:
     sheet.given("month", "plain", range(1, sheet.rows + 1))
     names = [f"year_{year}" for year in claims.cohorts]
-    is_money = sheet.key == "payments"
+    is_money = sheet.key != "endings"
     total = f"SUM(across({names[0]}, {names[-1]}))" if names else "0"
     sheet.each("total", "money" if is_money else "factor", lambda _: total)
     for year, name in zip(claims.cohorts, names, strict=True):

@@ -16,6 +16,8 @@ EXITS = {
     "incidence": "new_claims",
     "lapse": "lapses",
 }
+SETTLEMENTS = "reinsurance_settlements"
+"""What is paid as a treaty starts or is recaptured, net of commission."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ def add_present_values(months: Months) -> None:
 def present_values(months: Months) -> dict[str, str]:
     """An expression for each column of policy_values."""
 
-    def value(signs: Signs) -> str:
+    def value(signs: Signs | dict[str, float]) -> str:
         terms = (
             f" {'+' if sign > 0 else '-'} SUMPRODUCT(months.{flow}, months.discount_to_{moment})"
             for flow, sign in signs.items()
@@ -142,5 +144,5 @@ def present_values(months: Months) -> dict[str, str]:
         "pv_expenses": f"{value(EXPENSES)} * (1 - tax_rate)",
         "pv_commissions": f"{value(COMMISSIONS)} * (1 - tax_rate)",
         "bel": "SUM(months.present_value)",
-        "reinsured_bel": value(REINSURED),
+        "reinsured_bel": value({**{str(f): s for f, s in REINSURED.items()}, SETTLEMENTS: -1}),
     }
