@@ -18,15 +18,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.decreasing import listed_share
 from pipeline.actuarial.projection.pricing import price_changes
 from pipeline.actuarial.projection.products.premiums import premium_growth
 from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.tables import Floats, Ints
-from pipeline.actuarial.terms import RegularPremium
+from pipeline.actuarial.terms import LumpSum, RegularPremium
 
 Flags = NDArray[np.bool_]
 
 MOST_INDEXATION = 0.10
+OFF_SCHEDULE = 0.01
+"""The share by which decreasing cover can differ from its schedule, and be as expected."""
 COVER_ROUNDING, PREMIUM_ROUNDING = 1.0, 0.25
 """Dollars. A monthly instalment is rounded to the cent, at both dates."""
 
@@ -62,6 +65,9 @@ def repricing(today: Book, entered: Entered, opening_terms: Projector) -> Repric
     growth = profiles.today(ladder) / replace(profiles, book=then).today(ladder)
     years = today.current_year - then.current_year
     is_as_expected, indexed = _cover(terms, years, then.sum_insured, today.sum_insured)
+    if isinstance(terms, LumpSum) and (falls := terms.decreasing):
+        scheduled = then.sum_insured * listed_share(today, falls) / listed_share(then, falls)
+        is_as_expected = np.abs(today.sum_insured - scheduled) <= OFF_SCHEDULE * scheduled
     rate = terms.premium_growth_rate * years
     expected = then.annual_premium * growth * (1 + rate * indexed) / (1 + rate)
     rise = today.annual_premium - expected

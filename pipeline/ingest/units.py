@@ -23,7 +23,7 @@ _TO_MONTHS = {
 }
 PROPORTION_COLUMNS = (
     *("loading", "reversion_share", "admission_probability", "ceded_share", "return_rate"),
-    "rate_index",
+    *("rate_index", "loan_rate"),
 )
 _AGE_AT_EXPIRY = "coalesce(date_sub('month', date_of_birth, expiry_date) / 12, final_age)"
 

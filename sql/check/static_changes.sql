@@ -22,6 +22,13 @@ select
                 then concat('smoker was "', opening.smoker, '"')
         end,
         case
+            when
+                products.kind = 'lump_sum'
+                and (latest.second_date_of_birth, latest.second_sex)
+                is distinct from (opening.second_date_of_birth, opening.second_sex)
+                then 'the second life differed'
+        end,
+        case
             when latest.commencement_date is distinct from opening.commencement_date
                 then concat('commencement_date was "', opening.commencement_date, '"')
         end,

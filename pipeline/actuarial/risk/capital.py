@@ -79,7 +79,9 @@ def _by_year(group: GroupAtRisk, settings: CostOfCapital) -> list[Stress]:
 
 def _lapses(terms: Product, settings: CostOfCapital) -> list[Stress]:
     """For each exact year, if a lapse leaves something to pay: all lapse in its first month."""
-    pays = isinstance(terms, DisabilityIncome) or (isinstance(terms, LumpSum) and terms.surrender)
+    pays = isinstance(terms, DisabilityIncome) or (
+        isinstance(terms, LumpSum) and (terms.surrender or terms.paid_up)
+    )
     return [Stress(from_year=year, all_lapse=True) for year in settings.years if pays]
 
 
@@ -123,11 +125,18 @@ def _termination_value(group: GroupAtRisk, settings: CostOfCapital, side: str) -
 
 
 def _on_lapse(group: GroupAtRisk, product: str, settings: CostOfCapital, side: str) -> Floats:
-    """Surrender values, or the disability claims that would still have to be paid."""
+    """Surrender values, or the disability or paid-up claims that would still have to be paid."""
     terms = group.products[product]
     paid: Signs = {"surrenders": 1, "maturities": 1}
     if isinstance(terms, DisabilityIncome):
         paid = {"claims": 1, "claim_expenses": 1, "reinsurance_recoveries": -(side == "net")}
+    elif isinstance(terms, LumpSum) and terms.paid_up:
+        paid = {
+            **paid,
+            "claims": 1,
+            "claim_expenses": 1,
+            "reinsurance_recoveries": -(side == "net"),
+        }
     known = _exact(group, product, _lapses(terms, settings), paid)
     return between_years(known, group.by_year(group.in_force[product], BENEFITS))
 

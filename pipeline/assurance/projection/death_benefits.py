@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeline.assurance.interest import Vector
+from pipeline.assurance.projection.decreasing import as_listed, cover_path
 from pipeline.assurance.projection.months import Months
 from pipeline.assurance.projection.premiums import charges_by_year
 
@@ -12,18 +13,8 @@ def cover_by_month(months: Months) -> Vector:
     benefit, terms = months.benefit, months.terms.decreasing
     if not terms or not months.count:
         return np.asarray(benefit.sum_insured * months.indexed)
-    term, rate = benefit.term_months, terms.rate or 0.0
-    if terms.shape == "loan" and benefit.loan_rate is not None:
-        rate = benefit.loan_rate
-    if terms.shape == "rate":
-        path = (1 - rate) ** (np.arange(term) / 12)
-    else:
-        # A loan's balance is the value of the level repayments to come. A straight line's is too.
-        path = ((1 + rate) ** (-np.arange(1, term + 1) / 12)).cumsum()[::-1]
-    if (terms.steps or ("yearly" if terms.shape == "rate" else "monthly")) == "yearly":
-        path = path[::12].repeat(12)
-    listed_at = max(benefit.duration - (not benefit.is_part_month), 0) * (terms.listed == "current")
-    return np.asarray(benefit.sum_insured * path[12 * months.year + months.month] / path[listed_at])
+    path = cover_path(benefit, terms)[12 * months.year + months.month]
+    return benefit.sum_insured * path / as_listed(benefit, terms)
 
 
 def cost_of_a_claim(months: Months, payable: Vector) -> Vector:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection.benefit import Benefit
+from pipeline.assurance.projection.decreasing import as_listed
 from pipeline.assurance.rates import Tables
 
 _RATING = ("life", "second_life", "loading", "commenced", "term_months", "payments_per_year")
@@ -39,6 +40,11 @@ def before_repricing(
     is_paying = today.premium_years is None or today.current_year < today.premium_years
     if not (is_alike and is_paying and today.annual_premium and then.annual_premium):
         return today
+    if falls := getattr(terms, "decreasing", None):
+        scheduled = then.sum_insured * as_listed(today, falls) / as_listed(then, falls)
+        if abs(today.sum_insured - scheduled) > 0.01 * scheduled:
+            return today
+        then = replace(then, sum_insured=today.sum_insured)
     indexation = terms.indexation if today.current_year > then.current_year else 0.0
     rate = terms.indexation if terms.premium_indexation is None else terms.premium_indexation
     rate = rate if today.current_year > then.current_year else 0.0
