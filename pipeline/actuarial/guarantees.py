@@ -296,6 +296,10 @@ def account_guarantees(
         earned = (growth[k] - 1) * fund + (fund - held) * years / smoothing_years
         rate = (1 - share) * earned / np.where(held > 0, held, np.inf)
         rate = np.clip(rate, 0, BONUS_RATES[-1] * years)
+        if paid_in_early[k] > 0:
+            # Contributions do not follow the level of the balances, so they dilute it.
+            level = (held + paid_in_early[k]) / (balances[k] + paid_in_early[k])
+            fund = fund + (1 - level) * paid_in_early[k]
         next_level = level * (1 + rate) / growth[k]
         withdrawn = level * early[k] + next_level * (withdrawals[k] - early[k])
         if shareholder_share is None:
@@ -307,8 +311,7 @@ def account_guarantees(
             margins += outgo - costs[k]
         fund += _gain(fund - level * early[k], surprises[k]) - withdrawn - outgo
         if paid_in[k] > 0 and balances[k + 1] > 0:
-            # Contributions do not follow the level of the balances, as all else does.
-            extra = (1 - next_level) * paid_in[k] + (next_level - level) * paid_in_early[k]
+            extra = (1 - next_level) * (paid_in[k] - paid_in_early[k])
             fund, next_level = fund + extra, next_level + extra / balances[k + 1]
         level = next_level
     shortfalls = np.maximum(-fund, 0.0)

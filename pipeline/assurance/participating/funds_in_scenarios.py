@@ -122,6 +122,10 @@ def shortfalls_on_accounts(
         earned = (growth - 1) * fund + (fund - balances) * years / smoothing_years
         rate = (1 - share) * earned / np.where(balances > 0, balances, np.inf)
         rate = np.clip(rate, 0, HIGHEST_BONUS * years)
+        if early_in[k] > 0:
+            # The exits are net of contributions, which are the same in every scenario.
+            level = level + (1 - level) * early_in[k] / (opening + early_in[k])
+            fund = fund + early_in[k] - level * early_in[k]
         closing_level = level * (1 + rate) / growth
         if participation:
             credited = rate * level * (opening + closing) / 2 / growth
@@ -132,9 +136,8 @@ def shortfalls_on_accounts(
         gain = np.maximum(fund - level * early_exits[k], 0) * (returns(start, end) - 1)
         fund = fund + gain - withdrawn - charges
         if paid_in[k] > 0 and closing > 0:
-            # The exits are net of contributions, which are the same in every scenario.
-            counted = level * early_in[k] + closing_level * (paid_in[k] - early_in[k])
-            fund = fund + paid_in[k] - counted
-            closing_level = closing_level + (paid_in[k] - counted) / closing
+            late = paid_in[k] - early_in[k]
+            fund = fund + late - closing_level * late
+            closing_level = closing_level + (1 - closing_level) * late / closing
         level = closing_level
     return np.asarray(np.maximum(-fund, 0))

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.cash_flows import FROM_BALANCES, CashFlows
 from pipeline.actuarial.curves import HORIZON, Curve
+from pipeline.actuarial.guarantees import account_guarantees
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import follow_year
 from pipeline.actuarial.projection.profiles import ProjectionError
@@ -16,7 +17,9 @@ from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.projection.streams import ProjectionBasis
 from pipeline.actuarial.tables import Grid, RateTable
 from pipeline.actuarial.terms import Account
+from pipeline.examples.yearly import yearly_flows
 from tests.actuarial.projection import cases
+from tests.actuarial.test_guarantees import returns
 
 NAMES = ("contributing_account", "insured_account", "lapsing_account")
 COVER = {"charge_rates": "flat", "is_significant": True}
@@ -117,3 +120,14 @@ def test_the_years_expected_cash_is_the_projections(name, months):
         wanted = CashFlows({flow: each.sum(axis=(0, 1))}, each.shape[-1]).until(months)
         found = year.cash[flow][0]
         np.testing.assert_allclose(found, wanted.vector(flow)[:, : found.shape[1]], 1e-10, 1e-7)
+
+
+def test_a_contribution_to_a_smoothed_account_is_the_same_in_every_scenario():
+    paid_in = [0, 0, 100.0]
+    flows = yearly_flows(
+        {"premiums": paid_in, "contributions": paid_in}, {"maturities": [0, 0, 200.0]}
+    )
+    scenario = returns([0.5, 0.0, -0.5])
+    (cost,) = account_guarantees(flows, Curve.flat(0.0), 100, 1, None, scenario).costs
+    # The 100 held is credited 25% and then 20%, and the contribution 20%. The fund of 250 halves.
+    assert cost == pytest.approx((125 + 100) * 1.2 - 125)
