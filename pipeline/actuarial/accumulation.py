@@ -6,6 +6,7 @@ from pipeline.actuarial import guarantees
 from pipeline.actuarial.cash_flows import COSTS, OUTGO, UNEARNED
 from pipeline.actuarial.groups import Group, Pool
 from pipeline.actuarial.guarantees import Guarantee, Scenarios
+from pipeline.actuarial.linked_reserve import LinkedGuarantees, linked_reserve
 from pipeline.actuarial.profit_shares import SchemeYears
 from pipeline.actuarial.scenarios import Claims
 from pipeline.actuarial.tables import Floats
@@ -130,6 +131,7 @@ class Accounts:
     scenarios: Scenarios | None = None
     smoothing_years: float = 1.0
     """Unless the accounts participate, it matters only over the scenarios."""
+    linked: LinkedGuarantees | None = None
 
 
 def _amortised(group: Group, item: str, at_issue: float) -> float:
@@ -183,6 +185,9 @@ def account_liability(
     }
     if reserve is not None:
         components["fluctuation_reserve"] = reserve
+    if accounts.linked:
+        valued, held = linked_reserve(group, accounts.linked, max(recoverable, 0.0), deferred_costs)
+        return Accumulated(components | {"cost_of_guarantees": held}, "fees", fees, valued)
     assets = accounts.balances + (reserve or 0.0)
     guarantee = guarantees.guarantee_on_balances(
         group, accounts.scenarios, assets, accounts.smoothing_years, deferred_costs=deferred_costs

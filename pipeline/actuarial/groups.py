@@ -164,6 +164,15 @@ class Group:
 
     @property
     def has_insured_accounts(self) -> bool:
+        """Whether any of its accounts can pay more than its balance."""
+        return self.has_sums_insured or self.has_linked_guarantees
+
+    @property
+    def has_linked_guarantees(self) -> bool:
+        return any(isinstance(each, Account) and each.guarantee for each in self.products.values())
+
+    @property
+    def has_sums_insured(self) -> bool:
         return any(isinstance(each, Account) and each.insurance for each in self.products.values())
 
     @property

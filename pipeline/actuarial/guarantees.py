@@ -44,10 +44,14 @@ class Outcomes:
         return float(self.costs.std(ddof=1) / np.sqrt(len(self.costs)))
 
 
+def tail_weights(scenarios: int, level: float) -> Floats:
+    """From the worst down: 1 for 1 - `level` of them, with one on the edge in part."""
+    return np.asarray(np.clip((1 - level) * scenarios - np.arange(scenarios), 0.0, 1.0))
+
+
 def tail_expectation(costs: Floats, level: float) -> float:
-    """The CTE: the mean of the worst 1 - `level` of scenarios, with one on the edge in part."""
-    weights = np.clip((1 - level) * len(costs) - np.arange(len(costs)), 0.0, 1.0)
-    return float(np.average(np.sort(costs)[::-1], weights=weights))
+    """The CTE: the mean of the worst 1 - `level` of scenarios."""
+    return float(np.average(np.sort(costs)[::-1], weights=tail_weights(len(costs), level)))
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,7 @@ class Scenarios:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The mean cost is in the liability. The reserves at the CTE level are only reported."""
+    """The mean cost is in the liability. Only linked accounts may hold a CTE reserve instead."""
 
     product_group: str
     kind: str

@@ -1,7 +1,7 @@
 """Scenarios of investment returns and of a scheme's claims, generated or given."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -23,7 +23,7 @@ class Guarantees(Settings):
 
     source: Source
     volatility: Share | None = None
-    """The standard deviation of yearly returns before tax, for bonuses and smoothed accounts."""
+    """The standard deviation of yearly returns before tax, for bonuses and accounts."""
     claim_size: ClaimSize | None = None
     """The size of a claim, for group risk with a profit share."""
     scenario_file: str | None = None
@@ -34,6 +34,9 @@ class Guarantees(Settings):
     """The random seed. The same seed gives the same figures."""
     cte_level: Annotated[Share, Field(lt=1)] = 0.7
     """The level of the conditional tail expectation that is reported beside the mean cost."""
+    reserve: Literal["mean", "component", "whole_contract"] = "mean"
+    """What is held for guarantees on investment-linked accounts: the mean cost, its CTE, or the
+    CTE of the cost less future margins. Any other guarantee holds the mean."""
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:

@@ -64,6 +64,7 @@ SOURCES: dict[str, ProfitSource] = {
     "regrouping": "loss_recognition",
     "repricing": "other",
     "treaty_changes": "other",
+    "guarantees": "investment",
 }
 
 

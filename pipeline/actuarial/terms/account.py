@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pipeline.actuarial.terms.account_guarantee import AccountGuarantee
 from pipeline.actuarial.terms.common import Moment, Terms
 from pipeline.strict import Multiple, SettingError, Settings, Share
 
@@ -56,6 +57,8 @@ class Account(Terms):
     """The part of the balance that a lapse forfeits, by policy year. The last carries on."""
     insurance: AccountInsurance | None = None
     """Cover of the extract's sum_insured. Without it, a death pays only the balance."""
+    guarantee: AccountGuarantee | None = None
+    """A least amount on death or maturity. It is valued over its group's `guarantees`."""
 
     @property
     def is_smoothed(self) -> bool:
@@ -63,7 +66,16 @@ class Account(Terms):
 
     @property
     def is_insurance_contract(self) -> bool:
-        return self.is_smoothed or bool(self.insurance and self.insurance.is_significant)
+        is_significant = any(x and x.is_significant for x in (self.insurance, self.guarantee))
+        return self.is_smoothed or is_significant
+
+    @model_validator(mode="after")
+    def _only_linked_accounts_are_guaranteed(self) -> Self:
+        if self.guarantee and self.is_smoothed:
+            problem = "a smoothed account cannot have a death or maturity guarantee"
+            remedy = "Remove `guarantee`. Its group's `guarantees` value that on its balance."
+            raise SettingError(problem, remedy, at=["guarantee"])
+        return self
 
     @model_validator(mode="after")
     def _participating_accounts_are_uninsured(self) -> Self:

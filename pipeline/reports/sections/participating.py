@@ -36,7 +36,7 @@ SECTION = Section(
             whole_contract_reserve as reserve_for_the_whole_contract
         from guarantees order by product_group""",
         "The cost is an average over scenarios, and is in the best estimate. A reserve is the "
-        "average of the worst of them (the CTE), and is for information.",
+        "average of the worst of them (the CTE), and is held only where the basis says so.",
         keeps_nil_rows=True,
         kinds={"cte_level": "percent"},
     ),

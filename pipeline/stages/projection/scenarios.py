@@ -19,11 +19,11 @@ SHARD = 20_000
 
 
 def read_guarantee_scenarios(valuation: Valuation, group: Group) -> Scenarios | None:
-    """None where the basis asks for none, or there is no policy left to have a guarantee."""
+    """None where the basis asks for none, no policy is left, or each is valued on its own."""
     office, day = valuation.office, valuation.date
     assumed = office.basis(day).group(group.name).guarantees
     flows = group.flows.all("best_estimate")
-    if assumed is None or not flows.flows:
+    if assumed is None or not flows.flows or group.has_linked_guarantees:
         return None
     if assumed.scenario_file is None:
         given = None
