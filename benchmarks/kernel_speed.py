@@ -3,6 +3,7 @@
 import math
 import statistics
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import annuity_book
 import basic_term
 import numpy as np
 import pandas as pd
@@ -74,7 +76,24 @@ def by_product(root: Path) -> dict[str, float]:
             product = Product(valuation, name)
             seconds = min(kernel_seconds(product) for _ in range(2))
             rates[name] = product.months / seconds / 1e6
-    return rates
+    return rates | {annuity_book.PRODUCT: deferred_annuity()}
+
+
+def deferred_annuity() -> float:
+    """Million policy-months a processor second, on a book of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        annuity_book.write_office(root := Path(folder))
+        with open_valuation(root, office.VALUED) as valuation:
+            _make_model_points(valuation)
+            product = Product(valuation, annuity_book.PRODUCT)
+    return product.months / min(kernel_seconds(product) for _ in range(ROUNDS)) / 1e6
+
+
+def _make_model_points(valuation: Valuation) -> None:
+    for stage in catalogue.STAGES:
+        run_stage(valuation, stage)
+        if "model_points" in stage.tables:
+            return
 
 
 def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dict[str, float]:
@@ -139,10 +158,7 @@ def _basic_term(folder: Path, root: Path) -> tuple[Product, list[str]]:
     """The book, and its policies in the order in which they are projected."""
     basic_term.write_office(folder, root)
     with open_valuation(root, office.VALUED) as valuation:
-        for stage in catalogue.STAGES:
-            run_stage(valuation, stage)
-            if "model_points" in stage.tables:
-                break
+        _make_model_points(valuation)
         sql = "select policy_id from model_points where population = 'in_force' order by rowid"
         return Product(valuation, basic_term.PRODUCT), list(valuation.store.frame(sql)["policy_id"])
 

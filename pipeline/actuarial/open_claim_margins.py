@@ -7,7 +7,7 @@ claims and their margin use up what was held for the expected ones.
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pipeline.actuarial.cash_flows import CLAIMS_BY_SIDE, CashFlows
+from pipeline.actuarial.cash_flows import CLAIMS, CLAIMS_BY_SIDE, CashFlows
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.experience import Actuals, Claims, Path, Values
 from pipeline.actuarial.groups import Group
@@ -40,14 +40,16 @@ def open_claim_margin(
 
 
 def on_annuities(group: Group, actuals: Actuals) -> OpenClaimMargin:
-    """Of the annuities in force at the opening date. The reset then pools it with the rest."""
+    """Of the annuities in force at the opening date, with their death benefits. The reset then
+    pools it with the rest."""
     months, curve = group.months_elapsed, group.curve("expected")
     opening_margin = group.opening.value("profit_margin")
     expected, to_come = group.flows.old("expected"), group.flows.old("basis_1")
-    paid = _value_of_paid(actuals.cash(False), expected.until(months), "annuities", curve)
-    actual = paid + to_come.value("annuities", group.curve("old_basis")) * float(curve.at(months))
-    margin = open_claim_margin(0.0, 0.0, expected.value("annuities", curve), opening_margin, actual)
-    closing = (margin - opening_margin) * to_come.value("annuities", group.curve())
+    so_far = expected.until(months)
+    paid = sum(_value_of_paid(actuals.cash(False), so_far, flow, curve) for flow in CLAIMS)
+    actual = paid + to_come.value(CLAIMS, group.curve("old_basis")) * float(curve.at(months))
+    margin = open_claim_margin(0.0, 0.0, expected.value(CLAIMS, curve), opening_margin, actual)
+    closing = (margin - opening_margin) * to_come.value(CLAIMS, group.curve())
     return OpenClaimMargin(group.name, "gross", True, opening_margin, margin, 0.0, 0.0, closing)
 
 

@@ -41,7 +41,7 @@ def added_to_annuities(books: Books, group: str) -> float:
         return 0.0
     to_come = group_flows(books, group, "basis_1", is_new=False)
     change = solved - opening(books).of_group(group, "profit_margin")
-    return change * to_come.value("annuities", todays_factors(books, group))
+    return change * to_come.value("benefits", todays_factors(books, group))
 
 
 def held_on_claims(books: Books, group: str, side: str) -> float:
@@ -55,13 +55,15 @@ def held_on_claims(books: Books, group: str, side: str) -> float:
 def _on_annuities(books: Books, group: str) -> float:
     factors = opening_factors(books, group)
     expected = group_flows(books, group, "expected", is_new=False)
-    so_far = expected.of("annuities") * np.clip(books.months - expected.month, 0, 1)
-    paid = books.store.value("assurance/margin_annuities_paid", list(products_of(books, group)))
-    actual = float(paid) * _average((so_far * factors[expected.due]).sum(), so_far.sum())
+    (paid,) = books.store.rows("assurance/margin_annuities_paid", list(products_of(books, group)))
+    actual = 0.0
+    for flow in ("annuities", "claims"):
+        so_far = expected.of(flow) * np.clip(books.months - expected.month, 0, 1)
+        actual += float(paid[flow]) * _average((so_far * factors[expected.due]).sum(), so_far.sum())
     to_come = group_flows(books, group, "basis_1", is_new=False)
-    actual += to_come.value("annuities", _from_today(factors, books.months))
+    actual += to_come.value("benefits", _from_today(factors, books.months))
     opening_margin = opening(books).of_group(group, "profit_margin")
-    return _solved(expected.value("annuities", factors) * (1 + opening_margin), actual)
+    return _solved(expected.value("benefits", factors) * (1 + opening_margin), actual)
 
 
 def _on_claims(books: Books, group: str) -> float:

@@ -1,5 +1,7 @@
 -- The year's payments on the annuities of the products $1, apart from new business. One row.
-select coalesce(sum(annuities + withdrawals), 0) as paid
+select
+    coalesce(sum(annuities + withdrawals), 0) as annuities,
+    coalesce(sum(claims), 0) as claims
 from policy_cash as cash
 where
     list_contains($1, product) and not exists (

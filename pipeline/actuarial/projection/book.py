@@ -53,7 +53,11 @@ class Book:
     ceded_share: Floats
     ceded_shares: Floats
     """By [policy, a `Cession`'s place], for a product with dated treaties."""
+    deferral_years: Ints
     guarantee_years: Ints
+    residual_capital: Floats
+    deceased: pd.Categorical
+    """Which of an annuity's lives have died: first, second or both."""
     reversion_share: Floats
     second_entry_half_years: Ints
     second_sex: pd.Categorical

@@ -101,9 +101,13 @@ class Projector:
         if any(decrement.improvement for decrement in _decrements(self.bases)):
             columns.add("commencement_year")
         if isinstance(terms, Annuity):
-            columns.add("guarantee_years")
+            columns |= {"deferral_years", "guarantee_years", "deceased"}
         if isinstance(terms, Annuity | LumpSum) and any(book.second_sex.categories):
             columns |= {"second_sex", "second_smoker", "second_entry_half_years"}
+        if isinstance(terms, Annuity) and all(self.tables(n).age_basis != "nearest" for n in names):
+            # Whole ages then serve, and two lives have a quarter as many pairs of them.
+            columns -= {"entry_half_years", "second_entry_half_years"}
+            also = (*also, book.entry_half_years // 2, book.second_entry_half_years // 2)
         changed = (first_year_of(change, book) for change in _changes(self.bases))
         return Profiles.of(book, self.tables, columns, *also, *changed)
 

@@ -67,8 +67,11 @@ class Pattern(Enum):
 
 PATTERNS = np.array(
     [
-        [np.ones(12), _MONTH == 0, _MONTH == 11, (_MONTH % (12 // frequency) == 0) / frequency]
-        + [((_MONTH + 1) % (12 // frequency) == 0) / frequency]
+        [
+            *(np.ones(12), _MONTH == 0, _MONTH == 11),
+            (_MONTH % (12 // frequency) == 0) / frequency,
+            ((_MONTH + 1) % (12 // frequency) == 0) / frequency,
+        ]
         for frequency in FREQUENCIES
     ]
 )

@@ -11,6 +11,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.batches import are_alike
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.products.annuity_deaths import payable_now
 from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.projection.streams import Flow, ProjectionBasis
@@ -68,7 +69,7 @@ def _claim_sizes(
     """Each policy's sum at risk, weighted by the expected cost of claims in its `values`."""
     terms = projector.terms
     nil = np.zeros(len(book))
-    costs = values.get("annuities" if isinstance(terms, Annuity) else "claims", nil)
+    costs: Floats = values.get("claims", nil) + values.get("annuities", nil)
     lives = np.where(book.policy_count > 0, book.policy_count, 1.0)
     match terms:
         case LumpSum():
@@ -80,7 +81,7 @@ def _claim_sizes(
         case DisabilityIncome():
             sizes = book.sum_insured / 12 * _months_on_claim(book, projector)
         case Annuity():
-            sizes = costs / lives
+            sizes = np.abs(costs / lives - payable_now(book, terms))
         case Account() if terms.insurance:
             # A balance that is above its cover today may yet fall below it.
             at_risk, costs = (

@@ -56,7 +56,10 @@ class Benefit:
     ceded_share: float = 0.0
     """Under an undated treaty."""
     cessions: Sequence[Ceded] = ()
+    deferral_years: int = 0
     guarantee_years: int = 0
+    residual_capital: float = 0.0
+    deceased: str | None = None
     reversion_share: float = 0.0
     second_life: Life | None = None
     loan_rate: float | None = None
@@ -119,7 +122,10 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
         loading=row.loading or 0.0,
         bonuses=row.bonuses or 0.0,
         account_balance=row.account_balance or 0.0,
+        deferral_years=row.deferral_years or 0,
         guarantee_years=row.guarantee_years or 0,
+        residual_capital=row.residual_capital or 0.0,
+        deceased=None if is_as_issued else row.deceased,
         reversion_share=row.reversion_share if has_reversion else 0.0,
         second_life=second if has_reversion or is_joint else None,
         loan_rate=row.loan_rate,

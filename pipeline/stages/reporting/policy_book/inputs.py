@@ -9,6 +9,7 @@ from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRi
 from pipeline.reports.models import Model
 from pipeline.reports.tables import Kind, Row, Table, words
 from pipeline.stages.reporting.policy_book.account import list_account_terms
+from pipeline.stages.reporting.policy_book.annuity_inputs import list_annuity_terms
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.lump_sum_inputs import list_benefit_terms
 from pipeline.stages.reporting.policy_book.premium_inputs import list_premium_terms
@@ -122,7 +123,7 @@ def _amounts(sheet: Listing, live: LiveBenefit) -> None:
     if live.loaded & live.decrements.keys():
         held("loading", "rate", "On the rates of the insured events")
     if live.is_lifetime_annuity:
-        held("guarantee_years", "plain", "From commencement")
+        held("guarantee_years", "plain", "From the income's start")
     if live.has_second_life and isinstance(terms, Annuity):
         held("reversion_share", "rate", "The part that goes on to the second life")
 
@@ -141,9 +142,7 @@ def _terms(sheet: Listing, live: LiveBenefit) -> None:
             note = "On each anniversary of a claim's benefit"
             sheet.input("claim_indexation", terms.claim_indexation, "rate", note)
         case Annuity():
-            sheet.fact("Paid for", "life" if terms.lifetime else "a fixed term")
-            if terms.lifetime and terms.final_age:
-                sheet.fixed("final_age", terms.final_age, "No life is paid at this age or later")
+            list_annuity_terms(sheet, live, terms)
         case Account():
             list_account_terms(sheet, live, terms)
 

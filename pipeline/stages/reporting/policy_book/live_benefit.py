@@ -24,7 +24,7 @@ class LiveBenefit:
 
     def held(self, column: str) -> Any:
         """From the benefit's own row of its book."""
-        return np.asarray(getattr(self.benefit.book, column))[0].item()
+        return np.asarray(getattr(self.benefit.book, column)).item(0)
 
     @cached_property
     def months(self) -> int:

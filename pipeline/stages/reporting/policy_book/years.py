@@ -11,6 +11,7 @@ from pipeline.reports.tables import words
 from pipeline.reports.workbooks import Input
 from pipeline.stages.reporting.policy_book import stopping
 from pipeline.stages.reporting.policy_book.account import add_account_years
+from pipeline.stages.reporting.policy_book.annuity import years_of_indexation
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
 
@@ -35,7 +36,7 @@ def add_years(live: LiveBenefit) -> None:
             )
             sheet.add("second_life_rate", "rate", rate)
     if "indexation" in live.model.names:
-        growth = "(1 + indexation) ** (policy_year - current_year)"
+        growth = f"(1 + indexation) ** ({years_of_indexation(live)})"
         sheet.add("growth", "factor", growth, "Indexation")
     if isinstance(terms, Account):
         add_account_years(live, sheet, terms)
