@@ -12,6 +12,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.cessions import Cession
 from pipeline.actuarial.projection.pricing import Pricing
 from pipeline.actuarial.projection.schedules import Schedule
+from pipeline.actuarial.surprises import Surprises
 from pipeline.actuarial.tables import Floats, Ints
 
 Flow = Literal[
@@ -47,6 +48,8 @@ Flow = Literal[
     "death_strain",
     # What balances earn above the discount rate.
     "excess_earnings",
+    # The mean over scenarios of what guarantees pay above balances. It is in no other flow.
+    "guarantee_payments",
 ]
 FLOWS: tuple[Flow, ...] = get_args(Flow)
 
@@ -171,3 +174,7 @@ class ProjectionBasis:
     pricing: Pricing = field(default_factory=Pricing)
     cessions: tuple[Cession, ...] = ()
     """The product's dated treaties, as this basis knows them."""
+    scenarios: Surprises | None = None
+    """Those over which an account's guarantees are valued, if this basis values them."""
+    unit_prices: float = 1.0
+    """A stress's multiple of today's account balances."""
