@@ -4,11 +4,11 @@ import numpy as np
 
 from pipeline.assurance.projection.months import END, INSIDE, START, Months
 
-_INCOME = ("premiums",)
+_INCOME = ("premiums", "clawbacks")
 _OUTGO = (
     *("claims", "surrenders", "maturities", "annuities"),
     *("initial_commissions", "renewal_commissions"),
-    *("acquisition_expenses", "expenses", "claim_expenses"),
+    *("acquisition_expenses", "expenses", "claim_expenses", "stamp_duty"),
 )
 
 
