@@ -78,7 +78,7 @@ def risk_driver(books: Books, group: str, side: str) -> Signs:
     if side == "reinsured":
         return RECOVERIES
     if any(terms.kind == "account" for terms in products):
-        return {"fees": 1.0, "expenses": 1.0, "death_strain": 1.0}
+        return {"fees": 1.0, "expenses": 1.0, "death_strain": 1.0, "guarantee_payments": 1.0}
     if books.settings.product_groups[group].method == "investment_contract":
         return {"expenses": 1.0}
     is_savings = any(terms.kind == "lump_sum" and terms.matures for terms in products)

@@ -8,7 +8,7 @@ from pipeline.actuarial.aasb17.incurred_claims import reserves_of
 from pipeline.actuarial.aasb17.movements import Allocated, Balance, Incurred, Measured
 from pipeline.actuarial.aasb17.portfolio import Portfolio, ProductGroup, Side
 from pipeline.actuarial.aasb17.underlying_items import unvalued_fee
-from pipeline.actuarial.cash_flows import NO_FLOWS, OUTGO, REINSURED
+from pipeline.actuarial.cash_flows import NO_FLOWS, OUTGO, REINSURED, Signs
 from pipeline.actuarial.terms import Account, GroupRisk
 
 BridgeStep = Literal[
@@ -26,6 +26,7 @@ BridgeStep = Literal[
 ]
 """The steps from a Margin on Services liability to AASB 17's, in order."""
 Steps = dict[BridgeStep, float]
+_OUTGO: Signs = {**OUTGO, "guarantee_payments": 1}
 _DEFERRALS = (
     "deferred_acquisition_costs",
     "deferred_entry_fees",
@@ -45,7 +46,9 @@ def differences(business: ProductGroup, side: Side, balances: Iterable[Balance])
         steps["deferrals_and_provisions"] -= sum(components[name] for name in _DEFERRALS)
         steps["premium_allocation"] -= components["unearned_premium"]
         if isinstance(group.terms, Account) and side == "gross":
-            steps["future_fees_less_costs"] += group.value(OUTGO) - components["account_balances"]
+            steps["future_fees_less_costs"] += group.value(_OUTGO) - components["account_balances"]
+        if group.has_linked_guarantees:
+            steps["deferrals_and_provisions"] -= components["cost_of_guarantees"]
     for portfolio in business.portfolios:
         steps["future_fees_less_costs"] -= unvalued_fee(portfolio) if side == "gross" else 0.0
         reserves = reserves_of(business, portfolio, side)
@@ -74,7 +77,7 @@ def _add_projection(steps: Steps, portfolio: Portfolio, side: Side) -> None:
     inside = sum(portfolio.projected.closing.values(), NO_FLOWS)
     outside = sum(portfolio.projected.renewals.values(), NO_FLOWS) + portfolio.unrecognised
     if side == "gross":
-        steps["contract_boundary"] -= outside.value(OUTGO, before)
+        steps["contract_boundary"] -= outside.value(_OUTGO, before)
         overheads = inside.value("expenses", before) * (1 - portfolio.attributable_share)
         steps["unattributable_expenses"] -= overheads
     else:

@@ -158,7 +158,7 @@ class Portfolio:
         return Estimate.of(
             premiums=flows.vector("premiums"),
             acquisition=flows.vector({**ACQUISITION, "clawbacks": -1}),
-            claims=claims,
+            claims=claims + flows.vector("guarantee_payments"),
             expenses=flows.vector({"renewal_commissions": 1, "stamp_duty": 1, "claim_expenses": 1})
             + self.attributable_share * flows.vector("expenses"),
             investment_components=repaid,

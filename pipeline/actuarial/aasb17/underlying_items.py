@@ -53,6 +53,8 @@ def discretion(business: ProductGroup, values: Mapping[str, Amounts]) -> dict[st
         owed = sum(amount for name, amount in components.items() if name not in _NOT_OWED)
         owed -= sum(map(unvalued_fee, business.portfolios))
         amount = owed + business.declared_bonus - sum(value.net for value in values.values())
+    elif business.group.has_linked_guarantees:
+        amount = 0.0  # Their payments are among the projected claims.
     else:
         amount = components["fluctuation_reserve"] + components["cost_of_guarantees"]
     weights = {name: value.claims + value.investment_components for name, value in values.items()}

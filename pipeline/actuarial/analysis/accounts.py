@@ -6,6 +6,11 @@ from dataclasses import dataclass, replace
 from pipeline.actuarial.accumulation import run_off
 from pipeline.actuarial.analysis import variances
 from pipeline.actuarial.analysis.claims import ClaimsAnalysis, incurred_claims
+from pipeline.actuarial.analysis.guarantees import (
+    payment_lines,
+    reserve_lines,
+    with_insured_claims_only,
+)
 from pipeline.actuarial.analysis.items import Line, Variance
 from pipeline.actuarial.analysis.variances import LiabilityFormula
 from pipeline.actuarial.analysis.year import Business, GroupYear
@@ -91,13 +96,17 @@ def account_lines(year: AccountYear, spread: float) -> Iterator[Line]:
     provided = min(closing.get("onerous_provision", 0.0), shortfall)
     written_down = Variance(margin=provided - shortfall)
     yield Line("loss_recognition", period.movement(provision, provided) + written_down)
-    yield Line("other_reserves", period.movement(guarantees, closing.get("cost_of_guarantees", 0)))
+    if group.has_linked_guarantees:
+        yield from reserve_lines(year)
+    else:
+        held = closing.get("cost_of_guarantees", 0.0)
+        yield Line("other_reserves", period.movement(guarantees, held))
 
 
 def _claims(year: GroupYear) -> Iterator[Line]:
     """The death strain that was expected, less what was paid above balances or is reserved."""
     claims = ClaimsAnalysis(year, "gross", OUTGO)
-    yield from claims.current(incurred_claims(year))
+    yield from payment_lines(year, claims.current(incurred_claims(with_insured_claims_only(year))))
     yield from claims.earlier(year.group.opening.value("claims_reserves"))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pipeline.actuarial.analysis import accounts, ledger_cash
 from pipeline.actuarial.analysis.accounts import AccountYear
 from pipeline.actuarial.analysis.claims import ClaimCost, claim_costs, incurred_claims
+from pipeline.actuarial.analysis.guarantees import with_insured_claims_only
 from pipeline.actuarial.analysis.items import SOURCES, Line, Variance
 from pipeline.actuarial.analysis.participating import ParticipatingYear, participating_lines
 from pipeline.actuarial.analysis.projected import ProjectedYear, projected_lines
@@ -68,9 +69,10 @@ def analyse_group(year: GroupYear, undivided: set[str]) -> GroupAnalysis:
     if year.budgeted_sales is not None:
         lines = list(_at_budgeted_sales(lines, year.budgeted_sales))
     costs = []
-    has_claims = group.has_insured_accounts or not isinstance(group.terms, Account)
+    has_claims = group.has_sums_insured or not isinstance(group.terms, Account)
     if has_claims and not year.has_no_opening:
-        claims = scheme_claims(year) if isinstance(year, SchemeYear) else incurred_claims(year)
+        insured = with_insured_claims_only(year)
+        claims = scheme_claims(year) if isinstance(year, SchemeYear) else incurred_claims(insured)
         costs = claim_costs(year, claims)
     return GroupAnalysis(year, lines, tax, untraced, backings, costs, sum(presumed.values()))
 

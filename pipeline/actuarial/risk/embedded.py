@@ -150,6 +150,11 @@ def in_force_profits(group: ValuedGroup) -> Profits:
     deferred = ("deferred_entry_fees", "deferred_acquisition_costs", "onerous_provision")
     fees = run_off(flows, {"fees": 1}, curve)
     amortised = in_proportion(group.liability("net", *deferred), fees)
+    if group.has_linked_guarantees:
+        # The mean cost will be paid. Whatever else is held for it is released.
+        payments = run_off(flows, {"guarantee_payments": 1}, curve)
+        spare = group.liability("net", "cost_of_guarantees") - payments[0]
+        amortised = amortised + in_proportion(spare, payments)
     return Profits(run_off(flows, _FEES_LESS_COSTS, curve) + amortised, curve)
 
 

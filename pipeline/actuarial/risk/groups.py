@@ -25,10 +25,10 @@ from pipeline.actuarial.terms import Account, LumpSum, Supplied
 Scope = Literal["whole", "inside"]
 """The whole term of each policy, or only what is inside its contract boundary."""
 Part = Literal["remaining_coverage", "incurred_claims"]
-_EARNED: Signs = {"excess_earnings": -1}
+_EARNED: Signs = {"excess_earnings": -1, "guarantee_payments": 1}
 OUTGO_BY_SIDE: dict[str, Signs] = {"gross": {**OUTGO, **_EARNED}, "net": {**NET_OUTGO, **_EARNED}}
 """Risk is measured gross and net. What is reinsured is the difference. What accounts earn above
-the discount rate is paid by their own assets."""
+the discount rate is paid by their own assets, and their guarantees are not."""
 _SIGNS = {"gross": {"gross": 1, "reinsured": 0}, "net": {"gross": 1, "reinsured": -1}}
 
 
@@ -126,7 +126,7 @@ def driver(group: Group, side: str = "gross") -> Signs:
     if side == "reinsured":
         return {"reinsurance_recoveries": 1}
     if isinstance(group.terms, Account):
-        return {"fees": 1, "expenses": 1, "death_strain": 1}
+        return {"fees": 1, "expenses": 1, "death_strain": 1, "guarantee_payments": 1}
     if group.method == "investment_contract":
         return {"expenses": 1}
     is_savings = any(isinstance(each, LumpSum) and each.matures for each in group.products.values())

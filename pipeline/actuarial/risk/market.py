@@ -112,6 +112,8 @@ def _components(group: ValuedGroup, settings: MarketValue, side: str) -> list[Ma
         others["account_balances"] = is_account * flows.value(_BALANCES, matching)
         to_earn = flows.value("earned_premiums", matching)
         others["future_profit_share"] = group.reserves.refunds_to_come(to_earn)
+        if group.has_linked_guarantees:
+            others["cost_of_guarantees"] = flows.value("guarantee_payments", matching)
         others["future_bonuses"] = _future_bonuses(group)
     components += [MarketComponent(group.key, side, n, 0.0, x, x) for n, x in others.items()]
     return [each for each in components if each.at_matching_yield or each.amount]

@@ -200,7 +200,7 @@ class Portfolio:
             kinds["repaid"] = {"surrenders": 1, "maturities": 1}
             kinds["risk"] = dict.fromkeys(driver, risk_rate)
             if self.kind == "account":
-                kinds["claims"] = {"death_strain": 1}
+                kinds["claims"] = {"death_strain": 1, "guarantee_payments": 1}
                 kinds["repaid"] |= CLAIMS | {"death_strain": -1}
             else:
                 kinds["claims"] = CLAIMS

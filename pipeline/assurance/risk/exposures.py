@@ -22,7 +22,7 @@ from pipeline.assurance.vectors import (
 STEP = 0.01
 """An exposure is 100 times the change in a liability, when some rates rise by this much."""
 _GROSS = CLAIMS | COSTS | {"surrenders": 1.0, "maturities": 1.0, "premiums": -1.0}
-_GROSS["excess_earnings"] = -1.0
+_GROSS |= {"excess_earnings": -1.0, "guarantee_payments": 1.0}
 _CEDED = {"reinsurance_premiums": 1, "reinsurance_commissions": -1, "reinsurance_recoveries": -1}
 OUTGO: dict[str, Signs] = {"gross": _GROSS, "net": {**_GROSS, **_CEDED}}
 

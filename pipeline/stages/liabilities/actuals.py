@@ -66,4 +66,4 @@ def _with_handling(valuation: Valuation, product: str, cash: Values) -> Values:
         return {**cash, "claim_expenses": 0.0}
     assumed_at = first_basis(valuation, product, valuation.opening_date)
     rate = valuation.bases.product(product, assumed_at).expenses.claim_rate
-    return {**cash, "claim_expenses": cash["claims"] * rate}
+    return {**cash, "claim_expenses": (cash["claims"] - cash.get("guarantee_payments", 0.0)) * rate}
