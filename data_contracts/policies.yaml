@@ -288,7 +288,8 @@ schema:
         implementation:
           failsWhen: >-
             coalesce(expiry_date <= valuation_date, final_age <= date_sub('year', if(deceased =
-            'first', coalesce(second_date_of_birth, date_of_birth), date_of_birth),
+            'first', coalesce(second_date_of_birth, date_of_birth), least(date_of_birth, if(kind =
+            'lump_sum', second_date_of_birth, null))),
             commencement_date + to_years(date_sub('year', commencement_date, valuation_date))))
           shows: [expiry_date, date_of_birth, final_age]
       - name: age_is_possible
@@ -298,7 +299,9 @@ schema:
         type: custom
         engine: lifeclose
         implementation:
-          failsWhen: date_sub('year', date_of_birth, valuation_date) > 120
+          failsWhen: >-
+            date_sub('year', least(date_of_birth, if(kind = 'lump_sum', second_date_of_birth,
+            null)), valuation_date) > 120
           shows: [date_of_birth]
       - name: entry_age_is_within_limits
         description: Age last birthday at commencement is within the product's entry_ages.
@@ -488,9 +491,9 @@ schema:
           variables: {test: loading_is_not_a_multiple}
       - name: second_life_is_valued
         description: >-
-          Only a lifetime annuity with a reversion_share has a second life. Any other benefit is
-          valued on its first life alone. Use a product of a kind that values it or, if it changes
-          no benefit, clear it in office.yaml, as with `derived: {second_date_of_birth: {PRODUCT:
+          Only a lump sum, or a lifetime annuity with a reversion_share, has a second life, and only
+          that annuity has the share. Use a product of a kind that values it or, if it changes no
+          benefit, clear it in office.yaml, as with `derived: {second_date_of_birth: {PRODUCT:
           "null"}}`.
         severity: warning
         dimension: consistency
@@ -500,8 +503,101 @@ schema:
         implementation:
           failsWhen: >-
             (second_date_of_birth is not null or second_sex is not null or reversion_share > 0) and
-            not (is_lifetime and reversion_share > 0)
+            not (is_lifetime and reversion_share > 0) and
+            not (kind = 'lump_sum' and reversion_share = 0)
           shows: [product, second_date_of_birth, second_sex, reversion_share]
+      - name: joint_life_is_described
+        description: >-
+          A lump sum with a second life has both its date of birth and its sex. Without both it is
+          valued on its first life alone.
+        severity: error
+        dimension: completeness
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'lump_sum' and (second_date_of_birth is null) != (second_sex is null)
+          shows: [second_date_of_birth, second_sex]
+      - name: second_smoker_is_given
+        description: >-
+          A joint lump sum that gives its first life's smoker status gives its second's. Without it,
+          the first life's is used for both.
+        severity: warning
+        dimension: completeness
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            kind = 'lump_sum' and second_sex is not null and smoker is not null and second_smoker is
+            null
+          shows: [smoker, second_smoker]
+      - name: second_smoker_is_valued
+        description: >-
+          Only a benefit with a second life has a second_smoker. Add the life's date of birth and
+          sex, or clear it.
+        severity: warning
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            second_smoker is not null and second_sex is null
+          shows: [second_sex, second_smoker]
+      - name: loan_rate_is_given
+        description: >-
+          Cover that follows a loan has a loan_rate, unless its product's `decreasing` has a rate.
+        severity: error
+        dimension: completeness
+        tags: [shared, unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            cover_shape = 'loan' and not has_cover_rate and loan_rate is null
+          shows: [product, loan_rate]
+      - name: loan_rate_is_valued
+        description: >-
+          Only cover that follows a loan has a loan_rate. Give the product `decreasing: {shape:
+          loan}` or, if it changes no benefit, clear it in office.yaml, as with `derived:
+          {loan_rate: {PRODUCT: "null"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            loan_rate > 0 and cover_shape is distinct from 'loan'
+          shows: [product, loan_rate]
+      - name: refund_is_known
+        description: >-
+          A benefit in its accident-only period is not paid up, as the premiums that it paid are
+          then unknown and none is refunded. List it as in_force, with its premium and
+          premium_years.
+        severity: warning
+        dimension: completeness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            status = 'paid_up' and single_premium = 0 and not converts_to_paid_up and
+            commencement_date + to_months(accident_only_months) > valuation_date + 1
+          shows: [status, commencement_date]
+      - name: decreasing_cover_is_as_listed
+        description: >-
+          The sum insured of decreasing cover has fallen since the opening date, unless its product
+          has `listed: initial`, when it has not. Correct that setting in office.yaml, or the sum
+          insured.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          exceptions: misdescribed_cover
+          needs: [opening_policies]
       - name: premium_is_valued
         description: >-
           An annuity has no annual_premium, as none is projected for it. Use a product of

@@ -123,9 +123,11 @@ FILE_NAMES: Mapping[ExtractName, str] = {
 }
 """Patterns of the words in a file's name. The first that matches counts."""
 
+_SMOKERS = {"S": "y|yes|smoker|sm|true", "N": "no|ns|nonsmoker|false"}
 _CODES: Mapping[str, Mapping[str, str]] = {
     "sex": {"M": "male|man", "F": "female|woman"},
-    "smoker": {"S": "y|yes|smoker|sm|true", "N": "no|ns|nonsmoker|false"},
+    "smoker": _SMOKERS,
+    "second_smoker": _SMOKERS,
     "payments_per_year": {
         **{"12": "m|mth|mthly|monthly", "4": "q|qtr|quarterly"},
         **{"2": "h|hy|halfyearly|semiannual(ly)?", "1": "a|y|ann|annual(ly)?|yearly"},

@@ -1,14 +1,16 @@
 -- The benefits that have the same features, with their totals and one of them drawn by $1.
 -- One row per population, product and set of features. $2 is the valuation date and $3 the opening
 -- date. $4 lists the products, and $5 to $7 their surplus treaties, retentions and income models.
--- $8 has the days on which each one's treaties start, close or are recaptured.
+-- $8 has the days on which each one's treaties start, close or are recaptured, and $9 its
+-- accident-only months.
 with terms as (
     select
         unnest($4::varchar[]) as product,
         unnest($5::varchar[]) as surplus_treaty,
         unnest($6::double[]) as retention,
         unnest($7::varchar[]) as income_model,
-        unnest($8::date[][]) as treaty_dates
+        unnest($8::date[][]) as treaty_dates,
+        unnest($9::int[]) as accident_months
 ),
 
 listed as not materialized (
@@ -116,6 +118,7 @@ benefits as (
             list_position(list_sort(treaty_dates || [commencement_date + 1]), commencement_date + 1)
         ) as treaty_era,
         on_claim,
+        accident_months,
         rise,
         if(population = 'in_force', $2, $3) + 1 as time_zero,
         population = 'in_force'
@@ -177,6 +180,10 @@ select
     -- A balance this small may run out.
     account_balance > 0 and sum_insured > 100 * account_balance as has_thin_balance,
     reversion_share > 0 as has_reversion,
+    second_sex,
+    second_smoker,
+    loan_rate > 0 as has_loan_rate,
+    date_sub('month', commencement_date, time_zero) < accident_months as is_accident_only,
     waiting_months > 0 as has_waiting_period,
     benefit_months is not null as has_benefit_period,
     contract_group is not null as has_contract_group,

@@ -11,8 +11,9 @@ with leavers as (
         valuation_date,
         greatest(opening_date + 1, commencement_date) as first_day,
         first_day + ((valuation_date + 1 - first_day) // 2)::int as middle_day,
+        least(date_of_birth, if(products.kind = 'lump_sum', second_date_of_birth, null)) as born,
         coalesce(expiry_date, (commencement_date + to_years(
-            final_age - date_sub('year', date_of_birth, commencement_date)
+            final_age - date_sub('year', born, commencement_date)
         ))::date) as end_date,
         if(matures, 'maturity', 'expiry') as at_end,
         case

@@ -42,6 +42,7 @@ compared as (
         entered.commencement_date,
         entered.expiry_date,
         entered.date_of_birth,
+        entered.second_date_of_birth,
         entered.status,
         entered.status_date,
         policy_id,

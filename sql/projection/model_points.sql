@@ -148,7 +148,8 @@ described as (
         -- New business is as it was issued, even where today's listing stands in for it.
         if(benefits.population = 'new_business', 'in_force', status) as valued_status,
         is_lifetime and reversion_share > 0 as has_reversion,
-        products.kind = 'lump_sum' and second_date_of_birth is not null as is_joint,
+        products.kind = 'lump_sum' and second_date_of_birth is not null
+        and second_sex is not null as is_joint,
         year(commencement_date)
         + if(month(commencement_date) > month(opening_date), 1, 0) as cohort,
         completed_months(date_of_birth, commencement_date) // 6 as half_years,

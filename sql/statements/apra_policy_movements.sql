@@ -43,6 +43,22 @@ entries as (
     from policy_movements
 ),
 
+with_falls as (
+    select * from entries
+    union all by name
+    -- Decreasing cover falls with no movement.
+    select
+        product,
+        'alteration' as step,
+        if(entries.step = 'closing', 1, -1) * sign as sign,
+        0 as policy_count,
+        sum_insured,
+        0 as annual_premium
+    from entries
+    inner join products using (product)
+    where listed_cover != 'initial'
+),
+
 by_product as (
     select
         product,
@@ -50,7 +66,7 @@ by_product as (
         sum((sign * policy_count)::decimal(18, 6)) as policy_count,
         sum((sign * sum_insured)::decimal(18, 4)) as sum_insured,
         sum((sign * annual_premium)::decimal(18, 4)) as annual_premium
-    from entries
+    from with_falls
     group by all
 ),
 

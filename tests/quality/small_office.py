@@ -25,6 +25,7 @@ product_groups:
   linked: {fund: B, apra_group: L8, method: investment_contract, asset_pool: units}
 products:
   TERM: {kind: lump_sum, group: risk, entry_ages: [18, 65], premium_range: [0.001, 0.01]}
+  LOAN: {kind: lump_sum, group: risk, decreasing: {shape: loan}, accident: {only_months: 120}}
   INCOME: {kind: disability_income, group: risk}
   ANNUITY: {kind: annuity, group: pensions, final_age: 110}
   REFUND:

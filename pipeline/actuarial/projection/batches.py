@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, Year, follow_year
+from pipeline.actuarial.projection.kept_cover import with_cover_kept
 from pipeline.actuarial.projection.returns import later_returns, with_returns
 from pipeline.actuarial.projection.rises import collected
 from pipeline.actuarial.projection.run import Projection, Projector
@@ -67,7 +68,8 @@ class YearToDate:
             return self
         part = slice(*np.searchsorted(exits.row, [numbers[0], numbers[-1] + 1]))
         rows = np.searchsorted(numbers, exits.row[part])
-        exits = Exits(rows, exits.cause[part], exits.steps[part], exits.policy_count[part])
+        kept = None if exits.kept_cover is None else exits.kept_cover[part]
+        exits = Exits(rows, exits.cause[part], exits.steps[part], exits.policy_count[part], kept)
         return replace(self, exits=exits)
 
 
@@ -116,6 +118,7 @@ def _follow(
         book, values = replace(book, term_months=book.term_months + _RENEWAL_MONTHS), {}
     first_rows = np.searchsorted(numbers, numbers)
     year = follow_year(projector, book, values, actual.months_elapsed, actual.exits, first_rows)
+    year = with_cover_kept(year, projector, book, actual.months_elapsed, actual.exits)
     rises = collected(projector, book, actual.months_elapsed, actual.exits, first_rows)
     year, gaps = replace(year, rises=rises), {}
     if isinstance(projector.terms, LumpSum) and projector.terms.bonus:

@@ -47,9 +47,9 @@ def schedule_of(book: Book, terms: DecreasingCover, until: int | None = None) ->
 
 
 def listed_month(book: Book, terms: DecreasingCover) -> Ints:
-    """The policy month of the listed sum insured. A fall on the next day is still to come."""
-    month = np.clip(book.duration - ~book.is_part_month, 0, _term(book) - 1)
-    return month * (terms.listed == "current")
+    """The policy month of the listed sum insured."""
+    month = book.duration - (~book.is_part_month & (terms.listed == "valuation_day"))
+    return np.clip(month, 0, _term(book) - 1) * (terms.listed != "initial")
 
 
 def listed_share(book: Book, terms: DecreasingCover) -> Floats:

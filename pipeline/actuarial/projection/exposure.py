@@ -42,6 +42,8 @@ class Exits:
     steps: Ints
     """The steps that the policy lived through, with the one in which it left."""
     policy_count: Floats
+    kept_cover: Floats | None = None
+    """Today's sum insured, for a lapse that converted to paid up; and otherwise nil."""
 
 
 @dataclass(frozen=True)

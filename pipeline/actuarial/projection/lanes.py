@@ -35,6 +35,8 @@ class _Lanes(NamedTuple):
     """[each stream's factor then the two survivals, lane]"""
     amounts: Floats
     values: Floats
+    scheduled: Floats
+    """[month of the year in hand, lane], from one schedule."""
     scales: Floats
     """With the next two, by month of the year in hand."""
     discounts: Floats
@@ -55,6 +57,7 @@ def project_lanes(
         rung=np.zeros((streams + 2, LANES)),
         amounts=np.zeros((streams, LANES)),
         values=np.zeros((streams, LANES)),
+        scheduled=np.zeros((12, LANES)),
         scales=np.zeros(12),
         discounts=np.zeros(12),
         sums=np.zeros(12),
@@ -160,6 +163,7 @@ def _project_block(
             for place in range(streams + 2):
                 rung[place, lane] = 0.0
 
+        in_hand = -1
         for stream in range(streams):
             timing = rates.timing[stream]
             if timing == AT_EXPIRY or youngest + years > rates.last_year[stream]:
@@ -178,8 +182,13 @@ def _project_block(
                     discounts, lanes.values[stream], lanes.sums,
                 )  # fmt: skip
             else:
-                starts = policies.schedule_start[rates.schedule[stream]]
-                _sum_schedule(rows[:live], starts, month, months, stream, rates.schedules, lanes)
+                if in_hand != rates.schedule[stream]:
+                    in_hand = rates.schedule[stream]
+                    starts = policies.schedule_start[in_hand]
+                    _gather_months(
+                        rows[:live], starts, month, months, years, rates.schedules, lanes
+                    )
+                _sum_schedule(padded, stream, lanes)
             side, moment = int(month >= inside), int(lag or is_shifted)
             out = totals[side, moment, stream, month + is_paid - is_shifted :]
             for k in range(months - is_paid):
@@ -248,47 +257,54 @@ def _sum_year(
 
 
 @compiled
-def _sum_schedule(
-    rows: Ints, starts: Ints, month: int, months: int, stream: int, schedules: Floats, lanes: _Lanes
+def _gather_months(
+    rows: Ints, starts: Ints, month: int, months: int, years: int, schedules: Floats, lanes: _Lanes
 ) -> None:
-    """As `_sum_year`, for a stream with a schedule. A whole year's months are written out."""
-    amount, factor, values = lanes.amounts[stream], lanes.rung[stream], lanes.values[stream]
-    in_force, survival = lanes.in_force, lanes.rung[SURVIVAL]
-    discounts, sums = lanes.discounts, lanes.sums
-    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = discounts
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = s9 = s10 = s11 = 0.0
-    for k in range(12):
-        sums[k] = 0.0
+    """Turn a schedule's months from rows into columns, for all the streams that share it."""
+    found = lanes.scheduled
     for lane in range(len(rows)):
-        x0, p = in_force[lane] * amount[lane] * factor[lane], survival[lane]
-        if x0 == 0:
-            # As it is before commencement, where a schedule has nothing to read.
-            continue
-        f = schedules[np.uint64(starts[np.uint64(rows[lane])] + month) :]
-        if months < 12:
-            for k in range(months):
-                sums[k] += x0 * f[k]
-                values[lane] += x0 * f[k] * discounts[k]
-                x0 *= p
-            continue
+        first = np.uint64(starts[np.uint64(rows[lane])] + month)
+        # Before commencement, a schedule has nothing to read.
+        count = months if lanes.year[lane] + years >= 0 else 0
+        if count == 12:
+            for k in range(12):
+                found[k, lane] = schedules[first + np.uint64(k)]
+        else:
+            for k in range(12):
+                found[k, lane] = schedules[first + np.uint64(k)] if k < count else 0.0
+    for lane in range(len(rows), -(-len(rows) // VECTOR) * VECTOR):
+        for k in range(12):
+            found[k, lane] = 0.0
+
+
+@compiled
+def _sum_schedule(padded: int, stream: int, lanes: _Lanes) -> None:
+    """As `_sum_year`, for a stream whose schedule has been gathered."""
+    amount, factor, values = lanes.amounts[stream], lanes.rung[stream], lanes.values[stream]
+    in_force, survival, f, sums = lanes.in_force, lanes.rung[SURVIVAL], lanes.scheduled, lanes.sums
+    d0, d1, d2, d3, d4, d5, d6, d7, d8, d9, d10, d11 = lanes.discounts
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = s8 = s9 = s10 = s11 = 0.0
+    for n in range(padded):
+        p = survival[n]
         p2 = p * p
         p4 = p2 * p2
+        x0 = in_force[n] * amount[n] * factor[n]
         x1, x2 = x0 * p, x0 * p2
         x3 = x1 * p2
         x4, x5, x6, x7 = x0 * p4, x1 * p4, x2 * p4, x3 * p4
-        x8, x9, x10, x11 = x4 * p4 * f[8], x5 * p4 * f[9], x6 * p4 * f[10], x7 * p4 * f[11]
-        x0, x1, x2, x3 = x0 * f[0], x1 * f[1], x2 * f[2], x3 * f[3]
-        x4, x5, x6, x7 = x4 * f[4], x5 * f[5], x6 * f[6], x7 * f[7]
-        values[lane] += (
+        x8, x9, x10, x11 = x4 * p4, x5 * p4, x6 * p4, x7 * p4
+        x0, x1, x2, x3 = x0 * f[0, n], x1 * f[1, n], x2 * f[2, n], x3 * f[3, n]
+        x4, x5, x6, x7 = x4 * f[4, n], x5 * f[5, n], x6 * f[6, n], x7 * f[7, n]
+        x8, x9, x10, x11 = x8 * f[8, n], x9 * f[9, n], x10 * f[10, n], x11 * f[11, n]
+        values[n] += (
             (x0 * d0 + x1 * d1 + x2 * d2 + x3 * d3)
             + (x4 * d4 + x5 * d5 + x6 * d6 + x7 * d7)
             + (x8 * d8 + x9 * d9 + x10 * d10 + x11 * d11)
         )
         s0, s1, s2, s3, s4, s5 = s0 + x0, s1 + x1, s2 + x2, s3 + x3, s4 + x4, s5 + x5
         s6, s7, s8, s9, s10, s11 = s6 + x6, s7 + x7, s8 + x8, s9 + x9, s10 + x10, s11 + x11
-    if months == 12:
-        sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = s0, s1, s2, s3, s4, s5
-        sums[6], sums[7], sums[8], sums[9], sums[10], sums[11] = s6, s7, s8, s9, s10, s11
+    sums[0], sums[1], sums[2], sums[3], sums[4], sums[5] = s0, s1, s2, s3, s4, s5
+    sums[6], sums[7], sums[8], sums[9], sums[10], sums[11] = s6, s7, s8, s9, s10, s11
 
 
 @compiled

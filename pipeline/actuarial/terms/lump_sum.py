@@ -61,8 +61,9 @@ class DecreasingCover(Settings):
     """The yearly fall, or the loan's yearly effective interest where a policy has no loan_rate."""
     steps: Literal["monthly", "yearly"] | None = None
     """How often the cover falls. By default, yearly for `rate` and monthly for the others."""
-    listed: Literal["current", "initial"] = "current"
-    """Whether the extracts' sum insured is the cover on their date, or that at commencement."""
+    listed: Literal["current", "valuation_day", "initial"] = "current"
+    """What the extracts' sum insured is: the cover at the close of their date, after any fall that
+    the next day starts with; the cover before that fall; or the cover at commencement."""
 
     @property
     def step_months(self) -> int:

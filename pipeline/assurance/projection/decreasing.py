@@ -24,5 +24,6 @@ def cover_path(benefit: Benefit, terms: Any) -> Vector:
 
 def as_listed(benefit: Benefit, terms: Any) -> float:
     """The point on that path which the listed sum insured is at."""
-    month = benefit.duration - (not benefit.is_part_month) if terms.listed == "current" else 0
+    yesterday = benefit.duration - (not benefit.is_part_month)
+    month = {"current": benefit.duration, "valuation_day": yesterday, "initial": 0}[terms.listed]
     return float(cover_path(benefit, terms).take(month, mode="clip"))

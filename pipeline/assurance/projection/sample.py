@@ -73,9 +73,18 @@ def _strata(books: Books) -> list[Any]:
     ends = [[(t.starts, t.closes, t.recaptured) for t in each.values()] for each in named]
     dates = [[item.start for items in each for item in items if item] for each in ends]
     models = [getattr(terms, "model", None) for terms in products.values()]
+    accidents = [getattr(terms, "accident", None) for terms in products.values()]
+    waits = [each.only_months if each else None for each in accidents]
     dated = (books.fingerprint, books.day, books.opened)
     rows = books.store.rows(
-        "assurance/benefit_strata", *dated, list(products), surplus, retentions, models, dates
+        "assurance/benefit_strata",
+        *dated,
+        list(products),
+        surplus,
+        retentions,
+        models,
+        dates,
+        waits,
     )
     return [SimpleNamespace(**row) for row in rows]
 

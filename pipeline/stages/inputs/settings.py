@@ -25,6 +25,9 @@ _PRODUCT_COLUMNS = {
     **dict.fromkeys(("returns_price", "reduces_on_either"), "boolean"),
     "arrears_per_year": "int",
     "surrender_after_years": "int",
+    **dict.fromkeys(("cover_shape", "listed_cover"), _TEXT),
+    **dict.fromkeys(("cover_step_months", "accident_only_months"), "int"),
+    **dict.fromkeys(("has_cover_rate", "converts_to_paid_up"), "boolean"),
     "covers": "varchar[]",
     **PREMIUM_COLUMNS,
     **dict.fromkeys(("claim_weight", "entry_fee_rate"), "double"),
@@ -135,6 +138,18 @@ def _annuity_columns(terms: Annuity | None) -> dict[str, Any]:
     }
 
 
+def _benefit_columns(terms: LumpSum) -> dict[str, Any]:
+    falls = terms.decreasing
+    return {
+        "cover_shape": falls and falls.shape,
+        "listed_cover": falls and falls.listed,
+        "cover_step_months": falls and falls.step_months,
+        "has_cover_rate": falls and falls.rate is not None,
+        "accident_only_months": terms.accident and terms.accident.only_months,
+        "converts_to_paid_up": terms.paid_up is not None,
+    }
+
+
 def _product_row(terms: Product) -> dict[str, Any]:
     ages, rates = terms.entry_ages or (None, None), terms.premium_range or (None, None)
     refund = terms.profit_share if isinstance(terms, GroupRisk) else None
@@ -159,6 +174,7 @@ def _product_row(terms: Product) -> dict[str, Any]:
         "matures": isinstance(terms, Account) or (isinstance(terms, LumpSum) and terms.matures),
         "is_stepped": isinstance(terms, LumpSum | DisabilityIncome) and terms.premiums == "stepped",
         "surrender_after_years": surrender.qualifying_years if surrender else None,
+        **(_benefit_columns(terms) if isinstance(terms, LumpSum) else {}),
         "covers": list(covers),
         **premium_terms(terms),
         "claim_weight": sum(_CLAIM_WEIGHTS[cover] for cover in covers),

@@ -64,6 +64,7 @@ def read_year_to_date(valuation: Valuation) -> YearToDate:
         np.array(pc.index_in(rows["cause"], pa.array(CAUSES)), np.int64),
         np.array(rows["steps"], np.int64),
         np.array(rows["policy_count"], float),
+        np.array(rows["kept_cover"], float),
     )
     are_known = valuation.store.rows("movement_source")
     return YearToDate(valuation.months_elapsed, exits if are_known else None)

@@ -80,7 +80,7 @@ def test_decreasing_cover_is_the_same_from_its_initial_or_its_current_amount(
     decreasing, policy, cover
 ):
     wanted = claims(cover, range(12, 36))
-    for listed, amount in (("initial", 1000), ("current", cover(11))):
+    for listed, amount in (("initial", 1000), ("current", cover(12)), ("valuation_day", cover(11))):
         terms = terms_of(decreasing=decreasing | {"listed": listed})
         found = valued(terms, duration=12, sum_insured=amount, **policy)
         assert found["claims"] == pytest.approx(wanted)

@@ -19,7 +19,10 @@ PRODUCTS = {
     "joint": {"covers": ["death", "trauma"], **STEPPED},
     "falling": {"decreasing": {"shape": "rate", "rate": 0.1}, "timing": {"decrements": "yearly"}},
     "line": {"decreasing": {"shape": "straight_line", "listed": "initial"}, "surrender": TABULATED},
-    "loan": {"decreasing": {"shape": "loan", "rate": 0.06}, "accident": {"only_months": 30}},
+    "loan": {
+        "decreasing": {"shape": "loan", "rate": 0.06, "listed": "valuation_day"},
+        "accident": {"only_months": 30},
+    },
     "funeral": {
         "accident": {"only_months": 41, "multiple": 2, "refund": 1.2},
         "paid_up": {"after_share": 0.3},

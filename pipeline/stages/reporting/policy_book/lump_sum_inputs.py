@@ -49,7 +49,7 @@ def _decreasing(sheet: "Listing", live: LiveBenefit, terms: DecreasingCover) -> 
     if terms.shape != "straight_line":
         sheet.input("cover_fall" if terms.shape == "rate" else "loan_rate", rate, "rate", "Yearly")
     month = int(decreasing.listed_month(live.benefit.book, terms)[0])
-    note = f"The sum insured is the {terms.listed} cover"
+    note = f"The sum insured is listed as: {words(terms.listed)}"
     sheet.fixed("months_gone_as_listed", month - month % terms.step_months, note)
 
 
