@@ -107,6 +107,12 @@ schema:
         logicalType: number
         logicalTypeOptions: {minimum: 0}
         customProperties: [{property: default, value: 0}]
+      - name: guaranteed_amount
+        description: >-
+          The least that an account's guarantee would pay today, with its roll-up and contributions
+          so far. Needed if its product has a `guarantee`.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0}
       - name: units
         description: The units held by an investment-linked policy.
         logicalType: number
@@ -778,6 +784,31 @@ schema:
             policies.sum_insured < 0.9 * opening.sum_insured)
           shows: [sum_insured, deceased]
           needs: [opening_policies]
+      - name: guaranteed_amount_is_valued
+        description: >-
+          Only an account whose product has a `guarantee` has a guaranteed_amount. Add that setting
+          or, if the amount changes no benefit, clear it in office.yaml, as with `derived:
+          {guaranteed_amount: {PRODUCT: "null"}}`.
+        severity: error
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: guaranteed_amount > 0 and guaranteed_share is null
+          shows: [product, guaranteed_amount]
+      - name: guarantee_has_an_amount
+        description: >-
+          An account whose product has a `guarantee` has a guaranteed_amount. Write 0 if only its
+          future contributions are guaranteed.
+        severity: error
+        dimension: completeness
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: guaranteed_share is not null and guaranteed_amount is null
+          shows: [product, account_balance]
       - name: income_terms_are_valued
         description: >-
           Only disability income has a waiting or benefit period. Use a product of a kind that

@@ -7,12 +7,23 @@ with new_benefits as (
     union all by name
     select
         policies.* replace (
-            -- Today's balance holds contributions that were still to come at issue.
+            -- Today's amounts hold contributions that were still to come at issue.
             if(
                 kind = 'account' and annual_premium > 0 and commencement_date <= valuation_date,
                 single_premium * (1 - entry_fee_rate),
                 account_balance
-            ) as account_balance
+            ) as account_balance,
+            if(
+                guaranteed_amount > 0 and commencement_date <= valuation_date,
+                greatest(
+                    guaranteed_amount - guaranteed_share * annual_premium * (
+                        completed_months(commencement_date, valuation_date)
+                        * coalesce(policies.payments_per_year, products.payments_per_year) // 12 + 1
+                    ) / coalesce(policies.payments_per_year, products.payments_per_year),
+                    0
+                ),
+                guaranteed_amount
+            ) as guaranteed_amount
         )
     from policies
     inner join products using (product)
@@ -254,6 +265,7 @@ select
     single_premium,
     bonuses,
     account_balance,
+    guaranteed_amount,
     coalesce(treaty_share, dated_share, 0) * case
         when retention is null then 1
         when life_sum_insured > retention then 1 - retention / life_sum_insured

@@ -22,6 +22,7 @@ _PRODUCT_COLUMNS = {
     **dict.fromkeys(("future_business", "is_lifetime", "has_bonus"), "boolean"),
     **dict.fromkeys(("matures", "is_stepped"), "boolean"),
     "is_insured_account": "boolean",
+    "guaranteed_share": "double",
     **dict.fromkeys(("returns_price", "reduces_on_either"), "boolean"),
     "arrears_per_year": "int",
     "surrender_after_years": "int",
@@ -156,11 +157,13 @@ def _product_row(terms: Product) -> dict[str, Any]:
     bonus = terms.bonus if isinstance(terms, LumpSum) else None
     covers = terms.covers if isinstance(terms, LumpSum) else ()
     surrender = terms.surrender if isinstance(terms, LumpSum) else None
+    guarantee = terms.guarantee if isinstance(terms, Account) else None
     return {
         "product_group": terms.group,
         **terms.model_dump(include=set(_PRODUCT_COLUMNS)),
         "crediting": terms.crediting if isinstance(terms, Account) else None,
         "is_insured_account": isinstance(terms, Account) and terms.insurance is not None,
+        "guaranteed_share": guarantee.contribution_share if guarantee else None,
         "bonus_style": bonus.style if bonus else None,
         "income_model": terms.model if isinstance(terms, DisabilityIncome) else None,
         "min_entry_age": ages[0],
