@@ -28,6 +28,7 @@ def are_alike(one: ProjectionBasis, other: ProjectionBasis) -> bool:
         (one.assumed, one.first_period, one.first_months, one.pricing)
         == (other.assumed, other.first_period, other.first_months, other.pricing)
         and one.cessions == other.cessions
+        and (one.scenarios, one.unit_prices) == (other.scenarios, other.unit_prices)
         and np.array_equal(one.discount.factors, other.discount.factors)
         and np.array_equal(one.prices, other.prices)
     )
