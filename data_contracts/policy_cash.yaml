@@ -68,6 +68,12 @@ schema:
         logicalType: number
         physicalType: decimal(18, 2)
         customProperties: [{property: default, value: 0}]
+      - name: guarantee_payments
+        description: >-
+          The part of an account's `claims` that its guarantee paid. Needed only if its product has
+          both `insurance` and a `guarantee`.
+        logicalType: number
+        physicalType: decimal(18, 2)
       - name: surrenders
         description: Surrender values.
         logicalType: number
@@ -132,7 +138,7 @@ schema:
         description: >-
           Accounts and investment contracts have deposits and withdrawals, other products have
           premiums and benefits, and a supplied product has no rows. An account has claims only if it
-          has insurance, and surrender charges are part of fees.
+          has insurance or a guarantee, and surrender charges are part of fees.
         severity: error
         dimension: consistency
         type: custom
@@ -140,7 +146,8 @@ schema:
         implementation:
           failsWhen: >-
             kind = 'supplied' or if(kind = 'account' or method = 'investment_contract',
-            abs(premiums) + if(is_insured_account, 0, abs(claims)) + abs(surrenders) +
+            abs(premiums) + if(is_insured_account or guaranteed_share is not null, 0, abs(claims))
+            + abs(surrenders) +
             abs(maturities) + abs(annuities), abs(deposits) + abs(withdrawals)) > 0 or
             surrender_charges > greatest(fees, 0)
           shows: [product, premiums, claims, surrenders, maturities, annuities, deposits, withdrawals]
@@ -167,6 +174,21 @@ schema:
         implementation:
           failsWhen: initial_commission < 0 or commission_clawback < 0
           shows: [initial_commission, commission_clawback]
+      - name: guarantee_payments_are_claims
+        description: >-
+          Only a product with a `guarantee` has guarantee_payments, and they are part of its claims.
+          If it has `insurance` too, a row with claims gives them, even as 0; if not, they are all
+          of its claims.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            case when guaranteed_share is null then guarantee_payments != 0 when is_insured_account
+            then coalesce(abs(guarantee_payments) > abs(claims), claims != 0) else
+            guarantee_payments != claims end
+          shows: [product, claims, guarantee_payments]
       - name: benefit_is_known
         description: >-
           Each row belongs to a benefit of the same product that is listed, was in force at the

@@ -44,7 +44,7 @@ items as (
     where
         role = 'claims' and method = 'investment_contract' and product_group in (
             select products.product_group from products
-            where products.is_insured_account
+            where products.is_insured_account or products.guaranteed_share is not null
         )
 ),
 

@@ -22,6 +22,12 @@ select
     new_benefits.policy_id is not null as is_new,
     sum(premiums + deposits) as premiums,
     sum(claims) as claims,
+    sum(
+        case
+            when guaranteed_share is not null and not is_insured_account then claims
+            else coalesce(guarantee_payments, 0)
+        end
+    ) as guarantee_payments,
     sum(surrenders) as surrenders,
     sum(maturities) as maturities,
     sum(annuities + withdrawals) as annuities,
@@ -37,6 +43,7 @@ select
     -- Null if the extract does not show them apart for the product.
     if(any_value(shows_charges), coalesce(sum(surrender_charges), 0), null) as surrender_charges
 from policy_cash
+inner join products using (product)
 inner join products_shown using (product)
 left join new_benefits using (policy_id, benefit_id)
 group by all

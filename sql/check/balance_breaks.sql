@@ -1,5 +1,5 @@
 -- Accounts whose balance is not the opening one and the year's cash, among those with
--- contributions, insurance or a surrender charge. One row per benefit.
+-- contributions, insurance, a guarantee or a surrender charge. One row per benefit.
 with entries as (
     select
         *,
@@ -36,7 +36,9 @@ accounts as (
     cross join valuation_dates
     where kind = 'account'
     group by policy_id, benefit_id
-    having bool_or(is_insured_account or annual_premium > 0 or surrender_charges > 0)
+    having
+        bool_or(is_insured_account or annual_premium > 0 or surrender_charges > 0)
+        or count(guaranteed_share) > 0
 )
 
 select
