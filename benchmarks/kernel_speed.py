@@ -13,6 +13,7 @@ from unittest import mock
 
 import annuity_book
 import basic_term
+import lump_sum_books
 import numpy as np
 import pandas as pd
 import peers
@@ -21,7 +22,7 @@ from peer_offices import office
 from pipeline import machine
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, CashFlows, Signs
 from pipeline.actuarial.curves import Curve
-from pipeline.actuarial.projection import run
+from pipeline.actuarial.projection import conversions, run
 from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.run import Projection
 from pipeline.office.folder import Office
@@ -55,6 +56,10 @@ class Product:
 
 def kernel_seconds(product: Product) -> float:
     """The processor time that one projection spends in the compiled loops."""
+    return _in_loops(product.project)
+
+
+def _in_loops(project: Callable[[], object]) -> float:
     seconds = []
 
     def timed(loop: Callable[..., None], *arguments: object) -> None:
@@ -63,8 +68,11 @@ def kernel_seconds(product: Product) -> float:
     loops: dict[str, Any] = {
         name: partial(timed, getattr(run, name)) for name in ("project_lanes", "project_income")
     }
-    with mock.patch.multiple(run, **loops):
-        product.project()
+    converting = mock.patch.object(
+        conversions, "accumulate", partial(timed, conversions.accumulate)
+    )
+    with mock.patch.multiple(run, **loops), converting:
+        project()
     return sum(seconds)
 
 
@@ -76,7 +84,16 @@ def by_product(root: Path) -> dict[str, float]:
             product = Product(valuation, name)
             seconds = min(kernel_seconds(product) for _ in range(2))
             rates[name] = product.months / seconds / 1e6
-    return rates | {annuity_book.PRODUCT: deferred_annuity()}
+    return rates | {annuity_book.PRODUCT: deferred_annuity()} | lump_sums()
+
+
+def lump_sums() -> dict[str, float]:
+    """Million policy-months a processor second, for a batch of each kind of benefit."""
+    rates = {}
+    for name, projector, book in lump_sum_books.books():
+        seconds = min(_in_loops(partial(projector.project, book)) for _ in range(ROUNDS))
+        rates[name] = int(book.remaining_months.sum()) / seconds / 1e6
+    return rates
 
 
 def deferred_annuity() -> float:

@@ -89,14 +89,15 @@ def converted(
     )
     policies, cover = np.empty((2, edges[-1]))
     rows = np.ascontiguousarray(np.stack([each[examples] for each in described], axis=1))
-    _accumulate(rows, edges, ladders, switch, policies, cover)
+    accumulate(rows, edges, ladders, switch, policies, cover)
     return Converted(Schedule(policies, edges[row]), Schedule(cover, edges[row]))
 
 
 @compiled
-def _accumulate(
+def accumulate(
     rows: Ints, edges: Ints, ladders: Floats, switch: int, policies: Floats, cover: Floats
 ) -> None:
+    """The compiled loop. Each of `rows` fills `policies` and `cover` between its `edges`."""
     for row in range(len(rows)):
         profile, duration, apart, payable, needed = rows[row]
         paying, count, kept = 1.0, 0.0, 0.0

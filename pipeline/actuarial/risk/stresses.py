@@ -11,6 +11,7 @@ from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.projection.batches import are_alike
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.decreasing import typical_claim
 from pipeline.actuarial.projection.products.annuity_deaths import payable_now
 from pipeline.actuarial.projection.profiles import Profiles
 from pipeline.actuarial.projection.run import Projector
@@ -32,6 +33,9 @@ def stressed_basis(
     assumed = stress.overlay.on(base.assumed, isinstance(terms, Annuity))
     if stress.all_lapse:
         assumed = assumed.model_copy(update={"lapses": Decrement(rates=(1.0,))})
+        # Cover that would be kept on a lapse is kept by a policy that has paid for it all.
+        if not (isinstance(terms, LumpSum) and terms.paid_up):
+            assumed = assumed.model_copy(update={"lapses_without_premiums": True})
     if (rate := assumed.earning_rate) is not None:
         moved = None if stress.is_matched else rate + stress.overlay.interest
         assumed = assumed.model_copy(update={"earning_rate": moved})
@@ -73,9 +77,10 @@ def _claim_sizes(
     lives = np.where(book.policy_count > 0, book.policy_count, 1.0)
     match terms:
         case LumpSum():
-            benefit = book.sum_insured + book.bonuses
+            benefit = _typical_claim(book, terms, projector.bases[0].assumed.accident_share or 0.0)
             outgo = (sign * values.get(flow, nil) for flow, sign in OUTGO.items())
-            saved = (sum(outgo, nil) / lives).clip(0, benefit) if terms.matures else nil
+            is_saving = terms.matures or terms.surrender
+            saved = (sum(outgo, nil) / lives).clip(0, benefit) if is_saving else nil
             sizes = benefit - saved
             costs = costs * sizes / np.where(benefit > 0, benefit, 1.0)
         case DisabilityIncome():
@@ -97,6 +102,17 @@ def _claim_sizes(
         claims = values.get("claims", nil)
         kept = 1 - values.get("reinsurance_recoveries", nil) / np.where(claims > 0, claims, 1.0)
     return {"gross": ClaimSizes.of(sizes, costs), "net": ClaimSizes.of(sizes * kept, costs * kept)}
+
+
+def _typical_claim(book: Book, terms: LumpSum, accident_share: float) -> Floats:
+    """E[X^2] / E[X] for a claim X, which keeps the variance where its amount can vary."""
+    cover = typical_claim(book, terms.decreasing) if terms.decreasing else book.sum_insured
+    if terms.accident:
+        multiple = terms.accident.multiple
+        cover = (
+            cover * (1 + accident_share * (multiple**2 - 1)) / (1 + accident_share * (multiple - 1))
+        )
+    return cover + book.bonuses
 
 
 def _months_on_claim(book: Book, projector: Projector) -> Floats:
