@@ -68,10 +68,25 @@ schema:
         required: true
         logicalTypeOptions: {minimum: 0}
       - name: annual_premium
-        description: The current yearly premium; 0 if there is none.
+        description: >-
+          The current yearly premium; 0 if there is none. The product's terms say whether it
+          includes a policy fee and stamp duty.
         logicalType: number
         required: true
         logicalTypeOptions: {minimum: 0}
+      - name: policy_fee
+        description: >-
+          The current yearly policy fee, before stamp duty, on one benefit of the policy. Blank takes
+          the product's.
+        logicalType: number
+        logicalTypeOptions: {minimum: 0}
+      - name: waiver_date
+        description: >-
+          For a lump sum whose premiums are now waived, when that began. Its annual_premium is what
+          it would otherwise pay.
+        logicalType: date
+        classification: personal
+        customProperties: [{property: dateWindow, value: past}]
       - name: single_premium
         description: The purchase price of an annuity or account.
         logicalType: number
@@ -851,6 +866,73 @@ schema:
         implementation:
           failsWhen: units > 0 and (kind != 'account' or account_balance = 0)
           shows: [product, units, account_balance]
+      - name: policy_fee_is_valued
+        description: >-
+          Only a product with a policy_fee in office.yaml has one, and only on a benefit with a
+          premium. Give the product its fee, or clear the column, as with `derived: {policy_fee:
+          {PRODUCT: "null"}}`.
+        severity: warning
+        dimension: consistency
+        tags: [shared]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            policy_fee > 0 and (fee_amount is null or annual_premium = 0)
+          shows: [product, policy_fee, annual_premium]
+      - name: policy_has_one_fee
+        description: >-
+          Only one benefit of a policy shows a policy_fee. Where several do, the largest is valued,
+          once. If the fee has been divided among them, put it all on one.
+        severity: warning
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            policy_fee > 0 and policy_id in (select policy_id from policies where policy_fee > 0
+            group by policy_id having count(*) > 1)
+          shows: [policy_fee]
+      - name: waiver_is_valued
+        description: >-
+          A benefit with a waiver_date is of a product with a premium_waiver, or is disability
+          income on claim. Any other would be valued as paying. Give the product its rider in
+          office.yaml, or clear the date.
+        severity: error
+        dimension: consistency
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            waiver_date is not null and not has_waiver and not (kind = 'disability_income' and
+            exists (select 1 from claims as claim where claim.policy_id = policies.policy_id and
+            claim.product = policies.product and claim.status in ('pending', 'admitted',
+            'in_payment')))
+          shows: [product, waiver_date]
+      - name: waiver_has_begun
+        description: >-
+          A waiver began between commencement and the valuation date.
+        severity: error
+        dimension: timeliness
+        tags: [unwaivable]
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            waiver_date < commencement_date or waiver_date > valuation_date
+          shows: [commencement_date, waiver_date]
+      - name: waived_premium_is_shown
+        description: >-
+          A benefit on waiver shows the premium that it would pay, which resumes if it recovers. One
+          that is on claim under a premium_waiver has its waiver_date, or it is valued as paying.
+        severity: warning
+        dimension: completeness
+        type: custom
+        engine: lifeclose
+        implementation:
+          failsWhen: >-
+            has_waiver and if(waiver_date is null, status = 'on_claim', annual_premium = 0)
+          shows: [status, waiver_date, annual_premium]
       - name: paid_up_has_no_premium
         description: >-
           A paid-up benefit shows no premium, unless its premium term has ended. None is projected
@@ -890,7 +972,8 @@ schema:
           failsWhen: >-
             status = 'on_claim' and not exists (select 1 from claims as claim where claim.policy_id
             = policies.policy_id and claim.product = policies.product and claim.benefit_id in ('',
-            policies.benefit_id) and claim.status in ('pending', 'admitted', 'in_payment'))
+            policies.benefit_id) and claim.status in ('pending', 'admitted', 'in_payment')) and
+            waiver_date is null
           shows: [status, status_date]
       - name: claimants_are_on_claim
         description: >-

@@ -1,9 +1,10 @@
 """Best estimate assumptions for one product."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pipeline.actuarial.premium_assumptions import Clawback, WaiverCost
 from pipeline.strict import Amount, Multiple, Rate, SettingError, Settings, Share, Source
 
 
@@ -63,6 +64,10 @@ class Commission(Settings):
     """As a proportion of the first policy year's premiums, and of a single premium."""
     renewal: Share = 0.0
     """As a proportion of later premiums."""
+    initial_paid: Literal["with_premiums", "at_issue"] = "with_premiums"
+    """With each of the first year's instalments, or in full at issue on the annual premium."""
+    clawback: Clawback | None = None
+    """What a lapse returns of the initial commission. A death or a claim returns none."""
 
 
 class UnitCosts(Settings):
@@ -76,6 +81,10 @@ class UnitCosts(Settings):
     """Maintenance, as a proportion of premiums."""
     maintenance_balance_rate: Share = 0.0
     """Maintenance a year, as a proportion of account balances."""
+    acquisition_sum_insured_rate: Share = 0.0
+    """Acquisition, for each dollar insured (or of yearly benefit) of a policy yet to commence."""
+    maintenance_sum_insured_rate: Share = 0.0
+    """Maintenance a year, for each dollar then insured. It follows the cover, and not prices."""
     claim_rate: Share = 0.0
     """Claim handling, as a proportion of claims paid."""
 
@@ -89,7 +98,7 @@ class ProductBasis(Settings):
     trauma: Decrement | None = None
     """Rates of trauma, for a lump sum product."""
     incidence: Decrement | None = None
-    """Rates at which disability income claims start and outlast the waiting period."""
+    """Rates at which disability income or waiver claims start and outlast the waiting period."""
     termination: Decrement | None = None
     """Rates at which income claims end, by age at inception (`entry_age`) and claim `year`."""
     lapses: Decrement | None = None
@@ -109,6 +118,8 @@ class ProductBasis(Settings):
     earning_rate: Rate | None = None
     """For an account that is not smoothed: what its balance earns a year, before fees. Without it,
     the balance earns the forward rates that it is discounted at."""
+    waiver: WaiverCost | None = None
+    """The cost of the product's `premium_waiver`."""
     commission: Commission = Commission()
     """Commission paid."""
     expenses: UnitCosts = UnitCosts()

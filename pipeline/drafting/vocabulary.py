@@ -43,6 +43,8 @@ _POLICIES: Patterns = {
         f"(annual|annuali[sz]ed|yearly|ann){_PREMIUM}|prem(ium)?pa|api",
         f"(monthly|modal|install?ment)?{_PREMIUM}|install?ment",
     ),
+    "policy_fee": ("(annual|yearly)?pol(icy)?fee",),
+    "waiver_date": ("(premium)?waiver(start)?date",),
     "single_premium": (f"single{_PREMIUM}|purchaseprice",),
     "payments_per_year": ("(prem|premium|payment|pay)?(freq|frequency|mode)",),
     "premium_years": ("prem(ium)?(paying|payment)?(term|years)",),

@@ -70,7 +70,7 @@ def conversions(column: Column, columns: set[str]) -> dict[Unit, Conversion]:
         found |= {unit: Conversion(f"{name} {by}") for unit, by in _PROPORTIONS.items()}
     elif column.type != "integer":
         found |= {unit: Conversion(f"{name} {by}") for unit, by in _SIZES.items()}
-    if name in ("sum_insured", "annual_premium", "monthly_benefit"):
+    if name in ("sum_insured", "annual_premium", "policy_fee", "monthly_benefit"):
         period = " / 12" if name == "monthly_benefit" else ""
         found |= {unit: Conversion(f"{name} * {n}{period}") for unit, n in _TIMES_A_YEAR.items()}
         if "payments_per_year" in columns:
@@ -95,7 +95,7 @@ def stated_unit(column: Column, text: str) -> str | None:
     if not column.is_numeric:
         return None
     words = _PERIOD_WORDS if column.name.endswith("_months") else _SIZE_WORDS
-    if column.name in ("sum_insured", "annual_premium"):
+    if column.name in ("sum_insured", "annual_premium", "policy_fee"):
         words = words | _INSTALMENT_WORDS
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
     return next((unit for unit, pattern in words.items() if re.search(pattern, spaced)), None)

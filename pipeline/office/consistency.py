@@ -16,6 +16,7 @@ from pipeline.actuarial.terms.treaties import overlap
 from pipeline.errors import suggest
 from pipeline.office.basis import Basis, GroupBasis
 from pipeline.office.position import Position
+from pipeline.office.premium_faults import premium_faults, waiver_assumptions
 from pipeline.office.settings import Carrier, Method, OfficeSettings
 from pipeline.office.yaml_documents import KeyPath
 from pipeline.office.yaml_files import Faults, unknown_names
@@ -200,6 +201,8 @@ def basis_faults(basis: Basis, settings: OfficeSettings) -> Faults:
         if name not in settings.products:
             continue
         needed, optional = _assumptions_needed(settings.products[name])
+        needed += waiver_assumptions(settings.products[name], assumed)
+        yield from premium_faults(keys, settings.products[name], assumed)
         for item, value in assumed:
             if value is None and item in needed:
                 form = "a number" if item in _RATIOS else "`{table: NAME}` or `{rates: [RATE]}`"

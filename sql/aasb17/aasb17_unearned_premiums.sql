@@ -5,7 +5,7 @@ with paying as (
     select
         points.*,
         12 // payments_per_year as months_covered,
-        annual_premium * policy_count / payments_per_year as instalment,
+        (annual_premium + policy_fee) * policy_count / payments_per_year as instalment,
         duration + is_part_month::int - 1 as months_in_force,
         months_in_force - months_in_force % months_covered as instalment_month,
         (commencement_date + to_months(instalment_month))::date as paid_from,
@@ -16,7 +16,8 @@ with paying as (
     where
         population = 'in_force'
         and claim_id is null
-        and annual_premium > 0
+        and annual_premium + policy_fee > 0
+        and waiver_year is null
         and commencement_date <= valuation_date
         and duration < term_months
         and (premium_years is null or months_in_force < 12 * premium_years)

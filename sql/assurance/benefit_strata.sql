@@ -2,7 +2,7 @@
 -- One row per population, product and set of features. $2 is the valuation date and $3 the opening
 -- date. $4 lists the products, and $5 to $7 their surplus treaties, retentions and income models.
 -- $8 has the days on which each one's treaties start, close or are recaptured, and $9 its
--- accident-only months.
+-- accident-only months. $10 lists the products with a policy fee, and $11 those with clawback.
 with terms as (
     select
         unnest($4::varchar[]) as product,
@@ -101,6 +101,17 @@ rises as (
     from repriced_benefits
 ),
 
+sharing as (
+    select
+        population,
+        policy_id,
+        min(benefit_id) as first_benefit
+    from listed
+    where list_contains($10::varchar[], product)
+    group by all
+    having count(*) > 1
+),
+
 largest as (
     select
         product,
@@ -119,6 +130,7 @@ benefits as (
         ) as treaty_era,
         on_claim,
         accident_months,
+        first_benefit,
         rise,
         if(population = 'in_force', $2, $3) + 1 as time_zero,
         population = 'in_force'
@@ -143,6 +155,7 @@ benefits as (
     from listed
     inner join terms using (product)
     left join largest using (product)
+    left join sharing using (population, policy_id)
     left join disabled using (population, policy_id, benefit_id)
     left join lives using (life_id, surplus_treaty)
     left join rises using (policy_id, benefit_id)
@@ -175,6 +188,11 @@ select
     loading != 0 as is_loaded,
     annual_premium > 0 as has_premium,
     single_premium > 0 as has_single_premium,
+    policy_fee > 0 as has_own_fee,
+    benefit_id = first_benefit as is_first_to_share_a_fee,
+    waiver_date is not null as is_on_waiver,
+    list_contains($11::varchar[], product)
+    and not is_new and commencement_date > time_zero - interval 2 year as is_in_second_year,
     bonuses > 0 as has_bonuses,
     account_balance > 0 and sum_insured > account_balance as has_sum_at_risk,
     -- A balance this small may run out.

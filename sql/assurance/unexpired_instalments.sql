@@ -7,7 +7,7 @@ with paid as (
         contract_group,
         renewal_cohort,
         duration,
-        annual_premium * policy_count / payments_per_year as instalment,
+        (annual_premium + policy_fee) * policy_count / payments_per_year as instalment,
         12 // payments_per_year as months_apart,
         -- One that falls due on the day after the date has not been paid.
         if(is_part_month, duration, duration - 1) // months_apart * months_apart as last_due,
@@ -18,7 +18,8 @@ with paid as (
         population = 'in_force'
         and list_contains($1, product)
         and claim_id is null
-        and annual_premium > 0
+        and annual_premium + policy_fee > 0
+        and waiver_year is null
         and commencement_date <= $2
         and duration < term_months
         and coalesce(last_due < 12 * premium_years, true)

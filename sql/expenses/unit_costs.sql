@@ -1,6 +1,6 @@
--- Allocated expenses, and what they come to for each policy and each dollar of premium. The two
--- are alternatives, not parts. Maintenance includes investment management, and its rates are
--- yearly. One row per source and product group.
+-- Allocated expenses, and what they come to for each policy, each dollar of premium and each dollar
+-- insured. The three are alternatives, not parts. Maintenance includes investment management, and
+-- its rates are yearly. One row per source and product group.
 with costs as (
     select
         source,
@@ -17,6 +17,7 @@ opening as (
     select
         product_group,
         sum(policy_count::decimal(24, 6)) as policies,
+        sum((policy_count * sum_insured)::decimal(24, 6)) as insured,
         sum(unless_paid_up(status, policy_count * annual_premium)::decimal(24, 6)) as premium
     from opening_policies
     inner join products using (product)
@@ -46,13 +47,17 @@ volumes as (
         product_group,
         if(source = 'actual', new_policies::double, null) as new_policies,
         if(source = 'actual', new_premium::double, null) as new_premium,
+        if(source = 'actual', new_sum_insured::double, null) as new_sum_insured,
         years * (
             opening_weight * coalesce(opening.policies, 0)
             + (1 - opening_weight) * policies_in_force
         ) as policy_years,
         years * (
             opening_weight * coalesce(opening.premium, 0) + (1 - opening_weight) * premium_in_force
-        ) as premium
+        ) as premium,
+        years * (
+            opening_weight * coalesce(opening.insured, 0) + (1 - opening_weight) * sum_insured
+        ) as insured
     from periods
     cross join expense_drivers
     left join opening using (product_group)
@@ -69,7 +74,9 @@ select
     costs.acquisition / nullif(new_policies, 0) as acquisition_per_policy,
     costs.acquisition / nullif(new_premium, 0) as acquisition_premium_rate,
     costs.maintenance / nullif(policy_years, 0) as maintenance_per_policy,
-    costs.maintenance / nullif(volumes.premium, 0) as maintenance_premium_rate
+    costs.maintenance / nullif(volumes.premium, 0) as maintenance_premium_rate,
+    costs.acquisition / nullif(new_sum_insured, 0) as acquisition_sum_insured_rate,
+    costs.maintenance / nullif(volumes.insured, 0) as maintenance_sum_insured_rate
 from costs
 inner join volumes using (source, product_group)
 order by source, product_group

@@ -140,6 +140,47 @@ dated as (
     group by population, policy_id, benefit_id
 ),
 
+starts as (
+    select
+        unnest(['in_force', 'opening', 'new_business']) as population,
+        unnest([valuation_date, opening_date, opening_date]) as as_at,
+        opening_date
+    from valuation_dates
+),
+
+fees as (
+    -- A policy pays one fee, which goes with one of its benefits. The fee is today's.
+    select
+        populations.population,
+        policy_id,
+        benefit_id,
+        coalesce(policy_fee, fee_amount * pow(
+            1 + fee_indexation,
+            floor(coalesce(completed_months(fee_indexed_from, commencement_date), 0) / 12)
+            + greatest(completed_months(commencement_date, as_at), 0) // 12
+        )) as fee
+    from benefits
+    inner join products using (product)
+    inner join starts as populations
+        on
+            benefits.population = populations.population
+            or (benefits.population, populations.population) = ('in_force', 'new_business')
+            and commencement_date <= opening_date
+    where
+        fee_amount is not null
+        and annual_premium > 0
+        and (status != 'paid_up' or benefits.population = 'new_business')
+    qualify row_number() over (
+        partition by populations.population, policy_id
+        order by
+            coalesce(
+                least(commencement_date + to_years(premium_years), expiry_date) <= as_at + 1, false
+            ) asc,
+            policy_fee desc nulls last, fee_amount desc, commencement_date asc,
+            premium_years is not null asc, expiry_date desc nulls first, benefit_id asc
+    ) = 1
+),
+
 described as (
     select
         benefits.*,
@@ -147,6 +188,10 @@ described as (
         treaty,
         final_age,
         income_model,
+        is_fee_in_premium,
+        duty_in_premium,
+        coalesce(fees.fee, 0) as fee,
+        has_waiver and benefits.population != 'new_business' as can_be_waived,
         contract_boundary = 'anniversary' or products.kind = 'group_risk' as is_renewed,
         treaties.share as treaty_share,
         treaties.retention,
@@ -168,6 +213,7 @@ described as (
     from benefits
     inner join products using (product)
     left join treaties using (treaty)
+    left join fees using (population, policy_id, benefit_id)
     left join lives using (population, life_id, treaty)
     left join dated using (population, policy_id, benefit_id)
     cross join valuation_dates
@@ -261,8 +307,12 @@ select
     occupation,
     loading,
     sum_insured,
-    unless_paid_up(valued_status, annual_premium) as annual_premium,
-    single_premium,
+    -- The premium for the cover itself: without the fee, or duty that is passed on.
+    unless_paid_up(valued_status, annual_premium) / (1 + duty_in_premium)
+    - if(is_fee_in_premium, fee, 0) as annual_premium,
+    fee as policy_fee,
+    if(can_be_waived, completed_months(commencement_date, waiver_date) // 12, null) as waiver_year,
+    single_premium / (1 + duty_in_premium) as single_premium,
     bonuses,
     account_balance,
     guaranteed_amount,

@@ -2,15 +2,29 @@
 -- Counts and sums insured leave out supplied products, and the values of benefits, expenses and
 -- premiums are for projected liabilities only. Manual adjustments are in the statements, not here.
 -- One row per fund (or total), class, APRA group and side.
-with volumes as (
+-- Premiums include policy fees, and leave out stamp duty that is passed on.
+with fees_on_top as (
+    select
+        policy_id,
+        benefit_id,
+        policy_fee as fee
+    from model_points
+    inner join products using (product)
+    where population = 'in_force' and claim_id is null and policy_fee > 0 and not is_fee_in_premium
+),
+
+volumes as (
     select
         product_group,
         'gross' as side,
         sum(policy_count::decimal(28, 8)) as policy_count,
         sum((policy_count * sum_insured)::decimal(28, 8)) as sum_insured,
-        sum(unless_paid_up(status, policy_count * annual_premium)::decimal(28, 8)) as annual_premium
+        sum((policy_count * (
+            unless_paid_up(status, annual_premium) / (1 + duty_in_premium) + coalesce(fee, 0)
+        ))::decimal(28, 8)) as annual_premium
     from policies
     inner join products using (product)
+    left join fees_on_top using (policy_id, benefit_id)
     group by product_group
 ),
 

@@ -1,7 +1,8 @@
 -- Working paper for the movements in APRA's policy liabilities form (LRF 400). Counts are of
 -- benefits, exits are negative, and supplied products are left out. `unexplained` is what the
 -- movements extract does not account for. Derived movements add up by construction, so they have no
--- such step. One row per fund (or total), class, APRA group and step.
+-- such step. Premiums include policy fees, and leave out stamp duty that is passed on.
+-- One row per fund (or total), class, APRA group and step.
 with in_force as (
     select
         *,
@@ -21,9 +22,11 @@ entries as (
         1 as sign,
         policy_count,
         policy_count * sum_insured as sum_insured,
-        policy_count * unless_paid_up(status, annual_premium) as annual_premium
+        policy_count * unless_paid_up(status, annual_premium) as annual_premium,
+        policy_id,
+        benefit_id
     from in_force
-    union all
+    union all by name
     -- Delivered movements roll the premium as listed, so they lack the change in what is paid up.
     select
         product,
@@ -59,14 +62,50 @@ with_falls as (
     where listed_cover != 'initial'
 ),
 
+fees_on_top as (
+    select
+        policy_id,
+        benefit_id,
+        population = 'in_force' as is_closing,
+        arg_max(policy_fee, population) as fee
+    from model_points
+    inner join products using (product)
+    where claim_id is null and policy_fee > 0 and not is_fee_in_premium
+    group by all
+),
+
+fee_entries as (
+    -- No extract rolls these forward. A policy comes and goes with the fee that it entered with.
+    select
+        product,
+        step,
+        sign,
+        policy_count * fee as annual_premium
+    from entries
+    inner join fees_on_top using (policy_id, benefit_id)
+    where step != 'alteration' and is_closing = (step = 'closing')
+),
+
+with_fees as (
+    select with_falls.* replace (annual_premium / (1 + duty_in_premium) as annual_premium)
+    from with_falls
+    inner join products using (product)
+    union all by name
+    select * from fee_entries
+    union all by name
+    -- The rest of their change is indexation, or a fee that has passed to another benefit.
+    select * replace ('alteration' as step, if(step = 'closing', 1, -sign) as sign)
+    from fee_entries
+),
+
 by_product as (
     select
         product,
         step,
-        sum((sign * policy_count)::decimal(18, 6)) as policy_count,
-        sum((sign * sum_insured)::decimal(18, 4)) as sum_insured,
+        coalesce(sum((sign * policy_count)::decimal(18, 6)), 0) as policy_count,
+        coalesce(sum((sign * sum_insured)::decimal(18, 4)), 0) as sum_insured,
         sum((sign * annual_premium)::decimal(18, 4)) as annual_premium
-    from with_falls
+    from with_fees
     group by all
 ),
 

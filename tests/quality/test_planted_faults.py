@@ -60,6 +60,7 @@ DOUBTFUL_POLICIES = {
     "income_terms_are_valued": "benefit_months = 24",
     "premium_term_is_valued": "product = 'ANNUITY', premium_years = 20",
     "units_are_valued": "units = 100",
+    "policy_fee_is_valued": "policy_fee = 80",
 }
 CHANGES = {
     "policies": {
@@ -68,6 +69,8 @@ CHANGES = {
         "age_is_possible": (4, "date_of_birth = '1900-01-01'"),
         "annuity_is_still_payable": (4, "deceased = 'first', guarantee_years = 7"),
         "accounts_have_balances": (5, "account_balance = 0"),
+        "waiver_is_valued": (2, "waiver_date = '2024-01-01'"),
+        "waiver_has_begun": (2, "waiver_date = '2025-07-01'"),
         "paid_up_has_no_premium": (2, "status = 'paid_up'"),
         "status_is_not_in_the_future": (2, "status = 'lapsed', status_date = '2025-07-02'"),
         "on_claim_has_a_claim": (2, "status = 'on_claim'"),
@@ -143,6 +146,11 @@ def written_faults():
     lapsed = "select * replace ('lapsed' as status) from opening_policies where policy_id = 'P2'"
     yield "policies_exits_agree_with_movements", (f"insert into exited_policies {lapsed}", [3])
     yield "ledger_signs_are_usual", ("update ledger set amount = -amount where fund = 'B'", NOWHERE)
+    twice = "update policies set policy_id = 'P1', policy_fee = 80 where line in (2, 3)"
+    yield "policies_policy_has_one_fee", (twice, [2, 3])
+    undated, lines = change("policies", 2, "status = 'on_claim'")
+    waives = "update products set has_waiver = true"
+    yield "policies_waived_premium_is_shown", (f"{waives}; {undated}", lines)
     for extract, faults in CHANGES.items():
         for name, fault in faults.items():
             yield f"{extract}_{name}", change(extract, *fault)

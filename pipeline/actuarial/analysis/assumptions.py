@@ -14,7 +14,7 @@ from pipeline.actuarial.projection.streams import ProjectionBasis
 
 _KINDS = {
     "assumption_mortality": ("mortality", "accident_share"),
-    "assumption_morbidity": ("tpd", "trauma", "incidence", "loss_ratio"),
+    "assumption_morbidity": ("tpd", "trauma", "incidence", "loss_ratio", "waiver"),
     "assumption_terminations": ("termination", "recovery_share"),
     "assumption_lapses": ("lapses", "lapses_without_premiums", "paid_up_share"),
     "assumption_commission": ("commission",),

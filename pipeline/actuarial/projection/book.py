@@ -17,6 +17,7 @@ NOT_ON_CLAIM = -9999
 PRODUCTS_RATE = -1
 """For `loan_rate`: the policy has none of its own."""
 BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_months": NOT_ON_CLAIM}
+BLANKS["waiver_year"] = -1
 BLANKS["loan_rate"] = PRODUCTS_RATE
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
@@ -45,6 +46,11 @@ class Book:
     loading: Floats
     sum_insured: Floats
     annual_premium: Floats
+    """Without the policy fee, or any stamp duty that is passed on."""
+    policy_fee: Floats
+    """A year's, on the one benefit of a policy that carries it."""
+    waiver_year: Ints
+    """The policy year, from 0, in which today's premium waiver began; negative if none."""
     premium_rise: Floats
     """What repricing has added since the opening date; or, at that date, will add."""
     single_premium: Floats
@@ -119,6 +125,11 @@ class Book:
         """The policy year, from 0, of today's amounts: an anniversary at time 0 is yet to come."""
         year = (self.duration - ~self.is_part_month) // 12
         return year.clip(0, self.final_year)
+
+    @cached_property
+    def waived_to_year(self) -> Ints:
+        """For a policy on waiver, the policy year that is running; negative for any other."""
+        return np.where(self.waiver_year >= 0, self.duration // 12, -1)
 
 
 def distinct_rows(size: int, columns: Iterable[NDArray[Any] | pd.Categorical]) -> tuple[Ints, Ints]:

@@ -13,7 +13,7 @@ from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
 from pipeline.actuarial.tables import Floats, Ints
 
 _WITH_PREMIUMS: tuple[Flow, ...] = (
-    *("premiums", "renewal_commissions", "expenses"),
+    *("premiums", "renewal_commissions", "expenses", "stamp_duty"),
     *("reinsurance_premiums", "reinsurance_commissions"),
 )
 

@@ -22,6 +22,7 @@ from pipeline.actuarial.projection.products.income import disability_income
 from pipeline.actuarial.projection.products.lump_sum import lump_sum
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.products.schemes import group_risk
+from pipeline.actuarial.projection.products.waiver import WAIVER_COLUMNS
 from pipeline.actuarial.projection.profiles import Profiles, ProjectionError
 from pipeline.actuarial.projection.streams import Flow, Leg, ProjectionBasis
 from pipeline.actuarial.tables import CLASS_KEYS, Floats, Ints
@@ -109,6 +110,8 @@ class Projector:
             columns -= {"entry_half_years", "second_entry_half_years"}
             also = (*also, book.entry_half_years // 2, book.second_entry_half_years // 2)
         changed = (first_year_of(change, book) for change in _changes(self.bases))
+        if isinstance(terms, LumpSum) and terms.premium_waiver:
+            columns |= WAIVER_COLUMNS
         return Profiles.of(book, self.tables, columns, *also, *changed)
 
     def legs(
@@ -150,7 +153,12 @@ class Projector:
         policies: int,
     ) -> None:
         """Add some rows to `result`. `policies` is the length of its values, or 0 for none."""
-        legs, continuances = self.legs(layout.profiles, basis)
+        try:
+            legs, continuances = self.legs(layout.profiles, basis)
+        except ProjectionError as refusal:
+            raise ProjectionError(
+                rows.start + refusal.row, refusal.problem, refusal.table
+            ) from None
         for periods in zip(*legs, strict=True):
             streams, values, totals = _project_leg(layout, periods, basis, shape)
             if not np.isfinite(values.sum()):

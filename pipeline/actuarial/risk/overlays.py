@@ -52,8 +52,10 @@ class Overlay(Settings):
             # A scheme has one loss ratio. It pays income if its claims can terminate.
             multiple = self.morbidity if assumed.termination else mortality
             changes["loss_ratio"] = assumed.loss_ratio * multiple
+        if assumed.waiver and assumed.waiver.cost_rate:
+            changes["waiver"] = _times(assumed.waiver, self.morbidity, "cost_rate")
         changes["commission"] = _times(assumed.commission, self.renewal_commission, "renewal")
-        running = (name for name, _ in assumed.expenses if name != "acquisition_per_policy")
+        running = (name for name, _ in assumed.expenses if not name.startswith("acquisition"))
         changes["expenses"] = _times(assumed.expenses, self.expenses, *running)
         return assumed.model_copy(update=changes)
 

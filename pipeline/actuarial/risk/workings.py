@@ -92,7 +92,9 @@ def stressed_multiples(
 def _levels(assumed: ProductBasis) -> dict[str, float]:
     return {
         **{name: each.scale for name, each in assumed if isinstance(each, Decrement)},
-        **{f"{name}_commission": rate for name, rate in assumed.commission},
+        "initial_commission": assumed.commission.initial,
+        "renewal_commission": assumed.commission.renewal,
+        "waiver_cost_rate": (assumed.waiver and assumed.waiver.cost_rate) or 0.0,
         **dict(assumed.expenses),
         "loss_ratio": assumed.loss_ratio or 0.0,
     }

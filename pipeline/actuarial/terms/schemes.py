@@ -1,9 +1,12 @@
 """Group risk schemes."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from pipeline.actuarial.terms.common import Terms
-from pipeline.strict import Rate, Settings, Share
+from pipeline.actuarial.terms.premiums import StampDuty
+from pipeline.strict import Rate, SettingError, Settings, Share
 
 
 class ProfitShare(Settings):
@@ -27,3 +30,13 @@ class GroupRisk(Terms):
     """The refund to a scheme of part of each year's profit."""
     claim_indexation: Rate = 0.0
     """Growth of a benefit in payment on each anniversary of the claim."""
+    stamp_duty: StampDuty | None = None
+    """Duty on premiums, either `on_top` of them or `borne`."""
+
+    @model_validator(mode="after")
+    def _premiums_are_listed_without_duty(self) -> Self:
+        if self.stamp_duty and self.stamp_duty.paid == "in_premium":
+            problem = "a scheme's annual_premium must be listed without stamp duty"
+            remedy = "Take it out under the extracts' `derived`, and set `paid: on_top`."
+            raise SettingError(problem, remedy, at=["stamp_duty", "paid"])
+        return self

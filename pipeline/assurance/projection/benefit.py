@@ -50,6 +50,9 @@ class Benefit:
     premium_years: int | None = None
     """Like `benefit_months`, it is None for no limit but expiry."""
     single_premium: float = 0.0
+    policy_fee: float = 0.0
+    waiver_year: int | None = None
+    """The policy year, from 0, in which today's premium waiver began."""
     loading: float = 0.0
     bonuses: float = 0.0
     account_balance: float = 0.0
@@ -107,6 +110,7 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
     smoker = row.second_smoker or row.smoker
     second = replace(life, half_years=half_years[-1], sex=row.second_sex, smoker=smoker)
     is_paid_up = row.status == "paid_up" and not is_as_issued
+    is_waived = getattr(terms, "premium_waiver", None) and row.waiver_date and not is_as_issued
     return Benefit(
         life=life,
         commenced=start,
@@ -119,6 +123,7 @@ def benefit_of(row: Any, terms: Any, time_zero: date, is_as_issued: bool = False
         annual_premium=0.0 if is_paid_up else row.annual_premium or 0.0,
         premium_years=0 if is_paid_up else row.premium_years,
         single_premium=row.single_premium or 0.0,
+        waiver_year=completed_months(start, row.waiver_date) // 12 if is_waived else None,
         loading=row.loading or 0.0,
         bonuses=row.bonuses or 0.0,
         account_balance=row.account_balance or 0.0,

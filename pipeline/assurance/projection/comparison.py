@@ -12,6 +12,7 @@ from pipeline.assurance.projection import benefit as benefits
 from pipeline.assurance.projection.bases import basis_names, basis_of
 from pipeline.assurance.projection.benefit import DAY, Benefit
 from pipeline.assurance.projection.cessions import ON_LIFE, cessions_of
+from pipeline.assurance.projection.fees import with_fee_and_duty
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
 from pipeline.assurance.projection.repricing import before_repricing
@@ -60,10 +61,24 @@ def work(books: Books) -> Iterator[Figure]:
     yield from group_totals(books)
 
 
+def _policies(books: Books) -> dict[tuple[str, str], list[Any]]:
+    """By population and policy, the benefits of each drawn policy that may pay a fee."""
+    products, found = books.settings.products, defaultdict(list)
+    drawn = (each.row for each in sample_of(books).drawn)
+    ids = [row.policy_id for row in drawn if getattr(products[row.product], "policy_fee", None)]
+    for row in (
+        books.select("assurance/drawn_policies", ids, books.day, books.opened) if ids else ()
+    ):
+        found[row.population, row.policy_id].append(row)
+    return found
+
+
 def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
     row, terms = drawn.row, books.settings.products[drawn.row.product]
     time_zero = (books.day if drawn.population == "in_force" else books.opened) + DAY
     benefit = benefits.benefit_of(row, terms, time_zero, drawn.population == "new_business")
+    policy = books.once(_policies, _policies, books).get((drawn.population, row.policy_id), [])
+    benefit = with_fee_and_duty(benefit, row, books.settings.products, policy, time_zero)
     treaty = undated_treaty(books.settings, terms)
     benefit = replace(benefit, ceded_share=benefits.ceded_share(treaty, drawn.life_cover))
     is_stand_in = drawn.population == "new_business" and row.source == "policies"
@@ -87,6 +102,9 @@ def _before_repricing(books: Books, drawn: Drawn, benefit: Benefit, entered: Any
         return benefit
     is_new = entered.commencement_date > books.opened
     then = benefits.benefit_of(entered, terms, books.opened + DAY, is_new)
+    key = ("new_business" if is_new else "opening", entered.policy_id)
+    policy = books.once(_policies, _policies, books).get(key, [])
+    then = with_fee_and_duty(then, entered, books.settings.products, policy, books.opened + DAY)
     return before_repricing(benefit, then, terms, books.opened, office_tables(books))
 
 
@@ -197,6 +215,7 @@ PART = Part(
         *("assurance/benefit_strata", "assurance/drawn_benefits", "assurance/drawn_claims"),
         *("assurance/drawn_policy_values", "sampled_values", "projected_totals"),
         *("assurance/cells_in_groups", ON_LIFE, "assurance/drawn_entrants"),
+        "assurance/drawn_policies",
         *("opening_position", "supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     "policy_values, sampled_values, projected_totals and model_points; "

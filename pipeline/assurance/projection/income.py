@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection.handling import handle_claims, recovered
 from pipeline.assurance.projection.months import BEYOND, END, INSIDE, Months
-from pipeline.assurance.projection.premiums import collect_premiums
+from pipeline.assurance.projection.premiums import collect_premiums, spend_on_cover
 from pipeline.assurance.rates import monthly, yearly_rates
 
 
@@ -27,7 +27,8 @@ def disability_income(months: Months) -> None:
         lives, _ = months.survivors(staying)
     cover = lives * benefit.sum_insured * months.indexed
     months.keep_in_force(lives, cover)
-    collect_premiums(months, lives)
+    collect_premiums(months, lives, lives * (alive - claiming - staying))
+    spend_on_cover(months, cover)
     # A claim is on the side of the contract boundary where it began.
     claimed, edge = cover * claiming / 12, months.boundary
     for flow, part in (("claims", 1.0), ("reinsurance_recoveries", recovered(months))):

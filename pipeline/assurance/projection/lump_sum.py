@@ -6,8 +6,9 @@ from pipeline.assurance.interest import Vector
 from pipeline.assurance.projection.death_benefits import cost_of_a_claim, cover_by_month
 from pipeline.assurance.projection.handling import handle_claims
 from pipeline.assurance.projection.months import START, Months
-from pipeline.assurance.projection.premiums import collect_premiums
+from pipeline.assurance.projection.premiums import collect_premiums, spend_on_cover
 from pipeline.assurance.projection.stopping import PaidUp, follow_paid_up, surrender_values
+from pipeline.assurance.projection.waiver import not_on_waiver
 
 _EVENTS = {"death": "mortality", "tpd": "tpd", "trauma": "trauma"}
 
@@ -23,7 +24,7 @@ def lump_sum(months: Months) -> None:
     assurance, policy_value = surrender_values(months, benefit.premium_years)
     qualifies = months.year >= (terms.surrender.qualifying_years if terms.surrender else 0)
     has_value = qualifies & (policy_value + assurance > 0)
-    lapsing = staying * months.lapses(has_value)
+    lapsing = staying * months.lapses(has_value) * not_on_waiver(months)
     lives, maturing = months.survivors(staying - lapsing)
     paid_up = PaidUp.none(months)
     if terms.paid_up:
@@ -32,7 +33,8 @@ def lump_sum(months: Months) -> None:
     insured = cover_by_month(months)
     payable = insured + benefit.bonuses * months.indexed
     months.keep_in_force(lives + paid_up.policies, lives * payable + paid_up.cover * insured)
-    collect_premiums(months, lives)
+    collect_premiums(months, lives, lives * lapsing)
+    spend_on_cover(months, (lives + paid_up.cover) * insured)
     claimed = lives * cost_of_a_claim(months, payable) + paid_up.cover * insured
     months.on_exit("claims", claiming * claimed)
     handle_claims(months)

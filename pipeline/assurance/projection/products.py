@@ -14,7 +14,7 @@ from pipeline.assurance.projection.handling import handle_claims
 from pipeline.assurance.projection.income import disability_income
 from pipeline.assurance.projection.lump_sum import lump_sum
 from pipeline.assurance.projection.months import END, Months
-from pipeline.assurance.projection.premiums import collect_premiums
+from pipeline.assurance.projection.premiums import collect_premiums, spend_on_cover
 from pipeline.assurance.rates import Tables
 
 
@@ -30,6 +30,7 @@ def group_risk(months: Months) -> None:
     earned = schemes * months.benefit.annual_premium * months.indexed / 12
     months.keep_in_force(schemes, schemes * months.benefit.sum_insured * months.indexed)
     collect_premiums(months, schemes)
+    spend_on_cover(months, schemes * months.benefit.sum_insured * months.indexed)
     months.pay("earned_premiums", END, earned)
     months.pay("claims", END, earned * months.assumed("loss_ratio"))
     handle_claims(months)

@@ -75,6 +75,9 @@ def _strata(books: Books) -> list[Any]:
     models = [getattr(terms, "model", None) for terms in products.values()]
     accidents = [getattr(terms, "accident", None) for terms in products.values()]
     waits = [each.only_months if each else None for each in accidents]
+    with_fees = [name for name, terms in products.items() if getattr(terms, "policy_fee", None)]
+    assumed = books.basis().products
+    with_clawback = [name for name in assumed if assumed[name].commission.clawback]
     dated = (books.fingerprint, books.day, books.opened)
     rows = books.store.rows(
         "assurance/benefit_strata",
@@ -85,6 +88,8 @@ def _strata(books: Books) -> list[Any]:
         models,
         dates,
         waits,
+        with_fees,
+        with_clawback,
     )
     return [SimpleNamespace(**row) for row in rows]
 

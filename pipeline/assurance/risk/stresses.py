@@ -13,11 +13,11 @@ from pipeline.assurance.vectors import CLAIMS
 _RUNNING = ("maintenance_per_policy", "maintenance_premium_rate", "maintenance_balance_rate")
 _MULTIPLIES = {
     "mortality": ("mortality",),
-    "morbidity": ("tpd", "trauma", "incidence"),
+    "morbidity": ("tpd", "trauma", "incidence", "waiver_cost_rate"),
     "terminations": ("termination",),
     "lapses": ("lapses",),
     "renewal_commission": ("renewal_commission",),
-    "expenses": (*_RUNNING, "claim_rate"),
+    "expenses": (*_RUNNING, "maintenance_sum_insured_rate", "claim_rate"),
 }
 _MOST_MOVED = 0.1
 """Of the value of all a product's flows, by a 1% step. Rates near 1 come closest to it."""
@@ -52,8 +52,10 @@ def _wrongly_stressed(group: AtRisk, product: str, stress: str, overlay: Any) ->
         due["mortality"] = overlay["annuitant_mortality"]
     due["loss_ratio"] = due["incidence" if assumed.termination else "mortality"]
     due |= {"initial_commission": 1.0, "acquisition_per_policy": 1.0}
+    due["acquisition_sum_insured_rate"] = 1.0
     levels = vars(assumed) | vars(assumed.expenses)
     levels |= {f"{name}_commission": rate for name, rate in vars(assumed.commission).items()}
+    levels["waiver_cost_rate"] = assumed.waiver and assumed.waiver.cost_rate
     used = keyed(group.books, "stressed_multiples", "product", "stress", "assumption")
     for name, multiple in due.items():
         if getattr(levels[name], "scale", levels[name]):

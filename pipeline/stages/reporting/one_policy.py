@@ -178,6 +178,7 @@ def _rates(profiles: Profiles, terms: Terms, assumed: ProductBasis) -> Iterator[
     loaded = {"incidence"}
     if isinstance(terms, LumpSum):
         loaded = {"mortality" if cover == "death" else cover for cover in terms.covers}
+        loaded.add("incidence")  # Of a premium waiver.
     elif isinstance(terms, Annuity) or (isinstance(terms, Account) and terms.insurance):
         loaded = {"mortality"}
     for name in _DECREMENTS:

@@ -15,7 +15,7 @@ CONVENTIONS = (
     "premiums and any tax relief, before reinsurance; its present values add up to the BEL. "
     "Claims reserves, guarantees, future bonuses and margins belong to the product group."
 )
-_AMOUNTS = ("sum_insured", "annual_premium", "bonuses", "account_balance")
+_AMOUNTS = ("sum_insured", "annual_premium", "policy_fee", "bonuses", "account_balance")
 
 
 def name_of(benefit: Benefit) -> str:
@@ -62,6 +62,9 @@ def particulars(benefit: Benefit) -> Table:
         **{words(name): origin(each) for name, each in assumed if isinstance(each, Decrement)},
         "Loss ratio": assumed.loss_ratio and f"{assumed.loss_ratio:.2%}",
         "Commission": _listed(assumed.commission),
+        "Clawback": assumed.commission.clawback and _listed(assumed.commission.clawback),
+        "Premium waiver": assumed.waiver and _listed(assumed.waiver),
+        "On waiver since": (year := point["waiver_year"]) is not None and f"policy year {year + 1}",
         "Expenses": _listed(assumed.expenses),
         "Tax relief on costs": benefit.tax_rate and f"{benefit.tax_rate:.2%}",
     }
@@ -80,7 +83,11 @@ def origin(decrement: Decrement) -> str:
 
 
 def _listed(rates: Settings) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {rate:g}" for name, rate in rates if rate)
+    shown = {
+        name.replace("_", " "): f"{each:g}" if isinstance(each, float) else str(each)
+        for name, each in rates.model_dump(exclude_defaults=True, exclude={"clawback"}).items()
+    }
+    return ", ".join(f"{name} {each.replace('_', ' ')}" for name, each in shown.items())
 
 
 def tie(benefit: Benefit) -> Table:

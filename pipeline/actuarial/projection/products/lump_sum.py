@@ -8,6 +8,7 @@ from pipeline.actuarial.projection import conversions
 from pipeline.actuarial.projection.kernel import AT_EXPIRY
 from pipeline.actuarial.projection.products.accidents import accident_claims
 from pipeline.actuarial.projection.products.claims import with_handling
+from pipeline.actuarial.projection.products.cover_costs import costs_of_cover
 from pipeline.actuarial.projection.products.lives import (
     first_event_rates,
     lapse_rates,
@@ -21,6 +22,7 @@ from pipeline.actuarial.projection.products.surrenders import (
     surrender_values,
     surrenders,
 )
+from pipeline.actuarial.projection.products.waiver import Waiver
 from pipeline.actuarial.projection.profiles import ProjectionError
 from pipeline.actuarial.projection.schedules import Schedule
 from pipeline.actuarial.projection.streams import Leg, Stream
@@ -40,6 +42,7 @@ class Chances:
     """All but lapses."""
     lapse_rate: Floats
     value: SurrenderFactors | None
+    waiver: Waiver | None
 
     @property
     def lapses(self) -> Floats:
@@ -59,7 +62,9 @@ class Chances:
         value = surrender_values(profiles, terms)
         yearly = lapse_rates(profiles, assumed, value.pays if value else False)
         illness = chances["tpd"] + chances["trauma"]
-        return cls(chances["death"], illness, claims, survives, parts.in_a_step(yearly), value)
+        waiver, lapse_rate = Waiver.of(profiles, terms, assumed), parts.in_a_step(yearly)
+        lapse_rate = lapse_rate * waiver.active if waiver else lapse_rate
+        return cls(chances["death"], illness, claims, survives, lapse_rate, value, waiver)
 
 
 def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
@@ -67,7 +72,7 @@ def lump_sum(parts: Parts, terms: LumpSum) -> list[Leg]:
     deaths, claims, lapses = chances.deaths, chances.claims, chances.lapses
     streams = [
         *parts.commencement(),
-        *regular_premiums(parts, terms.premium_rates),
+        *regular_premiums(parts, lapses, chances.waiver),
         *parts.upkeep(),
         *_benefits(parts, terms, chances),
     ]
@@ -95,6 +100,7 @@ def _benefits(parts: Parts, terms: LumpSum, chances: Chances) -> list[Stream]:
     streams = [
         *with_handling(parts, replace(claims, schedule=parts.cover_schedule)),
         *parts.cover(benefit, parts.indexation),
+        *costs_of_cover(parts),
     ]
     if terms.matures:
         streams.append(Stream("maturities", AT_EXPIRY, benefit, parts.indexation))

@@ -12,7 +12,10 @@ from pipeline.stages.reporting.policy_book.account import list_account_terms
 from pipeline.stages.reporting.policy_book.annuity_inputs import list_annuity_terms
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.lump_sum_inputs import list_benefit_terms
-from pipeline.stages.reporting.policy_book.premium_inputs import list_premium_terms
+from pipeline.stages.reporting.policy_book.premium_inputs import (
+    list_premium_costs,
+    list_premium_terms,
+)
 from pipeline.stages.reporting.policy_tables import origin
 
 
@@ -190,9 +193,7 @@ def _decrements(live: LiveBenefit) -> Iterator[tuple[str, Decrement]]:
 
 def _costs(sheet: Listing, live: LiveBenefit) -> None:
     commission, costs = live.benefit.assumed.commission, live.benefit.assumed.expenses
-    if live.is_to_commence or (live.has_premiums and live.held("duration") < 12):
-        note = "Of the first policy year's premiums"
-        sheet.input("initial_commission", commission.initial, "rate", note)
+    list_premium_costs(sheet, live)
     if live.has_premiums:
         sheet.input("renewal_commission", commission.renewal, "rate", "Of later premiums")
     if live.is_to_commence:

@@ -4,7 +4,7 @@ from pipeline.actuarial.terms import LumpSum
 from pipeline.actuarial.terms.lump_sum import DecreasingCover
 from pipeline.stages.reporting.policy_book.handling import add_handling
 from pipeline.stages.reporting.policy_book.months import EXITS, Months, add_lives
-from pipeline.stages.reporting.policy_book.premiums import add_premiums_and_costs
+from pipeline.stages.reporting.policy_book.premiums import add_premiums_and_costs, charges_payable
 
 
 def add_lump_sum(months: Months, terms: LumpSum) -> None:
@@ -59,7 +59,7 @@ def _cost_of_a_claim(months: Months, terms: LumpSum) -> str:
     sheet, insured = months.sheet, "benefit * cover_left"
     otherwise = insured
     if "premiums_paid_before" in months.live.model.names:
-        now = "premium * instalment * covered"
+        now = f"{charges_payable(months.live)} * instalment * covered"
         is_due = 1 - months.live.held("is_part_month")
         first = f"premiums_paid_before + {now} * {is_due}"
         sheet.add("premiums_paid", "money", f"premiums_paid[-1] + {now}", first=first)

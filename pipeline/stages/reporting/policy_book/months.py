@@ -9,6 +9,7 @@ from pipeline.reports.tables import Kind, words
 from pipeline.stages.reporting.one_policy import month_starts
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 
+_PREMIUMS: Signs = {"premiums": 1}
 EXITS = {
     "mortality": "deaths",
     "tpd": "tpd_events",
@@ -96,6 +97,9 @@ def add_lives(months: Months, returning: str = "0", staying: str = "1") -> None:
     months.live.model.settle(**dict.fromkeys(EXITS.values(), 0))
     for name in months.live.decrements:
         chance = f"{name}_rate" if months.is_yearly else f"(1 - (1 - {name}_rate) ** (1 / 12))"
+        if name == "lapse" and months.live.benefit.assumed.waiver:
+            months.look_up("active", "factor", "Not on today's waiver")
+            chance += " * active"
         exits = EXITS[name]
         heading = words(exits) + " in the year" * months.is_yearly
         sheet.add(exits, "factor", f"({left}) * {chance}", heading)
@@ -111,15 +115,19 @@ def add_instalments(months: Months) -> None:
     months.sheet.add("instalment", "factor", due, "Part of year due")
 
 
+def _paid_at(months: Months, moment: Moment, signs: Signs) -> str:
+    paid = (flow for flow in signs if months.moments.get(flow) == moment)
+    return "(0" + "".join(f" {'+' if signs[flow] > 0 else '-'} {flow}" for flow in paid) + ")"
+
+
 def add_present_values(months: Months) -> None:
     sheet = months.sheet
     moments: tuple[Moment, ...] = ("start", "end")
     for moment in moments:
         benefits, costs, premiums = (
-            " + ".join(flow for flow in flows if months.moments.get(flow) == moment) or "0"
-            for flows in (BENEFITS, COSTS, ["premiums"])
+            _paid_at(months, moment, flows) for flows in (BENEFITS, COSTS, _PREMIUMS)
         )
-        outgo = f"{benefits} + ({costs}) * (1 - tax_rate) - {premiums}"
+        outgo = f"{benefits} + {costs} * (1 - tax_rate) - {premiums}"
         sheet.add(f"net_outgo_at_{moment}", "money", outgo)
     sheet.add("discount_to_start", "factor", "discounting.factor[0]")
     sheet.add("discount_to_end", "factor", "discounting.factor[1]")
@@ -139,7 +147,7 @@ def present_values(months: Months) -> dict[str, str]:
         return f"(0{''.join(terms)})"
 
     return {
-        "pv_premiums": value({"premiums": 1}),
+        "pv_premiums": value(_PREMIUMS),
         "pv_benefits": value(BENEFITS),
         "pv_expenses": f"{value(EXPENSES)} * (1 - tax_rate)",
         "pv_commissions": f"{value(COMMISSIONS)} * (1 - tax_rate)",

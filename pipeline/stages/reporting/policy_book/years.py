@@ -13,7 +13,7 @@ from pipeline.stages.reporting.policy_book import stopping
 from pipeline.stages.reporting.policy_book.account import add_account_years
 from pipeline.stages.reporting.policy_book.annuity import years_of_indexation
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
-from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium
+from pipeline.stages.reporting.policy_book.premiums import add_yearly_premium, ceded_charges
 
 
 def add_years(live: LiveBenefit) -> None:
@@ -115,7 +115,7 @@ def _add_premiums(live: LiveBenefit, sheet: Grid) -> None:
     profiles, treaty = live.benefit.profiles, live.benefit.treaty
     add_yearly_premium(live, sheet)
     if treaty:
-        whole = "premium"
+        whole = ceded_charges(live)
         if treaty.premium_rates:
             rates = profiles.premium_table(treaty.premium_rates)[0, live.years]
             sheet.inputs("treaty_rate", "rate", rates, "Treaty table rate")
