@@ -16,9 +16,12 @@ THROUGHOUT = 9999
 NOT_ON_CLAIM = -9999
 PRODUCTS_RATE = -1
 """For `loan_rate`: the policy has none of its own."""
+NO_GUARANTEE = -1
+"""For `guaranteed_amount`."""
 BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_months": NOT_ON_CLAIM}
 BLANKS["waiver_year"] = -1
 BLANKS["loan_rate"] = PRODUCTS_RATE
+BLANKS["guaranteed_amount"] = NO_GUARANTEE
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
 
@@ -56,6 +59,7 @@ class Book:
     single_premium: Floats
     bonuses: Floats
     account_balance: Floats
+    guaranteed_amount: Floats
     ceded_share: Floats
     ceded_shares: Floats
     """By [policy, a `Cession`'s place], for a product with dated treaties."""
