@@ -184,7 +184,8 @@ def _assumptions_needed(terms: Product) -> tuple[list[str], list[str]]:
             return ["mortality"] if terms.lifetime else [], []
         case Account():
             earning = [] if terms.is_smoothed else ["earning_rate"]
-            return ["lapses", *["mortality"] * bool(terms.insurance)], ["mortality", *earning]
+            on_death = terms.insurance or (terms.guarantee and "death" in terms.guarantee.pays_on)
+            return ["lapses", *["mortality"] * bool(on_death)], ["mortality", *earning]
         case GroupRisk():
             return ["loss_ratio"], ["lapses", "termination"]
         case _:
@@ -242,11 +243,15 @@ def _discretion_faults(keys: KeyPath, assumed: GroupBasis, products: list[Produc
     if guarantees is None:
         return
     keys = [*keys, "guarantees"]
-    if has_bonuses or is_smoothed:
+    is_linked = any(isinstance(terms, Account) and terms.guarantee for terms in products)
+    if guarantees.reserve != "mean" and not is_linked:
+        problem = "only guarantees on investment-linked accounts can hold a CTE reserve"
+        yield [*keys, "reserve"], problem, "Remove this. The reserves are reported in any case."
+    if has_bonuses or is_smoothed or is_linked:
         if guarantees.claim_size:
             problem = "this group's guarantees depend on returns"
             yield keys, problem, "Give a volatility in place of the claim_size."
-        if any(isinstance(terms, Account) and terms.insurance for terms in products):
+        if is_smoothed and any(isinstance(t, Account) and t.insurance for t in products):
             problem = "the guarantee of a smoothed account with a sum insured cannot be valued"
             yield keys, problem, "Put the cover on a lump sum row of its own."
     elif not any(isinstance(terms, GroupRisk) and terms.profit_share for terms in products):
