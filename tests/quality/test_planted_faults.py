@@ -60,6 +60,7 @@ DOUBTFUL_POLICIES = {
     "income_terms_are_valued": "benefit_months = 24",
     "premium_term_is_valued": "product = 'ANNUITY', premium_years = 20",
     "units_are_valued": "units = 100",
+    "guaranteed_amount_is_valued": "guaranteed_amount = 100",
     "policy_fee_is_valued": "policy_fee = 80",
 }
 CHANGES = {
@@ -111,6 +112,7 @@ CHANGES = {
         "flows_suit_product": (6, "premiums = 1000"),
         "stamp_duty_is_borne": (2, "stamp_duty = 15"),
         "clawback_is_given_apart": (2, "initial_commission = -100"),
+        "guarantee_payments_are_claims": (6, "guarantee_payments = 10"),
         "balances_roll_forward": (6, "surrender_charges = 10"),
         "benefit_is_known": (2, "benefit_id = '2'"),
         # A difference is placed at the ledger's row.
@@ -158,6 +160,11 @@ def written_faults():
         faults = UNVALUABLE_POLICIES | ({} if extract == OPENING else DOUBTFUL_POLICIES)
         for name, assignment in faults.items():
             yield f"{extract}_{name}", change(extract, 2, assignment)
+    for extract in ("policies", "new_business"):
+        guaranteed = "update products set guaranteed_share = 1 where product = 'SAVER'"
+        others = f"update {extract} set guaranteed_amount = 1 where line != 2"
+        sql, lines = change(extract, 2, "product = 'SAVER'")
+        yield f"{extract}_guarantee_has_an_amount", (f"{guaranteed}; {others}; {sql}", lines)
 
 
 def file_faults():
