@@ -197,6 +197,7 @@ select
     account_balance > 0 and sum_insured > account_balance as has_sum_at_risk,
     -- A balance this small may run out.
     account_balance > 0 and sum_insured > 100 * account_balance as has_thin_balance,
+    guaranteed_amount > account_balance as is_in_the_money,
     reversion_share > 0 as has_reversion,
     second_sex,
     second_smoker,
