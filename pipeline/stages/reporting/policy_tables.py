@@ -13,9 +13,16 @@ CONVENTIONS = (
     "product has yearly decrements. In force leaves out lives on claim. Cash flows are expected "
     "amounts for the whole policy count. Net outgo is benefits, commission and expenses, less "
     "premiums and any tax relief, before reinsurance; its present values add up to the BEL. "
-    "Claims reserves, guarantees, future bonuses and margins belong to the product group."
+    "Claims reserves, guarantees, future bonuses and margins are outside it."
 )
-_AMOUNTS = ("sum_insured", "annual_premium", "policy_fee", "bonuses", "account_balance")
+_AMOUNTS = (
+    "sum_insured",
+    "annual_premium",
+    "policy_fee",
+    "bonuses",
+    "account_balance",
+    "guaranteed_amount",
+)
 
 
 def name_of(benefit: Benefit) -> str:
