@@ -32,6 +32,10 @@ class Overlay(Settings):
     """A multiple of the claims incurred but not reported."""
     interest: Annotated[Number, Field(ge=-0.1, le=0.1)] = 0.0
     """Added to every yearly forward rate, before tax. A capital stress cannot have it."""
+    unit_prices: Multiple = 1.0
+    """A multiple of investment-linked balances, and their assets. Not for a capital stress."""
+    volatility: Multiple = 1.0
+    """A multiple of the volatility behind investment-linked guarantees. Nor is this."""
 
     def on(self, assumed: ProductBasis, is_annuity: bool = False) -> ProductBasis:
         mortality = self.mortality

@@ -20,6 +20,7 @@ from pipeline.actuarial.risk.overlays import CANNOT_BE_STRESSED, Overlay, Stress
 from pipeline.actuarial.tables import Floats
 
 _LIABILITIES_ONLY = "Assets are not revalued, so this is the effect of the liability alone."
+_BALANCES_ARE_MATCHED = "Linked balances move with their assets, so only the BEL shows that change."
 Remeasured = Mapping[str, Floats]
 """The BEL and the liability, gross and net."""
 
@@ -38,7 +39,8 @@ class Sensitivity:
 
 def can_take(group: ValuedGroup, overlay: Overlay) -> bool:
     """Supplied cash flows can be discounted again, and their group's IBNR scaled, but no more."""
-    return not group.is_supplied or overlay == Overlay(interest=overlay.interest, ibnr=overlay.ibnr)
+    can_move = overlay.model_dump(include={"interest", "ibnr", "unit_prices", "volatility"})
+    return not group.is_supplied or overlay == Overlay(**can_move)
 
 
 def is_moved_by(group: ValuedGroup, overlay: Overlay) -> bool:
@@ -88,6 +90,8 @@ def sensitivities(
     # A participating liability has already allowed for tax.
     share = group.shareholder_share if group.is_participating else 1 - group.tax_rate
     note = _LIABILITIES_ONLY if overlay.interest else None
+    if overlay.unit_prices != 1:
+        note = f"{note or ''} {_BALANCES_ARE_MATCHED}".strip()
     for side in sides:
         bel, liability = changes[side]
         # The reinsured side is an asset, so gross and reinsured profit add up to net.

@@ -47,9 +47,10 @@ class Sensitivities(Scheduled):
 class CapitalStress(Overlay):
     @model_validator(mode="after")
     def _is_not_a_market_move(self) -> Self:
-        if self.interest:
-            problem = "a risk margin is for risks that cannot be hedged"
-            raise SettingError(problem, "Remove `interest`.", at=["interest"])
+        for name in ("interest", "unit_prices", "volatility"):
+            if getattr(self, name) != getattr(Overlay(), name):
+                problem = "a risk margin is for risks that cannot be hedged"
+                raise SettingError(problem, f"Remove `{name}`.", at=[name])
         return self
 
 
