@@ -13,6 +13,7 @@ from pipeline.actuarial.projection import packing
 from pipeline.actuarial.projection.balances import project_balances
 from pipeline.actuarial.projection.book import THROUGHOUT, Book
 from pipeline.actuarial.projection.continuance import Continuance
+from pipeline.actuarial.projection.guaranteed import at_unit_prices, guarantee_payments
 from pipeline.actuarial.projection.income import project_income
 from pipeline.actuarial.projection.lanes import project_lanes
 from pipeline.actuarial.projection.pricing import first_year_of
@@ -86,8 +87,13 @@ class Projector:
                 middle = (rows.start + rows.stop) // 2
                 pending += [slice(middle, rows.stop), slice(rows.start, middle)]
                 continue
-            add = partial(self._add, packing.Layout.of(profiles, self.terms), rows, shape)
-            list(each_basis(add, results, bases, sizes))
+            layout = packing.Layout.of(profiles, self.terms)
+            list(each_basis(partial(self._add, layout, rows, shape), results, bases, sizes))
+            if isinstance(self.terms, Account) and self.terms.guarantee:
+                paid = guarantee_payments(layout, self.terms, bases, shape, self.share)
+                for place, amounts in paid.items():
+                    flows = results[place].cash_flows
+                    flows["guarantee_payments"] = flows.get("guarantee_payments", 0.0) + amounts
         return results
 
     def profiles(self, book: Book, *also: Ints) -> Profiles:
@@ -118,6 +124,7 @@ class Projector:
         self, profiles: Profiles, basis: ProjectionBasis
     ) -> tuple[list[list[Leg]], list[Continuance]]:
         """The legs in each of the basis's periods, and the termination rates that they use."""
+        profiles = at_unit_prices(profiles, basis)
         if basis.pricing.is_before_repricing:
             book = profiles.book
             expected = replace(book, annual_premium=book.annual_premium - book.premium_rise)

@@ -16,6 +16,7 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.treaties import read_cessions, undated_treaty
 from pipeline.stages.engine.workers import on_cluster
 from pipeline.stages.inputs.opening import read_opening
+from pipeline.stages.projection.surprises import read_surprises
 from pipeline.threads import shared_map
 from pipeline.warehouse.store import Store
 
@@ -63,6 +64,7 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
             basis in rules.BEFORE_REPRICING and product in _repriced_products(valuation.store),
         ),
         cessions=read_cessions(valuation, product, assumed_at, time_zero),
+        scenarios=read_surprises(valuation, product, basis),
     )
 
 
