@@ -23,6 +23,7 @@ from pipeline.stages.aasb17.brought_forward import taken_on
 from pipeline.stages.aasb17.portfolios import read_product_group
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.linked_guarantees import read_linked_guarantees
 from pipeline.stages.liabilities.schemes import read_schemes
 from pipeline.stages.participating import read_bonus_bases
 from pipeline.stages.projection.groups import read_groups
@@ -128,6 +129,7 @@ def _components(valuation: Valuation, group: Group, held: GroupPosition) -> list
     if isinstance(group.terms, Account):
         fees, reserve = float(held.deferred_entry_fees), float(held.fluctuation_reserve)
         accounts = read_accounts(valuation, group)
+        accounts = replace(accounts, linked=read_linked_guarantees(valuation, group))
         accumulated = accumulation.account_liability(group, accounts, costs, fees, reserve)
         return group.components("gross", **accumulated.components)
     rows = group.components(future_profits=liability - group.value(OUTGO))

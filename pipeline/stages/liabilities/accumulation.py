@@ -1,6 +1,6 @@
 """Values the liabilities that are built up from balances: group risk, and investment accounts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.actuarial import accumulation
 from pipeline.actuarial.accumulation import Accumulated
@@ -8,6 +8,7 @@ from pipeline.actuarial.groups import Component, Group
 from pipeline.actuarial.guarantees import Guarantee
 from pipeline.actuarial.terms import Account, GroupRisk
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation, sql_stage
+from pipeline.stages.liabilities.linked_guarantees import SCENARIOS, read_linked_guarantees
 from pipeline.stages.liabilities.schemes import SCHEME_READS, read_schemes
 from pipeline.stages.projection.groups import GROUP_READS, read_groups
 from pipeline.stages.projection.pools import POOLS, read_accounts, read_pool
@@ -70,6 +71,7 @@ def _accounts(valuation: Valuation, group: Group) -> Accumulated:
     if reserve is not None and group.has_policies:
         reserve = accumulation.fluctuation_reserve(group, read_pool(valuation, group))
     accounts = read_accounts(valuation, group)
+    accounts = replace(accounts, linked=read_linked_guarantees(valuation, group))
     costs = accumulation.scheduled_account_costs(group)
     fees = accumulation.deferred_entry_fees(group)
     return accumulation.account_liability(group, accounts, costs, fees, reserve)
@@ -80,7 +82,7 @@ STAGES = (
     sql_stage("liabilities/scheme_years"),
     Stage(
         [COMPONENTS, CARRIERS, GUARANTEES],
-        (*GROUP_READS, POOLS, *_READS),
+        (*GROUP_READS, POOLS, SCENARIOS.name, *_READS),
         accumulate,
         checks=lambda _: (_WITHIN_LIMITS,),
     ),

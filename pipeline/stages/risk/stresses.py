@@ -15,6 +15,7 @@ from typing import TypeVar
 from pipeline.actuarial.assumptions import ProductBasis
 from pipeline.actuarial.cash_flows import NO_FLOWS, CashFlows
 from pipeline.actuarial.curves import Curve
+from pipeline.actuarial.linked_reserve import LinkedGuarantees
 from pipeline.actuarial.open_claims import claims_in_payment
 from pipeline.actuarial.risk.groups import GroupAtRisk, Run
 from pipeline.actuarial.risk.overlays import Overlay, Stress
@@ -24,6 +25,7 @@ from pipeline.office.basis import Discount
 from pipeline.stages.engine.bases import Bases
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.workers import in_order
+from pipeline.stages.liabilities.linked_guarantees import revalue_guarantees
 from pipeline.stages.projection.projection_bases import projection_basis, read_projector
 
 Group = TypeVar("Group", bound=GroupAtRisk)
@@ -78,6 +80,20 @@ def stressed(
         return replace(group, stressed=runs, reserves=reserves)
 
     return [under_stresses(group) for group in groups]
+
+
+def stressed_guarantees(
+    valuation: Valuation, group: GroupAtRisk, overlay: Overlay
+) -> LinkedGuarantees | None:
+    """Those of its investment-linked accounts, if it has any."""
+    if not group.has_linked_guarantees:
+        return None
+    curve = through(overlay, valuation).bases.discount(group.name, valuation.date)
+    bases = {}
+    for product in group.in_force:
+        base = projection_basis(valuation, product, "best_estimate")
+        bases[product] = stressed_basis(group, product, base, Stress(overlay), curve) or base
+    return revalue_guarantees(valuation, group, bases)
 
 
 def _tasks(

@@ -1,5 +1,6 @@
 """What starts from the published liability: sensitivities, and exit, market and embedded value."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,7 +22,7 @@ from pipeline.stages.projection.pools import read_accounts
 from pipeline.stages.projection.scenarios import read_guarantee_scenarios
 from pipeline.stages.risk.groups import read_valued_groups, sections_due
 from pipeline.stages.risk.margins import RUN_OFF, MarginRunOff
-from pipeline.stages.risk.stresses import stressed, through
+from pipeline.stages.risk.stresses import stressed, stressed_guarantees, through
 from pipeline.warehouse.records import MONEY
 from pipeline.warehouse.tables import Table
 
@@ -79,7 +80,9 @@ def _remeasure(valuation: Valuation, today: ValuedGroup, overlay: Overlay) -> ru
     group = rules.under_overlay(today, overlay, seen.bases.discount(today.name, seen.date))
     settled = None
     if isinstance(group.terms, Account):
-        settled = rules.settle(group, overlay, read_accounts(seen, group), None)
+        linked = stressed_guarantees(valuation, today, overlay)
+        accounts = replace(read_accounts(seen, group), linked=linked)
+        settled = rules.settle(group, overlay, accounts, None)
     elif not group.profit_carriers:
         schemes = None if group.is_participating else read_schemes(seen, group)
         settled = rules.settle(group, overlay, schemes, read_guarantee_scenarios(seen, group))

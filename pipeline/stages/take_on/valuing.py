@@ -1,7 +1,7 @@
 """A group's balances at the take-on date, given what its basis leaves to be chosen."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -23,6 +23,7 @@ from pipeline.office.position import NIL, GroupPosition
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.inputs.opening import OPENING_EXTRACTS, POSITION
 from pipeline.stages.liabilities.credit import impairment_of
+from pipeline.stages.liabilities.linked_guarantees import read_linked_guarantees, value_guarantees
 from pipeline.stages.liabilities.return_carrier import require_return
 from pipeline.stages.liabilities.schemes import read_schemes
 from pipeline.stages.participating import read_bonus_bases
@@ -74,6 +75,7 @@ def project_book(valuation: Valuation) -> None:
     store.build("projection/model_points")
     store.create("model_points", "take_on/points_in_force")
     projection.project_policies(valuation)
+    value_guarantees(valuation)
     store.build("liabilities/scheme_years")
 
 
@@ -94,6 +96,7 @@ def read_business(valuation: Valuation, group: Group) -> OpeningBusiness:
         scenarios = read_guarantee_scenarios(valuation, group)
         return business(partial(_schemes, group, schemes, scenarios))
     accounts = read_accounts(valuation, group)
+    accounts = replace(accounts, linked=read_linked_guarantees(valuation, group))
     method = _participating_accounts if group.is_participating else _accounts
     return business(partial(method, group, accounts), accounts.balances)
 
