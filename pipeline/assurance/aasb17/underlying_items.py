@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeline.assurance.aasb17.portfolios import Portfolio, Values
 from pipeline.assurance.interest import Vector
+from pipeline.assurance.linked_guarantees import has_linked_guarantees
 from pipeline.assurance.vectors import COSTS, monthly, value
 
 
@@ -49,6 +50,8 @@ def _share_of_earnings(portfolio: Portfolio, rows: list[Any], curve: Vector) -> 
 def discretion_today(portfolios: list[Portfolio], projected: float) -> float:
     """What a product group's policy owners are to get beyond the `projected` cash flows."""
     first, books = portfolios[0], portfolios[0].books
+    if has_linked_guarantees(books, first.product_group):
+        return 0.0
     if not first.is_participating:
         return component(first, "fluctuation_reserve", "cost_of_guarantees")
     owed = component(first) - component(first, "future_profits", "claims_reserves")

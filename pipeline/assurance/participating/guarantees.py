@@ -9,6 +9,7 @@ from pipeline.assurance import interest
 from pipeline.assurance.books import Books
 from pipeline.assurance.figures import Figure, Part
 from pipeline.assurance.interest import Vector
+from pipeline.assurance.linked_guarantees import has_linked_guarantees
 from pipeline.assurance.participating import payments, profit_shares, year
 from pipeline.assurance.participating.bonuses import policies_on
 from pipeline.assurance.participating.funds_in_scenarios import (
@@ -89,6 +90,8 @@ def _held(books: Books, group: str, component: str) -> float:
 
 def work(books: Books) -> Iterator[Figure]:
     for group in sorted(books.settings.product_groups):
+        if has_linked_guarantees(books, group):
+            continue
         costs, cost = costs_by_scenario(books, group), cost_of(books, group)
         held = _held(books, group, "cost_of_guarantees")
         if costs is not None or held:
