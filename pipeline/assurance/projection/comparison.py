@@ -13,6 +13,7 @@ from pipeline.assurance.projection.bases import basis_names, basis_of
 from pipeline.assurance.projection.benefit import DAY, Benefit
 from pipeline.assurance.projection.cessions import ON_LIFE, cessions_of
 from pipeline.assurance.projection.fees import with_fee_and_duty
+from pipeline.assurance.projection.guarantee import with_guarantee
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
 from pipeline.assurance.projection.repricing import before_repricing
@@ -117,7 +118,7 @@ def _values(books: Books, drawn: Drawn, name: str, benefit: Benefit) -> dict[str
     months = project(benefit, terms, treaty, basis, office_tables(books))
     if "investment_return" in books.once((_carriers, product), _carriers, books, product):
         earn_return(months)
-    return months.values()
+    return with_guarantee(books, drawn, name, months).values()
 
 
 def _label(drawn: Drawn, basis: str) -> str:
