@@ -11,6 +11,7 @@ from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.reporting import policy_tables as tables
 from pipeline.stages.reporting.one_policy import Benefit, is_tied
 from pipeline.stages.reporting.policy_book import income, inputs, market, months, products, years
+from pipeline.stages.reporting.policy_book.guarantee import add_guarantee
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 
 _HOW_TO_USE = (
@@ -37,16 +38,17 @@ def policy_book(valuation: Valuation, benefits: Sequence[Benefit]) -> PolicyBook
     lives = [LiveBenefit(each, n, Model(f"_{n}")) for n, each in enumerate(benefits, start=1)]
     listed = [inputs.list_inputs(live) for live in lives]
     shared = market.add_market(valuation, lives)
-    own = [sheet for pair in zip(lives, listed, strict=True) for sheet in _sheets(*pair)]
+    own = [sheet for pair in zip(lives, listed, strict=True) for sheet in _sheets(valuation, *pair)]
     ties = all(
-        is_tied(published, live.model.names[name].value(0))
+        is_tied(term.value(0), live.model.names[name.removeprefix("published_")].value(0))
         for live in lives
-        for name, (published, _) in live.benefit.values.items()
+        for name, term in live.model.names.items()
+        if name.startswith("published_")
     )
     return PolicyBook([_summary(lives), *shared.sheets(), *own], ties)
 
 
-def _sheets(live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
+def _sheets(valuation: Valuation, live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
     benefit, name = live.benefit, f"Benefit {live.number}"
 
     def titled(about: str) -> str:
@@ -58,7 +60,10 @@ def _sheets(live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
     years.add_years(live)
     if isinstance(benefit.terms, DisabilityIncome) and benefit.assumed.termination:
         income.add_run_off(live, benefit.assumed.termination)
-    values = months.present_values(products.add_months(live, "By month"))
+    projected = products.add_months(live, "By month")
+    expressions, scenario = months.present_values(projected), add_guarantee(valuation, projected)
+    values = {name: (pair[0], expressions[name]) for name, pair in benefit.values.items()}
+    values |= scenario.values if scenario else {}
     grids = {key: grid for key, grid in live.model.grids.items() if grid.model is live.model}
     # The months and their claims draw on each other, and on all the rest.
     for key in sorted(grids, key=lambda key: key in ("months", "payments", "ceded", "endings")):
@@ -69,6 +74,8 @@ def _sheets(live: LiveBenefit, listed: Table) -> Iterator[Sheet]:
 
     yield plain("", "Its particulars and basis", listed)
     yield plain(" values", "Present values", tie, f"Before any change: {tables.verdict(benefit)}")
+    if scenario:
+        yield plain(" guarantee", "Its guarantee, in one scenario", scenario.listed)
     yield replace(by_month, description=f"{by_month.title}. {tables.CONVENTIONS}")
     yield worked.pop("years")
     yield from worked.values()
@@ -97,10 +104,10 @@ def _compared(model: Model, name: str, expression: str, published: Formula | flo
     return cell, worked, model.result(f"{name}_difference", f"ROUND({name} - published_{name}, 2)")
 
 
-def _tie(live: LiveBenefit, values: dict[str, str]) -> Table:
+def _tie(live: LiveBenefit, values: dict[str, tuple[float, str]]) -> Table:
     rows = [
-        (words(name), *_compared(live.model, name, values[name], published))
-        for name, (published, _) in live.benefit.values.items()
+        (words(name), *_compared(live.model, name, expression, published))
+        for name, (published, expression) in values.items()
     ]
     return Table(("Value", *_HEADINGS), _KINDS, rows)
 
