@@ -7,7 +7,10 @@ select
 from claims
 where
     ceded_share > 0 and status != 'declined'
-    and product in (select cessions.product from cessions where cessions.is_todays)
+    and product in (
+        select cessions.product from cessions
+        where cessions.is_todays
+    )
     and not exists (
         select 1
         from cessions

@@ -61,6 +61,11 @@ OTHERS = {
         SURPLUS | {"closes": {"from": "2021-01-01"}},
         SURPLUS | {"starts": {"from": "2021-01-01", "takes": "new_business"}},
     ],
+    "on_rates": [
+        HALF
+        | {"changes": [NEXT_JANUARY | {"premium_rates": "rates"}]}
+        | {"recaptured": NEXT_JANUARY | {"from": "2026-11-01", "payment": -0.2}}
+    ],
     "income": [HALF | {"recaptured": NEXT_JANUARY | {"payment": 0.1}}],
     "renewable": [HALF | {"recaptured": NEXT_JANUARY | {"payment": 2}}],
 }
@@ -104,7 +109,7 @@ def listing(has_sale):
 def cash():
     """By policy: its product, premiums, reinsurance premiums and reinsurance commission."""
     paid = {name: (name, 2400, premiums_paid(name), 0) for name in CASES}
-    paid |= {name: (name, 2400, 1200, 0) for name in ("income", "renewable")}
+    paid |= {name: (name, 2400, 1200, 0) for name in ("income", "renewable", "on_rates")}
     paid |= {"two_books": ("two_books", 2400, 1440, 0), "later": ("two_books", 1200, 240, 0)}
     paid |= {"succeeded": ("succeeded", 2400, 1800, 0), "second": ("succeeded", 1200, 900, 0)}
     return paid | {"sale": ("succeeded", 300, 60, 30)}
@@ -146,6 +151,7 @@ def write_office(root, rate=0.0):
     }
     products["income"] |= {"kind": "disability_income", "model": "multi_state"}
     products["renewable"] |= {"contract_boundary": "anniversary", "payments_per_year": 1}
+    products["on_rates"] |= {"timing": {"decrements": "yearly"}, "payments_per_year": 4}
     group = {"fund": "A", "apra_group": "L4", "method": "projection"}
     life = {"source": "Test", "mortality": {"rates": [0.012]}, "lapses": {"rates": [0]}}
     sick = {"incidence": {"rates": [0.01]}, "termination": {"rates": [0.6]}, "recovery_share": 0.9}
@@ -171,9 +177,11 @@ def write_office(root, rate=0.0):
             "funds": {"A": {"name": "Main"}},
             "product_groups": {n: group | {"profit_carriers": {"claims": 1}} for n in TREATIES},
             "products": products,
+            "tables": {"rates": {"file": "rates.csv"}},
             "treaties": {f"{p}_{n}": t for p, each in TREATIES.items() for n, t in enumerate(each)},
             "extracts": {"policies": {}, "policy_cash": {}, "ledger": {}, "expenses": {}},
         },
+        "tables/rates.csv": table("age,rate", [(age, age / 2000) for age in range(40, 48)]),
         "accounts.yaml": sample,
         "expenses.yaml": {"source": "Test", "cost_centres": {"sales": selling}},
         f"extracts/{DAY}/expenses.csv": "cost_centre,amount\nsales,0\n",
@@ -321,7 +329,7 @@ def test_the_second_calculation_agrees(valuation):
     assert not valuation.store.rows("from reconciliations where not passed")
 
 
-@pytest.mark.parametrize("policy", ["announced", "to_start", "sale", "income", "renewable"])
+@pytest.mark.parametrize("policy", ["to_start", "sale", "income", "renewable", "on_rates"])
 def test_a_policys_workbook_ties(valuation, policy):
     assert policy_book(valuation, project_policy(valuation, policy)).ties
 
