@@ -10,13 +10,14 @@ from pipeline.reports.models import Model
 from pipeline.reports.tables import Kind, Row, Table, words
 from pipeline.stages.reporting.policy_book.account import list_account_terms
 from pipeline.stages.reporting.policy_book.annuity_inputs import list_annuity_terms
+from pipeline.stages.reporting.policy_book.cessions import cessions_of
 from pipeline.stages.reporting.policy_book.live_benefit import LiveBenefit
 from pipeline.stages.reporting.policy_book.lump_sum_inputs import list_benefit_terms
 from pipeline.stages.reporting.policy_book.premium_inputs import (
     list_premium_costs,
     list_premium_terms,
 )
-from pipeline.stages.reporting.policy_tables import origin
+from pipeline.stages.reporting.policy_tables import origin, treaty_dates
 
 
 @dataclass
@@ -151,6 +152,9 @@ def _terms(sheet: Listing, live: LiveBenefit) -> None:
 
 
 def _treaty(sheet: Listing, live: LiveBenefit) -> None:
+    for cession in cessions_of(live):
+        note = "Its share and prices are on the sheet by month"
+        sheet.fact(f"Treaty {cession.name}", treaty_dates(cession.treaty), note)
     if not (treaty := live.benefit.treaty):
         return
     rates = f"table {treaty.premium_rates}" if treaty.premium_rates else "original terms"

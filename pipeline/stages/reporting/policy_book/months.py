@@ -1,6 +1,8 @@
 """A benefit's projection by month: who is in force, and the present value of its cash flows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, COSTS, EXPENSES, REINSURED, Signs
 from pipeline.actuarial.terms import LumpSum, Moment
@@ -138,7 +140,7 @@ def add_present_values(months: Months) -> None:
 def present_values(months: Months) -> dict[str, str]:
     """An expression for each column of policy_values."""
 
-    def value(signs: Signs | dict[str, float]) -> str:
+    def value(signs: Mapping[Any, float]) -> str:
         terms = (
             f" {'+' if sign > 0 else '-'} SUMPRODUCT(months.{flow}, months.discount_to_{moment})"
             for flow, sign in signs.items()
@@ -152,5 +154,5 @@ def present_values(months: Months) -> dict[str, str]:
         "pv_expenses": f"{value(EXPENSES)} * (1 - tax_rate)",
         "pv_commissions": f"{value(COMMISSIONS)} * (1 - tax_rate)",
         "bel": "SUM(months.present_value)",
-        "reinsured_bel": value({**{str(f): s for f, s in REINSURED.items()}, SETTLEMENTS: -1}),
+        "reinsured_bel": value(dict([*REINSURED.items(), (SETTLEMENTS, -1)])),
     }
