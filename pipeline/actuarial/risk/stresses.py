@@ -109,9 +109,8 @@ def _typical_claim(book: Book, terms: LumpSum, accident_share: float) -> Floats:
     cover = typical_claim(book, terms.decreasing) if terms.decreasing else book.sum_insured
     if terms.accident:
         multiple = terms.accident.multiple
-        cover = (
-            cover * (1 + accident_share * (multiple**2 - 1)) / (1 + accident_share * (multiple - 1))
-        )
+        mean, square = (1 + accident_share * (multiple**power - 1) for power in (1, 2))
+        cover = cover * square / mean
     return cover + book.bonuses
 
 
