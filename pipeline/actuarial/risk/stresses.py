@@ -42,6 +42,9 @@ def stressed_basis(
     earns = group.matching_yield() if stress.is_matched else curve
     discount = earns if isinstance(terms, Account) else base.discount
     stressed = replace(base, assumed=assumed, discount=discount)
+    if isinstance(terms, Account) and not terms.is_smoothed:
+        scenarios = base.scenarios and base.scenarios.with_volatility(stress.overlay.volatility)
+        stressed = replace(stressed, scenarios=scenarios, unit_prices=stress.overlay.unit_prices)
     if months >= group.in_force[product].whole.months or are_alike(stressed, base):
         return None
     return replace(stressed, first_period=base.assumed, first_months=months) if months else stressed
