@@ -79,6 +79,8 @@ class ActualYear:
     bonuses_paid: float = 0.0
     commission: float = 0.0
     new_business_commission: float = 0.0
+    increase_commission: float = 0.0
+    """On the increases and conversions that count as new business."""
     entry_fees: float = 0.0
     entry_fees_due: float = 0.0
     net_deposits: float = 0.0

@@ -5,6 +5,8 @@ and basis 2 is today's best estimate. Net margins ride on the gross carriers. Ne
 margins are set on the opening assumptions, discounted at the opening forward rates until today and
 at today's curve afterwards. Their acquisition costs are those projected, plus any overrun: actual
 less projected, discounted as the projected ones fall. Without the extracts there is no overrun.
+Basis 1 has the opening prices (`repricing.py`) and treaties. It leaves out the increases that count
+as new business (`increases.py`), and their commission comes off its future profits.
 Only projected groups and term annuities are reset. Any margin on open claims that is outside the
 reset is added to future profits afterwards.
 """
@@ -182,10 +184,12 @@ def _reset(
     new_business_bel, margins_at_issue = new_business_margins(group, is_net, overrun)
 
     # On basis 1, old and new business each keep their own margins. Then they are pooled.
-    profits, losses = added_profits + taken_back, 0.0
+    on_increases = group.actual.increase_commission
+    profits, losses = added_profits + taken_back - on_increases, 0.0
     profits_by_carrier: dict[str, float] = defaultdict(float)
     workings = {"added_profits": added_profits} | _named("share", group.profit_carriers)
     workings |= {"taken_back": taken_back} if taken_back else {}
+    workings |= {"on_increases": on_increases} if on_increases else {}
     for business, margins, flows in (
         ("old", opening_margins(group, is_net), group.flows.old("basis_1")),
         ("new", margins_at_issue, group.flows.new("basis_1")),

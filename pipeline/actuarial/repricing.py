@@ -5,7 +5,8 @@
     rise             = today's premium - the expected premium
 
 Basis 1 values the expected premium, and basis 2 today's, so the margin reset absorbs the rise. What
-has already been collected since the anniversary is this year's experience.
+has already been collected since the anniversary is this year's experience. A policy fee that is not
+as it was indexed to be is repriced in the same way.
 
 Indexation follows prices and may be declined. So indexed cover counts as expected if it has grown
 by anything from nothing to `MOST_INDEXATION`, and the expected premium has the same part of its own
@@ -42,17 +43,24 @@ class Entered:
     is_part_month: Flags
     sum_insured: Floats
     annual_premium: Floats
+    policy_fee: Floats
 
 
 @dataclass(frozen=True)
 class Repricing:
     """By benefit, for one policy."""
 
+    years: Ints
+    """1 if an anniversary has passed, and otherwise nil."""
+    assumed_premium: Floats
+    """Had the cover been just as assumed."""
     is_repriced: Flags
     expected_premium: Floats
     rise: Floats
+    fee_rise: Floats
     opening_rise: Floats
-    """The rise in the terms of the opening premium; nil unless an anniversary has passed."""
+    opening_fee_rise: Floats
+    """These two are in terms of the opening amounts, and nil unless an anniversary has passed."""
 
 
 def repricing(today: Book, entered: Entered, opening_terms: Projector) -> Repricing:
@@ -69,11 +77,27 @@ def repricing(today: Book, entered: Entered, opening_terms: Projector) -> Repric
         scheduled = then.sum_insured * listed_share(today, falls) / listed_share(then, falls)
         is_as_expected = np.abs(today.sum_insured - scheduled) <= OFF_SCHEDULE * scheduled
     rate = terms.premium_growth_rate * years
-    expected = then.annual_premium * growth * (1 + rate * indexed) / (1 + rate)
-    rise = today.annual_premium - expected
+    assumed = then.annual_premium * growth
+    expected = assumed * (1 + rate * indexed) / (1 + rate)
+    rise = _beyond_rounding(today.annual_premium - expected)
+    fee_growth = 1 + years * (terms.policy_fee.indexation if terms.policy_fee else 0.0)
+    has_fee = (today.policy_fee > 0) & (then.policy_fee > 0)
+    fee_rise = _beyond_rounding(today.policy_fee - then.policy_fee * fee_growth) * has_fee
     is_payable = today.current_year < today.premium_years
-    is_repriced = is_as_expected & is_payable & (np.abs(rise) > PREMIUM_ROUNDING)
-    return Repricing(is_repriced, expected, rise, rise / growth * (years > 0))
+    return Repricing(
+        years=years,
+        assumed_premium=assumed,
+        is_repriced=is_as_expected & is_payable & ((rise != 0) | (fee_rise != 0)),
+        expected_premium=today.annual_premium - rise,
+        rise=rise,
+        fee_rise=fee_rise,
+        opening_rise=rise / growth * years,
+        opening_fee_rise=fee_rise / fee_growth * years,
+    )
+
+
+def _beyond_rounding(change: Floats) -> Floats:
+    return np.where(np.abs(change) > PREMIUM_ROUNDING, change, 0.0)
 
 
 def _cover(terms: RegularPremium, years: Ints, then: Floats, now: Floats) -> tuple[Flags, Floats]:

@@ -67,6 +67,7 @@ def _reset(books: Books, group: str, is_net: bool) -> Reset:
     old_margins, old_losses = _brought_forward(books, group, is_net)
     held = _on_carriers([old_margins, new_margins], basis_1, today)
     profits_1 = sum(held.values()) + added_to_annuities(books, group)
+    profits_1 -= _commission_on_increases(books, group)
     losses_1 = sum(_on_carriers([old_losses, new_losses], basis_1, today).values())
 
     treaties = known_treaties(books.settings, products_of(books, group).values(), books.day)
@@ -179,3 +180,15 @@ def _overrun(sold: Flows, flow: str, actual: float, months: float, factors: Vect
 def _is_insurance(books: Books, group: str) -> bool:
     """Otherwise it is of term annuities, which are at fair value."""
     return bool(books.settings.product_groups[group].method == "projection")
+
+
+def _commission_on_increases(books: Books, group: str) -> float:
+    """Their share of their benefits' initial commission, or else the opening basis's rate."""
+    products, total = products_of(books, group), 0.0
+    if not any(getattr(terms, "new_business", ()) for terms in products.values()):
+        return total
+    for row in books.select("assurance/increase_commission", list(products)):
+        day = books.opened if row.product in books.basis(books.opened).products else books.day
+        assumed = books.basis(day).products[row.product].commission.initial * row.premium
+        total += row.paid if row.has_cash else assumed
+    return float(total)

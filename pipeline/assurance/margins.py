@@ -182,6 +182,7 @@ def _cell(books: Books, table: str, column: str, **equal_to: object) -> float | 
 _READS = (
     *margin_values.READS,
     *open_claim_margin.READS,
+    "assurance/increase_commission",
     *("group_experience", "claims_reserves", "margin_resets", "profit_margins", "group_values"),
     *("liability_components", "policy_liabilities", "closing_position", "open_claim_margins"),
 )

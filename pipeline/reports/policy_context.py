@@ -16,10 +16,12 @@ _ITS_CONTRACT_GROUP = """contract_group in (
 )"""
 _QUERIES = {
     "Its repricing this year": f"""
-        select expected_premium, rise from repriced_benefits where {_OF_THE_BENEFIT}""",
+        select expected_premium, rise, fee_rise from repriced_benefits where {_OF_THE_BENEFIT}""",
     "Its guarantees, over the scenarios": f"""
         select death_guarantee, maturity_guarantee, standard_error, cte as "CTE", pv_fees
         from policy_guarantees where {_OF_THE_BENEFIT}""",
+    "Its new business this year": f"""
+        select kind, cover, premium from increased_benefits where {_OF_THE_BENEFIT}""",
     "Its asset share": f"""
         select opening_share as opening, premiums, costs, mortality_charge,
             shareholder_transfer, investment_income, asset_share as closing

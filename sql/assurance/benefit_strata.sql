@@ -97,8 +97,17 @@ rises as (
     select
         policy_id,
         benefit_id,
-        rise
+        sign(rise) as rise,
+        fee_rise != 0 as has_new_fee
     from repriced_benefits
+),
+
+increased as (
+    select
+        policy_id,
+        benefit_id,
+        kind as increase
+    from increased_benefits
 ),
 
 sharing as (
@@ -132,6 +141,8 @@ benefits as (
         accident_months,
         first_benefit,
         rise,
+        has_new_fee,
+        increase,
         if(population = 'in_force', $2, $3) + 1 as time_zero,
         population = 'in_force'
         and policy_count * (sum_insured + account_balance) = size as is_largest,
@@ -159,6 +170,7 @@ benefits as (
     left join disabled using (population, policy_id, benefit_id)
     left join lives using (life_id, surplus_treaty)
     left join rises using (policy_id, benefit_id)
+    left join increased using (policy_id, benefit_id)
 )
 
 select
@@ -207,7 +219,9 @@ select
     benefit_months is not null as has_benefit_period,
     contract_group is not null as has_contract_group,
     on_claim > 0 as is_on_claim,
-    population = 'in_force' and rise > 0 as is_dearer,
+    if(population = 'in_force', rise, null) as price_change,
+    population = 'in_force' and has_new_fee as is_fee_repriced,
+    if(population = 'in_force', increase, null) as new_business,
     treaty_era,
     life_cover > retention as is_above_retention,
     life_cover > greatest(retention, sum_insured + 0.01) as shares_a_retention,

@@ -33,6 +33,17 @@ entries as (
     union all by name
     select
         product_group,
+        if(
+            exists (select 1 from policy_cash),
+            paid.initial_commission * commission_share,
+            assumed_commission
+        )::decimal(18, 4) as on_increases
+    from increased_benefits
+    inner join products using (product)
+    left join policy_cash as paid using (policy_id, benefit_id, product)
+    union all by name
+    select
+        product_group,
         category = 'acquisition' as is_acquisition,
         amount as expense
     from expense_allocation
@@ -46,6 +57,7 @@ select
     coalesce(sum(bonuses_paid), 0) as bonuses_paid,
     coalesce(sum(initial_commission + renewal_commission - commission_clawback), 0) as commission,
     coalesce(sum(initial_commission) filter (where is_new), 0) as new_business_commission,
+    coalesce(sum(on_increases), 0) as increase_commission,
     coalesce(sum(fee_to_join) filter (where is_new), 0)::decimal(38, 2) as entry_fees,
     coalesce(sum(entry_fee_due::decimal(18, 4)), 0) as entry_fees_due,
     coalesce(sum(deposits - withdrawals - fees - entries.entry_fees), 0) as net_deposits,

@@ -1,6 +1,6 @@
 -- Product $1's benefits whose life and rating are as they entered the year, at the opening date or
--- as issued, and which paid a premium both then and now. $2 says whether a premium that has not
--- moved was expected to. One row per benefit, with its amounts then.
+-- as issued, and which paid a premium both then and now. Unless $2, those whose premium has not
+-- moved are left out. One row per benefit, with its amounts then.
 with paying as not materialized (
     select
         *,
@@ -15,7 +15,8 @@ select
     entered.duration,
     entered.is_part_month,
     entered.sum_insured,
-    entered.annual_premium
+    entered.annual_premium,
+    coalesce(entered.policy_fee, 0) as policy_fee
 from paying as today
 inner join paying as entered using (policy_id, benefit_id, commencement_date)
 where

@@ -1,2 +1,4 @@
--- The products that have repriced benefits. One row.
-select coalesce(list(distinct product), []) as products from repriced_benefits
+-- The products that have repriced benefits, and those that have increased ones. One row.
+select
+    (select coalesce(list(distinct product), []) from repriced_benefits) as repriced,
+    (select coalesce(list(distinct product), []) from increased_benefits) as increased

@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import zipfile
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -42,7 +41,7 @@ def benefit_of(valuation, name, policy, tax_rate=0.0, stress=1.0):
         point=policy | _POINT | {"product": name, "occupation": None},
         day=valuation.date,
         book=book,
-        profiles=Profiles.of(book.take(slice(0, 1)), cases.tables, [f.name for f in fields(Book)]),
+        profiles=Profiles.of(book.take(slice(0, 1)), cases.tables, Book.columns()),
         terms=terms,
         treaty=treaty,
         assumed=basis.assumed,

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -181,3 +182,56 @@ def test_it_needs_neither_an_announcement_nor_movements(repriced, tmp_path):
     # Derived exits fall at mid-year, and so a little less is thought to have been collected.
     collected = items(analysed(repriced))["repricing"]
     assert items(store)["repricing"] == pytest.approx(collected, rel=0.05)
+
+
+GROWN = {
+    # By product: what it counts; its cover and premium today; what its margins gain.
+    "same": (["increases"], (1.5e5, 1800), 600 * 3 - 300),
+    "raised": (["indexation"], (1.5e5, 1800), 0),
+    "cut": (["indexation"], (1.04e5, 1248), 48 * 3 - 24),
+    "rounded": (["increases"], (0.5e5, 600), 0),
+    "indexed": (["increases"], (1.1e5, 1320), 0),
+    # Its expenses are new too, and the benefit that it comes from had the opening margin.
+    "doubled": (["conversions"], (1e5, 1200), 3600 - 300 - 600 - 600),
+}
+
+
+@pytest.fixture(scope="module")
+def grown(root, tmp_path_factory):
+    """Initial commission is 50%. The benefit now of `doubled` was of `rerated`."""
+    office = copy(root, tmp_path_factory.mktemp("grown"))
+    settings = yaml.safe_load((office / "office.yaml").read_text())
+    basis = yaml.safe_load((office / "basis/2024-06-30.yaml").read_text())
+    for name, (counted, _, _) in GROWN.items():
+        settings["products"][name]["new_business"] = counted
+        basis["products"][name]["commission"] = {"initial": 0.5}
+    (office / "office.yaml").write_text(yaml.safe_dump(settings))
+    (office / "basis/2024-06-30.yaml").write_text(yaml.safe_dump(basis))
+    today = {name: (*amounts, "M") for name, (_, amounts, _) in GROWN.items()}
+    (office / f"extracts/{DAY}/policies.csv").write_text(listing(today))
+    edit(office / "opening/policies.csv", "doubled,doubled", "doubled,rerated")
+    return calculated(office, DAY, "reconciliations").store
+
+
+def test_an_increase_that_counts_as_new_business_goes_to_the_margins(grown):
+    found = keyed(grown, "select product_group, future_profits from policy_liabilities")
+    expected = {name: 600 + gain for name, (_, _, gain) in GROWN.items()}
+    assert {name: found[name] for name in GROWN} == pytest.approx(expected)
+    assert not grown.rows("select name from reconciliations where not passed")
+
+
+def test_an_increase_that_counts_as_new_business_is_no_alteration(tmp_path):
+    terms = {"TERM_LEVEL": {"new_business": ["increases"]}}
+    office = simulate(tmp_path, ("TERM_LEVEL",), terms=terms)
+    path = office / f"extracts/{DAY}/policies.csv"
+    policies = pd.read_csv(path)
+    policies.loc[0, ["sum_insured", "annual_premium"]] *= 1.5
+    policies.to_csv(path, index=False)
+    after = analysed(office)
+    assert items(after, column="bel_variance")["increases"] != 0
+    gross = keyed(
+        after, "select item, sum(amount) from analysis_of_profit where side = 'gross' group by 1"
+    )
+    assert gross["increases"] == pytest.approx(0, abs=0.02)
+    assert gross.get("alterations", 0) == pytest.approx(0, abs=0.05)
+    assert abs(items(after)["untraced"]) < 0.1

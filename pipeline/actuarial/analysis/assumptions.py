@@ -25,6 +25,9 @@ _KINDS = {
 def changed_bases(basis: ProjectionBasis, closing: ProjectionBasis) -> dict[str, ProjectionBasis]:
     """By item, the basis once that change and the earlier ones are made. Contracts change first."""
     bases, today = {}, closing.assumed
+    if basis.pricing.is_before_increases:
+        increased = replace(basis.pricing, is_before_increases=False)
+        bases["increases"] = basis = replace(basis, pricing=increased)
     if basis.pricing != closing.pricing:
         bases["repricing"] = basis = replace(basis, pricing=closing.pricing)
     if basis.cessions != closing.cessions:

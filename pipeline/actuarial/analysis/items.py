@@ -63,6 +63,7 @@ SOURCES: dict[str, ProfitSource] = {
     "method_changes": "other",
     "regrouping": "loss_recognition",
     "repricing": "other",
+    "increases": "acquisition",
     "treaty_changes": "other",
     "guarantees": "investment",
 }

@@ -51,6 +51,10 @@ def projected_lines(year: ProjectedYear) -> Iterator[Line]:
             Line("regrouping", Variance(margin=regrouping, outlook=-regrouping) * SIGNS[side]),
         )
         yield from (replace(line, side=side) for line in lines)
+    # The commission on increases is no alteration, and the margins bear it.
+    commission = year.group.actual.increase_commission
+    yield Line("alterations", Variance(commission))
+    yield Line("increases", Variance(-commission, margin=commission, outlook=-commission))
     # It is part of the market move, but goes to other comprehensive income.
     yield Line("market_rates", Variance(bel=-year.own_credit_gain))
 

@@ -1,7 +1,7 @@
 """The policies of one product, as columns."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,8 @@ BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_mont
 BLANKS["waiver_year"] = -1
 BLANKS["loan_rate"] = PRODUCTS_RATE
 BLANKS["guaranteed_amount"] = NO_GUARANTEE
+Deltas = Mapping[str, Floats]
+"""By column, an amount for each policy. It is empty where nothing has changed."""
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}
 
 
@@ -54,8 +56,6 @@ class Book:
     """A year's, on the one benefit of a policy that carries it."""
     waiver_year: Ints
     """The policy year, from 0, in which today's premium waiver began; negative if none."""
-    premium_rise: Floats
-    """What repricing has added since the opening date; or, at that date, will add."""
     single_premium: Floats
     bonuses: Floats
     account_balance: Floats
@@ -79,6 +79,10 @@ class Book:
     """For a policy on claim, months since its benefit started; negative while it waits."""
     claim_year: Ints
     """The policy year, from 0, in which that claim began."""
+    rises: Deltas
+    """What repricing has added since the opening date; or, for a book at that date, will add."""
+    increases: Deltas
+    """What has been added since then that counts as new business."""
 
     @classmethod
     def of(cls, size: int, **columns: Any) -> "Book":
@@ -90,7 +94,9 @@ class Book:
         for field in fields(cls):
             is_text = field.type is pd.Categorical
             given = columns.get(field.name, "" if is_text else defaults.get(field.name, 0))
-            if is_text and isinstance(given, str):
+            if field.type is Deltas:
+                made[field.name] = {}
+            elif is_text and isinstance(given, str):
                 made[field.name] = pd.Categorical.from_codes([0], pd.Index([given])).repeat(size)
             elif is_text:
                 made[field.name] = pd.Categorical(given)
@@ -101,11 +107,25 @@ class Book:
                 made[field.name] = np.full(size, given, kind)
         return cls(**made)
 
+    @classmethod
+    def columns(cls) -> list[str]:
+        return [field.name for field in fields(cls) if field.type is not Deltas]
+
     def __len__(self) -> int:
         return len(self.cell)
 
     def take(self, rows: slice | Ints) -> "Book":
-        return Book(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
+        def part(column: Any) -> Any:
+            is_deltas = isinstance(column, Mapping)
+            return (
+                {name: each[rows] for name, each in column.items()} if is_deltas else column[rows]
+            )
+
+        return Book(**{field.name: part(getattr(self, field.name)) for field in fields(self)})
+
+    def moved(self, deltas: Deltas, sign: float) -> "Book":
+        changed: Any = {name: getattr(self, name) + sign * each for name, each in deltas.items()}
+        return replace(self, **changed)
 
     @cached_property
     def remaining_months(self) -> Ints:

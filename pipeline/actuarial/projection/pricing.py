@@ -18,6 +18,16 @@ class Pricing:
     """In order of date."""
     is_before_repricing: bool = False
     """Whether a repriced benefit pays what it would have on the opening terms."""
+    is_before_increases: bool = False
+    """Whether the increases that count as new business are left out."""
+
+    @property
+    def is_earlier(self) -> bool:
+        return self.is_before_repricing or self.is_before_increases
+
+    def as_priced(self, book: Book) -> Book:
+        book = book.moved(book.rises, -1) if self.is_before_repricing else book
+        return book.moved(book.increases, -1) if self.is_before_increases else book
 
 
 def known_changes(terms: Terms, day: date) -> tuple[PremiumChange, ...]:

@@ -1,10 +1,10 @@
-"""Repriced benefits in a book, and what their rises have brought in so far."""
+"""Repriced and increased benefits in a book, and what the rises have brought in so far."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.actuarial.projection.book import Book
+from pipeline.actuarial.projection.book import Book, Deltas
 from pipeline.actuarial.projection.continuance import Continuance
 from pipeline.actuarial.projection.exposure import CAUSES, Exits, follow_year
 from pipeline.actuarial.projection.profiles import Profiles
@@ -19,17 +19,26 @@ _WITH_PREMIUMS: tuple[Flow, ...] = (
 
 
 @dataclass(frozen=True)
-class Rises:
-    """The rise in each repriced benefit's yearly premium, in order of benefit number."""
+class Changes:
+    """Amounts that have been added to some benefits, in order of benefit number."""
 
     numbers: Ints
-    amounts: Floats
+    amounts: Deltas
 
-    def in_book(self, book: Book, numbers: Ints) -> Book:
+    def of_batch(self, numbers: Ints) -> Deltas:
         if not len(self.numbers):
-            return book
+            return {}
         place = np.searchsorted(self.numbers, numbers).clip(max=len(self.numbers) - 1)
-        return replace(book, premium_rise=self.amounts[place] * (self.numbers[place] == numbers))
+        is_changed = self.numbers[place] == numbers
+        found = {name: amounts[place] * is_changed for name, amounts in self.amounts.items()}
+        return {name: amounts for name, amounts in found.items() if amounts.any()}
+
+
+def with_changes(book: Book, numbers: Ints, rises: Changes, increases: Changes) -> Book:
+    added = dict(increases.of_batch(numbers))
+    if "converted" in added:
+        added["policy_count"] = book.policy_count * added.pop("converted")
+    return replace(book, rises=rises.of_batch(numbers), increases=added)
 
 
 def collected(
@@ -39,7 +48,7 @@ def collected(
 
     Each pays its rise from its first anniversary after the opening date.
     """
-    if not book.premium_rise.any():
+    if not book.rises:
         return {}
     year = follow_year(_Rise(**vars(projector)), book, {}, months, exits, benefit_rows)
     return {flow: cash[: 1 + len(CAUSES)].sum(axis=0) for flow, cash in year.cash.items()}
@@ -55,7 +64,7 @@ class _Rise(Projector):
         self, profiles: Profiles, basis: ProjectionBasis
     ) -> tuple[list[list[Leg]], list[Continuance]]:
         book = profiles.book
-        raised = replace(book, annual_premium=book.annual_premium + book.premium_rise)
+        raised = book.moved(book.rises, 1)
         (before,), continuances = super().legs(profiles, basis)
         (after,), _ = super().legs(replace(profiles, book=raised), basis)
         is_due = profiles.years > profiles.column("current_year")

@@ -125,10 +125,6 @@ class Projector:
     ) -> tuple[list[list[Leg]], list[Continuance]]:
         """The legs in each of the basis's periods, and the termination rates that they use."""
         profiles = at_unit_prices(profiles, basis)
-        if basis.pricing.is_before_repricing:
-            book = profiles.book
-            expected = replace(book, annual_premium=book.annual_premium - book.premium_rise)
-            profiles = replace(profiles, book=expected)
         periods = [basis.first_period, basis.assumed] if basis.first_period else [basis.assumed]
         by_year = any(each.termination and each.termination.improvement for each in periods)
         legs, continuances = [], []
@@ -160,6 +156,9 @@ class Projector:
         policies: int,
     ) -> None:
         """Add some rows to `result`. `policies` is the length of its values, or 0 for none."""
+        if basis.pricing.is_earlier:
+            book = basis.pricing.as_priced(layout.profiles.book)
+            layout = replace(layout, profiles=replace(layout.profiles, book=book))
         try:
             legs, continuances = self.legs(layout.profiles, basis)
         except ProjectionError as refusal:

@@ -60,6 +60,8 @@ class RegularPremium(Terms):
     """Growth of the premium on each anniversary, before any step with age, if not `indexation`."""
     premium_changes: tuple[PremiumChange, ...] = ()
     """Announced repricings, in order of date. One that is not listed is found when it happens."""
+    new_business: tuple[Literal["increases", "indexation", "conversions"], ...] = ()
+    """What counts as new business besides a sale. Any that is not listed is an alteration."""
     policy_fee: PolicyFee | None = None
     """A yearly fee, paid with the premiums."""
     stamp_duty: StampDuty | None = None
@@ -92,4 +94,13 @@ class RegularPremium(Terms):
             problem = "stamp duty that is borne is not valued on a product with bonuses"
             remedy = "Remove it, and add the rate to the basis's `maintenance_premium_rate`."
             raise SettingError(problem, remedy, at=["stamp_duty"])
+        return self
+
+    @model_validator(mode="after")
+    def _increases_can_be_told_and_deferred(self) -> Self:
+        for feature in ("bonus", "decreasing") if self.new_business else ():
+            if getattr(self, feature, None):
+                problem = f"only sales can be new business on a product with `{feature}`"
+                remedy = "Remove `new_business`, and list any increase as a benefit of its own."
+                raise SettingError(problem, remedy, at=["new_business"])
         return self

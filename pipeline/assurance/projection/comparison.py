@@ -16,7 +16,7 @@ from pipeline.assurance.projection.fees import with_fee_and_duty
 from pipeline.assurance.projection.guarantee import with_guarantee
 from pipeline.assurance.projection.months import BEYOND
 from pipeline.assurance.projection.products import project
-from pipeline.assurance.projection.repricing import before_repricing
+from pipeline.assurance.projection.repricing import on_basis_1
 from pipeline.assurance.projection.returns import earn_return
 from pipeline.assurance.projection.sample import Drawn, sample_of
 from pipeline.assurance.projection.totals import group_totals, supplied_values, totals
@@ -52,7 +52,7 @@ def work(books: Books) -> Iterator[Figure]:
         for basis in basis_names(books, each.row.product, each.population):
             valued = benefit
             if basis in ("basis_1", "old_basis"):
-                valued = _before_repricing(books, each, benefit, entered.get(key[1:]))
+                valued = _on_basis_1(books, each, benefit, entered.get(key[1:]))
             values = _values(books, each, basis, valued)
             if basis == "best_estimate":
                 yield from _best_estimate(books, each, values, best_estimates.get(key[1:], {}))
@@ -97,16 +97,20 @@ def _benefit(books: Books, drawn: Drawn, claims: list[Any]) -> Benefit:
     return benefits.with_claims(benefit, claims, row.commencement_date, time_zero)
 
 
-def _before_repricing(books: Books, drawn: Drawn, benefit: Benefit, entered: Any) -> Benefit:
+def _on_basis_1(books: Books, drawn: Drawn, benefit: Benefit, entered: Any) -> Benefit:
     terms = books.settings.products[drawn.row.product]
-    if not (entered and entered.product == drawn.row.product and hasattr(terms, "premium_changes")):
+    if not (entered and hasattr(terms, "premium_changes")):
         return benefit
     is_new = entered.commencement_date > books.opened
+    if entered.product != drawn.row.product:
+        is_old = not is_new and benefit.commenced <= books.opened
+        is_left_out = is_old and "conversions" in terms.new_business
+        return replace(benefit, policy_count=0.0, claims=()) if is_left_out else benefit
     then = benefits.benefit_of(entered, terms, books.opened + DAY, is_new)
     key = ("new_business" if is_new else "opening", entered.policy_id)
     policy = books.once(_policies, _policies, books).get(key, [])
     then = with_fee_and_duty(then, entered, books.settings.products, policy, books.opened + DAY)
-    return before_repricing(benefit, then, terms, books.opened, office_tables(books))
+    return on_basis_1(benefit, then, terms, books.opened, office_tables(books))
 
 
 def _values(books: Books, drawn: Drawn, name: str, benefit: Benefit) -> dict[str, Vector]:

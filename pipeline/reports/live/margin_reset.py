@@ -104,6 +104,8 @@ def _on_basis_1(
     parts = [each for listed in profits.values() for each in listed]
     if inputs["added_profits"]:
         parts.append(sheet.given("Margin on open claims", inputs["added_profits"]))
+    if "on_increases" in inputs:
+        parts.append(sheet.given("Commission on increases", -inputs["on_increases"]))
     if "taken_back" in inputs:
         parts.append(sheet.given("Taken back with the last treaty", inputs["taken_back"]))
     rule, figure = "Each margin x its carrier", published["future_profits_basis_1"]

@@ -98,11 +98,19 @@ SECTION = Section(
         "Premiums repriced since the opening date",
         """select product, count(*) as benefit_count,
             sum(policy_count * expected_premium order by benefit_number) as expected,
-            sum(policy_count * rise order by benefit_number) as yearly_rise,
+            sum(policy_count * (rise + fee_rise) order by benefit_number) as yearly_rise,
             yearly_rise / expected as rise_rate
         from repriced_benefits group by product order by product""",
         "The yearly premium against what the opening terms led to. What is still to be collected "
         "goes to the margins, and not to this year's profit.",
+    ),
+    Exhibit(
+        "Changes to benefits that count as new business",
+        """select product, kind, count(*) as benefit_count,
+            sum(policy_count * cover order by benefit_number) as cover,
+            sum(policy_count * premium order by benefit_number) as yearly_premium
+        from increased_benefits group by product, kind order by product, kind""",
+        "Like a sale's, their value goes to the margins.",
     ),
     Exhibit(
         "Against budget and earlier periods",

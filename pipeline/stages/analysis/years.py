@@ -36,7 +36,7 @@ READS = (
     *("regroupings", "own_credit", "vsa", "participating_profit", "projection/account_balances"),
     *("analysis/earlier_ibnr", "analysis/new_premiums", "analysis/unearned_premiums"),
     "analysis/scheme_exposure",
-    *("repriced_benefits", *treaty_changes.READS),
+    *("projection/repriced_products", *treaty_changes.READS),
 )
 
 

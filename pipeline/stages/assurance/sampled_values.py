@@ -24,7 +24,7 @@ from pipeline.stages.engine.stage import Stage, Valuation
 from pipeline.stages.projection import projection
 from pipeline.stages.projection.cash_flow_tables import ByCell, cell_rows
 from pipeline.stages.projection.projection_bases import discount_curve
-from pipeline.stages.projection.repricing import read_rises
+from pipeline.stages.projection.repricing import changed
 from pipeline.stages.projection.supplied import supplied_cash_flows
 from pipeline.warehouse.tables import Table
 
@@ -56,7 +56,7 @@ def _projected(valuation: Valuation, points: pa.Table) -> Iterator[_Row]:
     every_point = book_of(points, np.zeros(len(points), np.int64))
     is_benefit = np.array([point["claim_id"] is None for point in listed])
     benefit_numbers = np.maximum.accumulate(points["point_number"].to_numpy() * is_benefit)
-    every_point = read_rises(valuation.store).in_book(every_point, benefit_numbers)
+    every_point = changed(valuation.store, every_point, benefit_numbers)
     places = defaultdict(list)
     for place, point in enumerate(listed):
         places[point["population"], point["product"]].append(place)

@@ -1,7 +1,7 @@
 """Reads the model_points table as books, a batch at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -23,8 +23,7 @@ CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
 """With the product, which settles the fund, class, group and treaty, these make a cell."""
 
 _BLANKS = {**BLANKS, "is_part_month": False}
-_DERIVED = ("cell", "anniversary", "premium_rise")
-_COLUMNS = [column.name for column in fields(Book) if column.name not in _DERIVED]
+_COLUMNS = [name for name in Book.columns() if name not in ("cell", "anniversary")]
 
 
 @dataclass(frozen=True)

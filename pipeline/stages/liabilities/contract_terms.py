@@ -22,7 +22,13 @@ _UNCHANGED = Check(
     "terms_are_those_of_the_opening_valuation",
     "No product or treaty has had its terms in office.yaml changed since the opening valuation.",
 )
-_MOVE_NO_CASH_FLOW = {"description", "entry_ages", "premium_range", "contract_boundary"}
+_MOVE_NO_CASH_FLOW = {
+    "new_business",
+    "description",
+    "entry_ages",
+    "premium_range",
+    "contract_boundary",
+}
 _DATED = {"premium_changes"}
 """These say for themselves what the opening valuation knew."""
 

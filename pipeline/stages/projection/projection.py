@@ -29,7 +29,7 @@ from pipeline.stages.projection.projection_bases import (
     projection_basis,
     read_projector,
 )
-from pipeline.stages.projection.repricing import read_rises
+from pipeline.stages.projection.repricing import CHANGE_READS, changed
 from pipeline.stages.projection.supplied import supplied_cash_flows
 from pipeline.warehouse.store import Store
 from pipeline.warehouse.tables import Table
@@ -161,11 +161,10 @@ def _tasks(
     if isinstance(valuation.office.settings.products[job.product], Supplied):
         return
     work = batch_work(valuation, job)
-    is_needed = job.year or any(each.pricing.is_before_repricing for each in job.bases.values())
-    rises = read_rises(valuation.store) if is_needed else None
+    is_needed = job.year or any(each.pricing.is_earlier for each in job.bases.values())
     for numbers, book in valuation.points.books(job.population, job.product):
         year = job.year and job.year.of_batch(numbers)
-        repriced = rises.in_book(book, numbers) if rises else book
+        repriced = changed(valuation.store, book, numbers) if is_needed else book
         yield (job, numbers), partial(work, repriced, numbers, by_policy=job.by_policy, actual=year)
 
 
@@ -197,7 +196,7 @@ STAGE = Stage(
     [*TABLES, POLICY_VALUES, YEAR_FLOWS, YEAR_EXITS],
     (
         *("model_points", "policy_exits", "movement_source", "opening_position"),
-        "projection/premium_rises",
+        *CHANGE_READS,
         *("supplied_cash_flows", "opening_supplied_cash_flows"),
     ),
     project_policies,

@@ -18,7 +18,6 @@ from pipeline.stages.engine.workers import on_cluster
 from pipeline.stages.inputs.opening import read_opening
 from pipeline.stages.projection.surprises import read_surprises
 from pipeline.threads import shared_map
-from pipeline.warehouse.store import Store
 
 
 def projection_bases(valuation: Valuation, population: str, product: str) -> list[str]:
@@ -59,10 +58,7 @@ def projection_basis(valuation: Valuation, product: str, basis: str) -> Projecti
         counts_return="investment_return" in {*carriers, *opening_carriers},
         counts_cover=basis in rules.BY_CELL and reports_aasb17(office),
         inflates_acquisition=time_zero != today,
-        pricing=Pricing(
-            known_changes(office.settings.products[product], assumed_at),
-            basis in rules.BEFORE_REPRICING and product in _repriced_products(valuation.store),
-        ),
+        pricing=_pricing(valuation, product, basis, assumed_at),
         cessions=read_cessions(valuation, product, assumed_at, time_zero),
         scenarios=read_surprises(valuation, product, basis),
     )
@@ -76,11 +72,17 @@ def on_todays_treaties(
     return replace(basis, cessions=known)
 
 
-def _repriced_products(store: Store) -> list[str]:
-    def read() -> list[str]:
-        return list(store.value("projection/repriced_products"))
-
-    return store.remembered("repriced_benefits", "products", read)
+def _pricing(valuation: Valuation, product: str, basis: str, known_at: date) -> Pricing:
+    changes, store = (
+        known_changes(valuation.office.settings.products[product], known_at),
+        valuation.store,
+    )
+    if basis not in rules.BEFORE_REPRICING:
+        return Pricing(changes)
+    (found,) = store.remembered(
+        "repriced_benefits", Pricing, lambda: store.rows("projection/repriced_products")
+    )
+    return Pricing(changes, product in found["repriced"], product in found["increased"])
 
 
 def first_basis(valuation: Valuation, product: str, day: date) -> date:

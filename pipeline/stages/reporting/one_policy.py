@@ -1,7 +1,7 @@
 """Projects one policy again, through the production projection, and ties it to the valuation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -40,7 +40,6 @@ from pipeline.warehouse.store import Store
 
 _SIGNS: dict[Flow, float] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}
 _DECREMENTS = ("mortality", "tpd", "trauma", "incidence", "lapses")
-_PROFILE = {field.name for field in fields(Book)}
 
 
 @dataclass(frozen=True)
@@ -103,7 +102,7 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     vectors = {flow: each.sum(axis=(0, 1)) for flow, each in results[""].cash_flows.items()}
     flows = CashFlows(vectors, max((each.shape[-1] for each in vectors.values()), default=0))
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
-    profiles = Profiles.of(book.take(slice(0, 1)), valuation.bases.table, _PROFILE)
+    profiles = Profiles.of(book.take(slice(0, 1)), valuation.bases.table, Book.columns())
     terms = valuation.office.settings.products[product]
     assert not isinstance(terms, Supplied)
     return Benefit(
