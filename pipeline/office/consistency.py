@@ -129,9 +129,6 @@ def group_faults(settings: OfficeSettings) -> Faults:
     for name, group in settings.product_groups.items():
         keys, products = ["product_groups", name], list(settings.products_of(name).values())
         yield from _known([*keys, "fund"], group.fund, settings.funds, "fund")
-        if not products:
-            yield keys, "no product belongs to this group", "Add one, or remove the group."
-            continue
         if group.method != "projection" and len({terms.kind for terms in products}) > 1:
             yield keys, "its products are of different kinds", "Give each kind its own group."
         has_margins = group.method == "projection" or isinstance(products[0], Annuity)

@@ -3,16 +3,20 @@
 import shutil
 
 import duckdb
-import pandas as pd
 import pytest
 
 from pipeline.errors import LifecloseError
 from pipeline.office.folder import Office
 from tests.offices import edit
 from tests.stages.in_memory import keyed
-from tests.stages.regrouping.offices import FIRST, SECOND, misses, opening, regroup, second_year
-
-BY_GROUP = ("ledger", "expenses", "budget", "earned_premiums")
+from tests.stages.regrouping.offices import (
+    FIRST,
+    misses,
+    opening,
+    regroup,
+    relabel,
+    second_year,
+)
 
 
 def laid_out(release_1, folder):
@@ -22,16 +26,6 @@ def laid_out(release_1, folder):
     closed = release_1 / f"closed/{FIRST}/1/valuation.duckdb"
     shutil.copyfile(closed, root / f"warehouse/{FIRST}/valuation.duckdb")
     return root
-
-
-def relabel(root, names):
-    """The year's files by group, as the office would deliver them on its new groups."""
-    for extract in BY_GROUP:
-        path = root / f"extracts/{SECOND}/{extract}.csv"
-        rows = pd.read_csv(path, dtype=str, keep_default_na=False).astype({"amount": float})
-        rows["product_group"] = rows["product_group"].replace(names)
-        keys = [name for name in rows if name != "amount"]
-        rows.groupby(keys, sort=False, as_index=False).sum().round(2).to_csv(path, index=False)
 
 
 def failed(valuation):
@@ -71,6 +65,7 @@ def regrouped(release_1, tmp_path_factory):
     return second_year(root, "reconciliations")
 
 
+@pytest.mark.slow
 def test_no_total_changes_and_everything_reconciles(regrouped):
     year, _ = regrouped
     held = """select side, sum(amount) from opening_position
@@ -82,6 +77,7 @@ def test_no_total_changes_and_everything_reconciles(regrouped):
     assert misses(year, "regrouping") == []
 
 
+@pytest.mark.slow
 def test_the_offset_of_losses_is_its_own_item(regrouped):
     store = regrouped[0].store
     items = keyed(
@@ -99,6 +95,7 @@ def test_the_offset_of_losses_is_its_own_item(regrouped):
         assert items.get(item, 0) == pytest.approx(0, abs=0.05)
 
 
+@pytest.mark.slow
 def test_premiums_that_did_not_follow_a_product_are_warned_of(regrouped):
     warning = regrouped[1]["earned_premiums_follow_regrouped_products"]
     assert warning.startswith("retail_lump_sum's IBNR")

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pandas as pd
 import yaml
 
 from pipeline.assurance import parts
@@ -82,6 +83,16 @@ def regroup(root, moves, keep=(), **changes):
     settings["product_groups"] = {n: g | changes.get(n, {}) for n, g in groups.items() if n in used}
     (root / "office.yaml").write_text(yaml.safe_dump(settings, sort_keys=False))
     return root
+
+
+def relabel(root, names):
+    """The year's files by group, as the office would deliver them on its new groups."""
+    for extract in ("ledger", "expenses", "budget", "earned_premiums"):
+        path = root / f"extracts/{SECOND}/{extract}.csv"
+        rows = pd.read_csv(path, dtype=str, keep_default_na=False).astype({"amount": float})
+        rows["product_group"] = rows["product_group"].replace(names)
+        keys = [name for name in rows if name != "amount"]
+        rows.groupby(keys, sort=False, as_index=False).sum().round(2).to_csv(path, index=False)
 
 
 def second_year(root, last):

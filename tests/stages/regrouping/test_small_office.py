@@ -143,6 +143,7 @@ def test_the_first_year_is_not_run_again_on_margins_of_the_old_groups(root):
     calculated(root, FIRST, "opening_position")
 
 
+@pytest.mark.slow
 def test_a_closed_year_stands_and_its_basis_goes_on_under_the_old_names(root):
     def close(day):
         approval.sign_off(root, day, "AA", {})
