@@ -8,11 +8,13 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 from unittest import mock
 
 import annuity_book
 import basic_term
+import charged_book
 import lump_sum_books
 import numpy as np
 import pandas as pd
@@ -84,7 +86,11 @@ def by_product(root: Path) -> dict[str, float]:
             product = Product(valuation, name)
             seconds = min(kernel_seconds(product) for _ in range(2))
             rates[name] = product.months / seconds / 1e6
-    return rates | {annuity_book.PRODUCT: deferred_annuity()} | lump_sums()
+    return (
+        rates
+        | {each.PRODUCT: own_book(each) for each in (annuity_book, charged_book)}
+        | lump_sums()
+    )
 
 
 def lump_sums() -> dict[str, float]:
@@ -96,13 +102,13 @@ def lump_sums() -> dict[str, float]:
     return rates
 
 
-def deferred_annuity() -> float:
-    """Million policy-months a processor second, on a book of its own."""
+def own_book(book: ModuleType) -> float:
+    """Million policy-months a processor second, on the office that this module writes."""
     with tempfile.TemporaryDirectory() as folder:
-        annuity_book.write_office(root := Path(folder))
+        book.write_office(root := Path(folder))
         with open_valuation(root, office.VALUED) as valuation:
             _make_model_points(valuation)
-            product = Product(valuation, annuity_book.PRODUCT)
+            product = Product(valuation, book.PRODUCT)
     return product.months / min(kernel_seconds(product) for _ in range(ROUNDS)) / 1e6
 
 

@@ -39,11 +39,16 @@ def add_cash(root, clawed):
 def root(tmp_path_factory):
     root = tmp_path_factory.mktemp("clawback")
     write_office(root, 20, scenario=Scenario(True, ("TERM_STEP",), (YEAR_END,)))
-    duty = {"stamp_duty": {"rate": 0.02, "paid": "borne"}}
-    edit_yaml(root / "office.yaml", lambda office: office["products"]["TERM_STEP"].update(duty))
-    scale = {"clawback": {"by_year": [1, 0.6]}}
+    terms = {"stamp_duty": {"rate": 0.02, "paid": "borne"}, "premium_waiver": {}}
+    terms["policy_fee"] = {"amount": 20, "in_annual_premium": False}
+    edit_yaml(root / "office.yaml", lambda office: office["products"]["TERM_STEP"].update(terms))
+
+    def assume(basis):
+        basis["products"]["TERM_STEP"]["commission"]["clawback"] = {"by_year": [1, 0.6]}
+        basis["products"]["TERM_STEP"]["waiver"] = {"cost_rate": 0.01}
+
     for path in (root / "basis").glob("*.yaml"):
-        edit_yaml(path, lambda basis: basis["products"]["TERM_STEP"]["commission"].update(scale))
+        edit_yaml(path, assume)
     roles = {"9701": "commission", "9702": "stamp_duty", "9703": "receivables"}
     accounts = {code: {"name": role, "role": role} for code, role in roles.items()}
     edit_yaml(root / "accounts.yaml", lambda known: known.update(accounts))
@@ -56,6 +61,7 @@ def test_every_reconciliation_and_second_calculation_passes(root):
     store = calculated(root, YEAR_END, "reconciliations").store
     failed = store.rows("select name from reconciliations where not passed")
     assert [row["name"] for row in failed] == []
+    assert store.value("select count(*) from assurance_figures where figure like '%clawbacks%'")
     assert store.value(UNSIGNED) < 0.5
 
 
