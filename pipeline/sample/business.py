@@ -8,7 +8,8 @@ import pandas as pd
 
 from pipeline.actuarial.terms import Account, Annuity, DisabilityIncome, GroupRisk, LumpSum, Product
 from pipeline.sample.block import Flows, SimulatedProduct
-from pipeline.sample.covers import Cover, Incomes, LumpSums, Savings
+from pipeline.sample.cover import Cover
+from pipeline.sample.covers import Incomes, LumpSums, Savings
 from pipeline.sample.funeral import Funeral
 from pipeline.sample.scenario import first_day, last_day
 from pipeline.sample.schemes import Schemes
@@ -101,11 +102,12 @@ class Business:
         """Each group's cash, as the sum of its policies' cash in whole cents."""
         return self._gather(lambda part: part.totals)
 
-    def claims_payable(self) -> dict[str, float]:
-        """By group."""
-        payable: dict[str, float] = defaultdict(float)
+    def payables(self) -> dict[tuple[str, str], float]:
+        """By ledger role and group: admitted claims, and stamp duty yet to be remitted."""
+        payable: dict[tuple[str, str], float] = defaultdict(float)
         for block in self.covers:
-            payable[block.terms.group] += block.register.payable
+            payable["claims_payable", block.terms.group] += block.register.payable
+            payable["other_liabilities", block.terms.group] += block.duty_payable
         return payable
 
     def earned_premiums(self) -> Iterator[pd.DataFrame]:

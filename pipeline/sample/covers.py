@@ -8,92 +8,11 @@ import pandas as pd
 from pipeline.actuarial.surrender import surrender_factors
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import DisabilityIncome, LumpSum
-from pipeline.sample.block import EVERY, SimulatedProduct
-from pipeline.sample.claims import ADMISSION_RATE, Register
+from pipeline.sample.cover import Cover
 from pipeline.sample.lives import Lives, claim_months
-from pipeline.sample.mix import LINES
-from pipeline.sample.prices import price_level
 from pipeline.sample.scenario import first_day, last_day
-from pipeline.sample.world import World
 
 _EVENTS = {"mortality": "death", "tpd": "tpd", "trauma": "trauma"}
-
-
-class Cover(SimulatedProduct):
-    """Premiums, reinsurance and a claims register."""
-
-    def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:
-        super().__init__(product, issued, world)
-        treaties = world.bases.office.settings.treaties
-        self.treaty = next((treaties[name] for name in self.terms.treaties), None)
-        self.ceded_share = np.full(len(issued), self.treaty.share if self.treaty else 0.0)
-        self.treaty_rate = self._zeros()
-        self.has_delays = not (isinstance(self.terms, LumpSum) and self.terms.matures)
-        self.register = Register(world, LINES[product].reporting_days if self.has_delays else None)
-        self.earned_premiums: dict[int, float] = {}
-        """By month."""
-
-    def begin_year(self) -> None:
-        super().begin_year()
-        self.register.begin_year()
-
-    def _amounts_in(self, rows: Ints, year: Ints) -> dict[str, Floats]:
-        amounts = super()._amounts_in(rows, year)
-        if steps := getattr(self.terms, "premium_rates", None):
-            table, lives = self.world.bases.table(steps), self.lives[rows]
-            amounts["annual_premium"] *= lives.look_up(table, year) / lives.look_up(table, 0 * year)
-        start, day = self.start[rows], self.day[rows]
-        at_issue = price_level(self.terms, start, day)
-        amounts["annual_premium"] *= price_level(self.terms, start + 12 * year, day) / at_issue
-        limit = self.at_issue["premium_years"][rows]
-        amounts["annual_premium"] *= (limit == 0) | (year < limit)
-        return amounts
-
-    def _look_up_rates(self, rows: Ints, year: Ints) -> None:
-        super()._look_up_rates(rows, year)
-        if self.treaty and self.treaty.premium_rates:
-            table = self.world.bases.table(self.treaty.premium_rates)
-            loaded = 1 + self.at_issue["loading"][rows]
-            self.treaty_rate[rows] = self.lives[rows].look_up(table, year) * loaded
-
-    def _start_of_month(self) -> None:
-        yearly = self.active * self.held["annual_premium"]
-        self.earned_premiums[self.world.month] = yearly.sum() / 12
-        if self.world.is_history:
-            return
-        instalment, is_first = self.is_due / self.frequency, self.duration < 12
-        premiums = self.pay("premiums", EVERY, yearly * instalment)
-        commission = self.basis.commission
-        self.pay("initial_commission", EVERY, premiums * commission.initial * is_first)
-        self.pay("renewal_commission", EVERY, premiums * commission.renewal * ~is_first)
-        self.flows["maintenance"] += self.basis.expenses.maintenance_premium_rate * premiums.sum()
-        if treaty := self.treaty:
-            if treaty.premium_rates:
-                yearly = self.active * self.held["sum_insured"] * self.treaty_rate
-            ceded = yearly * instalment * self.ceded_share * treaty.premium_scale
-            ceded = self.pay("reinsurance_premiums", EVERY, ceded)
-            rate = np.where(is_first, treaty.initial_commission, treaty.renewal_commission)
-            self.pay("reinsurance_commission", EVERY, ceded * rate)
-
-    def pay_claims(self, rows: Ints, amounts: Floats, ceded_share: Floats) -> None:
-        paid = self.pay("claims", rows, amounts)
-        self.flows["claims_handling"] += self.basis.expenses.claim_rate * paid.sum()
-        if self.treaty:
-            self.pay("reinsurance_recoveries", rows, amounts * ceded_share)
-
-    def draw_declined(self, decrement: str) -> Ints:
-        """Claims that will be turned down. They are on top of the real ones."""
-        if self.chance.is_expected:
-            return np.zeros(0, np.int64)
-        rates = self.rates[decrement] * (1 / ADMISSION_RATE - 1)
-        return np.flatnonzero(self.chance.among(self.active, rates))
-
-    def claims(self) -> pd.DataFrame:
-        claims = self.register.extract()
-        rows = claims["row"].to_numpy()
-        return pd.concat([self.keys(rows), claims], axis=1).assign(
-            claim_id=self.product + "-" + claims["number"].astype(str)
-        )
 
 
 class LumpSums(Cover):
@@ -139,9 +58,6 @@ class LumpSums(Cover):
 
     def _pay_final_bonuses(self, rows: Ints, count: Floats, months: Ints | int) -> None:
         """Pay any interim bonus, for `months` since the year end, and terminal bonus."""
-
-    def _lapse(self, rows: Ints, count: Floats) -> None:
-        self.leave("lapse", rows, count)
 
     def claims(self) -> pd.DataFrame:
         claims = super().claims()
@@ -220,7 +136,7 @@ class Incomes(Cover):
         self.claiming[rows] += count
         declined = self.draw_declined("incidence")
         self._register(declined, np.ones(len(declined)), is_declined=True)
-        self.leave("lapse", *self.draw("lapses"))
+        self._lapse(*self.draw("lapses"))
         self._pay_benefits()
 
     def _register(self, rows: Ints, count: Floats, **known: Any) -> None:

@@ -16,10 +16,9 @@ TRANSFER_RATE, DIVIDEND_RATE = 0.03, 0.05
 """Of a general pool's opening value, paid at each year end."""
 
 _RECEIPTS = ("premiums", "deposits", "reinsurance_recoveries", "reinsurance_commission")
-_COMMISSION = ("initial_commission", "renewal_commission")
 _FEES = ("fees", "entry_fees")
 _BENEFITS = ("claims", "surrenders", "maturities", "annuities", "bonuses_paid", "withdrawals")
-_PAYMENTS = (*_BENEFITS, "reinsurance_premiums")
+_PAYMENTS = (*_BENEFITS, "reinsurance_premiums", "stamp_duty")
 
 
 @dataclass
@@ -40,10 +39,16 @@ def _total(flows: Flows, *names: str) -> float:
     return sum(flows.get(name, 0.0) for name in names)
 
 
+def _commission(flows: Flows) -> float:
+    paid = _total(flows, "initial_commission", "renewal_commission")
+    return paid - _total(flows, "commission_clawback")
+
+
 class Ledger:
     """Tax is paid at each year end, except on participating business, which pays as it goes.
 
-    A claim leaves its pool when it is admitted, and waits in the bank until it is paid.
+    A claim leaves its pool when it is admitted, and waits in the bank until it is paid. So does
+    stamp duty that is passed on, which never enters a pool.
     """
 
     def __init__(self, business: Business) -> None:
@@ -83,7 +88,7 @@ class Ledger:
         """What each pool gains from a group's cash flows."""
         fees = _total(flows, *_FEES)
         policies = _total(flows, *_RECEIPTS) - _total(flows, *_PAYMENTS) - fees
-        outgo = costs + _total(flows, *_COMMISSION)
+        outgo = costs + _commission(flows)
         return [(self.holder(group), policies), (self.payer(group), fees - outgo)]
 
     def step(self, start: GroupFlows, end: GroupFlows) -> None:
@@ -107,8 +112,8 @@ class Ledger:
         for group, amounts in flows.items():
             for pool, amount in self._receipts(group, amounts, _total(amounts, *COSTS)):
                 pool.value += amount
-            relief = self.world.policy_tax_rates[group] * _total(amounts, *COSTS, *_COMMISSION)
-            self.payer(group).value += relief
+            deductible = _total(amounts, *COSTS) + _commission(amounts)
+            self.payer(group).value += self.world.policy_tax_rates[group] * deductible
 
     def _income(self, pool: Pool) -> float:
         """Before tax."""
@@ -118,7 +123,7 @@ class Ledger:
         """The group's result on a cash basis."""
         income = self._income(self.own[group]) if group in self.own else 0.0
         costs = self.costs.paid_by(group) + self.costs.recharged_to(group)
-        result = income - costs - _total(flows, *_COMMISSION)
+        result = income - costs - _commission(flows)
         if self.settings.product_groups[group].method == "participating":
             return result
         if self.is_account(group):
@@ -132,9 +137,9 @@ class Ledger:
         self._post_pools(books)
         if books.is_year_end and not self.world.chance.is_expected:
             self._post_distributions(books)
-        for group, payable in self.business.claims_payable().items():
+        for (role, group), payable in self.business.payables().items():
             books.post_balance("cash", self.general[group].fund, payable)
-            books.post_balance("claims_payable", self.general[group].fund, -payable)
+            books.post_balance(role, self.general[group].fund, -payable)
         for fund, capital in self.share_capital.items():
             books.post_balance("share_capital", fund, -capital)
             books.post_balance("brought_forward", fund, capital)
@@ -159,7 +164,7 @@ class Ledger:
             payer, costs, fees = self.payer(group), self.costs.paid_by(group), _total(flows, *_FEES)
             debits = {name: -_total(flows, name) for name in _RECEIPTS}
             debits |= {name: _total(flows, name) for name in _PAYMENTS}
-            debits |= {"commission": _total(flows, *_COMMISSION), "expenses": costs}
+            debits |= {"commission": _commission(flows), "expenses": costs}
             for role, amount in (debits | {"fees_deducted": fees, "fee_revenue": -fees}).items():
                 books.post(role, payer, amount, group)
             for pool, amount in self._receipts(group, flows, costs):

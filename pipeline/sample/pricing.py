@@ -8,7 +8,7 @@ from pipeline.actuarial.tables import Floats
 from pipeline.actuarial.terms import Annuity, DisabilityIncome, LumpSum
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.mix import LINES
-from pipeline.sample.prices import price_level
+from pipeline.sample.prices import clawback_share, duty_rate, policy_fee, price_level
 from pipeline.sample.scenario import TAKE_ON
 from pipeline.stages.engine.bases import Bases
 
@@ -21,7 +21,7 @@ _OPTIONS = ["benefit_months", "guarantee_years"]
 
 
 def price(rows: pd.DataFrame, bases: Bases, product: str) -> None:
-    """Fill in the premiums, from each rating cell's rate per dollar and policy fee."""
+    """Fill in the premiums, from each rating cell's rate per dollar and charge per policy."""
     terms = bases.office.settings.products[product]
     if not isinstance(terms, LumpSum | DisabilityIncome | Annuity):
         return
@@ -34,6 +34,7 @@ def price(rows: pd.DataFrame, bases: Bases, product: str) -> None:
         rows["single_premium"] = premium.round(-2)
     else:
         premium *= price_level(terms, rows["start"].to_numpy(), rows["day"].to_numpy())
+        premium *= 1 + duty_rate(terms, "in_premium")
         rows["annual_premium"] = 12 * (premium / 12).round(2)
 
 
@@ -86,9 +87,12 @@ def _rate_and_fee(cells: pd.DataFrame, bases: Bases, product: str) -> tuple[Floa
         shape *= steps / steps[0]
     limit = cells["premium_years"].to_numpy()
     commission = np.where(years == 0, assumed.commission.initial, assumed.commission.renewal)
-    is_payable = (limit == 0) | (years < limit)
-    share = (1 - commission - costs.maintenance_premium_rate - margin) * is_payable
-    income = (mid_year * shape * share).sum(0)
+    paying = mid_year * ((limit == 0) | (years < limit))
+    kept = 1 - costs.maintenance_premium_rate - duty_rate(terms, "borne") - margin
+    returned = mid_year * rates(assumed.lapses) * clawback_share(assumed.commission, years)
+    income = (paying * shape * (kept - commission) + returned * assumed.commission.initial).sum(0)
+    if not LINES[product].is_rider:
+        fee -= kept * (paying * policy_fee(terms, 12 * years)).sum(0)
     return benefits * (1 + costs.claim_rate) / income, fee / income
 
 

@@ -7,7 +7,7 @@ from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import GroupRisk
 from pipeline.sample.block import Flows
 from pipeline.sample.claims import ADMISSION_RATE
-from pipeline.sample.covers import Cover
+from pipeline.sample.cover import Cover
 from pipeline.sample.lives import Lives, claim_months
 from pipeline.sample.scenario import first_day
 from pipeline.sample.world import World

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.actuarial.curves import Curve
 from pipeline.actuarial.tables import Floats
@@ -45,11 +46,14 @@ class World:
     """From take-on. In the months before it claims happen, but no cash moves and nobody leaves."""
     luck: Floats = field(default_factory=lambda: np.zeros(0))
     """This month's draw for each life, so that all of a life's policies see the same death."""
+    has_paid_fee: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool))
+    """By policy, whether one of its benefits has taken this month's fee."""
     _returns: dict[str | None, Floats] = field(default_factory=dict)
 
     def move_to(self, month: int) -> None:
         self.month = month
         self.luck = self.chance.random.random(self.lives + 1)
+        self.has_paid_fee = np.zeros(self.lives + 1, bool)
 
     @cached_property
     def basis(self) -> Basis:

@@ -16,6 +16,8 @@ CASH = {
     "premiums": "premiums",
     "initial_commissions + renewal_commissions": "initial_commission + renewal_commission",
     "claims + surrenders + maturities": "claims + surrenders + maturities + withdrawals",
+    "clawbacks": "commission_clawback",
+    "stamp_duty": "stamp_duty",
     "annuities": "annuities",
     "fees": "fees",
     "reinsurance_premiums": "reinsurance_premiums",
@@ -36,7 +38,7 @@ def test_an_expected_year_has_the_cash_flows_projected_at_its_start(tmp_path):
     cash = read(tmp_path, "2025-06-30", "policy_cash")
     for expected, actual in CASH.items():
         total = projected.eval(expected).sum()
-        assert total > 100
+        assert total > 20
         # Each policy's cash is rounded to cents.
         assert cash.eval(actual).sum() == pytest.approx(total, abs=0.25), actual
     spent = read(tmp_path, "2025-06-30", "expenses")["amount"].sum()

@@ -30,6 +30,7 @@ def by_role(office, day):
 
 def net_assets(ledger):
     balances = ["cash", "investments", "claims_payable", "current_tax_payable", "share_capital"]
+    balances.append("other_liabilities")
     return ledger[ledger["role"].isin(balances)].groupby("fund")["amount"].sum()
 
 
@@ -77,7 +78,7 @@ def test_the_ledger_balances_in_each_fund(office, opening, day):
 def test_the_ledger_agrees_with_the_other_extracts(office, opening, day):
     ledger, cash = by_role(office, day), read(office, day, "policy_cash")
     posted = ledger[ledger["product_group"] != "funeral"].groupby("role")["amount"].sum()
-    cash["commission"] = cash.eval("initial_commission + renewal_commission")
+    cash["commission"] = cash.eval("initial_commission + renewal_commission - commission_clawback")
     cash["fee_revenue"] = cash["fees_deducted"] = cash.eval("fees + entry_fees")
     shared = cash.columns.intersection(posted.index)
     assert len(shared) >= 12
