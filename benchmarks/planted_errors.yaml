@@ -302,5 +302,5 @@ csm_unlocks_at_unrolled_curve:
 aasb17_wrong_commission:
   step: aasb17
   file: sql/aasb17/aasb17_policy_cash.sql
-  right: sum(initial_commission) as initial_commission
-  wrong: sum(renewal_commission) as initial_commission
+  right: sum(initial_commission - commission_clawback) as initial_commission
+  wrong: sum(renewal_commission - commission_clawback) as initial_commission

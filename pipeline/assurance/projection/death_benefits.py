@@ -14,7 +14,7 @@ def cover_by_month(months: Months) -> Vector:
     if not terms or not months.count:
         return np.asarray(benefit.sum_insured * months.indexed)
     path = cover_path(benefit, terms)[12 * months.year + months.month]
-    return benefit.sum_insured * path / as_listed(benefit, terms)
+    return np.asarray(benefit.sum_insured * path / as_listed(benefit, terms))
 
 
 def cost_of_a_claim(months: Months, payable: Vector) -> Vector:

@@ -22,6 +22,10 @@ _UNCHANGED = Check(
     "terms_are_those_of_the_opening_valuation",
     "No product or treaty has had its terms in office.yaml changed since the opening valuation.",
 )
+_ANNOUNCED = Check(
+    "coming_treaty_changes_say_when_they_were_announced",
+    "Each change to a treaty that is due within a year says whether this valuation knows of it.",
+)
 _MOVE_NO_CASH_FLOW = {
     "new_business",
     "description",
@@ -116,7 +120,14 @@ def record_terms(valuation: Valuation) -> list[Outcome]:
         "give them a product of their own. Give a treaty's change its date, and the later day "
         "on which it was announced if it is back-dated."
     )
-    return [_UNCHANGED.finding(advice if changes else "")]
+    return [_UNCHANGED.finding(advice if changes else ""), _ANNOUNCED.finding(*_unknown(valuation))]
 
 
-STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED,))
+def _unknown(valuation: Valuation) -> Iterator[str]:
+    for name, treaty in valuation.office.settings.treaties.items():
+        for event in treaty.events:
+            if event.announced is None and 0 < (event.start - valuation.date).days <= 366:
+                yield f"{name}'s change from {event.start} is left out, as it has no `announced` date"
+
+
+STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED, _ANNOUNCED))
