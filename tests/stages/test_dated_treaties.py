@@ -340,3 +340,9 @@ def test_the_second_calculation_catches_cover_that_outlasts_a_recapture(valuatio
         run_stages(again, "reconciliations", first="sampled_values")
         failed = {row["name"] for row in again.store.rows("from reconciliations where not passed")}
     assert {"projection_announced", "projection_to_start", "projection_income"} <= failed
+
+
+def test_a_coming_change_that_is_left_out_is_named(valuation):
+    warned = run_stages(valuation, "contract_terms", "contract_terms")
+    summary = warned["coming_treaty_changes_say_when_they_were_announced"]
+    assert summary.count("left out") == 1 and summary.startswith("unannounced")

@@ -127,7 +127,7 @@ def _unknown(valuation: Valuation) -> Iterator[str]:
     for name, treaty in valuation.office.settings.treaties.items():
         for event in treaty.events:
             if event.announced is None and 0 < (event.start - valuation.date).days <= 366:
-                yield f"{name}'s change from {event.start} is left out, as it has no `announced` date"
+                yield f"{name}'s change from {event.start} is left out: give its `announced` date"
 
 
 STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED, _ANNOUNCED))
