@@ -15,7 +15,7 @@ from peer_offices import office
 
 TOLERANCE = 0.02
 PRODUCT = "linked"
-_SELECT = """
+SELECT = """
     select policy_id, death_guarantee, maturity_guarantee, pv_fees, cte as cte70_of_both
     from policy_guarantees"""
 
@@ -23,7 +23,7 @@ _SELECT = """
 def values(folder: Path, root: Path) -> pd.DataFrame:
     office.write(root, files(folder))
     office.run(root)
-    return office.published(root, _SELECT)
+    return office.published(root, SELECT)
 
 
 def files(folder: Path) -> dict[str, Any]:

@@ -40,16 +40,12 @@ def assumed_scenarios(valuation: Valuation, product: str, day: date) -> Guarante
 def _read(valuation: Valuation, product: str, basis: str) -> Surprises | None:
     """New business is valued on today's scenarios, with no surprise before they start."""
     office, bases = valuation.office, valuation.bases
-    terms = [
-        int(left.max())
-        for _, book in valuation.points.books(_POPULATIONS[basis], product)
-        if len(left := book.remaining_months[book.guaranteed_amount != NO_GUARANTEE])
-    ]
-    if not terms:
+    longest = _longest_guarantee(valuation, product, _POPULATIONS[basis])
+    if longest is None:
         return None
     day = valuation.opening_date if basis == "expected" else valuation.date
     delay = round(valuation.months_elapsed) if basis == "commencement" else 0
-    assumed, months = assumed_scenarios(valuation, product, day), max(max(terms) - delay, 1)
+    assumed, months = assumed_scenarios(valuation, product, day), max(longest - delay, 1)
     given = None
     if assumed.scenario_file:
         given = read_scenarios(office, assumed.scenario_file, day, "return", ceil(months / 12))
@@ -58,3 +54,19 @@ def _read(valuation: Valuation, product: str, basis: str) -> Surprises | None:
     group = office.settings.products[product].group
     expected = bases.discount(group, day) if rate is None else Curve.flat(rate)
     return Surprises.of(Scenarios(assumed, given).returns(), expected, months, delay)
+
+
+def _longest_guarantee(valuation: Valuation, product: str, population: str) -> int | None:
+    """In months. Only an opening that was valued before there was a guarantee may lack amounts."""
+    office, terms = valuation.office, []
+    may_lack = population == "opening" and valuation.opening_date > office.settings.take_on_date
+    for _, book in valuation.points.books(population, product):
+        has_amount = book.guaranteed_amount != NO_GUARANTEE
+        if not (has_amount.all() or may_lack):
+            problem = f"some {population.replace('_', ' ')} policies have no guaranteed_amount"
+            remedy = "Give each one's in its extract, or 0 if only contributions are guaranteed."
+            keys = ["products", product, "guarantee"]
+            raise settings_error(office.root / "office.yaml", keys, problem, remedy)
+        if has_amount.any():
+            terms.append(int(book.remaining_months[has_amount].max()))
+    return max(terms, default=None)
