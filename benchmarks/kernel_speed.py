@@ -19,7 +19,7 @@ import lump_sum_books
 import numpy as np
 import pandas as pd
 import peers
-from peer_offices import office
+from peer_offices import account_guarantees, office
 
 from pipeline import machine
 from pipeline.actuarial.cash_flows import BENEFITS, COMMISSIONS, EXPENSES, CashFlows, Signs
@@ -32,6 +32,7 @@ from pipeline.stages import catalogue
 from pipeline.stages.engine import workers
 from pipeline.stages.engine.session import open_valuation, run_stage
 from pipeline.stages.engine.stage import Valuation
+from pipeline.stages.liabilities.linked_guarantees import value_guarantees
 from pipeline.stages.projection.projection_bases import projection_basis, read_projector
 
 ROUNDS = 5
@@ -117,6 +118,23 @@ def _make_model_points(valuation: Valuation) -> None:
         run_stage(valuation, stage)
         if "model_points" in stage.tables:
             return
+
+
+def guarantees(scratch: Path, policies: int = 2_000, scenarios: int = 1_000) -> dict[str, float]:
+    """Guaranteed accounts, with each scenario counted, and with all of their preparation."""
+    root = scratch / "guarantees"
+    office.write(root, account_guarantees.generated(policies, scenarios))
+    with open_valuation(root, office.VALUED) as valuation:
+        _make_model_points(valuation)
+        product = Product(valuation, account_guarantees.PRODUCT)
+        work: dict[str, Callable[[], object]] = {
+            "cash_flows": product.project,
+            "by_policy": partial(value_guarantees, valuation),
+        }
+        return {
+            name: product.months * scenarios / min(_timed(each) for _ in range(3)) / 1e6
+            for name, each in work.items()
+        }
 
 
 def against_heavylight(lifelib: Any, wanted: pd.DataFrame, scratch: Path) -> dict[str, float]:

@@ -48,6 +48,7 @@ def measure(policies: int, parts: list[str], scratch: Path) -> dict[str, Any]:
     if "kernel" in parts:
         tune_process()  # As the command does. heavylight shares the settings.
         figures |= kernel_speed.against_heavylight(lifelib, wanted, scratch)
+        figures["guarantees_million_months_per_cpu_second"] = kernel_speed.guarantees(scratch)
     if "load" in parts:
         tune_process()
         figures |= load_speed.measure(policies, scratch)
