@@ -15,6 +15,8 @@ _SEALED = {
 }
 _STORAGE = {"storage_compatibility_version": "v1.0.0"}
 """So that the DuckDB inside a user's own tools can open our files."""
+_SMALL_STORAGE = {"storage_compatibility_version": "v1.2.0"}
+"""The older format keeps 3 KB of statistics for every column: 6 MB, however small the office."""
 _SETTINGS = """
     set enable_progress_bar = false;
     set disabled_compression_methods = 'fsst,alp,alprd';
@@ -39,7 +41,7 @@ def connect(
         raise InputError(path.resolve(), "", problem, "Rename the folder.")
     config: dict[str, Any] = {**OFFLINE, **_STORAGE}
     if block_bytes:
-        config["default_block_size"] = block_bytes
+        config |= {"default_block_size": block_bytes, **_SMALL_STORAGE}
     connection = duckdb.connect(path or ":memory:", read_only, config)
     connection.execute(_SETTINGS + _MACROS)
     return connection
