@@ -19,14 +19,16 @@ def edit_yaml(path, change):
     path.write_text(yaml.safe_dump(settings, sort_keys=False))
 
 
-def add_cash(root, clawed):
+def add_cash(root, clawed, instead_of=0):
+    """On top of the simulator's own clawback."""
     folder = root / "extracts" / str(YEAR_END)
     cash, ledger = (pd.read_csv(folder / f"{x}.csv", dtype=str) for x in ("policy_cash", "ledger"))
     is_new = cash["policy_id"].isin(
         pd.read_csv(folder / "new_business.csv", dtype=str)["policy_id"]
     )
     is_chosen = cash.index.isin([is_new.idxmin(), is_new.idxmax()])
-    cash = cash.assign(commission_clawback=clawed * is_chosen, stamp_duty=DUTY * is_chosen)
+    total = cash["commission_clawback"].astype(float).fillna(0) + (clawed - instead_of) * is_chosen
+    cash = cash.assign(commission_clawback=total.round(2), stamp_duty=DUTY * is_chosen)
     cash.to_csv(folder / "policy_cash.csv", index=False)
     like = ledger[ledger["product_group"].notna()].iloc[0].to_dict()
     amounts = {"9701": -2 * clawed, "9702": 2 * DUTY, "9703": 2 * (clawed - DUTY)}
@@ -40,11 +42,9 @@ def root(tmp_path_factory):
     root = tmp_path_factory.mktemp("clawback")
     write_office(root, 20, scenario=Scenario(True, ("TERM_STEP",), (YEAR_END,)))
     terms = {"stamp_duty": {"rate": 0.02, "paid": "borne"}, "premium_waiver": {}}
-    terms["policy_fee"] = {"amount": 20, "in_annual_premium": False}
     edit_yaml(root / "office.yaml", lambda office: office["products"]["TERM_STEP"].update(terms))
 
     def assume(basis):
-        basis["products"]["TERM_STEP"]["commission"]["clawback"] = {"by_year": [1, 0.6]}
         basis["products"]["TERM_STEP"]["waiver"] = {"cost_rate": 0.01}
 
     for path in (root / "basis").glob("*.yaml"):
@@ -68,7 +68,7 @@ def test_every_reconciliation_and_second_calculation_passes(root):
 @pytest.mark.parametrize("missing", [(), ("policy_cash",)])
 def test_actual_clawback_moves_only_the_lapse_variance(root, tmp_path, missing):
     nothing = without(root, tmp_path / "nothing")
-    add_cash(nothing, 0)
+    add_cash(nothing, 0, instead_of=CLAWED)
     offices = (without(each, tmp_path / str(n), *missing) for n, each in enumerate((root, nothing)))
     stores = [analysed(each) for each in offices]
     assert all(store.value(UNSIGNED) < 0.5 for store in stores)
