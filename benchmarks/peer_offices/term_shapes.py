@@ -40,7 +40,7 @@ def values(folder: Path, root: Path) -> pd.DataFrame:
     files = office.office_files(products, assumed, tables, pd.concat(books), {"rate": discount})
     valued = office.policy_values(root, files)
     net, gross = (
-        valued.loc[f"{twin} " + listed["policy_id"]].set_axis(listed["policy_id"])
+        valued.reindex(f"{twin} " + listed["policy_id"]).set_axis(listed["policy_id"])
         for twin in ("net", "gross")
     )
     return pd.DataFrame(
