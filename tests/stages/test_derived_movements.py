@@ -61,6 +61,11 @@ def moved(root, settings, **files):
     others = {"office.yaml": settings, "opening/policies.csv": opening}
     valuation = load(small(root, files=texts | others))
     (outcome,) = (each for stage in movements.STAGES for each in stage.run(valuation) or ())
+    # APRA's table looks here for policy fees, and this office has none.
+    valuation.store.connection.execute(
+        "create table model_points as select 'in_force' as population, product, policy_id,"
+        " benefit_id, null::varchar as claim_id, 0.0 as policy_fee from policies"
+    )
     return valuation.store, outcome
 
 
