@@ -13,6 +13,7 @@ from pipeline.actuarial.projection.kernel import (
     AT_EXPIRY,
     IN_ADVANCE,
     SURVIVAL,
+    VECTOR,
     Policies,
     Rates,
     compiled,
@@ -21,31 +22,24 @@ from pipeline.actuarial.projection.packing import Layout
 from pipeline.actuarial.projection.streams import Balances
 from pipeline.actuarial.tables import Floats, Ints
 
-IS_ACTIVE = 0
-FUNDED = 1
-"""The balance once the month's contribution is in."""
-AT_RISK = 2
-"""The sum insured above that."""
-CHARGE = 3
-CLOSING = 4
-STRAIN = 5
-"""The sum insured above the closing balance."""
 _AMOUNTS = 6
-_LANES = 256
+IS_ACTIVE, FUNDED, AT_RISK, CHARGE, CLOSING, STRAIN = range(_AMOUNTS)
+"""The month's amounts: 1; the balance once its contribution is in, and the sum insured above that;
+the insurance charge; the closing balance, and the sum insured above that."""
+_IN_FORCE, _BALANCE, _SURVIVAL, _HAS_BEGUN, _PAID_IN, _COVER, _CHARGE_RATE = range(6, 13)
+_ROWS = 13
+_LANES = 31 * VECTOR
 
 
 class _Lanes(NamedTuple):
     """Working space for one block. The last axis of each is the lane."""
 
-    in_force: Floats
-    survival: Floats
-    is_solvent: Floats
+    state: Floats
+    """The month's amounts for the policies in force, and then what they are rolled on. The
+    compiler vectorises a loop that writes many rows only if they are in one array."""
     amounts: Floats
-    """[IS_ACTIVE to STRAIN]"""
-    terms: Floats
-    """This policy year's rung of `Balances.ladders`, with the policy's own amounts."""
+    """With the next two, by stream."""
     factors: Floats
-    """With the next, by stream."""
     values: Floats
 
 
@@ -58,37 +52,34 @@ def project_balances(
     totals: Floats,
 ) -> None:
     """As `project_lanes`. `rates.schedule` gives the amount that each stream is on."""
-    _run(layout, balances, policies, rates, values, totals, np.zeros((_AMOUNTS, 0, 0)))
+    _run(layout, balances, policies, rates, (values, totals, np.zeros((_AMOUNTS, 0, 0))))
 
 
 def as_schedules(
     layout: Layout, balances: Balances, policies: Policies, rates: Rates, months: int
 ) -> tuple[Policies, Rates]:
-    """With the amounts of the first `months` written out, for a loop that reads schedules."""
+    """With one survivor's amounts in the first `months`, for a loop that reads schedules."""
     size = len(policies.cell)
     kept = np.zeros((_AMOUNTS, size, months))
-    no_streams = rates._replace(timing=rates.timing[:0])
-    first = policies._replace(
-        remaining=np.minimum(policies.remaining, months), cell=0 * policies.cell
-    )
-    _run(layout, balances, first, no_streams, np.zeros((0, 0)), np.zeros((1, 0, 0, 0, 0)), kept)
+    remaining = np.minimum(policies.remaining, months)
+    each = policies._replace(remaining=remaining, policy_count=np.ones(size), cell=0 * remaining)
+    stays = rates._replace(timing=rates.timing[:0], ladders=np.ones((*rates.ladders.shape[:3], 1)))
+    _run(layout, balances, each, stays, (np.zeros((0, 0)), np.zeros((1, 0, 0, 0, 0)), kept))
     starts = months * np.arange(_AMOUNTS * size).reshape(_AMOUNTS, size)
     return policies._replace(schedule_start=starts), rates._replace(schedules=kept.ravel())
 
 
-def _run(
-    layout: Layout,
-    balances: Balances,
-    policies: Policies,
-    rates: Rates,
-    values: Floats,
-    totals: Floats,
-    kept: Floats,
-) -> None:
-    heights = (_AMOUNTS, balances.ladders.shape[-1], len(rates.timing), len(rates.timing))
-    lanes = (*np.zeros((3, _LANES)), *(np.zeros((height, _LANES)) for height in heights))
+def _run(layout: Layout, balances: Balances, policies: Policies, rates: Rates, found: Any) -> None:
+    lanes = tuple(map(_aligned, (_ROWS, *[len(rates.timing)] * 3)))
     fields = (tuple(balances), tuple(policies), tuple(rates), lanes)
-    _project_blocks(layout.order, layout.blocks, fields, values, totals, kept)
+    _project_blocks(layout.order, layout.blocks, fields, *found)
+
+
+def _aligned(rows: int) -> Floats:
+    """Zeros by [row, lane], placed so that no vector straddles two lines of the cache."""
+    space = np.zeros(rows * _LANES + VECTOR)
+    first = -space.ctypes.data // space.itemsize % VECTOR
+    return space[first : first + rows * _LANES].reshape(rows, _LANES)
 
 
 @compiled
@@ -103,10 +94,14 @@ def _project_blocks(
         while stop < min(len(rows), start + _LANES) and block[stop] == block[start]:
             stop += 1
         chosen = rows[start:stop]
+        lanes.state[_IN_FORCE] = 0.0
         for lane in range(len(chosen)):
-            lanes.in_force[lane], lanes.is_solvent[lane] = policies.policy_count[chosen[lane]], 1.0
-            lanes.amounts[CLOSING, lane] = balances.opening[chosen[lane]]
-        lanes.values[:] = 0.0
+            lanes.state[_IN_FORCE, lane] = policies.policy_count[chosen[lane]]
+            lanes.state[_BALANCE, lane] = balances.opening[chosen[lane]]
+        for stream in range(len(rates.timing)):
+            for lane in range(len(chosen)):
+                lanes.amounts[stream, lane] = policies.amounts[stream, chosen[lane]]
+                lanes.values[stream, lane] = 0.0
         cell_totals = totals[policies.cell[chosen[0]]]
         _project_block(chosen, balances, policies, rates, lanes, cell_totals, kept)
         for stream in range(len(rates.timing)):
@@ -125,10 +120,9 @@ def _project_block(
     totals: Floats,
     kept: Floats,
 ) -> None:
-    live, first = len(rows), rows[0]
+    live, first, youngest = len(rows), rows[0], 0
     phase, inside = policies.duration[first] % 12, policies.inside[first]
     is_part_month, frequency = policies.is_part_month[first], policies.frequency[first]
-    youngest = 0
     for month in range(policies.remaining[first] + 1):
         while live and policies.remaining[rows[live - 1]] == month:
             live -= 1
@@ -138,27 +132,23 @@ def _project_block(
         month_of_year = (phase + month) % 12
         if month == 0 or month_of_year == 0 or month == rates.switch:
             youngest = _gather(rows[:live], month, balances, policies, rates, lanes)
-        is_due = not (is_part_month and month == 0)
+        # Whole vectors are quicker than a ragged end, so the spare lanes run empty.
+        padded = -(-live // VECTOR) * VECTOR
+        is_due = 1.0 - (is_part_month and month == 0)
         instalment = balances.instalments[frequency, month_of_year]
-        _roll(live, 1.0 * is_due, instalment, balances.growth[month], balances, lanes)
+        _roll(padded, is_due, instalment, balances.growth[month], balances, lanes.state)
         for amount in range(_AMOUNTS if month < kept.shape[2] else 0):
             for lane in range(live):
-                kept[amount, rows[lane], month] = lanes.amounts[amount, lane]
+                kept[amount, rows[lane], month] = lanes.state[amount, lane]
         for stream in range(len(rates.timing)):
             timing = rates.timing[stream]
             lag, early = int(timing == AT_END), int(timing == IN_ADVANCE and is_part_month)
             scale = rates.patterns[frequency, stream, month_of_year] * rates.indices[stream, month]
-            if (
-                scale
-                and timing != AT_EXPIRY
-                and month >= early
-                and youngest <= rates.last_year[stream]
-            ):
+            can_pay = timing != AT_EXPIRY and month >= early and youngest <= rates.last_year[stream]
+            if scale and can_pay:
                 discount = scale * rates.discount[month + lag]
-                paid = _pay(live, stream, rates.schedule[stream], discount, lanes)
+                paid = _pay(padded, stream, rates.schedule[stream], discount, lanes)
                 totals[int(month >= inside), lag + early, stream, month - early] += scale * paid
-        for lane in range(live):
-            lanes.in_force[lane] *= lanes.survival[lane]
 
 
 @compiled
@@ -166,56 +156,60 @@ def _gather(
     rows: Ints, month: int, balances: Balances, policies: Policies, rates: Rates, lanes: _Lanes
 ) -> int:
     """Look up each lane's rates for its policy year, and return the lowest of those years."""
-    ladders = rates.ladders[0 if month < rates.switch else -1]
+    ladders, state = rates.ladders[0 if month < rates.switch else -1], lanes.state
     youngest = ladders.shape[1]
     for lane in range(len(rows)):
         row = np.uint64(rows[lane])
         profile, year = np.uint64(policies.profile[row]), (policies.duration[row] + month) // 12
         youngest, place = min(youngest, year), np.uint64(max(year, -1) + 1)
         rung, terms = ladders[profile, place], balances.ladders[profile, place]
-        lanes.survival[lane] = rung[SURVIVAL]
-        lanes.terms[0, lane], lanes.terms[3, lane] = terms[0], terms[3]
-        lanes.terms[1, lane] = terms[1] * balances.contribution[row]
-        lanes.terms[2, lane] = terms[2] * balances.sum_insured[row]
+        state[_SURVIVAL, lane] = rung[SURVIVAL]
+        state[_HAS_BEGUN, lane], state[_CHARGE_RATE, lane] = terms[0], terms[3]
+        state[_PAID_IN, lane] = terms[1] * balances.contribution[row]
+        state[_COVER, lane] = terms[2] * balances.sum_insured[row]
         for stream in range(len(rates.timing)):
-            lanes.factors[stream, lane] = rung[stream] * policies.amounts[stream, row]
+            lanes.factors[stream, lane] = rung[stream] * lanes.amounts[stream, lane]
     return int(youngest)
 
 
 @compiled
 def _roll(
-    live: int, is_due: float, instalment: float, growth: float, balances: Balances, lanes: _Lanes
+    lanes: int, is_due: float, instalment: float, growth: float, balances: Balances, rows: Floats
 ) -> None:
     """One month. `is_due` is 0 if what falls due at its start has been paid already."""
-    terms, amounts, is_solvent = lanes.terms, lanes.amounts, lanes.is_solvent
-    has_begun, contribution, sum_insured, charge_rate = terms[0], terms[1], terms[2], terms[3]
-    is_active, funded, at_risk = amounts[IS_ACTIVE], amounts[FUNDED], amounts[AT_RISK]
-    charge, closing, strain = amounts[CHARGE], amounts[CLOSING], amounts[STRAIN]
-    fee, if_exhausted = is_due * balances.start_fee, 1.0 - balances.lapses_when_exhausted
-    # Several short loops, since the compiler will not vectorise one that writes many arrays.
-    for lane in range(live):
-        is_active[lane] = is_solvent[lane]
-        funded[lane] = closing[lane] + is_solvent[lane] * is_due * instalment * contribution[lane]
-    for lane in range(live):
-        at_risk[lane] = max(is_active[lane] * sum_insured[lane] - funded[lane], 0.0)
-    for lane in range(live):
-        wanted = is_due * charge_rate[lane] * at_risk[lane]
-        held = funded[lane] * (1 - fee * has_begun[lane])
-        charge[lane] = held if wanted > held else wanted
-        closing[lane] = 0.0 if wanted > held else held - wanted
-        is_solvent[lane] = if_exhausted if wanted > held else is_active[lane]
-    for lane in range(live):
-        closing[lane] *= growth if has_begun[lane] else 1.0
-    for lane in range(live):
-        strain[lane] = max(is_active[lane] * sum_insured[lane] - closing[lane], 0.0)
+    state, width = rows.reshape(rows.size), _LANES
+    fee, lapses = is_due * balances.start_fee, 1.0 * balances.lapses_when_exhausted
+    for lane in range(lanes):
+        lives, cover = state[_IN_FORCE * width + lane], state[_COVER * width + lane]
+        has_begun = state[_HAS_BEGUN * width + lane]
+        funded = (
+            state[_BALANCE * width + lane] + is_due * instalment * state[_PAID_IN * width + lane]
+        )
+        at_risk = _above(cover, funded)
+        wanted = is_due * state[_CHARGE_RATE * width + lane] * at_risk
+        held = funded * (1 - fee * has_begun)
+        closing = _above(held, wanted) * (growth if has_begun else 1.0)
+        stays = state[_SURVIVAL * width + lane] * (1 - lapses * (wanted > held))
+        state[IS_ACTIVE * width + lane] = lives
+        state[FUNDED * width + lane] = lives * funded
+        state[AT_RISK * width + lane] = lives * at_risk
+        state[CHARGE * width + lane] = lives * (held if wanted > held else wanted)
+        state[CLOSING * width + lane] = lives * closing
+        state[STRAIN * width + lane] = lives * _above(cover, closing)
+        state[_IN_FORCE * width + lane], state[_BALANCE * width + lane] = lives * stays, closing
 
 
 @compiled
-def _pay(live: int, stream: int, on: int, discount: float, lanes: _Lanes) -> float:
-    in_force, amount = lanes.in_force, lanes.amounts[on]
-    factor, values, paid = lanes.factors[stream], lanes.values[stream], 0.0
-    for lane in range(live):
-        flow = in_force[lane] * factor[lane] * amount[lane]
+def _above(amount: float, floor: float) -> float:
+    """The excess, if any. A missing rate's NaN comes through."""
+    return 0.0 if floor > amount else amount - floor
+
+
+@compiled
+def _pay(padded: int, stream: int, on: int, discount: float, lanes: _Lanes) -> float:
+    amount, factor, values, paid = lanes.state[on], lanes.factors[stream], lanes.values[stream], 0.0
+    for lane in range(padded):
+        flow = factor[lane] * amount[lane]
         values[lane] += flow * discount
         paid += flow
     return paid
@@ -225,11 +219,11 @@ def _pay(live: int, stream: int, on: int, discount: float, lanes: _Lanes) -> flo
 def _mature(
     row: int, lane: int, month: int, policies: Policies, rates: Rates, lanes: _Lanes, totals: Floats
 ) -> None:
-    """At the end of the last month. If that has passed, the stream's amount is paid at once."""
-    last = max(month - 1, 0)
+    """The balance, at the end of the last month. If that has passed, the stream's own amount."""
+    last, balance = max(month - 1, 0), lanes.state[_BALANCE, lane] if month else 1.0
     for stream in range(len(rates.timing)):
         if rates.timing[stream] == AT_EXPIRY:
-            flow = lanes.in_force[lane] * policies.amounts[stream, row]
-            flow *= lanes.amounts[rates.schedule[stream], lane] if month else 1.0
+            flow = lanes.state[_IN_FORCE, lane] * lanes.amounts[stream, lane] * balance
             lanes.values[stream, lane] += flow * rates.discount[month]
             totals[int(last >= policies.inside[row]), int(month > 0), stream, last] += flow
+    lanes.state[_IN_FORCE, lane] = 0.0
