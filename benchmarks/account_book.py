@@ -9,7 +9,7 @@ from peer_offices import office
 PRODUCT = "insured_account"
 
 
-def write_office(root: Path, policies: int) -> None:
+def write_office(root: Path, policies: int = 65_000) -> None:
     random = np.random.default_rng(1)
     years = random.choice([10, 15, 20, 25], policies)
     commenced = -random.integers(1, 12 * years)

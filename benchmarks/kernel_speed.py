@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 from unittest import mock
 
+import account_book
 import annuity_book
 import basic_term
 import charged_book
@@ -62,15 +63,19 @@ def kernel_seconds(product: Product) -> float:
     return _in_loops(product.project)
 
 
+def with_preparation(product: Product) -> float:
+    """The processor time of one whole projection."""
+    return _timed(product.project)
+
+
 def _in_loops(project: Callable[[], object]) -> float:
     seconds = []
 
     def timed(loop: Callable[..., None], *arguments: object) -> None:
         seconds.append(_timed(partial(loop, *arguments), time.thread_time))
 
-    loops: dict[str, Any] = {
-        name: partial(timed, getattr(run, name)) for name in ("project_lanes", "project_income")
-    }
+    names = ("project_lanes", "project_income", "project_balances")
+    loops: dict[str, Any] = {name: partial(timed, getattr(run, name)) for name in names}
     converting = mock.patch.object(
         conversions, "accumulate", partial(timed, conversions.accumulate)
     )
@@ -90,6 +95,7 @@ def by_product(root: Path) -> dict[str, float]:
     return (
         rates
         | {each.PRODUCT: own_book(each) for each in (annuity_book, charged_book)}
+        | {account_book.PRODUCT: own_book(account_book, with_preparation)}
         | lump_sums()
     )
 
@@ -103,14 +109,14 @@ def lump_sums() -> dict[str, float]:
     return rates
 
 
-def own_book(book: ModuleType) -> float:
+def own_book(book: ModuleType, seconds: Callable[[Product], float] = kernel_seconds) -> float:
     """Million policy-months a processor second, on the office that this module writes."""
     with tempfile.TemporaryDirectory() as folder:
         book.write_office(root := Path(folder))
         with open_valuation(root, office.VALUED) as valuation:
             _make_model_points(valuation)
             product = Product(valuation, book.PRODUCT)
-    return product.months / min(kernel_seconds(product) for _ in range(ROUNDS)) / 1e6
+    return product.months / min(seconds(product) for _ in range(ROUNDS)) / 1e6
 
 
 def _make_model_points(valuation: Valuation) -> None:
