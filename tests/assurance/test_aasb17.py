@@ -89,6 +89,7 @@ def test_the_cost_of_capital_and_onerous_groups_agree(valuation):
 def test_a_date_within_a_month_agrees(valuation):
     day = date(2025, 6, 20)
     valuation.store.connection.execute("update valuation_dates set valuation_date = ?", [day])
+    valuation.store.build("liabilities/scheme_years")
     earlier = replace(valuation, date=day)
     measure(earlier)
     assert failures(earlier, *PARTS) == []

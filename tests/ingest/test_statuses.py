@@ -124,7 +124,7 @@ def test_leaving_out_some_exits_does_not_excuse_the_rest(scratch):
     [
         ("XK7", ["", "188.92"], "money"),
         ("XK7", ["$50", "0"], "money"),
-        ("Policy fee", ["60", "72"], "money"),
+        ("Advice fee", ["60", "72"], "money"),
         ("Spouse DOB", ["", "01/02/1980"], "a second life"),
         ("Joint", ["N", "Y"], "a second life"),
         ("Other Life DOB", ["", "01/02/1980"], "a second life"),
@@ -138,7 +138,7 @@ def test_leaving_out_some_exits_does_not_excuse_the_rest(scratch):
         ("Currency", ["AUD", "NZD"], "a currency"),
         ("Currency", ["AUD", "AUD"], None),
         ("Joint", ["N", "N"], None),
-        ("Policy fee", ["0.00", "0"], None),
+        ("Advice fee", ["0.00", "0"], None),
         ("Postcode", ["2000", "3000"], None),
         ("Benefit No", ["1", "2"], None),
         ("Last review", ["01.02.20", "03.04.21"], None),
