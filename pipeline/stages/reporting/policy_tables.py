@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pipeline.actuarial.assumptions import Decrement
-from pipeline.actuarial.terms import Treaty
+from pipeline.actuarial.terms import Annuity, Treaty
 from pipeline.reports.tables import Kind, Table, facts, words
 from pipeline.stages.reporting.one_policy import Benefit
 from pipeline.strict import Settings
@@ -44,6 +44,24 @@ def treaty_dates(treaty: Treaty) -> str:
     return ", ".join([words(treaty.kind), *dates])
 
 
+def _annuity_terms(benefit: Benefit) -> dict[str, object]:
+    if not isinstance(terms := benefit.terms, Annuity):
+        return {}
+    point = benefit.point
+    share, capital = point["reversion_share"], point["residual_capital"]
+    on_death = ["its price in deferral"] * terms.returns_price_in_deferral
+    return {
+        "Paid in": terms.paid_in,
+        "Years of deferral": point["deferral_years"] and str(point["deferral_years"]),
+        "Years guaranteed": point["guarantee_years"] and str(point["guarantee_years"]),
+        "Reduces to": share and f"{share:.2%} on the death of {words(terms.reduces_on).lower()}",
+        "Lives that have died": point["deceased"],
+        "The last death pays": ", then ".join(on_death + ["a cash refund"] * terms.cash_refund),
+        "Purchase price": terms.pays_on_death and f"{point['single_premium']:,.2f}",
+        "Residual capital": capital and f"{capital:,.2f}",
+    }
+
+
 def particulars(benefit: Benefit) -> Table:
     point, assumed = benefit.point, benefit.assumed
     half_years = point["entry_half_years"]
@@ -58,6 +76,7 @@ def particulars(benefit: Benefit) -> Table:
         "Of which on claim": point["on_claim"] and f"{point['on_claim']:g}",
         **{words(name): point[name] and f"{point[name]:,.2f}" for name in _AMOUNTS},
         "Payments a year": str(point["payments_per_year"]),
+        **_annuity_terms(benefit),
         "Loading": point["loading"] and f"{point['loading']:.2%}",
         "Share reinsured": point["ceded_share"] and f"{point['ceded_share']:.2%}",
         **{
