@@ -27,8 +27,8 @@ accounts as (
         arg_min(line, preference) as line,
         concat_ws('/', policy_id, nullif(benefit_id, '')) as key,
         coalesce(max(policy_count * sum_insured), 0) as sum_insured,
-        -- A balance is given to the cent for each policy.
-        0.05 + 0.01 * coalesce(max(policy_count), 0) as tolerance,
+        -- Each month's entries are rounded, and a balance is given to the cent for each policy.
+        1 + 0.01 * coalesce(max(policy_count), 0) as tolerance,
         coalesce(sum(rolled), 0) as expected,
         coalesce(sum(closing) filter (where commencement_date <= valuation_date), 0) as actual
     from entries
