@@ -105,5 +105,7 @@ def recompute(office: OfficeFolder, date: OptionalVersion = None) -> None:
         for table, rows in found.tables.items()
         if rows != 0
     ]:
+        if then != now:
+            lines.append("A method may have been corrected since: see the manual on upgrading.")
         raise LifecloseError("\n".join([f"Its kept inputs do not give {name}.", *lines]))
     say(f"Its kept inputs give the same figures in all {len(found.tables)} tables.")

@@ -52,6 +52,15 @@ class Statement(Settings):
     def items(self) -> Counter[str]:
         return Counter(item for line in self.lines.values() for item in line.items)
 
+    def with_item(self, item: str, beside: str) -> "Statement":
+        """With `item` on the line that takes `beside`, unless a line has it already."""
+        lines = {
+            key: line.model_copy(update={"items": (*line.items, item)})
+            for key, line in self.lines.items()
+            if beside in line.items and item not in self.items
+        }
+        return self.model_copy(update={"lines": self.lines | lines})
+
 
 Layouts = dict[Regime, dict[str, Statement]]
 """An office's own statements, by regime and name."""

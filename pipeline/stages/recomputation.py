@@ -35,6 +35,7 @@ is not kept."""
 _RECORDS = (
     *EVIDENCE,
     *("input_files", "assumptions", "contract_terms", "tolerances", "reconciliations"),
+    *("line_items", "ledger_cash_flows"),
 )
 """A later program may record more of what it read and checked, but no less."""
 _REMARKS = (

@@ -1,5 +1,6 @@
 """An office that release 1 closed reads as that release printed it, and carries on."""
 
+import re
 from datetime import date
 
 import pytest
@@ -10,6 +11,7 @@ from pipeline.control.versions import Version, database_of
 from pipeline.hashing import hashes
 from pipeline.office.folder import Office
 from pipeline.reports.valuation import write_valuation_reports
+from pipeline.stages.reporting.as_valued import open_as_valued
 from pipeline.warehouse.files import open_checked
 from tests.offices import by_key, copy, lifeclose, rows
 from tests.reports.policy_books import named
@@ -113,10 +115,30 @@ def test_its_report_is_written_again_without_the_tables_added_since(office, tmp_
     assert "Live margin reset" not in sheets
 
 
-def test_it_is_recomputed(office, printed):
-    said = printed("recompute", office)
-    assert "give the same figures" in said
-    assert "It was closed by lifeclose 0.1.0 (release 1)" in said
+def test_it_is_recomputed_but_for_its_schemes_expected_refunds(office, capsys):
+    assert lifeclose("recompute", office) == 1
+    said = capsys.readouterr()
+    assert "It was closed by lifeclose 0.1.0 (release 1)" in said.out
+    differing = set(re.findall(r"^  (\w+): ", said.err, re.M))
+    assert {"analysis_of_profit", "embedded_value", "aasb17_onerous_tests"} <= differing
+    follow = (
+        "aasb17_",
+        "analysis_",
+        "market_",
+        "profit_",
+        "statement_",
+        "note_",
+        "in_force_values",
+    )
+    others = {table for table in differing if not table.startswith(follow)}
+    assert others == {"embedded_value", "reconciliations"}
+    assert not differing & {"profit_allocation", "profit_margins"}
+
+
+def test_its_policies_are_projected_on_its_own_methods(release_1):
+    with open_as_valued(Office.open(release_1), Version(CLOSED)) as valuation:
+        assert valuation.office.basis(CLOSED).products["WHOLE"].lapses_without_premiums
+        assert not valuation.office.settings.treaties["surplus"].takes_loading
 
 
 def test_a_killed_clients_log_is_damage_beside_its_unsealed_file_too(office, capsys):

@@ -85,8 +85,9 @@ class Treaty(Settings):
     retention: Amount | None = None
     """Dollars kept per life, across all the benefits under a surplus treaty."""
     premium_rates: str | None = None
-    """A table of yearly premium per dollar ceded, to which a policy's loading is added. Without it,
-    the treaty is on original terms."""
+    """A table of yearly premium per dollar ceded. Without it, the treaty is on original terms."""
+    takes_loading: bool = True
+    """Whether a policy's loading is added to `premium_rates`."""
     premium_scale: Multiple = 1.0
     """A multiple of the reinsurance premium, whether from `premium_rates` or original terms."""
     initial_commission: Multiple = 0.0

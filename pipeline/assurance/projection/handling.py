@@ -42,7 +42,7 @@ def _price(months: Months, ceded: Ceded, changes: int, yearly: Vector) -> Vector
         terms |= {name: value for name, value in vars(change).items() if value is not None}
     if terms["premium_rates"]:
         rates = benefit.premium_rates(months.tables(terms["premium_rates"]))[months.year]
-        yearly = months.cover * rates * (1 + benefit.loading)
+        yearly = months.cover * rates * (1 + benefit.loading if terms["takes_loading"] else 1)
     premium = yearly * ceded.share * terms["premium_scale"]
     rate = np.where(months.year == 0, terms["initial_commission"], terms["renewal_commission"])
     return np.array([premium, premium * rate])

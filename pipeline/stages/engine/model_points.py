@@ -24,6 +24,11 @@ CELL_KEYS = ("cohort", "contract_group", "is_new", "renewal_cohort")
 
 _BLANKS = {**BLANKS, "is_part_month": False}
 _COLUMNS = [name for name in Book.columns() if name not in ("cell", "anniversary")]
+BOOK_LAYOUT = {
+    name: "varchar" if Book.__annotations__[name] is pd.Categorical else "double"
+    for name in _COLUMNS
+}
+"""For the columns that an earlier release's model points lack, which are blank."""
 
 
 @dataclass(frozen=True)

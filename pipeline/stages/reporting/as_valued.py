@@ -13,7 +13,8 @@ from pipeline.hashing import differences, hashes
 from pipeline.office.folder import Office
 from pipeline.stages.engine.former_groups import as_recorded
 from pipeline.stages.engine.stage import Valuation
-from pipeline.warehouse.files import open_checked
+from pipeline.stages.reporting.release_1 import Release1Office
+from pipeline.warehouse.files import format_version, open_checked
 
 _BASIS = ("office.yaml", "basis/", "market/", "tables/")
 
@@ -40,4 +41,5 @@ def open_as_valued(office: Office, version: Version) -> Iterator[Valuation]:
                 f"{listed(changed)} changed after it was run. "
                 + (f"Restore {source.root} from a backup." if kept else remedy)
             )
-        yield Valuation(as_recorded(source, store), day, store)
+        recorded = Release1Office.of(source) if format_version(store) == 1 else source
+        yield Valuation(as_recorded(recorded, store), day, store)

@@ -32,10 +32,12 @@ from pipeline.actuarial.terms import (
 from pipeline.errors import UsageError
 from pipeline.reports.policy_context import context
 from pipeline.reports.tables import Table
+from pipeline.stages.engine.model_points import BOOK_LAYOUT
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.engine.treaties import undated_treaty
 from pipeline.stages.projection.projection import project_batches
 from pipeline.stages.projection.projection_bases import projection_basis
+from pipeline.stages.reporting.release_1 import Release1Office
 from pipeline.warehouse.store import Store
 
 _SIGNS: dict[Flow, float] = {"premiums": -1, **BENEFITS, **COMMISSIONS, **EXPENSES}
@@ -93,8 +95,12 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     basis = replace(projection_basis(valuation, product, "best_estimate"), counts_policies=True)
     ids = (published["policy_id"], published["benefit_id"])
     points = valuation.store.arrow("projection/one_benefit_points", *ids)
+    terms = valuation.office.settings.products[product]
+    assert not isinstance(terms, Supplied)
+    if isinstance(valuation.office, Release1Office) and isinstance(terms, Account):
+        points = points.drop_columns("annual_premium")
     with Store() as store:
-        store.write("model_points", valuation.store.layouts()["model_points"], points)
+        store.write("model_points", BOOK_LAYOUT | valuation.store.layouts()["model_points"], points)
         point = store.rows("model_points")[0]
         alone = replace(valuation, store=store)
         ((_, book),) = alone.points.books("in_force", product)
@@ -103,8 +109,6 @@ def _benefit(valuation: Valuation, published: dict[str, Any]) -> Benefit:
     flows = CashFlows(vectors, max((each.shape[-1] for each in vectors.values()), default=0))
     tax_rate = valuation.bases.policy_tax_rate(group, valuation.date)
     profiles = Profiles.of(book.take(slice(0, 1)), valuation.bases.table, Book.columns())
-    terms = valuation.office.settings.products[product]
-    assert not isinstance(terms, Supplied)
     return Benefit(
         point | {"on_claim": float(book.policy_count[1:].sum())},
         valuation.date,

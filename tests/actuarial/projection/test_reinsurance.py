@@ -32,6 +32,8 @@ def test_a_reinsurer_on_risk_rates_receives_the_loading():
 
     assert first_premium(0.0) > 0
     assert first_premium(0.75) == pytest.approx(1.75 * first_premium(0.0))
+    projector = replace(projector, treaty=treaty.model_copy(update={"takes_loading": False}))
+    assert first_premium(0.75) == pytest.approx(first_premium(0.0))
 
 
 AS_AT = date(2025, 6, 30)

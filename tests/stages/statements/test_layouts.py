@@ -86,3 +86,12 @@ def test_an_item_that_no_layout_takes_stops_the_run(scratch):
     tamper(valuation, "insert into statement_items (fund, item, amount) values ('SF1', 'gold', 1)")
     with pytest.raises(LifecloseError, match="No statement has a line for gold"):
         statements.lay_out(valuation)
+
+
+def test_a_layout_written_before_stamp_duty_has_it_with_maintenance(scratch):
+    def as_in_release_1(own):
+        own["maintenance_expenses"]["items"].remove("stamp_duty")
+
+    override(scratch.root, "income_statement", as_in_release_1)
+    weights = office_layout(Office.open(scratch.root), "aasb_1038").weights["income_statement"]
+    assert weights["maintenance_expenses"] == {"maintenance_expenses": 1, "stamp_duty": 1}

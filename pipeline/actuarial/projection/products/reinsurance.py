@@ -45,7 +45,7 @@ def _instalments(
     """The ceded share of the office's premium, or of the cover x the treaty's loaded rates."""
     profiles = parts.profiles
     if treaty.premium_rates:
-        amount = parts.sum_insured * (1 + profiles.book.loading)
+        amount = parts.sum_insured * (1 + profiles.book.loading * treaty.takes_loading)
         due = parts.indexation * profiles.premium_table(treaty.premium_rates)
     first, later = parts.first_and_later(
         "reinsurance_premiums", amount * share, due * treaty.premium_scale

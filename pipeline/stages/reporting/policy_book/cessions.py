@@ -81,7 +81,8 @@ def _add_terms(months: Months, n: int, cession: Cession) -> None:
     cover = f"{months.covers} * sum_insured * LOOKUP(policy_year, years.policy_year, years.growth)"
 
     def premium(row: int) -> str:
-        whole = f"{cover} * rate_{n} * (1 + loading)" if tables[row] else "in_force * premium"
+        loaded = " * (1 + loading)" * cession.treaty.takes_loading
+        whole = f"{cover} * rate_{n}{loaded}" if tables[row] else "in_force * premium"
         return f"{whole} * ceded_share_{n} * premium_scale_{n}"
 
     sheet.each(f"ceded_premium_{n}", "money", premium, f"{name}: yearly premium")

@@ -119,5 +119,5 @@ def _add_premiums(live: LiveBenefit, sheet: Grid) -> None:
         if treaty.premium_rates:
             rates = profiles.premium_table(treaty.premium_rates)[0, live.years]
             sheet.inputs("treaty_rate", "rate", rates, "Treaty table rate")
-            whole = "sum_insured * growth * treaty_rate * (1 + loading)"
+            whole = "sum_insured * growth * treaty_rate" + " * (1 + loading)" * treaty.takes_loading
         sheet.add("ceded_premium", "money", f"{whole} * ceded_share * treaty_premium_scale")

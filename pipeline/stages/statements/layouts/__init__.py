@@ -11,6 +11,8 @@ from pipeline.office.settings import Regime
 from pipeline.office.yaml_files import Faults, read_settings, refuse
 
 _OWN = "layouts.yaml"
+_LATER_ITEMS = {"stamp_duty": "maintenance_expenses"}
+"""Those that release 1 lacked, each with the item that it follows in a layout that omits it."""
 REGIMES_OVER: dict[str, tuple[Regime, ...]] = {
     "statement_items": ("aasb_1038", "apra_mos"),
     "aasb17_items": ("aasb_17", "apra_2023"),
@@ -36,7 +38,11 @@ def office_layout(office: Office, regime: Regime) -> Layout:
     own = read_settings(path, Layouts) if path.exists() else {}
     if regime not in own:
         return standard
-    layout = Layout({**standard.statements, **own[regime]})
+    statements = {**standard.statements, **own[regime]}
+    for item, beside in _LATER_ITEMS.items():
+        for name in (name for name, each in standard.statements.items() if item in each.items):
+            statements[name] = statements[name].with_item(item, beside)
+    layout = Layout(statements)
     (table,) = (table for table, regimes in REGIMES_OVER.items() if regime in regimes)
     _report(path, [regime], layout.faults(known_items(table)))
     _report(path, [regime], layout.departures(standard))
