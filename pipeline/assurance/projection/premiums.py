@@ -78,9 +78,11 @@ def _pay_commission(
     if lapsing is None or commission.clawback is None:
         return
     returned, every = np.zeros(months.count), 1 if is_upfront else benefit.payments_per_year
-    for step in range(max(-benefit.duration, 0), months.count):
+    scale = commission.clawback
+    longest = scale.straight_line_months or 12 * len(scale.by_month or scale.by_year)
+    for step in range(max(-benefit.duration, 0), min(months.count, longest - benefit.duration)):
         month = benefit.duration + step
-        share = _returned(commission.clawback, month + 1)
+        share = _returned(scale, month + 1)
         if share and (month % 12 == 11 or not months.is_yearly):
             instalments = len(range(0, min(month + 1, 12), 12 // every))
             paid_on = first_year * instalments / every + benefit.single_premium
