@@ -65,6 +65,31 @@ lapses_are_applied_twice:
   file: pipeline/actuarial/projection/products/lump_sum.py
   right: parts.leg(streams, chances.survives - lapses,
   wrong: parts.leg(streams, (chances.survives - lapses) * (1 - chances.lapse_rate),
+repricing_bypasses_the_reset:
+  step: projection
+  file: pipeline/actuarial/projection/pricing.py
+  right: book.moved(book.rises, -1) if
+  wrong: book.moved(book.rises, 0) if
+announced_rise_comes_a_year_early:
+  step: projection
+  file: pipeline/actuarial/projection/pricing.py
+  right: book.commencement_year + is_earlier, 0)
+  wrong: book.commencement_year, 0)
+policy_fee_steps_with_age:
+  step: projection
+  file: pipeline/actuarial/projection/products/premiums.py
+  right: (book.policy_fee, (1.0 + terms.policy_fee.indexation) ** profiles.years)
+  wrong: (book.policy_fee, growth)
+duty_that_is_passed_on_is_borne:
+  step: projection
+  file: pipeline/actuarial/projection/products/premiums.py
+  right: if duty and duty.paid == "borne" else
+  wrong: if duty else
+clawback_is_a_month_late:
+  step: projection
+  file: pipeline/actuarial/projection/products/commission.py
+  right: scale.share(month) *
+  wrong: scale.share(month + 1) *
 select_period_ends_a_year_early:
   step: claims
   file: pipeline/actuarial/tables.py
