@@ -72,15 +72,16 @@ class Business:
         for name, treaty in self.world.bases.office.settings.treaties.items():
             if treaty.retention is None:
                 continue
-            blocks = [block for block in self.covers if block.terms.treaty == name]
+            taken = [(b, each) for b in self.covers for each in b.cessions if each.name == name]
             total = np.zeros(self.world.lives + 1)
-            for block in blocks:
+            for block, cession in taken:
                 today = block.held["sum_insured"] * (block.count > 0)
                 cover = np.where(block.duration <= 0, block.issued["sum_insured"], today)
-                total += np.bincount(block.issued["life_id"], cover, len(total))
+                total += np.bincount(block.issued["life_id"], cover * cession.takes, len(total))
             ceded = treaty.share * np.maximum(total - treaty.retention, 0) / np.maximum(total, 1)
-            for block in blocks:
-                block.ceded_share = block.chance.rounded(ceded[block.issued["life_id"]], 6)
+            for block, cession in taken:
+                shares = ceded[block.issued["life_id"]] * cession.takes
+                cession.share = block.chance.rounded(shares, 6)
 
     def step(self) -> tuple[GroupFlows, GroupFlows]:
         """Live through the next month. Gives each group's cash flows at its start and its end."""

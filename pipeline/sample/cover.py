@@ -6,6 +6,7 @@ import pandas as pd
 from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import LumpSum
 from pipeline.sample.block import EVERY, SimulatedProduct
+from pipeline.sample.cession import Cession
 from pipeline.sample.claims import ADMISSION_RATE, Register
 from pipeline.sample.mix import LINES
 from pipeline.sample.prices import clawback_share, duty_rate, policy_fee, price_level
@@ -15,10 +16,7 @@ from pipeline.sample.world import World
 class Cover(SimulatedProduct):
     def __init__(self, product: str, issued: pd.DataFrame, world: World) -> None:
         super().__init__(product, issued, world)
-        treaties = world.bases.office.settings.treaties
-        self.treaty = next((treaties[name] for name in self.terms.treaties), None)
-        self.ceded_share = np.full(len(issued), self.treaty.share if self.treaty else 0.0)
-        self.treaty_rate = self._zeros()
+        self.cessions = [Cession(name, issued, world) for name in self.terms.treaties]
         self.has_delays = not (isinstance(self.terms, LumpSum) and self.terms.matures)
         self.register = Register(world, LINES[product].reporting_days if self.has_delays else None)
         self.earned_premiums: dict[int, float] = {}
@@ -27,6 +25,11 @@ class Cover(SimulatedProduct):
         """The listed premium, for each dollar that the office keeps."""
         self.duty_payable = 0.0
         """What was collected for the states this month, and is remitted next month."""
+
+    @property
+    def ceded_share(self) -> Floats:
+        """Of a claim that is incurred this month, for as long as it is paid."""
+        return sum((each.share for each in self.cessions if each.on_risk), self._zeros())
 
     def begin_year(self) -> None:
         super().begin_year()
@@ -46,10 +49,8 @@ class Cover(SimulatedProduct):
 
     def _look_up_rates(self, rows: Ints, year: Ints) -> None:
         super()._look_up_rates(rows, year)
-        if self.treaty and self.treaty.premium_rates:
-            table = self.world.bases.table(self.treaty.premium_rates)
-            loaded = 1 + self.at_issue["loading"][rows]
-            self.treaty_rate[rows] = self.lives[rows].look_up(table, year) * loaded
+        for cession in self.cessions:
+            cession.look_up_rates(self.lives[rows], rows, year)
 
     def _start_of_month(self) -> None:
         yearly = self.active * self.held["annual_premium"] / self.listed_per_dollar
@@ -68,13 +69,10 @@ class Cover(SimulatedProduct):
         self.pay("initial_commission", EVERY, initial * commission.initial)
         self.pay("renewal_commission", EVERY, for_cover * commission.renewal * ~is_first)
         self.flows["maintenance"] += self.basis.expenses.maintenance_premium_rate * premiums.sum()
-        if treaty := self.treaty:
-            if treaty.premium_rates:
-                yearly = self.active * self.held["sum_insured"] * self.treaty_rate
-            ceded = yearly * instalment * self.ceded_share * treaty.premium_scale
-            ceded = self.pay("reinsurance_premiums", EVERY, ceded)
-            rate = np.where(is_first, treaty.initial_commission, treaty.renewal_commission)
-            self.pay("reinsurance_commission", EVERY, ceded * rate)
+        for cession in self.cessions:
+            for ceded, rate in cession.cash(yearly, self.active * self.held["sum_insured"]):
+                paid = self.pay("reinsurance_premiums", EVERY, ceded)
+                self.pay("reinsurance_commission", EVERY, paid * rate)
 
     def _fees(self) -> Floats | float:
         """A policy's one yearly fee goes with its host benefit, or else its first rider."""
@@ -98,7 +96,7 @@ class Cover(SimulatedProduct):
     def pay_claims(self, rows: Ints, amounts: Floats, ceded_share: Floats) -> None:
         paid = self.pay("claims", rows, amounts)
         self.flows["claims_handling"] += self.basis.expenses.claim_rate * paid.sum()
-        if self.treaty:
+        if self.cessions:
             self.pay("reinsurance_recoveries", rows, amounts * ceded_share)
 
     def draw_declined(self, decrement: str) -> Ints:

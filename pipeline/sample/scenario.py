@@ -40,7 +40,8 @@ class Scenario:
     curve_shift: float = 0.0
     """Added to every spot rate at the first date. The change stays."""
     terms: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """By product or treaty, settings to add or replace. Expected values have no other changes."""
+    """By product or treaty, settings to add or replace, or a new treaty's. Expected values have no
+    other changes."""
     risk_and_aasb17: bool = True
     """Whether the office has risk.yaml and aasb17.yaml, which take time to value."""
 

@@ -113,7 +113,14 @@ def _change_terms(settings: Document, scenario: Scenario) -> None:
     for terms in settings["products"].values() if scenario.expected_values else ():
         terms.pop("premium_changes", None)
     for name, changes in scenario.terms.items():
-        (settings["products"] | settings["treaties"])[name].update(changes)
+        known = settings["products"] | settings["treaties"]
+        if name in known:
+            known[name].update(changes)
+        elif changes.get("kind") in ("quota_share", "surplus"):
+            settings["treaties"][name] = dict(changes)
+        else:
+            remedy = f"{suggest(name, known)} A new treaty needs its `kind`."
+            raise UsageError(f"The scenario has no product or treaty '{name}'. {remedy}")
 
 
 def _basis_for(
