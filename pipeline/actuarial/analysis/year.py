@@ -62,14 +62,17 @@ class Period:
         return self._cash(float(inflow.sum()), invested)
 
     def paid_like(self, expected: CashFlows, amounts: Values, outgo: Signs) -> Variance:
-        """The same of actual amounts, which fall when the expected flows do."""
+        """The same of actual amounts, which fall when the expected flows do.
+
+        Any excess is spread by the size of each, so an expected refund keeps its sign and its date.
+        """
         paid = Variance()
         for flow, sign in outgo.items():
             if amount := amounts.get(flow, 0.0):
-                shape = np.abs(expected.vector(flow))
-                if shape.sum() > 0.01:
-                    timed = CashFlows({flow: shape * amount / shape.sum()}, expected.months)
-                    paid += self.paid(timed, {flow: sign})
+                due = expected.vector(flow)
+                if (size := np.abs(due).sum()) > 0.01:
+                    timed = due + np.abs(due) * (amount - due.sum()) / size
+                    paid += self.paid(CashFlows({flow: timed}, expected.months), {flow: sign})
                 else:
                     paid += self._cash(-sign * amount, -sign * amount / 2)
         return paid
