@@ -118,6 +118,6 @@ def test_only_a_change_to_what_the_opening_knew_is_warned_of(
         for key, value in terms.items()
     ]
     monkeypatch.setattr(contract_terms, "published_rows", lambda *_: rows)
-    (outcome,) = contract_terms.record_terms(with_treaties(tiny_valuation(tmp_path), **treaties))
+    outcome, *_ = contract_terms.record_terms(with_treaties(tiny_valuation(tmp_path), **treaties))
     assert outcome.passed == (not changed)
     assert changed in outcome.summary

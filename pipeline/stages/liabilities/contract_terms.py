@@ -14,6 +14,7 @@ from typing import Any
 from pipeline.actuarial.terms.treaties import known_at
 from pipeline.office.settings import OfficeSettings
 from pipeline.stages.engine.stage import Check, Outcome, Stage, Valuation
+from pipeline.stages.liabilities.unused_assumptions import ARE_USED, unused_assumptions
 from pipeline.stages.results import published_rows
 from pipeline.strict import Settings
 from pipeline.warehouse.tables import Table
@@ -120,7 +121,11 @@ def record_terms(valuation: Valuation) -> list[Outcome]:
         "give them a product of their own. Give a treaty's change its date, and the later day "
         "on which it was announced if it is back-dated."
     )
-    return [_UNCHANGED.finding(advice if changes else ""), _ANNOUNCED.finding(*_unknown(valuation))]
+    return [
+        _UNCHANGED.finding(advice if changes else ""),
+        _ANNOUNCED.finding(*_unknown(valuation)),
+        unused_assumptions(valuation),
+    ]
 
 
 def _unknown(valuation: Valuation) -> Iterator[str]:
@@ -130,4 +135,4 @@ def _unknown(valuation: Valuation) -> Iterator[str]:
                 yield f"{name}'s change from {event.start} is left out: give its `announced` date"
 
 
-STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED, _ANNOUNCED))
+STAGE = Stage([TERMS], (), record_terms, checks=lambda _: (_UNCHANGED, _ANNOUNCED, ARE_USED))

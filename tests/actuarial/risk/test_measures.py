@@ -30,6 +30,7 @@ def claims(*by_year):
 
 SUPPLIED = ValuedGroup(
     **vars(example_group(GroupFlows({}), NIL, "claims", Opening())),
+    first_name="example",
     overrides=GroupRiskSettings(),
     in_force={"example": Run(claims(100, 50))},
     lives=None,
