@@ -21,6 +21,7 @@ from pipeline.office.position import GroupPosition
 from pipeline.sample.settings import write_yaml
 from pipeline.stages.aasb17.brought_forward import taken_on
 from pipeline.stages.aasb17.portfolios import read_product_group
+from pipeline.stages.aasb17.treaties import project_treaties
 from pipeline.stages.engine.stage import Valuation
 from pipeline.stages.liabilities.credit import impairment_of
 from pipeline.stages.liabilities.linked_guarantees import read_linked_guarantees
@@ -50,6 +51,7 @@ def write_aasb17_take_on(valuation: Valuation, position: Mapping[str, GroupPosit
         return
     chosen = read_aasb17(office)
     value_risk_adjustments(valuation)
+    project_treaties(valuation)
     valuation.store.build("aasb17/aasb17_unearned_premiums")
     valuation.store.build("aasb17/aasb17_claims")
     rules = {}

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from pipeline.bundled import copy_office
+from pipeline.quality import judge
 from pipeline.reports import results, valuation
 from tests.offices import by_key, edit, value
 from tests.stages.in_memory import calculated, keyed
@@ -73,8 +74,9 @@ def write_office(root):
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
-    """Its first year is run, with short reports."""
+    """Its first year is run, with short reports, and without the slow import that judges values."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(judge, "_judge", lambda *_: [])
         patch.setattr(valuation, "SECTIONS", ())
         patch.setattr(results, "SHEETS", {})
         return value(write_office(tmp_path_factory.mktemp("known")), FIRST)
