@@ -29,7 +29,11 @@ CHANGED = {
             {"from": "2025-03-01", "premium_rates": "death_premiums", "premium_scale": 0.9},
         ]
     },
-    "living_quota": {"recaptured": {"from": "2025-02-01", "payment": 0.25}},
+    "living_quota": {
+        # So that some instalments are refunded at the old price, and some at the new.
+        "changes": [{"from": "2024-12-01", "premium_scale": 1.3, "renewal_commission": 0.2}],
+        "recaptured": {"from": "2025-02-01", "payment": 0.25},
+    },
     "INCOME_OLD": {"treaty": "taking_over"},
     "taking_over": {
         "kind": "quota_share",

@@ -12,7 +12,7 @@ import numpy as np
 
 from pipeline.actuarial.curves import HORIZON
 from pipeline.actuarial.dates import months_elapsed
-from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms.treaties import Days, Treaty, known_at
 
 PAST = -1
@@ -70,6 +70,19 @@ class Cession:
             if first < end and end > self.as_at:
                 yield Days(first, end), self.treaty.priced_before(end)
             first = end
+
+    def prices_in(self, months: Ints) -> Iterator[tuple[Treaty, Floats]]:
+        """Each price that holds in some of those months, past or to come, with 1 where it does."""
+        days = [change.start for change in self.treaty.changes]
+        starts = [
+            self.month_of(day)
+            if day > self.as_at
+            else -floor(months_elapsed(day - _DAY, self.as_at) + 0.5)
+            for day in days
+        ]
+        spells = np.searchsorted(starts, months, side="right")
+        for spell in np.unique(spells):
+            yield self.treaty.priced_before((*days, date.max)[spell]), 1.0 * (spells == spell)
 
     def as_it_stands(self) -> "Cession | None":
         """As if the cover and the price of the day before time 0 went on for ever."""

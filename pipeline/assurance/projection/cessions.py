@@ -21,6 +21,8 @@ def cessions_of(books: Books, drawn: Drawn, known_at: date) -> list[Ceded]:
         if is_dated(books.settings.treaties[name]) and takes(treaty, row.commencement_date):
             items = (treaty.starts, treaty.recaptured, *treaty.changes)
             months = {each.start: nearest_month(each.start, as_at) for each in items if each}
+            for past in (each.start for each in treaty.changes if each.start <= as_at):
+                months[past] = -int(months_between(past - DAY, as_at) + 0.5)
             share = ceded_share(treaty, _life_cover(books, drawn, name, treaty))
             found.append(Ceded(treaty, share, months))
     return found

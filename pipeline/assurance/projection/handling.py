@@ -62,12 +62,24 @@ def cede_premiums(months: Months, yearly: Vector) -> None:
             closing = _price(months, ceded, made + 1, yearly)
             due = np.where(month >= changed[made], closing, due)
         due = due * months.instalment * _on_risk(months, ceded)
-        settled = opening * _unexpired(months, first) - closing * _unexpired(months, stop)
+        paid = _last_paid(months, stop)
+        refunded = _price(months, ceded, sum(each <= paid for each in changed), yearly)
+        settled = opening * _unexpired(months, first) - refunded * _unexpired(months, stop)
         if ceded.treaty.recaptured:
             settled[0] += closing[0] * ceded.treaty.recaptured.payment * (month == stop)
         for place, flow in enumerate(("reinsurance_premiums", "reinsurance_commissions")):
             months.in_advance(flow, due[place])
             months.pay(flow, START, settled[place])
+
+
+def _last_paid(months: Months, month: int) -> int:
+    """When the instalment that covers that month fell due. Before time 0, it is negative."""
+    if month >= months.count:
+        return month
+    elapsed = months.month[month]
+    while elapsed % (12 // months.benefit.payments_per_year):
+        elapsed, month = elapsed - 1, month - 1
+    return month - 1 if month <= 0 and months.benefit.is_part_month else month
 
 
 def _unexpired(months: Months, month: int) -> Vector:

@@ -1,8 +1,9 @@
 """The reinsurer's premiums, commission and share of claims."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pipeline.actuarial.projection.cessions import PAST, Cession, on_risk
 from pipeline.actuarial.projection.kernel import AT_START
 from pipeline.actuarial.projection.products.parts import Parts
 from pipeline.actuarial.projection.streams import Pattern, Stream
-from pipeline.actuarial.tables import Floats
+from pipeline.actuarial.tables import Floats, Ints
 from pipeline.actuarial.terms import Treaty
 
 
@@ -30,12 +31,11 @@ def ceded_premiums(parts: Parts, amount: Floats, due: Floats) -> list[Stream]:
     """`amount` x `due` is the office's own yearly premium."""
     streams = []
     for cession, share in _cessions(parts):
-        prices = [
-            (_instalments(parts, treaty, share, amount, due), cession.during(days))
-            for days, treaty in cession.prices()
-        ]
-        streams += [replace(each, index=index) for priced, index in prices for each in priced]
-        streams += _settlements(parts.profiles.book, cession, prices[0][0], prices[-1][0])
+        priced = partial(_instalments, parts, share=share, amount=amount, due=due)
+        for days, treaty in cession.prices():
+            index = cession.during(days)
+            streams += [replace(each, index=index) for each in priced(treaty)]
+        streams += _settlements(parts.profiles.book, cession, priced)
     return streams
 
 
@@ -61,14 +61,31 @@ def _instalments(
 
 
 def _settlements(
-    book: Book, cession: Cession, at_start: list[Stream], at_end: list[Stream]
+    book: Book, cession: Cession, priced: Callable[[Treaty], list[Stream]]
 ) -> Iterator[Stream]:
-    """Premiums are settled with their commission. A recapture payment bears none."""
+    """Premiums are settled with their commission, and refunded at the price that was paid.
+
+    A recapture payment is at the latest price, and bears no commission.
+    """
+    prices = [treaty for _, treaty in cession.prices()]
     for month, is_start, years in settled_years(book, cession):
-        yield from _once(at_start if is_start else at_end, month, years)
-        if cession.payment and not is_start:
-            premiums = [each for each in at_end if each.flow == "reinsurance_premiums"]
+        if is_start:
+            yield from _once(priced(prices[0]), month, years)
+            continue
+        for treaty, was_paid in cession.prices_in(last_instalment(book, month)):
+            yield from _once(priced(treaty), month, years * was_paid)
+        if cession.payment:
+            premiums = [each for each in priced(prices[-1]) if each.flow == "reinsurance_premiums"]
             yield from _once(premiums, month, cession.payment)
+
+
+def last_instalment(book: Book, month: int) -> Ints:
+    """The month from time 0 in which the latest instalment up to that month fell due.
+
+    A part month began in the month before time 0, and so did each earlier one a month sooner.
+    """
+    last = month - (book.duration + month) % (12 // book.payments_per_year)
+    return np.asarray(last - (book.is_part_month & (last <= 0)))
 
 
 def settled_years(book: Book, cession: Cession) -> Iterator[tuple[int, bool, Floats]]:
