@@ -190,6 +190,7 @@ GROWN = {
     "raised": (["indexation"], (1.5e5, 1800), 0),
     "cut": (["indexation"], (1.04e5, 1248), 48 * 3 - 24),
     "rounded": (["increases"], (0.5e5, 600), 0),
+    "rerated": (["increases"], (1.5e5, 1200), 0),
     "indexed": (["increases"], (1.1e5, 1320), 0),
     # Its expenses are new too, and the benefit that it comes from had the opening margin.
     "doubled": (["conversions"], (1e5, 1200), 3600 - 300 - 600 - 600),
@@ -218,6 +219,10 @@ def test_an_increase_that_counts_as_new_business_goes_to_the_margins(grown):
     expected = {name: 600 + gain for name, (_, _, gain) in GROWN.items()}
     assert {name: found[name] for name in GROWN} == pytest.approx(expected)
     assert not grown.rows("select name from reconciliations where not passed")
+
+
+def test_more_cover_at_the_same_premium_is_an_increase(grown):
+    assert keyed(grown, "select product, cover from increased_benefits")["rerated"] == 50_000
 
 
 def test_an_increase_that_counts_as_new_business_is_no_alteration(tmp_path):

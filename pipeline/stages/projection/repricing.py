@@ -64,7 +64,9 @@ def _changes(
     valuation: Valuation, product: str, terms: RegularPremium, commission: float
 ) -> Iterator[tuple[Table, pa.Table]]:
     moves = terms.premium_rates, terms.premium_growth_rate, terms.premium_changes, terms.policy_fee
-    table = valuation.store.arrow("projection/like_benefits", product, any(moves))
+    # Cover can be increased with no change of premium.
+    needs_all = any(moves) or bool(terms.new_business)
+    table = valuation.store.arrow("projection/like_benefits", product, needs_all)
     if not len(table):
         return
     like = {name: table[name].to_numpy() for name in table.column_names}
