@@ -20,7 +20,6 @@ from numpy.typing import NDArray
 
 from pipeline.actuarial.projection.book import Book
 from pipeline.actuarial.projection.decreasing import listed_share
-from pipeline.actuarial.projection.pricing import price_changes
 from pipeline.actuarial.projection.products.premiums import premium_growth
 from pipeline.actuarial.projection.run import Projector
 from pipeline.actuarial.tables import Floats, Ints
@@ -68,8 +67,7 @@ def repricing(today: Book, entered: Entered, opening_terms: Projector) -> Repric
     terms, profiles = opening_terms.terms, opening_terms.profiles(today)
     assert isinstance(terms, RegularPremium)
     then = replace(today, **vars(entered))
-    announced = price_changes(profiles, terms, opening_terms.bases[0].pricing.changes)
-    ladder = premium_growth(profiles, terms) * announced
+    ladder = premium_growth(profiles, terms, opening_terms.bases[0].pricing.changes)
     growth = profiles.today(ladder) / replace(profiles, book=then).today(ladder)
     years = today.current_year - then.current_year
     is_as_expected, indexed = _cover(terms, years, then.sum_insured, today.sum_insured)

@@ -18,10 +18,14 @@ PRODUCTS_RATE = -1
 """For `loan_rate`: the policy has none of its own."""
 NO_GUARANTEE = -1
 """For `guaranteed_amount`."""
-BLANKS = {"premium_years": THROUGHOUT, "benefit_months": THROUGHOUT, "claim_months": NOT_ON_CLAIM}
-BLANKS["waiver_year"] = -1
-BLANKS["loan_rate"] = PRODUCTS_RATE
-BLANKS["guaranteed_amount"] = NO_GUARANTEE
+BLANKS = {
+    "premium_years": THROUGHOUT,
+    "benefit_months": THROUGHOUT,
+    "claim_months": NOT_ON_CLAIM,
+    "waiver_year": -1,
+    "loan_rate": PRODUCTS_RATE,
+    "guaranteed_amount": NO_GUARANTEE,
+}
 Deltas = Mapping[str, Floats]
 """By column, an amount for each policy. It is empty where nothing has changed."""
 _STORED_AS: dict[object, str] = {Floats: "float64", Ints: "int64"}

@@ -73,10 +73,8 @@ def on_todays_treaties(
 
 
 def _pricing(valuation: Valuation, product: str, basis: str, known_at: date) -> Pricing:
-    changes, store = (
-        known_changes(valuation.office.settings.products[product], known_at),
-        valuation.store,
-    )
+    store = valuation.store
+    changes = known_changes(valuation.office.settings.products[product], known_at)
     if basis not in rules.BEFORE_REPRICING:
         return Pricing(changes)
     (found,) = store.remembered(

@@ -22,8 +22,8 @@ from pipeline.actuarial.terms import PremiumChange, RegularPremium, Terms
 from pipeline.actuarial.terms.premiums import PolicyFee
 
 
-def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
-    """By [profile, policy year]: the premium's indexation x its step with age.
+def premium_growth(profiles: Profiles, terms: Terms, changes: Sequence[PremiumChange]) -> Floats:
+    """By [profile, policy year]: the premium's indexation x its step with age x its `changes`.
 
     Only its ratios matter: a later premium is today's x the growth then / the growth now. It
     leaves out the policy fee, and goes on past the premium term.
@@ -32,7 +32,8 @@ def premium_growth(profiles: Profiles, terms: Terms) -> Floats:
         return (1.0 + terms.indexation) ** profiles.years
     table = terms.premium_rates
     steps = profiles.premium_table(table, is_divisor=True) if table else 1.0
-    return (1.0 + terms.premium_growth_rate) ** profiles.years * steps
+    announced = price_changes(profiles, terms, changes)
+    return (1.0 + terms.premium_growth_rate) ** profiles.years * steps * announced
 
 
 def charges_paid(
@@ -41,7 +42,7 @@ def charges_paid(
     """What a policy pays in each year from its first: its premium and any fee, as amounts by
     policy, each with its ladder."""
     book = profiles.book
-    growth = premium_growth(profiles, terms) * price_changes(profiles, terms, changes)
+    growth = premium_growth(profiles, terms, changes)
     charges: list[tuple[Floats, Floats]] = [(book.annual_premium, growth)]
     if isinstance(terms, RegularPremium) and terms.policy_fee:
         if book.annual_premium.min() < -0.005:

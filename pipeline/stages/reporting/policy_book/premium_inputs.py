@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from pipeline.actuarial.projection.pricing import known_changes, price_changes
+from pipeline.actuarial.projection.pricing import known_changes
 from pipeline.actuarial.projection.products.premiums import premium_growth
 from pipeline.actuarial.terms import RegularPremium
 from pipeline.actuarial.terms.premiums import PolicyFee
@@ -77,7 +77,7 @@ def _list_clawback(sheet: "Listing", live: LiveBenefit) -> None:
         note = "Over which the part that a lapse returns falls to nil"
         sheet.input("clawback_months", scale.straight_line_months, "plain", note)
     changes = known_changes(terms, benefit.day)
-    (growth,) = premium_growth(profiles, terms) * price_changes(profiles, terms, changes)
+    (growth,) = premium_growth(profiles, terms, changes)
     note = "As valued: today's premium over the first year's, on which commission was paid"
     sheet.input("growth_since_issue", growth[live.years[0]] / growth[0], "factor", note)
     if not live.is_to_commence and live.held("single_premium"):
